@@ -1,0 +1,56 @@
+"""Assembles the `olg` command and turns errors into exit statuses."""
+
+import importlib
+import os
+import pkgutil
+import sys
+from typing import Annotated
+
+import typer
+
+import olg
+from olg.cli import commands
+from olg.errors import InputError, OlgError
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"olg {olg.__version__}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Who gains and who loses from a U.S. state pension reform, and by how much.
+
+    Start with: olg evaluate OK oklahoma-2015
+    """
+
+
+def build_app() -> typer.Typer:
+    """The command with every subcommand registered."""
+    app = typer.Typer(
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    app.callback()(_options)
+    for module in pkgutil.iter_modules(commands.__path__):
+        importlib.import_module(f"{commands.__name__}.{module.name}").register(app)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the command. Bad input exits with status 2, any other known failure with 1."""
+    # Our matrices are small; idle BLAS threads would spin on the cores that the solver needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        build_app()(args=arguments, prog_name="olg")
+    except OlgError as error:
+        print(f"olg: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,25 @@
+"""The errors that olg raises on purpose."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class OlgError(Exception):
+    """A failure whose message is meant for the user."""
+
+
+class InputError(OlgError, ValueError):
+    """An input is wrong. The message names the cause and what is allowed."""
+
+
+class SolveError(OlgError, ArithmeticError):
+    """The inputs are well formed, but the model has no usable solution for them."""
+
+
+def suggest(typed: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest choice or, failing that, lists them all."""
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    nearest = get_close_matches(typed.lower(), by_lower_case, n=1)
+    if nearest:
+        return f"Did you mean '{by_lower_case[nearest[0]]}'?"
+    return f"Choose from: {', '.join(by_lower_case.values())}."

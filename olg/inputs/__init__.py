@@ -1,0 +1,1 @@
+"""Frozen, checked economies and reforms, and their files."""
