@@ -1,0 +1,1 @@
+"""Public data in, a state's economy out."""
