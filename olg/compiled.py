@@ -1,6 +1,12 @@
 """The one decorator for compiled kernels, and where their machine code is cached."""
 
+import hashlib
+import inspect
+import os
+import tempfile
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -8,10 +14,51 @@ import numba
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Infinities and NaNs keep their meaning, so that a failed solve is noticed.
-_FAST_MATH = {"contract", "reassoc", "nsz", "arcp"}
+_FAST_MATH = {"contract", "nsz", "arcp"}
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first call, release the interpreter lock, and cache on disk."""
-    options = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
-    return cast(Function, numba.njit(cache=True, **options)(function))
+    """Compile on first call, release the interpreter lock, and cache on disk.
+
+    A kernel may call only kernels of its own subpackage, since their text names its cache.
+    """
+    compiled = numba.njit(nogil=True, fastmath=_FAST_MATH, error_model="numpy")(function)
+    folder = _cache_folder(Path(inspect.getfile(function)).parent)
+    if folder is not None and hasattr(compiled, "enable_caching"):
+        users_choice = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(folder)
+        try:
+            compiled.enable_caching()
+        finally:
+            numba.config.CACHE_DIR = users_choice
+    return cast(Function, compiled)
+
+
+def is_cached(subpackage: str) -> bool:
+    """Whether an earlier run left machine code for a subpackage's kernels."""
+    folder = _cache_folder(Path(__file__).parent / subpackage)
+    return folder is not None and any(folder.glob("*/*.nbi"))
+
+
+@cache
+def _cache_folder(subpackage: Path) -> Path | None:
+    """The first writable place, under a name that changes with any kernel of the subpackage.
+
+    numba alone would miss a change to a kernel that is called from another file.
+    """
+    texts = [path.read_bytes() for path in [Path(__file__), *sorted(subpackage.glob("*.py"))]]
+    digest = hashlib.sha256(
+        b"".join(text for text in texts if b"@kernel" in text or text is texts[0])
+    )
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    for base in (numba.config.CACHE_DIR, subpackage / "__pycache__", Path(user_cache, "olg")):
+        if not base:
+            continue
+        folder = Path(base, f"kernels-{digest.hexdigest()[:16]}")
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return folder
+    return None

@@ -1,0 +1,196 @@
+"""An economy: households, markets, people and the pension plan before any reform."""
+
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from olg.inputs.base import Section
+from olg.inputs.funding import Funding
+
+FIRST_AGE = 20
+LAST_AGE = 99
+AGES = LAST_AGE - FIRST_AGE + 1
+
+Share = Annotated[float, Field(ge=0, le=1)]
+NominalRate = Annotated[float, Field(ge=-0.02, le=0.2)]
+PersistentVariance = Annotated[float, Field(ge=0, le=0.06)]
+TransitoryVariance = Annotated[float, Field(ge=0, le=0.3)]
+
+
+def _require_length(key: str, values: tuple[float, ...], last_age: int) -> None:
+    wanted = last_age - FIRST_AGE + 1
+    if len(values) != wanted:
+        hint = " Leave out thousands separators." if len(values) > 1.5 * wanted else ""
+        raise ValueError(
+            f"{key} has {len(values)} values but needs {wanted}. "
+            f"Give one for each age from {FIRST_AGE} to {last_age}.{hint}"
+        )
+
+
+class Preferences(Section):
+    discount_factor: float = Field(ge=0.5, le=1.05, description="Yearly weight on the future")
+    risk_aversion: float = Field(ge=0.5, le=30, description="Relative risk aversion; 1 is log")
+
+
+class Markets(Section):
+    risk_free_rate: float = Field(ge=-0.05, le=0.15, description="Real safe return")
+    equity_premium: float = Field(ge=0, le=0.15, description="Mean stock return over the safe one")
+    equity_sd: float = Field(ge=0, le=0.5, description="Standard deviation of the stock return")
+    inflation: float = Field(ge=0, le=0.15, description="Yearly inflation")
+
+
+class Wages(Section):
+    persistent_variance: PersistentVariance = Field(
+        description="Variance of the yearly log shock that lasts"
+    )
+    transitory_variance: TransitoryVariance = Field(
+        description="Variance of the yearly log shock that passes"
+    )
+    public_persistent_variance: PersistentVariance | None = Field(
+        default=None, description="The public sector's own persistent variance"
+    )
+    public_transitory_variance: TransitoryVariance | None = Field(
+        default=None, description="The public sector's own transitory variance"
+    )
+    shocks: Literal["mean_one", "median_one"] = Field(
+        default="mean_one", description="Whether the profile is the mean or the median wage"
+    )
+    public_ratio: float = Field(ge=0.2, le=3, description="Public wage over private wage")
+    profile: tuple[Annotated[float, Field(gt=0)], ...] = Field(
+        description="Private wage in dollars at each working age"
+    )
+
+    def variances(self, sector: str) -> tuple[float, float]:
+        """The persistent and the transitory variance in a sector."""
+        persistent, transitory = self.persistent_variance, self.transitory_variance
+        if sector == "public" and self.public_persistent_variance is not None:
+            persistent = self.public_persistent_variance
+        if sector == "public" and self.public_transitory_variance is not None:
+            transitory = self.public_transitory_variance
+        return persistent, transitory
+
+
+class Retirement(Section):
+    annuity: Literal["flat", "proportional"] = Field(
+        default="flat", description="Whether retirement income scales with one's final wage level"
+    )
+    age: int = Field(default=65, ge=50, le=75, description="Age of the first pension payment")
+
+
+class SocialSecurity(Section):
+    public: float = Field(ge=0, description="Dollars a year for a public retiree")
+    private: float = Field(ge=0, description="Dollars a year for a private retiree")
+
+
+class Migration(Section):
+    """Net arrivals between `year` and the next, as a share of each cohort, by age on arrival."""
+
+    year: int = Field(ge=0, le=500)
+    rates: tuple[Annotated[float, Field(gt=-0.9, le=2)], ...]
+
+
+class Demography(Section):
+    public_share: float = Field(gt=0, le=0.6, description="Public workers' share of each cohort")
+    entrant_growth: float = Field(ge=-0.05, le=0.05, description="Yearly growth of 20-year-olds")
+    population: tuple[Annotated[float, Field(gt=0)], ...] = Field(
+        description="People in year 0 at each age"
+    )
+    survival: tuple[Share, ...] = Field(description="Chance of reaching the next age")
+    members_migrate: bool = Field(
+        default=False, description="Whether plan members follow the migration rates too"
+    )
+    migration: tuple[Migration, ...] = Field(
+        default=(), description="Net migration by age, linear between the listed years"
+    )
+
+
+class PensionPlan(Section):
+    benefit: float = Field(gt=0, description="Full-career pension in dollars a year")
+    discount_rate: NominalRate = Field(description="Nominal rate that values the liability")
+    funded_ratio: float = Field(ge=0, le=3, description="Assets over liability in year 0")
+    equity_share: Share = Field(description="Share of the fund in stocks")
+    accrual: Literal["wage_share", "entry_age"] = Field(
+        default="wage_share", description="How the pension is earned over a career"
+    )
+    normal_cost_rate: NominalRate | None = Field(
+        default=None, description="A separate nominal rate for the normal cost"
+    )
+    refund_above: float | None = Field(
+        default=None, ge=0.5, le=5, description="Funded ratio above which surplus is refunded"
+    )
+
+
+class Provenance(Section):
+    """Where a calibrated economy's figures come from. The model reads none of it."""
+
+    state: str | None = None
+    year: int | None = None
+    method: str | None = None
+    notes: tuple[str, ...] = ()
+    reported: dict[str, float] = Field(default_factory=dict)
+    sources: dict[str, str] = Field(default_factory=dict)
+    adjustments: dict[str, tuple[str, ...]] = Field(default_factory=dict)
+
+
+class Economy(Section):
+    """Everything that the model needs to know about a state. Money is real dollars."""
+
+    format_version: Literal[1] = 1
+    name: str = "Unnamed economy"
+    preferences: Preferences
+    markets: Markets
+    wages: Wages
+    retirement: Retirement = Retirement()
+    social_security: SocialSecurity
+    demography: Demography
+    plan: PensionPlan
+    funding: Funding
+    calibration: Provenance | None = None
+
+    @property
+    def working_years(self) -> int:
+        """The number of wages in a career."""
+        return self.retirement.age - FIRST_AGE
+
+    @property
+    def mean_wage(self) -> float:
+        """The profile's average: the model's unit of money."""
+        return sum(self.wages.profile) / len(self.wages.profile)
+
+    @model_validator(mode="after")
+    def _lists_cover_every_age(self) -> Self:
+        people = self.demography
+        _require_length("wages.profile", self.wages.profile, self.retirement.age - 1)
+        _require_length("demography.population", people.population, LAST_AGE)
+        _require_length("demography.survival", people.survival, LAST_AGE)
+        for row in people.migration:
+            _require_length(f"demography.migration for year {row.year}", row.rates, LAST_AGE)
+        years = [row.year for row in people.migration]
+        if years and (years[0] != 0 or any(a >= b for a, b in pairwise(years))):
+            raise ValueError(
+                f"demography.migration lists the years {years}. Start at 0 and go upward."
+            )
+        for age, chance in enumerate(people.survival[:-1], FIRST_AGE):
+            if chance < 0.3:
+                raise ValueError(
+                    f"demography.survival is {chance} at age {age}, but must be 0.3 or more before "
+                    f"{LAST_AGE}. Give the chance of living to the next age, not of dying."
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _money_is_in_one_unit(self) -> Self:
+        amounts = {
+            "plan.benefit": self.plan.benefit,
+            "social_security.public": self.social_security.public,
+            "social_security.private": self.social_security.private,
+            "the lowest value of wages.profile": min(self.wages.profile),
+        }
+        for key, amount in amounts.items():
+            if amount and not 0.002 <= amount / self.mean_wage <= 20:
+                raise ValueError(
+                    f"{key} = {amount:g}, beside a mean wage of {self.mean_wage:g}; 0.002 to 20 "
+                    "times the wage is allowed. Give all money in one unit, per year."
+                )
+        return self

@@ -1,0 +1,116 @@
+"""Turns pydantic's findings into one line that names the key, the value and the fix."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+
+from olg.errors import InputError, suggest
+
+Model = TypeVar("Model", bound=BaseModel)
+
+_LIMITS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
+_RANGE_ERRORS = {"greater_than", "greater_than_equal", "less_than", "less_than_equal"}
+
+
+def validate(model: type[Model], table: Mapping[str, Any], origin: str) -> Model:
+    """Build `model` from a table, or raise an InputError that starts with `origin`."""
+    try:
+        return model.model_validate(dict(table))
+    except ValidationError as failure:
+        # A misspelt key is also a missing one; the misspelling is the cause.
+        error = min(failure.errors(), key=lambda found: found["type"] != "extra_forbidden")
+        raise InputError(f"{origin}: {_describe(model, error)}") from None
+
+
+def _nested(annotation: Any) -> Iterator[Any]:
+    yield annotation
+    for inner in (*get_args(annotation), *getattr(annotation, "metadata", ())):
+        yield from _nested(inner)
+
+
+def _tables_in(annotation: Any) -> list[type[BaseModel]]:
+    return [a for a in _nested(annotation) if isinstance(a, type) and issubclass(a, BaseModel)]
+
+
+def _follow(model: type[BaseModel], location: tuple[Any, ...]) -> tuple[type[BaseModel], Any]:
+    """The innermost table on the way to `location`, and the last field met."""
+    candidates, field = [model], None
+    for part in location:
+        tagged = [
+            table
+            for table in candidates
+            if "lever" in table.model_fields
+            and part in get_args(table.model_fields["lever"].annotation)
+        ]
+        if tagged:
+            candidates = tagged
+        elif candidates and isinstance(part, str):
+            model = candidates[0]
+            field = model.model_fields.get(part)
+            candidates = _tables_in(field.annotation) if field else []
+    return model, field
+
+
+def _key(location: tuple[Any, ...]) -> str:
+    parts = (f" (item {part + 1})" if isinstance(part, int) else f".{part}" for part in location)
+    return "".join(parts).lstrip(".").replace(").", ") ")
+
+
+def _describe(model: type[BaseModel], error: Any) -> str:
+    location, kind, value = error["loc"], error["type"], error["input"]
+    key = _key(location)
+    table, field = _follow(model, location)
+    if kind == "extra_forbidden":
+        return f"unknown key '{key}'. {_suggest_key(model, table, str(location[-1]))}"
+    if kind == "missing":
+        meaning = f" ({field.description})" if field and field.description else ""
+        return f"{key} is missing{meaning}. Add it."
+    if kind == "union_tag_invalid":
+        choices = error["ctx"]["expected_tags"].replace("'", "").split(", ")
+        typed = error["ctx"]["tag"]
+        return f"{key}: unknown lever '{typed}'. {suggest(typed, choices)}"
+    if kind == "union_tag_not_found":
+        return f'{key} does not name its lever. Add a line such as lever = "close_plan".'
+    if kind == "value_error":
+        return f"{key + ': ' if key else ''}{error['ctx']['error']}".rstrip(".") + "."
+    if key == "format_version":
+        return f"format_version = {value!r}, but this olg reads version 1. Upgrade olg."
+    shown = repr(value) if len(repr(value)) < 60 else repr(value)[:56] + " ..."
+    if kind in _RANGE_ERRORS and field is not None:
+        return f"{key} = {shown} is out of range: {_allowed_range(field, value)}"
+    if kind == "literal_error":
+        choices = [a for a in _nested(field.annotation) if isinstance(a, str)]
+        hint = suggest(str(value), choices)
+        hint = f" {hint}" if hint.startswith("Did") else ""
+        return f"{key} = {shown} is not allowed: use {error['ctx']['expected']}.{hint}"
+    if kind in {"float_parsing", "int_parsing"}:
+        return (
+            f"{key} = {shown} is not a plain number. Write it with a decimal point and without "
+            "quotes, separators or signs such as % and $: 0.075 for 7.5%."
+        )
+    wanted = {"tuple_type": "should be a list", "model_type": "should be a table of keys"}
+    return f"{key} = {shown}: it {wanted.get(kind) or error['msg'].removeprefix('Input ')}."
+
+
+def _suggest_key(model: type[BaseModel], table: type[BaseModel], typed: str) -> str:
+    for section, field in model.model_fields.items():
+        homes = _tables_in(field.annotation)
+        if len(homes) == 1 and homes[0] is not table and typed in homes[0].model_fields:
+            return f"Did you mean '{section}.{typed}'?"
+    return suggest(typed, table.model_fields)
+
+
+def _allowed_range(field: Any, value: Any) -> str:
+    limits = {
+        name: getattr(rule, name)
+        for rule in (*field.metadata, *_nested(field.annotation))
+        for name in _LIMITS
+        if getattr(rule, name, None) is not None
+    }
+    allowed = " and ".join(f"{_LIMITS[name]} {limit:g}" for name, limit in limits.items())
+    lowest = limits.get("ge", limits.get("gt", float("-inf")))
+    highest = limits.get("le", limits.get("lt", float("inf")))
+    if isinstance(value, int | float) and highest <= 5 and lowest <= value / 100 <= highest:
+        return f"it must be {allowed}. Rates are fractions: did you mean {value / 100:g}?"
+    return f"it must be {allowed}."

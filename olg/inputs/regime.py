@@ -1,0 +1,89 @@
+"""A regime: an economy with a reform's levers applied."""
+
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+
+from olg.errors import InputError
+from olg.inputs import reform as levers
+from olg.inputs.economy import FIRST_AGE, Economy, PensionPlan
+from olg.inputs.funding import Funding
+from olg.inputs.messages import validate
+from olg.inputs.reform import Reform
+
+Lever = TypeVar("Lever")
+
+
+@dataclass(frozen=True)
+class Regime:
+    """`economy` has the reform's plan and funding settings; `baseline` is as calibrated."""
+
+    baseline: Economy
+    economy: Economy
+    reform: Reform
+
+    def levers(self, kind: type[Lever]) -> list[Lever]:
+        """The reform's levers of one kind."""
+        return [lever for lever in self.reform.levers if isinstance(lever, kind)]
+
+    def lever(self, kind: type[Lever]) -> Lever | None:
+        """The reform's one lever of a kind that cannot repeat, if it has it."""
+        return next(iter(self.levers(kind)), None)
+
+
+def baseline_regime(economy: Economy) -> Regime:
+    """The economy with no reform."""
+    return Regime(economy, economy, Reform(name="Baseline"))
+
+
+def reform_regime(economy: Economy, reform: Reform) -> Regime:
+    """The economy under a reform. Levers that contradict each other are an error."""
+    draft = Regime(economy, economy, reform)
+    for lever in draft.levers(levers.ChangePublicWages):
+        if lever.by_age is not None and len(lever.by_age) != economy.working_years:
+            raise InputError(
+                f"{reform.name}: change_public_wages.by_age has {len(lever.by_age)} values but "
+                f"needs {economy.working_years}. Give one for each age from {FIRST_AGE} to "
+                f"{economy.retirement.age - 1}."
+            )
+    changed = economy.model_copy(update={"plan": _plan(draft), "funding": _funding(draft)})
+    return Regime(economy, changed, reform)
+
+
+def _plan(regime: Regime) -> PensionPlan:
+    plan = regime.baseline.plan.model_dump()
+    if discount := regime.lever(levers.SetDiscountRate):
+        moved = plan["discount_rate"] + (discount.change or 0.0)
+        plan["discount_rate"] = moved if discount.rate is None else discount.rate
+    if stocks := regime.lever(levers.SetEquityShare):
+        plan["equity_share"] = stocks.share
+    if cap := regime.lever(levers.CapSurplus):
+        plan["refund_above"] = cap.funded_ratio
+    return validate(PensionPlan, plan, f"{regime.baseline.name} under {regime.reform.name}")
+
+
+def _funding(regime: Regime) -> Funding:
+    funding = regime.baseline.funding
+    settings: dict[str, Any] = {}
+    if commitment := regime.lever(levers.SetCommitment):
+        settings["commitment"] = commitment.commitment
+    if amortization := regime.lever(levers.SetAmortization):
+        given = amortization.model_dump(exclude={"lever"}, exclude_none=True)
+        settings |= {f"amortization_{key}": value for key, value in given.items()}
+    adopted = regime.lever(levers.SetFundingPolicy)
+    for key, value in adopted.funding_settings.items() if adopted else ():
+        if settings.setdefault(key, value) != value:
+            raise InputError(
+                f"{regime.reform.name}: one lever sets {key} to {settings[key]} and "
+                f"set_funding_policy sets it to {value}. Keep one."
+            )
+    if adopted is None and not settings:
+        return funding
+    try:
+        return funding.adopt(adopted.policy if adopted else funding.policy, settings)
+    except ValidationError as error:
+        cause = error.errors()[0]["msg"].removeprefix("Value error, ")
+        raise InputError(f"{regime.reform.name}: {cause}") from None
+    except ValueError as error:
+        raise InputError(f"{regime.reform.name}: {error}") from None

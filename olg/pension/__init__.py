@@ -1,0 +1,1 @@
+"""Benefits, liability and normal cost."""
