@@ -58,7 +58,7 @@ _KEYS = {
     "smoothing": _ARC | _SMOOTHING | {"target_funded_ratio", "rate_floor", "rate_cap"},
     "reserve_fund": _ARC | _SMOOTHING | _RESERVE,
     "stable_debt": {"debt_anchor", "return_basis"},
-    "custom": {"rule", "settings", "source"},
+    "custom": {"rule", "settings", "rule_source"},
 }
 
 
@@ -155,7 +155,7 @@ class Funding(Section):
     settings: dict[str, JsonValue] = Field(
         default_factory=dict, description="Keyword arguments for your own rule's class"
     )
-    source: str | None = Field(
+    rule_source: str | None = Field(
         default=None,
         max_length=_LONGEST_RULE,
         repr=False,
@@ -189,19 +189,19 @@ class Funding(Section):
         period = settings.get("amortization_period", self.amortization_period)
         if "amortization_period" in usable and period == "closed":
             usable |= {"amortization_minimum_years"}
-        if settings.get("rule", self.rule) != self.rule or "source" in settings:
-            usable -= {"source", "settings"}
+        if settings.get("rule", self.rule) != self.rule or "rule_source" in settings:
+            usable -= {"rule_source", "settings"}
         kept = {key: value for key, value in self.model_dump().items() if key in usable}
-        adopted = validate(Funding, {**kept, **settings, "policy": policy}, f"policy {policy}")
+        adopted = validate(Funding, {**kept, **settings, "policy": policy}, "funding")
         if ignored := sorted(set(settings) - adopted.settings_in_use()):
             raise InputError(adopted._explain_ignored(ignored[0]))
         return adopted
 
     def with_source(self, base_directory: str | Path) -> "Funding":
         """This table with the text of the user's rule read in. No code is run."""
-        if self.rule is None or self.source is not None:
+        if self.rule is None or self.rule_source is not None:
             return self
-        return self.model_copy(update={"source": read_rule_source(self.rule, base_directory)})
+        return self.model_copy(update={"rule_source": read_rule_source(self.rule, base_directory)})
 
     @model_validator(mode="after")
     def _settings_fit_the_policy(self) -> Self:

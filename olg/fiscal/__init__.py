@@ -1,0 +1,1 @@
+"""The state budget and the fund, simulated exactly or placed on a lattice."""

@@ -1,0 +1,218 @@
+"""One year of a pension fund under a rule, on many paths at once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from olg.arrays import FloatArray, IntArray
+from olg.compiled import kernel
+from olg.errors import InputError
+from olg.fiscal.plan import Plan
+from olg.funding import Rule, Valuation
+
+# Rows of the table of yearly amounts, by variant, that the kernels read.
+_LIABILITY, _NORMAL_COST, _BENEFITS_BEFORE, _BENEFITS_AFTER = range(4)
+
+
+@dataclass(frozen=True, slots=True)
+class Position:
+    """The start of a year, before any refund: `assets` [n], `memory` [k, n] and `variant` [n]."""
+
+    year: int
+    assets: FloatArray
+    memory: FloatArray
+    variant: IntArray
+
+
+@dataclass(frozen=True, slots=True)
+class Decision:
+    """A year's payments, before its return is known. Arrays have shape [n].
+
+    `position` is the one decided on, after any resumption of the COLA. `paid` is what employers
+    and members give up and `inflow` what the trust receives. `reserve` is the money outside the
+    trust before this year's flows. `settlement` is the net flow at the year's end.
+    """
+
+    position: Position
+    paid: FloatArray
+    inflow: FloatArray
+    refund: FloatArray
+    invested: FloatArray
+    reserve: FloatArray
+    liability: FloatArray
+    tax_rate: FloatArray
+    settlement: FloatArray
+    valuation: Valuation
+    interim_memory: FloatArray
+
+    @property
+    def funded_ratio(self) -> FloatArray:
+        """The trust's assets over the liability, before any refund; NaN with no liability."""
+        return funded_ratio(self.position.assets, self.liability)
+
+
+def funded_ratio(assets: FloatArray, liability: FloatArray) -> FloatArray:
+    """Assets over the liability; NaN where the liability has run off."""
+    return assets / np.where(liability > 0, liability, np.nan)
+
+
+class Fund:
+    """A plan run under a rule. The methods change nothing that they are given."""
+
+    def __init__(self, plan: Plan, rule: Rule) -> None:
+        self.plan, self.rule = plan, rule
+        self.memory_size = len(rule.initial_state(plan, 1))
+        self._amounts = _amounts_by_year(plan)
+        self._refund_above = -1.0 if plan.refund_above is None else float(plan.refund_above)
+
+    @property
+    def has_memory(self) -> bool:
+        """Whether the rule needs more than the year, assets and variant."""
+        return self.memory_size > 0
+
+    def portfolio_return(self, stock_return: FloatArray) -> FloatArray:
+        """The fund's gross real return, given the gross real return on stocks."""
+        share = self.plan.equity_share
+        return share * stock_return + (1 - share) * (1 + self.plan.safe_rate)
+
+    def start(self, paths: int) -> Position:
+        """Year 0 on identical paths."""
+        assets = np.full(paths, float(self.plan.assets))
+        variant = self._resume_cola(0, assets, np.zeros(paths, dtype=np.int64))
+        return Position(0, assets, self.rule.initial_state(self.plan, paths), variant)
+
+    def decide(self, position: Position) -> Decision:
+        """Apply the refund, the rule and the bounds on contributions."""
+        plan, year = self.plan, position.year
+        assets = np.ascontiguousarray(position.assets, dtype=np.float64)
+        memory = np.ascontiguousarray(position.memory, dtype=np.float64)
+        variant = np.ascontiguousarray(position.variant, dtype=np.int64)
+        paths = len(assets)
+        if memory.shape != (self.memory_size, paths) or variant.shape != (paths,):
+            raise ValueError(
+                f"A position on {paths} paths needs memory [{self.memory_size}, {paths}] and "
+                f"variant [{paths}], not {memory.shape} and {variant.shape}."
+            )
+        if not 0 <= year <= plan.horizon:
+            raise ValueError(f"Year {year} is outside the plan's years 0 to {plan.horizon}.")
+        variant = self._resume_cola(year, assets, variant)
+        amounts, members = self._amounts[year], plan.member_contributions[year]
+
+        books = np.empty((5, paths))
+        if not _open_books(
+            assets, variant, amounts, members, self._refund_above, plan.bounded, books
+        ):
+            raise ValueError(f"A position's variant must be 0 to {amounts.shape[1] - 1}.")
+        kept, liability, refund = books[0], books[1], books[4]
+        valuation = Valuation(plan, year, kept, liability, books[2], books[3], variant)
+        payment = self.rule.decide(valuation, memory)
+
+        flows = np.empty((5, paths))
+        flows[0] = payment.paid
+        flows[1] = payment.paid if payment.inflow is None else payment.inflow
+        other = plan.other_spending[year] - members
+        _settle(flows, books, variant, amounts, other, plan.wages[year], plan.timing == "year_end")
+        return Decision(
+            position=Position(year, assets, memory, variant),
+            paid=flows[0],
+            inflow=flows[1],
+            refund=refund,
+            invested=flows[2],
+            reserve=self.rule.reserve(memory),
+            liability=liability,
+            tax_rate=flows[4],
+            settlement=flows[3],
+            valuation=valuation,
+            interim_memory=memory if payment.memory is None else payment.memory,
+        )
+
+    def advance(self, decision: Decision, portfolio_return: FloatArray | float) -> Position:
+        """Next year's position, after the fund earns a gross real return on each path."""
+        year, invested = decision.position.year + 1, decision.invested
+        if year > self.plan.horizon:
+            raise ValueError(f"The plan ends in year {self.plan.horizon}.")
+        assets = invested * portfolio_return
+        assets += decision.settlement
+        if not isinstance(portfolio_return, np.ndarray) or portfolio_return.shape != assets.shape:
+            portfolio_return = np.full(assets.shape, portfolio_return)
+        memory = self.rule.advance(
+            decision.valuation, decision.interim_memory, portfolio_return, invested
+        )
+        if len(memory) != self.memory_size:
+            raise InputError(
+                f"The funding rule's memory went from {self.memory_size} rows to {len(memory)} in "
+                f"year {year}. Give it all its rows in initial_state."
+            )
+        variant = self._resume_cola(year, assets, decision.position.variant)
+        return Position(year, assets, memory, variant)
+
+    def _resume_cola(self, year: int, assets: FloatArray, variant: IntArray) -> IntArray:
+        plan = self.plan
+        if plan.cola_threshold is None or 1 + year >= len(plan.liability):
+            return variant
+        resumes = (variant == 0) & (assets >= plan.cola_threshold * plan.liability[0, year])
+        return np.where(resumes, 1 + year, variant)
+
+
+def _amounts_by_year(plan: Plan) -> FloatArray:
+    """[year, amount, variant], with benefits placed before or after the year's return."""
+    amounts = np.zeros((plan.horizon + 1, 4, len(plan.liability)))
+    amounts[:, _LIABILITY] = plan.liability.T
+    amounts[:, _NORMAL_COST] = plan.normal_cost.T
+    if plan.timing == "contributions_first":
+        amounts[:-1, _BENEFITS_AFTER] = plan.benefits.T[1:]
+        amounts[-1, _BENEFITS_AFTER] = plan.following(plan.benefits, plan.horizon)
+    else:
+        row = _BENEFITS_AFTER if plan.timing == "year_end" else _BENEFITS_BEFORE
+        amounts[:, row] = plan.benefits.T
+    return amounts
+
+
+@kernel
+def _open_books(
+    assets: FloatArray,
+    variant: IntArray,
+    amounts: FloatArray,
+    members: float,
+    refund_above: float,
+    bounded: bool,
+    books: FloatArray,
+) -> bool:
+    """Fill `books` with assets kept, liability, normal cost, least inflow and refund."""
+    for path in range(len(assets)):
+        own = variant[path]
+        if own < 0 or own >= amounts.shape[1]:
+            return False
+        liability = amounts[_LIABILITY, own]
+        refund = max(assets[path] - refund_above * liability, 0.0) if refund_above >= 0 else 0.0
+        kept = assets[path] - refund
+        owed = amounts[_BENEFITS_BEFORE, own] - kept
+        books[0, path] = kept
+        books[1, path] = liability
+        books[2, path] = amounts[_NORMAL_COST, own]
+        books[3, path] = max(max(owed, members), 0.0) if bounded else -np.inf
+        books[4, path] = refund
+    return True
+
+
+@kernel
+def _settle(
+    flows: FloatArray,
+    books: FloatArray,
+    variant: IntArray,
+    amounts: FloatArray,
+    other_spending: float,
+    wages: float,
+    paid_at_year_end: bool,
+) -> None:
+    """Bound `flows`' paid and inflow, and add the sum invested, year-end flow and tax rate."""
+    for path in range(len(variant)):
+        paid, inflow, least = flows[0, path], flows[1, path], books[3, path]
+        if inflow < least:
+            paid, inflow = least + (paid - inflow), least
+        early = 0.0 if paid_at_year_end else inflow
+        flows[0, path] = paid
+        flows[1, path] = inflow
+        flows[2, path] = books[0, path] + early - amounts[_BENEFITS_BEFORE, variant[path]]
+        flows[3, path] = inflow - early - amounts[_BENEFITS_AFTER, variant[path]]
+        flows[4, path] = (paid - books[4, path] + other_spending) / wages

@@ -1,0 +1,41 @@
+"""A pension plan and the budget that pays for it, year by year."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from olg.arrays import FloatArray
+from olg.funding.interface import Terms
+
+_BY_VARIANT = ("liability", "normal_cost", "benefits")
+_BY_YEAR = ("payroll", "wages", "member_contributions", "other_spending")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Plan(Terms):
+    """The terms that a rule sees, and the parts of the budget that it does not.
+
+    `other_spending` [H + 1] is what taxes pay for besides the plan. Assets above `refund_above`
+    times the liability go back to taxpayers before the rule decides.
+
+    There is one variant unless `cola_threshold` is set. Then variant 0 has the COLA suspended,
+    and a path moves for good to variant 1 + T in the first year T that starts with assets of at
+    least `cola_threshold` times variant 0's liability.
+    """
+
+    other_spending: FloatArray
+    refund_above: float | None = None
+    cola_threshold: float | None = None
+
+    def __post_init__(self) -> None:
+        years = len(self.payroll)
+        variants = 1 if self.cola_threshold is None else len(self.liability)
+        for name in (*_BY_VARIANT, *_BY_YEAR):
+            series = np.array(getattr(self, name), dtype=float, order="C")
+            wanted = (variants, years) if name in _BY_VARIANT else (years,)
+            if series.shape != wanted:
+                raise ValueError(f"A plan's {name} has shape {series.shape}, not {wanted}.")
+            series.flags.writeable = False
+            object.__setattr__(self, name, series)
+        if not ((self.payroll > 0).all() and (self.wages > 0).all()):
+            raise ValueError("A plan's payroll and wages must be positive in every year.")

@@ -1,0 +1,91 @@
+"""Turns a shortfall into yearly payments."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from olg.arrays import FloatArray
+from olg.compiled import kernel
+from olg.funding.closed_forms import amortization_factor
+from olg.funding.interface import Terms, Valuation
+
+
+@dataclass(frozen=True)
+class Amortization:
+    """Payments whose value, taken at each year's end, equals the shortfall.
+
+    An open period starts afresh every year. A closed one counts down from year 0; it stays at
+    `minimum_years` if that is given, and otherwise a new one begins when it ends. With layers,
+    each year's surprise is paid over its own closed period, and the memory holds the payments
+    already due this year and in the next `years - 2`. `factor` overrides an open period's payment
+    per dollar, for papers that have their own formula.
+    """
+
+    years: int
+    method: Literal["level_dollar", "level_percent"] = "level_dollar"
+    period: Literal["open", "closed", "layered"] = "open"
+    minimum_years: int | None = None
+    factor: float | None = None
+
+    @property
+    def memory_size(self) -> int:
+        """Rows of memory."""
+        return self.years - 1 if self.period == "layered" else 0
+
+    def first_payment(self, plan: Terms, year: int) -> float:
+        """This year's payment on a dollar of new shortfall."""
+        if self.factor is not None:
+            return self.factor
+        years = self._years_left(year)
+        if self.method == "level_dollar":
+            return amortization_factor(plan.discount_rate, 0.0, years)
+        return float(1 / (plan.payroll_ahead(year, years) @ _discounts(plan, years)))
+
+    def pay(
+        self, valuation: Valuation, shortfall: FloatArray, due: FloatArray, still_due: FloatArray
+    ) -> FloatArray:
+        """This year's payment. The payments due from next year on are written to `still_due`."""
+        plan, year = valuation.plan, valuation.year
+        first = self.first_payment(plan, year)
+        if not self.memory_size:
+            return first * shortfall
+        level = self.method == "level_dollar"
+        schedule = first * (np.ones(self.years) if level else plan.payroll_ahead(year, self.years))
+        payment = shortfall.copy()
+        _add_layer(payment, due, _discounts(plan, self.years), schedule, still_due)
+        return payment
+
+    def _years_left(self, year: int) -> int:
+        if self.period != "closed":
+            return self.years
+        if self.minimum_years is None:
+            return self.years - year % self.years
+        return max(self.years - year, self.minimum_years)
+
+
+def _discounts(plan: Terms, years: int) -> FloatArray:
+    return (1 + plan.discount_rate) ** -np.arange(1.0, years + 1)
+
+
+@kernel
+def _add_layer(
+    amount: FloatArray,
+    due: FloatArray,
+    discounts: FloatArray,
+    schedule: FloatArray,
+    still_due: FloatArray,
+) -> None:
+    """`amount` comes in as the shortfall and leaves as this year's payment."""
+    rows, paths = due.shape
+    for row in range(rows):
+        discount = discounts[row]
+        for path in range(paths):
+            amount[path] -= discount * due[row, path]
+    for row in range(rows - 1):
+        share = schedule[row + 1]
+        for path in range(paths):
+            still_due[row, path] = due[row + 1, path] + share * amount[path]
+    for path in range(paths):
+        still_due[rows - 1, path] = schedule[rows] * amount[path]
+        amount[path] = due[0, path] + schedule[0] * amount[path]

@@ -1,0 +1,48 @@
+"""The actuarially required contribution, paid in part or in full."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from olg.arrays import FloatArray
+from olg.funding.amortization import Amortization
+from olg.funding.interface import Payment, Rule, Terms, Valuation
+
+
+@dataclass(frozen=True)
+class Arc(Rule):
+    """commitment·(normal cost + amortization of the unfunded liability)."""
+
+    amortization: Amortization
+    commitment: float = 1.0
+    amortize_surplus: bool = True
+
+    def initial_state(self, plan: Terms, paths: int) -> FloatArray:
+        return np.zeros((self.amortization.memory_size, paths))
+
+    def decide(self, valuation: Valuation, memory: FloatArray) -> Payment:
+        still_due = np.empty_like(memory)
+        return Payment(self.required(valuation, valuation.assets, memory, still_due), still_due)
+
+    def target_assets(self, valuation: Valuation) -> FloatArray:
+        """The assets at which only normal cost is owed."""
+        return valuation.liability
+
+    def required(
+        self, valuation: Valuation, assets: FloatArray, due: FloatArray, still_due: FloatArray
+    ) -> FloatArray:
+        """The contribution at a given valuation of assets; fills `still_due` with the layers."""
+        shortfall = self.target_assets(valuation) - assets
+        payment = self.amortization.pay(valuation, shortfall, due, still_due)
+        if not self.amortize_surplus:
+            # Reaching the target cancels the layers, as it does in actuarial practice.
+            short = shortfall > 0
+            payment = np.maximum(payment, 0) * short
+            still_due *= short
+        payment += valuation.normal_cost
+        payment *= self.commitment
+        # Old layers may outlast the last benefit.
+        return valuation.until_paid_up(payment) if self._layers_outlast(valuation) else payment
+
+    def _layers_outlast(self, valuation: Valuation) -> bool:
+        return self.amortization.memory_size > 0 and not valuation.liability.any()

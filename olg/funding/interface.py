@@ -1,0 +1,181 @@
+"""What a funding rule sees and what it answers. Money is real dollars."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from olg.arrays import FloatArray, IntArray
+
+Timing = Literal["contributions_first", "year_end", "year_start"]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Terms:
+    """What is known of a plan in advance, for years 0 to the horizon H.
+
+    `liability`, `normal_cost` and `benefits` have shape [variants, H + 1]; the other arrays have
+    shape [H + 1]. Rates are real. With contribution C, benefits B and gross return R, `timing` is:
+
+        contributions_first   A' = (A + C)·R - B[t + 1]
+        year_end              A' = A·R + C - B[t]
+        year_start            A' = (A + C - B[t])·R
+
+    When `bounded`, C is at least the members' share, zero, and what an empty fund owes.
+    """
+
+    liability: FloatArray
+    normal_cost: FloatArray
+    benefits: FloatArray
+    payroll: FloatArray
+    wages: FloatArray
+    member_contributions: FloatArray
+    assets: float
+    discount_rate: float
+    safe_rate: float
+    equity_premium: float
+    equity_sd: float
+    equity_share: float
+    current_contribution: float
+    timing: Timing = "contributions_first"
+    bounded: bool = True
+
+    @property
+    def horizon(self) -> int:
+        """The last year."""
+        return len(self.payroll) - 1
+
+    @property
+    def expected_return(self) -> float:
+        """The arithmetic mean of the portfolio's real return."""
+        return self.safe_rate + self.equity_share * self.equity_premium
+
+    def growth(self, year: int) -> float:
+        """Gross payroll growth from `year` to the next. Past the horizon it stays as it was."""
+        year = min(year, self.horizon - 1)
+        return float(self.payroll[year + 1] / self.payroll[year]) if year >= 0 else 1.0
+
+    def following(self, series: FloatArray, year: int) -> FloatArray:
+        """Next year's entries of a series by year, which grows with payroll past the horizon."""
+        if year < self.horizon:
+            return series[..., year + 1]
+        return series[..., year] * self.growth(year)
+
+    def payroll_ahead(self, year: int, years: int) -> FloatArray:
+        """Payroll over `years` years (100 at most) from `year` on, relative to that year's."""
+        return self._extended_payroll[year : year + years] / self.payroll[year]
+
+    @cached_property
+    def _extended_payroll(self) -> FloatArray:
+        beyond = self.payroll[-1] * self.growth(self.horizon) ** np.arange(1, 101)
+        return np.concatenate([self.payroll, beyond])
+
+
+class Valuation(NamedTuple):
+    """The start of a year as a rule sees it. Arrays have one entry for each path.
+
+    `assets` are the trust's at market value. `minimum` is the least that the trust will be given,
+    whatever the rule answers.
+    """
+
+    plan: Terms
+    year: int
+    assets: FloatArray
+    liability: FloatArray
+    normal_cost: FloatArray
+    minimum: FloatArray
+    variant: IntArray
+
+    @property
+    def payroll(self) -> float:
+        """The whole public payroll, which outlives a closed plan."""
+        return self.plan.payroll[self.year]
+
+    @property
+    def wages(self) -> float:
+        """The tax base."""
+        return self.plan.wages[self.year]
+
+    @property
+    def member_contributions(self) -> float:
+        """The members' part of whatever is paid."""
+        return self.plan.member_contributions[self.year]
+
+    @property
+    def next_liability(self) -> FloatArray:
+        """Next year's liability."""
+        return self._by_path(self.plan.following(self.plan.liability, self.year))
+
+    def contribution_between(self, now: FloatArray, then: FloatArray, rate: float) -> FloatArray:
+        """The contribution that takes assets from `now` to `then` in a year, earning `rate`."""
+        plan = self.plan
+        if plan.timing == "contributions_first":
+            benefits = self._by_path(plan.following(plan.benefits, self.year))
+            return (then + benefits) / (1 + rate) - now
+        benefits = self._by_path(plan.benefits[:, self.year])
+        if plan.timing == "year_end":
+            return then + benefits - now * (1 + rate)
+        return then / (1 + rate) + benefits - now
+
+    def until_paid_up(self, contribution: FloatArray | float) -> FloatArray:
+        """`contribution`, but once nobody accrues benefits, no more than the unfunded liability.
+
+        A rate of payroll would otherwise be levied for ever on a plan that has run off.
+        """
+        if self.normal_cost.all():
+            return contribution + np.zeros_like(self.assets)
+        limit = np.where(self.normal_cost > 0, np.inf, np.maximum(self.liability - self.assets, 0))
+        return np.minimum(contribution, limit)
+
+    def _by_path(self, by_variant: FloatArray) -> FloatArray:
+        if len(by_variant) == 1:
+            return np.full(len(self.assets), by_variant[0])
+        return by_variant[self.variant]
+
+
+class Payment(NamedTuple):
+    """A rule's answer, members' contributions included.
+
+    `memory` is handed to `advance`; None hands on the memory that `decide` was given. `inflow` is
+    what reaches the trust, if not all that is `paid`: a reserve makes up the difference.
+    """
+
+    paid: FloatArray
+    memory: FloatArray | None = None
+    inflow: FloatArray | None = None
+
+
+class Rule(ABC):
+    """A contribution rule. Its memory is an array [k, paths], and k may be 0.
+
+    The methods are pure: they change neither their arguments nor the rule, treat each path apart
+    from the others, and may be called many times for one year.
+    """
+
+    def initial_state(self, plan: Terms, paths: int) -> FloatArray:
+        """The memory in year 0."""
+        return np.empty((0, paths))
+
+    @abstractmethod
+    def decide(self, valuation: Valuation, memory: FloatArray) -> Payment:
+        """This year's contribution, before the year's return is known."""
+
+    def advance(
+        self,
+        valuation: Valuation,
+        memory: FloatArray,
+        portfolio_return: FloatArray,
+        invested: FloatArray,
+    ) -> FloatArray:
+        """Next year's memory, from the payment's, after `invested` earned a gross real return."""
+        return memory
+
+    def reserve(self, memory: FloatArray) -> FloatArray:
+        """Money held outside the trust at the start of the year."""
+        return np.zeros(memory.shape[1])
+
+    def remarks(self, plan: Terms) -> list[str]:
+        """What a user should know about this rule on this plan."""
+        return []
