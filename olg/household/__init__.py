@@ -1,0 +1,1 @@
+"""The lifecycle solver and the distribution of wealth. It knows nothing of pensions."""

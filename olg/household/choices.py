@@ -1,0 +1,138 @@
+"""The year's two choices: the stock share of savings, then consumption."""
+
+import numpy as np
+
+from olg.arrays import FloatArray, IntArray
+from olg.compiled import kernel
+from olg.household.interpolation import ONE, hermite, locate
+from olg.household.utility import equivalent, exponential, logarithm, utility
+
+_MOST_NEWTON_STEPS = 60
+
+
+@kernel
+def choose_share(
+    value: FloatArray,
+    slope: FloatArray,
+    knots: FloatArray,
+    scale: float,
+    cells: IntArray,
+    savings: FloatArray,
+    share: FloatArray,
+    safe_return: float,
+    excess_returns: FloatArray,
+    chances: FloatArray,
+    risk_aversion: float,
+    tolerance: float,
+) -> tuple[FloatArray, FloatArray]:
+    """Expected utility of `savings`, and its slope, at the best stock share.
+
+    `value` and `slope` [return, row, knot] price wealth after each return. `share` [row, point]
+    holds a guess and receives the answer. Newton's method stops once a step gains less than
+    `tolerance` of the value; a Taylor series then carries utility through that last step.
+    """
+    count, draws = share.size, excess_returns.size
+    total, marginal = np.full(count, np.nan), np.full(count, np.nan)
+    lowest, highest = np.full(count, -1.0), np.full(count, 2.0)
+    active, row_start, saved = (
+        np.empty(count, np.uint64),
+        np.empty(count, np.uint64),
+        np.empty(count),
+    )
+    for row in range(count // savings.size):
+        for point in range(savings.size):
+            a = row * savings.size + point
+            active[a], row_start[a], saved[a] = a, row * knots.size, savings[point]
+    guess = share.copy()
+    utility_scale = 1.0 if risk_aversion == 1.0 else 1.0 - risk_aversion
+
+    for _ in range(_MOST_NEWTON_STEPS):
+        worth, rise, bend = np.empty(count), np.empty(count), np.empty(count)
+        level, size = np.zeros(count), np.zeros(count)
+        first, first_excess = np.zeros(count), np.zeros(count)
+        second_excess, second_square = np.zeros(count), np.zeros(count)
+        for draw in range(draws):
+            excess, chance = excess_returns[draw], chances[draw]
+            start = np.uint64(draw * (value.size // draws))
+            for a in range(count):
+                wealth = saved[a] * (safe_return + guess[a] * excess)
+                k = locate(wealth, scale, cells)
+                at = start + row_start[a] + k
+                worth[a], rise[a], bend[a] = hermite(
+                    wealth - knots[k],
+                    knots[k + ONE] - knots[k],
+                    value[at],
+                    value[at + ONE],
+                    slope[at],
+                    slope[at + ONE],
+                )
+            felt, keenness = utility(worth, risk_aversion)
+            for a in range(count):
+                level[a] += chance * felt[a]
+                size[a] += chance * keenness[a] * worth[a]
+            for a in range(count):
+                term = chance * keenness[a] * rise[a]
+                first[a] += term
+                first_excess[a] += term * excess
+            for a in range(count):
+                curvature = bend[a] - risk_aversion * rise[a] * rise[a] / worth[a]
+                term = chance * excess * keenness[a] * curvature
+                second_excess[a] += term
+                second_square[a] += term * excess
+
+        remaining = 0
+        for a in range(count):
+            at, now, amount, gradient = active[a], guess[a], saved[a], first_excess[a]
+            hessian = amount * min(second_square[a], 0.0)
+            target = min(max(now - gradient / (hessian - 1e-14 * first[a]), 0.0), 1.0)
+            step = target - now
+            gain = amount * step * (gradient + 0.5 * step * hessian)
+            if not gain > tolerance * size[a] or highest[at] - lowest[at] < 1e-9:
+                share[at] = target
+                total[at] = level[a] + utility_scale * gain
+                second = safe_return * second_excess[a] + target * second_square[a]
+                marginal[at] = safe_return * first[a] + target * gradient + step * amount * second
+                continue
+            if gradient > 0.0:
+                lowest[at] = now
+            else:
+                highest[at] = now
+            if not lowest[at] < target < highest[at]:
+                target = 0.5 * (max(lowest[at], 0.0) + min(highest[at], 1.0))
+            active[remaining], row_start[remaining] = at, row_start[a]
+            saved[remaining], guess[remaining] = amount, target
+            remaining += 1
+        count = remaining
+        if count == 0:
+            break
+    return total, marginal
+
+
+@kernel
+def choose_consumption(
+    later: FloatArray,
+    later_marginal: FloatArray,
+    savings: FloatArray,
+    weight_now: float,
+    risk_aversion: float,
+) -> FloatArray:
+    """Invert the Euler equation at each amount saved: the flat table that `value_of_cash` reads."""
+    marginal = np.empty(later.size)
+    for i in range(later.size):
+        marginal[i] = (1.0 - weight_now) / weight_now * later_marginal[i]
+    log_marginal = logarithm(marginal)
+    consumption = exponential(log_marginal, -1.0 / risk_aversion)
+    total = np.empty(later.size)
+    for i in range(later.size):
+        now = -log_marginal[i] if risk_aversion == 1.0 else consumption[i] * marginal[i]
+        total[i] = weight_now * now + (1.0 - weight_now) * later[i]
+        marginal[i] *= weight_now  # the envelope condition
+    value, slope = equivalent(total, marginal, risk_aversion)
+    table = np.empty((later.size, 4))
+    i = np.uint64(0)
+    for _ in range(later.size // savings.size):
+        for amount in savings:
+            table[i, 0], table[i, 1], table[i, 2] = amount + consumption[i], value[i], slope[i]
+            table[i, 3] = (1.0 - weight_now) * later[i]
+            i += ONE
+    return table

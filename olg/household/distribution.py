@@ -1,0 +1,208 @@
+"""Simulated lives, and averages of a solution over them."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from olg.arrays import FloatArray, IntArray
+from olg.compiled import kernel
+from olg.household.expectations import add_income
+from olg.household.interpolation import ONE, hermite, locate
+from olg.household.problem import Problem
+from olg.household.solver import Policy, lifetime_value
+from olg.sampling import even_normals
+
+WAGE_GROUPS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Lives:
+    """Each array is [age, life]. Money is divided by `level`.
+
+    `level` is P, and 1 once a flat annuity has begun. `group` is the fifth of the wage levels
+    that a life is in, or was in when it retired.
+    """
+
+    wealth: FloatArray
+    consumption: FloatArray
+    level: FloatArray
+    log_level: FloatArray
+    group: IntArray
+
+
+@lru_cache(maxsize=2)
+def _draws(ages: int, working_years: int, count: int, seed: int) -> tuple[FloatArray, IntArray]:
+    """Standard normals [persistent | transitory | return, age, life], and the wage groups."""
+    random = np.random.default_rng([seed, 1])
+    draws, group = np.zeros((3, ages, count)), np.empty((ages, count), np.int64)
+    order, climbed = np.arange(count), np.zeros(count)
+    for age in range(working_years):
+        draws[0, age] = even_normals(order, random)
+        climbed += draws[0, age]
+        order = np.argsort(climbed)
+        draws[1, age], draws[2, age] = (even_normals(order, random, stream) for stream in (1, 2))
+        group[age, order] = np.arange(count) * WAGE_GROUPS // count
+    group[working_years:] = group[working_years - 1]
+    for age in range(working_years, ages):
+        draws[2, age] = even_normals(random.permutation(count), random)
+    return draws, group
+
+
+@kernel
+def _level_cell(log_levels: FloatArray, log_level: float) -> int:
+    below = 0
+    for k in range(1, log_levels.size - 1):
+        below += log_levels[k] <= log_level
+    return below
+
+
+@kernel
+def _follow_policy(
+    table: FloatArray,
+    share: FloatArray,
+    savings: FloatArray,
+    log_levels: FloatArray,
+    cash: FloatArray,
+    log_level: FloatArray,
+    cell: IntArray,
+) -> tuple[FloatArray, FloatArray]:
+    """Each life's savings and stock share, linear in cash and log P. `cell` starts the search."""
+    saved, in_stocks = np.zeros(cash.size), np.zeros(cash.size)
+    rows, last_cell = table.shape[0], np.uint64(savings.size - 2)
+    for life in range(cash.size):
+        x, first, upper = cash[life], 0, 0.0
+        if rows > 1:
+            first = _level_cell(log_levels, log_level[life])
+            gap = log_levels[first + 1] - log_levels[first]
+            upper = min(max((log_level[life] - log_levels[first]) / gap, 0.0), 1.0)
+        k = min(np.uint64(cell[life]), last_cell)
+        for side in range(min(rows, 2)):
+            row, weight = np.uint64(first + side), upper if side else 1.0 - upper
+            while k < last_cell and x >= table[row, k + ONE, 0]:
+                k += ONE
+            while k > 0 and x < table[row, k, 0]:
+                k -= ONE
+            t = max((x - table[row, k, 0]) / (table[row, k + ONE, 0] - table[row, k, 0]), 0.0)
+            saved[life] += weight * (savings[k] + t * (savings[k + ONE] - savings[k]))
+            rise = share[row, k + ONE] - share[row, k]
+            in_stocks[life] += weight * (share[row, k] + min(t, 1.0) * rise)
+        cell[life] = k
+    return saved, in_stocks
+
+
+def simulate_lives(
+    problem: Problem, policies: dict[int, Policy], ages: int, count: int, seed: int
+) -> Lives:
+    """Follow `count` lives from no wealth through `ages` years of a one-node solution."""
+    household = problem.household
+    working = household.working_years
+    draws, group = _draws(len(household.survival), working, count, seed)
+
+    def log_shock(variance: float, normals: FloatArray) -> FloatArray:
+        return np.sqrt(variance) * normals - variance / 2
+
+    log_level = np.zeros((ages, count))
+    log_level[:working] = log_shock(household.persistent_variance, draws[0, :working]).cumsum(0)
+    if not household.flat_retirement:
+        log_level[working:] = log_level[working - 1]
+    level = np.exp(log_level)
+    luck = np.exp(log_shock(household.transitory_variance, draws[1, :working]))
+    stocks = household.stock_mean * np.exp(log_shock(household.log_stock_variance, draws[2, :ages]))
+
+    wealth, spent = np.zeros((ages, count)), np.empty((ages, count))
+    cell = np.zeros(count, np.int64)
+    for age in range(ages):
+        policy = policies[age]
+        cash = wealth[age] + policy.income[0] * (luck[age] if age < working else 1.0)
+        saved, share = _follow_policy(
+            policy.table[0], policy.share[0], policy.savings,
+            problem.log_levels, cash, log_level[age], cell,
+        )  # fmt: skip
+        spent[age] = cash - saved
+        if age + 1 < ages:
+            earned = household.safe_return + share * (stocks[age] - household.safe_return)
+            wealth[age + 1] = saved * earned * level[age] / level[age + 1]
+    return Lives(wealth, spent, level, log_level, group[:ages])
+
+
+@kernel
+def _weights_on_grid(
+    wealth: FloatArray,
+    level: FloatArray,
+    log_level: FloatArray,
+    group: IntArray,
+    knots: FloatArray,
+    scale: float,
+    cells: IntArray,
+    log_levels: FloatArray,
+) -> FloatArray:
+    """Weights [mean value | mean slope, group, on value | on slope, wage level, knot]."""
+    weights = np.zeros((2, WAGE_GROUPS, 2, log_levels.size, knots.size))
+    span = min(4, log_levels.size)
+    for life in range(wealth.size):
+        k = locate(wealth[life], scale, cells)
+        offset, width = wealth[life] - knots[k], knots[k + ONE] - knots[k]
+        a0, b0, _ = hermite(offset, width, 1.0, 0.0, 0.0, 0.0)
+        a2, b2, _ = hermite(offset, width, 0.0, 0.0, 1.0, 0.0)
+        a3, b3, _ = hermite(offset, width, 0.0, 0.0, 0.0, 1.0)
+        x = min(max(log_level[life], log_levels[0]), log_levels[-1])
+        first = np.uint64(min(max(_level_cell(log_levels, x) - 1, 0), log_levels.size - span))
+        g = np.uint64(group[life])
+        for row in range(first, first + np.uint64(span)):
+            above, below = WAGE_GROUPS / wealth.size, 1.0
+            for other in range(first, first + np.uint64(span)):
+                if other != row:
+                    above *= x - log_levels[other]
+                    below *= log_levels[row] - log_levels[other]
+            w = above / below  # Lagrange's cubic in log P
+            in_money = w * level[life]
+            weights[0, g, 0, row, k] += in_money * a0
+            weights[0, g, 0, row, k + ONE] += in_money * (1.0 - a0)
+            weights[0, g, 1, row, k] += in_money * a2
+            weights[0, g, 1, row, k + ONE] += in_money * a3
+            weights[1, g, 0, row, k] += w * b0
+            weights[1, g, 0, row, k + ONE] -= w * b0
+            weights[1, g, 1, row, k] += w * b2
+            weights[1, g, 1, row, k + ONE] += w * b3
+    return weights
+
+
+class Averager:
+    """Averages solutions of one problem over one set of lives.
+
+    The lives are reduced once to weights on the grid, so each average is a dot product.
+    """
+
+    def __init__(self, problem: Problem, lives: Lives) -> None:
+        self._problem, self._lives = problem, lives
+        self._weights: dict[int, FloatArray] = {}
+
+    def __call__(self, policy: Policy) -> FloatArray:
+        """[node, mean equivalent | its mean rise per unit of wealth, wage group], after pay."""
+        stage = self._problem.standing(policy.age)
+        shock, grid, lives, age = stage.transitory, stage.grid, self._lives, policy.age
+        if age not in self._weights:
+            self._weights[age] = _weights_on_grid(
+                lives.wealth[age], lives.level[age], lives.log_level[age], lives.group[age],
+                grid.knots, grid.scale, grid.cells,
+                self._problem.log_levels[: stage.to_income_unit.size],
+            ).reshape(2 * WAGE_GROUPS, -1)  # fmt: skip
+        cash = add_income(grid.knots, stage.to_income_unit, policy.income, shock.values)
+        nodes = len(policy.income)
+        on_grid = [
+            np.einsum("d,dnk->nk", shock.chances[0], table.reshape(len(cash), nodes, -1))
+            for table in lifetime_value(self._problem, policy, cash)
+        ]
+        averages = np.einsum("nk,gk->ng", np.hstack(on_grid), self._weights[age])
+        return averages.reshape(nodes, 2, WAGE_GROUPS)
+
+
+def share_off_grid(problem: Problem, lives: Lives) -> float:
+    """The largest share of lives, at any age, beyond the wealth or the wage-level grid."""
+    tops = np.array([problem.standing(age).grid.knots[-1] for age in range(len(lives.wealth))])
+    outside = lives.wealth > tops[:, None]
+    if problem.log_levels.size > 1:
+        outside |= lives.log_level < problem.log_levels[0]
+        outside |= lives.log_level > problem.log_levels[-1]
+    return float(outside.mean(axis=1).max())

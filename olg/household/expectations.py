@@ -1,0 +1,140 @@
+"""Expectations over next year's wage shocks, one after the other.
+
+Arrays are flat, in the order [fiscal node, wage level, wealth point] unless said otherwise. Money
+is divided by the persistent wage level P. Values are constant-consumption equivalents.
+"""
+
+import numpy as np
+
+from olg.arrays import FloatArray, IntArray
+from olg.compiled import kernel
+from olg.household.interpolation import ONE, blend, hermite, locate
+from olg.household.utility import utility
+
+
+@kernel
+def value_of_cash(
+    table: FloatArray, weight_now: float, cash: FloatArray, risk_aversion: float
+) -> tuple[FloatArray, FloatArray]:
+    """Lifetime utility and its slope at `cash` [draw, node, level, point].
+
+    `table` is [node, level, knot, 4]: cash, value, the value's slope, and the weighted utility of
+    later years. Below its first knot the household spends everything, and utility is exact.
+    """
+    draws, nodes, levels, points = cash.shape
+    last_cell = np.uint64(table.shape[2] - 2)
+    value, slope, later = np.empty(cash.size), np.empty(cash.size), np.empty(cash.size)
+    cells = np.zeros(points, np.uint64)  # neighbouring rows are alike, so searches are short
+    at = np.uint64(0)
+    for draw in range(np.uint64(draws)):
+        for node in range(np.uint64(nodes)):
+            for level in range(np.uint64(levels)):
+                row = min(level, np.uint64(table.shape[1] - 1))
+                for point in range(np.uint64(points)):
+                    x = cash[draw, node, level, point]
+                    if x < table[node, row, 0, 0]:
+                        value[at], slope[at], later[at] = x, -1.0, table[node, row, 0, 3]
+                    else:
+                        k = cells[point]
+                        while k < last_cell and x >= table[node, row, k + ONE, 0]:
+                            k += ONE
+                        while x < table[node, row, k, 0]:
+                            k -= ONE
+                        cells[point] = k
+                        start = table[node, row, k, 0]
+                        value[at], slope[at], _ = hermite(
+                            x - start,
+                            table[node, row, k + ONE, 0] - start,
+                            table[node, row, k, 1],
+                            table[node, row, k + ONE, 1],
+                            table[node, row, k, 2],
+                            table[node, row, k + ONE, 2],
+                        )
+                    at += ONE
+    total, marginal = utility(value, risk_aversion)
+    for i in range(total.size):
+        constrained = slope[i] == -1.0
+        total[i] = weight_now * total[i] + later[i] if constrained else total[i]
+        marginal[i] *= weight_now if constrained else slope[i]
+    return total, marginal
+
+
+@kernel
+def add_income(
+    wealth: FloatArray, scale: FloatArray, income: FloatArray, shocks: FloatArray
+) -> FloatArray:
+    """Cash on hand, [shock, node, level, point]. `scale` converts wealth to the income's unit."""
+    cash = np.empty((shocks.size, income.size, scale.size, wealth.size))
+    for draw in range(shocks.size):
+        for node in range(income.size):
+            pay = income[node] * shocks[draw]
+            for level in range(scale.size):
+                unit = scale[level]
+                for point in range(wealth.size):
+                    cash[draw, node, level, point] = wealth[point] * unit + pay
+    return cash
+
+
+@kernel
+def over_persistent_shock(
+    value: FloatArray,
+    slope: FloatArray,
+    knots: FloatArray,
+    scale: float,
+    cells: IntArray,
+    shocks: FloatArray,
+    chances: FloatArray,
+    level_weights: FloatArray,
+    risk_aversion: float,
+) -> tuple[FloatArray, FloatArray]:
+    """Expected utility of wealth, and its slope, before the wage level moves.
+
+    `level_weights` [shock·level, shock·level] interpolates to the level that each shock leads to.
+    """
+    points, levels = knots.size, level_weights.shape[0] // shocks.size
+    nodes = value.size // (points * levels)
+    # [shock, level, node, point], so that the blend across levels runs over long rows.
+    moved, moved_slope = np.empty(shocks.size * value.size), np.empty(shocks.size * value.size)
+    for draw in range(shocks.size):
+        shock = shocks[draw]
+        for point in range(points):
+            wealth = knots[point] / shock
+            k = locate(wealth, scale, cells)
+            offset, width = wealth - knots[k], knots[k + ONE] - knots[k]
+            # The cubic is linear in its four inputs, and every row has the same weights.
+            a0, b0, _ = hermite(offset, width, 1.0, 0.0, 0.0, 0.0)
+            a2, b2, _ = hermite(offset, width, 0.0, 0.0, 1.0, 0.0)
+            a3, b3, _ = hermite(offset, width, 0.0, 0.0, 0.0, 1.0)
+            at = np.uint64(draw * value.size + point)
+            for level in range(levels):
+                for node in range(nodes):
+                    source = np.uint64((node * levels + level) * points) + k
+                    right, s0, s1 = value[source + ONE], slope[source], slope[source + ONE]
+                    fall = value[source] - right
+                    moved[at] = shock * (right + a0 * fall + a2 * s0 + a3 * s1)
+                    moved_slope[at] = b0 * fall + b2 * s0 + b3 * s1
+                    at += np.uint64(points)
+    if levels > 1:
+        moved, moved_slope = blend(level_weights, moved), blend(level_weights, moved_slope)
+    total, marginal = utility(moved, risk_aversion)
+    for i in range(marginal.size):
+        marginal[i] *= moved_slope[i]
+    return (
+        _swap_leading(blend(chances, total), levels, nodes),
+        _swap_leading(blend(chances, marginal), levels, nodes),
+    )
+
+
+@kernel
+def _swap_leading(flat: FloatArray, first: int, second: int) -> FloatArray:
+    if first == 1 or second == 1:
+        return flat
+    length = flat.size // (first * second)
+    result = np.empty(flat.size)
+    for a in range(first):
+        for b in range(second):
+            source = np.uint64((a * second + b) * length)
+            target = np.uint64((b * first + a) * length)
+            for i in range(np.uint64(length)):
+                result[target + i] = flat[source + i]
+    return result

@@ -1,0 +1,74 @@
+"""Grids and quadrature rules. Money is in units of the mean wage."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.polynomial.hermite_e import hermegauss
+
+from olg.arrays import FloatArray, IntArray
+from olg.household.interpolation import BINS_PER_OCTAVE
+
+
+@dataclass(frozen=True, eq=False)
+class WealthGrid:
+    """Knots from zero upward, and the table by which `locate` finds their cells."""
+
+    knots: FloatArray
+    scale: float
+    cells: IntArray
+
+
+@lru_cache(maxsize=64)
+def wealth_grid(points: int, scale: float, top: float) -> WealthGrid:
+    """Knots about evenly spaced in log(1 + wealth/scale), and wider apart toward the top."""
+    position = np.linspace(0.0, 1.0, points)
+    octaves = np.log2(1 + top / scale) * (0.7 * position + 0.3 * position**4)
+    whole = np.floor(octaves)
+    bins = np.rint((whole + 2 ** (octaves - whole) - 1) * BINS_PER_OCTAVE).astype(np.int64)
+    bins = np.unique(bins)
+    octave, part = np.divmod(bins, BINS_PER_OCTAVE)
+    knots = scale * (2.0**octave * (1 + part / BINS_PER_OCTAVE) - 1)
+    return WealthGrid(knots, scale, np.repeat(np.arange(len(bins) - 1), np.diff(bins)))
+
+
+@dataclass(frozen=True, eq=False)
+class Shock:
+    """A discrete random variable. `chances` is one row, as `blend` takes it."""
+
+    values: FloatArray
+    chances: FloatArray
+
+
+@lru_cache(maxsize=256)
+def lognormal_shock(variance: float, nodes: int) -> Shock:
+    """Gauss-Hermite nodes for a lognormal with mean one and this variance of its log."""
+    points, weights = hermegauss(nodes if variance > 0 else 1)
+    # Utility is bounded above, so the far right tail carries nothing.
+    kept = (points < 0) | (weights > 1e-7)
+    chances = weights[kept] / weights[kept].sum()
+    values = np.exp(np.sqrt(variance) * points[kept])
+    return Shock(values / (chances @ values), chances[None, :])
+
+
+@lru_cache(maxsize=64)
+def level_grid(lowest: float, highest: float, spacing: float) -> tuple[float, ...]:
+    """Values of log P, `spacing` apart near zero and wider in the tails."""
+    if highest <= lowest:
+        return (0.0,)
+    bend = 2.0
+    start, end = np.arcsinh(np.array([lowest, highest]) / bend)
+    points = max(4, int(np.ceil(bend * (end - start) / spacing)) + 1)
+    return tuple(bend * np.sinh(np.linspace(start, end, points)))
+
+
+@lru_cache(maxsize=64)
+def level_weights(levels: tuple[float, ...], shock: Shock) -> FloatArray:
+    """For each shock, cubic-spline weights on `levels` at the level it leads to; block diagonal."""
+    if len(levels) == 1:
+        return np.eye(shock.values.size)
+    from scipy.interpolate import CubicSpline
+    from scipy.linalg import block_diag
+
+    reached = np.clip(np.add.outer(np.log(shock.values), levels), levels[0], levels[-1])
+    return np.ascontiguousarray(block_diag(*CubicSpline(levels, np.eye(len(levels)))(reached)))

@@ -1,0 +1,63 @@
+"""Interpolation kernels. Indexes are unsigned, which spares numba's test for negative ones."""
+
+import numpy as np
+
+from olg.arrays import FloatArray, IntArray
+from olg.compiled import kernel
+
+# A wealth grid's knots sit where the leading bits of 1 + wealth/scale change, so a table indexed
+# by those bits finds a cell without a search.
+BINS_PER_OCTAVE = 128
+_DROPPED_BITS = np.uint64(52 - 7)
+_ONE_BITS = np.float64(1.0).view(np.uint64)
+ONE = np.uint64(1)
+
+
+@kernel
+def locate(wealth: float, scale: float, cells: IntArray) -> np.uint64:
+    """The grid cell that holds `wealth`; the last cell for anything beyond."""
+    bits = np.float64(1.0 + wealth / scale).view(np.uint64)
+    return np.uint64(cells[min((bits - _ONE_BITS) >> _DROPPED_BITS, np.uint64(cells.size - 1))])
+
+
+@kernel
+def hermite(
+    offset: float, width: float, left: float, right: float, left_slope: float, right_slope: float
+) -> tuple[float, float, float]:
+    """A cubic's value, slope and curvature at `offset` into a cell; straight past its end."""
+    inside = min(offset, width)
+    per_width = 1.0 / width
+    t = inside * per_width
+    chord = (right - left) * per_width
+    cubic = left_slope + right_slope - 2.0 * chord
+    quadratic = chord - left_slope - cubic
+    value = left + inside * (left_slope + t * (quadratic + t * cubic))
+    slope = left_slope + t * (2.0 * quadratic + 3.0 * t * cubic)
+    curvature = (2.0 * quadratic + 6.0 * t * cubic) * per_width
+    return value + slope * (offset - inside), slope, curvature
+
+
+@kernel
+def blend(weights: FloatArray, rows: FloatArray) -> FloatArray:
+    """The matrix product of `weights` [a, b] and flat `rows` [b, length], flat as [a, length]."""
+    count, sources = weights.shape
+    length = rows.size // sources
+    result = np.zeros(count * length)
+    last = sources - 1
+    for a in range(count):
+        target = np.uint64(a * length)
+        # Four rows a pass, so that the result is loaded and stored a quarter as often.
+        for b in range(0, sources, 4):
+            w0 = weights[a, b]
+            w1 = weights[a, b + 1] if b + 1 <= last else 0.0
+            w2 = weights[a, b + 2] if b + 2 <= last else 0.0
+            w3 = weights[a, b + 3] if b + 3 <= last else 0.0
+            if w0 == 0.0 and w1 == 0.0 and w2 == 0.0 and w3 == 0.0:
+                continue
+            r0, r1 = np.uint64(b * length), np.uint64(min(b + 1, last) * length)
+            r2, r3 = np.uint64(min(b + 2, last) * length), np.uint64(min(b + 3, last) * length)
+            for i in range(np.uint64(length)):
+                result[target + i] += (w0 * rows[r0 + i] + w1 * rows[r1 + i]) + (
+                    w2 * rows[r2 + i] + w3 * rows[r3 + i]
+                )
+    return result

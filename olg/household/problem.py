@@ -1,0 +1,144 @@
+"""A household's problem, and its discrete form."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import ceil, log, sqrt
+
+import numpy as np
+
+from olg.arrays import FloatArray
+from olg.household import grids
+from olg.household.grids import Shock, WealthGrid
+
+
+@dataclass(frozen=True, eq=False)
+class Household:
+    """Tastes and risks. Ages count from 0, and money is in units of the mean wage.
+
+    With `flat_retirement`, retirement income ignores the wage level P, which makes P a state.
+    `least_retirement_income` says how far into P's left tail that state matters.
+    """
+
+    discount_factor: float
+    risk_aversion: float
+    survival: FloatArray
+    working_years: int
+    safe_return: float
+    stock_mean: float
+    stock_sd: float
+    persistent_variance: float
+    transitory_variance: float
+    flat_retirement: bool
+    least_retirement_income: float
+
+    @cached_property
+    def weights_now(self) -> FloatArray:
+        """This year's share of the discounted, survival-weighted years left, by age."""
+        years_left = np.ones(len(self.survival))
+        for age in range(len(years_left) - 2, -1, -1):
+            years_left[age] += self.discount_factor * self.survival[age] * years_left[age + 1]
+        return 1 / years_left
+
+    @property
+    def log_stock_variance(self) -> float:
+        """The variance of the log of the gross stock return."""
+        return log(1 + (self.stock_sd / self.stock_mean) ** 2)
+
+
+@dataclass(frozen=True)
+class Resolution:
+    """Grid sizes. Wage-shock nodes are for γ·σ = 1; more are added as that rises."""
+
+    wealth_points: int
+    retirement_points: int
+    level_spacing: float
+    transitory_nodes: int
+    persistent_nodes: int
+    return_nodes: int
+    share_tolerance: float
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """What one year's step needs to know about the year that follows it."""
+
+    grid: WealthGrid
+    to_income_unit: FloatArray
+    transitory: Shock
+    persistent: Shock
+    level_weights: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A household on grids. `stages[age]` leads from that age to the next."""
+
+    household: Household
+    risk_aversion: float
+    stages: tuple[Stage, ...]
+    log_levels: FloatArray
+    returns: Shock
+    share_tolerance: float
+
+    def standing(self, age: int) -> Stage:
+        """The grid and income shock of a household that has just reached `age`."""
+        return self.stages[0 if age < self.household.working_years else -1]
+
+
+def _wage_shock(variance: float, nodes: int, risk_aversion: float) -> Shock:
+    # Marginal utility moves the integrand's peak γ·σ standard deviations to the left.
+    return grids.lognormal_shock(variance, nodes + max(0, round(risk_aversion**2 * variance / 3)))
+
+
+def _log_levels(household: Household, spacing: float) -> tuple[float, ...]:
+    variance = household.persistent_variance * household.working_years
+    if not household.flat_retirement or variance == 0:
+        return (0.0,)
+    inhabited = variance / 2 + 4 * sqrt(variance)
+    # The risk averse dwell on low wage levels, down to where retirement outshines any wage.
+    feared = household.risk_aversion * variance + 3 * sqrt(variance)
+    outshone = 2 - log(max(household.least_retirement_income, 0.01))
+    return grids.level_grid(
+        -max(inhabited, min(feared, outshone)), 4 * sqrt(variance) - variance / 2, spacing
+    )
+
+
+def discretize(household: Household, resolution: Resolution) -> Problem:
+    """Choose the grids and quadrature rules."""
+    # Within this distance of 1, the power formula would lose more digits than the log does.
+    aversion = 1.0 if abs(household.risk_aversion - 1) < 1e-6 else float(household.risk_aversion)
+    levels = _log_levels(household, resolution.level_spacing)
+    certain = grids.lognormal_shock(0.0, 1)
+    persistent = _wage_shock(household.persistent_variance, resolution.persistent_nodes, aversion)
+    transitory = _wage_shock(household.transitory_variance, resolution.transitory_nodes, aversion)
+    at_work = grids.wealth_grid(resolution.wealth_points, 0.25, 300.0)
+    retired = grids.wealth_grid(resolution.retirement_points, 0.1, 3000.0)
+
+    def without_shocks(grid: WealthGrid, to_income_unit: FloatArray) -> Stage:
+        return Stage(grid, to_income_unit, certain, certain, np.eye(1))
+
+    working = Stage(
+        at_work,
+        np.ones(len(levels)),
+        transitory,
+        persistent,
+        grids.level_weights(levels, persistent),
+    )
+    retired_years = len(household.survival) - household.working_years - 1
+    stages = (
+        *[working] * (household.working_years - 1),
+        without_shocks(at_work, np.exp(levels)),
+        *[without_shocks(retired, np.ones(1))] * retired_years,
+    )
+    wide_returns = ceil(max(0.0, household.stock_sd - 0.2) / 0.1)
+    unit = grids.lognormal_shock(
+        household.log_stock_variance, resolution.return_nodes + wide_returns
+    )
+    return Problem(
+        household=household,
+        risk_aversion=aversion,
+        stages=stages,
+        log_levels=np.array(levels),
+        returns=Shock(household.stock_mean * unit.values, unit.chances),
+        share_tolerance=resolution.share_tolerance,
+    )
