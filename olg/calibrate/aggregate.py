@@ -1,0 +1,177 @@
+"""Adds a state's plans up into the model's one plan."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from statistics import fmean
+
+from olg.calibrate.earnings import WageIndex
+from olg.calibrate.plans import (
+    BORROW_WITHIN,
+    LIABILITY,
+    OTHER_ASSETS,
+    RISKY_ASSETS,
+    Plan,
+    Reader,
+    Tell,
+    column,
+)
+from olg.calibrate.record import Record
+from olg.errors import InputError
+
+LONGEST_AMORTIZATION = 50  # plans write 99 or 100 for "never"
+ASSET_COLUMNS = {"market": "MktAssets_net", "actuarial": "ActAssets_GASB"}
+
+
+def risky_share(plan: Plan, year: int, tell: Tell) -> float | None:
+    """Stocks, property and alternatives as a share of the portfolio."""
+    risky, other = (
+        [share for name in names if (share := plan.cell(name, year)) is not None]
+        for names in (RISKY_ASSETS, OTHER_ASSETS)
+    )
+    total = sum(risky) + sum(other)
+    # A blank class holds nothing only if the classes given make up the whole fund.
+    if 0.9 <= total <= 1.1 or 90 <= total <= 110:
+        if sum(risky) > total:
+            tell(f"{plan.name}: borrows to invest in {year}; risky share held to 1.")
+        return min(sum(risky) / total, 1.0)
+    if risky or other:
+        tell(f"{plan.name}: asset classes add to {total:.2f} in {year}; treated as blank.")
+    return None
+
+
+def amortization_period(plan: Plan, year: int, tell: Tell) -> float | None:
+    """Years left to pay off the unfunded liability."""
+    period = plan.cell("UAALAmortPeriod_GASB", year, tell)
+    if period is None and (period := plan.cell("RemainingAmortPeriod", year, tell)) is not None:
+        tell(f"{plan.name}: RemainingAmortPeriod used for {year}.")
+    if period is not None and period > LONGEST_AMORTIZATION:
+        tell(f"{plan.name}: period of {period:g} years in {year} held to {LONGEST_AMORTIZATION}.")
+        return LONGEST_AMORTIZATION
+    return period
+
+
+def funded_ratio(assets: str, plan: Plan, year: int, tell: Tell) -> float | None:
+    """Assets over the same year's liability, at `market` or `actuarial` value."""
+    liability = plan.cell(LIABILITY, year)
+    if liability is None:
+        return None
+    other = "actuarial" if assets == "market" else "market"
+    value = plan.cell(ASSET_COLUMNS[assets], year, tell)
+    spare = plan.cell(ASSET_COLUMNS[other], year)
+    if assets == "market" and value is not None and spare and not 0.5 <= value / spare <= 1.5:
+        tell(
+            f"{plan.name}: market assets are {value / spare:.2f} times actuarial ones in {year}, "
+            "too far apart to be the same fund's; actuarial value used."
+        )
+        value = spare
+    elif value is None and spare is not None:
+        tell(f"{plan.name}: no {assets} assets for {year}; {other} value used.")
+        value = spare
+    return None if value is None else value / liability
+
+
+def benefits_paid(plan: Plan, year: int, tell: Tell) -> float | None:
+    """Thousands of dollars. PPD writes expenses as negative; extracts often drop the sign."""
+    expense = plan.cell("expense_TotBenefits", year, tell)
+    if expense is not None and expense > 0:
+        tell(f"{plan.name}: expense_TotBenefits is positive in {year}; read as benefits paid.")
+    return abs(expense) if expense else None
+
+
+def normal_cost(plan: Plan, year: int, tell: Tell) -> float | None:
+    """Thousands of dollars, members' and employers' parts together."""
+    rate, payroll = plan.cell("NormCostRate_tot", year, tell), plan.cell("payroll", year, tell)
+    return None if rate is None or payroll is None else rate * payroll
+
+
+def average_benefit(plan: Plan, year: int, tell: Tell) -> float | None:
+    """Thousands of dollars a year for each beneficiary."""
+    average = plan.cell("BeneficiaryBenefit_avg", year, tell)
+    if average is not None:
+        return average
+    paid, people = benefits_paid(plan, year, tell), plan.cell("beneficiaries_tot", year, tell)
+    if paid is None or people is None:
+        return None
+    tell(f"{plan.name}: no average benefit for {year}; benefits paid over beneficiaries used.")
+    return paid / people
+
+
+@dataclass(frozen=True)
+class Pool:
+    """The plans of one state in one year. Each method records its fallbacks under `key`."""
+
+    plans: Sequence[Plan]
+    year: int
+    index: WageIndex
+    record: Record
+
+    def each(self, read: Reader, what: str, key: str, money: bool = False) -> dict[int, float]:
+        """The figure by plan id, for plans that have one. Money is in dollars of the year."""
+        tell, values = partial(self.record.adjust, key), {}
+        for plan in self.plans:
+            if found := plan.borrow(read, self.year, what, tell):
+                value, when = found
+                if money:
+                    growth = self.index.growth(when, self.year, key)
+                    value *= 1000 * growth
+                    if when != self.year:
+                        tell(f"Dollars of {when} moved {growth - 1:+.1%} with the wage index.")
+                values[plan.id] = value
+        return values
+
+    def mean(
+        self, read: Reader, what: str, key: str, weights: dict[int, float], money: bool = False
+    ) -> float | None:
+        """A weighted mean over the plans that have the figure."""
+        values = self.each(read, what, key, money)
+        values = {plan: value for plan, value in values.items() if plan in weights}
+        if not sum(weights[plan] for plan in values):
+            return None
+        self._name_gaps(values, what, key, "the other plans' mean stands in")
+        return fmean(values.values(), [weights[plan] for plan in values])
+
+    def total(
+        self, read: Reader, what: str, key: str, liabilities: dict[int, float], money: bool = True
+    ) -> float | None:
+        """A sum, grossed up by liability for plans that lack the figure, if those are under half."""
+        values = self.each(read, what, key, money)
+        covered = sum(liabilities[plan] for plan in values) / sum(liabilities.values())
+        if covered < 0.5:
+            self.record.adjust(key, f"Most of the liability is in plans that report no {what}.")
+            return None
+        self._name_gaps(values, what, key, "estimated from the other plans, by liability")
+        return sum(values.values()) / covered
+
+    def _name_gaps(self, values: dict[int, float], what: str, key: str, remedy: str) -> None:
+        for plan in self.plans:
+            if plan.id not in values:
+                self.record.adjust(key, f"{plan.name}: no {what}; {remedy}.")
+
+    def liabilities(self, key: str) -> dict[int, float]:
+        """Each plan's liability in dollars."""
+        values = self.each(column(LIABILITY), "liability", key, money=True)
+        for plan in self.plans:
+            now, before = (plan.cell(LIABILITY, self.year - lag) for lag in (0, 1))
+            if now is not None and now == before:
+                self.record.adjust(
+                    key, f"{plan.name}: liability repeats that of {self.year - 1}; kept as given."
+                )
+            members = sum(
+                plan.cell(n, self.year) or 0 for n in ("actives_tot", "beneficiaries_tot")
+            )
+            if members and not 2e3 <= values[plan.id] / members <= 1e7:
+                raise InputError(
+                    f"{plan.name} has a liability of ${values[plan.id] / members:,.0f} a member. "
+                    f"Give {LIABILITY} in thousands of dollars, and members as persons."
+                )
+        return values
+
+    def needed(self, value: float | None, name: str) -> float:
+        """`value`, for a figure that no default can stand in for."""
+        if value is None:
+            raise InputError(
+                f"its plans have no usable {name} within {BORROW_WITHIN} years of {self.year}. "
+                "Fill it in, or choose another year."
+            )
+        return value

@@ -1,0 +1,104 @@
+"""A state's wages, jobs and Social Security benefit, brought to the year being calibrated."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from statistics import fmean
+
+import numpy as np
+
+from olg.calibrate.record import Record
+from olg.calibrate.reference import Reference, Sourced, common
+from olg.calibrate.reference_tables import ByYear
+from olg.inputs.economy import FIRST_AGE
+
+TREND_YEARS = 10
+
+
+def nearest(years: Iterable[int], year: int) -> int:
+    """The closest of `years`; of two, the earlier."""
+    return min(years, key=lambda other: (abs(other - year), other))
+
+
+@dataclass(frozen=True)
+class WageIndex:
+    """Moves money between years with the national average wage."""
+
+    index: Sourced[ByYear]
+    record: Record
+
+    def growth(self, start: int, end: int, key: str) -> float:
+        """What a dollar of `start` becomes in `end`. Extrapolation is recorded under `key`."""
+        return 1.0 if start == end else self._level(end, key) / self._level(start, key)
+
+    def _level(self, year: int, key: str) -> float:
+        known = self.index.figures
+        years = sorted(known)
+        if years[0] <= year <= years[-1]:
+            return float(np.exp(np.interp(year, years, np.log([known[y] for y in years]))))
+        edge = nearest(years, year)
+        inner = nearest(set(years) - {edge}, edge + (-TREND_YEARS if year > edge else TREND_YEARS))
+        trend = (known[edge] / known[inner]) ** (1 / (edge - inner))
+        self.record.adjust(
+            key,
+            f"The wage index stops at {edge}; extrapolated to {year} at {trend - 1:.1%} a year.",
+        )
+        return known[edge] * trend ** (year - edge)
+
+
+def wages_and_jobs(
+    reference: Reference, state: str, year: int, adults: Callable[[int], float], record: Record
+) -> tuple[float, float]:
+    """Total wages in dollars, and jobs. `adults(year)` counts the people of working age."""
+    data = reference.wages[state]
+    wages, jobs = data.figures["wages"], data.figures["jobs"]
+    index = WageIndex(reference.wage_index, record)
+
+    def jobs_beside_wages(when: int) -> float:
+        if when in jobs:
+            return jobs[when]
+        base = nearest(wages.keys() & jobs.keys(), when)
+        record.adjust(
+            "demography.population",
+            f"No job count for {when}: pay per job in {base} moved with the national wage index.",
+        )
+        per_job = wages[base] / jobs[base] * index.growth(base, when, "demography.population")
+        return wages[when] / per_job
+
+    base = nearest(wages, year)
+    if base == year:
+        return wages[year], jobs_beside_wages(year)
+    base_jobs, pay = jobs_beside_wages(base), index.growth(base, year, "wages.profile")
+    count = jobs.get(year, base_jobs * adults(year) / adults(base))
+    record.adjust(
+        "wages.profile",
+        f"No state wages for {year}: extrapolated from {base}, with pay per job {pay - 1:+.1%} "
+        f"(national wage index) and jobs {count / base_jobs - 1:+.1%}.",
+    )
+    if year not in jobs:
+        record.adjust(
+            "demography.population",
+            f"Jobs extrapolated from {base} to {year} with the working-age population.",
+        )
+    return wages[base] * pay * count / base_jobs, count
+
+
+def wage_shape(retirement_age: int) -> list[float]:
+    """The wage at each working age, relative to the first."""
+    coefficients = [0.0, *common()["wage_profile"]["coefficients"]]
+    log_wage = np.polynomial.polynomial.polyval(np.arange(FIRST_AGE, retirement_age), coefficients)
+    return np.exp(log_wage - log_wage[0]).tolist()
+
+
+def social_security_benefit(reference: Reference, state: str, year: int, record: Record) -> float:
+    """The mean retired worker's benefit, in dollars a year."""
+    key, index = "social_security.private", WageIndex(reference.wage_index, record)
+    known = [reference.benefits[state]] if state in reference.benefits else []
+    if not known:
+        record.adjust(key, f"No benefit is listed for {state}: the mean of the other states used.")
+        known = list(reference.benefits.values())
+    record.sources[key] = (
+        f"{known[0].source}: mean retired-worker benefit of {known[0].figures[0]}, moved to {year} "
+        "with the national wage index"
+    )
+    dated = (benefit.figures for benefit in known)
+    return 12 * fmean(monthly * index.growth(when, year, key) for when, monthly in dated)

@@ -1,0 +1,105 @@
+"""The two ways to make the model's liability equal the reported one."""
+
+from typing import Any, Literal, get_args
+
+import numpy as np
+
+from olg.errors import InputError, suggest
+from olg.inputs.economy import Economy
+from olg.inputs.messages import validate
+from olg.inputs.regime import baseline_regime
+from olg.pension.schedules import schedules
+
+Method = Literal["fiscal", "paper"]
+HIGH_BENEFIT = 1.2  # times the mean wage
+LOW_BENEFIT = 0.2
+
+_NEEDS = {
+    "fiscal": ("liability", "wages", "workers"),
+    "paper": ("liability", "wages", "average_benefit"),
+}
+_BENEFIT_SOURCE = {
+    "fiscal": "Solved: the full-career pension that gives the reported liability",
+    "paper": "The reported average benefit",
+}
+_SCALED = {"fiscal": "; scaled to the reported workers", "paper": "; scaled to match the liability"}
+_BENEFIT_FLAG, _TAX_BASE_FLAG = "The calibrated benefit", "The paper method"
+
+
+def check_method(method: str) -> None:
+    """Refuse an unknown method."""
+    if method not in get_args(Method):
+        raise InputError(f"Unknown method '{method}'. {suggest(method, get_args(Method))}")
+
+
+def with_method(economy: Economy, method: Method) -> Economy:
+    """A calibrated economy under the other method, from the figures recorded in it.
+
+    `fiscal` matches workers and total wages, and solves for the benefit. `paper` takes the
+    reported average benefit, and scales the population.
+    """
+    check_method(method)
+    if economy.calibration is not None and economy.calibration.method == method:
+        return economy
+    reported = economy.calibration.reported if economy.calibration else {}
+    if missing := [name for name in _NEEDS[method] if not reported.get(name, 0) > 0]:
+        raise InputError(
+            f"{economy.name}: the {method} method needs {', '.join(missing)} in "
+            "[calibration.reported]. Run `olg calibrate` on a file that has them."
+        )
+    table = economy.model_dump()
+    people, plan = table["demography"], table["plan"]
+
+    def build() -> Economy:
+        return validate(Economy, table, economy.name)
+
+    def scale_population(factor: float) -> None:
+        people["population"] = [max(round(factor * n, 1), 0.1) for n in people["population"]]
+
+    def shortfall() -> float:
+        return reported["liability"] / schedules(baseline_regime(build()), 0).liability[0, 0]
+
+    # Wages are linear in the profile, and the liability in the benefit and the population.
+    if method == "fiscal":
+        scale_population(reported["workers"] / sum(people["population"][: economy.working_years]))
+        level = reported["wages"] / schedules(baseline_regime(build()), 0).wages[0]
+        table["wages"]["profile"] = np.round(level * np.array(economy.wages.profile)).tolist()
+        plan["benefit"] = float(round(plan["benefit"] * shortfall()))
+    else:
+        plan["benefit"] = reported["average_benefit"]
+        scale_population(shortfall())
+    _describe(table["calibration"], method, build())
+    return build()
+
+
+def _describe(provenance: dict[str, Any], method: Method, economy: Economy) -> None:
+    """Rewrite the sources and warnings that depend on the method."""
+    provenance["method"] = method
+    sources = provenance["sources"]
+    sources["plan.benefit"] = _BENEFIT_SOURCE[method]
+    origin = sources.get("demography.population", "As given")
+    for ending in _SCALED.values():
+        origin = origin.removesuffix(ending)
+    sources["demography.population"] = origin + _SCALED[method]
+
+    notes = [n for n in provenance["notes"] if not n.startswith((_BENEFIT_FLAG, _TAX_BASE_FLAG))]
+    year_zero = schedules(baseline_regime(economy), 0)
+    workers = sum(economy.demography.population[: economy.working_years])
+    ratio = economy.plan.benefit / (year_zero.wages[0] / workers)
+    if method == "paper":
+        notes.append(
+            f"{_TAX_BASE_FLAG} makes the tax base "
+            f"{year_zero.wages[0] / provenance['reported']['wages']:.2f} times the state's wages, "
+            "which misstates taxpayers' stake. Use it for replication only."
+        )
+    elif not LOW_BENEFIT <= ratio <= HIGH_BENEFIT:
+        cause = (
+            "the model's one 45-year career stands for several shorter ones and earlier retirements"
+            if ratio > HIGH_BENEFIT
+            else "these plans cover few of the public workers, or give only part of their pension"
+        )
+        notes.append(
+            f"{_BENEFIT_FLAG} is {ratio:.0%} of the mean wage, which is implausible for one "
+            f"person: {cause}. Read public workers' welfare figures with care."
+        )
+    provenance["notes"] = notes

@@ -1,0 +1,206 @@
+"""One plan's yearly figures, with the rules for mistyped and missing cells."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+
+import pandas as pd
+
+from olg.calibrate.ppd import read_ppd
+from olg.errors import InputError
+
+LIABILITY = "ActLiabilities_GASB"
+RISKY_ASSETS = tuple(f"{kind}Total_Actl" for kind in ("EQ", "RE", "PE", "HF", "COMD", "AltMisc"))
+OTHER_ASSETS = tuple(f"{kind}Total_Actl" for kind in ("FI", "Cash", "Other"))
+BORROW_WITHIN = 3  # years
+STATE_ADMINISTERED = 0
+
+_IDENTITY = ("ppd_id", "PlanName", "fy", "StateAbbrev", "AdministeringGovt")
+_REQUIRED = (
+    LIABILITY,
+    "InvestmentReturnAssumption_GASB",
+    "actives_tot",
+    "PercentReqContPaid",
+    "UAALAmortPeriod_GASB",
+    "SocSecCovered",
+    "EQTotal_Actl",
+    "FITotal_Actl",
+)
+_MONEY = (
+    LIABILITY,
+    "ActAssets_GASB",
+    "MktAssets_net",
+    "payroll",
+    "RequiredContribution",
+    "contrib_tot",
+    "contrib_ER_tot",
+    "contrib_ER_regular",
+    "contrib_other_tot",
+    "expense_TotBenefits",
+)
+_OPTIONAL = (
+    *_MONEY,
+    *RISKY_ASSETS,
+    *OTHER_ASSETS,
+    "NormCostRate_tot",
+    "RemainingAmortPeriod",
+    "beneficiaries_tot",
+    "BeneficiaryBenefit_avg",
+    "PlanClosed",
+)
+# Totals that move slowly enough for a thousandfold jump to be a slip of units.
+_STEADY = {LIABILITY, "ActAssets_GASB", "MktAssets_net", "payroll", "expense_TotBenefits"}
+# The believable range of a cell, and the factor by which people mistype its unit.
+_RANGES: Mapping[str, tuple[float, float, int]] = {
+    "InvestmentReturnAssumption_GASB": (0.01, 0.15, 100),
+    "NormCostRate_tot": (0.001, 0.8, 100),
+    "PercentReqContPaid": (0, 20, 100),
+    "BeneficiaryBenefit_avg": (0.5, 400, 1000),
+    "UAALAmortPeriod_GASB": (1, math.inf, 1),
+    "RemainingAmortPeriod": (1, math.inf, 1),
+    "SocSecCovered": (0, 1, 1),
+    "actives_tot": (0, 1e7, 1),
+    "beneficiaries_tot": (1, 1e7, 1),
+    LIABILITY: (1e-3, math.inf, 1),
+    "payroll": (1e-3, math.inf, 1),
+    "ActAssets_GASB": (0, math.inf, 1),
+    "MktAssets_net": (0, math.inf, 1),
+    "RequiredContribution": (0, math.inf, 1),
+}
+
+Tell = Callable[[str], None]
+Reader = Callable[["Plan", int, Tell], float | None]
+
+
+def quietly(_: str) -> None:
+    """For looking at a cell without using it."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A plan's rows by fiscal year. Blank cells are left out of each row."""
+
+    id: int
+    name: str
+    state: str
+    state_administered: bool
+    rows: Mapping[int, Mapping[str, float]]
+
+    def cell(self, column: str, year: int, tell: Tell = quietly) -> float | None:
+        """One figure in PPD's units, or None if it is blank or past belief."""
+        value = self.rows.get(year, {}).get(column)
+        if value is None:
+            return None
+        where = f"{self.name}: {column} of {value:.10g} in {year}"
+        if column in _STEADY:
+            usual = median(abs(row[column]) for row in self.rows.values() if column in row)
+            if usual and 200 < abs(value) / usual < 5000:
+                tell(f"{where} read as dollars, not thousands.")
+                return value / 1000
+            if usual and 0 < abs(value) / usual < 1 / 200:
+                tell(f"{where} is far below its other years; treated as blank.")
+                return None
+        low, high, slip = _RANGES.get(column, (-math.inf, math.inf, 1))
+        if low <= value <= high:
+            return value
+        if value > high and low <= value / slip <= high:
+            tell(f"{where} read as {'a percentage' if slip == 100 else 'dollars, not thousands'}.")
+            return value / slip
+        tell(f"{where} is out of range; treated as blank.")
+        return None
+
+    def borrow(self, read: Reader, year: int, what: str, tell: Tell) -> tuple[float, int] | None:
+        """A figure and its year: that of `year`, or else of the nearest year, earlier first."""
+        nearby = range(year - BORROW_WITHIN, year + BORROW_WITHIN + 1)
+        for when in sorted(nearby, key=lambda other: (abs(other - year), other)):
+            said: list[str] = []
+            value = read(self, when, said.append)
+            for text in said if when == year or value is not None else ():
+                tell(text)
+            if value is not None:
+                if when != year:
+                    tell(f"{self.name}: no {what} for {year}; taken from {when}.")
+                return value, when
+        return None
+
+    def valued_years(self) -> list[int]:
+        """The years with a liability, in order."""
+        return [year for year in sorted(self.rows) if self.cell(LIABILITY, year) is not None]
+
+
+def column(name: str) -> Reader:
+    """The reader of one column."""
+    return lambda plan, year, tell: plan.cell(name, year, tell)
+
+
+def read_plans(path: Path, also_required: Sequence[str], notes: list[str]) -> list[Plan]:
+    """Every plan in a PPD file, in order of id."""
+    table = read_ppd(path, [*_IDENTITY, *_REQUIRED, *also_required], _OPTIONAL)
+    notes += table.attrs["notes"]
+    table.attrs = {}
+    if table["PercentReqContPaid"].median() > 20:  # then even its small values are percentages
+        table["PercentReqContPaid"] /= 100
+        notes.append(f"{path.name}: PercentReqContPaid read as percentages, not fractions.")
+    if (broken := table["ppd_id"] % 1 != 0).any():
+        raise InputError(f"{path}, line {broken.idxmax()}: ppd_id must be a whole number.")
+
+    figures = [name for name in table if name not in _IDENTITY]
+    plans = []
+    for number, rows in table.sort_values("fy").groupby("ppd_id"):
+        names = rows["PlanName"].dropna()
+        cells = zip(rows["fy"].tolist(), rows[figures].to_numpy().tolist(), strict=True)
+        plans.append(
+            Plan(
+                id=int(number),
+                name=names.iloc[-1] if len(names) else f"Plan {number:g}",
+                state=str(_constant(path, rows, "StateAbbrev")),
+                state_administered=_constant(path, rows, "AdministeringGovt") == STATE_ADMINISTERED,
+                rows={
+                    year: {k: v for k, v in zip(figures, row, strict=True) if not math.isnan(v)}
+                    for year, row in cells
+                },
+            )
+        )
+    return plans
+
+
+def _constant(path: Path, rows: pd.DataFrame, name: str) -> object:
+    values = rows[name].dropna().drop_duplicates()
+    plan = f"plan {rows['ppd_id'].iloc[0]:g}"
+    if values.empty:
+        raise InputError(f"{path}, line {rows.index[0]}: {plan} has no {name}. Fill it in.")
+    if len(values) > 1:
+        raise InputError(
+            f"{path}: lines {values.index[0]} and {values.index[1]} give {plan} different values "
+            f"of {name}. Make them agree."
+        )
+    return values.iloc[0]
+
+
+def plans_in_year(plans: Sequence[Plan], year: int, tell: Tell) -> list[Plan]:
+    """Those of one state's plans that count in `year`, on that year's valuation or one nearby."""
+    valued = {plan.id: plan.valued_years() for plan in plans}
+    first_years = {years[0] for years in valued.values() if years}
+    kept = []
+    for plan in plans:
+        years = valued[plan.id]
+        listed = year in plan.rows
+        near = any(abs(other - year) <= BORROW_WITHIN for other in years)
+        # Plans split and merge. Borrowing across such a change would count members twice.
+        if years and year > years[-1] and years[-1] + 1 in first_years:
+            if listed or near:
+                tell(f"{plan.name}: left out, as it ends in {years[-1]} just as another begins.")
+        elif (
+            years and year < years[0] and any(v and v[-1] + 1 == years[0] for v in valued.values())
+        ):
+            if listed or near:
+                tell(f"{plan.name}: left out, as it begins in {years[0]} just as another ends.")
+        elif near:
+            kept.append(plan)
+        else:
+            tell(
+                f"{plan.name}: left out, with no liability within {BORROW_WITHIN} years of {year}."
+            )
+    return kept

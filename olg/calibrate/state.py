@@ -1,0 +1,278 @@
+"""Builds one state's economy from its plans and the reference figures."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from olg.calibrate import aggregate, earnings
+from olg.calibrate.aggregate import Pool
+from olg.calibrate.commitment import HABIT_YEARS, share_paid
+from olg.calibrate.methods import Method, with_method
+from olg.calibrate.plans import BORROW_WITHIN, LIABILITY, Plan, column, plans_in_year
+from olg.calibrate.population import FADE_YEARS, Population, fit_migration
+from olg.calibrate.record import Record
+from olg.calibrate.reference import Reference, Sourced, common
+from olg.calibrate.reference_tables import ByYear
+from olg.errors import InputError
+from olg.inputs.economy import FIRST_AGE, Demography, Economy
+from olg.inputs.messages import validate
+
+PPD = "Public Plans Data"
+THIN_COVERAGE = 1 / 3  # active members per public job; the median state has about 0.6
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What the user asked for."""
+
+    year: int
+    method: Method
+    assets: str
+    public_share: str
+    cap_commitment: bool
+    chosen_plans: bool
+
+
+class _Draft:
+    """An economy's tables as they fill up, with their provenance."""
+
+    def __init__(self) -> None:
+        self.table: dict[str, Any] = {}
+        self.reported: dict[str, float] = {}
+        self.record = Record()
+
+    def set(self, key: str, value: Any, source: str | None = None) -> None:
+        section, name = key.split(".")
+        self.table.setdefault(section, {})[name] = value
+        if source:
+            self.record.sources[key] = source
+
+    def report(self, name: str, value: float | None, source: str, digits: int = 0) -> None:
+        if value is not None:
+            self.reported[name] = float(round(value, digits))
+            self.record.sources[f"reported.{name}"] = source
+
+    def or_default(self, value: float | None, key: str) -> float:
+        if value is not None:
+            return value
+        default = common()["fallbacks"][key.split(".")[1]]
+        self.record.adjust(key, f"No plan reports it; the default of {default:g} is used.")
+        return default
+
+
+def calibrate_state(
+    state: str,
+    plans: Sequence[Plan],
+    others: Sequence[Plan],
+    reference: Reference,
+    choices: Choices,
+) -> Economy:
+    """The economy of `state`, whose pension is `plans`. It administers `others` as well."""
+    draft, year = _Draft(), choices.year
+    record = draft.record
+    for key, value in common()["parameters"].items():
+        draft.set(key, value, common()["sources"]["parameters"])
+    counted = plans_in_year(plans, year, partial(record.adjust, "reported.liability"))
+    if not counted:
+        raise InputError(
+            f"no plan has a usable {LIABILITY} within {BORROW_WITHIN} years of {year}. Fill it "
+            "in, or choose another year."
+        )
+    pool = Pool(counted, year, earnings.WageIndex(reference.wage_index, record), record)
+    liabilities = pool.liabilities("reported.liability")
+    _add_reported(draft, pool, liabilities)
+    _add_plan(draft, pool, liabilities, choices.assets)
+    _add_commitment(draft, plans, choices)
+    population = _add_people(draft, reference, state, year)
+    _add_public_share(draft, others, reference.job_shares[state], choices)
+    _add_migration(draft, population, reference.projections[state].source, year)
+    _add_social_security(draft, pool, reference, state)
+    _add_cautions(record, counted, year, reference.names[state])
+
+    label = reference.names[state]
+    if choices.chosen_plans:
+        label = " and ".join(plan.name for plan in counted)
+    table = draft.table | {"name": f"{label}, fiscal {year}"}
+    table["calibration"] = {
+        "state": state,
+        "year": year,
+        "notes": record.notes,
+        "reported": draft.reported,
+        "sources": dict(sorted(record.sources.items())),
+        "adjustments": dict(sorted(record.adjustments.items())),
+    }
+    # Both methods share the state's wage level, which the fiscal one finds.
+    economy = with_method(validate(Economy, table, table["name"]), "fiscal")
+    return with_method(economy, choices.method)
+
+
+def _add_reported(draft: _Draft, pool: Pool, liabilities: dict[int, float]) -> None:
+    names = ", ".join(f"{plan.name} ({plan.id})" for plan in pool.plans)
+    draft.report("liability", sum(liabilities.values()), f"{PPD}, {LIABILITY}: {names}")
+    for name, what, read, origin in (
+        ("benefits", "benefits paid", aggregate.benefits_paid, "expense_TotBenefits"),
+        ("normal_cost", "normal cost", aggregate.normal_cost, "NormCostRate_tot times payroll"),
+        ("contributions", "contributions", column("contrib_tot"), "contrib_tot"),
+        ("payroll", "payroll", column("payroll"), "payroll"),
+    ):
+        total = pool.total(read, what, f"reported.{name}", liabilities)
+        draft.report(name, total, f"{PPD}, {origin}")
+    members = pool.total(
+        column("actives_tot"), "active members", "reported.active_members", liabilities, money=False
+    )
+    draft.report(
+        "active_members", pool.needed(members or None, "actives_tot"), f"{PPD}, actives_tot"
+    )
+    key = "reported.average_benefit"
+    retirees = pool.each(column("beneficiaries_tot"), "beneficiary count", key)
+    if not retirees:
+        draft.record.adjust(key, "No beneficiary counts; plans are weighted by liability.")
+    average = pool.mean(
+        aggregate.average_benefit, "average benefit", key, retirees or liabilities, money=True
+    )
+    draft.report("average_benefit", average, f"{PPD}, BeneficiaryBenefit_avg, by beneficiaries")
+
+
+def _add_plan(draft: _Draft, pool: Pool, liabilities: dict[int, float], assets: str) -> None:
+    key, name = "plan.discount_rate", "InvestmentReturnAssumption_GASB"
+    rate = pool.needed(pool.mean(column(name), "discount rate", key, liabilities), name)
+    draft.set(key, round(rate, 5), f"{PPD}, {name}, weighted by liability")
+
+    key, name = "plan.funded_ratio", aggregate.ASSET_COLUMNS[assets]
+    ratio = pool.mean(partial(aggregate.funded_ratio, assets), "funded ratio", key, liabilities)
+    draft.set(key, round(pool.needed(ratio, name), 5), f"{PPD}, {name} over the liability")
+
+    key = "plan.equity_share"
+    risky = pool.mean(aggregate.risky_share, "asset allocation", key, liabilities)
+    source = f"{PPD}: stocks, property and alternatives, weighted by liability"
+    draft.set(key, round(draft.or_default(risky, key), 4), source)
+
+    key = "funding.amortization_years"
+    period = pool.mean(aggregate.amortization_period, "amortization period", key, liabilities)
+    source = f"{PPD}, UAALAmortPeriod_GASB, weighted by liability"
+    draft.set(key, round(draft.or_default(period, key)), source)
+
+
+def _add_commitment(draft: _Draft, plans: Sequence[Plan], choices: Choices) -> None:
+    key, year = "funding.commitment", choices.year
+    paid = share_paid(plans, year, partial(draft.record.adjust, key))
+    source = (
+        f"{PPD}, PercentReqContPaid by amount required, mean of {year - HABIT_YEARS + 1}-{year}"
+    )
+    draft.report("share_of_arc_paid", paid, source, digits=4)
+    commitment = round(draft.or_default(paid, key), 4)
+    if choices.cap_commitment and commitment > 1:
+        draft.record.adjust(key, f"{commitment:g} capped at 1; --no-commitment-cap lifts the cap.")
+        commitment = 1.0
+    draft.set(key, commitment, source)
+
+
+def _add_people(draft: _Draft, reference: Reference, state: str, year: int) -> Population:
+    record, retirement_age = draft.record, draft.table["retirement"]["age"]
+    estimates, projections = reference.population[state], reference.projections[state]
+    survival = np.round(np.append(1 - np.array(reference.mortality.figures), 0.0), 8)
+    population = Population(estimates.figures, projections.figures, survival)
+    if year not in population.estimates:
+        inside = min(population.bands) <= year <= max(population.bands)
+        record.adjust(
+            "demography.population",
+            f"No estimate by age for {year}: {'taken' if inside else 'extrapolated'} from the "
+            "five-year bands of the estimates and projections.",
+        )
+
+    def adults(when: int) -> float:
+        return float(population.at(when)[: retirement_age - FIRST_AGE].sum())
+
+    wages, jobs = earnings.wages_and_jobs(reference, state, year, adults, record)
+    draft.report("wages", wages, f"{reference.wages[state].source}: wages and salaries")
+    draft.report("workers", jobs, f"{reference.wages[state].source}: wage and salary jobs")
+    if draft.reported["liability"] > 10 * wages:
+        raise InputError(
+            f"the liability is {draft.reported['liability'] / wages:,.0f} times the state's wages. "
+            f"Give {LIABILITY} in thousands of dollars."
+        )
+
+    # The method sets the level of wages, the benefit and the head count.
+    draft.set("plan.benefit", wages / jobs)
+    draft.set(
+        "wages.profile",
+        [wages / jobs * wage for wage in earnings.wage_shape(retirement_age)],
+        f"{common()['sources']['wage_profile']}; scaled to the reported wages per worker",
+    )
+    draft.set(
+        "demography.population", np.maximum(population.at(year), 1).tolist(), estimates.source
+    )
+    draft.set("demography.survival", survival.tolist(), reference.mortality.source)
+    growth = reference.entrant_growth
+    draft.set("demography.entrant_growth", growth.figures, growth.source)
+    return population
+
+
+def _add_public_share(
+    draft: _Draft, others: Sequence[Plan], shares: Sourced[ByYear], choices: Choices
+) -> None:
+    key, year = "demography.public_share", choices.year
+    members, workers = draft.reported["active_members"], draft.reported["workers"]
+    if choices.public_share == "members":
+        share, source = members / workers, "Reported active members over reported workers"
+    else:
+        when = earnings.nearest(shares.figures, year)
+        share, source = shares.figures[when], f"{shares.source}: state and local jobs in {when}"
+        tell = partial(draft.record.adjust, key)
+        if when != year:
+            tell(f"No share of jobs for {year}; that of {when} is used.")
+        counts = (
+            plan.borrow(column("actives_tot"), year, "active members", tell) for plan in others
+        )
+        if rest := sum(found[0] for found in counts if found):
+            share *= members / (members + rest)
+            source += (
+                f", times the chosen plans' {members / (members + rest):.1%} of active members"
+            )
+        if members < THIN_COVERAGE * share * workers:
+            draft.record.notes.append(
+                f"Active members fill only {members / (share * workers):.0%} of the public jobs "
+                "over which the model spreads the pension; see --public-share members."
+            )
+    draft.set(key, float(f"{share:.4g}"), source)
+
+
+def _add_migration(draft: _Draft, population: Population, source: str, year: int) -> None:
+    key, targets = "demography.migration", population.targets(year)
+    if not targets:
+        draft.record.adjust(key, f"No projection lies well past {year}; none is used.")
+        return
+    last = year + max(targets)
+    rates = fit_migration(validate(Demography, draft.table["demography"], "demography"), targets)
+    draft.set(key, rates, f"Fitted to {source} through {last}; fades out by {last + FADE_YEARS}")
+
+
+def _add_social_security(draft: _Draft, pool: Pool, reference: Reference, state: str) -> None:
+    key = "social_security.public"
+    benefit = earnings.social_security_benefit(reference, state, pool.year, draft.record)
+    members = pool.each(column("actives_tot"), "active members", "reported.active_members")
+    listed = reference.coverage.get(state)
+    covered, source = None, f"{PPD}, SocSecCovered, by active members"
+    if state not in reference.own_coverage:
+        covered = pool.mean(column("SocSecCovered"), "Social Security flag", key, members)
+        if covered is None:
+            draft.record.adjust(key, "No plan reports its coverage; the statewide share is used.")
+    if covered is None and listed is not None:
+        covered, source = listed.figures, listed.source
+    covered = round(pool.needed(covered, "SocSecCovered"), 2)
+    draft.set("social_security.private", round(benefit))
+    draft.set(key, round(covered * benefit), f"{covered:.0%} of the private benefit ({source})")
+
+
+def _add_cautions(record: Record, plans: Sequence[Plan], year: int, state_name: str) -> None:
+    if closed := [plan.name for plan in plans if plan.cell("PlanClosed", year) == 1]:
+        record.notes.append(
+            f"Already closed to new hires, but open in the model's baseline: {', '.join(closed)}."
+        )
+    if local := [plan.name for plan in plans if not plan.state_administered]:
+        record.notes.append(
+            f"Run locally, but paid for in the model by all of {state_name}: {', '.join(local)}."
+        )
