@@ -1,0 +1,144 @@
+"""Describes a fund's states by a few coordinates, whatever its rule remembers."""
+
+from dataclasses import dataclass
+from math import prod
+
+import numpy as np
+
+from olg.arrays import FloatArray, IntArray
+from olg.fiscal import lattice_basis as basis
+from olg.fiscal.fund import Fund, Position
+from olg.fiscal.lattice_basis import Axis, Projection, Weights
+
+LOOK_AHEAD_YEARS = 8
+_STATES_PER_KNOT = 25
+
+
+@dataclass(frozen=True)
+class LatticeSize:
+    """Simulated paths, and knots along assets, each memory coordinate and the COLA's return."""
+
+    paths: int
+    paths_with_memory: int
+    asset_knots: int
+    memory_knots: tuple[int, int]
+    resumption_knots: int
+
+
+@dataclass(frozen=True)
+class States:
+    """`coordinates` are in years of wages: the fund's wealth, then what its memory implies."""
+
+    coordinates: list[FloatArray]
+    variant: IntArray
+
+    def select(self, chosen: IntArray) -> "States":
+        """Some of the states."""
+        return States([x[chosen] for x in self.coordinates], self.variant[chosen])
+
+
+def describe(fund: Fund, position: Position) -> States:
+    """Memory matters to households only through taxes, so it is summed up by two of those: this
+    year's, and a discounted sum of the next few if the fund earns just the safe rate."""
+    wages = fund.plan.wages[position.year]
+    if not fund.has_memory:
+        return States([position.assets / wages], position.variant)
+    decision = fund.decide(position)
+    wealth, tax_now = (position.assets + decision.reserve) / wages, decision.tax_rate
+    taxes_soon = np.zeros(len(wealth))
+    for ahead in range(min(LOOK_AHEAD_YEARS, fund.plan.horizon - position.year)):
+        decision = fund.decide(fund.advance(decision, 1 + fund.plan.safe_rate))
+        taxes_soon += 0.8**ahead * decision.tax_rate
+    return States([wealth, tax_now, taxes_soon], position.variant)
+
+
+class _Grid:
+    """The nodes for one group of states.
+
+    Memory is closely tied to assets, so a plain product grid would be mostly empty. Each memory
+    coordinate is therefore the part that earlier ones do not predict, scaled by its local spread.
+    """
+
+    def __init__(self, states: States, size: LatticeSize, resumed: bool) -> None:
+        wealth, *memory = states.coordinates
+        affordable = max(2, len(wealth) // _STATES_PER_KNOT)
+        self._resumed = resumed
+        self._axes = [
+            basis.quantile_axis(wealth, min(size.asset_knots, affordable), 2.2, 1e-9, 1e3)
+        ]
+        self._trends: list[tuple[FloatArray, FloatArray]] = []
+        placed = [wealth]
+        for x, knots in zip(memory, size.memory_knots, strict=False):
+            known = basis.product(self._axes, placed)
+            fit = Projection(known, 50 * basis.ties(self.shape))
+            trend = fit.of_values(x)
+            surprise = np.abs(x - basis.interpolate(known, trend))
+            spread = np.maximum(fit.of_values(surprise), 0.3 * surprise.mean() + 1e-7)
+            self._trends.append((trend, spread))
+            placed.append(self._standardize(known, x, trend, spread))
+            knots = min(2 if resumed else knots, max(1, affordable // prod(self.shape) * 2))
+            self._axes.append(self._memory_axis(placed[-1], knots))
+        if resumed:
+            knots = min(size.resumption_knots, max(3, affordable // 2))
+            self._axes.append(basis.year_axis(states.variant.astype(float), knots))
+
+    @staticmethod
+    def _memory_axis(x: FloatArray, knots: int) -> Axis:
+        if knots == 1:
+            return Axis(np.zeros(1), 0, 0.0)
+        return basis.quantile_axis(x, knots, 0.8 + 0.25 * knots, 1e-2, 1.5)
+
+    @staticmethod
+    def _standardize(
+        known: Weights, x: FloatArray, trend: FloatArray, spread: FloatArray
+    ) -> FloatArray:
+        local = np.maximum(basis.interpolate(known, spread), spread.min())
+        return (x - basis.interpolate(known, trend)) / local
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(axis.knots.size for axis in self._axes)
+
+    def weights(self, states: States) -> Weights:
+        wealth, *memory = states.coordinates
+        placed = [wealth]
+        for x, (trend, spread) in zip(memory, self._trends, strict=True):
+            known = basis.product(self._axes[: len(placed)], placed)
+            placed.append(self._standardize(known, x, trend, spread))
+        if self._resumed:
+            placed.append(states.variant.astype(float))
+        return basis.product(self._axes, placed)
+
+
+class YearNodes:
+    """One year's nodes: a grid for states whose COLA has resumed, and one for the others."""
+
+    def __init__(self, states: States, size: LatticeSize) -> None:
+        resumed = states.variant > 0
+        if resumed.all() or not resumed.any():
+            self._grids = [_Grid(states, size, bool(resumed[0]))]
+            self.penalty = basis.ties(self._grids[0].shape)
+        else:
+            groups = (np.flatnonzero(~resumed), np.flatnonzero(resumed))
+            self._grids = [_Grid(states.select(g), size, bool(k)) for k, g in enumerate(groups)]
+            waiting, paying = (basis.ties(grid.shape) for grid in self._grids)
+            apart = np.zeros((len(waiting), len(paying)))
+            self.penalty = np.block([[waiting, apart], [apart.T, paying]])
+        self.count = len(self.penalty)
+
+    def weights(self, states: States) -> Weights:
+        """Each state's weights on the nodes."""
+        if len(self._grids) == 1:
+            return self._grids[0].weights(states)
+        groups = (np.flatnonzero(states.variant == 0), np.flatnonzero(states.variant > 0))
+        parts = [
+            grid.weights(states.select(group)) if len(group) else None
+            for grid, group in zip(self._grids, groups, strict=True)
+        ]
+        shape = (len(states.variant), max(part[0].shape[1] for part in parts if part))
+        node, weight = np.zeros(shape, np.int64), np.zeros(shape)
+        for first, group, part in zip((0, prod(self._grids[0].shape)), groups, parts, strict=True):
+            if part:
+                node[group, : part[0].shape[1]] = first + part[0]
+                weight[group, : part[0].shape[1]] = part[1]
+        return node, weight
