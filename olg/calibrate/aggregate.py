@@ -32,6 +32,8 @@ def risky_share(plan: Plan, year: int, tell: Tell) -> float | None:
     total = sum(risky) + sum(other)
     # A blank class holds nothing only if the classes given make up the whole fund.
     if 0.9 <= total <= 1.1 or 90 <= total <= 110:
+        if min(abs(total - 1), abs(total / 100 - 1)) > 0.02:
+            tell(f"{plan.name}: asset classes add to {total:.2f} in {year}; rescaled.")
         if sum(risky) > total:
             tell(f"{plan.name}: borrows to invest in {year}; risky share held to 1.")
         return min(sum(risky) / total, 1.0)
@@ -134,7 +136,7 @@ class Pool:
     def total(
         self, read: Reader, what: str, key: str, liabilities: dict[int, float], money: bool = True
     ) -> float | None:
-        """A sum, grossed up by liability for plans that lack the figure, if those are under half."""
+        """A sum, grossed up by liability for plans without the figure, if under half."""
         values = self.each(read, what, key, money)
         covered = sum(liabilities[plan] for plan in values) / sum(liabilities.values())
         if covered < 0.5:

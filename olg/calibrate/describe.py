@@ -1,5 +1,6 @@
 """Tables that say what an economy holds, where it came from and how well it fits."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,9 +10,9 @@ from olg.inputs.economy import Economy, Provenance
 from olg.inputs.loading import EconomyLike, economy_table, load_economy, shipped_states
 from olg.inputs.regime import baseline_regime
 from olg.pension.schedules import schedules
-from olg.pension.terms import real_rate
 
 _TARGETS = {"fiscal": {"liability", "wages"}, "paper": {"liability"}}
+_LOOK_AHEAD = 100  # years; some funding rules set today's payment from the plan's future
 
 
 def _provenance(economy: Economy) -> Provenance:
@@ -20,25 +21,30 @@ def _provenance(economy: Economy) -> Provenance:
 
 def _year_zero(economy: Economy) -> dict[str, float]:
     model = schedules(baseline_regime(economy), 0)
-    liability, normal_cost = model.liability[0, 0], model.normal_cost[0, 0]
-    rate = real_rate(economy.plan.discount_rate, economy)
-    annuity = sum((1 + rate) ** -k for k in range(1, economy.funding.amortization_years + 1))
-    arc = normal_cost + (1 - economy.plan.funded_ratio) * liability / annuity
     return {
-        "liability": liability,
+        "liability": model.liability[0, 0],
         "wages": model.wages[0],
         "benefits": model.benefits[0, 0],
-        "normal_cost": normal_cost,
-        "contributions": max(economy.funding.commitment * arc, 0.0),
+        "normal_cost": model.normal_cost[0, 0],
         "payroll": model.payroll[0],
     }
 
 
+def _contribution(economy: Economy) -> float:
+    from olg.fiscal.budget import build_budget  # late, as it loads the compiler
+
+    fund = build_budget(baseline_regime(economy), _LOOK_AHEAD).fund
+    return float(fund.decide(fund.start(1)).paid[0])
+
+
 def fit_table(economy: EconomyLike) -> pd.DataFrame:
-    """Year 0 in dollars: each `figure`, its `model` and `reported` value, `ratio` and `targeted`."""
+    """Year 0 in dollars. Columns: `figure`, `model`, `reported`, `ratio` and `targeted`."""
     economy = load_economy(economy)
+    model = _year_zero(economy)
+    payroll = model.pop("payroll")
+    model |= {"contributions": _contribution(economy), "payroll": payroll}
     provenance = _provenance(economy)
-    table = pd.DataFrame(_year_zero(economy).items(), columns=["figure", "model"])
+    table = pd.DataFrame(model.items(), columns=["figure", "model"])
     table["reported"] = table["figure"].map(provenance.reported).astype(float)
     table["ratio"] = table["model"] / table["reported"].where(table["reported"] > 0)
     table["targeted"] = table["figure"].isin(_TARGETS.get(provenance.method or "", ()))
@@ -60,7 +66,7 @@ def parameter_table(economy: EconomyLike) -> pd.DataFrame:
     for key in {**values, **provenance.adjustments}:  # a figure may have a remark but no value
         section, _, name = key.partition(".")
         part = getattr(economy, section, None)
-        field = type(part).model_fields.get(name) if hasattr(part, "model_fields") else None
+        field = getattr(type(part), "model_fields", {}).get(name)
         is_default = field is not None and getattr(part, name) == field.default
         unsourced = "Default" if is_default else "Not recorded" if key in values else ""
         remarks = list(provenance.adjustments.get(key, ()))
@@ -79,21 +85,22 @@ def summary_table(economies: Mapping[str, Economy]) -> pd.DataFrame:
     """One row of headline figures for each economy. Ratios are model over reported."""
     rows = []
     for state, economy in economies.items():
-        provenance, fit = _provenance(economy), fit_table(economy).set_index("figure")
+        provenance, model = _provenance(economy), _year_zero(economy)
+        fit = {name: model[name] / (provenance.reported.get(name) or math.nan) for name in model}
         workers = sum(economy.demography.population[: economy.working_years])
         rows.append(
             {
                 "state": state,
                 "name": economy.name.removesuffix(f", fiscal {provenance.year}"),
                 "year": provenance.year,
-                "liability": fit.at["liability", "model"],
+                "liability": model["liability"],
                 "funded_ratio": economy.plan.funded_ratio,
                 "discount_rate": economy.plan.discount_rate,
                 "commitment": economy.funding.commitment,
                 "public_share": economy.demography.public_share,
-                "benefit_over_wage": economy.plan.benefit * workers / fit.at["wages", "model"],
-                "benefits_ratio": fit.at["benefits", "ratio"],
-                "normal_cost_ratio": fit.at["normal_cost", "ratio"],
+                "benefit_over_wage": economy.plan.benefit * workers / model["wages"],
+                "benefits_ratio": fit["benefits"],
+                "normal_cost_ratio": fit["normal_cost"],
                 "notes": list(provenance.notes),
             }
         )

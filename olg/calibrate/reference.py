@@ -101,7 +101,7 @@ def load_reference(
         found = reader(Path(path), names, notes)
         if len(found.keys() - {"DC"}) < len(names) - 1:
             notes.append(
-                f"{Path(path).name} covers {', '.join(found)}; other states keep the shipped figures."
+                f"{Path(path).name} covers {', '.join(found)}; others keep the shipped figures."
             )
         return {state: Sourced(figures, Path(path).name) for state, figures in found.items()}
 

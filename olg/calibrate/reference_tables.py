@@ -49,7 +49,12 @@ def _by_state(
 ) -> pd.DataFrame:
     """A table with one row for each state and `key`, less any rows for the whole nation."""
     table = read_table(
-        path, text=["state"], numbers=[*key, *values], optional=optional, aliases=aliases
+        path,
+        text=["state"],
+        numbers=[*key, *values],
+        optional=optional,
+        aliases=aliases,
+        counts=["population", "jobs"],
     )
     notes += table.attrs.pop("notes")
     codes = {name.upper(): code for code, name in names.items()} | {code: code for code in names}
@@ -57,8 +62,9 @@ def _by_state(
     if (unknown := ~typed.isin([*codes, *_NATION])).any():
         line = unknown.idxmax()
         hint = suggest(typed[line], names.values()) if len(typed[line]) > 2 else ""
+        shown = repr(table["state"][line]) if typed[line] else "blank"
         raise InputError(
-            f"{path}, line {line}: state is {typed[line]!r}. "
+            f"{path}, line {line}: state is {shown}. "
             + (hint if hint.startswith("Did") else "Give a postal code such as OK.")
         )
     table = table.assign(state=typed.map(codes))[~typed.isin(_NATION)]

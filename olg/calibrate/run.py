@@ -10,7 +10,7 @@ import pandas as pd
 from olg.calibrate.aggregate import ASSET_COLUMNS
 from olg.calibrate.describe import adjustments_table, fit_table, summary_table
 from olg.calibrate.methods import Method, check_method
-from olg.calibrate.plans import Plan, plans_in_year, quietly, read_plans
+from olg.calibrate.plans import BORROW_WITHIN, Plan, plans_in_year, quietly, read_plans
 from olg.calibrate.reference import Reference, load_reference
 from olg.calibrate.state import Choices, calibrate_state
 from olg.errors import InputError, suggest
@@ -104,6 +104,8 @@ def calibrate(
         raise InputError(f"{path} has no rows for fiscal {year}. It covers {held}.")
     wanted = _listed(plans)
     groups = _group(path, everything, codes, wanted)
+    if not codes and not wanted:
+        groups = _near_year(path, groups, year, notes)
 
     choices = Choices(year, method, assets, public_share, cap_commitment, chosen_plans=bool(wanted))
     economies, failures = {}, {}
@@ -125,6 +127,20 @@ def calibrate(
 def _other_state_plans(plans: Sequence[Plan], chosen: Sequence[Plan], year: int) -> list[Plan]:
     own = [plan for plan in plans if plan.state == chosen[0].state and plan.state_administered]
     return [plan for plan in plans_in_year(own, year, quietly) if plan not in chosen]
+
+
+def _near_year(
+    path: Path, groups: dict[str, list[Plan]], year: int, notes: list[str]
+) -> dict[str, list[Plan]]:
+    """Drop states that the file covers only for quite other years, unless that is all of them."""
+    near = {
+        state: plans
+        for state, plans in groups.items()
+        if any(abs(when - year) <= BORROW_WITHIN for plan in plans for when in plan.rows)
+    }
+    if near and (far := [state for state in groups if state not in near]):
+        notes.append(f"{path.name} has no rows near {year} for {', '.join(far)}; not calibrated.")
+    return near or groups
 
 
 def _listed(given: int | str | Sequence[int | str]) -> list[str]:

@@ -67,7 +67,11 @@ def readings(cell: Cell) -> dict[str, float]:
 
 
 def parse_columns(
-    path: Path, lines: Sequence[int], columns: Mapping[str, Sequence[Cell]], delimiter: str | None
+    path: Path,
+    lines: Sequence[int],
+    columns: Mapping[str, Sequence[Cell]],
+    delimiter: str | None,
+    counts: Sequence[str],
 ) -> dict[str, FloatArray]:
     """Each column as floats, with NaN for blanks.
 
@@ -91,7 +95,9 @@ def parse_columns(
             if cell in values:
                 continue
             try:
-                values[cell] = _choose(cell, parsed[name].get(cell), evidence, delimiter)
+                values[cell] = _choose(
+                    cell, parsed[name].get(cell), evidence, delimiter, name in counts
+                )
             except ValueError as error:
                 shown = str(cell)[:40]
                 raise InputError(f"{path}, line {line}: {name} is {shown!r}, {error}") from None
@@ -100,7 +106,11 @@ def parse_columns(
 
 
 def _choose(
-    cell: Cell, found: Mapping[str, float] | None, marks: set[str], delimiter: str | None
+    cell: Cell,
+    found: Mapping[str, float] | None,
+    marks: set[str],
+    delimiter: str | None,
+    is_count: bool,
 ) -> float:
     if found is None:
         return math.nan
@@ -114,6 +124,8 @@ def _choose(
         return next(iter(found.values()))
     if len(marks) == 1:
         return found[next(iter(marks))]
+    if not marks and is_count:
+        return max(found.values(), key=abs)
     if not marks and "." in str(cell) and delimiter != ";":
         return found["."]  # only files with semicolons are likely to group digits with points
     raise ValueError(

@@ -34,13 +34,15 @@ def read_table(
     optional: Sequence[str] = (),
     aliases: Mapping[str, Sequence[str]] | None = None,
     key: Sequence[str] = (),
+    counts: Sequence[str] = (),
 ) -> pd.DataFrame:
     """The named columns, indexed by line number. A blank is missing (NaN), never zero.
 
     Headings match whatever their case, spaces and punctuation, and also by their `aliases`.
     Columns in `optional` may be absent; one that is not also in `text` holds numbers.
     `7.5%` is read as 0.075. With a `key`, every row must fill those columns, an exact repeat of a
-    row is dropped, and two different rows with one key are an error.
+    row is dropped, and two different rows with one key are an error. Columns in `counts` hold
+    head counts, so `1,234` and `1.234` there mean 1234 unless the file shows otherwise.
 
     `attrs["notes"]` lists the rows set aside, and `attrs["absent"]` the optional columns not found.
     """
@@ -56,7 +58,7 @@ def read_table(
     lines = [line for line, _ in rows]
     cells = {name: [row[i] for _, row in rows] for i, name in enumerate(header.positions)}
     parsed = parse_columns(
-        path, lines, {n: cells[n] for n in numeric if n in cells}, header.layout.delimiter
+        path, lines, {n: cells[n] for n in numeric if n in cells}, header.layout.delimiter, counts
     )
     columns = {
         name: parsed.get(name, np.full(len(lines), np.nan))
@@ -97,7 +99,7 @@ def unique_rows(
 
 def _text(cell: Cell) -> str | None:
     if isinstance(cell, str):
-        return None if is_blank(cell) else " ".join(cell.split())
+        return None if is_blank(cell) else re.sub(r"[\s\x00-\x1f\x7f-\x9f]+", " ", cell).strip()
     return f"{cell:.15g}"
 
 
@@ -181,7 +183,7 @@ def _data_rows(
             and not readings(first)
             and not any(readings(cells[i]) for i in places if i < len(cells))
             and (len(cells) != width or _filled_width(cells) == 1)
-            and (" " in first or first.endswith(":") or first.startswith("#"))
+            and (" " in first or first.endswith(":") or first.startswith("#") or len(cells) == 1)
         )
         if prose and first.startswith("#"):
             continue
