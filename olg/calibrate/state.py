@@ -21,6 +21,7 @@ from olg.inputs.economy import FIRST_AGE, Demography, Economy
 from olg.inputs.messages import validate
 
 PPD = "Public Plans Data"
+MOST_OWED_PER_MEMBER = 1e7  # dollars; past this a plan is closed and almost wholly retired
 THIN_COVERAGE = 1 / 3  # active members per public job; the median state has about 0.6
 
 
@@ -123,9 +124,13 @@ def _add_reported(draft: _Draft, pool: Pool, liabilities: dict[int, float]) -> N
     members = pool.total(
         column("actives_tot"), "active members", "reported.active_members", liabilities, money=False
     )
-    draft.report(
-        "active_members", pool.needed(members or None, "actives_tot"), f"{PPD}, actives_tot"
-    )
+    members = pool.needed(members, "actives_tot")
+    if members * MOST_OWED_PER_MEMBER < sum(liabilities.values()):
+        raise InputError(
+            f"its plans have only {members:,.0f} active member(s) for their liability, and the "
+            "model needs a plan with workers. Add an open plan."
+        )
+    draft.report("active_members", members, f"{PPD}, actives_tot")
     key = "reported.average_benefit"
     retirees = pool.each(column("beneficiaries_tot"), "beneficiary count", key)
     if not retirees:

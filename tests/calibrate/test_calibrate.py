@@ -99,6 +99,13 @@ def test_implausible_benefit_is_flagged(plans, oklahoma):
     assert "implausible" in oklahoma().calibration.notes[0]
 
 
+@pytest.mark.parametrize("members", [0, 20])
+def test_a_plan_of_retirees_is_refused(plans, oklahoma, members):
+    plans.loc[903, "actives_tot"] = members
+    with pytest.raises(InputError, match="needs a plan with workers"):
+        oklahoma(plans=903)
+
+
 def test_commitment_cap_and_outliers(plans, oklahoma):
     plans["PercentReqContPaid"] = 1.2
     assert oklahoma().funding.commitment == 1

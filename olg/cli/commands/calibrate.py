@@ -38,7 +38,7 @@ def calibrate(
         list[str] | None,
         typer.Option(metavar="CODE", help="Only these states: OK,RI, or repeat the option."),
     ] = None,
-    more_states: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="")] = None,
+    more_states: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="CODE")] = None,
     plan: Annotated[
         list[str] | None,
         typer.Option(metavar="ID", help="Only these plans, by ppd_id or name; local ones too."),
@@ -73,7 +73,7 @@ def calibrate(
 
     Example: olg calibrate --ppd ppd.csv --year 2019 --state OK --out my-states
     """
-    from olg import calibrate as calibration
+    from olg.calibrate import calibrate as calibrate_states
 
     if more_states and (plan or not state):
         raise InputError(
@@ -85,7 +85,7 @@ def calibrate(
         "public_share": public_share.lower(),
     }
     with terminal.progress_display() as progress:
-        result = calibration.calibrate(
+        result = calibrate_states(
             ppd,
             year,
             states=[*(state or ()), *(more_states or ())],
