@@ -1,3 +1,32 @@
-"""Who gains and who loses from a U.S. state pension reform, and by how much."""
+"""Who gains and who loses from a U.S. state pension reform, and by how much.
+
+The names in `__all__` are the public API. They load on first use, so that importing is instant.
+"""
+
+from importlib import import_module
+from typing import Any
 
 __version__ = "0.1.0"
+
+_HOMES = {
+    "Economy": "inputs.economy",
+    "Evaluation": "results.evaluation",
+    "InputError": "errors",
+    "OlgError": "errors",
+    "Reform": "inputs.reform",
+    "SolveError": "errors",
+    "evaluate": "studies.evaluate",
+    "load_economy": "inputs.loading",
+    "load_reform": "inputs.loading",
+}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'olg' has no attribute '{name}'")
+    return getattr(import_module(f"olg.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

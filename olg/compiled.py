@@ -5,16 +5,19 @@ import inspect
 import os
 import tempfile
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Infinities and NaNs keep their meaning, so that a failed solve is noticed.
 _FAST_MATH = {"contract", "nsz", "arcp"}
+_KERNELS: list[Any] = []
 
 
 def kernel(function: Function) -> Function:
@@ -31,13 +34,26 @@ def kernel(function: Function) -> Function:
             compiled.enable_caching()
         finally:
             numba.config.CACHE_DIR = users_choice
+    _KERNELS.append(compiled)
     return cast(Function, compiled)
 
 
-def is_cached(subpackage: str) -> bool:
-    """Whether an earlier run left machine code for a subpackage's kernels."""
-    folder = _cache_folder(Path(__file__).parent / subpackage)
-    return folder is not None and any(folder.glob("*/*.nbi"))
+class _CompilationListener(event.Listener):  # type: ignore[misc]
+    def __init__(self, report: Callable[[str, int, int], None]) -> None:
+        self._report = report
+
+    def on_start(self, started: Any) -> None:
+        if any(started.data["dispatcher"] is known for known in _KERNELS):
+            done = sum(bool(known.signatures) for known in _KERNELS)
+            self._report("Compiling the solver (first run only)", done, len(_KERNELS))
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+def reporting_compilation(report: Callable[[str, int, int], None]) -> AbstractContextManager[Any]:
+    """Within this block, call `report(step, done, total)` whenever a kernel has to be compiled."""
+    return event.install_listener("numba:compile", _CompilationListener(report))
 
 
 @cache

@@ -3,13 +3,12 @@
 import json
 import sys
 import textwrap
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 from olg.files import plain_json
-
-Progress = Callable[[str, int, int], None]
+from olg.progress import Progress as Progress
 
 
 def print_table(

@@ -29,7 +29,7 @@ class Lattice:
     """By year: `tax` [node], `transition` [return, node, next node], `variant` [node, variant].
 
     `variant` is None unless pensions depend on the fund. `real` and `risk_neutral` weigh the
-    returns.
+    returns. `fitted_assets` [year, 2] is the range of the states that the nodes were fitted to.
     """
 
     tax: list[FloatArray]
@@ -37,6 +37,7 @@ class Lattice:
     variant: list[FloatArray] | None
     real: FloatArray
     risk_neutral: FloatArray
+    fitted_assets: FloatArray
 
     def node_chances(self, return_weights: FloatArray) -> list[FloatArray]:
         """Each year's weights on its nodes, seen from year 0."""
@@ -94,7 +95,8 @@ def build_lattice(
     earned = fund.portfolio_return(stocks.gross_return(scores))
     gloom = np.linspace(*_GLOOM, paths)[even_order(paths, 1)]
 
-    taxes, transitions, variants = [], [], []
+    taxes: list[FloatArray] = []
+    transitions, variants, fitted = [], [], []
     earlier: tuple[Decision, Projection] | None = None
     for decision in sample_years(fund, last_year, gloom, np.random.default_rng([seed, 2])):
         if not np.isfinite(decision.tax_rate).all():
@@ -103,6 +105,7 @@ def build_lattice(
         nodes = YearNodes(states, size)
         fit = Projection(nodes.weights(states), nodes.penalty)
         taxes.append(fit.of_values(decision.tax_rate))
+        fitted.append((decision.position.assets.min(), decision.position.assets.max()))
         if contingent:
             which = (decision.position.variant[:, None], np.ones((paths, 1)))
             variants.append(fit.of_weights(which, len(plan.liability), np.ones((1, paths, 1))))
@@ -112,9 +115,8 @@ def build_lattice(
             weights = weights.reshape(-1, len(returns), nodes.count)
             transitions.append(np.ascontiguousarray(weights.transpose(1, 0, 2)))
         earlier = decision, fit
-    return Lattice(
-        taxes, transitions, variants if contingent else None, return_chances, risk_neutral
-    )
+    mixes = variants if contingent else None
+    return Lattice(taxes, transitions, mixes, return_chances, risk_neutral, np.array(fitted))
 
 
 def _after_each(fund: Fund, decision: Decision, earned: FloatArray) -> Position:

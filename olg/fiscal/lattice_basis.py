@@ -6,6 +6,7 @@ whose knots follow the simulated states.
 
 from dataclasses import dataclass
 from functools import lru_cache, reduce
+from itertools import pairwise
 from statistics import NormalDist
 
 import numpy as np
@@ -99,7 +100,7 @@ def quantile_axis(x: FloatArray, count: int, spread: float, noise: float, reach:
     candidates = ranked[(_quantile_levels(count, spread) * len(x)).astype(int)].tolist()
     if candidates[-1] - candidates[0] <= noise:
         candidates = [ranked[0], ranked[-1]]
-    gaps = sorted(b - a for a, b in zip(candidates, candidates[1:], strict=False))
+    gaps = sorted(b - a for a, b in pairwise(candidates))
     least = max(0.1 * gaps[len(gaps) // 2], 0.01 * gaps[-1], noise)
     knots = [candidates[0]]
     for candidate in candidates[1:] if count > 1 else ():

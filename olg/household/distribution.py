@@ -140,6 +140,10 @@ def _weights_on_grid(
     """Weights [mean value | mean slope, group, on value | on slope, wage level, knot]."""
     weights = np.zeros((2, WAGE_GROUPS, 2, log_levels.size, knots.size))
     span = min(4, log_levels.size)
+    # A value in money grows like a power of P between 0 and 1, so the cubic fits it over √P.
+    root_levels = np.empty(log_levels.size)
+    for row in range(log_levels.size):
+        root_levels[row] = np.exp(0.5 * log_levels[row])
     for life in range(wealth.size):
         k = locate(wealth[life], scale, cells)
         offset, width = wealth[life] - knots[k], knots[k + ONE] - knots[k]
@@ -156,7 +160,7 @@ def _weights_on_grid(
                     above *= x - log_levels[other]
                     below *= log_levels[row] - log_levels[other]
             w = above / below  # Lagrange's cubic in log P
-            in_money = w * level[life]
+            in_money = w * (root_levels[row] * np.sqrt(level[life]) if span > 1 else level[life])
             weights[0, g, 0, row, k] += in_money * a0
             weights[0, g, 0, row, k + ONE] += in_money * (1.0 - a0)
             weights[0, g, 1, row, k] += in_money * a2

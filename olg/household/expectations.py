@@ -9,7 +9,7 @@ import numpy as np
 from olg.arrays import FloatArray, IntArray
 from olg.compiled import kernel
 from olg.household.interpolation import ONE, blend, hermite, locate
-from olg.household.utility import utility
+from olg.household.utility import exponential, logarithm, utility
 
 
 @kernel
@@ -115,7 +115,9 @@ def over_persistent_shock(
                     moved_slope[at] = b0 * fall + b2 * s0 + b3 * s1
                     at += np.uint64(points)
     if levels > 1:
-        moved, moved_slope = blend(level_weights, moved), blend(level_weights, moved_slope)
+        # Near retirement the value moves like 1/P, which a spline follows only in logs.
+        moved = exponential(blend(level_weights, logarithm(moved)), 1.0)
+        moved_slope = blend(level_weights, moved_slope)
     total, marginal = utility(moved, risk_aversion)
     for i in range(marginal.size):
         marginal[i] *= moved_slope[i]

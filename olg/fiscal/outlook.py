@@ -1,0 +1,90 @@
+"""A regime's fiscal future: its lattice, its exact simulation, and how well the two agree."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from olg.arrays import FloatArray
+from olg.fiscal.budget import Budget
+from olg.fiscal.fund import funded_ratio
+from olg.fiscal.lattice import Lattice
+from olg.fiscal.stock_risk import sample_years
+
+PERCENTILES = (5, 25, 50, 75, 95)
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """`bands` maps a variable to [year, mean | s.d. | percentiles], from the exact simulation.
+
+    The gaps are root mean squares over the years, of the lattice's figure less the exact one.
+    """
+
+    budget: Budget
+    lattice: Lattice
+    bands: dict[str, FloatArray]
+    mean_tax_gap: float
+    bad_market_tax_gap: float
+    tax_sd_gap: float
+    resumption_gap: float
+    off_lattice: float
+
+
+def _bands(values: FloatArray) -> FloatArray:
+    """Statistics of [year, path] values. A sure figure, with one path, comes back unchanged."""
+    ranked = np.sort(values, axis=1)
+    picked = ranked[:, [percentile * values.shape[1] // 100 for percentile in PERCENTILES]]
+    median = picked[:, PERCENTILES.index(50)]
+    ranked -= median[:, None]
+    return np.column_stack([median + ranked.mean(axis=1), ranked.std(axis=1), picked])
+
+
+def _gap(ours: FloatArray, exact: FloatArray) -> float:
+    shared = min(len(ours), len(exact))
+    return float(np.sqrt(np.mean((ours[:shared] - exact[:shared]) ** 2)))
+
+
+def survey(budget: Budget, lattice: Lattice, last_year: int, paths: int, seed: int) -> Outlook:
+    """Simulate the fund to `last_year`, with the equity premium and without it."""
+    fund, plan, years = budget.fund, budget.fund.plan, np.arange(last_year + 1)[:, None]
+    random = np.random.default_rng([seed, 3])
+    real = list(sample_years(fund, last_year, np.zeros(paths), random))
+    bad = [d.tax_rate.mean() for d in sample_years(fund, last_year, np.ones(paths), random)]
+
+    assets = np.array([decision.position.assets for decision in real])
+    contingent = lattice.variant is not None
+    variant = np.array([decision.position.variant for decision in real]) if contingent else 0
+    liability = plan.liability[variant, years]
+    series = {
+        "liability": liability,
+        "assets": assets,
+        "funded_ratio": funded_ratio(assets, liability),
+        "normal_cost": plan.normal_cost[variant, years],
+        "benefits": plan.benefits[variant, years],
+        "contribution": np.array([decision.paid - decision.refund for decision in real]),
+        "wages": plan.wages[years],
+        "payroll": plan.payroll[years],
+        "dc_contributions": budget.schedules.dc_contributions[years],
+        "member_contributions": plan.member_contributions[years],
+        "bond_service": budget.bond_service[years],
+        "tax_rate": np.array([decision.tax_rate for decision in real]),
+    }
+    bands = {name: _bands(values) for name, values in series.items()}
+
+    spread = zip(lattice.chances, lattice.tax, lattice.mean_tax, strict=True)
+    variance = np.array([chance @ (tax - mean) ** 2 for chance, tax, mean in spread])
+    waiting = lattice.expected_variant(lattice.chances)[:, 0]
+    fitted = lattice.fitted_assets[: last_year + 1]
+    slack = 1e-9 * plan.wages[0]
+    seen = assets[: len(fitted)]
+    outside = (seen < fitted[:, :1] - slack) | (seen > fitted[:, 1:] + slack)
+    return Outlook(
+        budget=budget,
+        lattice=lattice,
+        bands=bands,
+        mean_tax_gap=_gap(lattice.mean_tax, bands["tax_rate"][:, 0]),
+        bad_market_tax_gap=_gap(lattice.expected_tax(lattice.prices), np.array(bad)),
+        tax_sd_gap=_gap(np.sqrt(np.maximum(variance, 0)), bands["tax_rate"][:, 1]),
+        resumption_gap=_gap(waiting, np.mean(variant == 0, axis=1)) if contingent else 0.0,
+        off_lattice=float(outside.mean()),
+    )

@@ -1,0 +1,44 @@
+"""Everything that one evaluation found: all that a report may read."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+import pandas as pd
+
+from olg.inputs.economy import Economy
+from olg.inputs.reform import Reform
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Record:
+    """The inputs, a `summary` as printed by `--json`, and tidy tables.
+
+    Tables that were not asked for are empty, with their columns in place. docs/results.md
+    describes each column.
+    """
+
+    economy: Economy
+    reform: Reform
+    summary: dict[str, Any]
+    welfare: pd.DataFrame
+    cohorts: pd.DataFrame
+    wage_levels: pd.DataFrame
+    decomposition: pd.DataFrame
+    generations: pd.DataFrame
+    debt: pd.DataFrame
+    fiscal_paths: pd.DataFrame
+    diagnostics: pd.DataFrame
+    numerical_error: pd.DataFrame
+
+    @property
+    def notes(self) -> list[str]:
+        """Remarks on the inputs and results that a reader should see."""
+        return list(self.summary["notes"])
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The tables by name."""
+        return {name: getattr(self, name) for name in TABLES}
+
+
+TABLES = tuple(field.name for field in fields(Record))[3:]

@@ -1,0 +1,96 @@
+"""An economy solved once without reform, against which any number of reforms are priced."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import TypeVar
+
+from olg.errors import InputError
+from olg.fiscal.budget import Budget, build_budget
+from olg.fiscal.lattice import build_lattice
+from olg.fiscal.lattice_states import LOOK_AHEAD_YEARS
+from olg.fiscal.outlook import Outlook, survey
+from olg.household.problem import discretize
+from olg.inputs.economy import AGES, Economy
+from olg.inputs.reform import Reform
+from olg.inputs.regime import baseline_regime, reform_regime
+from olg.progress import Progress, silent
+from olg.welfare.accuracy import Accuracy
+from olg.welfare.comparison import Gains, SectorBaseline
+from olg.welfare.incomes import SECTORS, household_of
+from olg.welfare.sector import LAST_ENTRY_YEAR
+
+Result = TypeVar("Result")
+
+HORIZON = LAST_ENTRY_YEAR + AGES + LOOK_AHEAD_YEARS
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """A reform's fiscal future, and each sector's gains."""
+
+    outlook: Outlook
+    gains: dict[str, Gains]
+
+
+class Baseline:
+    """With `everyone`, retirees and later entrants are counted, and gains are explained.
+
+    With `threads`, the two sectors are solved side by side. Results are the same either way.
+    """
+
+    def __init__(
+        self,
+        economy: Economy,
+        accuracy: Accuracy,
+        *,
+        everyone: bool = True,
+        seed: int = 0,
+        threads: bool = False,
+        progress: Progress = silent,
+    ) -> None:
+        if isinstance(seed, bool) or not isinstance(seed, int) or seed < 0:
+            raise InputError(f"seed = {seed!r} is not allowed: use a whole number, 0 or more.")
+        self.economy, self.accuracy, self.everyone, self.seed = economy, accuracy, everyone, seed
+        self._threads, self._progress = threads, progress
+        self._returns = discretize(household_of(economy, "private"), accuracy.risky).returns
+        progress("Baseline: the fund", 0, 4)
+        self.outlook = self._survey(build_budget(baseline_regime(economy), HORIZON))
+        progress("Baseline: households", 1, 4)
+        self.sectors = self._by_sector(
+            lambda name: SectorBaseline(name, self.outlook, accuracy, everyone, seed)
+        )
+
+    def budget(self, reform: Reform) -> Budget:
+        """The budget under a reform. Cheap: nothing is simulated or solved."""
+        return build_budget(reform_regime(self.economy, reform), HORIZON, self.outlook.budget)
+
+    def compare(self, reform: Reform) -> Comparison:
+        """Solve the fund and both sectors under a reform."""
+        self._progress("Reform: the fund", 2, 4)
+        outlook = self._survey(self.budget(reform))
+        self._progress("Reform: households", 3, 4)
+        gains = self._by_sector(lambda name: self.sectors[name].compare(outlook))
+        return Comparison(outlook, gains)
+
+    def _survey(self, budget: Budget) -> Outlook:
+        last_entry = LAST_ENTRY_YEAR if self.everyone else 0
+        last_wage = last_entry + self.economy.working_years - 1
+        pensions_at_risk = budget.fund.plan.cola_threshold is not None
+        lattice = build_lattice(
+            budget.fund,
+            last_entry + AGES - 1 if pensions_at_risk else last_wage,
+            self._returns.values,
+            self._returns.chances[0],
+            self.accuracy.lattice,
+            self.seed,
+        )
+        hard = budget.fund.has_memory or pensions_at_risk
+        paths = self.accuracy.paths * (10 if hard else 1)
+        return survey(budget, lattice, max(last_wage, LAST_ENTRY_YEAR), paths, self.seed)
+
+    def _by_sector(self, work: Callable[[str], Result]) -> dict[str, Result]:
+        if not self._threads:
+            return {name: work(name) for name in SECTORS}
+        with ThreadPoolExecutor(len(SECTORS)) as pool:
+            return dict(zip(SECTORS, pool.map(work, SECTORS), strict=True))

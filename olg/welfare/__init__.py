@@ -1,0 +1,1 @@
+"""Consumption equivalents, and what explains them."""

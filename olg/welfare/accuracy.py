@@ -1,0 +1,77 @@
+"""How finely everything is solved."""
+
+from dataclasses import dataclass
+
+from olg.errors import InputError, suggest
+from olg.fiscal.lattice_states import LatticeSize
+from olg.household.problem import Resolution
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """`calm` is for lives under a constant tax, and `risky` for lives on the fiscal lattice.
+
+    Workers' ages and entry years are solved on the lattice at `cohorts` and `entrants` points.
+    """
+
+    calm: Resolution
+    risky: Resolution
+    lattice: LatticeSize
+    cohorts: int
+    entrants: int
+    lives: int
+    paths: int
+
+
+LEVELS = {
+    "draft": Accuracy(
+        Resolution(18, 24, 0.5, 5, 3, 3, 1e-5),
+        Resolution(11, 14, 1.2, 3, 3, 3, 1e-5),
+        LatticeSize(300, 1500, 6, (2, 2), 5),
+        cohorts=4,
+        entrants=3,
+        lives=500,
+        paths=500,
+    ),
+    "standard": Accuracy(
+        Resolution(28, 36, 0.3, 7, 5, 5, 1e-6),
+        Resolution(12, 16, 0.9, 3, 3, 3, 1e-6),
+        LatticeSize(1000, 8000, 9, (3, 2), 9),
+        cohorts=6,
+        entrants=5,
+        lives=2000,
+        paths=2000,
+    ),
+    "fine": Accuracy(
+        Resolution(48, 64, 0.18, 13, 7, 7, 1e-7),
+        Resolution(18, 24, 0.55, 6, 4, 5, 1e-7),
+        LatticeSize(8000, 24000, 16, (3, 3), 13),
+        cohorts=10,
+        entrants=9,
+        lives=10000,
+        paths=10000,
+    ),
+}
+
+# What a result at fine accuracy is checked against.
+_FINEST = Accuracy(
+    Resolution(72, 96, 0.12, 21, 9, 9, 1e-8),
+    Resolution(26, 36, 0.4, 9, 5, 5, 1e-8),
+    LatticeSize(32000, 48000, 26, (4, 3), 17),
+    cohorts=16,
+    entrants=14,
+    lives=30000,
+    paths=30000,
+)
+
+
+def accuracy_named(name: str) -> Accuracy:
+    """One of the named levels."""
+    if name not in LEVELS:
+        raise InputError(f"Unknown accuracy '{name}'. {suggest(str(name), LEVELS)}")
+    return LEVELS[name]
+
+
+def finer_than(name: str) -> Accuracy:
+    """The level that checks a named one."""
+    return {"draft": LEVELS["standard"], "standard": LEVELS["fine"]}.get(name, _FINEST)

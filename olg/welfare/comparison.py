@@ -1,0 +1,105 @@
+"""A sector's gains from a reform, and what explains them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from olg.arrays import FloatArray
+from olg.demography import YOUNGEST_TODAY
+from olg.fiscal.lattice import Lattice
+from olg.fiscal.outlook import Outlook
+from olg.welfare.accuracy import Accuracy
+from olg.welfare.incomes import Incomes, household_of, sector_incomes
+from olg.welfare.sector import Cohorts, Sector, Welfare
+
+
+@dataclass(frozen=True, eq=False)
+class Gains:
+    """Gains as fractions, by cohort and by [cohort, wage group].
+
+    `dollars` [cohort, wage group] is the sum of money per person, in year 0 or on entry, that is
+    worth as much. `parts` splits the workers' average gain by cause.
+    """
+
+    cohort: FloatArray
+    wage_group: FloatArray
+    dollars: FloatArray
+    workers: float
+    parts: dict[str, float]
+
+
+class SectorBaseline:
+    """A sector solved under the baseline, ready to be compared with any reform."""
+
+    def __init__(
+        self, name: str, outlook: Outlook, accuracy: Accuracy, everyone: bool, seed: int
+    ) -> None:
+        self._name, self._everyone, self._lattice = name, everyone, outlook.lattice
+        self._economy = economy = outlook.budget.regime.economy
+        ((_, self._incomes),) = sector_incomes(economy, outlook.budget.schedules.terms, name)
+        tax = float(outlook.lattice.tax[0][0])
+        household = household_of(economy, name)
+        self.sector = Sector(household, self._incomes, tax, accuracy, everyone, seed)
+        self._cohorts = Cohorts.counting(economy.working_years, everyone)
+        self._workers = Cohorts.counting(economy.working_years, False)
+        self._before = self.sector.welfare(self._incomes, self._lattice, self._cohorts)
+        self.lattice_euler_errors = self.sector.lattice_euler_errors(self._incomes, self._lattice)
+        if everyone:
+            self._sure_tax = self._lattice.with_sure_tax(self._lattice.mean_tax)
+            self._sure = self.sector.welfare(self._incomes, self._sure_tax, self._workers)
+        self.sector.keep_for_later()
+
+    def compare(self, outlook: Outlook) -> Gains:
+        """Solve the sector under a reform."""
+        kinds = sector_incomes(self._economy, outlook.budget.schedules.terms, self._name)
+        solved = [
+            (share[:, None], self.sector.welfare(incomes, outlook.lattice, self._cohorts))
+            for share, incomes in kinds
+        ]
+        before, after = self._before, solved[0][1]
+        rise = np.sum([share * (kind.equivalent - before.equivalent) for share, kind in solved], 0)
+        slope = np.sum([share * (kind.slope + before.slope) / 2 for share, kind in solved], 0)
+        # Today's workers are all of the first kind.
+        parts = self._explain(kinds[0][1], outlook.lattice, after) if self._everyone else {}
+        self.sector.forget_reform()
+        return Gains(
+            cohort=rise.sum(axis=1) / before.equivalent.sum(axis=1),
+            wage_group=rise / before.equivalent,
+            dollars=self._economy.mean_wage * rise / slope,
+            workers=self._workers_gain(after, before),
+            parts=parts,
+        )
+
+    def _workers_gain(self, after: Welfare, before: Welfare) -> float:
+        workers = self._workers.workers
+        gains = after.equivalent[workers].sum(axis=1) / before.equivalent[workers].sum(axis=1) - 1
+        people = np.array(self._economy.demography.population)[YOUNGEST_TODAY - workers]
+        return float(np.average(gains, weights=people))
+
+    def _explain(self, incomes: Incomes, lattice: Lattice, after: Welfare) -> dict[str, float]:
+        """Change one thing at a time, from the baseline with its mean tax made sure."""
+        old, sure = self._incomes, self._sure
+
+        def solve(changed: Incomes, taxes: Lattice) -> Welfare:
+            return self.sector.welfare(changed, taxes, self._workers)
+
+        new_pensions = incomes.with_pay_of(old)
+        new_pay = old.with_pay_of(incomes)
+        new_mean = lattice.with_sure_tax(lattice.mean_tax)
+        new_level = solve(old, replace(self._sure_tax, tax=list(lattice.mean_tax[:, None])))
+        pensions_move = not new_pensions.same_for(old, self._workers.workers)
+        pay_moves = not new_pay.same_for(old, self._workers.workers)
+        old_mean = np.append(self._lattice.mean_tax, np.zeros(len(lattice.tax)))
+        old_level = lattice.with_sure_tax(old_mean[: len(lattice.tax)])
+        without_risk = solve(incomes, new_mean) if pensions_move or pay_moves else new_level
+        parts = {
+            "benefits": solve(new_pensions, old_level) if pensions_move else sure,
+            "pay": solve(new_pay, self._sure_tax) if pay_moves else sure,
+            "tax_level": new_level,
+        }
+        gains = {name: self._workers_gain(welfare, sure) for name, welfare in parts.items()}
+        gains["tax_risk"] = self._workers_gain(after, without_risk) - self._workers_gain(
+            self._before, sure
+        )
+        gains["interaction"] = self._workers_gain(after, self._before) - sum(gains.values())
+        return gains

@@ -1,0 +1,199 @@
+"""Welfare in one sector, for every cohort.
+
+A cohort's welfare is its welfare under a constant tax, solved on fine grids, times the effect of
+the fiscal lattice, solved on coarse ones. Grid errors cancel in that ratio. The lattice is solved
+for some cohorts; the others get the first-order effect of their own mean taxes, plus what that
+misses, interpolated.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from olg.arrays import FloatArray, IntArray
+from olg.demography import YOUNGEST_TODAY
+from olg.errors import SolveError
+from olg.fiscal.lattice import Lattice
+from olg.fiscal.market_value import expected_pension
+from olg.household.distribution import WAGE_GROUPS, share_off_grid, simulate_lives
+from olg.household.euler import euler_errors
+from olg.household.problem import Household, discretize
+from olg.household.solver import Policy, Prospects, solve
+from olg.inputs.economy import AGES
+from olg.welfare.accuracy import Accuracy
+from olg.welfare.calm import CalmLives, sure_prospects
+from olg.welfare.incomes import Incomes
+
+LAST_ENTRY_YEAR = 45
+
+
+@dataclass(frozen=True)
+class Welfare:
+    """By [cohort, wage group]: the mean consumption equivalent, and its rise per unit of wealth.
+
+    Cohorts that were not asked for hold NaN.
+    """
+
+    equivalent: FloatArray
+    slope: FloatArray
+
+
+@dataclass(frozen=True)
+class Cohorts:
+    """The cohorts' numbers, youngest first within each generation."""
+
+    workers: IntArray
+    retirees: IntArray
+    entrants: IntArray
+
+    @classmethod
+    def counting(cls, working_years: int, everyone: bool) -> "Cohorts":
+        """Today's workers and, with `everyone`, today's retirees and later entrants."""
+        ages = np.arange(AGES if everyone else working_years)
+        today = YOUNGEST_TODAY - ages
+        later = YOUNGEST_TODAY + np.arange(1, LAST_ENTRY_YEAR + 1 if everyone else 1)
+        return cls(today[:working_years], today[working_years:], later)
+
+
+def age_today(cohort: int) -> int:
+    """Years past 20 in year 0; zero for those who enter later."""
+    return max(YOUNGEST_TODAY - int(cohort), 0)
+
+
+class Sector:
+    """One sector's households, with their baseline distribution of wealth."""
+
+    def __init__(
+        self,
+        household: Household,
+        baseline: Incomes,
+        tax: float,
+        accuracy: Accuracy,
+        everyone: bool,
+        seed: int,
+    ) -> None:
+        self._tax, self._accuracy, self._working = tax, accuracy, household.working_years
+        wage = baseline.wage[YOUNGEST_TODAY]
+        income = wage * (1 - tax) + baseline.retirement[0, YOUNGEST_TODAY]
+        problem, prospects = discretize(household, accuracy.calm), sure_prospects(income)
+        policies = solve(problem, prospects, 0)
+        ages = AGES if everyone else self._working
+        lives = simulate_lives(problem, policies, ages, accuracy.lives, seed)
+        self._fine = CalmLives(problem, lives)
+        self._fine.remember(income, policies)
+        self._coarse = CalmLives(discretize(household, accuracy.risky), lives)
+        self._lives = lives
+        self.tax_weights = self._coarse.tax_weights(income, wage)
+        self.off_grid = share_off_grid(problem, lives)
+        checked = np.linspace(0, self._working - 1, 4).astype(int)
+        self.euler_errors = np.concatenate(
+            [euler_errors(problem, policies, prospects, lives, age) for age in checked]
+        )
+
+    def welfare(self, incomes: Incomes, lattice: Lattice, cohorts: Cohorts) -> Welfare:
+        """Welfare in year 0 for those alive, and on entry for the others."""
+        table = np.full((2, len(incomes.wage), WAGE_GROUPS), np.nan)
+        calm = self._calm_incomes(incomes, lattice)
+        for cohort in (*cohorts.entrants, *cohorts.workers, *cohorts.retirees):
+            table[:, cohort] = self._fine.welfare(calm[cohort], age_today(cohort))
+
+        def effect(cohort: int) -> FloatArray:
+            risky = self._on_lattice(incomes, lattice, cohort, calm[cohort])
+            return np.log(risky / self._coarse.welfare(calm[cohort], age_today(cohort))[0])
+
+        for generation, solved in (
+            (cohorts.workers, self._accuracy.cohorts),
+            (cohorts.entrants, self._accuracy.entrants),
+        ):
+            if len(generation):
+                table[0, generation] *= np.exp(self._spread(effect, lattice, generation, solved))
+        if len(incomes.retirement) > 1:
+            for cohort in cohorts.retirees:
+                table[0, cohort] *= np.exp(effect(cohort))
+        return Welfare(table[0], table[1])
+
+    def keep_for_later(self) -> None:
+        """Mark the baseline's solutions as worth keeping."""
+        self._fine.keep_for_later()
+        self._coarse.keep_for_later()
+
+    def forget_reform(self) -> None:
+        """Drop the solutions made since."""
+        self._fine.forget_reform()
+        self._coarse.forget_reform()
+
+    def lattice_euler_errors(self, incomes: Incomes, lattice: Lattice) -> FloatArray:
+        """Euler errors of the coarse solution, at every node, ten years into a late career."""
+        cohort, age = YOUNGEST_TODAY - (self._working - 20), self._working - 10
+        calm = self._calm_incomes(incomes, lattice)[cohort]
+        prospects, start = self._prospects(incomes, lattice, cohort, calm)
+        policies = solve(self._coarse.problem, prospects, age, start)
+        return euler_errors(self._coarse.problem, policies, prospects, self._lives, age)
+
+    def _calm_incomes(self, incomes: Incomes, lattice: Lattice) -> FloatArray:
+        """[cohort, age] under the constant tax, with pensions at their means."""
+        retirement = expected_pension(incomes.retirement, lattice.expected_variant(lattice.chances))
+        return incomes.wage * (1 - self._tax + incomes.extra_rate[:, None]) + retirement
+
+    def _prospects(
+        self, incomes: Incomes, lattice: Lattice, cohort: int, calm: FloatArray
+    ) -> tuple[Prospects, Policy | None]:
+        """A cohort's life on the lattice, and its retirement if the fund cannot touch that."""
+        entry, working = int(cohort) - YOUNGEST_TODAY, self._working
+        wage, kept = incomes.wage[cohort], 1 + incomes.extra_rate[cohort]
+        pensions = incomes.retirement[:, cohort]
+        mixes = lattice.variant if (pensions != pensions[0]).any() else None
+
+        def income(age: int) -> FloatArray:
+            if mixes is not None and age >= working:
+                return mixes[entry + age] @ pensions[:, age]
+            take_home = kept - lattice.tax[entry + age]
+            if take_home.min() <= 0:
+                raise SolveError(
+                    f"In year {entry + age} the tax can take the whole wage, so households cannot "
+                    "be solved. Check the size of the plan and of the reform against total wages."
+                )
+            return wage[age] * take_home
+
+        def transition(age: int) -> FloatArray:
+            if mixes is None and age == working - 1:
+                return np.ones((len(lattice.real), len(lattice.tax[entry + age]), 1))
+            return lattice.transition[entry + age]
+
+        start = self._coarse.retirement(calm) if mixes is None else None
+        return Prospects(income, transition, jumps=mixes is not None), start
+
+    def _on_lattice(
+        self, incomes: Incomes, lattice: Lattice, cohort: int, calm: FloatArray
+    ) -> FloatArray:
+        age, problem = age_today(cohort), self._coarse.problem
+        prospects, start = self._prospects(incomes, lattice, cohort, calm)
+        if start is not None and age >= self._working:
+            return self._coarse.welfare(calm, age)[0]
+        equivalents = self._coarse.average(solve(problem, prospects, age, start)[age])[:, 0]
+        # An entrant does not know what state the fund will be in, and dislikes that risk too.
+        chances = lattice.chances[int(cohort) - YOUNGEST_TODAY + age]
+        mean, power = chances @ equivalents, 1 - problem.risk_aversion
+        if power == 0:
+            return mean * np.exp(chances @ np.log(equivalents / mean))
+        return mean * (chances @ (equivalents / mean) ** power) ** (1 / power)
+
+    def _spread(
+        self,
+        effect: Callable[[int], FloatArray],
+        lattice: Lattice,
+        generation: IntArray,
+        solved: int,
+    ) -> FloatArray:
+        """The lattice's log effect on each cohort, from solving only some of them."""
+        from scipy.interpolate import CubicSpline
+
+        entry = generation - YOUNGEST_TODAY
+        years = np.maximum(entry[:, None] + np.arange(self._working), 0)
+        weights = self.tax_weights[np.maximum(-entry, 0)]
+        first_order = np.einsum("cga,ca->cg", weights, lattice.mean_tax[years] - self._tax)
+        position = np.linspace(0, 1, min(solved, len(generation)))
+        knots = np.unique(np.rint((len(generation) - 1) * (position + position**2) / 2).astype(int))
+        missed = np.array([effect(generation[k]) - first_order[k] for k in knots])
+        return first_order + CubicSpline(knots, missed)(np.arange(len(generation)))
