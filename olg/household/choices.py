@@ -4,7 +4,7 @@ import numpy as np
 
 from olg.arrays import FloatArray, IntArray
 from olg.compiled import kernel
-from olg.household.interpolation import ONE, hermite, locate
+from olg.household.interpolation import ONE, locate, rising_hermite
 from olg.household.utility import equivalent, exponential, logarithm, utility
 
 _MOST_NEWTON_STEPS = 60
@@ -58,7 +58,7 @@ def choose_share(
                 wealth = saved[a] * (safe_return + guess[a] * excess)
                 k = locate(wealth, scale, cells)
                 at = start + row_start[a] + k
-                worth[a], rise[a], bend[a] = hermite(
+                worth[a], rise[a], bend[a] = rising_hermite(
                     wealth - knots[k],
                     knots[k + ONE] - knots[k],
                     value[at],

@@ -8,7 +8,7 @@ import numpy as np
 
 from olg.arrays import FloatArray, IntArray
 from olg.compiled import kernel
-from olg.household.interpolation import ONE, blend, hermite, locate
+from olg.household.interpolation import LEAST_SLOPE, ONE, blend, hermite, locate, rising_hermite
 from olg.household.utility import exponential, logarithm, utility
 
 
@@ -42,7 +42,7 @@ def value_of_cash(
                             k -= ONE
                         cells[point] = k
                         start = table[node, row, k, 0]
-                        value[at], slope[at], _ = hermite(
+                        value[at], slope[at], _ = rising_hermite(
                             x - start,
                             table[node, row, k + ONE, 0] - start,
                             table[node, row, k, 1],
@@ -112,15 +112,21 @@ def over_persistent_shock(
                     right, s0, s1 = value[source + ONE], slope[source], slope[source + ONE]
                     fall = value[source] - right
                     moved[at] = shock * (right + a0 * fall + a2 * s0 + a3 * s1)
-                    moved_slope[at] = b0 * fall + b2 * s0 + b3 * s1
+                    moved_slope[at] = max(b0 * fall + b2 * s0 + b3 * s1, LEAST_SLOPE * min(s0, s1))
                     at += np.uint64(points)
     if levels > 1:
         # Near retirement the value moves like 1/P, which a spline follows only in logs.
-        moved = exponential(blend(level_weights, logarithm(moved)), 1.0)
-        moved_slope = blend(level_weights, moved_slope)
-    total, marginal = utility(moved, risk_aversion)
-    for i in range(marginal.size):
-        marginal[i] *= moved_slope[i]
+        total = blend(level_weights, logarithm(moved))
+        marginal = blend(level_weights, logarithm(moved_slope))
+        for i in range(marginal.size):
+            marginal[i] -= risk_aversion * total[i]
+        marginal = exponential(marginal, 1.0)
+        if risk_aversion != 1.0:
+            total = exponential(total, 1.0 - risk_aversion)
+    else:
+        total, marginal = utility(moved, risk_aversion)
+        for i in range(marginal.size):
+            marginal[i] *= moved_slope[i]
     return (
         _swap_leading(blend(chances, total), levels, nodes),
         _swap_leading(blend(chances, marginal), levels, nodes),

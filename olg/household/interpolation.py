@@ -12,6 +12,9 @@ _DROPPED_BITS = np.uint64(52 - 7)
 _ONE_BITS = np.float64(1.0).view(np.uint64)
 ONE = np.uint64(1)
 
+# Across a kink a cubic can turn downward. Its slope is held above this share of the ends' lesser.
+LEAST_SLOPE = 0.5
+
 
 @kernel
 def locate(wealth: float, scale: float, cells: IntArray) -> np.uint64:
@@ -35,6 +38,15 @@ def hermite(
     slope = left_slope + t * (2.0 * quadratic + 3.0 * t * cubic)
     curvature = (2.0 * quadratic + 6.0 * t * cubic) * per_width
     return value + slope * (offset - inside), slope, curvature
+
+
+@kernel
+def rising_hermite(
+    offset: float, width: float, left: float, right: float, left_slope: float, right_slope: float
+) -> tuple[float, float, float]:
+    """`hermite` for a function that is known to rise."""
+    value, slope, curvature = hermite(offset, width, left, right, left_slope, right_slope)
+    return value, max(slope, LEAST_SLOPE * min(left_slope, right_slope)), curvature
 
 
 @kernel
