@@ -130,7 +130,7 @@ def dual_rate_contribution(
     benefits: float,
     funded_ratio: float,
 ) -> float:
-    """c* = cp - f*·(cp - cn)·(r - g)/(d - g), when assets earn r and liabilities are valued at d."""
+    """c* = cp - f*·(cp - cn)·(r - g)/(d - g), when assets earn r and the discount rate is d."""
     liability = steady_liability(discount_rate, growth, normal_cost, benefits)
     return sustainable_rate(rate, growth, benefits, funded_ratio * liability)
 

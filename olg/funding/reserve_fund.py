@@ -32,6 +32,8 @@ class ReserveFund(Rule):
     transfer_share: float = 0.1
 
     def initial_state(self, plan: Terms, paths: int) -> FloatArray:
+        if plan.timing == "year_end":
+            raise ValueError("A reserve fund needs contributions at the start of the year.")
         own = np.zeros((_OWN_ROWS, paths))
         employer = plan.current_contribution - plan.member_contributions[0]
         own[_LAST_RATE] = max(employer, 0) / plan.payroll[0]
@@ -71,8 +73,6 @@ class ReserveFund(Rule):
     ) -> FloatArray:
         base = self.base.advance(valuation, memory[_OWN_ROWS:], portfolio_return, invested)
         following = np.concatenate([memory[:_OWN_ROWS], base])
-        if valuation.plan.timing == "year_end":
-            raise ValueError("A reserve fund needs contributions at the start of the year.")
         following[_RESERVE] *= portfolio_return
         return following
 

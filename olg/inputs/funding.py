@@ -65,9 +65,8 @@ _KEYS = {
 class Funding(Section):
     """A funding policy. Rates are shares of public payroll.
 
-    Any dump holds `policy`, `commitment`, `amortization_years` and the settings that differ from
-    their defaults. It never holds None and always validates back to an equal table, with or
-    without `exclude_none` and `exclude_defaults`.
+    A dump holds `commitment`, `amortization_years` and the settings in use, and never None. It
+    validates back to an equal table, with or without `exclude_none` and `exclude_defaults`.
     """
 
     policy: Policy = Field(default="arc", description="The rule that sets contributions")
@@ -225,13 +224,9 @@ class Funding(Section):
         return f"policy '{self.policy}' does not use {key}. Remove it, or choose from: {users}."
 
     @model_serializer(mode="wrap")
-    def _leave_out_defaults(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        fields = type(self).model_fields
-        return {
-            key: value
-            for key, value in dump(self).items()
-            if key in _ALWAYS_ALLOWED or value != fields[key].get_default(call_default_factory=True)
-        }
+    def _leave_out_unused(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        kept = self.settings_in_use() | _ALWAYS_ALLOWED
+        return {key: item for key, item in dump(self).items() if key in kept and item is not None}
 
     def __hash__(self) -> int:
         return hash(json.dumps(self.model_dump(exclude={"settings"}), sort_keys=True))
