@@ -15,6 +15,7 @@ from olg.errors import InputError
 from olg.inputs.economy import AGES, FIRST_AGE, Demography
 
 YOUNGEST_TODAY = AGES - 1  # the cohort that is 20 in year 0
+_LARGEST_GROWTH = 1e12
 
 
 def entry_years(horizon: int) -> IntArray:
@@ -51,6 +52,7 @@ def project(demography: Demography, horizon: int) -> People:
     # Leaving age a in year T, a cohort meets that year's rate for arrivals aged a + 1.
     arrivals = np.roll(migration, -1, axis=1)[np.maximum(years, 0), np.arange(AGES)]
     entrant_growth = (1 + demography.entrant_growth) * (1 + migration[:horizon, 0])
+    _refuse_runaway_growth(entrant_growth, survival * (1 + arrivals), years >= 0)
     first_count = np.concatenate(
         [demography.population[::-1], demography.population[0] * np.cumprod(entrant_growth)]
     )
@@ -73,6 +75,18 @@ def project(demography: Demography, horizon: int) -> People:
             "list with a year of zeros."
         )
     return People(public, private, retention)
+
+
+def _refuse_runaway_growth(
+    entrant_growth: FloatArray, retention: FloatArray, counted: NDArray[np.bool_]
+) -> None:
+    at_entry = np.append(np.zeros(AGES), np.cumsum(np.log(entrant_growth)))
+    later = np.cumsum(np.log(np.where(counted, retention, 1.0)[:, :-1]), axis=1)
+    if (at_entry[:, None] + later).max() > np.log(_LARGEST_GROWTH):
+        raise InputError(
+            f"demography.migration makes a cohort grow over {_LARGEST_GROWTH:.0e} times. Give "
+            "rates as fractions (0.01 for 1%), or end the list with a year of zeros."
+        )
 
 
 def _migration_rates(demography: Demography, years: int) -> FloatArray:

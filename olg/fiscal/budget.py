@@ -7,9 +7,10 @@ import numpy as np
 from olg.arrays import FloatArray
 from olg.fiscal.fund import Fund
 from olg.fiscal.plan import Plan
+from olg.fiscal.set_aside import SetAsideFund
 from olg.funding import build_rule
 from olg.funding.closed_forms import amortization_factor
-from olg.inputs.reform import FreezeCola, IssueBond
+from olg.inputs.reform import CapSurplus, FreezeCola, IssueBond
 from olg.inputs.regime import Regime, baseline_regime
 from olg.pension.schedules import Schedules, schedules
 from olg.pension.terms import real_rate
@@ -57,7 +58,12 @@ def build_budget(regime: Regime, horizon: int, baseline: Budget | None = None) -
     )
     if baseline is None:
         plan = replace(plan, current_contribution=_required_today(plan, regime))
-    return Budget(regime, projected, Fund(plan, build_rule(economy.funding)), proceeds, service)
+    rule, above_cap = build_rule(economy.funding), economy.plan.above_cap
+    if above_cap == "refund" or regime.lever(CapSurplus):
+        fund = Fund(plan, rule)
+    else:
+        fund = SetAsideFund(plan, rule, holiday=above_cap == "holiday")
+    return Budget(regime, projected, fund, proceeds, service)
 
 
 def build_plan(regime: Regime, horizon: int) -> Plan:

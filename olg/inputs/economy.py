@@ -87,7 +87,8 @@ class Migration(Section):
     """Net arrivals between `year` and the next, as a share of each cohort, by age on arrival."""
 
     year: int = Field(ge=0, le=500)
-    rates: tuple[Annotated[float, Field(gt=-0.9, le=2)], ...]
+    # Wide, because following a projection in age bands takes large rates where two bands meet.
+    rates: tuple[Annotated[float, Field(ge=-0.99, le=20)], ...]
 
 
 class Demography(Section):
@@ -119,6 +120,24 @@ class PensionPlan(Section):
     refund_above: float | None = Field(
         default=None, ge=0.5, le=5, description="Funded ratio above which surplus is refunded"
     )
+    above_cap: Literal["refund", "holiday", "withhold"] = Field(
+        default="refund",
+        description="Assets above refund_above go to taxpayers; or the state sets them aside, "
+        "and waives that year's contribution (holiday) or sets it aside too (withhold)",
+    )
+    past_raises: Literal["protected", "revocable"] = Field(
+        default="protected",
+        description="Whether a COLA freeze for all retirees also takes back their past raises",
+    )
+
+    @model_validator(mode="after")
+    def _cap_is_set(self) -> Self:
+        if self.above_cap != "refund" and self.refund_above is None:
+            raise ValueError(
+                f'above_cap = "{self.above_cap}" needs refund_above, the funded ratio of the cap. '
+                "Set that, or remove the key."
+            )
+        return self
 
 
 class Provenance(Section):

@@ -1,12 +1,13 @@
 """The plan's liability, normal cost and benefits, year by year."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from olg.arrays import FloatArray
-from olg.demography import People, by_year, project
+from olg.demography import People, by_year, calendar, project
 from olg.inputs.economy import AGES
+from olg.inputs.reform import FreezeCola
 from olg.inputs.regime import Regime
 from olg.pension.terms import Terms, private_wage, real_rate, terms
 
@@ -52,10 +53,26 @@ def valuation(people: People, offer: Terms, rate: float) -> tuple[FloatArray, Fl
     return _total(promised * earned), _total(promised * offer.accrual)
 
 
+def _after_revoking_raises(offer: Terms, regime: Regime, horizon: int) -> Terms:
+    """From year 1, today's retirees draw what they would had the freeze covered past years too."""
+    economy, freeze = regime.economy, regime.lever(FreezeCola)
+    revocable = economy.plan.past_raises == "revocable"
+    if not revocable or freeze is None or freeze.applies_to != "all_retirees":
+        return offer
+    years, inflation = calendar(horizon), economy.markets.inflation
+    raises_had = np.maximum(-years[:, :1] - economy.working_years, 0)
+    left = ((1 + freeze.indexation * inflation) / (1 + inflation)) ** (raises_had * (years >= 1))
+    pension = offer.pension * left
+    if len(pension) > 1:
+        pension[1] = offer.pension[1]  # the COLA that resumes in year 0 was never frozen
+    return replace(offer, pension=pension)
+
+
 def schedules(regime: Regime, horizon: int) -> Schedules:
     """Project the plan and the wage bill through `horizon` years."""
     economy = regime.economy
-    people, offer = project(economy.demography, horizon), terms(regime, horizon)
+    people = project(economy.demography, horizon)
+    offer = _after_revoking_raises(terms(regime, horizon), regime, horizon)
     members = people.public * offer.member_share[:, None]
     rate = real_rate(economy.plan.discount_rate, economy)
     liability, normal_cost = valuation(people, offer, rate)
