@@ -14,6 +14,7 @@ from olg.files import atomic_path
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 PURPLE, SKY, GREY, BLACK = "#CC79A7", "#56B4E9", "#6B6B6B", "#222222"
 PALETTE = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, GREY, BLACK)
+UNDATED = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
 
 _SETTINGS: Any = {
     "axes.prop_cycle": cycler(color=PALETTE),
@@ -44,6 +45,5 @@ def house_style() -> Iterator[None]:
 
 def save_figure(figure: Figure, path: str | Path) -> None:
     """Save atomically, in the format of the path's suffix, with no date inside."""
-    undated = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
     with house_style(), atomic_path(path) as scratch:
-        figure.savefig(scratch, metadata=undated.get(scratch.suffix))
+        figure.savefig(scratch, metadata=UNDATED.get(scratch.suffix))

@@ -1,1 +1,30 @@
 """What a study returns, and how it is stored."""
+
+from pathlib import Path
+
+from olg.errors import InputError
+from olg.results.evaluation import Evaluation, load_evaluation
+from olg.results.folder import MANIFEST_FILE, SUMMARY_FILE, read_manifest
+from olg.results.study import Study, load_study
+from olg.results.sweep import SWEEP_FILE, Sweep, load_sweep
+
+__all__ = ["Evaluation", "Study", "Sweep", "load"]
+
+
+def load(folder: str | Path) -> Evaluation | Sweep | Study:
+    """Open any result folder. Nothing is solved, and no user's funding rule is run."""
+    folder = Path(folder)
+    if folder.is_file():
+        raise InputError(f"{folder} is a file. Name the result folder, such as {folder.parent}.")
+    if not folder.is_dir():
+        raise InputError(f"There is no folder {folder}. Name one that --out wrote.")
+    if (folder / SWEEP_FILE).is_file():
+        return load_sweep(folder)
+    if not (folder / MANIFEST_FILE).is_file():
+        cause = "is damaged, or is not" if (folder / SUMMARY_FILE).is_file() else "is not"
+        raise InputError(
+            f"{folder} {cause} an olg result: it has no {MANIFEST_FILE} or {SWEEP_FILE}. "
+            "Name a folder that --out wrote."
+        )
+    is_evaluation = read_manifest(folder)["kind"] == "evaluation"
+    return load_evaluation(folder) if is_evaluation else load_study(folder)

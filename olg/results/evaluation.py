@@ -1,40 +1,43 @@
 """One reform priced in one economy, and its result folder."""
 
-import json
 from pathlib import Path
 
-import pandas as pd
-
-from olg.errors import InputError
 from olg.files import write_json, write_text
-from olg.inputs.loading import economy_to_toml, load_economy, load_reform, reform_to_toml
+from olg.inputs.economy import Economy
+from olg.inputs.loading import economy_to_toml, reform_to_toml
+from olg.inputs.messages import validate
+from olg.inputs.reform import Reform
+from olg.inputs.toml_text import read_toml
 from olg.report.record import TABLES, Record
-
-FORMAT_VERSION = 1
-SUMMARY_FILE = "summary.json"
+from olg.results.folder import FORMAT_VERSION as FORMAT_VERSION
+from olg.results.folder import (
+    SUMMARY_FILE,
+    new_folder,
+    read_manifest,
+    read_stored,
+    read_tables,
+)
+from olg.results.folder import check_destination as check_destination
 
 
 class Evaluation(Record):
     """What `evaluate` returns."""
 
-    def save(self, folder: str | Path) -> None:
-        """Write the tables, the summary and the resolved inputs."""
-        folder = Path(folder)
-        for name, table in self.tables.items():
-            write_text(folder / f"{name}.csv", table.to_csv(index=False, lineterminator="\n"))
-        write_text(folder / "economy.toml", economy_to_toml(self.economy))
-        write_text(folder / "reform.toml", reform_to_toml(self.reform))
-        write_json(folder / SUMMARY_FILE, self.summary)
+    def save(self, folder: str | Path, *, report: bool = True) -> None:
+        """Write the whole result folder or nothing. Without `report`, only the data."""
+        with new_folder(folder, "evaluation", self.tables) as scratch:
+            write_text(scratch / "economy.toml", economy_to_toml(self.economy))
+            write_text(scratch / "reform.toml", reform_to_toml(self.reform))
+            write_json(scratch / SUMMARY_FILE, self.summary)
 
 
 def load_evaluation(folder: str | Path) -> Evaluation:
     """Read a result folder back, without solving."""
     folder = Path(folder)
-    summary = json.loads((folder / SUMMARY_FILE).read_text(encoding="utf-8"))
-    if summary.get("format_version", 1) > FORMAT_VERSION:
-        raise InputError(f"{folder} was saved by a newer olg. Upgrade olg to open it.")
-    tables = {
-        name: pd.read_csv(folder / f"{name}.csv", float_precision="round_trip") for name in TABLES
-    }
-    economy, reform = load_economy(folder / "economy.toml"), load_reform(folder / "reform.toml")
+    manifest, summary = read_manifest(folder), read_stored(folder / SUMMARY_FILE)
+    tables = read_tables(folder, manifest, TABLES)
+    economy, reform = (
+        validate(model, read_toml(folder / name), str(folder / name))
+        for model, name in ((Economy, "economy.toml"), (Reform, "reform.toml"))
+    )
     return Evaluation(economy, reform, summary, **tables)

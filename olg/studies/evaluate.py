@@ -16,7 +16,8 @@ from olg.inputs.loading import EconomyLike, ReformLike, Settings, load_economy, 
 from olg.inputs.reform import Reform
 from olg.inputs.regime import reform_regime
 from olg.progress import Progress, silent
-from olg.results.evaluation import FORMAT_VERSION, Evaluation
+from olg.results.evaluation import Evaluation
+from olg.results.folder import FORMAT_VERSION, check_destination
 from olg.studies.baseline import Baseline
 from olg.studies.diagnostics import diagnostics
 from olg.studies.remarks import remarks
@@ -50,6 +51,8 @@ def evaluate(
     """
     economy, reform = load_economy(economy, settings), load_reform(reform)
     reform_regime(economy, reform)  # a contradiction should not wait for the baseline's solve
+    if out is not None:
+        check_destination(out)
     levels = [accuracy_named(accuracy), *([finer_than(accuracy)] if check else [])]
     options: dict[str, Any] = {"everyone": not workers_only, "seed": seed, "progress": progress}
     with reporting_compilation(progress):

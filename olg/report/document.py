@@ -1,0 +1,133 @@
+"""A report's content, apart from its format. Every string in it is plain text."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from io import BytesIO
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from olg.report.numbers import cell_text, is_number
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+PICTURE_FORMATS = ("png", "svg", "pdf")
+
+
+class Picture:
+    """A figure that is drawn on first use, or the files that it was saved as."""
+
+    def __init__(self, source: "Figure | Callable[[], Figure] | dict[str, bytes]") -> None:
+        self._source: Any = source
+        self._files = source if isinstance(source, dict) else {}
+
+    def data(self, suffix: str) -> bytes:
+        """The content of a png, svg or pdf file, with no date inside."""
+        if suffix not in self._files:
+            from olg.report.style import UNDATED, house_style
+
+            with house_style():
+                if callable(self._source):
+                    self._source = self._source()
+                buffer = BytesIO()
+                self._source.savefig(buffer, format=suffix, metadata=UNDATED.get(f".{suffix}"))
+                self._source.set_layout_engine("none")  # the other formats reuse this layout
+            self._files[suffix] = buffer.getvalue()
+        return self._files[suffix]
+
+    def _repr_png_(self) -> bytes:
+        return self.data("png")
+
+
+@dataclass(frozen=True)
+class Chart:
+    """`name` is its file name."""
+
+    name: str
+    caption: str
+    picture: Picture
+
+
+@dataclass(frozen=True)
+class Number:
+    """A cell with its own format, for tables whose rows differ in unit."""
+
+    value: float
+    format: str
+
+
+@dataclass(frozen=True)
+class Table:
+    """`formats` has one entry for each column; see `olg.report.numbers.cell_text`."""
+
+    name: str
+    caption: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    formats: Sequence[str] = ()
+    note: str = ""
+    folded: bool = False
+    sortable: bool = False
+
+    def cells(self) -> list[list[tuple[Any, str]]]:
+        """Each cell's value and format."""
+        formats = self.formats or [""] * len(self.header)
+        return [
+            [
+                (cell.value, cell.format) if isinstance(cell, Number) else (cell, format)
+                for cell, format in zip(row, formats, strict=True)
+            ]
+            for row in self.rows
+        ]
+
+    def texts(self) -> list[list[str]]:
+        """The cells as a reader sees them."""
+        return [[cell_text(*cell) for cell in row] for row in self.cells()]
+
+    def numeric(self) -> list[bool]:
+        """Which columns hold numbers, and so align right."""
+        cells = self.cells()
+        return [any(is_number(row[at][0]) for row in cells) for at in range(len(self.header))]
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Code:
+    text: str
+
+
+Block = str | Table | Chart | Bullets | Code
+
+
+@dataclass(frozen=True)
+class Section:
+    """A section that is not `on_page` is for print: the page has an interactive form of it."""
+
+    heading: str
+    blocks: Sequence[Block]
+    on_page: bool = True
+
+
+@dataclass(frozen=True)
+class Document:
+    """`data` goes into the workbook whole. `explorer` feeds a sweep's interactive page."""
+
+    title: str
+    subtitle: str
+    sentences: Sequence[str]
+    sections: Sequence[Section]
+    data: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    explorer: Mapping[str, Any] | None = None
+
+    @property
+    def charts(self) -> list[Chart]:
+        return [b for section in self.sections for b in section.blocks if isinstance(b, Chart)]
+
+    @property
+    def tables(self) -> list[Table]:
+        return [b for section in self.sections for b in section.blocks if isinstance(b, Table)]

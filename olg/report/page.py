@@ -1,0 +1,74 @@
+"""A document as one page that works offline."""
+
+import re
+from base64 import b64encode
+from functools import cache
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from olg.files import plain_json
+from olg.report.document import Chart, Document, Section, Table
+from olg.report.numbers import is_number, printable
+from olg.report.wording import DISCLAIMER
+
+_NOTEBOOK_TABLES = 3
+
+
+def _image(chart: Chart) -> dict[str, Any]:
+    """As an image, an SVG can run nothing, whoever wrote it."""
+    svg = chart.picture.data("svg")
+    points = re.search(rb'<svg[^>]* width="(\d+)', svg)
+    source = f"data:image/svg+xml;base64,{b64encode(svg).decode()}"
+    return {"source": source, "width": int(points[1]) if points else 400}
+
+
+def _rows(table: Table) -> list[list[tuple[str, float | None]]]:
+    """Each cell's text, and the number that sorts it."""
+    return [
+        [
+            (text, float(value) if is_number(value) and value == value else None)
+            for text, (value, _) in zip(texts, cells, strict=True)
+        ]
+        for texts, cells in zip(table.texts(), table.cells(), strict=True)
+    ]
+
+
+def _runs(section: Section) -> list[tuple[str, list[Any]]]:
+    return [(kind.__name__, list(blocks)) for kind, blocks in groupby(section.blocks, type)]
+
+
+@cache
+def _templates() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.globals.update(image=_image, rows=_rows, runs=_runs, disclaimer=DISCLAIMER)
+    return environment
+
+
+def page(document: Document) -> str:
+    """The text of report.html."""
+    return (
+        _templates()
+        .get_template("page.html")
+        .render(
+            document=document,
+            sections=[section for section in document.sections if section.on_page],
+            explorer=plain_json(document.explorer),
+        )
+    )
+
+
+def notebook_view(document: Document) -> str:
+    """The opening sentences and the first tables, in the notebook's own style."""
+    tables = document.tables[:_NOTEBOOK_TABLES]
+    return _templates().get_template("notebook.html").render(document=document, tables=tables)

@@ -1,0 +1,92 @@
+"""Tables as CSV files in which text stays text, for a spreadsheet and for olg."""
+
+import csv
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from olg.errors import InputError
+from olg.files import write_text
+
+_FORMULA = re.compile(r"'*(?:[\t\r]|\s*[=+\-@])")
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_DTYPES = {"number": "float64", "integer": "int64", "boolean": "bool", "text": "str"}
+
+
+def _guard(cell: Any) -> Any:
+    risky = isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell)
+    return f"'{cell}" if risky else cell
+
+
+def _unguard(cell: Any) -> Any:
+    return cell[1:] if isinstance(cell, str) and cell[:1] == "'" and _FORMULA.match(cell) else cell
+
+
+def _map_text(table: pd.DataFrame, change: Any) -> pd.DataFrame:
+    table = table.rename(columns=change)
+    for name, dtype in table.dtypes.items():
+        if dtype.kind not in "biuf" and len(table):
+            table[name] = table[name].map(change)
+    return table
+
+
+def write_table(path: str | Path, table: pd.DataFrame) -> None:
+    """Write atomically. Text that a spreadsheet would run gets a leading apostrophe."""
+    guarded = _map_text(table, _guard)
+    text = guarded.to_csv(index=False, lineterminator="\n")
+    if "\r" in text:  # older Pythons leave a lone carriage return unquoted
+        text = guarded.to_csv(index=False, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
+    write_text(path, text)
+
+
+def column_types(table: pd.DataFrame) -> dict[str, str]:
+    """What `read_table` needs to restore each column."""
+    kinds = {"f": "number", "i": "integer", "u": "integer", "b": "boolean"}
+
+    def kind(column: pd.Series) -> str:
+        column = column.infer_objects()
+        if column.dtype.kind in kinds:
+            return (
+                kinds[column.dtype.kind]
+                if column.dtype.kind == "f" or not column.hasnans
+                else "any"
+            )
+        return "text" if all(isinstance(cell, str) for cell in column.dropna()) else "any"
+
+    return {str(name): kind(column) for name, column in table.items()}
+
+
+def read_table(path: Path, types: Mapping[str, str], rows: int | None = None) -> pd.DataFrame:
+    """Read what `write_table` wrote. The columns in `types` must be there, with those types."""
+    try:
+        with path.open("rb") as file:
+            file.seek(max(path.stat().st_size - 1, 0))
+            if file.read() not in (b"\n", b"\r"):
+                raise ValueError("it is cut short")
+        table = pd.read_csv(
+            path,
+            dtype={_guard(name): _DTYPES[kind] for name, kind in types.items() if kind in _DTYPES},
+            keep_default_na=False,
+            na_values=[""],
+            float_precision="round_trip",
+            index_col=False,
+        )
+        table = _map_text(table, _unguard)
+        if missing := [name for name in types if name not in table]:
+            raise ValueError(f"it has no column {missing[0]}")
+        if rows is not None and len(table) != rows:
+            raise ValueError(f"it has {len(table)} rows, and was saved with {rows}")
+    except (OSError, ValueError) as error:
+        raise damaged(path, error) from None
+    return table
+
+
+def damaged(path: Path, cause: object) -> InputError:
+    """The error for a result file that cannot be used."""
+    if isinstance(cause, FileNotFoundError):
+        return InputError(f"{path} is missing, so the result is damaged. Restore it or run again.")
+    reason = " ".join(str(getattr(cause, "strerror", None) or cause).split()).rstrip(".")
+    return InputError(f"{path} is damaged: {reason}. Restore it or run again.")

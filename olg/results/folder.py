@@ -1,0 +1,197 @@
+"""Result folders: written whole, listed in a manifest, and never over a user's files."""
+
+import hashlib
+import json
+import os
+import shutil
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import olg
+from olg.errors import InputError
+from olg.files import scratch_beside, write_json
+from olg.results.csv_tables import column_types, damaged, read_table, write_table
+
+FORMAT_VERSION = 1
+MANIFEST_FILE = "manifest.json"
+SUMMARY_FILE = "summary.json"
+_LITTER = {".DS_Store", "Thumbs.db", "desktop.ini"}
+_LATEX_LITTER = {f"latex/report.{suffix}" for suffix in ("aux", "log", "out", "pdf")}
+
+
+def read_stored(path: Path) -> dict[str, Any]:
+    """A JSON object in a format that this olg knows."""
+    try:
+        found = json.loads(path.read_text(encoding="utf-8-sig"))
+    except (OSError, ValueError, RecursionError) as error:
+        raise damaged(path, error) from None
+    version = found.get("format_version", 1) if isinstance(found, dict) else None
+    if type(version) is not int or version < 1:
+        raise damaged(path, "it is not in a format that olg writes")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format_version {version}, so a newer olg saved it; this one reads up to "
+            f"{FORMAT_VERSION}. Upgrade olg to open it."
+        )
+    return found
+
+
+def read_manifest(folder: Path) -> dict[str, Any]:
+    """The folder's `kind`, its `files` with their checksums, and the shapes of its `tables`."""
+    path = folder / MANIFEST_FILE
+    manifest = read_stored(path)
+    shape = {"kind": str, "olg_version": str, "files": dict, "tables": dict}
+    if not all(isinstance(manifest.get(key), kind) for key, kind in shape.items()):
+        raise InputError(f"{path} is not olg's manifest, so {folder} is not an olg result.")
+    return manifest
+
+
+def inside(folder: Path, name: str) -> Path:
+    """The path that a stored `name` stands for, which may not leave the folder."""
+    path = folder / name
+    if not path.resolve().is_relative_to(folder.resolve()):
+        raise damaged(folder, f"it names {name!r}, which lies outside it")
+    return path
+
+
+def _checksum(path: Path) -> str:
+    # Version control may change line endings, which is no edit.
+    return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()[:16]
+
+
+def _files(folder: Path) -> Iterator[str]:
+    for path in folder.iterdir():
+        if path.name in _LITTER or path.name.startswith(".partial-"):
+            continue
+        if path.is_dir() and not path.is_symlink() and any(path.iterdir()):
+            yield from (f"{path.name}/{name}" for name in _files(path))
+        else:
+            yield path.name
+
+
+def check_destination(folder: str | Path) -> None:
+    """Refuse a folder unless it is new, empty, or an earlier result with nothing added to it."""
+    folder = Path(folder)
+    try:
+        nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+        if not nearest.is_dir():
+            raise InputError(f"Cannot save in {folder}: {nearest} is a file. Name a folder.")
+        if not os.access(nearest, os.W_OK | os.X_OK):
+            raise InputError(f"Cannot save in {folder}: {nearest} is read-only. Name another.")
+        if nearest != folder:
+            folder.resolve()  # fails on a loop of links
+            return
+        ours: set[str] = set()
+        if (folder / MANIFEST_FILE).is_file():
+            listed = read_manifest(folder)["files"]
+            parents = (str(parent) for name in listed for parent in Path(name).parents)
+            ours = {MANIFEST_FILE, *_LATEX_LITTER, *listed}
+            ours |= {name for name in parents if (folder / name).is_dir()}
+        other = next((name for name in _files(folder) if name not in ours), None)
+    except (OSError, RuntimeError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"Cannot save in {folder}: {reason}. Name another folder.") from None
+    if other is not None:
+        raise InputError(
+            f"Cannot save in {folder}: it holds {other}, which is not part of a result that olg "
+            "may replace. Name a new or empty folder, or move that file."
+        )
+
+
+@contextmanager
+def new_folder(folder: str | Path, kind: str, tables: Mapping[str, pd.DataFrame]) -> Iterator[Path]:
+    """Yield a scratch folder that holds `tables`. It becomes `folder` if the block succeeds."""
+    check_destination(folder)
+    target = Path(folder).resolve()
+    # These cannot be renamed, or not without stranding the user's shell.
+    in_place = target.exists() and (
+        Path.cwd().is_relative_to(target)
+        or os.path.ismount(target)
+        or not os.access(target.parent, os.W_OK)
+    )
+    scratch = scratch_beside((target if in_place else target.parent) / "result")
+    try:
+        scratch.mkdir(parents=True)
+        for name, table in tables.items():
+            write_table(scratch / f"{name}.csv", table)
+        yield scratch
+        manifest = {
+            "format_version": FORMAT_VERSION,
+            "kind": kind,
+            "olg_version": olg.__version__,
+            "files": {name: _checksum(scratch / name) for name in sorted(_files(scratch))},
+            "tables": {
+                name: {"rows": len(table), "columns": column_types(table)}
+                for name, table in tables.items()
+            },
+        }
+        write_json(scratch / MANIFEST_FILE, manifest)
+        check_destination(folder)  # the user may have added a file meanwhile
+        (_move_into if in_place else _swap)(scratch, target)
+    except OSError as error:
+        raise InputError(f"Cannot save in {folder}: {error.strerror or error}.") from error
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _swap(scratch: Path, target: Path) -> None:
+    if not target.exists():
+        scratch.rename(target)
+        return
+    shutil.copymode(target, scratch)
+    old = scratch_beside(scratch)
+    try:
+        target.rename(old)
+        scratch.rename(target)
+    finally:
+        if not target.exists():
+            old.rename(target)
+    shutil.rmtree(old, ignore_errors=True)
+
+
+def _move_into(scratch: Path, target: Path) -> None:
+    """An interruption leaves a manifest with files missing: seen as damaged, and replaceable."""
+    for path in target.iterdir():
+        if path.is_dir() and path != scratch:
+            shutil.rmtree(path)
+        elif path.name not in (scratch.name, MANIFEST_FILE):
+            path.unlink()
+    for path in sorted(scratch.iterdir(), key=lambda path: path.name != MANIFEST_FILE):
+        path.replace(target / path.name)
+
+
+def add_to_manifest(folder: Path, paths: Iterable[Path]) -> None:
+    """List reports made later, so that they go when the result is replaced."""
+    if (folder / MANIFEST_FILE).is_file():
+        manifest = read_manifest(folder)
+        manifest["files"] |= {p.relative_to(folder).as_posix(): _checksum(p) for p in paths}
+        write_json(folder / MANIFEST_FILE, manifest)
+
+
+def read_tables(
+    folder: Path, manifest: Mapping[str, Any], names: Iterable[str] | None = None
+) -> dict[str, pd.DataFrame]:
+    """The tables as they were saved, checked against the manifest."""
+    shapes = manifest["tables"]
+    try:
+        return {
+            name: read_table(
+                inside(folder, f"{name}.csv"), shapes[name]["columns"], shapes[name]["rows"]
+            )
+            for name in (shapes if names is None else names)
+        }
+    except (KeyError, TypeError, AttributeError) as error:
+        raise damaged(folder / MANIFEST_FILE, f"it does not describe a table ({error})") from None
+
+
+def edit_notes(folder: Path, manifest: Mapping[str, Any], names: Iterable[str]) -> list[str]:
+    """A note for each of these files that is not as it was saved."""
+    return [
+        f"{name} was edited after the run, so it may not match the other results."
+        for name in names
+        if _checksum(folder / name) != manifest["files"].get(name)
+    ]

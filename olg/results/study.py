@@ -1,0 +1,183 @@
+"""A result of any other kind: some sentences, tables and figures, saved and reported alike."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import olg
+from olg.errors import InputError, suggest
+from olg.files import write_json, write_text
+from olg.report import wording
+from olg.report.document import (
+    PICTURE_FORMATS,
+    Block,
+    Bullets,
+    Chart,
+    Code,
+    Document,
+    Picture,
+    Section,
+    Table,
+)
+from olg.results.csv_tables import damaged
+from olg.results.folder import (
+    FORMAT_VERSION,
+    SUMMARY_FILE,
+    edit_notes,
+    inside,
+    new_folder,
+    read_manifest,
+    read_stored,
+    read_tables,
+)
+from olg.results.reporting import Reportable, write_figures, write_page
+
+STUDY_FILE = "study.json"
+_LONGEST_TABLE = 200
+_TEXTS = {"title": str, "command": str, "sentences": list, "notes": list}
+_TEXTS |= dict.fromkeys(("captions", "labels", "formats"), dict)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study(Reportable):
+    """What a study found. All text is plain; each format escapes it.
+
+        Study(
+            kind="matrix",
+            title="Reforms under each funding policy, in Oklahoma",
+            sentences=["Private workers gain most under ..."],
+            tables={"welfare": frame},
+            captions={"welfare": "Welfare gain, % of consumption", "heat_map": "..."},
+            figures={"heat_map": lambda: draw(frame)},
+        ).save(folder)
+
+    `tables` are saved as NAME.csv, without their index, and `summary` as summary.json. The report
+    opens with `sentences`, then shows the figures and tables named in `captions`, in that order;
+    the others are saved but not shown. With no captions it shows them all. A figure is a
+    matplotlib Figure or, better, a function that draws one: it is called under the house style,
+    and only when needed. `labels` gives headings by column name, and `formats` gives formats such
+    as "+.3f", ".1%" or "$"; a key "table.column" applies to one table. `inputs` are further text
+    files by name, such as economy.toml, and `command` reruns the study. Call
+    `olg.results.folder.check_destination` before long work.
+    """
+
+    kind: str
+    title: str
+    sentences: Sequence[str]
+    tables: Mapping[str, pd.DataFrame]
+    captions: Mapping[str, str] = field(default_factory=dict)
+    summary: Mapping[str, Any] = field(default_factory=dict)
+    notes: Sequence[str] = ()
+    figures: Mapping[str, Any] = field(default_factory=dict)
+    labels: Mapping[str, str] = field(default_factory=dict)
+    formats: Mapping[str, str] = field(default_factory=dict)
+    inputs: Mapping[str, str] = field(default_factory=dict)
+    command: str = ""
+
+    def __post_init__(self) -> None:
+        for name in (*self.tables, *self.figures, *self.inputs):
+            if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_.@-]*", name):
+                raise InputError(f"{name!r} cannot name a file. Use letters, digits, _ and -.")
+        pictures = {n: f if isinstance(f, Picture) else Picture(f) for n, f in self.figures.items()}
+        object.__setattr__(self, "figures", pictures)
+
+    def plot(self, name: str | None = None) -> Picture:
+        """A figure, by default the first. A notebook shows it; `.data("pdf")` is its file."""
+        if not self.figures:
+            raise InputError("This study has no figures.")
+        if name is not None and name not in self.figures:
+            raise InputError(f"There is no figure '{name}'. {suggest(name, self.figures)}")
+        return self.figures[name or next(iter(self.figures))]
+
+    def save(self, folder: str | Path) -> None:
+        """Write the whole result folder, with report.html, or nothing."""
+        stamp = {"format_version": FORMAT_VERSION, "kind": self.kind}
+        stamp["olg_version"] = olg.__version__
+        contents = {key: getattr(self, key) for key in _TEXTS}
+        contents |= {"figures": list(self.figures), "inputs": list(self.inputs)}
+        with new_folder(folder, self.kind, self.tables) as scratch:
+            for name, text in self.inputs.items():
+                write_text(scratch / name, text)
+            write_json(scratch / SUMMARY_FILE, {**stamp, **self.summary})
+            write_json(scratch / STUDY_FILE, {**stamp, **contents})
+            write_figures(self.figures, scratch / "figures", PICTURE_FORMATS)
+            write_page(self._document(), scratch / "report.html")
+
+    def _table(self, name: str, caption: str) -> Table:
+        frame = self.tables[name]
+
+        def setting(given: Mapping[str, str], column: str, default: str) -> str:
+            return given.get(f"{name}.{column}", given.get(column, default))
+
+        columns = [str(column) for column in frame]
+        cut = f"The first {_LONGEST_TABLE} of {len(frame):,} rows; {name}.csv has them all."
+        return Table(
+            name,
+            caption,
+            [setting(self.labels, column, wording.heading(column)) for column in columns],
+            list(frame.head(_LONGEST_TABLE).itertuples(index=False, name=None)),
+            [setting(self.formats, column, "") for column in columns],
+            note=cut if len(frame) > _LONGEST_TABLE else "",
+            folded=len(frame) > 60,
+            sortable=len(frame) > 5,
+        )
+
+    def _document(self) -> Document:
+        shown = self.captions or {n: wording.heading(n) for n in (*self.figures, *self.tables)}
+        results: list[Block] = []
+        for name, caption in shown.items():
+            if name in self.figures:
+                results.append(Chart(name, caption, self.figures[name]))
+            if name in self.tables and len(self.tables[name]):
+                results.append(self._table(name, caption))
+        files = [*(f"{name}.csv" for name in self.tables), *self.inputs]
+        record: list[Block] = [f"The result folder holds {wording.listed([*files, SUMMARY_FILE])}."]
+        if self.command:
+            record += ["To run it again from inside that folder:", Code(self.command)]
+        sections = [Section("Results", results)]
+        if self.notes:
+            sections.append(Section("Notes", [Bullets(self.notes)]))
+        sections.append(Section("Files", record))
+        version = self.summary.get("olg_version", olg.__version__)
+        return Document(self.title, f"olg {version}", self.sentences, sections, self.tables)
+
+
+def load_study(folder: str | Path) -> Study:
+    """Read a study's folder back."""
+    folder = Path(folder)
+    manifest, contents = read_manifest(folder), read_stored(folder / STUDY_FILE)
+    for key, kind in (_TEXTS | {"figures": list, "inputs": list}).items():
+        value: Any = contents.get(key)
+        if not isinstance(value, kind) or not all(
+            isinstance(item, str) for item in (value.values() if kind is dict else value)
+        ):
+            raise damaged(folder / STUDY_FILE, f"its {key} cannot be read")
+
+    def read(name: str) -> bytes:
+        try:
+            return inside(folder, name).read_bytes()
+        except OSError as error:
+            raise damaged(folder / name, error) from None
+
+    tables = read_tables(folder, manifest)
+    inputs = {name: read(name).decode(errors="replace") for name in contents["inputs"]}
+    figures = {
+        name: Picture({suffix: read(f"figures/{name}.{suffix}") for suffix in PICTURE_FORMATS})
+        for name in contents["figures"]
+    }
+    drawn = [f"figures/{name}.{suffix}" for name in figures for suffix in PICTURE_FORMATS]
+    contents["notes"] += edit_notes(
+        folder, manifest, [*(f"{n}.csv" for n in tables), *inputs, *drawn]
+    )
+    return Study(
+        kind=manifest["kind"],
+        tables=tables,
+        summary=read_stored(folder / SUMMARY_FILE),
+        figures=figures,
+        inputs=inputs,
+        **{key: contents[key] for key in _TEXTS},
+    )
