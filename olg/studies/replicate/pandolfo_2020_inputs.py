@@ -1,0 +1,78 @@
+"""The Oklahoma inputs behind the replication of the May 2020 slides, which print none.
+
+The central values were fixed before any result was computed, for the reasons in `CHOICES`.
+"""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any, Literal
+
+from olg.calibrate.methods import Method, with_method
+from olg.inputs.economy import Economy
+from olg.inputs.loading import load_economy, load_reform
+from olg.inputs.reform import Reform
+
+# Public Plans Data, ActAssets_GASB over the liability: `olg calibrate --assets actuarial`.
+ACTUARIAL_FUNDED_RATIO = {2010: 0.55378, 2014: 0.71888, 2019: 0.80895}
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """What the slides leave open. None stands for the figure in that year's shipped economy."""
+
+    fiscal_year: int = 2019
+    public_share: float | None = 0.124
+    method: Method = "paper"
+    assets: Literal["market", "actuarial"] = "market"
+    amortization_years: int | None = None
+    dc_rate: float = 0.05
+
+    def economy(self) -> Economy:
+        """Oklahoma under these inputs."""
+        settings: dict[str, Any] = {}
+        if self.public_share is not None:
+            settings["demography.public_share"] = self.public_share
+        if self.assets == "actuarial":
+            settings["plan.funded_ratio"] = ACTUARIAL_FUNDED_RATIO[self.fiscal_year]
+        if self.amortization_years is not None:
+            settings["funding.amortization_years"] = self.amortization_years
+        # The liability is matched only on a change of method, so `fiscal` goes by way of `paper`.
+        economy = with_method(load_economy(f"OK@{self.fiscal_year}", settings), "paper")
+        return with_method(economy, self.method)
+
+    def reforms(self) -> dict[str, Reform]:
+        """The slides' two reforms."""
+        dc_rate = {"close_plan.dc_rate": self.dc_rate}
+        return {
+            "close and freeze": load_reform("oklahoma-2015", dc_rate),
+            "close only": load_reform("close-plan", dc_rate),
+        }
+
+
+CENTRAL = Inputs()
+
+# Each input's other plausible values, and why the central one was taken.
+CHOICES: dict[str, tuple[tuple[Any, ...], str]] = {
+    "fiscal_year": (
+        (2014, 2010),
+        "The latest year when the slides were shown, and the authors' year in 2022. The others "
+        "precede the closure and the COLA law.",
+    ),
+    "public_share": (
+        (None,),
+        "Implied by the slides' three welfare figures; the authors' 2022 input is 0.125. The other "
+        "is state and local government's share of jobs.",
+    ),
+    "method": (("fiscal",), "The slides' calibration: the reported average benefit."),
+    "assets": (("actuarial",), "As in the shipped economies. The authors took actuarial in 2022."),
+    "amortization_years": (
+        (30,),
+        "The plans' reported period. The authors took 30 years in 2022.",
+    ),
+    "dc_rate": ((0.0, 0.07), "The authors' rate in 2022."),
+}
+
+
+def one_at_a_time() -> list[tuple[str, Inputs]]:
+    """Each input's name beside the central inputs with that one changed."""
+    names = [field.name for field in fields(Inputs)]
+    return [(name, replace(CENTRAL, **{name: x})) for name in names for x in CHOICES[name][0]]
