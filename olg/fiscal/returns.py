@@ -1,0 +1,108 @@
+"""Models of yearly returns. Each draws gross real returns [years, paths]."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from olg.arrays import FloatArray
+
+
+class Draws(NamedTuple):
+    """`returns` [years, paths], and the tax base over its projection [years + 1, paths] if random.
+
+    The returns are those of stocks, or of the whole fund if `whole_fund`.
+    """
+
+    returns: FloatArray
+    whole_fund: bool = False
+    tax_base: FloatArray | None = None
+
+
+class ReturnModel(Protocol):
+    def draw(self, random: np.random.Generator, years: int, paths: range) -> Draws:
+        """The paths with these numbers. Successive calls must be independent."""
+
+
+@dataclass(frozen=True)
+class Lognormal:
+    """Independent years with the given arithmetic mean and standard deviation."""
+
+    mean: float
+    sd: float
+
+    def draw(self, random: np.random.Generator, years: int, paths: range) -> Draws:
+        return Draws(self.from_normal(random.standard_normal((years, len(paths)))))
+
+    def from_normal(self, shocks: FloatArray) -> FloatArray:
+        """The gross returns at standard normal shocks."""
+        variance = math.log1p((self.sd / (1 + self.mean)) ** 2)
+        logs = shocks * math.sqrt(variance)
+        logs += math.log1p(self.mean) - variance / 2
+        return np.exp(logs, out=logs)
+
+
+@dataclass(frozen=True)
+class Normal:
+    """Independent normal years, except that no more than everything can be lost."""
+
+    mean: float
+    sd: float
+
+    def draw(self, random: np.random.Generator, years: int, paths: range) -> Draws:
+        returns = random.normal(1 + self.mean, self.sd, (years, len(paths)))
+        return Draws(np.maximum(returns, 0, out=returns))
+
+
+@dataclass(frozen=True, eq=False)
+class Resampled:
+    """Runs of `block_years` from a history of gross returns, which wraps around at its end."""
+
+    history: FloatArray
+    block_years: int = 1
+    whole_fund: bool = False
+
+    def draw(self, random: np.random.Generator, years: int, paths: range) -> Draws:
+        block, offset = np.divmod(np.arange(years), self.block_years)
+        starts = random.integers(len(self.history), size=(block[-1] + 1, len(paths)))
+        returns = self.history.take(starts[block] + offset[:, None], mode="wrap")
+        return Draws(returns, self.whole_fund)
+
+
+@dataclass(frozen=True, eq=False)
+class GivenPaths:
+    """Gross returns [years, paths] made elsewhere, used as they are."""
+
+    returns: FloatArray
+    whole_fund: bool = False
+
+    def draw(self, random: np.random.Generator, years: int, paths: range) -> Draws:
+        chosen = self.returns[:years, paths.start : paths.stop]
+        return Draws(np.ascontiguousarray(chosen), self.whole_fund)
+
+
+@dataclass(frozen=True)
+class LinkedToTaxBase:
+    """Lognormal stocks, and a tax base that tends to fall in the year after they do.
+
+    The log tax base departs from its projection by x' = persistence·x + sd·u, where u is standard
+    normal and has `correlation` with the log stock return. Its mean stays the projection.
+    """
+
+    stocks: Lognormal
+    correlation: float
+    sd: float
+    persistence: float
+
+    def draw(self, random: np.random.Generator, years: int, paths: range) -> Draws:
+        market = random.standard_normal((years, len(paths)))
+        own = random.spawn(1)[0]  # so that stocks are the same as without the link
+        own_sd = self.sd * math.sqrt(1 - self.correlation**2)
+        logs = np.zeros((years + 1, len(paths)))
+        variance = np.zeros((years + 1, 1))
+        for year in range(years):
+            shock = own.normal(0, own_sd, len(paths)) + self.sd * self.correlation * market[year]
+            logs[year + 1] = self.persistence * logs[year] + shock
+            variance[year + 1] = self.persistence**2 * variance[year] + self.sd**2
+        return Draws(self.stocks.from_normal(market), tax_base=np.exp(logs - variance / 2))

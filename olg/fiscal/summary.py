@@ -1,0 +1,98 @@
+"""Summaries of funds on common return paths, a chunk at a time so that memory stays constant."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from olg.arrays import FloatArray
+from olg.fiscal.fund import Fund
+from olg.fiscal.histogram import YearlyHistogram
+from olg.fiscal.measures import Outcomes, outcomes, path_measures, share_ever_below
+from olg.fiscal.returns import Draws, ReturnModel
+
+PERCENTILES = (5, 25, 50, 75, 95)
+RETURN_BANDS = (10, 25, 50, 75)
+_BAND_REACH = 2.5
+_CHUNK = 4000
+_SCALES = {"funded_ratio": 1.0, "employer_rate": 0.25, "cost": 0.03}
+
+
+@dataclass(frozen=True)
+class Summary:
+    """`means` averages each path measure; `bands` does so near percentiles of compound return.
+
+    `fans` holds, for each series, the mean and then PERCENTILES by year. `ever_below_40` and
+    `ever_dry` are the chances of having been there by each year.
+    """
+
+    means: dict[str, float]
+    bands: dict[int, dict[str, float]]
+    fans: dict[str, FloatArray]
+    ever_below_40: FloatArray
+    ever_dry: FloatArray
+
+
+def chunks(model: ReturnModel, years: int, paths: int, seed: int) -> Iterator[Draws]:
+    """The model's paths in chunks of nearly equal size."""
+    random, count = np.random.default_rng(seed), -(-paths // _CHUNK)
+    for chunk in range(count):
+        yield model.draw(random, years, range(chunk * paths // count, (chunk + 1) * paths // count))
+
+
+def summarize(
+    funds: Sequence[Fund],
+    model: ReturnModel,
+    *,
+    years: int,
+    paths: int,
+    seed: int = 0,
+    peak_rate: float = 0.15,
+    affordable_rate: float = np.inf,
+) -> list[Summary]:
+    """Run every fund on the same paths. A path is `affordable` if its average rate is below that."""
+    tallies = [_Tally(years) for _ in funds]
+    for draws in chunks(model, years, paths, seed):
+        for fund, tally in zip(funds, tallies, strict=True):
+            run = outcomes(fund, draws)
+            measures = path_measures(run, peak_rate)
+            measures["affordable"] = measures["average_rate"] < affordable_rate
+            tally.add(run, measures)
+    return [tally.summary() for tally in tallies]
+
+
+class _Tally:
+    def __init__(self, years: int) -> None:
+        self._histograms = {name: YearlyHistogram(years + 1, s) for name, s in _SCALES.items()}
+        self._ever = np.zeros((2, years + 1))
+        self._counts = np.zeros(1 + len(RETURN_BANDS))
+        self._sums: dict[str, FloatArray] = {}
+
+    def add(self, run: Outcomes, measures: dict[str, FloatArray]) -> None:
+        for name, histogram in self._histograms.items():
+            histogram.add(getattr(run, name))
+        order = measures["compound_return"].argsort()
+        paths = len(order)
+        self._ever += paths * np.array([share_ever_below(run, 0.4), share_ever_below(run, 0.0)])
+        # Ranks within a chunk stand for ranks among all paths; the chunks are large.
+        percentile = 100 * (np.arange(paths) + 0.5) / paths
+        groups = [order, *(order[abs(percentile - band) <= _BAND_REACH] for band in RETURN_BANDS)]
+        self._counts += [len(group) for group in groups]
+        for name, values in measures.items():
+            sums = np.array([values[group].sum() for group in groups], dtype=float)
+            self._sums[name] = self._sums.get(name, 0.0) + sums
+
+    def summary(self) -> Summary:
+        everyone, *bands = (
+            {
+                name: float(sums[group] / count) if count else np.nan
+                for name, sums in self._sums.items()
+            }
+            for group, count in enumerate(self._counts)
+        )
+        fans = {
+            name: np.vstack([histogram.mean(), histogram.percentiles(PERCENTILES)])
+            for name, histogram in self._histograms.items()
+        }
+        below, dry = self._ever / self._counts[0]
+        return Summary(everyone, dict(zip(RETURN_BANDS, bands, strict=True)), fans, below, dry)

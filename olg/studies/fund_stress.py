@@ -1,0 +1,96 @@
+"""Stress tests along fixed return paths, and the liability at other discount rates."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from olg.fiscal.fund import Fund
+from olg.fiscal.simulation import simulate_portfolio
+from olg.funding.fixed_rate import FixedRate
+from olg.inputs.regime import Regime
+from olg.pension.schedules import schedules
+
+SCENARIOS = {
+    "assumed": "Returns as assumed",
+    "low_returns": "Two points low for good",
+    "asset_shock": "20% loss, then 20 low years",
+}
+_SHORTFALL, _LOSS, _LOW_YEARS = 0.02, 0.2, 20
+
+
+def stress_paths(funds: Mapping[str, Fund], regime: Regime, years: int) -> pd.DataFrame:
+    """Each policy by year in each scenario, with contributions adjusting or held.
+
+    The scenarios are in nominal returns, around the discount rate. Held contributions stay at
+    the policy's year-0 share of payroll, unless an empty fund needs more to pay benefits.
+    """
+    assumed = regime.economy.plan.discount_rate
+    nominal = np.full((years, len(SCENARIOS)), assumed)
+    nominal[:, 1] -= _SHORTFALL
+    nominal[0, 2], nominal[1 : 1 + _LOW_YEARS, 2] = -_LOSS, assumed - _SHORTFALL
+    returns = (1 + nominal) / (1 + regime.economy.markets.inflation)
+    tables = []
+    for policy, fund in funds.items():
+        plan = fund.plan
+        adjusting = simulate_portfolio(fund, returns)
+        held = Fund(plan, FixedRate(adjusting.paid[0, 0] / plan.payroll[0]))
+        runs = {"adjusting": adjusting, "held": simulate_portfolio(held, returns)}
+        for column, scenario in enumerate(SCENARIOS):
+            for contributions, run in runs.items():
+                employer = run.paid[:, column] - plan.member_contributions[: years + 1]
+                unfunded = run.liability - run.assets - run.reserve
+                columns = {
+                    "policy": policy,
+                    "scenario": scenario,
+                    "contributions": contributions,
+                    "year": np.arange(years + 1),
+                    "funded_ratio": run.funded_ratio[:, column],
+                    "employer_rate": employer / plan.payroll[: years + 1],
+                    "employer_contribution": employer,
+                    "unfunded_liability": unfunded[:, column],
+                }
+                tables.append(pd.DataFrame(columns))
+    return pd.concat(tables, ignore_index=True)
+
+
+def stress_summary(paths: pd.DataFrame) -> pd.DataFrame:
+    """One row for each policy, scenario and treatment of contributions."""
+    rows = []
+    keys = ["policy", "scenario", "contributions"]
+    for names, path in paths.groupby(keys, sort=False):
+        rows.append(
+            dict(zip(keys, names, strict=True))
+            | {
+                "lowest_funded_ratio": path["funded_ratio"].min(),
+                "final_funded_ratio": path["funded_ratio"].iloc[-1],
+                "peak_employer_rate": path["employer_rate"].iloc[:-1].max(),
+                "year_dry": path["year"][path["funded_ratio"] < -1e-9].min(),
+                "total_contributions": path["employer_contribution"].iloc[:-1].sum(),
+                "final_unfunded_liability": path["unfunded_liability"].iloc[-1],
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def liability_table(regime: Regime, assets: float) -> pd.DataFrame:
+    """Year 0's liability at the discount rate, a point either side of it, and the safe rate."""
+    economy, markets = regime.economy, regime.economy.markets
+    rates = {
+        "discount rate + 1 point": economy.plan.discount_rate + 0.01,
+        "discount rate": economy.plan.discount_rate,
+        "discount rate - 1 point": economy.plan.discount_rate - 0.01,
+        "safe rate": (1 + markets.risk_free_rate) * (1 + markets.inflation) - 1,
+    }
+
+    def liability(rate: float) -> float:
+        plan = economy.plan.model_copy(update={"discount_rate": rate})
+        revalued = replace(regime, economy=economy.model_copy(update={"plan": plan}))
+        return float(schedules(revalued, 1).liability[0, 0])
+
+    table = pd.DataFrame({"basis": list(rates), "nominal_rate": list(rates.values())})
+    table["liability"] = table["nominal_rate"].map(liability)
+    table["unfunded_liability"] = table["liability"] - assets
+    table["funded_ratio"] = assets / table["liability"]
+    return table

@@ -1,0 +1,49 @@
+"""What the funding studies share: checks on their options, fan tables and saving."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from olg.errors import InputError
+from olg.files import write_text
+from olg.fiscal.summary import PERCENTILES, Summary
+
+
+def require_between(name: str, value: float, lowest: float, highest: float) -> None:
+    """Refuse an option outside its range."""
+    if lowest <= value <= highest:
+        return
+    hint = ""
+    if highest <= 5 and math.isfinite(value) and lowest <= value / 100 <= highest:
+        hint = f" Rates are fractions: did you mean {value / 100:g}?"
+    raise InputError(f"{name} is {value}, but must be from {lowest:,} to {highest:,}.{hint}")
+
+
+def fan_table(summaries: Mapping[str, Summary]) -> pd.DataFrame:
+    """The mean and percentiles of each series, by policy and year."""
+    columns = ["mean", *(f"p{percent}" for percent in PERCENTILES)]
+    return pd.concat(
+        [
+            pd.DataFrame(
+                {"policy": policy, "series": series, "year": np.arange(fan.shape[1])}
+                | dict(zip(columns, fan, strict=True))
+            )
+            for policy, summary in summaries.items()
+            for series, fan in summary.fans.items()
+        ],
+        ignore_index=True,
+    )
+
+
+def save_tables(tables: Mapping[str, pd.DataFrame], directory: str | Path) -> None:
+    """Write each table as NAME.csv, with no text that a spreadsheet would run as a formula."""
+
+    def as_text(cell: object) -> object:
+        return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@")) else cell
+
+    for name, table in tables.items():
+        text = table.map(as_text).to_csv(index=False, lineterminator="\n")
+        write_text(Path(directory, f"{name}.csv"), text)

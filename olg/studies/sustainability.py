@@ -1,0 +1,123 @@
+"""Costrell and McGee's (2022) test of whether a plan's contribution rate can last."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from olg.calibrate.ppd import read_ppd
+from olg.errors import InputError
+from olg.files import plain_json, write_json
+from olg.funding.closed_forms import sustainable_rate
+from olg.studies.fund_tables import require_between, save_tables
+
+_MONEY = ["contrib_tot", "expense_TotBenefits", "BegMktAssets_net", "payroll"]
+_RETURN = "InvestmentReturnAssumption_GASB"
+_LARGE = 10_000_000  # thousands of dollars
+
+
+@dataclass(frozen=True)
+class Sustainability:
+    """`plans` has a row for each plan tested, with amounts over payroll; `left_out` has the rest."""
+
+    year: int
+    rate: float | None
+    growth: float
+    plans: pd.DataFrame
+    left_out: pd.DataFrame
+    notes: list[str]
+
+    def counts(self) -> dict[str, int]:
+        """How many plans were tested and pass, in all and among those above $10 billion."""
+        passes, large = self.plans["passes"], self.plans["large"]
+        return {
+            "plans": len(passes),
+            "passing": int(passes.sum()),
+            "failing": int((~passes).sum()),
+            "large_plans": int(large.sum()),
+            "large_passing": int((large & passes).sum()),
+            "large_failing": int((large & ~passes).sum()),
+        }
+
+    def to_json(self) -> dict[str, Any]:
+        """The counts, then the rows."""
+        run = {"format_version": 1, "year": self.year, "return": self.rate, "growth": self.growth}
+        rows = {
+            "by_plan": self.plans.to_dict("records"),
+            "left_out": self.left_out.to_dict("records"),
+        }
+        return plain_json(run | self.counts() | {"notes": self.notes} | rows)
+
+    def save(self, directory: str | Path) -> None:
+        """Write sustainability.json, the tables as CSV and a figure."""
+        from olg.report.funding_figures import sustainability_scatter
+        from olg.report.style import save_figure
+
+        write_json(Path(directory, "sustainability.json"), self.to_json())
+        save_tables({"plans": self.plans, "left_out": self.left_out}, directory)
+        save_figure(sustainability_scatter(self.plans, self.year), Path(directory, "plans.png"))
+
+
+def sustainability(
+    ppd: str | Path, year: int, rate: float | None = None, growth: float = 0.03
+) -> Sustainability:
+    """Test each plan in a Public Plans Data file, at `rate` or at its own assumed return.
+
+    A plan passes if it pays more than benefits - (return - growth)·assets, all over payroll.
+    """
+    require_between("growth", growth, -0.2, 0.3)
+    if rate is not None:
+        require_between("return", rate, -0.2, 0.5)
+    needed = [*_MONEY, _RETURN] if rate is None else _MONEY
+    table = read_ppd(ppd, ["fy", *needed], ["PlanName", "StateAbbrev"])
+    notes = list(table.attrs["notes"])
+    table.attrs = {}
+    rows = table[table["fy"] == year]
+    if rows.empty:
+        raise InputError(
+            f"{ppd} has no rows for {year}. Its years run from {table['fy'].min()} to "
+            f"{table['fy'].max()}."
+        )
+    names = rows["PlanName"].fillna("line " + rows.index.to_series().astype(str))
+    reasons = rows.apply(_reason_to_leave_out, axis=1, needed=needed)
+    left_out = pd.DataFrame({"plan": names, "reason": reasons})[reasons != ""]
+    if len(left_out) == len(rows):
+        raise InputError(
+            f"{ppd}: no plan can be tested in {year}; the first has {reasons.iloc[0]}."
+        )
+    if len(left_out):
+        notes.append(
+            f"{len(left_out)} of {len(rows)} plans are left out for blank or unusable data."
+        )
+    rows = rows[reasons == ""]
+    plans = pd.DataFrame(
+        {
+            "plan": names[rows.index],
+            "state": rows["StateAbbrev"],
+            "contribution_rate": rows["contrib_tot"] / rows["payroll"],
+            "benefit_rate": -rows["expense_TotBenefits"] / rows["payroll"],
+            "asset_ratio": rows["BegMktAssets_net"] / rows["payroll"],
+            "return": rows[_RETURN] if rate is None else rate,
+        }
+    )
+    plans["sustainable_rate"] = sustainable_rate(
+        plans["return"], growth, plans["benefit_rate"], plans["asset_ratio"]
+    )
+    plans["margin"] = plans["contribution_rate"] - plans["sustainable_rate"]
+    plans["passes"] = plans["margin"] > 0
+    plans["large"] = rows["BegMktAssets_net"] > _LARGE
+    plans = plans.sort_values("margin", kind="stable", ignore_index=True)
+    return Sustainability(year, rate, growth, plans, left_out.reset_index(drop=True), notes)
+
+
+def _reason_to_leave_out(row: pd.Series, needed: list[str]) -> str:
+    if blank := [name for name in needed if pd.isna(row[name])]:
+        return f"no {', '.join(blank)}"
+    if row["payroll"] <= 0:
+        return "a payroll that is not positive"
+    if row["expense_TotBenefits"] > 0:
+        return "a positive expense_TotBenefits, where expenses are written as negative"
+    if _RETURN in needed and not 0 <= row[_RETURN] <= 0.5:
+        return f"{_RETURN} of {row[_RETURN]:g}, where 7% is written 0.07"
+    return ""
