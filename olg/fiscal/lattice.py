@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from olg.arrays import FloatArray
+from olg.arrays import FloatArray, IntArray
 from olg.errors import SolveError
 from olg.fiscal.fund import Decision, Fund, Position
 from olg.fiscal.lattice_basis import Projection
@@ -65,6 +65,21 @@ class Lattice:
         """The real-world mean tax by year."""
         return self.expected_tax(self.chances)
 
+    def priced_tax(self, first_year: IntArray, years: int) -> FloatArray:
+        """Mean taxes [first year, years on], at real odds until then and risk-neutral ones after.
+
+        That is about how people weigh them: they can trade stocks only once they start work.
+        """
+        found = np.empty((len(first_year), years))
+        weights = np.zeros((len(first_year), 1))
+        for year in range(first_year.max() + years):
+            weights[first_year == year] = self.chances[year]
+            living = (first_year <= year) & (year < first_year + years)
+            found[living, year - first_year[living]] = weights[living] @ self.tax[year]
+            if year < len(self.transition):
+                weights = weights @ np.einsum("r,rab->ab", self.risk_neutral, self.transition[year])
+        return found
+
     def expected_variant(self, chances: list[FloatArray]) -> FloatArray:
         """The weight of each variant, [year, variant]."""
         if self.variant is None:
@@ -102,7 +117,7 @@ def build_lattice(
         if not np.isfinite(decision.tax_rate).all():
             raise SolveError(f"The funding rule gives no finite tax in year {len(taxes)}.")
         states = describe(fund, decision.position)
-        nodes = YearNodes(states, size)
+        nodes = YearNodes(states, decision.tax_rate, size)
         fit = Projection(nodes.weights(states), nodes.penalty)
         taxes.append(fit.of_values(decision.tax_rate))
         fitted.append((decision.position.assets.min(), decision.position.assets.max()))

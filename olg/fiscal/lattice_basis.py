@@ -19,6 +19,8 @@ Weights = tuple[IntArray, FloatArray]  # nodes and weights, each [state, k]
 # Neighbouring nodes are tied together with the force of this many states, which settles nodes
 # that no state comes near and leaves the others alone.
 _TIE = 0.02
+_LEAST_KINK = 1e-4  # in the tax rate
+STATES_PER_KNOT = 25
 
 
 @kernel
@@ -95,18 +97,50 @@ def _quantile_levels(count: int, spread: float) -> FloatArray:
 
 
 def quantile_axis(x: FloatArray, count: int, spread: float, noise: float, reach: float) -> Axis:
-    """Up to `count` knots at quantiles within `spread` standard scores, none of them crowded."""
+    """Up to `count` knots at quantiles within `spread` standard scores, none of them crowded.
+
+    Equal states count once, or an empty fund, which many paths share, would take every knot.
+    """
     ranked = np.sort(x)
-    candidates = ranked[(_quantile_levels(count, spread) * len(x)).astype(int)].tolist()
-    if candidates[-1] - candidates[0] <= noise:
-        candidates = [ranked[0], ranked[-1]]
+    distinct = ranked[np.append(True, ranked[1:] - ranked[:-1] > 1e-3 * noise)]
+    count = min(count, 2 + len(distinct) // STATES_PER_KNOT)
+    candidates = distinct[(_quantile_levels(count, spread) * len(distinct)).astype(int)].tolist()
+    if np.searchsorted(ranked, candidates[0]) > 0.03 * len(x):
+        candidates[0] = ranked[0]
     gaps = sorted(b - a for a, b in pairwise(candidates))
-    least = max(0.1 * gaps[len(gaps) // 2], 0.01 * gaps[-1], noise)
+    least = max(0.1 * gaps[len(gaps) // 2], noise)
     knots = [candidates[0]]
-    for candidate in candidates[1:] if count > 1 else ():
+    for candidate in candidates[1:]:
         if candidate - knots[-1] > least:
             knots.append(candidate)
     return Axis(np.array(knots), min(1, len(knots) - 1), reach)
+
+
+def with_kinks(axis: Axis, x: FloatArray, y: FloatArray) -> Axis:
+    """Put knots where `y`, a function of `x`, bends most: at most three, near old ones or new."""
+    order = np.argsort(x)
+    x, y, knots = x[order], y[order], axis.knots
+    margin = len(x) // 200
+    inside = slice(margin, len(x) - margin)
+    fixed: list[float] = []
+    for _ in range(3 if axis.order else 0):
+        ends = np.concatenate([x[:1], knots, x[-1:]])
+        miss = np.abs(np.interp(x[inside], ends, np.interp(ends, x, y)) - y[inside])
+        if miss.max() < _LEAST_KINK:
+            break
+        kink = x[inside][miss.argmax()]
+        distance = np.abs(knots - kink)
+        nearest, next_nearest = np.argsort(distance)[:2]
+        if distance[nearest] < 0.3 * distance[next_nearest]:
+            if knots[nearest] in fixed:
+                break
+            if 0 < nearest < len(knots) - 1 or not knots[0] < kink < knots[-1]:
+                knots = np.delete(knots, nearest)
+            elif distance[nearest] < 0.05 * distance[next_nearest]:
+                break
+        knots = np.sort(np.append(knots, kink))
+        fixed.append(kink)
+    return Axis(knots, axis.order, axis.reach)
 
 
 def year_axis(years: FloatArray, count: int) -> Axis:

@@ -11,7 +11,6 @@ from olg.fiscal.fund import Fund, Position
 from olg.fiscal.lattice_basis import Axis, Projection, Weights
 
 LOOK_AHEAD_YEARS = 8
-_STATES_PER_KNOT = 25
 
 
 @dataclass(frozen=True)
@@ -59,13 +58,13 @@ class _Grid:
     coordinate is therefore the part that earlier ones do not predict, scaled by its local spread.
     """
 
-    def __init__(self, states: States, size: LatticeSize, resumed: bool) -> None:
+    def __init__(self, states: States, tax: FloatArray, size: LatticeSize, resumed: bool) -> None:
         wealth, *memory = states.coordinates
-        affordable = max(2, len(wealth) // _STATES_PER_KNOT)
+        affordable = max(2, len(wealth) // basis.STATES_PER_KNOT)
         self._resumed = resumed
-        self._axes = [
-            basis.quantile_axis(wealth, min(size.asset_knots, affordable), 2.2, 1e-9, 1e3)
-        ]
+        self._axes = [basis.quantile_axis(wealth, size.asset_knots, 2.2, 1e-7, 3.0)]
+        if not memory and not resumed:
+            self._axes[0] = basis.with_kinks(self._axes[0], wealth, tax)
         self._trends: list[tuple[FloatArray, FloatArray]] = []
         placed = [wealth]
         for x, knots in zip(memory, size.memory_knots, strict=False):
@@ -113,14 +112,16 @@ class _Grid:
 class YearNodes:
     """One year's nodes: a grid for states whose COLA has resumed, and one for the others."""
 
-    def __init__(self, states: States, size: LatticeSize) -> None:
+    def __init__(self, states: States, tax: FloatArray, size: LatticeSize) -> None:
         resumed = states.variant > 0
         if resumed.all() or not resumed.any():
-            self._grids = [_Grid(states, size, bool(resumed[0]))]
+            self._grids = [_Grid(states, tax, size, bool(resumed[0]))]
             self.penalty = basis.ties(self._grids[0].shape)
         else:
             groups = (np.flatnonzero(~resumed), np.flatnonzero(resumed))
-            self._grids = [_Grid(states.select(g), size, bool(k)) for k, g in enumerate(groups)]
+            self._grids = [
+                _Grid(states.select(g), tax[g], size, bool(k)) for k, g in enumerate(groups)
+            ]
             waiting, paying = (basis.ties(grid.shape) for grid in self._grids)
             apart = np.zeros((len(waiting), len(paying)))
             self.penalty = np.block([[waiting, apart], [apart.T, paying]])

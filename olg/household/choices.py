@@ -7,7 +7,8 @@ from olg.compiled import kernel
 from olg.household.interpolation import ONE, locate, rising_hermite
 from olg.household.utility import equivalent, exponential, logarithm, utility
 
-_MOST_NEWTON_STEPS = 60
+_NEWTON_STEPS = 10  # then bisection, which cannot stall
+_BISECTIONS = 20
 
 
 @kernel
@@ -32,7 +33,7 @@ def choose_share(
     `tolerance` of the value; a Taylor series then carries utility through that last step.
     """
     count, draws = share.size, excess_returns.size
-    total, marginal = np.full(count, np.nan), np.full(count, np.nan)
+    total, marginal = np.empty(count), np.empty(count)
     lowest, highest = np.full(count, -1.0), np.full(count, 2.0)
     active, row_start, saved = (
         np.empty(count, np.uint64),
@@ -46,7 +47,7 @@ def choose_share(
     guess = share.copy()
     utility_scale = 1.0 if risk_aversion == 1.0 else 1.0 - risk_aversion
 
-    for _ in range(_MOST_NEWTON_STEPS):
+    for attempt in range(_NEWTON_STEPS + _BISECTIONS + 1):
         worth, rise, bend = np.empty(count), np.empty(count), np.empty(count)
         level, size = np.zeros(count), np.zeros(count)
         first, first_excess = np.zeros(count), np.zeros(count)
@@ -85,9 +86,11 @@ def choose_share(
             at, now, amount, gradient = active[a], guess[a], saved[a], first_excess[a]
             hessian = amount * min(second_square[a], 0.0)
             target = min(max(now - gradient / (hessian - 1e-14 * first[a]), 0.0), 1.0)
+            if attempt == _NEWTON_STEPS + _BISECTIONS:
+                target = now
             step = target - now
             gain = amount * step * (gradient + 0.5 * step * hessian)
-            if not gain > tolerance * size[a] or highest[at] - lowest[at] < 1e-9:
+            if not gain > tolerance * size[a]:
                 share[at] = target
                 total[at] = level[a] + utility_scale * gain
                 second = safe_return * second_excess[a] + target * second_square[a]
@@ -97,7 +100,7 @@ def choose_share(
                 lowest[at] = now
             else:
                 highest[at] = now
-            if not lowest[at] < target < highest[at]:
+            if attempt >= _NEWTON_STEPS or not lowest[at] < target < highest[at]:
                 target = 0.5 * (max(lowest[at], 0.0) + min(highest[at], 1.0))
             active[remaining], row_start[remaining] = at, row_start[a]
             saved[remaining], guess[remaining] = amount, target

@@ -34,16 +34,22 @@ class Lives:
 @lru_cache(maxsize=2)
 def _draws(ages: int, working_years: int, count: int, seed: int) -> tuple[FloatArray, IntArray]:
     """Standard normals [persistent | transitory | return, age, life], and the wage groups."""
-    random = np.random.default_rng([seed, 1])
-    draws, group = np.zeros((3, ages, count)), np.empty((ages, count), np.int64)
-    order, climbed = np.arange(count), np.zeros(count)
-    for age in range(working_years):
-        draws[0, age] = even_normals(order, random)
-        climbed += draws[0, age]
-        order = np.argsort(climbed)
-        draws[1, age], draws[2, age] = (even_normals(order, random, stream) for stream in (1, 2))
-        group[age, order] = np.arange(count) * WAGE_GROUPS // count
-    group[working_years:] = group[working_years - 1]
+    from scipy.special import ndtri
+    from scipy.stats import qmc
+
+    # Wealth depends on slow swings in each shock, so those get the first and evenest of Sobol's
+    # dimensions: the principal components of each shock's running sum.
+    sobol = qmc.Sobol(3 * working_years, seed=np.random.default_rng([seed, 1]))
+    normals = ndtri(sobol.random(count) + 2.0**-31).T
+    half_steps = np.arange(working_years) + 0.5
+    swings = np.cos(np.pi * np.outer(half_steps, half_steps) / (working_years + 0.5))
+    swings /= np.linalg.norm(swings, axis=0)
+    draws = np.zeros((3, ages, count))
+    for shock in range(3):
+        draws[shock, :working_years] = swings @ normals[shock::3]
+    rank = np.argsort(np.argsort(draws[0, :working_years].cumsum(axis=0), axis=1), axis=1)
+    group = (rank * WAGE_GROUPS // count)[np.minimum(np.arange(ages), working_years - 1)]
+    random = np.random.default_rng([seed, 4])
     for age in range(working_years, ages):
         draws[2, age] = even_normals(random.permutation(count), random)
     return draws, group

@@ -9,6 +9,8 @@ from numpy.polynomial.hermite_e import hermegauss
 from olg.arrays import FloatArray, IntArray
 from olg.household.interpolation import BINS_PER_OCTAVE
 
+_BEND = 1.5  # how far from its centre the grid of log P starts to thin out
+
 
 @dataclass(frozen=True, eq=False)
 class WealthGrid:
@@ -52,14 +54,13 @@ def lognormal_shock(variance: float, nodes: int) -> Shock:
 
 
 @lru_cache(maxsize=64)
-def level_grid(lowest: float, highest: float, spacing: float) -> tuple[float, ...]:
-    """Values of log P, `spacing` apart near zero and wider in the tails."""
+def level_grid(lowest: float, highest: float, centre: float, spacing: float) -> tuple[float, ...]:
+    """Values of log P, `spacing` apart near `centre` and wider in the tails."""
     if highest <= lowest:
         return (0.0,)
-    bend = 2.0
-    start, end = np.arcsinh(np.array([lowest, highest]) / bend)
-    points = max(4, int(np.ceil(bend * (end - start) / spacing)) + 1)
-    return tuple(bend * np.sinh(np.linspace(start, end, points)))
+    start, end = np.arcsinh((np.array([lowest, highest]) - centre) / _BEND)
+    points = max(4, int(np.ceil(_BEND * (end - start) / spacing)) + 1)
+    return tuple(centre + _BEND * np.sinh(np.linspace(start, end, points)))
 
 
 @lru_cache(maxsize=64)

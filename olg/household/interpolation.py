@@ -37,7 +37,7 @@ def hermite(
     value = left + inside * (left_slope + t * (quadratic + t * cubic))
     slope = left_slope + t * (2.0 * quadratic + 3.0 * t * cubic)
     curvature = (2.0 * quadratic + 6.0 * t * cubic) * per_width
-    return value + slope * (offset - inside), slope, curvature
+    return value + slope * (offset - inside), slope, curvature if offset <= width else 0.0
 
 
 @kernel

@@ -98,9 +98,10 @@ def _log_levels(household: Household, spacing: float) -> tuple[float, ...]:
     # The risk averse dwell on low wage levels, down to where retirement outshines any wage.
     feared = household.risk_aversion * variance + 3 * sqrt(variance)
     outshone = 2 - log(max(household.least_retirement_income, 0.01))
-    return grids.level_grid(
-        -max(inhabited, min(feared, outshone)), 4 * sqrt(variance) - variance / 2, spacing
-    )
+    lowest, highest = -max(inhabited, min(feared, outshone)), 4 * sqrt(variance) - variance / 2
+    # Values bend where a wage starts to beat the pension, and more sharply for the risk averse.
+    sharpness = sqrt(max(household.risk_aversion, 5) / 10)
+    return grids.level_grid(lowest, highest, 0.15 * lowest, spacing / sharpness)
 
 
 def discretize(household: Household, resolution: Resolution) -> Problem:

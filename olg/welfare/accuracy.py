@@ -25,42 +25,42 @@ class Accuracy:
 
 LEVELS = {
     "draft": Accuracy(
-        Resolution(18, 24, 0.5, 5, 3, 3, 1e-5),
-        Resolution(11, 14, 1.2, 3, 3, 3, 1e-5),
+        Resolution(18, 24, 0.3, 5, 3, 3, 1e-5),
+        Resolution(10, 14, 0.9, 3, 3, 3, 1e-5),
         LatticeSize(300, 1500, 6, (2, 2), 5),
         cohorts=4,
         entrants=3,
-        lives=500,
+        lives=512,
         paths=500,
     ),
     "standard": Accuracy(
-        Resolution(28, 36, 0.3, 7, 5, 5, 1e-6),
-        Resolution(12, 16, 0.9, 3, 3, 3, 1e-6),
+        Resolution(28, 36, 0.16, 7, 5, 5, 1e-6),
+        Resolution(12, 16, 0.55, 3, 3, 3, 1e-6),
         LatticeSize(1000, 8000, 9, (3, 2), 9),
         cohorts=6,
         entrants=5,
-        lives=2000,
+        lives=2048,
         paths=2000,
     ),
     "fine": Accuracy(
-        Resolution(48, 64, 0.18, 13, 7, 7, 1e-7),
-        Resolution(18, 24, 0.55, 6, 4, 5, 1e-7),
+        Resolution(48, 64, 0.1, 13, 7, 7, 1e-7),
+        Resolution(18, 24, 0.35, 6, 4, 5, 1e-7),
         LatticeSize(8000, 24000, 16, (3, 3), 13),
         cohorts=10,
         entrants=9,
-        lives=10000,
+        lives=8192,
         paths=10000,
     ),
 }
 
 # What a result at fine accuracy is checked against.
 _FINEST = Accuracy(
-    Resolution(72, 96, 0.12, 21, 9, 9, 1e-8),
-    Resolution(26, 36, 0.4, 9, 5, 5, 1e-8),
+    Resolution(72, 96, 0.07, 21, 9, 9, 1e-8),
+    Resolution(26, 36, 0.25, 9, 5, 5, 1e-8),
     LatticeSize(32000, 48000, 26, (4, 3), 17),
     cohorts=16,
     entrants=14,
-    lives=30000,
+    lives=32768,
     paths=30000,
 )
 

@@ -190,10 +190,13 @@ class Sector:
         from scipy.interpolate import CubicSpline
 
         entry = generation - YOUNGEST_TODAY
-        years = np.maximum(entry[:, None] + np.arange(self._working), 0)
+        if entry[0] > 0:
+            taxes = lattice.priced_tax(entry, self._working)
+        else:
+            years = np.maximum(entry[:, None] + np.arange(self._working), 0)
+            taxes = lattice.expected_tax(lattice.prices)[years]
         weights = self.tax_weights[np.maximum(-entry, 0)]
-        first_order = np.einsum("cga,ca->cg", weights, lattice.mean_tax[years] - self._tax)
-        position = np.linspace(0, 1, min(solved, len(generation)))
-        knots = np.unique(np.rint((len(generation) - 1) * (position + position**2) / 2).astype(int))
+        first_order = np.einsum("cga,ca->cg", weights, taxes - self._tax)
+        knots = np.unique(np.linspace(0, len(generation) - 1, solved).round().astype(int))
         missed = np.array([effect(generation[k]) - first_order[k] for k in knots])
         return first_order + CubicSpline(knots, missed)(np.arange(len(generation)))
