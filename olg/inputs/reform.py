@@ -1,7 +1,7 @@
 """A reform: a list of levers, all pulled without warning at the start of year 0."""
 
 from collections import Counter
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import ConfigDict, Field, model_validator
 
@@ -185,6 +185,9 @@ AnyLever = (
     | IssueBond
     | SetFundingPolicy
 )
+LEVERS: dict[str, Any] = {
+    get_args(kind.model_fields["lever"].annotation)[0]: kind for kind in get_args(AnyLever)
+}
 
 # These compound. A second copy of any other lever would contradict the first.
 _REPEATABLE = {"change_public_wages", "change_member_contribution", "issue_bond"}

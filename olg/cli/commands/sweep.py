@@ -1,0 +1,116 @@
+"""olg sweep."""
+
+import sys
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from olg.cli import options, parallel
+from olg.cli.terminal import Progress, print_json, print_notes, print_table, progress_display
+
+if TYPE_CHECKING:
+    from olg.results.sweep import Sweep
+
+_MOST_ROWS, _MOST_FAILURES = 200, 20
+
+
+def sweep(
+    reforms: Annotated[
+        list[str],
+        typer.Argument(metavar="REFORM...", help="Names from `olg reforms`, or reform files."),
+    ],
+    states: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="OK,RI",
+            help="States, economy files or folders of them; by default the 50 states.",
+        ),
+    ] = None,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=A,B,C",
+            help="Values for a key of the economy (plan.discount_rate) or of a lever "
+            "(close_plan.dc_rate); may be repeated.",
+        ),
+    ] = None,
+    settings: options.Set = None,
+    accuracy: options.Accuracy = "standard",
+    workers_only: options.WorkersOnly = False,
+    seed: options.Seed = 0,
+    workers: parallel.Workers = None,
+    scheduler: parallel.Scheduler = None,
+    out: options.Out = None,
+    json: options.Json = False,
+) -> None:
+    """Price reforms in many states, in parallel. With --out, run it again to resume."""
+    from olg.inputs.loading import parse_settings
+    from olg.studies.sweep.plan import parse_variations
+    from olg.studies.sweep.run import sweep as run
+
+    with progress_display() as progress:
+        result = run(
+            parallel.split_commas(reforms),
+            states=None if states is None else parallel.split_commas(states),
+            vary=parse_variations(vary),
+            settings=parse_settings(settings),
+            accuracy=accuracy,
+            workers_only=workers_only,
+            seed=seed,
+            workers=workers,
+            scheduler=scheduler,
+            out=out,
+            progress=_keeping_news(progress),
+        )
+    if json:
+        print_json({**result.summary, "welfare": result.welfare.to_dict("records")})
+    else:
+        _print_welfare(result, saved=out is not None)
+    saved = [f"Saved in {out}; open {out / 'report.html'}."] if out else []
+    print_notes([*result.summary["notes"], *saved])
+    _report_failures(result.summary["runs"])
+
+
+def _keeping_news(progress: Progress) -> Progress:
+    """A progress bar would wipe at once what was reused, and why the rest is solved again."""
+
+    def report(step: str, done: int, total: int) -> None:
+        if step.startswith("Reusing") or " again, " in step:
+            print_notes([f"{step}."])
+        else:
+            progress(step, done, total)
+
+    return report
+
+
+def _print_welfare(result: "Sweep", saved: bool) -> None:
+    varied, welfare = result.summary["varied"], result.welfare
+    done = [run for run in result.summary["runs"] if run["status"] == "done"]
+    shown = done[:_MOST_ROWS] if saved else done
+    gains = welfare[["public", "private", "statewide"]].to_numpy()
+    rows = [
+        [run["state"], run["reform"], *(str(run["settings"].get(key, "")) for key in varied)]
+        + [f"{gain:+.3f}" for gain in row]
+        for run, row in zip(shown, gains, strict=False)
+    ]
+    if rows:
+        header = ["State", "Reform", *varied, "Public", "Private", "Statewide"]
+        print_table("Gain of today's workers, % of consumption", header, rows, 2 + len(varied))
+    if len(shown) < len(done):
+        print(f"The first {len(shown)} of {len(done):,} rows; welfare.csv has them all.")
+
+
+def _report_failures(runs: list[dict[str, Any]]) -> None:
+    failed = [run for run in runs if run["status"] != "done"]
+    for run in failed[:_MOST_FAILURES]:
+        settings = "".join(f", {key}={value}" for key, value in run["settings"].items())
+        print(f"Failed: {run['state']}, {run['reform']}{settings}: {run['error']}", file=sys.stderr)
+    if failed:
+        rest = "; --json and sweep.json list them all" if len(failed) > _MOST_FAILURES else ""
+        print(f"olg: {len(failed)} of {len(runs)} runs failed{rest}.", file=sys.stderr)
+        raise typer.Exit(1)
+
+
+def register(app: typer.Typer) -> None:
+    """Add the command."""
+    app.command()(sweep)

@@ -1,0 +1,106 @@
+"""Runs batches on a Dask cluster."""
+
+import time
+from collections import deque
+from collections.abc import Generator, Iterator, Sequence
+from typing import Any
+
+from olg.errors import InputError, OlgError
+from olg.progress import Progress
+from olg.studies.sweep.tasks import (
+    Batch,
+    Failure,
+    Options,
+    code_version,
+    price_packed,
+    solve_packed,
+)
+
+_CONNECT_SECONDS, _IDLE_SECONDS = 10, 600
+
+
+def run_on_cluster(
+    batches: Sequence[Batch], options: Options, address: str, progress: Progress
+) -> Generator[tuple[int, Any], None, None]:
+    """Yield each run's position and outcome as it finishes."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            "A scheduler needs Dask. Install it with: pip install 'pension-olg[cluster]'"
+        ) from None
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"Cannot reach a Dask scheduler at '{address}' ({error}). Give the address that "
+            "`dask scheduler` prints, such as tcp://127.0.0.1:8786."
+        ) from None
+    with client:
+        # Dask blames a death on every task that the worker held, so suspects get a turn alone.
+        suspects: list[Batch] = []
+        owners = {position: batch for batch in batches for position in batch.reforms}
+        for position, outcome in _outcomes(client, batches, options, progress):
+            if outcome is None:
+                batch = owners[position]
+                suspects.append(Batch(batch.economy, {position: batch.reforms[position]}))
+            else:
+                yield position, outcome
+        died = Failure("It killed several workers. Check memory, and any funding rule of your own.")
+        for batch in suspects:
+            for position, outcome in _outcomes(client, [batch], options, progress):
+                yield position, died if outcome is None else outcome
+
+
+def _outcomes(
+    client: Any, batches: Sequence[Batch], options: Options, progress: Progress
+) -> Iterator[tuple[int, Any]]:
+    """The outcome is None where Dask gave up on a task because its workers kept dying."""
+    from concurrent.futures import CancelledError
+
+    from distributed import KilledWorker, wait
+
+    waiting, version = deque(batches), code_version()
+    running: dict[Any, int] = {}
+    threads, counted, last_staffed = 0, 0.0, time.monotonic()
+    lost = OlgError("The Dask scheduler is gone. Run the same command again to resume.")
+    while waiting or running:
+        if (now := time.monotonic()) - counted > 1:
+            if client.status != "running":
+                raise lost
+            try:
+                threads, counted = sum(client.nthreads().values()), now
+            except OSError:
+                raise lost from None
+        if threads:
+            last_staffed = now
+        elif now - last_staffed > _IDLE_SECONDS:
+            raise OlgError("The Dask scheduler has had no workers for ten minutes. Start some.")
+        else:
+            progress("Waiting for Dask workers", 0, 1)
+        # A few batches at a time, so that baselines do not pile up in the workers' memory.
+        while waiting and len(running) < 4 * max(threads, 1):
+            batch = waiting.popleft()
+            baseline = client.submit(solve_packed, batch.economy, options, version, pure=False)
+            for position, reform in batch.reforms.items():
+                task = client.submit(price_packed, baseline, reform, options, version, pure=False)
+                running[task] = position
+            del baseline
+        try:
+            finished = wait(list(running), timeout=1, return_when="FIRST_COMPLETED").done
+        except TimeoutError:
+            continue
+        except CancelledError:
+            raise lost from None
+        for task in finished:
+            try:
+                outcome = task.result(timeout=1)
+            except TimeoutError:
+                continue  # its worker died with the result, which Dask now computes again
+            except KilledWorker:
+                outcome = None
+            except CancelledError:
+                raise lost from None
+            except Exception as error:
+                outcome = Failure(f"{type(error).__name__} on a Dask worker: {error}")
+            yield running.pop(task), outcome

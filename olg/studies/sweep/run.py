@@ -1,0 +1,169 @@
+"""Prices reforms across states and settings, into a folder that can be resumed."""
+
+import json
+import shutil
+import tempfile
+import time
+import weakref
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import olg
+from olg.files import write_json
+from olg.inputs.loading import Settings
+from olg.progress import Progress, silent
+from olg.results.csv_tables import write_table
+from olg.results.folder import FORMAT_VERSION
+from olg.results.sweep import SWEEP_FILE, Sweep, load_sweep, write_sweep_report
+from olg.studies.sweep import store
+from olg.studies.sweep.dispatch import check_options, outcomes
+from olg.studies.sweep.plan import Reforms, Run, States, plan_runs
+from olg.studies.sweep.tasks import Failure, Options
+
+_GROUPS = ("public", "private", "statewide")
+_UNFINISHED = "Not finished. Run the same command again to resume."
+_SHARE_OF_TIME_ON_THE_INDEX = 0.01
+
+
+def sweep(
+    reforms: Reforms,
+    *,
+    states: States | None = None,
+    vary: Mapping[str, Iterable[Any]] | None = None,
+    settings: Settings | None = None,
+    accuracy: str = "standard",
+    workers_only: bool = False,
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    out: str | Path | None = None,
+    progress: Progress = silent,
+) -> Sweep:
+    """Price each reform in each state, at every combination of the values in `vary`.
+
+    `states` are shipped names, economy files, folders of them or `Economy` objects; by default
+    the 50 states. Give `states` or `reforms` as a dictionary to choose their short names. `vary`
+    maps keys of the economy ("plan.discount_rate") or of a lever ("close_plan.dc_rate") to lists.
+    The work runs in `workers` processes, by default one for each core, or on the Dask cluster at
+    `scheduler`. Runs already in `out` are reused if nothing that they depend on has changed.
+
+    A run that fails raises nothing: it is listed in the result's `summary["runs"]`, with its cause.
+    """
+    options = Options(accuracy, bool(workers_only), seed, as_files=True)
+    check_options(options, workers, scheduler)
+    runs, notes = plan_runs(reforms, states, vary or {}, settings or {})
+    folder = Path(tempfile.mkdtemp(prefix="olg-sweep-") if out is None else out)
+    try:
+        with store.claimed(folder):
+            ledger = _Ledger(folder, runs, list(vary or {}), options, notes)
+            _finish(ledger, options, workers, scheduler, progress)
+            if out is not None:
+                progress("Writing the report", len(runs), len(runs))
+                write_sweep_report(folder)
+            result = load_sweep(folder)
+    except BaseException:
+        if out is None:
+            shutil.rmtree(folder, ignore_errors=True)
+        raise
+    if out is None:
+        weakref.finalize(result, shutil.rmtree, folder, ignore_errors=True)
+    return result
+
+
+class _Ledger:
+    """Which runs are finished, and the two files that say so."""
+
+    def __init__(
+        self, folder: Path, runs: list[Run], varied: list[str], options: Options, notes: list[str]
+    ) -> None:
+        self.folder, self.runs, self._varied = folder, runs, varied
+        self._options, self._notes = options, notes
+        self._paths = store.run_folders(runs)
+        self._inputs = [store.fingerprint(run, options) if run.inputs else "" for run in runs]
+        self._errors = [run.error or _UNFINISHED for run in runs]
+        self._gains: dict[int, dict[str, Any]] = {}
+        self.found: Counter[str] = Counter()
+        self.pending = {}
+        for position, (run, path) in enumerate(zip(runs, self._paths, strict=True)):
+            if run.inputs is None:
+                continue
+            condition = store.condition(folder / path, self._inputs[position])
+            self.found[condition] += 1
+            if condition == "done":
+                self._gains[position] = store.headline(folder / path)
+            else:
+                self.pending[position] = run.inputs
+
+    def record(self, position: int, outcome: Mapping[str, bytes] | Failure) -> None:
+        if isinstance(outcome, Failure):
+            self._errors[position] = outcome.message
+        else:
+            store.store(self.folder / self._paths[position], outcome, self._inputs[position])
+            self._gains[position] = store.headline(self.folder / self._paths[position])
+
+    def write(self) -> None:
+        entries = [
+            {
+                "state": run.state,
+                "reform": run.reform,
+                "settings": run.settings,
+                "folder": self._paths[position],
+                "status": "done" if position in self._gains else "failed",
+                "error": None if position in self._gains else self._errors[position],
+            }
+            for position, run in enumerate(self.runs)
+        ]
+        index = {"format_version": FORMAT_VERSION, "kind": "sweep", "olg_version": olg.__version__}
+        index |= {key: getattr(self._options, key) for key in ("accuracy", "seed", "workers_only")}
+        index |= {"varied": self._varied, "notes": self._notes, "runs": entries}
+        write_json(self.folder / SWEEP_FILE, index)
+        rows = [
+            [run.state, run.reform, *(self._gains[position][group] for group in _GROUPS)]
+            + [_cell(run.settings.get(key)) for key in self._varied]
+            for position, run in enumerate(self.runs)
+            if position in self._gains
+        ]
+        columns = ["state", "reform", *_GROUPS, *self._varied]
+        write_table(self.folder / "welfare.csv", pd.DataFrame(rows, columns=columns, dtype=object))
+
+
+def _cell(value: Any) -> Any:
+    return json.dumps(value) if isinstance(value, list | dict) else value
+
+
+def _finish(
+    ledger: _Ledger,
+    options: Options,
+    workers: int | None,
+    scheduler: str | None,
+    progress: Progress,
+) -> None:
+    total = len(ledger.runs)
+    done = total - len(ledger.pending)
+    if kept := ledger.found["done"]:
+        progress(f"Reusing {kept} of {total} runs", done, total)
+    for condition, reason in store.REDONE.items():
+        if ledger.found[condition]:
+            progress(f"Solving {ledger.found[condition]} again, {reason}", done, total)
+    ledger.write()
+    if not ledger.pending:
+        return
+    (ledger.folder / "report.html").unlink(missing_ok=True)
+    progress("Solving", done, total)
+    next_write = 0.0
+    try:
+        with closing(outcomes(ledger.pending, options, workers, scheduler, progress)) as results:
+            for position, outcome in results:
+                ledger.record(position, outcome)
+                done += 1
+                if (start := time.monotonic()) > next_write:
+                    ledger.write()
+                    next_write = start + (time.monotonic() - start) / _SHARE_OF_TIME_ON_THE_INDEX
+                progress("Solving", done, total)
+    finally:
+        ledger.write()

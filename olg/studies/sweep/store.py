@@ -1,0 +1,158 @@
+"""A sweep's folder. Beside each finished run lies a receipt: what it came from, and its files."""
+
+import hashlib
+import json
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from olg.errors import InputError
+from olg.files import atomic_path, write_json
+from olg.results.folder import (
+    FORMAT_VERSION,
+    MANIFEST_FILE,
+    SUMMARY_FILE,
+    inside,
+    read_manifest,
+    read_stored,
+)
+from olg.results.sweep import SWEEP_FILE
+from olg.studies.sweep.locks import try_lock
+from olg.studies.sweep.plan import Run
+from olg.studies.sweep.tasks import Options, code_version
+
+_LOCK_FILE = ".sweep.lock"
+_OUR_NAMES = ("welfare.csv", "report.html", "runs", MANIFEST_FILE, SUMMARY_FILE)
+_DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)  # reserved on Windows
+
+REDONE = {
+    "inputs": "because the inputs or options changed",
+    "code": "because olg's code changed",
+    "damage": "because the saved files were damaged or edited",
+}
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()[:16]
+
+
+@contextmanager
+def claimed(folder: Path) -> Iterator[None]:
+    """Keep other sweeps out of a folder, which must be a sweep's or have none of its names."""
+    try:
+        if (folder / SWEEP_FILE).exists():
+            _refuse_newer(folder / SWEEP_FILE)
+        elif not (folder / _LOCK_FILE).exists():
+            for name in _OUR_NAMES:
+                if (folder / name).exists():
+                    raise InputError(
+                        f"Cannot sweep into {folder}: it holds {name}, which is not from a sweep. "
+                        "Name a new or empty folder."
+                    )
+        if folder.is_file():
+            raise InputError(f"Cannot sweep into {folder}: it is a file. Name a folder.")
+        folder.mkdir(parents=True, exist_ok=True)
+        descriptor = os.open(folder / _LOCK_FILE, os.O_RDWR | os.O_CREAT, 0o666)
+    except OSError as error:
+        raise InputError(f"Cannot sweep into {folder}: {error.strerror or error}.") from None
+    try:
+        try:
+            free = try_lock(descriptor)
+        except OSError as error:
+            raise InputError(
+                f"Cannot lock {folder}: {error.strerror}. Sweep into a folder on a local disk."
+            ) from None
+        if not free:
+            raise InputError(
+                f"Another sweep is writing to {folder}. Wait for it, or name another folder."
+            )
+        for scratch in (*folder.glob(".partial-*"), *folder.glob("runs/**/.partial-*")):
+            with suppress(OSError):
+                scratch.unlink()
+        yield
+    finally:
+        os.close(descriptor)
+
+
+def _refuse_newer(path: Path) -> None:
+    """A damaged index is simply rebuilt."""
+    try:
+        newer = json.loads(path.read_bytes())["format_version"] > FORMAT_VERSION
+    except (ValueError, KeyError, TypeError):
+        return
+    if newer:
+        read_stored(path)
+
+
+def run_folders(runs: Sequence[Run]) -> list[str]:
+    """Each run's relative path: readable, and distinct even where letter case is ignored."""
+    paths = []
+    for run in runs:
+        name = _safe(run.reform, run.reform.lower())
+        if run.settings:
+            settings = dict(sorted(run.settings.items()))
+            values = re.sub(r"[^A-Za-z0-9.-]+", "_", "_".join(map(str, settings.values())))
+            name += f"_{values[:30]}_{_digest(json.dumps(settings).encode())[:10]}"
+        paths.append(f"runs/{_safe(run.state, run.state.upper())}/{name}")
+    return paths
+
+
+def _safe(name: str, usual_case: str) -> str:
+    plain = re.sub(r"[^A-Za-z0-9@-]+", "-", name)[:40].strip("-")
+    if plain and plain == name == usual_case and not _DEVICES.fullmatch(plain):
+        return plain
+    return f"{plain}_{_digest(name.encode(errors='replace'))[:8]}"
+
+
+def fingerprint(run: Run, options: Options) -> str:
+    """Changes with anything, other than the code, that the run's results depend on."""
+    assert run.inputs is not None
+    texts = [part.model_dump_json() for part in run.inputs]
+    return _digest(repr((texts, options.accuracy, options.workers_only, options.seed)).encode())
+
+
+def _receipt(folder: Path) -> Path:
+    return folder.with_name(f"{folder.name}.json")
+
+
+def condition(folder: Path, inputs: str) -> str:
+    """Whether a run is "done", "new", or to be solved again for one of the reasons in REDONE."""
+    if not _receipt(folder).exists():
+        return "new"
+    try:
+        receipt = read_stored(_receipt(folder))
+        if receipt["inputs"] != inputs:
+            return "inputs"
+        if receipt["code"] != code_version():
+            return "code"
+        sums = {name: _digest(inside(folder, name).read_bytes()) for name in receipt["files"]}
+        # Reports made later are added to the manifest, so it is checked by content.
+        manifest = read_manifest(folder)
+        listed = {name: manifest["files"][name] for name in sums}
+        whole = sums == receipt["files"] == listed and manifest["tables"] == receipt["tables"]
+    except (InputError, OSError, KeyError, TypeError):
+        return "damage"
+    return "done" if whole and SUMMARY_FILE in sums else "damage"
+
+
+def store(folder: Path, files: Mapping[str, bytes], inputs: str) -> None:
+    """Write a run. It counts as finished only once its receipt is there."""
+    with suppress(OSError):
+        _receipt(folder).unlink()
+    with suppress(InputError, OSError):
+        for name in read_manifest(folder)["files"]:  # among them, reports on the old results
+            inside(folder, name).unlink(missing_ok=True)
+    for name, content in files.items():
+        with atomic_path(folder / name) as scratch:
+            scratch.write_bytes(content)
+    manifest = json.loads(files[MANIFEST_FILE])
+    receipt = {"format_version": FORMAT_VERSION, "inputs": inputs, "code": code_version()}
+    write_json(_receipt(folder), receipt | {key: manifest[key] for key in ("files", "tables")})
+
+
+def headline(folder: Path) -> dict[str, Any]:
+    """A finished run's percent gains, by group."""
+    return read_stored(folder / SUMMARY_FILE)["welfare_pct"]
