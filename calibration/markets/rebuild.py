@@ -35,9 +35,9 @@ def derive(folder: Path) -> dict:
         },
         "tax_base": {
             "source": f"Wages (Bureau of Economic Analysis, SAINC4) over CPI-U (Bureau of Labor "
-            f"Statistics), {FIRST_YEAR} to {LAST_YEAR}. correlation: of log growth with the previous "
-            "year's log real stock return. sd: of log growth. persistence: the log level's "
-            "coefficient on its own lag, beside a linear trend, and at most 1.",
+            f"Statistics), {FIRST_YEAR} to {LAST_YEAR}. correlation: of log growth with the "
+            "previous year's log real stock return. sd: of log growth. persistence: the log "
+            "level's coefficient on its own lag, beside a linear trend, and at most 1.",
             "states": links,
         },
     }

@@ -50,7 +50,7 @@ def summarize(
     peak_rate: float = 0.15,
     affordable_rate: float = np.inf,
 ) -> list[Summary]:
-    """Run every fund on the same paths. A path is `affordable` if its average rate is below that."""
+    """Run every fund on the same paths. An `affordable` path averages under that rate."""
     tallies = [_Tally(years) for _ in funds]
     for draws in chunks(model, years, paths, seed):
         for fund, tally in zip(funds, tallies, strict=True):

@@ -15,7 +15,8 @@ _SERIES = {
     "employer_rate": "Employer rate\n(% of public payroll)",
     "cost": "Pension cost\n(% of the tax base)",
 }
-_DASHES = ("-", "--", ":")
+_DASHES = ("-", "--", "-.", ":", (0, (5, 4)))  # rules often coincide, and must show through
+_HIGHEST_FUNDING = 2.0
 
 
 def in_percent(*axes: Any) -> None:
@@ -25,14 +26,23 @@ def in_percent(*axes: Any) -> None:
 
 
 def _look(position: int) -> dict[str, Any]:
-    group, color = divmod(position, len(PALETTE))
-    return {"color": PALETTE[color], "linestyle": _DASHES[group % len(_DASHES)]}
+    return {"color": PALETTE[position % len(PALETTE)], "ls": _DASHES[position % len(_DASHES)]}
+
+
+def _label_row(panel: Any, series: str, label: str) -> None:
+    """Name a row's axis. Lucky paths would flatten a funded ratio's, so it is cut off."""
+    start = max(line.get_ydata()[0] for line in panel.lines)
+    top = max(_HIGHEST_FUNDING, round(start + 0.5, 1))
+    if series == "funded_ratio" and panel.get_ylim()[1] > top:
+        panel.set_ylim(-0.2, top)
+        label += f"\nshown from -20% to {top:.0%}"
+    panel.set_ylabel(label)
 
 
 def _legend_below(figure: Figure, panel: Any, labels: list[str] | None = None) -> None:
     handles, own = panel.get_legend_handles_labels() if labels is None else (panel.lines, labels)
     columns = 4 if max(map(len, own)) < 30 else 2
-    figure.legend(handles, own, loc="outside lower center", ncols=columns)
+    figure.legend(handles, own, loc="outside lower center", ncols=columns, handlelength=3)
 
 
 @house_style()
@@ -50,7 +60,7 @@ def fan_charts(fans: pd.DataFrame, title: str) -> Figure:
                 panel.fill_between(*band, color=BLUE, alpha=alpha, linewidth=0, label=label)
             panel.plot(fan["year"], fan["p50"], color=BLUE, label="Median")
             in_percent(panel.yaxis)
-        panels[row, 0].set_ylabel(_SERIES[name])
+        _label_row(panels[row, 0], name, _SERIES[name])
     for column, policy in enumerate(policies):
         panels[0, column].set_title(textwrap.fill(policy.replace(":", ": "), 22))
         panels[-1, column].set_xlabel("Year")
@@ -94,7 +104,7 @@ def stress_tests(paths: pd.DataFrame, scenarios: Mapping[str, str], name: str) -
             for position, (_, path) in enumerate(shown.groupby("policy", sort=False)):
                 panel.plot(path["year"], path[series], **_look(position))
             in_percent(panel.yaxis)
-        panels[row, 0].set_ylabel(label)
+        _label_row(panels[row, 0], series, label)
     for column, title in enumerate(scenarios.values()):
         panels[0, column].set_title(title)
         panels[-1, column].set_xlabel("Year")

@@ -19,7 +19,7 @@ _LARGE = 10_000_000  # thousands of dollars
 
 @dataclass(frozen=True)
 class Sustainability:
-    """`plans` has a row for each plan tested, with amounts over payroll; `left_out` has the rest."""
+    """`plans` has a row for each plan tested, in shares of payroll; `left_out` has the rest."""
 
     year: int
     rate: float | None

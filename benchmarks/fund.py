@@ -1,0 +1,67 @@
+"""The cost of summarizing 100,000 paths of 100 years: python benchmarks/fund.py"""
+
+import time
+import tracemalloc
+
+from olg.fiscal.budget import build_plan
+from olg.fiscal.fund import Fund
+from olg.fiscal.returns import Lognormal
+from olg.fiscal.summary import summarize
+from olg.funding import build_rule
+from olg.inputs.funding import POLICIES
+from olg.inputs.loading import load_economy
+from olg.inputs.regime import baseline_regime
+
+YEARS, PATHS = 100, 100_000
+LAYERED = {"amortization_period": "layered", "amortization_years": 30}
+RULES = {name: (name, {}) for name in POLICIES if name != "custom"} | {
+    "arc, 30 layers": ("arc", LAYERED),
+    "reserve_fund, 30 layers": ("reserve_fund", LAYERED),
+}
+
+
+def job(rule: str):
+    """A function of the number of paths that draws, simulates and summarizes them."""
+    economy = load_economy("OK")
+    plan = build_plan(baseline_regime(economy), YEARS)
+    fund = Fund(plan, build_rule(economy.funding.adopt(*RULES[rule])))
+    stocks = Lognormal(plan.safe_rate + plan.equity_premium, plan.equity_sd)
+
+    def run(paths: int) -> None:
+        summarize([fund], stocks, years=YEARS, paths=paths)
+
+    run(10)  # compiles
+    return run
+
+
+def cpu_seconds(rule: str, paths: int = PATHS) -> float:
+    run = job(rule)
+    start = time.process_time()
+    run(paths)
+    return time.process_time() - start
+
+
+def peak_bytes(rule: str, paths: int = PATHS) -> int:
+    """The most memory that the job holds at once."""
+    run = job(rule)
+    tracemalloc.start()
+    try:
+        run(paths)
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+def seconds_by_rule() -> dict[str, float]:
+    return {rule: cpu_seconds(rule) for rule in RULES}
+
+
+def memory_growth(rule: str = "reserve_fund") -> float:
+    """Peak memory at 100,000 paths over that at 20,000; 1 means no growth."""
+    return peak_bytes(rule) / peak_bytes(rule, PATHS // 5)
+
+
+if __name__ == "__main__":
+    for name, seconds in seconds_by_rule().items():
+        print(f"{name:26}{seconds:6.2f} CPU seconds")
+    print(f"Peak memory {peak_bytes('reserve_fund') / 1e6:.0f} MB, growth {memory_growth():.2f}")

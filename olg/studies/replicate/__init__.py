@@ -1,0 +1,33 @@
+"""Recomputes published tables and figures, and compares them row by row."""
+
+import importlib
+import inspect
+from typing import Any
+
+from olg.errors import InputError, suggest
+from olg.studies.replicate.comparison import Replication
+
+# Each module has `replicate(**options) -> Replication`, whose keywords are the paper's options.
+PAPERS = {
+    "costrell-2018": "costrell_2018",
+    "costrell-mcgee-2022": "costrell_mcgee_2022",
+    "biggs-2014": "biggs_2014",
+    "draine-2022": "draine_2022",
+}
+
+__all__ = ["PAPERS", "Replication", "replicate"]
+
+
+def replicate(paper: str, **options: Any) -> Replication:
+    """Recompute a paper. An option that is None keeps its default; one it lacks is an error."""
+    name = paper.lower().replace("_", "-")
+    if name not in PAPERS:
+        raise InputError(f"Unknown paper '{paper}'. {suggest(name, PAPERS)}")
+    run = importlib.import_module(f"{__name__}.{PAPERS[name]}").replicate
+    given = {key: value for key, value in options.items() if value is not None}
+    known = inspect.signature(run).parameters
+    if unused := [key for key in given if key not in known]:
+        raise InputError(
+            f"{name} does not use the option {unused[0]}. Its options: {', '.join(known) or 'none'}."
+        )
+    return run(**given)
