@@ -9,6 +9,7 @@ from olg.inputs.base import Section
 from olg.inputs.economy import NominalRate, Share
 
 ContributionRate = Annotated[float, Field(ge=0, le=0.5)]
+FadingAge = Annotated[int, Field(ge=21, le=75)]
 WageChange = Annotated[float, Field(ge=-0.5, le=1)]
 
 
@@ -29,10 +30,12 @@ class FreezeCola(Section):
     """Index pensions to only part of inflation: for good, for some years, or until funded."""
 
     lever: Literal["freeze_cola"]
-    applies_to: Literal["future_retirees", "all_retirees"]
+    applies_to: Literal["future_retirees", "all_retirees"] = Field(
+        description='"future_retirees" or "all_retirees"'
+    )
     indexation: Share = 0.0
     years: int | None = Field(default=None, ge=1, le=200)
-    until_funded_ratio: float | None = Field(default=None, ge=0)
+    until_funded_ratio: float | None = Field(default=None, ge=0)  # high values mean never
     indexation_after: Share = 1.0
 
     @model_validator(mode="after")
@@ -59,7 +62,7 @@ class ReduceAccruals(Section):
     """Work from year 0 on earns `cut` less pension and a DC contribution. Past service is kept."""
 
     lever: Literal["reduce_accruals"]
-    cut: Share
+    cut: Share = Field(description="Share of future accruals that is lost")
     dc_rate: ContributionRate = 0.0
     applies_to: Literal["all_workers", "new_hires"] = "all_workers"
 
@@ -68,8 +71,8 @@ class CutBenefits(Section):
     """Cut workers' whole pension, past service too; by less for those nearer `fades_by_age`."""
 
     lever: Literal["cut_benefits"]
-    cut: Share
-    fades_by_age: int | None = Field(default=None, ge=21, le=75)
+    cut: Share = Field(description="Share of the pension that is lost")
+    fades_by_age: FadingAge | None = None
     dc_rate: ContributionRate = 0.0
 
 
@@ -77,15 +80,24 @@ class RaiseRetirementAge(Section):
     """A later pension age, priced as the benefit cut of equal actuarial value."""
 
     lever: Literal["raise_retirement_age"]
-    years: int = Field(ge=0, le=15)
+    years: int = Field(ge=0, le=15, description="Years by which the pension starts later")
     applies_to: Literal["all_workers", "new_hires"] = "all_workers"
+    fades_by_age: FadingAge | None = None
+
+    @model_validator(mode="after")
+    def _fades_among_workers(self) -> Self:
+        if self.fades_by_age is not None and self.applies_to == "new_hires":
+            raise ValueError(
+                "fades_by_age spares today's workers, whom new_hires leaves out anyway"
+            )
+        return self
 
 
 class ChangeMemberContribution(Section):
     """Plan members pay `change` more of their wage to the fund, and taxpayers that much less."""
 
     lever: Literal["change_member_contribution"]
-    change: float = Field(ge=-0.2, le=0.3)
+    change: float = Field(ge=-0.2, le=0.3, description="Change from today, as a share of the wage")
 
 
 class ChangePublicWages(Section):
@@ -108,14 +120,16 @@ class SetEquityShare(Section):
     """Change the share of the fund in stocks."""
 
     lever: Literal["set_equity_share"]
-    share: Share
+    share: Share = Field(description="Share of the fund in stocks")
 
 
 class SetCommitment(Section):
     """Change the share of the required contribution that the state pays."""
 
     lever: Literal["set_commitment"]
-    commitment: float = Field(ge=0, le=3)
+    commitment: float = Field(
+        ge=0, le=3, description="Share of the required contribution that is paid"
+    )
 
 
 class SetAmortization(Section):
@@ -125,11 +139,14 @@ class SetAmortization(Section):
     years: int | None = Field(default=None, ge=1, le=100)
     method: Literal["level_dollar", "level_percent"] | None = None
     period: Literal["open", "closed", "layered"] | None = None
+    minimum_years: int | None = Field(default=None, ge=1, le=100)
 
     @model_validator(mode="after")
     def _sets_something(self) -> Self:
-        if self.years is None and self.method is None and self.period is None:
-            raise ValueError("give at least one of years, method and period")
+        if not self.model_dump(exclude={"lever"}, exclude_none=True):
+            raise ValueError("give at least one of years, method, period and minimum_years")
+        if self.minimum_years is not None and self.period not in (None, "closed"):
+            raise ValueError('minimum_years needs period = "closed"')
         return self
 
 
@@ -137,7 +154,7 @@ class CapSurplus(Section):
     """Refund assets above a funded ratio to taxpayers."""
 
     lever: Literal["cap_surplus"]
-    funded_ratio: float = Field(ge=0.5, le=5)
+    funded_ratio: float = Field(ge=0.5, le=5, description="Funded ratio above which assets go back")
 
 
 class IssueBond(Section):
@@ -161,7 +178,7 @@ class SetFundingPolicy(Section):
     model_config = ConfigDict(extra="allow")
 
     lever: Literal["set_funding_policy"]
-    policy: str
+    policy: str = Field(description="A funding policy, such as two_gap")
 
     @property
     def funding_settings(self) -> dict[str, Any]:

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from pydantic import ValidationError
-
 from olg.errors import InputError
 from olg.inputs import reform as levers
 from olg.inputs.economy import FIRST_AGE, Economy, PensionPlan
@@ -82,8 +80,21 @@ def _funding(regime: Regime) -> Funding:
         return funding
     try:
         return funding.adopt(adopted.policy if adopted else funding.policy, settings)
-    except ValidationError as error:
-        cause = error.errors()[0]["msg"].removeprefix("Value error, ")
-        raise InputError(f"{regime.reform.name}: {cause}") from None
-    except ValueError as error:
-        raise InputError(f"{regime.reform.name}: {error}") from None
+    except InputError as error:
+        raise InputError(f"{regime.reform.name}: {_blame(regime, settings) or error}") from None
+
+
+def _blame(regime: Regime, settings: dict[str, Any]) -> str | None:
+    """Name the lever whose setting the funding policy has no use for, if that is the trouble."""
+    adopted, funding = regime.lever(levers.SetFundingPolicy), regime.baseline.funding
+    try:
+        ruling = funding.adopt(adopted.policy, adopted.funding_settings) if adopted else funding
+    except InputError:
+        return None
+    for key in sorted(set(settings) - ruling.settings_in_use() - {"amortization_minimum_years"}):
+        lever = "set_commitment" if key == "commitment" else "set_amortization"
+        return (
+            f"the lever {lever} contradicts the funding policy {ruling.policy}, which does not use "
+            f"{key}. Remove the lever, or adopt a policy such as arc."
+        )
+    return None

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from olg.arrays import FloatArray
+from olg.arrays import FloatArray, IntArray
 from olg.demography import calendar, entry_years
 from olg.inputs import reform as levers
 from olg.inputs.economy import AGES, FIRST_AGE, Economy
@@ -85,13 +85,12 @@ def terms(regime: Regime, horizon: int) -> Terms:
         accrual /= np.where(earned > 0, earned, 1.0)
         dc_rate += hybrid.dc_rate * reached
     if cut := regime.lever(levers.CutBenefits):
-        depth = covered["all_workers"].astype(float)
-        if cut.fades_by_age is not None:
-            depth *= np.clip(1 + entry / (cut.fades_by_age - FIRST_AGE), 0, 1)
+        depth = covered["all_workers"] * _fading(entry, cut.fades_by_age)
         size *= 1 - cut.cut * depth
         dc_rate += cut.dc_rate * (depth > 0)
     if delay := regime.lever(levers.RaiseRetirementAge):
-        size *= 1 - equivalent_cut(regime.baseline, delay.years) * covered[delay.applies_to]
+        depth = covered[delay.applies_to] * _fading(entry, delay.fades_by_age)
+        size *= 1 - equivalent_cut(regime.baseline, delay.years) * depth
 
     retired = np.arange(AGES) >= economy.working_years
     return Terms(
@@ -104,6 +103,13 @@ def terms(regime: Regime, horizon: int) -> Terms:
         accrual=accrual,
         pension=economy.plan.benefit * np.outer(size, retired) * _real_value(regime, horizon),
     )
+
+
+def _fading(entry: IntArray, by_age: int | None) -> FloatArray:
+    """One for those who are 20 in year 0 or enter later, falling evenly to zero at `by_age`."""
+    if by_age is None:
+        return np.ones(len(entry))
+    return np.clip(1 + entry / (by_age - FIRST_AGE), 0, 1)
 
 
 def _pay_scale(regime: Regime, horizon: int) -> FloatArray:
