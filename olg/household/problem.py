@@ -100,7 +100,7 @@ def _log_levels(household: Household, spacing: float) -> tuple[float, ...]:
     outshone = 2 - log(max(household.least_retirement_income, 0.01))
     lowest, highest = -max(inhabited, min(feared, outshone)), 4 * sqrt(variance) - variance / 2
     # Values bend where a wage starts to beat the pension, and more sharply for the risk averse.
-    sharpness = sqrt(max(household.risk_aversion, 5) / 10)
+    sharpness = max(household.risk_aversion, 7) / 10
     return grids.level_grid(lowest, highest, 0.15 * lowest, spacing / sharpness)
 
 

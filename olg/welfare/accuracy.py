@@ -35,8 +35,8 @@ LEVELS = {
     ),
     "standard": Accuracy(
         Resolution(28, 36, 0.16, 7, 5, 5, 1e-6),
-        Resolution(12, 16, 0.55, 3, 3, 3, 1e-6),
-        LatticeSize(1000, 8000, 9, (3, 2), 9),
+        Resolution(14, 18, 0.5, 3, 4, 3, 1e-6),
+        LatticeSize(2000, 8000, 7, (3, 2), 9),
         cohorts=6,
         entrants=5,
         lives=2048,
