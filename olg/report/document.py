@@ -1,5 +1,6 @@
 """A report's content, apart from its format. Every string in it is plain text."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from io import BytesIO
@@ -20,6 +21,7 @@ class Picture:
 
     def __init__(self, source: "Figure | Callable[[], Figure] | dict[str, bytes]") -> None:
         self._source: Any = source
+        self._drawn_here = callable(source)
         self._files = source if isinstance(source, dict) else {}
 
     def data(self, suffix: str) -> bytes:
@@ -32,9 +34,21 @@ class Picture:
                     self._source = self._source()
                 buffer = BytesIO()
                 self._source.savefig(buffer, format=suffix, metadata=UNDATED.get(f".{suffix}"))
-                self._source.set_layout_engine("none")  # the other formats reuse this layout
+                if self._drawn_here:  # the other formats reuse this layout
+                    self._source.set_layout_engine("none")
             self._files[suffix] = buffer.getvalue()
         return self._files[suffix]
+
+    @property
+    def size_points(self) -> tuple[float, float]:
+        """Width and height, at 72 to the inch."""
+        found = re.search(rb'width="([\d.]+)pt" height="([\d.]+)pt"', self.data("svg"))
+        return (float(found[1]), float(found[2])) if found else (400.0, 300.0)
+
+    @property
+    def is_narrow(self) -> bool:
+        """Whether it stays legible at half a page's width."""
+        return self.size_points[0] <= 400
 
     def _repr_png_(self) -> bytes:
         return self.data("png")

@@ -5,6 +5,7 @@ import re
 from numbers import Integral, Real
 from typing import Any
 
+GAIN = "+.3f"
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\u202a-\u202e\ufffe\uffff]")
 _UNITS = ((1e12, "tn"), (1e9, "bn"), (1e6, "m"))
 
@@ -15,11 +16,6 @@ def money(dollars: float, signed: bool = False) -> str:
     unit, name = next((pair for pair in _UNITS if size >= 0.999995 * pair[0]), (1, ""))
     sign = "" if size <= 0.5 else "-" if dollars < 0 else "+" if signed else ""
     return f"{sign}${size / unit:,.{2 if name else 0}f}{name}"
-
-
-def gain(percent: float) -> str:
-    """A welfare gain, with its sign."""
-    return cell_text(percent, "+.3f")
 
 
 def printable(text: str) -> str:

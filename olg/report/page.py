@@ -1,6 +1,5 @@
 """A document as one page that works offline."""
 
-import re
 from base64 import b64encode
 from functools import cache
 from itertools import groupby
@@ -17,12 +16,9 @@ from olg.report.wording import DISCLAIMER
 _NOTEBOOK_TABLES = 3
 
 
-def _image(chart: Chart) -> dict[str, Any]:
+def _image(chart: Chart) -> str:
     """As an image, an SVG can run nothing, whoever wrote it."""
-    svg = chart.picture.data("svg")
-    points = re.search(rb'<svg[^>]* width="(\d+)', svg)
-    source = f"data:image/svg+xml;base64,{b64encode(svg).decode()}"
-    return {"source": source, "width": int(points[1]) if points else 400}
+    return f"data:image/svg+xml;base64,{b64encode(chart.picture.data('svg')).decode()}"
 
 
 def _rows(table: Table) -> list[list[tuple[str, float | None]]]:

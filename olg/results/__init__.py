@@ -4,7 +4,8 @@ from pathlib import Path
 
 from olg.errors import InputError
 from olg.results.evaluation import Evaluation, load_evaluation
-from olg.results.folder import MANIFEST_FILE, SUMMARY_FILE, read_manifest
+from olg.results.folder import MANIFEST_FILE, SUMMARY_FILE, add_to_manifest, read_manifest
+from olg.results.reporting import REPORT_NAMES, check_format
 from olg.results.study import Study, load_study
 from olg.results.sweep import SWEEP_FILE, Sweep, load_sweep
 
@@ -28,3 +29,14 @@ def load(folder: str | Path) -> Evaluation | Sweep | Study:
         )
     is_evaluation = read_manifest(folder)["kind"] == "evaluation"
     return load_evaluation(folder) if is_evaluation else load_study(folder)
+
+
+def write_report(folder: str | Path, format: str = "html", out: str | Path | None = None) -> Path:
+    """Rebuild a saved result's report, in its folder or at `out`. Returns the main file."""
+    check_format(format)
+    folder, result = Path(folder), load(folder)
+    if out is not None:
+        return result.write_report(out, format)[0]
+    written = result.write_report(folder / REPORT_NAMES[format], format)
+    add_to_manifest(folder, written)
+    return written[0]

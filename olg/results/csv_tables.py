@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Mapping
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -62,19 +63,19 @@ def column_types(table: pd.DataFrame) -> dict[str, str]:
 def read_table(path: Path, types: Mapping[str, str], rows: int | None = None) -> pd.DataFrame:
     """Read what `write_table` wrote. The columns in `types` must be there, with those types."""
     try:
-        with path.open("rb") as file:
-            file.seek(max(path.stat().st_size - 1, 0))
-            if file.read() not in (b"\n", b"\r"):
-                raise ValueError("it is cut short")
+        content = path.read_bytes()
+        if not content.endswith(b"\n"):
+            raise ValueError("it is cut short")
         table = pd.read_csv(
-            path,
+            BytesIO(content),
             dtype={_guard(name): _DTYPES[kind] for name, kind in types.items() if kind in _DTYPES},
             keep_default_na=False,
             na_values=[""],
             float_precision="round_trip",
             index_col=False,
         )
-        table = _map_text(table, _unguard)
+        if b"'" in content:
+            table = _map_text(table, _unguard)
         if missing := [name for name in types if name not in table]:
             raise ValueError(f"it has no column {missing[0]}")
         if rows is not None and len(table) != rows:

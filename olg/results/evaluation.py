@@ -1,43 +1,86 @@
 """One reform priced in one economy, and its result folder."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
+import pandas as pd
+
+from olg.errors import InputError, suggest
 from olg.files import write_json, write_text
 from olg.inputs.economy import Economy
 from olg.inputs.loading import economy_to_toml, reform_to_toml
 from olg.inputs.messages import validate
 from olg.inputs.reform import Reform
 from olg.inputs.toml_text import read_toml
+from olg.report.document import Document
+from olg.report.evaluation_report import draw, evaluation_report
+from olg.report.inputs_section import rerun_command
 from olg.report.record import TABLES, Record
+from olg.results.csv_tables import damaged
 from olg.results.folder import FORMAT_VERSION as FORMAT_VERSION
 from olg.results.folder import (
     SUMMARY_FILE,
+    edit_notes,
     new_folder,
     read_manifest,
     read_stored,
     read_tables,
 )
 from olg.results.folder import check_destination as check_destination
+from olg.results.reporting import Reportable, shown, write_figures, write_page
+from olg.results.summary_shape import check_summary
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_INPUTS = {"economy.toml": Economy, "reform.toml": Reform}
 
 
-class Evaluation(Record):
-    """What `evaluate` returns."""
+class Evaluation(Record, Reportable):
+    """What `evaluate` returns: `summary`, tidy tables, `plot`, `save` and `write_report`."""
+
+    def _document(self) -> Document:
+        return evaluation_report(self)
+
+    def plot(self, name: str = "welfare_by_age") -> "Figure":
+        """Draw welfare_by_age, welfare_by_wage, funded_ratio or tax_rate.
+
+        With everyone counted, also welfare_by_entry_year or decomposition.
+        """
+        names = [chart.name for chart in self._document().charts]
+        if name in ("welfare_by_entry_year", "decomposition") and name not in names:
+            raise InputError(f"The figure {name} needs a run without workers_only.")
+        if name not in names:
+            raise InputError(f"There is no figure '{name}'. {suggest(name, names)}")
+        return shown(draw(self, name))
 
     def save(self, folder: str | Path, *, report: bool = True) -> None:
         """Write the whole result folder or nothing. Without `report`, only the data."""
         with new_folder(folder, "evaluation", self.tables) as scratch:
             write_text(scratch / "economy.toml", economy_to_toml(self.economy))
             write_text(scratch / "reform.toml", reform_to_toml(self.reform))
+            write_text(scratch / "rerun.txt", rerun_command(self) + "\n")
             write_json(scratch / SUMMARY_FILE, self.summary)
+            if report:
+                document = self._document()
+                write_page(document, scratch / "report.html")
+                pictures = {chart.name: chart.picture for chart in document.charts}
+                write_figures(pictures, scratch / "figures", ["png"])
+
+
+def _read_input(path: Path) -> Any:
+    """Unlike an ordinary input, a saved one never makes olg open the file of a user's rule."""
+    if not path.is_file():
+        raise damaged(path, FileNotFoundError())
+    return validate(_INPUTS[path.name], read_toml(path), str(path))
 
 
 def load_evaluation(folder: str | Path) -> Evaluation:
     """Read a result folder back, without solving."""
     folder = Path(folder)
     manifest, summary = read_manifest(folder), read_stored(folder / SUMMARY_FILE)
-    tables = read_tables(folder, manifest, TABLES)
-    economy, reform = (
-        validate(model, read_toml(folder / name), str(folder / name))
-        for model, name in ((Economy, "economy.toml"), (Reform, "reform.toml"))
-    )
+    summary = check_summary(summary, folder / SUMMARY_FILE)
+    tables: dict[str, pd.DataFrame] = read_tables(folder, manifest, TABLES)
+    economy, reform = (_read_input(folder / name) for name in _INPUTS)
+    summary["notes"] += edit_notes(folder, manifest, [*_INPUTS, *(f"{n}.csv" for n in TABLES)])
     return Evaluation(economy, reform, summary, **tables)

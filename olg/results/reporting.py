@@ -3,10 +3,14 @@
 import textwrap
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from olg.errors import InputError, suggest
 from olg.files import atomic_path, write_text
 from olg.report.document import Document, Picture
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 REPORT_NAMES = {"html": "report.html", "xlsx": "report.xlsx", "latex": "latex", "pdf": "report.pdf"}
 
@@ -75,3 +79,9 @@ def write_figures(pictures: Mapping[str, Picture], folder: Path, suffixes: Itera
     for suffix in suffixes:
         for name, picture in pictures.items():
             _write_bytes(folder / f"{name}.{suffix}", picture.data(suffix))
+
+
+def shown(figure: "Figure") -> "Figure":
+    """A notebook shows a figure made without pyplot only if it has this method."""
+    figure._repr_png_ = lambda: Picture(figure).data("png")  # type: ignore[attr-defined]
+    return figure

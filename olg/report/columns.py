@@ -1,0 +1,48 @@
+"""Fits a table to the width of a printed page."""
+
+from dataclasses import dataclass
+
+from olg.report.document import Table
+
+_PADDING, _LONGEST_WORD = 3, 22
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Some of a table's columns. `widths` are in characters, padding included."""
+
+    header: list[str]
+    rows: list[list[str]]
+    numeric: list[bool]
+    widths: list[float]
+
+
+def pieces(table: Table, characters: int) -> list[Piece]:
+    """The table with long text wrapped or, if still too wide, split with its labels repeated."""
+    rows, numeric = table.texts(), table.numeric()
+    least, most = [], []
+    for at, name in enumerate(table.header):
+        cells = [row[at] for row in rows]
+        words = [word for text in (name, *cells) for word in text.split()]
+        longest = max(map(len, cells), default=0)
+        word = min(max(map(len, words), default=0) + 1, _LONGEST_WORD)
+        least.append(_PADDING + max(word, min(longest, 14 if numeric[at] else 18)))
+        most.append(max(least[-1], _PADDING + max(longest, min(len(name) + 1, 16))))
+    labels = list(range(min(next((at for at, is_so in enumerate(numeric) if is_so), 1), 2) or 1))
+    groups = [labels.copy()]
+    for at in range(len(labels), len(numeric)):
+        if sum(least[other] for other in groups[-1]) + least[at] > characters:
+            groups.append(labels.copy())
+        groups[-1].append(at)
+
+    def piece(group: list[int]) -> Piece:
+        spare = characters - sum(least[at] for at in group)
+        share = min(1, spare / max(sum(most[at] - least[at] for at in group), 1))
+        return Piece(
+            [table.header[at] for at in group],
+            [[row[at] for at in group] for row in rows],
+            [numeric[at] for at in group],
+            [least[at] + share * (most[at] - least[at]) for at in group],
+        )
+
+    return [piece(group) for group in groups]

@@ -1,0 +1,166 @@
+"""A document as a PDF with vector figures. It needs no LaTeX."""
+
+import re
+from io import BytesIO
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from fpdf import FPDF
+from fpdf.fonts import FontFace
+
+from olg.report.columns import pieces
+from olg.report.document import Bullets, Chart, Code, Document, Table
+from olg.report.numbers import printable
+from olg.report.wording import DISCLAIMER
+
+_FONTS = {
+    ("text", ""): "DejaVuSans",
+    ("text", "B"): "DejaVuSans-Bold",
+    ("code", ""): "DejaVuSansMono",
+}
+_CHARACTERS, _MARGIN, _GAP = 104, 56, 16  # across the page; points
+_INK, _QUIET, _STRIPE = 34, 90, 245
+
+
+class _Report(FPDF):
+    def __init__(self) -> None:
+        super().__init__(unit="pt", format="letter")
+        for (family, style), name in _FONTS.items():
+            self.add_font(family, style, Path(mpl.get_data_path(), "fonts", "ttf", f"{name}.ttf"))
+        self.set_margin(_MARGIN)
+        self.c_margin = 0
+        self.add_page()
+
+    def footer(self) -> None:
+        self.set_y(-40)
+        self.use(7, grey=_QUIET)
+        self.cell(self.epw - 30, text=DISCLAIMER)
+        self.cell(30, text=str(self.page_no()), align="R")
+
+    def use(self, size: float, style: str = "", grey: int = _INK, family: str = "text") -> None:
+        self.set_font(family, style, size)
+        self.set_text_color(grey)
+
+    def shown(self, text: str) -> str:
+        """The text with its code for each character that the font lacks."""
+        known = self.current_font.cmap  # type: ignore[union-attr]
+        return "".join(c if ord(c) in known else f"[U+{ord(c):04X}]" for c in printable(text))
+
+    def write_text(self, text: str, width: float = 0, after: float = 6) -> None:
+        height = 1.45 * self.font_size
+        self.multi_cell(width, height, self.shown(text), align="L", new_x="LMARGIN", new_y="NEXT")
+        self.ln(after)
+
+    def keep(self, height: float) -> None:
+        """Start a new page unless this much fits."""
+        if self.will_page_break(height):
+            self.add_page()
+
+    def write_table(self, table: Table) -> None:
+        self.keep(_table_height(table))
+        self.ln(4)
+        self.use(9.5, "B")
+        self.write_text(table.caption, after=3)
+        self.use(8)
+        self.set_fill_color(255)
+        for piece in pieces(table, _CHARACTERS):
+            widths = [self.epw * width / _CHARACTERS for width in piece.widths]
+            look: dict[str, Any] = {
+                "text_align": ["RIGHT" if number else "LEFT" for number in piece.numeric],
+                "borders_layout": "SINGLE_TOP_LINE",
+                "headings_style": FontFace(emphasis="BOLD"),
+                "cell_fill_color": _STRIPE,
+                "cell_fill_mode": "ROWS",
+            }
+            rows = [list(map(self.shown, row)) for row in (piece.header, *piece.rows)]
+            width = min(sum(widths), self.epw)
+            place: dict[str, Any] = {"width": width, "col_widths": widths, "align": "LEFT"}
+            with self.table(rows, line_height=10, padding=(2, 3), v_align="TOP", **place, **look):
+                pass
+            self.ln(5)
+        if table.note:
+            self.use(7.5, grey=_QUIET)
+            self.write_text(table.note)
+        self.ln(4)
+
+    def write_charts(self, charts: list[Chart]) -> None:
+        """Narrow charts stand two abreast."""
+        while charts:
+            count = 2 if all(chart.picture.is_narrow for chart in charts[:2]) else 1
+            row, charts = charts[:count], charts[count:]
+            sizes = [self._size(chart) for chart in row]
+            self.keep(max(height for _, height in sizes) + 50)
+            top, bottoms = self.y, []
+            for at, (chart, (width, height)) in enumerate(zip(row, sizes, strict=True)):
+                left = _MARGIN + at * (self.epw + _GAP) / 2
+                self.image(BytesIO(_drawing(chart)), left, top, width, height)
+                self.set_xy(left, top + height + 3)
+                self.use(7.5, grey=_QUIET)
+                self.write_text(chart.caption, width if count == 2 else 0, after=10)
+                bottoms.append(self.y)
+            self.set_y(max(bottoms))
+
+    def _size(self, chart: Chart) -> tuple[float, float]:
+        width, height = chart.picture.size_points
+        room = (self.epw - _GAP) / 2 if chart.picture.is_narrow else self.epw
+        scale = min(room / width, (self.eph - 120) / height, 1)
+        return scale * width, scale * height
+
+
+def _table_height(table: Table) -> float:
+    return 14 * min(len(table.rows), 18) + 75
+
+
+def _drawing(chart: Chart) -> bytes:
+    svg = chart.picture.data("svg")
+    if b"<image" in svg:  # already pixels, and fpdf would follow a link in it
+        return chart.picture.data("png")
+    return re.sub(rb"<metadata>.*?</metadata>", b"", svg, flags=re.DOTALL)
+
+
+def pdf(document: Document) -> bytes:
+    """The content of report.pdf."""
+    report = _Report()
+    report.set_title(printable(document.title))
+    report.alias_nb_pages("")  # or {nb} in a name would become the page count
+    report.use(17, "B")
+    report.write_text(document.title, after=0)
+    report.use(8, grey=_QUIET)
+    report.write_text(document.subtitle, after=10)
+    report.use(10)
+    for sentence in (*document.sentences, DISCLAIMER):
+        report.write_text(sentence)
+    for section in document.sections:
+        first = next(iter(section.blocks), None)
+        if isinstance(first, Chart):
+            report.keep(report._size(first)[1] + 90)
+        report.keep(_table_height(first) + 40 if isinstance(first, Table) else 170)
+        report.ln(10)
+        report.use(13, "B")
+        report.write_text(section.heading)
+        for kind, run in groupby(section.blocks, type):
+            blocks: list[Any] = list(run)
+            if kind is Chart:
+                report.write_charts(blocks)
+                continue
+            for block in blocks:
+                _write_block(report, block)
+    return bytes(report.output())
+
+
+def _write_block(report: _Report, block: Table | Bullets | Code | str) -> None:
+    report.use(9)
+    if isinstance(block, Table):
+        report.write_table(block)
+    elif isinstance(block, Bullets):
+        for item in block.items:
+            report.cell(12, 1.45 * report.font_size, "•")
+            report.write_text(item, after=3)
+        report.ln(3)
+    elif isinstance(block, Code):
+        report.use(8, family="code")
+        report.write_text(block.text)
+    else:
+        report.write_text(block)
