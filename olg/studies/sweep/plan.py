@@ -75,7 +75,7 @@ def plan_runs(
     """
     notes: list[str] = []
     named, sources = name_reforms(reforms), _name_states(states, notes)
-    varied = {key: _values(key, values, settings) for key, values in vary.items()}
+    varied = {key: checked_values(key, values, settings) for key, values in vary.items()}
     of_economy = {key: values for key, values in varied.items() if _lever(key) not in LEVERS}
     of_reform = {name: _lever_values(reform, varied) for name, reform in named.items()}
     for key in varied:
@@ -131,7 +131,8 @@ def _lever(key: str) -> str:
     return key.partition(".")[0]
 
 
-def _values(key: str, given: Iterable[Any], settings: Settings) -> list[Any]:
+def checked_values(key: str, given: Iterable[Any], settings: Settings) -> list[Any]:
+    """The distinct values to try for a key that can be varied and is not among `settings`."""
     _check_key(key)
     if key in settings:
         raise InputError(f"{key} is both set and varied. Keep one.")
