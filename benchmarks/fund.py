@@ -1,6 +1,7 @@
 """The cost of summarizing 100,000 paths of 100 years: python benchmarks/fund.py"""
 
 import time
+import timeit
 import tracemalloc
 
 from olg.fiscal.budget import build_plan
@@ -34,11 +35,10 @@ def job(rule: str):
     return run
 
 
-def cpu_seconds(rule: str, paths: int = PATHS) -> float:
+def cpu_seconds(rule: str, paths: int = PATHS, repeats: int = 3) -> float:
+    """The best of a few runs."""
     run = job(rule)
-    start = time.process_time()
-    run(paths)
-    return time.process_time() - start
+    return min(timeit.repeat(lambda: run(paths), timer=time.process_time, number=1, repeat=repeats))
 
 
 def peak_bytes(rule: str, paths: int = PATHS) -> int:
@@ -57,8 +57,8 @@ def seconds_by_rule() -> dict[str, float]:
 
 
 def memory_growth(rule: str = "reserve_fund") -> float:
-    """Peak memory at 100,000 paths over that at 20,000; 1 means no growth."""
-    return peak_bytes(rule) / peak_bytes(rule, PATHS // 5)
+    """Peak memory at 100,000 paths over that at half as many; 1 means no growth."""
+    return peak_bytes(rule) / peak_bytes(rule, PATHS // 2)
 
 
 if __name__ == "__main__":

@@ -73,7 +73,9 @@ class Fund:
     def portfolio_return(self, stock_return: FloatArray) -> FloatArray:
         """The fund's gross real return, given the gross real return on stocks."""
         share = self.plan.equity_share
-        return share * stock_return + (1 - share) * (1 + self.plan.safe_rate)
+        portfolio = share * stock_return
+        portfolio += (1 - share) * (1 + self.plan.safe_rate)
+        return portfolio
 
     def start(self, paths: int) -> Position:
         """Year 0 on identical paths."""

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from olg.arrays import FloatArray
 from olg.compiled import kernel
@@ -18,19 +19,19 @@ class YearlyHistogram:
 
     def __init__(self, years: int, scale: float) -> None:
         self._scale = float(scale)
-        self._bins = np.zeros((years, _BINS, 2))
+        self._bins = np.zeros((years, _BINS + 1, 2))  # the last bin takes NaN
 
-    def add(self, values: FloatArray) -> None:
-        """Count more paths, [years, paths]."""
-        _count(values, self._scale, self._bins)
+    def add(self, year: int, values: FloatArray) -> None:
+        """Count more paths in one year."""
+        _count(values, self._scale, self._bins[year].reshape(-1), np.empty(len(values), np.uint32))
 
     def mean(self) -> FloatArray:
         """The exact mean in each year."""
-        return _means(self._bins.sum(axis=1))
+        return _means(self._bins[:, :-1].sum(axis=1))
 
     def percentiles(self, percents: Sequence[float]) -> FloatArray:
         """An array [percents, years]."""
-        counted = self._bins[..., 0].cumsum(axis=1)
+        counted = self._bins[:, :-1, 0].cumsum(axis=1)
         years = np.arange(len(counted))
         places = [(counted >= counted[:, -1:] * percent / 100).argmax(1) for percent in percents]
         return _means(self._bins[years, np.array(places)])
@@ -41,12 +42,11 @@ def _means(bins: FloatArray) -> FloatArray:
 
 
 @kernel
-def _count(values: FloatArray, scale: float, bins: FloatArray) -> None:
-    for year in range(values.shape[0]):
-        for path in range(values.shape[1]):
-            value = values[year, path]
-            place = (value / (scale + abs(value)) + 1) * (_BINS / 2)
-            if place >= 0:
-                index = min(int(place), _BINS - 1)
-                bins[year, index, 0] += 1
-                bins[year, index, 1] += value
+def _count(values: FloatArray, scale: float, bins: FloatArray, places: NDArray[np.uint32]) -> None:
+    for path in range(len(values)):
+        place = (values[path] / (scale + abs(values[path])) + 1) * ((_BINS - 1) / 2)
+        places[path] = 2 * np.int32(place if place >= 0 else _BINS)
+    for path in range(len(values)):
+        value, index = values[path], places[path]
+        bins[index] += 1
+        bins[index + np.uint32(1)] += value

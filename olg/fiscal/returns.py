@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from olg.arrays import FloatArray
 
@@ -25,6 +26,12 @@ class ReturnModel(Protocol):
         """The paths with these numbers. Successive calls must be independent."""
 
 
+def _shocks(random: np.random.Generator, years: int, paths: range) -> NDArray[np.float32]:
+    """Antithetic pairs of paths, in single precision, whose error is far below sampling's."""
+    half = random.standard_normal((years, (len(paths) + 1) // 2), dtype=np.float32)
+    return np.hstack([half, -half[:, : len(paths) // 2]])
+
+
 @dataclass(frozen=True)
 class Lognormal:
     """Independent years with the given arithmetic mean and standard deviation."""
@@ -33,14 +40,14 @@ class Lognormal:
     sd: float
 
     def draw(self, random: np.random.Generator, years: int, paths: range) -> Draws:
-        return Draws(self.from_normal(random.standard_normal((years, len(paths)))))
+        return Draws(self.from_normal(_shocks(random, years, paths)))
 
-    def from_normal(self, shocks: FloatArray) -> FloatArray:
+    def from_normal(self, shocks: NDArray[np.float32]) -> FloatArray:
         """The gross returns at standard normal shocks."""
         variance = math.log1p((self.sd / (1 + self.mean)) ** 2)
-        logs = shocks * math.sqrt(variance)
-        logs += math.log1p(self.mean) - variance / 2
-        return np.exp(logs, out=logs)
+        spread = shocks * math.sqrt(variance)
+        median = (1 + self.mean) * math.exp(-variance / 2)
+        return np.multiply(np.exp(spread, out=spread), median, dtype=np.float64)
 
 
 @dataclass(frozen=True)
@@ -96,7 +103,7 @@ class LinkedToTaxBase:
     persistence: float
 
     def draw(self, random: np.random.Generator, years: int, paths: range) -> Draws:
-        market = random.standard_normal((years, len(paths)))
+        market = _shocks(random, years, paths)
         own = random.spawn(1)[0]  # so that stocks are the same as without the link
         own_sd = self.sd * math.sqrt(1 - self.correlation**2)
         logs = np.zeros((years + 1, len(paths)))

@@ -8,13 +8,14 @@ import numpy as np
 from olg.arrays import FloatArray
 from olg.fiscal.fund import Fund
 from olg.fiscal.histogram import YearlyHistogram
-from olg.fiscal.measures import Outcomes, outcomes, path_measures, share_ever_below
+from olg.fiscal.measures import PathRecord
 from olg.fiscal.returns import Draws, ReturnModel
+from olg.fiscal.simulation import decisions
 
 PERCENTILES = (5, 25, 50, 75, 95)
 RETURN_BANDS = (10, 25, 50, 75)
 _BAND_REACH = 2.5
-_CHUNK = 4000
+_CHUNK = 12_500
 _SCALES = {"funded_ratio": 1.0, "employer_rate": 0.25, "cost": 0.03}
 
 
@@ -35,7 +36,7 @@ class Summary:
 
 def chunks(model: ReturnModel, years: int, paths: int, seed: int) -> Iterator[Draws]:
     """The model's paths in chunks of nearly equal size."""
-    random, count = np.random.default_rng(seed), -(-paths // _CHUNK)
+    random, count = np.random.Generator(np.random.SFC64(seed)), -(-paths // _CHUNK)
     for chunk in range(count):
         yield model.draw(random, years, range(chunk * paths // count, (chunk + 1) * paths // count))
 
@@ -51,29 +52,40 @@ def summarize(
     affordable_rate: float = np.inf,
 ) -> list[Summary]:
     """Run every fund on the same paths. An `affordable` path averages under that rate."""
-    tallies = [_Tally(years) for _ in funds]
+    tallies = [_Tally(fund, years) for fund in funds]
     for draws in chunks(model, years, paths, seed):
         for fund, tally in zip(funds, tallies, strict=True):
-            run = outcomes(fund, draws)
-            measures = path_measures(run, peak_rate)
+            returns = draws.returns if draws.whole_fund else fund.portfolio_return(draws.returns)
+            measures = tally.follow(returns, draws.tax_base).measures(returns, peak_rate)
             measures["affordable"] = measures["average_rate"] < affordable_rate
-            tally.add(run, measures)
+            tally.add(measures)
     return [tally.summary() for tally in tallies]
 
 
 class _Tally:
-    def __init__(self, years: int) -> None:
+    def __init__(self, fund: Fund, years: int) -> None:
+        self._fund = fund
         self._histograms = {name: YearlyHistogram(years + 1, s) for name, s in _SCALES.items()}
         self._ever = np.zeros((2, years + 1))
         self._counts = np.zeros(1 + len(RETURN_BANDS))
         self._sums: dict[str, FloatArray] = {}
 
-    def add(self, run: Outcomes, measures: dict[str, FloatArray]) -> None:
-        for name, histogram in self._histograms.items():
-            histogram.add(getattr(run, name))
+    def follow(self, returns: FloatArray, tax_base: FloatArray | None) -> PathRecord:
+        fund, (years, paths) = self._fund, returns.shape
+        if tax_base is None and fund.plan.refund_above is None:
+            self._histograms.pop("cost", None)  # it then follows from the employer rate
+        record = PathRecord(fund.plan, years, paths)
+        latest, counts = record.latest(), []
+        for year, decision in enumerate(decisions(fund, returns, paths)):
+            counts.append(record.add(decision, tax_base))
+            for name, histogram in self._histograms.items():
+                histogram.add(year, latest[name])
+        self._ever += np.transpose(counts)
+        return record
+
+    def add(self, measures: dict[str, FloatArray]) -> None:
         order = measures["compound_return"].argsort()
         paths = len(order)
-        self._ever += paths * np.array([share_ever_below(run, 0.4), share_ever_below(run, 0.0)])
         # Ranks within a chunk stand for ranks among all paths; the chunks are large.
         percentile = 100 * (np.arange(paths) + 0.5) / paths
         groups = [order, *(order[abs(percentile - band) <= _BAND_REACH] for band in RETURN_BANDS)]
@@ -94,5 +106,11 @@ class _Tally:
             name: np.vstack([histogram.mean(), histogram.percentiles(PERCENTILES)])
             for name, histogram in self._histograms.items()
         }
+        if "cost" not in fans:
+            plan, years = self._fund.plan, slice(self._ever.shape[1])
+            spending = (fans["employer_rate"] - 1) * plan.payroll[years] + plan.other_spending[
+                years
+            ]
+            fans["cost"] = spending / plan.wages[years]
         below, dry = self._ever / self._counts[0]
         return Summary(everyone, dict(zip(RETURN_BANDS, bands, strict=True)), fans, below, dry)

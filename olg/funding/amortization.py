@@ -10,6 +10,8 @@ from olg.compiled import kernel
 from olg.funding.closed_forms import amortization_factor
 from olg.funding.interface import Terms, Valuation
 
+_BLOCK = 512  # paths whose layers stay in the cache between the two passes over them
+
 
 @dataclass(frozen=True)
 class Amortization:
@@ -78,14 +80,18 @@ def _add_layer(
 ) -> None:
     """`amount` comes in as the shortfall and leaves as this year's payment."""
     rows, paths = due.shape
-    for row in range(rows):
-        discount = discounts[row]
-        for path in range(paths):
-            amount[path] -= discount * due[row, path]
-    for row in range(rows - 1):
-        share = schedule[row + 1]
-        for path in range(paths):
-            still_due[row, path] = due[row + 1, path] + share * amount[path]
-    for path in range(paths):
-        still_due[rows - 1, path] = schedule[rows] * amount[path]
-        amount[path] = due[0, path] + schedule[0] * amount[path]
+    for start in range(0, paths, _BLOCK):
+        stop = min(start + _BLOCK, paths)
+        new = amount[start:stop]
+        for row in range(rows):
+            discount, old = discounts[row], due[row, start:stop]
+            for path in range(len(new)):
+                new[path] -= discount * old[path]
+        for row in range(1, rows):
+            share, old, out = schedule[row], due[row, start:stop], still_due[row - 1, start:stop]
+            for path in range(len(new)):
+                out[path] = old[path] + share * new[path]
+        old, out = due[0, start:stop], still_due[rows - 1, start:stop]
+        for path in range(len(new)):
+            out[path] = schedule[rows] * new[path]
+            new[path] = old[path] + schedule[0] * new[path]

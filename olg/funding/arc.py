@@ -41,8 +41,6 @@ class Arc(Rule):
             still_due *= short
         payment += valuation.normal_cost
         payment *= self.commitment
-        # Old layers may outlast the last benefit.
-        return valuation.until_paid_up(payment) if self._layers_outlast(valuation) else payment
-
-    def _layers_outlast(self, valuation: Valuation) -> bool:
-        return self.amortization.memory_size > 0 and not valuation.liability.any()
+        if len(due) and valuation.plan.run_off[valuation.year]:
+            return valuation.until_paid_up(payment)  # old layers may outlast the last benefit
+        return payment

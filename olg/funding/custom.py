@@ -126,4 +126,4 @@ class CustomRule(Rule):
 def _protected(valuation: Valuation) -> Valuation:
     """A copy, so that a rule that works in place cannot alter the fund's books."""
     plan, year, *arrays = valuation
-    return Valuation(plan, year, *(np.copy(array) for array in arrays))  # type: ignore[arg-type]
+    return Valuation(plan, year, *(np.copy(array) for array in arrays))

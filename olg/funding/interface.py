@@ -68,6 +68,16 @@ class Terms:
         return self._extended_payroll[year : year + years] / self.payroll[year]
 
     @cached_property
+    def accruing(self) -> list[bool]:
+        """By year, whether members still earn benefits in every variant."""
+        return (self.normal_cost > 0).all(axis=0).tolist()
+
+    @cached_property
+    def run_off(self) -> list[bool]:
+        """By year, whether no liability is left in any variant."""
+        return (self.liability <= 0).all(axis=0).tolist()
+
+    @cached_property
     def _extended_payroll(self) -> FloatArray:
         beyond = self.payroll[-1] * self.growth(self.horizon) ** np.arange(1, 101)
         return np.concatenate([self.payroll, beyond])
@@ -124,8 +134,8 @@ class Valuation(NamedTuple):
 
         A rate of payroll would otherwise be levied for ever on a plan that has run off.
         """
-        if self.normal_cost.all():
-            return contribution + np.zeros_like(self.assets)
+        if self.plan.accruing[self.year]:
+            return np.full(len(self.assets), contribution)
         limit = np.where(self.normal_cost > 0, np.inf, np.maximum(self.liability - self.assets, 0))
         return np.minimum(contribution, limit)
 

@@ -71,8 +71,10 @@ class ReserveFund(Rule):
         portfolio_return: FloatArray,
         invested: FloatArray,
     ) -> FloatArray:
-        base = self.base.advance(valuation, memory[_OWN_ROWS:], portfolio_return, invested)
-        following = np.concatenate([memory[:_OWN_ROWS], base])
+        following = memory.copy()
+        self.base.record_gain(
+            valuation, memory[_OWN_ROWS:], portfolio_return, invested, following[_OWN_ROWS:]
+        )
         following[_RESERVE] *= portfolio_return
         return following
 

@@ -73,11 +73,22 @@ class Smoothing(Rule):
         portfolio_return: FloatArray,
         invested: FloatArray,
     ) -> FloatArray:
-        following, rows = np.empty_like(memory), self.assets.memory_size
+        following = memory.copy()
+        self.record_gain(valuation, memory, portfolio_return, invested, following)
+        return following
+
+    def record_gain(
+        self,
+        valuation: Valuation,
+        memory: FloatArray,
+        portfolio_return: FloatArray,
+        invested: FloatArray,
+        following: FloatArray,
+    ) -> None:
+        """Turn `following`, a copy of `memory`, into next year's memory."""
+        rows = self.assets.memory_size
         gain = invested * (portfolio_return - (1 + valuation.plan.discount_rate))
         self.assets.record(memory[:rows], gain, following[:rows])
-        following[rows:] = memory[rows:]
-        return following
 
     def required(self, valuation: Valuation, memory: FloatArray, interim: FloatArray) -> FloatArray:
         """The contribution; fills `interim` with the memory that `advance` takes."""
@@ -90,7 +101,7 @@ class Smoothing(Rule):
         if self.cap is not None:
             np.minimum(paid, members + self.cap * payroll, out=paid)
         # Gains and losses still deferred may outlast the last benefit.
-        return paid if valuation.liability.any() else valuation.until_paid_up(paid)
+        return valuation.until_paid_up(paid) if valuation.plan.run_off[valuation.year] else paid
 
     def remarks(self, plan: Terms) -> list[str]:
         return self.base.remarks(plan)

@@ -6,7 +6,6 @@ from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
 
 from olg.report.style import BLUE, GREY, PALETTE, VERMILION, house_style
 
@@ -22,7 +21,7 @@ _HIGHEST_FUNDING = 2.0
 def in_percent(*axes: Any) -> None:
     """Label the ticks of axes that hold fractions as percentages."""
     for axis in axes:
-        axis.set_major_formatter(PercentFormatter(1.0))
+        axis.set_major_formatter(lambda value, _: f"{round(100 * value, 6):zg}%")
 
 
 def _look(position: int) -> dict[str, Any]:

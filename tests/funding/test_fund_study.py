@@ -47,8 +47,8 @@ def test_the_tax_base_follows_last_years_return():
 
 def test_chunked_summaries_match_the_whole_array():
     fund = build_budget(baseline_regime(load_economy("IL")), 40).fund
-    stocks = draw(models.Lognormal(0.06, 0.157), 40, 9001).returns
-    summary = summarize([fund], models.GivenPaths(stocks), years=40, paths=9001)[0]
+    stocks = draw(models.Lognormal(0.06, 0.157), 40, 13_001).returns
+    summary = summarize([fund], models.GivenPaths(stocks), years=40, paths=13_001)[0]
     run = simulate(fund, stocks)
     rate = run.paid / fund.plan.payroll[:, None]
     careers = np.array([rate[start : start + 25].mean(axis=0) for start in range(16)])
@@ -61,7 +61,8 @@ def test_chunked_summaries_match_the_whole_array():
     }
     assert {name: summary.means[name] for name in expected} == pytest.approx(expected)
     assert summary.ever_below_40[1:] == pytest.approx(below.mean(axis=1))
-    for name, values in {"funded_ratio": run.funded_ratio, "employer_rate": rate}.items():
+    cost = run.paid / fund.plan.wages[:, None]
+    for name, values in dict(funded_ratio=run.funded_ratio, employer_rate=rate, cost=cost).items():
         assert summary.fans[name][0] == pytest.approx(values.mean(axis=1))
         exact = np.percentile(values, PERCENTILES, axis=1)
         np.testing.assert_allclose(summary.fans[name][1:], exact, atol=0.002, rtol=0.002)

@@ -13,6 +13,7 @@ PAPERS = {
     "costrell-mcgee-2022": "costrell_mcgee_2022",
     "biggs-2014": "biggs_2014",
     "draine-2022": "draine_2022",
+    "pandolfo-winkelmann-2020": "pandolfo_2020",
 }
 
 __all__ = ["PAPERS", "Replication", "replicate"]
@@ -28,6 +29,6 @@ def replicate(paper: str, **options: Any) -> Replication:
     known = inspect.signature(run).parameters
     if unused := [key for key in given if key not in known]:
         raise InputError(
-            f"{name} does not use the option {unused[0]}. Its options: {', '.join(known) or 'none'}."
+            f"{name} does not use the option {unused[0]}. It takes: {', '.join(known) or 'none'}."
         )
     return run(**given)

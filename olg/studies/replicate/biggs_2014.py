@@ -6,8 +6,8 @@ import numpy as np
 
 from olg.arrays import FloatArray
 from olg.fiscal.fund import Fund
-from olg.fiscal.measures import outcomes
 from olg.fiscal.returns import Normal
+from olg.fiscal.simulation import simulate
 from olg.fiscal.steady_plan import steady_plan
 from olg.fiscal.summary import chunks, summarize
 from olg.funding.amortization import Amortization
@@ -121,7 +121,7 @@ def _by_path(fund: Fund, paths: int, seed: int) -> FloatArray:
     """Simulation 2's compound return, average rate and 90th-percentile rate on each path."""
     parts = []
     for draws in chunks(Normal(*SIMULATIONS["2"][:2]), YEARS, paths, seed):
-        rate = outcomes(fund, draws).employer_rate[:-1]
+        rate = (simulate(fund, draws.returns).paid / fund.plan.payroll[:, None])[:-1] - MEMBER_RATE
         compound = draws.returns.prod(axis=0) ** (1 / YEARS) - 1
         parts.append([compound, rate.mean(axis=0), np.percentile(rate, 90, axis=0)])
     return np.hstack(parts)
