@@ -1,0 +1,169 @@
+"""The trade between today's people and later generations that funding policy offers."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from olg.compiled import reporting_compilation
+from olg.errors import SolveError
+from olg.inputs.loading import EconomyLike, Settings, load_economy
+from olg.inputs.reform import Reform
+from olg.progress import Progress, silent
+from olg.report import design_figures, design_wording
+from olg.studies.baseline import Baseline
+from olg.studies.design.frontier_tables import FrontierTables
+from olg.studies.design.policies import Policies
+from olg.studies.design.result import (
+    Design,
+    Destination,
+    check_destinations,
+    check_number,
+    publish,
+    records,
+)
+from olg.studies.design.screening import FUNDED_YEAR
+from olg.studies.design.search import Priced, Search
+from olg.welfare.accuracy import accuracy_named
+
+_SHOWN = ("funded_ratio", "today_dollars", "later_dollars", "objective_dollars")
+MOST_CANDIDATES = 20_000
+_RATES_OVER_SAFE = (-0.01, -0.005, 0.0, 0.005, 0.01, 0.02)
+
+
+def design_frontier(
+    economy: EconomyLike,
+    *,
+    social_discount_rate: float | None = None,
+    candidates: int = 1000,
+    rules: Sequence[str] | None = None,
+    stock_share: float | None = None,
+    settings: Settings | None = None,
+    accuracy: str = "standard",
+    seed: int = 0,
+    out: Destination = None,
+    write: Destination = None,
+    progress: Progress = silent,
+) -> Design:
+    """Search funding rules, their settings and the stock share for the best policy.
+
+    `social_discount_rate` is real, and is the safe rate unless given. `rules` and `stock_share`
+    narrow the search. The tables are `best` (by social discount rate), `finalists` (solved in
+    full), `candidates` (screened) and `cohorts` (each finalist's gains, solved and screened).
+    `overview` and `shortlist` are the main columns of the first two.
+    """
+    economy, level = load_economy(economy, settings), accuracy_named(accuracy)
+    safe = economy.markets.risk_free_rate
+    rate = safe if social_discount_rate is None else social_discount_rate
+    check_number("social_discount_rate", rate, -0.05, 0.2)
+    check_number("candidates", candidates, 10, MOST_CANDIDATES, whole=True)
+    if stock_share is not None:
+        check_number("stock_share", stock_share, 0, 1)
+    policies = Policies(rules, stock_share)
+    check_destinations(out, write)
+    rates = sorted({rate, *(round(safe + gap, 10) if gap else safe for gap in _RATES_OVER_SAFE)})
+    with reporting_compilation(progress):
+        progress("Solving the baseline", 0, 1)
+        baseline = Baseline(economy, level, seed=seed, threads=True)
+        search = Search(baseline, policies, progress)
+        stated = search.welfare_at(rate)
+        others = [search.welfare_at(other) for other in rates if other != rate]
+        search.screen(candidates, [stated, search.fairness, *others[:3], stated, *others[3:]])
+        _solve_finalists(search, rate, rates)
+
+    tables = FrontierTables(search, rate)
+    best, finalists, screened = tables.best(rates), tables.finalists(), tables.candidates()
+    winner, fairest = tables.winner(rate), max(search.solved.values(), key=search.fairness)
+    harmless = sorted(filter(search.harms_nobody, search.solved.values()), key=stated, reverse=True)
+    cohorts = tables.cohorts()
+    errors = (cohorts["screened_gain_pct"] - cohorts["gain_pct"]).abs()
+    summary = {
+        "social_discount_rate": rate,
+        "safe_rate": safe,
+        "candidates": len(search.tried),
+        "funded_ratio_year": FUNDED_YEAR,
+        "current": tables.row(tables.unchanged),
+        "best": tables.row(winner),
+        "no_cohort_worse_off": [tables.row(priced) for priced in harmless],
+        "screened_as_no_cohort_worse_off": int(screened["no_cohort_worse_off"].sum()),
+        "nearest_to_no_loss": None if harmless else tables.row(fairest),
+        "screening_error": {
+            "finalists": len(finalists),
+            "cohort_gain_pct_largest": float(errors.max()),
+            "cohort_gain_pct_rms": float(np.sqrt((errors**2).mean())),
+            "objective_dollars_largest": float(finalists["screening_error_dollars"].abs().max()),
+        },
+        "best_by_social_discount_rate": records(best),
+        "finalists": records(finalists),
+        "frontier": records(screened[screened["on_frontier"]].sort_values("today_dollars")),
+    }
+
+    def named(priced: Priced, name: str) -> Reform:
+        reform = Reform() if priced is tables.unchanged else policies.reform(priced.policy)
+        description = f"{name} for {economy.name}, at a social discount rate of {rate:.2%}."
+        return reform.model_copy(update={"name": name, "description": description})
+
+    arguments = ["frontier", f"--social-discount-rate={rate}", "--candidates", candidates]
+    arguments += [] if rules is None else ["--rules", ",".join(policies.ladders)]
+    arguments += [] if stock_share is None else ["--stock-share", stock_share]
+    return publish(
+        baseline,
+        accuracy,
+        arguments,
+        (out, write),
+        reform=named(winner, "Best funding policy"),
+        more_reforms={"no-losers.toml": named(harmless[0], "No losers")} if harmless else {},
+        summary=summary,
+        notes=[*search.notes, *_remarks(search, winner)],
+        title=f"The funding frontier of {economy.name}",
+        tables={
+            "overview": best[["policy", "social_discount_rate", *_SHOWN, "corners"]],
+            "shortlist": finalists[
+                ["policy", *_SHOWN, "worst_gain_pct", "screening_error_dollars"]
+            ],
+            "best": best,
+            "finalists": finalists,
+            "candidates": screened,
+            "cohorts": cohorts,
+        },
+        figures={
+            "frontier": lambda: design_figures.frontier(screened, finalists, summary),
+            "gains": lambda: design_figures.gains_by_entry(cohorts, summary),
+        },
+        **design_wording.frontier(summary),
+    )
+
+
+def _solve_finalists(search: Search, rate: float, rates: list[float]) -> None:
+    """Rules with memory are slow to solve, so they are finalists only for the main questions."""
+    everyone, stated = list(search.screened.values()), search.welfare_at(rate)
+    quick = [priced for priced in everyone if not priced.has_memory]
+    search.confirm(sorted(everyone, key=stated, reverse=True))
+    harmless = sorted(filter(search.harms_nobody, everyone), key=stated, reverse=True)
+    search.confirm(harmless)
+    if not any(map(search.harms_nobody, search.solved.values())):
+        search.confirm(sorted(harmless or quick, key=search.fairness, reverse=True))
+    for other in rates:
+        search.confirm(sorted(quick, key=search.welfare_at(other), reverse=True))
+    runners_up = (priced for priced in quick if priced.policy not in search.solved)
+    search.confirm(sorted(runners_up, key=stated, reverse=True))
+    if not search.solved:
+        raise SolveError(f"None of the best policies could be solved. {search.notes[-1]}")
+
+
+def _remarks(search: Search, winner: Priced) -> list[str]:
+    economy, notes = search.baseline.economy, []
+    if winner.policy in search.solved:
+        fund = search.baseline.budget(search.policies.reform(winner.policy)).fund
+        notes += fund.rule.remarks(fund.plan)
+    if failed := sorted({name for names in search.failed_checks.values() for name in names}):
+        notes.append(
+            f"Diagnostics over their limits for some finalists: {', '.join(failed)}. "
+            "Try a finer accuracy."
+        )
+    if economy.markets.equity_premium > 0 and economy.markets.equity_sd == 0:
+        notes.append("Stocks earn a premium without risk here, so holding them is a free gain.")
+    if economy.plan.above_cap != "refund":
+        notes.append("Money set aside above the cap counts as left to later generations.")
+    if economy.calibration is not None:
+        notes += [f"Calibration: {note}" for note in economy.calibration.notes]
+    return notes

@@ -1,0 +1,128 @@
+"""Lays a frontier's search out as tidy tables."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from olg.report.design_wording import policy_in_words
+from olg.studies.design.objective import Outcome
+from olg.studies.design.policies import CURRENT_RULE, Policy
+from olg.studies.design.search import Priced, Search, median_funded_ratio
+from olg.welfare.incomes import SECTORS
+
+# Policies this close to the best, as a share of today's workers' wages to come, are near ties.
+_NEAR_TIE = 2e-4
+
+
+class FrontierTables:
+    """Policies are numbered in the order screened; 0 is the current one."""
+
+    def __init__(self, search: Search, social_rate: float) -> None:
+        self._search, self._ledger, self._rate = search, search.ledger, social_rate
+        zeros = np.zeros(self._ledger.lifetime_wages.shape)
+        funded = median_funded_ratio(search.baseline.outlook)
+        self.unchanged = Priced(
+            Policy(CURRENT_RULE, ()), Outcome(zeros, zeros, 0, 0), funded, False
+        )
+        self._numbers = {policy: n for n, policy in enumerate(search.screened, 1)}
+
+    def row(self, priced: Priced, social_rate: float | None = None) -> dict[str, Any]:
+        """What is reported of any policy."""
+        ledger, policies, outcome = self._ledger, self._search.policies, priced.outcome
+        rate = self._rate if social_rate is None else social_rate
+        if priced is self.unchanged:
+            settings, corners = {"stock_share": self._search.baseline.economy.plan.equity_share}, []
+        else:
+            settings, corners = policies.settings(priced.policy), policies.corners(priced.policy)
+        today, later = ledger.today(outcome), ledger.later(outcome, rate)
+        return {
+            "candidate": self._numbers.get(priced.policy, 0),
+            "policy": policy_in_words(priced.policy.rule, settings),
+            "rule": priced.policy.rule,
+            **settings,
+            "corners": " ".join(corners),
+            "funded_ratio": priced.funded_ratio,
+            "today_dollars": today,
+            "later_dollars": later,
+            "objective_dollars": today + later,
+            "left_dollars": float(outcome.left),
+            "stranded_dollars": float(outcome.stranded),
+            "workers_gain_pct": 100 * ledger.workers_gain(outcome),
+            "worst_gain_pct": 100 * ledger.worst_gain(outcome),
+            "no_cohort_worse_off": bool(self._search.harms_nobody(priced)),
+        }
+
+    def _frame(self, rows: list[dict[str, Any]]) -> pd.DataFrame:
+        """The same columns whichever rules the rows hold, with the settings last."""
+        ladders = self._search.policies.ladders.values()
+        keys = dict.fromkeys(k for ladder in ladders for k in ladder if len(ladder[k]) > 1)
+        first = [key for key in rows[0] if key not in keys]
+        return pd.DataFrame(rows, columns=[*first, *keys])
+
+    def winner(self, social_rate: float) -> Priced:
+        """The best by full solve. The current policy is always in the running."""
+        finalists = [self.unchanged, *self._search.solved.values()]
+        return max(finalists, key=self._search.welfare_at(social_rate))
+
+    def best(self, rates: list[float]) -> pd.DataFrame:
+        """Each rate's winner, and the range of funded ratios among its near ties."""
+        screened, rows = list(self._search.screened.values()), []
+        funded = np.array([priced.funded_ratio for priced in screened])
+        slack = _NEAR_TIE * self._ledger.lifetime_wages[:, self._ledger.entry <= 0].sum()
+        for rate in rates:
+            winner, goal = self.winner(rate), self._search.welfare_at(rate)
+            values = np.array([goal(priced) for priced in screened])
+            own = goal(self._search.screened.get(winner.policy, winner))
+            tied = np.append(funded[values >= own - slack], winner.funded_ratio)
+            rows.append(
+                {
+                    "social_discount_rate": rate,
+                    **self.row(winner, rate),
+                    "funded_ratio_low": tied.min(),
+                    "funded_ratio_high": tied.max(),
+                    "screened_lead_dollars": max(values.max() - own, 0.0),
+                }
+            )
+        return self._frame(rows)
+
+    def finalists(self) -> pd.DataFrame:
+        """Full solves, best first, each with the error that screening made."""
+        goal, screened = self._search.welfare_at(self._rate), self._search.screened
+        return self._frame(
+            [
+                self.row(solved)
+                | {"screening_error_dollars": goal(screened[solved.policy]) - goal(solved)}
+                for solved in sorted(self._search.solved.values(), key=goal, reverse=True)
+            ]
+        )
+
+    def candidates(self) -> pd.DataFrame:
+        """Every policy as screened. On the frontier, no other is better for both sides."""
+        table = self._frame(
+            [self.row(p) for p in (self.unchanged, *self._search.screened.values())]
+        )
+        ranked = table.sort_values(["today_dollars", "later_dollars"], ascending=False)
+        later = ranked["later_dollars"]
+        table.insert(3, "on_frontier", later > later.cummax().shift(fill_value=-np.inf))
+        return table
+
+    def cohorts(self) -> pd.DataFrame:
+        """Each finalist's gain for each cohort, solved and screened."""
+        return pd.concat(
+            [
+                pd.DataFrame(
+                    {
+                        "candidate": self._numbers[policy],
+                        "sector": sector,
+                        "entry_year": self._ledger.entry,
+                        "gain_pct": 100 * solved.outcome.gains[row],
+                        "screened_gain_pct": 100 * self._search.screened[policy].outcome.gains[row],
+                        "dollars": solved.outcome.dollars[row],
+                    }
+                )
+                for policy, solved in self._search.solved.items()
+                for row, sector in enumerate(SECTORS)
+            ],
+            ignore_index=True,
+        )

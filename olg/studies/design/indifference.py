@@ -1,0 +1,276 @@
+"""The public sector's wage risk at which a 20-year-old would as soon take either job.
+
+This compares levels of welfare, in which grid errors do not cancel as they do in a reform's gain.
+Lives under a constant tax are therefore solved one level of accuracy finer than usual.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+from scipy.interpolate import CubicSpline
+from scipy.optimize import brentq
+
+from olg.arrays import FloatArray
+from olg.compiled import reporting_compilation
+from olg.demography import YOUNGEST_TODAY
+from olg.errors import InputError, suggest
+from olg.household.grids import lognormal_shock
+from olg.household.problem import Household, Resolution, discretize
+from olg.household.solver import lifetime_value, solve
+from olg.inputs.economy import Economy, Wages
+from olg.inputs.loading import EconomyLike, Settings, load_economy
+from olg.inputs.reform import Reform
+from olg.progress import Progress, silent
+from olg.report import design_figures, design_wording
+from olg.studies.baseline import Baseline
+from olg.studies.design.dial import limits_of
+from olg.studies.design.result import (
+    Design,
+    Destination,
+    check_destinations,
+    gains_by_generation,
+    publish,
+    records,
+    significant,
+)
+from olg.studies.design.sensitivity import calm_income
+from olg.studies.evaluate import price
+from olg.welfare.accuracy import accuracy_named, finer_than
+from olg.welfare.calm import sure_prospects
+from olg.welfare.incomes import SECTORS, household_of, sector_incomes
+from olg.welfare.sector import Cohorts
+
+VARIED = {"both": (True, True), "persistent": (True, False), "transitory": (False, True)}
+_KEYS = ("persistent_variance", "transitory_variance")
+_MULTIPLES = (0.0, 0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 3.0, 4.0)
+
+
+def entry_equivalent(
+    household: Household, income: FloatArray, resolution: Resolution, wage_known: bool = False
+) -> float:
+    """The sure consumption worth as much as a career, before its first wage is drawn.
+
+    With `wage_known` it is the mean of the equivalents after that draw.
+    """
+    problem = discretize(household, resolution)
+    policy, aversion = solve(problem, sure_prospects(income), 0)[0], problem.risk_aversion
+    lasting, passing = (
+        lognormal_shock(variance, 15 + round(aversion**2 * variance / 3))
+        for variance in (household.persistent_variance, household.transitory_variance)
+    )
+    grid = problem.log_levels
+    cash = np.multiply.outer(income[0] * passing.values, np.ones((1, grid.size, 1)))
+    per_level = np.log(lifetime_value(problem, policy, cash)[0][:, 0, :, 0])
+    drawn = np.log(lasting.values)
+    if grid.size > 1:
+        per_level = CubicSpline(grid, per_level, axis=1)(np.clip(drawn, grid[0], grid[-1]))
+    logs, chances = per_level + drawn, passing.chances.T * lasting.chances
+    power = 1.0 if wage_known else 1 - aversion
+    mean = (chances * logs).sum()
+    premium = np.log((chances * np.exp(power * (logs - mean))).sum()) / power if power else 0.0
+    return float(np.exp(mean + premium))
+
+
+def _tax_effects(baseline: Baseline) -> dict[str, float]:
+    """What the true, risky tax does to a 20-year-old's welfare, as a ratio to a constant tax."""
+    economy, outlook, effects = baseline.economy, baseline.outlook, {}
+    lattice, workers = outlook.lattice, Cohorts.counting(economy.working_years, False)
+    constant = lattice.with_sure_tax(np.full(len(lattice.tax), lattice.tax[0][0]))
+    for name in SECTORS:
+        ((_, incomes),) = sector_incomes(economy, outlook.budget.schedules.terms, name)
+        risky, calm = (
+            baseline.sectors[name]
+            .sector.welfare(incomes, taxes, workers)
+            .equivalent[YOUNGEST_TODAY]
+            for taxes in (lattice, constant)
+        )
+        effects[name] = float(risky.sum() / calm.sum())
+    return effects
+
+
+@dataclass
+class _Choice:
+    """The two jobs, when the varied public variances are a multiple of the private ones."""
+
+    baseline: Baseline
+    varied: tuple[bool, bool]
+    tax_effects: dict[str, float]
+    resolution: Resolution
+    wage_known: bool = False
+
+    def __post_init__(self) -> None:
+        self.private = self.equivalent(self.baseline.economy, "private")
+
+    def economy_at(self, multiple: float) -> Economy:
+        economy = self.baseline.economy
+        persistent, transitory = np.where(
+            self.varied,
+            multiple * np.array(economy.wages.variances("private")),
+            economy.wages.variances("public"),
+        ).tolist()
+        update = {
+            "public_persistent_variance": persistent,
+            "public_transitory_variance": transitory,
+        }
+        return economy.model_copy(update={"wages": economy.wages.model_copy(update=update)})
+
+    def equivalent(self, economy: Economy, sector: str) -> float:
+        """In dollars a year."""
+        income, _ = calm_income(economy, self.baseline.outlook, sector)
+        household = household_of(economy, sector)
+        calm = entry_equivalent(household, income, self.resolution, self.wage_known)
+        return economy.mean_wage * calm * self.tax_effects[sector]
+
+    def advantage(self, multiple: float) -> float:
+        """Of the public job, as a fraction."""
+        return self.equivalent(self.economy_at(multiple), "public") / self.private - 1
+
+    def scan(self, multiples: list[float]) -> dict[float, float]:
+        return {multiple: self.advantage(multiple) for multiple in multiples}
+
+    def root(self, scanned: dict[float, float]) -> float | None:
+        """The indifference point nearest to equal risk."""
+        spans = [(a, b) for a, b in pairwise(scanned) if scanned[a] * scanned[b] <= 0]
+        if not spans:
+            return None
+        low, high = min(spans, key=lambda span: abs(sum(span) - 2))
+        known = scanned.get
+        return float(brentq(lambda x: known(x) or self.advantage(x), low, high, xtol=2e-5))
+
+    def root_near(self, guess: float, highest: float) -> float | None:
+        """The same, looking first beside a guess."""
+        near = self.root(self.scan([max(guess - 0.01, 0.0), min(guess + 0.01, highest)]))
+        return self.root(self.scan(_multiples(highest))) if near is None else near
+
+
+def _multiples(highest: float) -> list[float]:
+    return [*(multiple for multiple in _MULTIPLES if multiple < highest), highest]
+
+
+def _highest_multiple(economy: Economy, vary: str) -> float:
+    if vary not in VARIED:
+        raise InputError(f"Cannot vary '{vary}'. {suggest(str(vary), VARIED)}")
+    limits = (limits_of(Wages.model_fields[key])["le"] for key in _KEYS)
+    rows = zip(VARIED[vary], economy.wages.variances("private"), limits, strict=True)
+    room = [limit / variance for varied, variance, limit in rows if varied and variance > 0]
+    if not room:
+        raise InputError(
+            f"{economy.name} has no {vary.replace('both', 'private')} wage risk to compare with. "
+            "Set wages.persistent_variance or wages.transitory_variance above 0."
+        )
+    return min(room) * (1 - 1e-12)
+
+
+def design_indifference(
+    economy: EconomyLike,
+    *,
+    vary: str = "both",
+    settings: Settings | None = None,
+    accuracy: str = "standard",
+    seed: int = 0,
+    out: Destination = None,
+    write: Destination = None,
+    progress: Progress = silent,
+) -> Design:
+    """The public wage variances at which a 20-year-old is indifferent between the sectors.
+
+    `vary` is "both" (in proportion), "persistent" or "transitory". The person chooses in year 0,
+    before any wage is drawn. The tables are `curve` and, if there is an answer, `answers` and
+    `welfare`, which prices a reform that gives public wages that risk.
+    """
+    economy, level = load_economy(economy, settings), accuracy_named(accuracy)
+    highest, finer = _highest_multiple(economy, vary), finer_than(accuracy)
+    check_destinations(out, write)
+    with reporting_compilation(progress):
+        progress("Solving the baseline", 0, 4)
+        baseline = Baseline(economy, level, seed=seed, threads=True)
+        choice = _Choice(baseline, VARIED[vary], _tax_effects(baseline), finer.calm)
+        public_now = choice.equivalent(economy, "public")
+        progress("Scanning wage risk", 1, 4)
+        scanned = choice.scan(_multiples(highest))
+        answer, answers, designed, tables = choice.root(scanned), [], None, {}
+
+        def solved_at(multiple: float) -> dict[str, float]:
+            return _tax_effects(
+                Baseline(choice.economy_at(multiple), level, everyone=False, seed=seed)
+            )
+
+        if answer is not None:
+            progress("Confirming with a full solve", 2, 4)
+            choice.tax_effects = solved_at(answer)
+            answer = choice.root_near(answer, highest)
+        gap = None
+        if answer is not None:
+            answer = min(significant(answer), highest)
+            choice.tax_effects = effects = solved_at(answer)
+            gap = 100 * choice.advantage(answer)
+            progress("Checking the grids and the timing", 3, 4)
+            others = {
+                "On coarser grids": _Choice(baseline, VARIED[vary], effects, level.calm),
+                "If the first wage is known": _Choice(
+                    baseline, VARIED[vary], effects, level.calm, True
+                ),
+            }
+            found = {name: other.root_near(answer, highest) for name, other in others.items()}
+            cases = {"The answer": answer, **found}
+            answers = [{"case": name, **_variances(choice, x)} for name, x in cases.items()]
+            designed = _reform(economy, answers[0])
+            tables["answers"] = pd.DataFrame(answers)
+            tables["welfare"] = gains_by_generation(price(baseline, designed))
+
+    tables["curve"] = curve = pd.DataFrame(
+        [_variances(choice, x) | {"public_advantage_pct": 100 * y} for x, y in scanned.items()]
+    )
+    preferred = "public" if scanned[0.0] > 0 else "private"
+    summary = {
+        "vary": vary,
+        "status": "found" if answers else f"{preferred}_always_preferred",
+        **_variances(choice, answer),
+        "private_persistent_variance": economy.wages.persistent_variance,
+        "private_transitory_variance": economy.wages.transitory_variance,
+        "equivalent_dollars_today": {"public": public_now, "private": choice.private},
+        "public_advantage_today_pct": 100 * (public_now / choice.private - 1),
+        "confirmed_advantage_pct": gap,
+        "answers": answers,
+        "curve": records(curve),
+    }
+    notes = (
+        [f"Calibration: {note}" for note in economy.calibration.notes]
+        if economy.calibration
+        else []
+    )
+    return publish(
+        baseline,
+        accuracy,
+        ["indifference", "--vary", vary],
+        (out, write),
+        reform=designed,
+        summary=summary,
+        notes=notes,
+        title=f"Indifference between sectors, in {economy.name}",
+        tables=tables,
+        figures={"advantage": lambda: design_figures.public_advantage(curve, summary)},
+        **design_wording.indifference(summary),
+    )
+
+
+def _variances(choice: _Choice, multiple: float | None) -> dict[str, float | None]:
+    names = "multiple", "public_persistent_variance", "public_transitory_variance"
+    if multiple is None:
+        return dict.fromkeys(names)
+    variances = choice.economy_at(multiple).wages.variances("public")
+    return dict(zip(names, (round(x, 10) for x in (multiple, *variances)), strict=True))
+
+
+def _reform(economy: Economy, answer: dict[str, object]) -> Reform:
+    risk = {key: answer[f"public_{key}"] for key in _KEYS}
+    return Reform.model_validate(
+        {
+            "name": "Public wage risk at indifference",
+            "description": f"Public wage risk that leaves a 20-year-old in {economy.name} "
+            "indifferent between the sectors.",
+            "levers": [{"lever": "set_public_wage_risk", **risk}],
+        }
+    )

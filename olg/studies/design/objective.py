@@ -1,0 +1,129 @@
+"""The social objective: every generation's gain from a funding policy, in one unit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr
+
+from olg.arrays import FloatArray
+from olg.demography import YOUNGEST_TODAY
+from olg.fiscal.fund import Decision
+from olg.fiscal.plan import Plan
+from olg.pension.terms import private_wage
+from olg.studies.baseline import Baseline
+from olg.welfare.incomes import SECTORS
+from olg.welfare.sector import LAST_ENTRY_YEAR
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A policy against the current one. Dollars are present values at the safe rate.
+
+    `gains` and `dollars` are [sector, cohort]. `left` is the market value left to those who enter
+    after the last cohort, and `stranded` the part of it that no taxpayer can ever get.
+    """
+
+    gains: FloatArray
+    dollars: FloatArray
+    left: float
+    stranded: float
+
+
+class Ledger:
+    """Counts the cohorts that pay tax, from today's oldest worker to the last entrant solved.
+
+    A cohort's gain is turned into the flat cut in its wage tax that it would like as much, and
+    that cut is valued at the safe rate. A sure flat tax then costs every cohort, solved or not,
+    just what it raises. Lump sums would not do: a young household would give up far more than a
+    dollar of tax on risky future wages for a dollar now, so a policy could seem to gain merely by
+    moving taxes from the generations counted at market value to those that are solved.
+    """
+
+    def __init__(self, baseline: Baseline) -> None:
+        economy, projected = baseline.economy, baseline.outlook.budget.schedules
+        self.working = working = economy.working_years
+        self.entry = np.arange(1 - working, LAST_ENTRY_YEAR + 1)
+        self.cohorts, self.age_today = YOUNGEST_TODAY + self.entry, np.maximum(-self.entry, 0)
+        self.last_year = LAST_ENTRY_YEAR + working - 1
+        self.safe_rate = economy.markets.risk_free_rate
+        self._discount = (1 + self.safe_rate) ** -np.arange(self.last_year + 1.0)
+        people = projected.people
+        pay = people.public * projected.terms.wage, people.private * private_wage(economy)
+        self._wages = self.by_year(np.array(pay)[:, self.cohorts, :working]) * self._discount
+        self.lifetime_wages = self._wages.sum(axis=2)
+        heads = np.array([people.public, people.private])[:, self.cohorts, self.age_today]
+        self._workers = heads * (self.entry <= 0) / heads[:, self.entry <= 0].sum()
+        self._flat_cut = np.array(
+            [
+                -baseline.sectors[name].sector.tax_weights.mean(axis=1).sum(axis=1)[self.age_today]
+                for name in SECTORS
+            ]
+        )
+
+    def by_year(self, by_age: FloatArray) -> FloatArray:
+        """[..., cohort, working age] laid out as [..., cohort, year], with zeros elsewhere."""
+        age = np.arange(self.last_year + 1) - self.entry[:, None]
+        rows = np.arange(len(self.entry))[:, None]
+        at_work = (age >= 0) & (age < self.working)
+        return by_age[..., rows, np.clip(age, 0, self.working - 1)] * at_work
+
+    def outcome(self, gains: FloatArray, priced_tax_rise: FloatArray, stranded: float) -> Outcome:
+        """From the cohorts' gains and the rise in the risk-neutral mean tax by year."""
+        left = float(self._wages.sum(axis=(0, 1)) @ priced_tax_rise)
+        return Outcome(gains, self.lifetime_wages * gains / self._flat_cut, left, stranded)
+
+    def today(self, outcome: Outcome) -> float:
+        """Today's people. Retirees pay no tax and keep their pensions, so they add nothing."""
+        return float(outcome.dollars[:, self.entry <= 0].sum())
+
+    def later(self, outcome: Outcome, social_rate: float) -> float:
+        """Entrants, discounted at the social rate to their entry, and what is left after them."""
+        years = np.arange(1, LAST_ENTRY_YEAR + 2)
+        weights = ((1 + self.safe_rate) / (1 + social_rate)) ** years
+        entrants = outcome.dollars[:, self.entry > 0].sum(axis=0)
+        return float(weights @ np.append(entrants, outcome.left - outcome.stranded))
+
+    def objective(self, outcome: Outcome, social_rate: float) -> float:
+        """The sum over all generations."""
+        return self.today(outcome) + self.later(outcome, social_rate)
+
+    def workers_gain(self, outcome: Outcome) -> float:
+        """The statewide gain of today's workers, as an evaluation averages it."""
+        return float((self._workers * outcome.gains).sum())
+
+    def worst_gain(self, outcome: Outcome) -> float:
+        """The lowest gain of any cohort; what is left counts as a share of the entrants' wages."""
+        scale = self.lifetime_wages[:, self.entry > 0].sum()
+        return float(min(outcome.gains.min(), (outcome.left - outcome.stranded) / scale))
+
+
+def money_at_work(decision: Decision, paths: int) -> tuple[FloatArray, FloatArray]:
+    """The trust and any reserve together, before and after the year's flows, on the first paths."""
+    reserve = decision.reserve[:paths]
+    kept_aside = reserve + (decision.paid[:paths] - decision.inflow[:paths])
+    return decision.position.assets[:paths] + reserve, decision.invested[:paths] + kept_aside
+
+
+def stranded_surplus(plan: Plan, wealth: FloatArray, invested: FloatArray) -> float:
+    """The market value of assets beyond the cost of every benefit that will ever be paid.
+
+    The state cannot withdraw them. They are measured in the last year of `wealth` and `invested`
+    [year, path], simulated at risk-neutral returns. A few lucky paths hold most of this call
+    option's value, so the gains of a hedge, whose mean is zero, are taken off.
+    """
+    safe, growth, last = 1 + plan.safe_rate, plan.growth(plan.horizon), len(wealth) - 1
+    if plan.refund_above is not None or growth >= safe:
+        return 0.0
+    discount = safe ** -np.arange(plan.horizon + 1.0)
+    benefits = plan.benefits[0] * discount
+    beyond = benefits[-1] * growth / (safe - growth)
+    needed = (beyond + benefits.sum() - benefits.cumsum())[: last + 1, None]
+    held = wealth * discount[: last + 1, None]
+    payoff = np.maximum(held[-1] - needed[-1], 0.0)
+    spread = plan.equity_share * plan.equity_sd * np.sqrt(last - np.arange(last))[:, None]
+    if spread.any():
+        start = invested[:-1] * discount[:last, None]
+        windfall = held[1:] + benefits[1 : last + 1, None] - start
+        cover = np.log(np.maximum(start / needed[:-1], 1e-9))
+        payoff -= (ndtr(cover / spread + spread / 2) * windfall).sum(axis=0)
+    return float(payoff.mean())

@@ -1,0 +1,137 @@
+"""What every design returns, and the steps that the designs share."""
+
+import math
+import shlex
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import olg
+from olg.errors import InputError
+from olg.files import write_text
+from olg.inputs.loading import economy_to_toml, reform_to_toml
+from olg.inputs.reform import Reform
+from olg.report.design_wording import column_format
+from olg.report.document import Table
+from olg.results.evaluation import Evaluation
+from olg.results.folder import FORMAT_VERSION, check_destination
+from olg.results.study import Study
+from olg.studies.baseline import Baseline
+
+Destination = str | Path | None
+DESIGNED_FILE = "designed.toml"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Design(Study):
+    """A study whose answer is `reform`. That is None if nothing meets the goal."""
+
+    reform: Reform | None = None
+
+    def report_tables(self, names: Sequence[str]) -> list[Table]:
+        """Those of the named tables that the report has, as it shows them."""
+        return [table for table in self._document().tables if table.name in names]
+
+
+def check_number(name: str, value: Any, low: float, high: float, whole: bool = False) -> None:
+    """Refuse an argument outside its range."""
+    number = isinstance(value, Real) and not isinstance(value, bool)
+    if not (number and low <= value <= high and (not whole or isinstance(value, int))):
+        kind = "a whole number" if whole else "a number"
+        hint = (
+            f" Write {value:g}% as {value / 100:g}."
+            if number and high < value <= 100 * high
+            else ""
+        )
+        raise InputError(
+            f"{name} = {value!r} is not allowed: use {kind} from {low:g} to {high:g}."
+            + ("" if whole else hint)
+        )
+
+
+def check_destinations(out: Destination, write: Destination) -> None:
+    """Refuse, before any long work, a place that cannot take the results."""
+    if out is not None:
+        check_destination(out)
+    if write is None:
+        return
+    if Path(write).is_dir() or (out is not None and Path(write) == Path(out)):
+        raise InputError(f"Cannot write the reform to {write}: it is a folder. Name a .toml file.")
+    nearest = next(path for path in Path(write).absolute().parents if path.exists())
+    if not nearest.is_dir():
+        raise InputError(f"Cannot write the reform to {write}: {nearest} is a file.")
+
+
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """A table as JSON holds it."""
+    return table.to_dict("records")
+
+
+def significant(value: float, digits: int = 4) -> float:
+    """Rounded, so that a reform file is easy to read."""
+    return round(value, digits - 1 - math.floor(math.log10(abs(value)))) if value else 0.0
+
+
+def gains_by_generation(evaluation: Evaluation) -> pd.DataFrame:
+    """An evaluation's generations, without private retirees, whom nothing here touches."""
+    table = evaluation.generations
+    untouched = (table["generation"] == "retirees") & (table["sector"] == "private")
+    columns = ["generation", "sector", "gain_pct", "dollars"]
+    return table.loc[~untouched, columns].reset_index(drop=True)
+
+
+def publish(
+    baseline: Baseline,
+    accuracy: str,
+    arguments: Sequence[Any],
+    destinations: tuple[Destination, Destination],
+    *,
+    given: Reform | None = None,
+    reform: Reform | None,
+    more_reforms: Mapping[str, Reform] | None = None,
+    summary: Mapping[str, Any],
+    notes: Sequence[str],
+    **contents: Any,
+) -> Design:
+    """Assemble a design, save it and write its reform. `arguments` begin with the command."""
+    out, write = destinations
+    inputs = {"economy.toml": economy_to_toml(baseline.economy)}
+    if given is not None:
+        inputs["reform.toml"] = reform_to_toml(given)
+    name, *options = [*arguments, "--accuracy", accuracy, "--seed", baseline.seed]
+    command = shlex.join(["olg", "design", name, *inputs, *map(str, options)])
+    notes = list(dict.fromkeys(notes))
+    if reform is not None:
+        inputs[DESIGNED_FILE] = reform_to_toml(reform)
+    elif write is not None:
+        notes.append(f"No reform meets the goal, so {write} was not written.")
+    inputs |= {file: reform_to_toml(other) for file, other in (more_reforms or {}).items()}
+    design = Design(
+        kind=f"design_{name}",
+        summary={
+            "format_version": FORMAT_VERSION,
+            "kind": f"design_{name}",
+            "olg_version": olg.__version__,
+            "economy_name": baseline.economy.name,
+            "accuracy": accuracy,
+            "seed": baseline.seed,
+            **summary,
+            "reform": reform and reform.model_dump(mode="json", exclude_none=True),
+            "notes": notes,
+        },
+        notes=notes,
+        inputs=inputs,
+        command=command,
+        formats={c: column_format(c) for table in contents["tables"].values() for c in table},
+        reform=reform,
+        **contents,
+    )
+    if out is not None:
+        design.save(out)
+    if write is not None and reform is not None:
+        write_text(write, inputs[DESIGNED_FILE])
+    return design

@@ -1,0 +1,116 @@
+"""Prices a funding policy from its simulated taxes, without solving households again.
+
+Each cohort values taxes at its own odds of stock returns: the real ones until it enters, then ever
+nearer the risk-neutral ones as it builds up wealth. The exact fund is simulated at the odds of a
+few cohorts and at the market's, on the same draws for every policy. Other cohorts lie between.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from olg.arrays import FloatArray
+from olg.fiscal.fund import Fund
+from olg.fiscal.stock_risk import StockRisk
+from olg.sampling import even_normals
+from olg.studies.baseline import Baseline
+from olg.studies.design.objective import Ledger, Outcome, money_at_work, stranded_surplus
+from olg.studies.design.sensitivity import measure
+from olg.welfare.incomes import SECTORS
+
+FUNDED_YEAR = 30
+_ENTRY_YEARS = (-12, 0, 15, 30, 45)
+
+
+@dataclass(frozen=True, eq=False)
+class _Appraisal:
+    """Log welfare [sector, cohort] over that under year 0's tax, and the market's view."""
+
+    welfare: FloatArray
+    priced_tax: FloatArray
+    stranded: float
+    funded_ratio: float
+    highest_tax: float
+
+
+class Screen:
+    """A baseline's marginal utilities, ready to price any fund with the same benefits."""
+
+    def __init__(self, baseline: Baseline, ledger: Ledger, paths: int) -> None:
+        self._ledger, self._tax = ledger, float(baseline.outlook.lattice.tax[0][0])
+        fund, entry, ages = baseline.outlook.budget.fund, ledger.entry, ledger.age_today
+        stocks, years = StockRisk.of(fund.plan), np.arange(ledger.last_year + 1)
+        found = [measure(baseline, name) for name in SECTORS]
+
+        def by_year(name: str) -> FloatArray:
+            return ledger.by_year(np.array([getattr(each, name)[ages] for each in found]))
+
+        age = years - entry[:, None]
+        self._slope = by_year("slope")
+        self._curvature = np.array([each.curvature[ages] for each in found])
+        self._career = np.maximum(entry[:, None] + np.arange(ledger.working), 0)
+        on_entry = np.multiply.outer([each.entry_aversion for each in found], age <= 0)
+        self._aversion = by_year("aversion") + on_entry
+        drift = np.where(age >= ledger.working, -stocks.price, by_year("drift"))
+
+        # World 0 is the market's, and stands in for the oldest workers.
+        knots = np.array([entry[0], *_ENTRY_YEARS])
+        worlds = drift[SECTORS.index("private"), knots - entry[0]]
+        worlds[0] = -stocks.price
+        self._mix = np.array([np.interp(entry, knots, row) for row in np.eye(len(knots))]).T
+        self._missing_drift = self._by_world(drift[:, :, None] - worlds)
+        self._mixed_slope = self._by_world(self._slope[:, :, None])
+
+        random = np.random.default_rng([baseline.seed, 7])
+        self._scores = np.array([even_normals(np.arange(paths), random) for _ in years])
+        self._returns = stocks.gross_return(self._scores[:, None] + worlds.T[:, :, None])
+        self._has_happened = (years[:, None] >= years) & (years > 0)
+        self._current = self._appraise(fund)
+
+    def price(self, fund: Fund) -> tuple[Outcome, float, float]:
+        """The outcome, the median funded ratio in `FUNDED_YEAR`, and the highest tax met."""
+        new, old = self._appraise(fund), self._current
+        gains, stranded = np.expm1(new.welfare - old.welfare), new.stranded - old.stranded
+        outcome = self._ledger.outcome(gains, new.priced_tax - old.priced_tax, stranded)
+        return outcome, new.funded_ratio, new.highest_tax
+
+    def _by_world(self, table: FloatArray) -> FloatArray:
+        """[sector, cohort, world, year] times each cohort's weights, as a matrix."""
+        return (table * self._mix[:, :, None]).reshape(len(SECTORS) * len(self._mix), -1)
+
+    def _appraise(self, fund: Fund) -> _Appraisal:
+        years, worlds, paths = self._returns.shape
+        earned = fund.portfolio_return(self._returns).reshape(years, -1)
+        tax, scores = np.empty((years, worlds * paths)), np.zeros((years, worlds * paths))
+        wealth, invested = np.empty((2, years, paths))
+        first, rank = paths * np.arange(worlds)[:, None], np.empty(worlds * paths, np.int64)
+        places, draws = np.arange(worlds * paths), np.tile(self._scores, worlds)
+        decision = fund.decide(fund.start(worlds * paths))
+        for year in range(years):
+            if year:
+                # Neighbours in assets get well-spread returns, so few paths are needed.
+                order = decision.position.assets.reshape(worlds, paths).argsort(axis=1) + first
+                rank[order.ravel()] = places
+                scores[year] = draws[year][rank]
+                decision = fund.decide(fund.advance(decision, earned[year][rank]))
+            tax[year] = decision.tax_rate
+            wealth[year], invested[year] = money_at_work(decision, paths)
+            if year == FUNDED_YEAR:  # the last world's cohort has not entered yet
+                funded = float(np.median(decision.funded_ratio[-paths:]))
+
+        taxes, shocks = (x.reshape(years, worlds, paths).transpose(1, 0, 2) for x in (tax, scores))
+        mean = taxes.mean(axis=2)
+        loading = (taxes - mean[:, :, None]) @ shocks.transpose(0, 2, 1)
+        loading *= self._has_happened / paths
+        stranded = stranded_surplus(fund.plan, wealth, invested)
+        return _Appraisal(self._welfare(mean, loading), mean[0], stranded, funded, tax.max())
+
+    def _welfare(self, mean: FloatArray, loading: FloatArray) -> FloatArray:
+        """From mean taxes [world, year] and their covariance with each year's score."""
+        shape, years = self._slope.shape, mean.shape[1]
+        correction = self._missing_drift @ loading.transpose(0, 2, 1).reshape(-1, years)
+        rise = self._mix @ mean - self._tax + correction.reshape(shape)
+        news = (self._mixed_slope @ loading.reshape(-1, years)).reshape(shape)
+        by_age = np.take_along_axis(rise, self._career[None], axis=2)
+        bend = (by_age[..., None, :] @ self._curvature @ by_age[..., None])[..., 0, 0]
+        return (self._slope * rise + self._aversion * news**2 / 2).sum(axis=2) + bend / 2
