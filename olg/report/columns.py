@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from olg.report.document import Table
 
-_PADDING, _LONGEST_WORD = 3, 22
+_PADDING, _LONGEST_WORD = 3, 28
 
 
 @dataclass(frozen=True)

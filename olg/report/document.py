@@ -126,6 +126,23 @@ class Section:
     blocks: Sequence[Block]
     on_page: bool = True
 
+    def in_rows(self) -> list[list[Chart] | Table | Bullets | Code | str]:
+        """The blocks for print, with charts in rows: two abreast where both are narrow."""
+        rows: list[list[Chart] | Table | Bullets | Code | str] = []
+        for block in self.blocks:
+            last = rows[-1] if rows else None
+            if not isinstance(block, Chart):
+                rows.append(block)
+            elif (
+                isinstance(last, list)
+                and len(last) == 1
+                and all(chart.picture.is_narrow for chart in (*last, block))
+            ):
+                last.append(block)
+            else:
+                rows.append([block])
+        return rows
+
 
 @dataclass(frozen=True)
 class Document:

@@ -72,6 +72,7 @@ def welfare_by_wage(result: Record) -> Figure:
         panel.bar(rows["wage_fifth"], rows["gain_pct"], 0.6, color=SECTOR_COLOURS[sector])
         panel.set_xticks(range(1, 6), ["Lowest", "Second", "Middle", "Fourth", "Highest"])
         panel.grid(axis="x", visible=False)
+        panel.use_sticky_edges = False
     return _figure_of(panels)
 
 
@@ -107,8 +108,8 @@ def _fan_chart(fan: Fan) -> Figure:
         panel.set_title(regime.capitalize())
         panel.set_xlabel("Years after the reform")
         panel.margins(x=0)
-    for panel in panels:
-        panel.plot(fan.bands["baseline"][2], "--", color=BLACK, lw=1, label="Baseline's median")
+    median = fan.bands["baseline"][2, : fan.bands["reform"].shape[1]]
+    panels[1].plot(median, "--", color=BLACK, linewidth=1, label="Baseline's median")
     panels[0].set_ylabel(fan.axis)
     if fan.top is not None:
         lowest = min(bands.min(initial=0) for bands in fan.bands.values())
@@ -122,8 +123,7 @@ def _fan_chart(fan: Fan) -> Figure:
 
 def funded_ratio(result: Record) -> Figure:
     fan = funded_fan(Paths(result.fiscal_paths))
-    figure = _fan_chart(fan)
-    longest = len(Paths(result.fiscal_paths)("baseline", "liability"))
+    figure, longest = _fan_chart(fan), result.fiscal_paths["year"].max() + 1
     with house_style():  # the figure may travel without its caption
         for panel, bands in zip(figure.axes, fan.bands.values(), strict=True):
             panel.set_xlim(0, longest - 1)

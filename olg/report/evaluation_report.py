@@ -1,6 +1,7 @@
 """What an evaluation's report says, section by section."""
 
 from functools import partial
+from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from olg.report import wording
@@ -43,8 +44,7 @@ def evaluation_report(result: Record) -> Document:
     ]
     return Document(
         title=f"{result.reform.name}, in {result.economy.name}",
-        subtitle=f"olg {summary['olg_version']}, {summary['accuracy']} accuracy, "
-        f"seed {summary['seed']}",
+        subtitle=wording.stamp(summary),
         sentences=findings(result),
         sections=sections,
         data={name: table for name, table in result.tables.items() if len(table)},
@@ -66,14 +66,14 @@ def _welfare(result: Record) -> list[Block]:
     by_age = _chart(result, "welfare_by_age", f"Gain by age. {scales}")
     if result.summary["workers_only"]:
         return [welfare_table(result), by_age]
+    amounts = attrgetter("people", "gain_pct", "dollars", "market_dollars")
     by_entry = _chart(result, "welfare_by_entry_year", f"Gain of future workers. {scales}")
     rows = [
-        [wording.GENERATIONS[row.generation].format(row.sector), row.people, row.gain_pct]
-        + [row.dollars, row.market_dollars]
+        [wording.GENERATIONS[row.generation].format(row.sector), *amounts(row)]
         for row in result.generations.itertuples()
         if (row.generation, row.sector) != ("retirees", "private")
     ]
-    totals = result.generations[["dollars", "market_dollars"]].sum().round(-2).tolist()
+    totals = result.generations[["dollars", "market_dollars"]].sum().tolist()
     everyone = Table(
         "generations",
         "Everyone counted",

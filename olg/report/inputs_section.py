@@ -53,7 +53,6 @@ def describe_reform(reform: Reform) -> list[str]:
 
 
 def _settings(economy: Economy) -> Iterator[list[Any]]:
-    sources = economy.calibration.sources if economy.calibration else {}
     for section, table in economy_table(economy).items():
         if section in _NOT_SETTINGS:
             continue
@@ -61,19 +60,24 @@ def _settings(economy: Economy) -> Iterator[list[Any]]:
         for key, value in table.items():
             shown = "in economy.toml" if key == "rule_source" else _value(value)
             meaning = fields[key].description if key in fields else ""
-            name = f"{section}.{key}"
-            yield [name, shown, meaning or "", sources.get(name, "")]
+            yield [f"{section}.{key}", shown, meaning or ""]
 
 
 def inputs(result: Record) -> list[Block]:
     reform, provenance = result.reform, result.economy.calibration
-    header = ["Setting", "Value", "Meaning", "Source"]
+    header = ["Setting", "Value", "Meaning"]
     rows = list(_settings(result.economy))
     blocks: list[Block] = [
         f"{reform.name}. {reform.description}".strip(),
         Bullets(describe_reform(reform)),
-        Table("inputs", "The economy's settings", header, rows, ["", ",.6g", "", ""], folded=True),
+        Table("inputs", "The economy's settings", header, rows, ["", ",.6g", ""], folded=True),
     ]
+    if provenance and provenance.sources:
+        keys: dict[str, list[str]] = {}
+        for key, source in provenance.sources.items():
+            keys.setdefault(source, []).append(key)
+        rows = [[", ".join(names), source] for source, names in keys.items()]
+        blocks.append(Table("sources", "Sources", ["Figure", "Source"], rows, folded=True))
     if provenance and provenance.adjustments:
         rows = [[key, text] for key, texts in provenance.adjustments.items() for text in texts]
         caption = "Gaps and outliers in the source data"

@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from olg.report.columns import Piece, pieces
-from olg.report.document import Block, Bullets, Chart, Code, Document, Table
+from olg.report.document import Bullets, Chart, Code, Document, Table
 from olg.report.numbers import printable
 from olg.report.wording import DISCLAIMER
 
@@ -34,17 +34,14 @@ _ACCENTS = dict(
 _GREEK = "αβγδεζηθικμνξπρστυφχψωΓΔΘΞΠΣΦΨΩ"
 _PREAMBLE = r"""\documentclass[10pt]{article}
 \usepackage[margin=1in]{geometry}
-\usepackage{booktabs,longtable,graphicx}
+\usepackage{booktabs,longtable,graphicx,float}
+\IfFileExists{lmodern.sty}{\usepackage[T1]{fontenc}\usepackage{lmodern}}{}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.6em}
 \setlength{\emergencystretch}{3em}
 \setlength{\LTcapwidth}{\linewidth}
-\renewcommand{\topfraction}{0.95}
-\renewcommand{\bottomfraction}{0.95}
-\renewcommand{\textfraction}{0.05}
-\renewcommand{\floatpagefraction}{0.8}
-\setcounter{totalnumber}{6}
-\setcounter{bottomnumber}{3}
+\floatplacement{table}{H}
+\raggedbottom
 \begin{document}
 """
 
@@ -64,7 +61,9 @@ def _character(character: str) -> str:
 def escape(text: str) -> str:
     """Text that prints as itself, in ASCII."""
     text = unicodedata.normalize("NFC", printable(text))
-    parts = re.split(r"(?<=-)(?=-)|(?<=[a-z]\.)(?=[a-z]{3})", text)  # -- is no dash here
+    parts = re.split(
+        r"(?<=-)(?=-)|(?<=,)(?=,)|(?<=[a-z]\.)(?=[a-z]{3})", text
+    )  # -- is no dash here
     return r"\allowbreak{}".join("".join(map(_character, part)) for part in parts)
 
 
@@ -112,22 +111,31 @@ def _table(table: Table) -> str:
             lines += [r"\addtocounter{table}{-1}", *_grid(piece, "longtable")]
         lines += [*note, "}"]
     else:
-        lines = [r"\begin{table}[!htbp]", r"\centering\small", caption + r"\smallskip"]
+        lines = [r"\begin{table}", r"\centering\small", caption + r"\smallskip"]
         lines += [*_grid(parts[0], "tabular"), *note, r"\end{table}"]
     return "\n".join(lines) + "\n"
 
 
-def _block(block: Block) -> str:
+def _panel(chart: Chart, width: float) -> str:
+    return (
+        f"\\begin{{minipage}}[t]{{{width:.2f}\\linewidth}}\\centering\\small\n"
+        "\\includegraphics[width=\\linewidth,height=0.8\\textheight,keepaspectratio]"
+        f"{{figures/{chart.name}.pdf}}\n"
+        f"\\caption{{{escape(chart.caption)}}}\\label{{fig:{chart.name}}}\n\\end{{minipage}}"
+    )
+
+
+def _figure(row: list[Chart]) -> str:
+    width = 0.48 if len(row) == 2 else min(row[0].picture.size_points[0] / 550, 1)
+    panels = "\\hfill\n".join(_panel(chart, width) for chart in row)
+    return f"\\begin{{figure}}[H]\n\\centering\n{panels}\n\\end{{figure}}"
+
+
+def _block(block: list[Chart] | Table | Bullets | Code | str) -> str:
     if isinstance(block, Table):
         return rf"\input{{tables/{block.name}.tex}}"
-    if isinstance(block, Chart):
-        width = min(block.picture.size_points[0] / 600, 1)
-        return (
-            "\\begin{figure}[!htbp]\n\\centering\n"
-            rf"\includegraphics[width={width:.2f}\linewidth,height=0.8\textheight,keepaspectratio]"
-            f"{{figures/{block.name}.pdf}}\n"
-            f"\\caption{{{escape(block.caption)}}}\\label{{fig:{block.name}}}\n\\end{{figure}}"
-        )
+    if isinstance(block, list):
+        return _figure(block)
     if isinstance(block, Bullets):
         items = "".join(f"\\item {escape(item)}\n" for item in block.items)
         return f"\\begin{{itemize}}\\setlength{{\\itemsep}}{{0pt}}\n{items}\\end{{itemize}}"
@@ -145,9 +153,7 @@ def latex_files(document: Document) -> dict[str, bytes]:
         rf"\emph{{{DISCLAIMER}}}",
     ]
     for section in document.sections:
-        body += [rf"\section*{{{escape(section.heading)}}}", *map(_block, section.blocks)]
-        if any(isinstance(block, Chart) for block in section.blocks):
-            body.append(r"\clearpage")  # keeps figures from drifting into the next section
+        body += [rf"\section*{{{escape(section.heading)}}}", *map(_block, section.in_rows())]
     text = _PREAMBLE + "\n\n".join(body) + "\n\\end{document}\n"
     return {
         "report.tex": text.encode(),

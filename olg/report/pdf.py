@@ -2,7 +2,6 @@
 
 import re
 from io import BytesIO
-from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +21,7 @@ _FONTS = {
 }
 _CHARACTERS, _MARGIN, _GAP = 104, 56, 16  # across the page; points
 _INK, _QUIET, _STRIPE = 34, 90, 245
+_Block = list[Chart] | Table | Bullets | Code | str
 
 
 class _Report(FPDF):
@@ -59,7 +59,6 @@ class _Report(FPDF):
             self.add_page()
 
     def write_table(self, table: Table) -> None:
-        self.keep(_table_height(table))
         self.ln(4)
         self.use(9.5, "B")
         self.write_text(table.caption, after=3)
@@ -77,7 +76,7 @@ class _Report(FPDF):
             rows = [list(map(self.shown, row)) for row in (piece.header, *piece.rows)]
             width = min(sum(widths), self.epw)
             place: dict[str, Any] = {"width": width, "col_widths": widths, "align": "LEFT"}
-            with self.table(rows, line_height=10, padding=(2, 3), v_align="TOP", **place, **look):
+            with self.table(rows, line_height=10, padding=(2, 4), v_align="TOP", **place, **look):
                 pass
             self.ln(5)
         if table.note:
@@ -85,32 +84,31 @@ class _Report(FPDF):
             self.write_text(table.note)
         self.ln(4)
 
-    def write_charts(self, charts: list[Chart]) -> None:
-        """Narrow charts stand two abreast."""
-        while charts:
-            count = 2 if all(chart.picture.is_narrow for chart in charts[:2]) else 1
-            row, charts = charts[:count], charts[count:]
-            sizes = [self._size(chart) for chart in row]
-            self.keep(max(height for _, height in sizes) + 50)
-            top, bottoms = self.y, []
-            for at, (chart, (width, height)) in enumerate(zip(row, sizes, strict=True)):
-                left = _MARGIN + at * (self.epw + _GAP) / 2
-                self.image(BytesIO(_drawing(chart)), left, top, width, height)
-                self.set_xy(left, top + height + 3)
-                self.use(7.5, grey=_QUIET)
-                self.write_text(chart.caption, width if count == 2 else 0, after=10)
-                bottoms.append(self.y)
-            self.set_y(max(bottoms))
+    def write_charts(self, row: list[Chart]) -> None:
+        top, bottoms = self.y, []
+        for at, (chart, (width, height)) in enumerate(zip(row, self.sizes(row), strict=True)):
+            left = _MARGIN + at * (self.epw + _GAP) / 2
+            self.set_fill_color(0)  # an SVG's text takes the current colour
+            self.image(BytesIO(_drawing(chart)), left, top, width, height)
+            self.set_xy(left, top + height + 3)
+            self.use(7.5, grey=_QUIET)
+            self.write_text(chart.caption, width if len(row) == 2 else 0, after=10)
+            bottoms.append(self.y)
+        self.set_y(max(bottoms))
 
-    def _size(self, chart: Chart) -> tuple[float, float]:
-        width, height = chart.picture.size_points
-        room = (self.epw - _GAP) / 2 if chart.picture.is_narrow else self.epw
-        scale = min(room / width, (self.eph - 120) / height, 1)
-        return scale * width, scale * height
+    def sizes(self, row: list[Chart]) -> list[tuple[float, float]]:
+        room, found = (self.epw - _GAP) / 2 if len(row) == 2 else self.epw, []
+        for width, height in (chart.picture.size_points for chart in row):
+            scale = min(room / width, (self.eph - 170) / height, 0.85)
+            found.append((scale * width, scale * height))
+        return found
 
-
-def _table_height(table: Table) -> float:
-    return 14 * min(len(table.rows), 18) + 75
+    def room_for(self, block: _Block) -> float:
+        """The height that should fit on the page where a block starts."""
+        if isinstance(block, list):
+            caption = max(len(chart.caption) for chart in block) * len(block) // 100
+            return max(height for _, height in self.sizes(block)) + 11 * caption + 30
+        return 14 * min(len(block.rows), 14) + 75 if isinstance(block, Table) else 30
 
 
 def _drawing(chart: Chart) -> bytes:
@@ -133,26 +131,22 @@ def pdf(document: Document) -> bytes:
     for sentence in (*document.sentences, DISCLAIMER):
         report.write_text(sentence)
     for section in document.sections:
-        first = next(iter(section.blocks), None)
-        if isinstance(first, Chart):
-            report.keep(report._size(first)[1] + 90)
-        report.keep(_table_height(first) + 40 if isinstance(first, Table) else 170)
+        blocks = section.in_rows()
+        report.keep(50 + (report.room_for(blocks[0]) if blocks else 0))
         report.ln(10)
         report.use(13, "B")
         report.write_text(section.heading)
-        for kind, run in groupby(section.blocks, type):
-            blocks: list[Any] = list(run)
-            if kind is Chart:
-                report.write_charts(blocks)
-                continue
-            for block in blocks:
-                _write_block(report, block)
+        for block in blocks:
+            _write_block(report, block)
     return bytes(report.output())
 
 
-def _write_block(report: _Report, block: Table | Bullets | Code | str) -> None:
+def _write_block(report: _Report, block: _Block) -> None:
+    report.keep(report.room_for(block))
     report.use(9)
-    if isinstance(block, Table):
+    if isinstance(block, list):
+        report.write_charts(block)
+    elif isinstance(block, Table):
         report.write_table(block)
     elif isinstance(block, Bullets):
         for item in block.items:

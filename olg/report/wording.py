@@ -99,3 +99,8 @@ def welfare_lines(summary: Mapping[str, Any]) -> list[tuple[str, str, str | None
 def figure_at(summary: Mapping[str, Any], key: str) -> Any:
     """The figure that a dotted key such as "welfare_pct.public" names."""
     return reduce(getitem, key.split("."), summary)
+
+
+def stamp(summary: Mapping[str, Any]) -> str:
+    """What produced a result."""
+    return f"olg {summary['olg_version']}, {summary['accuracy']} accuracy, seed {summary['seed']}"

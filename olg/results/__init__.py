@@ -4,7 +4,7 @@ from pathlib import Path
 
 from olg.errors import InputError
 from olg.results.evaluation import Evaluation, load_evaluation
-from olg.results.folder import MANIFEST_FILE, SUMMARY_FILE, add_to_manifest, read_manifest
+from olg.results.folder import MANIFEST_FILE, SUMMARY_FILE, list_reports, read_manifest
 from olg.results.reporting import REPORT_NAMES, check_format
 from olg.results.study import Study, load_study
 from olg.results.sweep import SWEEP_FILE, Sweep, load_sweep
@@ -38,5 +38,5 @@ def write_report(folder: str | Path, format: str = "html", out: str | Path | Non
     if out is not None:
         return result.write_report(out, format)[0]
     written = result.write_report(folder / REPORT_NAMES[format], format)
-    add_to_manifest(folder, written)
+    list_reports(folder, written)
     return written[0]

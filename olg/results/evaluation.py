@@ -75,12 +75,13 @@ def _read_input(path: Path) -> Any:
     return validate(_INPUTS[path.name], read_toml(path), str(path))
 
 
-def load_evaluation(folder: str | Path) -> Evaluation:
-    """Read a result folder back, without solving."""
+def load_evaluation(folder: str | Path, *, brief: bool = False) -> Evaluation:
+    """Read a result folder back, without solving. `brief` reads only what a sweep's page shows."""
     folder = Path(folder)
     manifest, summary = read_manifest(folder), read_stored(folder / SUMMARY_FILE)
     summary = check_summary(summary, folder / SUMMARY_FILE)
-    tables: dict[str, pd.DataFrame] = read_tables(folder, manifest, TABLES)
+    names = ("generations", "fiscal_paths") if brief else TABLES
+    tables = dict.fromkeys(TABLES, pd.DataFrame()) | read_tables(folder, manifest, names)
     economy, reform = (_read_input(folder / name) for name in _INPUTS)
-    summary["notes"] += edit_notes(folder, manifest, [*_INPUTS, *(f"{n}.csv" for n in TABLES)])
+    summary["notes"] += edit_notes(folder, manifest, [*_INPUTS, *(f"{n}.csv" for n in names)])
     return Evaluation(economy, reform, summary, **tables)

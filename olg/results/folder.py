@@ -5,7 +5,7 @@ import json
 import os
 import shutil
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,7 @@ from olg.results.csv_tables import column_types, damaged, read_table, write_tabl
 FORMAT_VERSION = 1
 MANIFEST_FILE = "manifest.json"
 SUMMARY_FILE = "summary.json"
+_REPORTS_FILE = "reports.json"
 _LITTER = {".DS_Store", "Thumbs.db", "desktop.ini"}
 _LATEX_LITTER = {f"latex/report.{suffix}" for suffix in ("aux", "log", "out", "pdf")}
 
@@ -164,12 +165,30 @@ def _move_into(scratch: Path, target: Path) -> None:
         path.replace(target / path.name)
 
 
-def add_to_manifest(folder: Path, paths: Iterable[Path]) -> None:
-    """List reports made later, so that they go when the result is replaced."""
-    if (folder / MANIFEST_FILE).is_file():
-        manifest = read_manifest(folder)
-        manifest["files"] |= {p.relative_to(folder).as_posix(): _checksum(p) for p in paths}
-        write_json(folder / MANIFEST_FILE, manifest)
+def list_reports(folder: Path, paths: Iterable[Path]) -> None:
+    """List reports made later, so that they go when the results are replaced."""
+    index = folder / (MANIFEST_FILE if (folder / MANIFEST_FILE).is_file() else _REPORTS_FILE)
+    listing = read_stored(index) if index.is_file() else {"format_version": FORMAT_VERSION}
+    added = {path.relative_to(folder).as_posix(): _checksum(path) for path in paths}
+    write_json(index, listing | {"files": listing.get("files", {}) | added})
+
+
+def remove_later_reports(folder: Path) -> None:
+    """In a folder with no manifest, remove what `list_reports` listed, unless it was edited."""
+    with suppress(InputError, OSError):
+        for name, checksum in read_stored(folder / _REPORTS_FILE).get("files", {}).items():
+            if (path := inside(folder, name)).is_file() and _checksum(path) == checksum:
+                path.unlink()
+        (folder / _REPORTS_FILE).unlink()
+
+
+def is_intact(folder: Path) -> bool:
+    """Whether every file in the manifest is as it was saved."""
+    files = read_manifest(folder)["files"]
+    try:
+        return all(_checksum(inside(folder, name)) == saved for name, saved in files.items())
+    except OSError:
+        return False
 
 
 def read_tables(

@@ -1,46 +1,134 @@
 """Many evaluations, and the folder that a sweep writes."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from olg.report.document import Document, Table
-from olg.report.document import Section as Part
-from olg.results.csv_tables import read_table
-from olg.results.folder import read_stored
+from olg.errors import InputError, suggest
+from olg.report.document import Document
+from olg.report.sweep_cases import GROUPS, Case, case_label, group_cases
+from olg.report.sweep_report import draw, sweep_report
+from olg.results.csv_tables import damaged, read_table
+from olg.results.evaluation import Evaluation, load_evaluation
+from olg.results.folder import inside, is_intact, read_stored, remove_later_reports
+from olg.results.reporting import Reportable, shown
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 SWEEP_FILE = "sweep.json"
-_WELFARE = {"state": "text", "reform": "text"} | dict.fromkeys(
-    ("public", "private", "statewide"), "number"
-)
+_WELFARE = {"state": "text", "reform": "text"} | dict.fromkeys(GROUPS, "number")
+_INDEX = {"olg_version": str, "accuracy": str, "seed": int, "workers_only": bool, "runs": list}
+_RUN = {"state": str, "reform": str, "settings": dict, "status": str}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sweep:
-    """`summary` is sweep.json, and `welfare` has a row for each finished run."""
+class Sweep(Reportable):
+    """`summary` is sweep.json, and `welfare` has a row for each finished run.
+
+    A run's full results stay in `folder` until `run` asks for them.
+    """
 
     folder: Path
     summary: dict[str, Any]
     welfare: pd.DataFrame
 
+    @property
+    def notes(self) -> list[str]:
+        """Remarks on the sweep as a whole."""
+        return list(self.summary.get("notes", []))
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The tables by name."""
+        return {"welfare": self.welfare}
+
+    def run(self, state: str, reform: str, settings: dict[str, Any] | None = None) -> Evaluation:
+        """One run in full. `settings` picks among the varied values."""
+        found = self._find({"state": state, "reform": reform}, settings)
+        if found["status"] != "done":
+            raise InputError(f"{state}, {case_label(found)} has no results: {found.get('error')}")
+        return load_evaluation(inside(self.folder, found["folder"]))
+
+    def plot(
+        self,
+        name: str = "map",
+        *,
+        reform: str | None = None,
+        group: str = "public",
+        settings: dict[str, Any] | None = None,
+    ) -> "Figure":
+        """Draw the "map" of gains or their main "driver", by default for the first reform."""
+        for typed, choices in ((name, ("map", "driver")), (group, tuple(GROUPS))):
+            if typed not in choices:
+                raise InputError(f"Cannot plot '{typed}'. {suggest(typed, choices)}")
+        wanted = {"reform": self.summary["runs"][0]["reform"] if reform is None else reform}
+        label = case_label(self._find(wanted, settings))
+        case = next((case for case in self._cases if case.label == label), None)
+        if case is None:
+            raise InputError(f"No run of {label} finished, so there is nothing to plot.")
+        if name == "map":
+            return shown(draw("state_map", case, group))
+        if (driver := case.main_driver(group)) is None:
+            raise InputError(case.explanation(group))
+        return shown(draw("driver_scatter", case, group, driver))
+
+    def _find(self, wanted: dict[str, str], settings: dict[str, Any] | None) -> dict[str, Any]:
+        runs = self.summary["runs"]
+        for key, value in wanted.items():
+            choices = [run[key] for run in runs]
+            if not (runs := [run for run in runs if run[key] == value]):
+                raise InputError(f"The sweep has no {key} '{value}'. {suggest(value, choices)}")
+        given = (settings or {}).items()
+        matches = [run for run in runs if all(pair in run["settings"].items() for pair in given)]
+        if len({case_label(run) for run in matches}) != 1:
+            raise InputError(f"Give settings that pick one run, such as {runs[0]['settings']}.")
+        return matches[0]
+
+    @property
+    def _done(self) -> list[dict[str, Any]]:
+        return [run for run in self.summary["runs"] if run["status"] == "done"]
+
+    @cached_property
+    def _cases(self) -> list[Case]:
+        return group_cases(
+            (run, load_evaluation(inside(self.folder, run["folder"]), brief=True))
+            for run in self._done
+        )
+
+    def _document(self) -> Document:
+        return sweep_report(self.summary, self.welfare, self._cases)
+
+    def _repr_html_(self) -> str:
+        return super()._repr_html_() + self.welfare.to_html(max_rows=60, index=False)
+
+
+def _fits(entry: Any, shape: dict[str, type]) -> bool:
+    return isinstance(entry, dict) and all(isinstance(entry.get(k), t) for k, t in shape.items())
+
 
 def load_sweep(folder: str | Path) -> Sweep:
-    """Read a sweep's folder, without solving."""
+    """Read a sweep's folder and check each finished run's files, without solving."""
     folder = Path(folder)
-    return Sweep(
-        folder, read_stored(folder / SWEEP_FILE), read_table(folder / "welfare.csv", _WELFARE)
-    )
+    summary = read_stored(folder / SWEEP_FILE)
+    if not _fits(summary, _INDEX) or not all(
+        _fits(run, _RUN) and (run["status"] != "done" or _fits(run, {"folder": str}))
+        for run in summary["runs"]
+    ):
+        raise damaged(folder / SWEEP_FILE, "it is not an olg sweep's list of runs")
+    done = [run for run in summary["runs"] if run["status"] == "done"]
+    welfare = read_table(folder / "welfare.csv", _WELFARE, len(done))
+    for run in done:
+        if not is_intact(path := inside(folder, run["folder"])):
+            load_evaluation(path)  # names the damage, unless it is a harmless edit
+    return Sweep(folder.absolute(), summary, welfare)
 
 
 def write_sweep_report(folder: str | Path) -> Path:
-    """Write report.html from what the folder holds."""
-    from olg.files import write_text
-    from olg.report.page import page
-
-    welfare = load_sweep(folder).welfare
-    table = Table("welfare", "Welfare gain, %", list(welfare), welfare.to_numpy().tolist())
-    path = Path(folder) / "report.html"
-    write_text(path, page(Document("Sweep", "", [], [Part("Welfare", [table])])))
-    return path
+    """Write report.html from what the folder holds, and remove reports on earlier results."""
+    folder = Path(folder)
+    remove_later_reports(folder)
+    return load_sweep(folder).write_report(folder / "report.html")[0]
