@@ -1,0 +1,120 @@
+"""Reads the input files that Pandolfo and Winkelmann published in 2022. They do not ship."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from olg.arrays import FloatArray
+from olg.errors import InputError, suggest
+from olg.inputs.economy import AGES, FIRST_AGE
+from olg.inputs.tables import read_table
+
+CREDIT = "Pandolfo and Winkelmann, Evaluating U.S. State Pension Policy, March 2022"
+
+_STATE_FILE, _MORTALITY_FILE = "StateDataValues.csv", "mortality.csv"
+_POPULATION_FILES = ("Population2020.csv", "Population2030.csv", "Population2040.csv")
+_BANDS = [*(f"{age}to{age + 4}" for age in range(FIRST_AGE, 85, 5)), "85plus"]
+_RANGES = {
+    "theta": (0, 3),
+    "discount": (0, 0.15),
+    "funded_ratio": (0, 3),
+    "pension": (1, 500),
+    "wage_scale": (-1, 0.8),
+    "sector_size": (0.001, 0.6),
+    "portfolio": (0, 1),
+    "pvl": (1e3, 1e11),
+    "ss": (0, 1),
+}
+
+
+@dataclass(frozen=True)
+class AuthorsInputs:
+    """`bands` holds people by [2020 | 2030 | 2040, band]; `death_chances` starts at age 20."""
+
+    folder: Path
+    states: dict[str, dict[str, float]]
+    bands: dict[str, FloatArray]
+    death_chances: FloatArray
+    notes: list[str]
+
+
+def find_file(folder: str | Path, name: str) -> Path:
+    """A file in `folder`, or in its Data folder as in the authors' repository."""
+    folder = Path(folder)
+    if not folder.is_dir():
+        raise InputError(f"There is no folder {folder}. Name the one with the authors' files.")
+    for path in (folder / name, folder / "Data" / name):
+        if path.is_file():
+            return path
+    raise InputError(f"{folder} has no {name}. docs/replication-core.md says where to get it.")
+
+
+def require_range(path: Path, column: "pd.Series[float]", low: float, high: float) -> None:
+    """Refuse a blank, or a value out of range, in a column that is indexed by line."""
+    if (wrong := ~column.between(low - 1e-9, high + 1e-9)).any():
+        value = column[wrong].iloc[0]
+        raise InputError(
+            f"{path}, line {wrong.idxmax()}: {column.name} is "
+            f"{'blank' if np.isnan(value) else f'{value:g}'}; {low:g} to {high:g} is allowed. "
+            "Keep the units of the published file."
+        )
+
+
+def read_inputs(folder: str | Path, states: str | Sequence[str] | None = None) -> AuthorsInputs:
+    """The inputs of `states` (postal codes, in a list or with commas), or of every state."""
+    notes: list[str] = []
+    path = find_file(folder, _STATE_FILE)
+    values = _by_state(path, _RANGES, None, notes)
+    wanted = _chosen(path, states, list(values.index))
+    limits = dict.fromkeys(_BANDS, (1.0, 1e9))
+    counts = [_by_state(find_file(folder, f), limits, wanted, notes) for f in _POPULATION_FILES]
+    return AuthorsInputs(
+        folder=Path(folder),
+        states={s: {name: float(values[name][s]) for name in _RANGES} for s in wanted},
+        bands={s: np.array([table.loc[s].to_numpy(float) for table in counts]) for s in wanted},
+        death_chances=_death_chances(find_file(folder, _MORTALITY_FILE), notes),
+        notes=notes,
+    )
+
+
+def _chosen(path: Path, states: str | Sequence[str] | None, held: list[str]) -> list[str]:
+    given = [states] if isinstance(states, str) else states or []
+    typed = [part.strip().upper() for item in given for part in item.split(",")]
+    for state in typed:
+        if state not in held:
+            raise InputError(f"{path} has no state '{state}'. {suggest(state, sorted(held))}")
+    return sorted(set(typed) or held)
+
+
+def _by_state(
+    path: Path, ranges: dict[str, tuple[float, float]], needed: list[str] | None, notes: list[str]
+) -> pd.DataFrame:
+    counts = [name for name in ranges if name in _BANDS]
+    table = read_table(path, numbers=list(ranges), text=["State"], key=["State"], counts=counts)
+    notes += table.attrs["notes"]
+    # The codes become file names.
+    if (wrong := ~table["State"].str.fullmatch("[A-Z]{2}")).any():
+        raise InputError(
+            f"{path}, line {wrong.idxmax()}: State is '{table['State'][wrong].iloc[0]}'. "
+            "Give a postal code in capitals, such as OK."
+        )
+    for name, (low, high) in ranges.items():
+        require_range(path, table[name], low, high)
+    if absent := sorted(set(needed or ()) - set(table["State"])):
+        raise InputError(f"{path} has no row for {', '.join(absent)}. Add it, or use --state.")
+    return table.set_index("State")[list(ranges)]
+
+
+def _death_chances(path: Path, notes: list[str]) -> FloatArray:
+    table = read_table(path, numbers=["age", "death_prob"], key=["age"])
+    notes += table.attrs["notes"]
+    require_range(path, table["death_prob"], 0, 0.7)
+    chances = table.set_index("age")["death_prob"].reindex(range(FIRST_AGE, FIRST_AGE + AGES))
+    if chances.isna().any():
+        raise InputError(
+            f"{path} has no row for age {chances.isna().idxmax()}. Give every age from 20 to 99."
+        )
+    return chances.to_numpy(float)

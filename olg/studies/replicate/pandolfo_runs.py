@@ -1,0 +1,46 @@
+"""Today's workers' welfare in many economies, for the replications."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from olg.errors import SolveError
+from olg.inputs.economy import Economy
+from olg.inputs.reform import Reform
+from olg.progress import Progress
+from olg.results.folder import SUMMARY_FILE, read_stored
+from olg.studies.sweep.run import sweep
+
+
+def solve_all(
+    economies: Mapping[str, Economy],
+    reforms: Mapping[str, Reform],
+    accuracy: str,
+    seed: int,
+    workers: int | None,
+    label: str,
+    progress: Progress,
+) -> tuple[pd.DataFrame, list[str]]:
+    """A sweep's welfare table, and a note on any doubtful runs. A failed run is an error."""
+    result = sweep(
+        reforms,
+        states=economies,
+        accuracy=accuracy,
+        workers_only=True,
+        seed=seed,
+        workers=workers,
+        progress=lambda step, done, total: progress(f"{label}: {step.lower()}", done, total),
+    )
+    doubtful = []
+    for run in result.summary["runs"]:
+        if run["status"] != "done":
+            raise SolveError(f"{run['state']}, {run['reform']}: {run['error']}")
+        if not read_stored(result.folder / run["folder"] / SUMMARY_FILE)["diagnostics"]["clean"]:
+            doubtful.append(f"{run['state']} ({run['reform']})")
+    note = (
+        f"{label}: diagnostics are over their limits in {len(doubtful)} of {len(result.welfare)} "
+        f"runs, first in {', '.join(doubtful[:3])}. Try a finer accuracy."
+    )
+    return result.welfare[["state", "reform", "public", "private", "statewide"]], (
+        [note] if doubtful else []
+    )
