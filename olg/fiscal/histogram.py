@@ -31,10 +31,14 @@ class YearlyHistogram:
 
     def percentiles(self, percents: Sequence[float]) -> FloatArray:
         """An array [percents, years]."""
-        counted = self._bins[:, :-1, 0].cumsum(axis=1)
-        years = np.arange(len(counted))
-        places = [(counted >= counted[:, -1:] * percent / 100).argmax(1) for percent in percents]
-        return _means(self._bins[years, np.array(places)])
+        ranks = np.array(percents) / 100
+        found = np.empty((len(ranks), len(self._bins)))
+        for year, bins in enumerate(self._bins):
+            counted = bins[:-1, 0].cumsum()
+            # The two differ when a rank falls between paths, as the median of an even number does.
+            below, above = (counted.searchsorted(ranks * counted[-1], s) for s in ("left", "right"))
+            found[:, year] = (_means(bins[below]) + _means(bins[above])) / 2
+        return found
 
 
 def _means(bins: FloatArray) -> FloatArray:

@@ -70,12 +70,12 @@ class Terms:
     @cached_property
     def accruing(self) -> list[bool]:
         """By year, whether members still earn benefits in every variant."""
-        return (self.normal_cost > 0).all(axis=0).tolist()
+        return (self.normal_cost.min(axis=0) > 0).tolist()
 
     @cached_property
     def run_off(self) -> list[bool]:
         """By year, whether no liability is left in any variant."""
-        return (self.liability <= 0).all(axis=0).tolist()
+        return (self.liability.max(axis=0) <= 0).tolist()
 
     @cached_property
     def _extended_payroll(self) -> FloatArray:

@@ -33,7 +33,7 @@ from olg.studies.fund_stress import SCENARIOS, liability_table, stress_paths, st
 from olg.studies.fund_tables import fan_table, require_between, save_tables
 
 MOST_YEARS, MOST_PATHS, MOST_POLICIES = 200, 10_000_000, 24
-_DEFAULT_YEARS, _DEFAULT_PATHS = 50, 10_000
+_DEFAULT_YEARS, _DEFAULT_PATHS, _FEWEST_STRESS_YEARS = 50, 10_000, 30
 _DRAINE = [
     "compound_return",
     "average_rate",
@@ -112,8 +112,9 @@ def compare_funding(
     market = choose_returns(returns, regime.economy, block_years, correlation)
     years, paths = _size(market, years, paths)
     require_between("seed", seed, 0, 2**63 - 1)
+    stress_years = max(years, _FEWEST_STRESS_YEARS)
     # Level-percent payments look ahead at payroll, so the plan outlasts the simulation.
-    plan = build_plan(regime, years + max(f.amortization_years for f in fundings.values()))
+    plan = build_plan(regime, stress_years + max(f.amortization_years for f in fundings.values()))
     funds = {name: Fund(plan, build_rule(funding)) for name, funding in fundings.items()}
     today = (plan.current_contribution - plan.member_contributions[0]) / plan.payroll[0]
     peak_rate = round(today + 0.1, 2) if peak_rate is None else peak_rate
@@ -130,12 +131,13 @@ def compare_funding(
         affordable_rate=1.1 * (steady + members) - members,
     )
     summaries = dict(zip(funds, found, strict=True))
-    stress = stress_paths(funds, regime, years)
+    stress = stress_paths(funds, regime, stress_years)
     run = {
         "economy": state.name,
         "reform": None if reform is None else regime.reform.name,
         "returns": market.description,
         "years": years,
+        "stress_years": stress_years,
         "paths": paths,
         "seed": seed,
         "current_employer_rate": float(today),

@@ -14,6 +14,7 @@ from olg.studies.fund_tables import require_between, save_tables
 
 _MONEY = ["contrib_tot", "expense_TotBenefits", "BegMktAssets_net", "payroll"]
 _RETURN = "InvestmentReturnAssumption_GASB"
+_OPENING, _CLOSING = "BegMktAssets_net", "MktAssets_net"
 _LARGE = 10_000_000  # thousands of dollars
 
 
@@ -70,9 +71,7 @@ def sustainability(
     if rate is not None:
         require_between("return", rate, -0.2, 0.5)
     needed = [*_MONEY, _RETURN] if rate is None else _MONEY
-    table = read_ppd(ppd, ["fy", *needed], ["PlanName", "StateAbbrev"])
-    notes = list(table.attrs["notes"])
-    table.attrs = {}
+    table, notes = _read(ppd, needed)
     rows = table[table["fy"] == year]
     if rows.empty:
         raise InputError(
@@ -109,6 +108,23 @@ def sustainability(
     plans["large"] = rows["BegMktAssets_net"] > _LARGE
     plans = plans.sort_values("margin", kind="stable", ignore_index=True)
     return Sustainability(year, rate, growth, plans, left_out.reset_index(drop=True), notes)
+
+
+def _read(ppd: str | Path, needed: list[str]) -> tuple[pd.DataFrame, list[str]]:
+    """Older releases lack opening assets, which are then the previous year's closing ones."""
+    required = ["fy", *(name for name in needed if name != _OPENING)]
+    table = read_ppd(ppd, required, ["ppd_id", "PlanName", "StateAbbrev", _OPENING, _CLOSING])
+    notes, absent = list(table.attrs["notes"]), table.attrs["absent"]
+    table.attrs = {}
+    if _OPENING in absent:
+        plan = next((name for name in ("ppd_id", "PlanName") if name not in absent), None)
+        if _CLOSING in absent or plan is None:
+            raise InputError(f"{ppd} lacks {_OPENING}. Add it, or {_CLOSING} and PlanName.")
+        closing = table.set_index([plan, "fy"])[_CLOSING]
+        year_before = pd.MultiIndex.from_arrays([table[plan], table["fy"] - 1])
+        table[_OPENING] = closing.reindex(year_before).to_numpy()
+        notes.append(f"The file has no {_OPENING}, so the previous year's {_CLOSING} is used.")
+    return table, notes
 
 
 def _reason_to_leave_out(row: pd.Series, needed: list[str]) -> str:

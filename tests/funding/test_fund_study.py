@@ -8,12 +8,14 @@ import pytest
 from olg.errors import InputError
 from olg.fiscal import returns as models
 from olg.fiscal.budget import build_budget
+from olg.fiscal.histogram import YearlyHistogram
 from olg.fiscal.simulation import simulate
 from olg.fiscal.summary import PERCENTILES, summarize
 from olg.inputs.loading import load_economy
 from olg.inputs.reform import Reform
 from olg.inputs.regime import baseline_regime
 from olg.studies.fund import compare_funding
+from olg.studies.sustainability import sustainability
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -62,7 +64,8 @@ def test_chunked_summaries_match_the_whole_array():
     assert {name: summary.means[name] for name in expected} == pytest.approx(expected)
     assert summary.ever_below_40[1:] == pytest.approx(below.mean(axis=1))
     cost = run.paid / fund.plan.wages[:, None]
-    for name, values in dict(funded_ratio=run.funded_ratio, employer_rate=rate, cost=cost).items():
+    series = {"funded_ratio": run.funded_ratio, "employer_rate": rate, "cost": cost}
+    for name, values in series.items():
         assert summary.fans[name][0] == pytest.approx(values.mean(axis=1))
         exact = np.percentile(values, PERCENTILES, axis=1)
         np.testing.assert_allclose(summary.fans[name][1:], exact, atol=0.002, rtol=0.002)
@@ -115,11 +118,25 @@ def test_given_paths_are_replayed(tmp_path):
     rows = [f"low,{2020 + year},{rate}" for year in range(12)]
     (tmp_path / "r.csv").write_text("\n".join(["path,year,fund_return", *reversed(rows)]))
     result = compare_funding("OK", "arc", returns=tmp_path / "r.csv")
-    stress = result.stress.query("scenario == 'low_returns' and contributions == 'adjusting'")
+    stress = result.stress_by_year.set_index(["scenario", "contributions", "year"])
     assert (result.run["years"], result.run["paths"]) == (12, 1)
-    assert result.risk["median_final_funded"][0] == pytest.approx(
-        stress["final_funded_ratio"].item()
-    )
+    expected = stress["funded_ratio"].to_dict()["low_returns", "adjusting", 12]
+    assert result.risk["median_final_funded"][0] == pytest.approx(expected)
+
+
+def test_percentiles_of_few_paths():
+    histogram = YearlyHistogram(2, scale=1.0)
+    histogram.add(0, np.array([0.5, 0.9, np.nan]))
+    histogram.add(1, np.array([np.nan]))
+    np.testing.assert_allclose(histogram.percentiles([5, 50]), [[0.5, np.nan], [0.7, np.nan]])
+
+
+def test_opening_assets_default_to_last_years_closing_ones(tmp_path):
+    header = "PlanName,fy,contrib_tot,expense_TotBenefits,MktAssets_net,payroll"
+    (tmp_path / "old.csv").write_text(f"{header}\nA,2010,27,-38,900,100\nA,2009,27,-38,500,100")
+    result = sustainability(tmp_path / "old.csv", 2010, rate=0.07)
+    assert result.plans["asset_ratio"].tolist() == [5]
+    assert "previous year" in result.notes[0]
 
 
 @pytest.mark.parametrize(

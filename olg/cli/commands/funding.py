@@ -216,7 +216,8 @@ def _print_comparison(result: Any) -> None:
     adjusting, held = (rows for _, rows in result.stress.groupby("contributions"))
     both = adjusting.merge(held, on=["policy", "scenario"], suffixes=("", "_held"))
     for scenario, title in SCENARIOS.items():
-        _print(f"Stress test: {title}", both[both["scenario"] == scenario], {**policy, **stress})
+        heading = f"Stress test over {run['stress_years']} years: {title}"
+        _print(heading, both[both["scenario"] == scenario], {**policy, **stress})
 
     liability: Columns = {
         "basis": ("Valued at", str),
