@@ -68,7 +68,7 @@ def _panel(axes: Axes, cases: pd.DataFrame, column: str, base: float) -> None:
     axes.axvline(base, color=BLACK, linewidth=1.2)
     axes.axvline(0, color=GREY, linewidth=1, linestyle="--")
     gains = [0.0, base, *cases[column]]
-    margin = 0.17 * max(float(np.ptp(gains)), 0.01)
+    margin = 0.24 * max(float(np.ptp(gains)), 0.01)
     axes.set_xlim(min(gains) - margin, max(gains) + margin)
     axes.set_xlabel("Gain, % of consumption")
     axes.grid(False, axis="y")
