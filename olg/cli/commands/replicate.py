@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from olg.cli.options import Json, Out
-from olg.cli.terminal import print_json, print_notes, print_paragraph, print_table
+from olg.cli.terminal import print_json, print_notes, print_paragraph, print_table, progress_display
 
 
 def register(app: typer.Typer) -> None:
@@ -18,7 +18,9 @@ def replicate(
     paper: Annotated[
         str,
         typer.Argument(
-            metavar="PAPER", help="costrell-2018, costrell-mcgee-2022, biggs-2014 or draine-2022."
+            metavar="PAPER",
+            help="pandolfo-winkelmann-2020, costrell-2018, costrell-mcgee-2022, biggs-2014 or "
+            "draine-2022.",
         ),
     ],
     ppd: Annotated[
@@ -34,9 +36,14 @@ def replicate(
     json: Json = False,
 ) -> None:
     """Recompute a paper's figures and compare them with the published ones."""
+    from olg.results.folder import check_destination
     from olg.studies.replicate import replicate as run
 
-    result = run(paper, ppd=ppd, paths=paths, seed=seed, smoothing_years=smoothing_years)
+    if out is not None and paper.lower().startswith("pandolfo"):
+        check_destination(out)  # it takes a while, and replaces its folder whole
+    options = {"ppd": ppd, "paths": paths, "seed": seed, "smoothing_years": smoothing_years}
+    with progress_display() as progress:
+        result = run(paper, progress=progress, **options)
     if out is not None:
         result.save(out)
     if json:

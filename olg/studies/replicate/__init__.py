@@ -2,9 +2,11 @@
 
 import importlib
 import inspect
+from functools import partial
 from typing import Any
 
 from olg.errors import InputError, suggest
+from olg.progress import Progress, silent
 from olg.studies.replicate.comparison import Replication
 
 # Each module has `replicate(**options) -> Replication`, whose keywords are the paper's options.
@@ -19,14 +21,17 @@ PAPERS = {
 __all__ = ["PAPERS", "Replication", "replicate"]
 
 
-def replicate(paper: str, **options: Any) -> Replication:
+def replicate(paper: str, *, progress: Progress = silent, **options: Any) -> Replication:
     """Recompute a paper. An option that is None keeps its default; one it lacks is an error."""
     name = paper.lower().replace("_", "-")
     if name not in PAPERS:
         raise InputError(f"Unknown paper '{paper}'. {suggest(name, PAPERS)}")
     run = importlib.import_module(f"{__name__}.{PAPERS[name]}").replicate
     given = {key: value for key, value in options.items() if value is not None}
-    known = inspect.signature(run).parameters
+    known = list(inspect.signature(run).parameters)
+    if "progress" in known:
+        known.remove("progress")
+        run = partial(run, progress=progress)
     if unused := [key for key in given if key not in known]:
         raise InputError(
             f"{name} does not use the option {unused[0]}. It takes: {', '.join(known) or 'none'}."
