@@ -15,6 +15,7 @@ from olg.report.wording import CAUSES
 
 WIDTH = 5.0
 GAIN_AXIS = "Gain, % of lifetime consumption"
+_UPRIGHT: dict[str, Any] = {"ha": "center", "va": "center", "rotation": 90, "color": GREY}
 SECTOR_COLOURS = {"public": VERMILION, "private": BLUE}
 
 
@@ -129,11 +130,9 @@ def funded_ratio(result: Record) -> Figure:
             panel.set_xlim(0, longest - 1)
             if (years := bands.shape[1]) < longest:
                 panel.axvspan(max(years - 1, 0), longest, color="#F3F3F3", linewidth=0)
-                panel.text(
-                    *((years + longest) / 2, 0.5, "Not shown: liability runs off"),
-                    transform=panel.get_xaxis_transform(),
-                    **{"ha": "center", "va": "center", "rotation": 90, "color": GREY, "size": 9},
-                )
+                if years < 0.9 * longest:
+                    place = {"transform": panel.get_xaxis_transform(), **_UPRIGHT}
+                    panel.text((years + longest) / 2, 0.5, "Not shown: liability runs off", **place)
     return figure
 
 

@@ -101,7 +101,17 @@ def _everyone_else(result: Record) -> list[str]:
     ]
     if abs(later) > 0.5:
         said.append(f"Generations after them {_verb(later)} {money(abs(later))} at market value.")
-    return [*said, *compensation(summary)]
+    said += compensation(summary)
+    for row in table[table["dollars"] * table["market_dollars"] < 0].itertuples():
+        # A compensation test that rests on such a gap should say so.
+        if abs(row.market_dollars) > 0.1 * summary["compensation"]["winners_dollars"]:
+            who = f"{'new' if row.generation == 'entrants' else 'current'} {row.sector} "
+            who += "retirees" if row.generation == "retirees" else "workers"
+            said.append(
+                f"That counts what the reform is worth to people: at market prices, {who} "
+                f"{_verb(row.market_dollars)} {money(abs(row.market_dollars))}."
+            )
+    return said
 
 
 def _moves(before: str, after: str, rises: bool) -> str:

@@ -92,7 +92,7 @@ def _long_run(result: Record, paths: Paths) -> Table:
     lines: list[Line] = [(f"Year {y}", [cost[y] for cost in costs], "$") for y in (15, 30, 45)]
     first = [cost[:_LONG_RUN] for cost in costs]
     lines.append((f"First {_LONG_RUN} years, total", [cost.sum() for cost in first], "$"))
-    lines.append(("  present value", [cost @ discount for cost in first], "$"))
+    lines.append(("  present value", [float(cost @ discount) for cost in first], "$"))
     note = (
         f"The present value discounts mean costs at the safe rate, {safe_rate:.2%}. It takes "
         "credit for stocks' higher mean return and makes no charge for their risk."

@@ -52,7 +52,7 @@ def _character(character: str) -> str:
     if character in _GREEK or character == "λ":
         *_, case, _, name = unicodedata.name(character).lower().replace("lamda", "lambda").split()
         return f"$\\{name.capitalize() if case == 'capital' else name}$"
-    letter, *marks = unicodedata.normalize("NFD", character)
+    letter, *marks = list(unicodedata.normalize("NFD", character))
     if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
     return f"{{[}}U+{ord(character):04X}{{]}}\\allowbreak{{}}"  # pdflatex has no glyph for it

@@ -44,7 +44,7 @@ def cell_text(value: Any, format: str = "") -> str:
     if format in ("$", "+$"):
         return money(value, signed=format == "+$")
     if not format:
-        whole = isinstance(value, Integral) and abs(value) < 10_000
+        whole = isinstance(value, Integral) and abs(int(value)) < 10_000
         format = "d" if whole else ",.0f" if abs(value) >= 1000 else ".4g"
     if format.endswith("d"):
         value = round(value)

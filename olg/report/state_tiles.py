@@ -10,17 +10,17 @@ _ROWS = (
     ".. .. .. OK LA MS AL GA .. .. ..",
     "HI .. .. TX .. .. .. .. FL .. ..",
 )
-_COLUMNS = 11
+_ABREAST = 5
 _STATES = {
-    code: (row, column)
+    code: (row, column, 1)
     for row, line in enumerate(_ROWS)
     for column, code in enumerate(line.split())
     if code != ".."
 }
 
 
-def tiles(names: list[str]) -> dict[str, tuple[int, int]]:
-    """Each name's row and column. Other economies, and second years of a state, go beneath."""
+def tiles(names: list[str]) -> dict[str, tuple[int, int, int]]:
+    """Each name's row, column and width. Other economies, and a state's second year, go beneath."""
     owners = {code: code for code in _STATES if code in names}
     others = []
     for name in names:
@@ -29,4 +29,6 @@ def tiles(names: list[str]) -> dict[str, tuple[int, int]]:
             others.append(name)
     places = {owners.get(code, code): place for code, place in _STATES.items()} if owners else {}
     top = len(_ROWS) if owners else 0
-    return places | {n: (top + at // _COLUMNS, at % _COLUMNS) for at, n in enumerate(others)}
+    return places | {
+        n: (top + at // _ABREAST, 2 * (at % _ABREAST), 2) for at, n in enumerate(others)
+    }

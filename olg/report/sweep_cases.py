@@ -14,18 +14,22 @@ from olg.report.paths import Fan, Paths, funded_fan, tax_fan
 from olg.report.record import Record
 
 GROUPS = {"public": "Public workers", "private": "Private workers", "statewide": "All workers"}
-DRIVERS = (
-    "Liability, % of the state's wages",
-    "Unfunded liability, % of the state's wages",
-    "Funded ratio, %",
-    "Pension, % of the mean public wage",
-    "Public workers, % of all",
-    "Discount rate, %",
-    "Amortization period, years",
-    "Required contribution paid, %",
-    "Stocks, % of the fund",
-    "Yearly growth of entrants, %",
-)
+# Each driver's label on an axis, and its name in a sentence.
+_DRIVERS = {
+    "Liability, % of the state's wages": "the size of the liability",
+    "Unfunded liability, % of the state's wages": "the unfunded liability",
+    "Change in liability, % of the state's wages": "the reform's change in the liability",
+    "Funded ratio, %": "the funded ratio",
+    "Pension, % of the public wage": "the size of the pension",
+    "Social Security, % of the public wage": "public workers' Social Security",
+    "Public workers, % of all": "the public share of jobs",
+    "Discount rate, %": "the discount rate",
+    "Amortization period, years": "the amortization period",
+    "Required contribution paid, %": "the share of the required contribution that is paid",
+    "Stocks, % of the fund": "the fund's stock share",
+    "Yearly growth of entrants, %": "the growth of the workforce",
+}
+DRIVERS, _IN_WORDS = tuple(_DRIVERS), tuple(_DRIVERS.values())
 FEWEST_STATES, _FEWEST_FOR_A_PAIR = 5, 10
 _FAN_STEP = 3
 
@@ -61,7 +65,7 @@ class Case:
         gains, found = self.gains(group), np.full(len(DRIVERS), np.nan)
         if len(gains) >= FEWEST_STATES and np.ptp(gains) >= NEGLIGIBLE:
             drivers = self.drivers()
-            differ = np.ptp(drivers, axis=1) > 1e-9 * np.abs(drivers).max(axis=1)
+            differ = np.ptp(drivers, axis=1) > 1e-6
             if differ.any():
                 found[differ] = np.corrcoef(gains, drivers[differ])[0, 1:]
         return found
@@ -79,7 +83,7 @@ class Case:
             return f"The states are not compared. {cause}."
         said = (
             f"For {GROUPS[group].lower()}, the gain moves most closely with "
-            f"“{DRIVERS[main]}” (correlation {correlations[main]:+.2f})."
+            f"{_IN_WORDS[main]} (correlation {correlations[main]:+.2f})."
         )
         pairs = list(combinations(np.flatnonzero(np.isfinite(correlations)).tolist(), 2))
         if len(self.runs) < _FEWEST_FOR_A_PAIR or not pairs:
@@ -87,7 +91,7 @@ class Case:
         drivers, gains = self.drivers(), self.gains(group)
         share, pair = max((_explained(drivers[list(pair)], gains), pair) for pair in pairs)
         return (
-            f"{said} Together, “{DRIVERS[pair[0]]}” and “{DRIVERS[pair[1]]}” account for "
+            f"{said} Together, {_IN_WORDS[pair[0]]} and {_IN_WORDS[pair[1]]} account for "
             f"{share:.0%} of its variance across states."
         )
 
@@ -121,11 +125,14 @@ def _thinned(fan: Fan) -> dict[str, Any]:
 def _brief(run: Mapping[str, Any], result: Record) -> Brief:
     summary, economy, paths = result.summary, result.economy, Paths(result.fiscal_paths)
     old, plan, wages = summary["baseline"], economy.plan, paths("baseline", "wages")[0]
+    public_wage = economy.mean_wage * economy.wages.public_ratio
     drivers = [
         100 * old["liability"] / wages,
         100 * (old["liability"] - old["assets"]) / wages,
+        100 * (summary["reform"]["liability"] - old["liability"]) / wages,
         100 * old["funded_ratio"],
-        100 * plan.benefit / (economy.mean_wage * economy.wages.public_ratio),
+        100 * plan.benefit / public_wage,
+        100 * economy.social_security.public / public_wage,
         100 * economy.demography.public_share,
         100 * plan.discount_rate,
         economy.funding.amortization_years,

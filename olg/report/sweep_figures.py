@@ -22,17 +22,27 @@ def state_map(case: Case, group: str) -> Figure:
     gains = dict(zip((run.state for run in case.runs), case.gains(group), strict=True))
     places, reach = tiles(list(gains)), max(*map(abs, gains.values()), NEGLIGIBLE)
     scale = ScalarMappable(Normalize(-reach, reach), _LOSS_TO_GAIN)
-    rows = 1 + max(row for row, _ in places.values())
+    rows = 1 + max(row for row, *_ in places.values())
     figure = Figure(figsize=(WIDTH, 1.0 + 0.44 * rows))
     axes = figure.subplots()
-    for name, (row, column) in places.items():
+    for name, (row, column, width) in places.items():
         gain = gains.get(name)
         colour = "white" if gain is None else tuple(scale.to_rgba(np.array([gain]))[0])
-        axes.add_patch(Rectangle((column, row), 0.94, 0.94, fc=colour, ec="#DDDDDD", lw=0.5))
-        label = printable(name).replace("@20", "@")[:5]
+        axes.add_patch(
+            Rectangle((column, row), width - 0.06, 0.94, fc=colour, ec="#DDDDDD", lw=0.5)
+        )
+        label = printable(name)[: 2 if width == 1 else 11]
         label += "" if gain is None else "\n" + cell_text(gain, "+.2f" if reach >= 0.1 else "+.3f")
         ink = "#AAAAAA" if gain is None else BLACK
-        axes.text(column + 0.47, row + 0.5, label, ha="center", va="center", size=7.5, color=ink)
+        axes.text(
+            column + width / 2 - 0.03,
+            row + 0.5,
+            label,
+            ha="center",
+            va="center",
+            size=7.5,
+            color=ink,
+        )
     axes.set(xlim=(-0.05, 11), ylim=(rows, -0.05), title=GROUPS[group])
     axes.set_axis_off()
     figure.colorbar(scale, ax=axes, location="bottom", shrink=0.7, aspect=30, label=GAIN_AXIS)

@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 _CASES_IN_OPENING, _CASES_IN_PRINT = 4, 20
 _SECTORS = ("public", "private")
 _ASSOCIATION = (
-    "Correlations are with each state's figures before the reform. Those figures move together, "
-    "so a correlation does not isolate a cause; to do that, sweep one state with --vary."
+    "These figures come from each run's saved inputs and results. They move together, so a "
+    "correlation does not isolate a cause; to do that, sweep one state with --vary."
 )
 
 
@@ -48,7 +48,8 @@ def _spread(case: Case, group: str) -> str:
 
 
 def _case_sentence(case: Case) -> str:
-    return " ".join([f"Under {case.label}:", *(_spread(case, sector) for sector in _SECTORS)])
+    public, private = (_spread(case, sector) for sector in _SECTORS)
+    return f"Under {case.label}, {public[0].lower()}{public[1:]} {private}"
 
 
 def _opening(summary: Mapping[str, Any], cases: list[Case]) -> list[str]:

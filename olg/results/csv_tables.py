@@ -14,6 +14,9 @@ from olg.files import write_text
 
 _FORMULA = re.compile(r"'*(?:[\t\r]|\s*[=+\-@])")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+# From 3.1, pandas reads every digit back unasked, and warns if asked.
+_OLD_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+_EXACT: dict[str, Any] = {"float_precision": "round_trip"} if _OLD_PANDAS else {}
 _DTYPES = {"number": "float64", "integer": "int64", "boolean": "bool", "text": "str"}
 
 
@@ -71,8 +74,8 @@ def read_table(path: Path, types: Mapping[str, str], rows: int | None = None) ->
             dtype={_guard(name): _DTYPES[kind] for name, kind in types.items() if kind in _DTYPES},
             keep_default_na=False,
             na_values=[""],
-            float_precision="round_trip",
             index_col=False,
+            **_EXACT,
         )
         if b"'" in content:
             table = _map_text(table, _unguard)

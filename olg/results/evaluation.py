@@ -33,7 +33,7 @@ from olg.results.summary_shape import check_summary
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_INPUTS = {"economy.toml": Economy, "reform.toml": Reform}
+_INPUTS: dict[str, Any] = {"economy.toml": Economy, "reform.toml": Reform}
 
 
 class Evaluation(Record, Reportable):

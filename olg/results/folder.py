@@ -168,9 +168,10 @@ def _move_into(scratch: Path, target: Path) -> None:
 def list_reports(folder: Path, paths: Iterable[Path]) -> None:
     """List reports made later, so that they go when the results are replaced."""
     index = folder / (MANIFEST_FILE if (folder / MANIFEST_FILE).is_file() else _REPORTS_FILE)
-    listing = read_stored(index) if index.is_file() else {"format_version": FORMAT_VERSION}
+    listing = read_stored(index) if index.is_file() else {}
     added = {path.relative_to(folder).as_posix(): _checksum(path) for path in paths}
-    write_json(index, listing | {"files": listing.get("files", {}) | added})
+    files = listing.get("files", {}) | added
+    write_json(index, {"format_version": FORMAT_VERSION, **listing, "files": files})
 
 
 def remove_later_reports(folder: Path) -> None:

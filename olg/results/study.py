@@ -152,9 +152,8 @@ def load_study(folder: str | Path) -> Study:
     manifest, contents = read_manifest(folder), read_stored(folder / STUDY_FILE)
     for key, kind in (_TEXTS | {"figures": list, "inputs": list}).items():
         value: Any = contents.get(key)
-        if not isinstance(value, kind) or not all(
-            isinstance(item, str) for item in (value.values() if kind is dict else value)
-        ):
+        items = value.values() if isinstance(value, dict) else value
+        if not isinstance(value, kind) or not all(isinstance(item, str) for item in items):
             raise damaged(folder / STUDY_FILE, f"its {key} cannot be read")
 
     def read(name: str) -> bytes:

@@ -1,5 +1,6 @@
 """Many evaluations, and the folder that a sweep writes."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -106,7 +107,7 @@ class Sweep(Reportable):
         return super()._repr_html_() + self.welfare.to_html(max_rows=60, index=False)
 
 
-def _fits(entry: Any, shape: dict[str, type]) -> bool:
+def _fits(entry: Any, shape: Mapping[str, type]) -> bool:
     return isinstance(entry, dict) and all(isinstance(entry.get(k), t) for k, t in shape.items())
 
 

@@ -23,10 +23,10 @@ function showMap(runs, group) {
   const reach = Math.max(0.0005, ...runs.map((run) => Math.abs(run.gains[group])));
   const places = reach >= 10 ? 1 : reach >= 0.1 ? 2 : 3;
   const byState = new Map(runs.map((run) => [run.state, run]));
-  byId("map").replaceChildren(...sweep.tiles.map(([state, row, column]) => {
+  byId("map").replaceChildren(...sweep.tiles.map(([state, row, column, width]) => {
     const run = byState.get(state);
-    const style = `grid-area: ${row + 1} / ${column + 1};`;
-    const name = html("b", {}, state.replace("@20", "@"));
+    const style = `grid-area: ${row + 1} / ${column + 1} / auto / span ${width}; aspect-ratio: ${width};`;
+    const name = html("b", {}, width === 1 ? state.slice(0, 2) : state.slice(0, 9));
     if (!run) return html("span", { style }, name);
     const label = `${run.detail.name}: ${signed(run.gains[group], 3)}%`;
     const attributes = {

@@ -1,0 +1,96 @@
+import subprocess
+
+import openpyxl
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+
+from olg.results import Study, load
+
+
+@pytest.fixture(scope="module")
+def study_folder(hostile, tmp_path_factory):
+    """A table too wide and too long for one page, and the name in a figure."""
+
+    def draw():
+        figure = Figure(figsize=(8, 3))
+        figure.subplots().set_title(hostile.removesuffix("中"))
+        return figure
+
+    columns = {f"column_{at}": [at + 0.5] * 70 for at in range(14)}
+    tables = {"wide": pd.DataFrame({hostile: hostile, **columns, "gap": float("nan")})}
+    folder = tmp_path_factory.mktemp("study")
+    Study("test", hostile, [hostile], tables, notes=[hostile], figures={"one": draw}).save(folder)
+    return folder
+
+
+@pytest.fixture(params=["report_folder", "sweep_folder", "study_folder"])
+def folder(request):
+    return request.getfixturevalue(request.param)
+
+
+def report(run_olg, folder, format, out):
+    status, printed, error = run_olg("report", folder, "--format", format, "--out", out)
+    assert status == 0, error
+    return printed.strip()
+
+
+def output(*command, **options):
+    done = subprocess.run(command, capture_output=True, errors="replace", timeout=300, **options)
+    assert done.returncode == 0, done.stdout[-2000:]
+    return done.stdout
+
+
+def check_printed(program, path):
+    text = "".join(output(program("pdftotext"), "-raw", path, "-").split())
+    assert "=1+1</script><script>window.ran=1</script>50%&$x" in text
+    assert "\\end{table}{nb}" in text
+    assert "[U+4E2D]" in text
+    assert "notanactuarialvaluation" in text
+    images = output(program("pdfimages"), "-list", path).splitlines()[2:]
+    assert len(images) <= 4  # only a map's colour scale may be pixels
+    return text
+
+
+def test_the_workbook_has_numbers_and_no_formula(run_olg, folder, hostile, tmp_path):
+    book = openpyxl.load_workbook(report(run_olg, folder, "xlsx", tmp_path / "a.xlsx"))
+    cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
+    assert {cell.data_type for cell in cells} <= {"s", "n", "b"}
+    assert any(str(cell.value).startswith(hostile) for cell in cells)
+    name, table = next(iter(load(folder).tables.items()))
+    found = pd.read_excel(tmp_path / "a.xlsx", f"data {name}")
+    pd.testing.assert_frame_equal(found, table, rtol=1e-14, check_dtype=False)
+
+
+def test_a_workbooks_money_is_dollars_with_a_format(evaluation, tmp_path):
+    (path,) = evaluation.write_report(tmp_path / "a.xlsx", "xlsx")
+    sheet = openpyxl.load_workbook(path)["liability"]
+    assert sheet["B4"].value == pytest.approx(evaluation.summary["baseline"]["liability"])
+    assert (sheet["B4"].number_format, sheet["B7"].number_format) == ("$#,##0", "0.0%")
+
+
+def test_the_latex_compiles(run_olg, folder, program, tmp_path):
+    pdflatex = program("pdflatex")
+    main = report(run_olg, folder, "latex", tmp_path)
+    log = output(pdflatex, "-interaction=nonstopmode", "-no-shell-escape", main, cwd=tmp_path)
+    assert "Float too large" not in log
+    check_printed(program, tmp_path / "report.pdf")
+    tables = sorted(tmp_path.glob("tables/*.tex"))
+    assert tables
+    assert all("\\toprule" in path.read_text() for path in tables)
+
+
+def test_the_pdf(run_olg, folder, program, tmp_path):
+    check_printed(program, report(run_olg, folder, "pdf", tmp_path / "a.pdf"))
+
+
+def test_a_page_is_rebuilt_as_it_was_saved(run_olg, study_folder, report_folder, tmp_path):
+    for folder in (study_folder, report_folder):
+        report(run_olg, folder, "html", tmp_path / "a.html")
+        assert (tmp_path / "a.html").read_bytes() == (folder / "report.html").read_bytes()
+
+
+def test_an_unknown_format_is_refused(run_olg, report_folder):
+    status, _, error = run_olg("report", report_folder, "--format", "xls")
+    assert status == 2
+    assert "Did you mean 'xlsx'?" in error
