@@ -109,7 +109,7 @@ def _fading(entry: IntArray, by_age: int | None) -> FloatArray:
     """One for those who are 20 in year 0 or enter later, falling evenly to zero at `by_age`."""
     if by_age is None:
         return np.ones(len(entry))
-    return np.clip(1 + entry / (by_age - FIRST_AGE), 0, 1)
+    return np.clip(1 + entry.astype(float) / (by_age - FIRST_AGE), 0.0, 1.0)
 
 
 def _pay_scale(regime: Regime, horizon: int) -> FloatArray:

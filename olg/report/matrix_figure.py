@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from olg.report.numbers import cell_text, printable
 from olg.report.style import BLACK, BLUE, VERMILION, house_style
@@ -24,8 +25,8 @@ def heat_maps(welfare: pd.DataFrame, measures: Mapping[str, str]) -> Figure:
     """One panel for each measure. `welfare` has every policy for one reform, then the next."""
     reforms, policies = (list(dict.fromkeys(welfare[key])) for key in ("reform", "policy"))
     shape = len(reforms), len(policies)
-    size = max(2.0 + 0.95 * shape[1], 5.0), len(measures) * (0.85 + 0.3 * shape[0])
-    figure = Figure(figsize=size)
+    size = max(2.0 + 0.95 * shape[1], 5.0), len(measures) * (1.0 + 0.3 * shape[0])
+    figure = Figure(figsize=size, layout=ConstrainedLayoutEngine(hspace=0.08))
     status = welfare["status"].to_numpy().reshape(shape)
     panels = figure.subplots(len(measures), squeeze=False)[:, 0]
     for axes, (column, title) in zip(panels, measures.items(), strict=True):

@@ -32,7 +32,7 @@ from olg.studies.sweep.dispatch import check_options, price_all
 from olg.studies.sweep.plan import Reforms, name_reforms
 from olg.studies.sweep.tasks import Failure, Options
 
-USUAL_REFORMS = ("close-plan", "cola-freeze", "discount-rate-cut", "hybrid", "pension-bond")
+USUAL_REFORMS = ("close-plan", "cola-freeze", "discount-rate-cut")
 POLICY_ALONE = "(policy alone)"
 MOST_CELLS = 1000
 
@@ -72,7 +72,7 @@ def matrix(
 ) -> Study:
     """Each reform under each funding policy, in `tables["welfare"]`.
 
-    `reforms` are by default five simple ones; "all" is every shipped reform that adopts no policy
+    `reforms` are by default three simple ones; "all" is every shipped reform that adopts no policy
     of its own. `policies` are names such as "two_gap" or "smoothing:smoothing_years=10"; by default
     all of them. A cell is compared with no reform under the same "policy", or with "today", as
     `against` says. One whose reform contradicts its policy has the `status` "contradictory".
@@ -175,10 +175,12 @@ def _placed(note: str, cells: list[_Cell], solved: int, policies: int) -> str:
     by_reform: dict[str, list[str]] = {}
     for cell in cells:
         by_reform.setdefault(cell.reform, []).append(cell.policy)
-    places = [
-        reform if len(under) == policies > 1 else f"{reform} under {listed(under)}"
-        for reform, under in by_reform.items()
-    ]
+    alike: dict[str, list[str]] = {}
+    for reform, under in by_reform.items():
+        alike.setdefault("" if len(under) == policies else f" under {listed(under)}", []).append(
+            reform
+        )
+    places = [listed(reforms) + under for under, reforms in alike.items()]
     return f"{'; '.join(places)}: {note}"
 
 
@@ -231,7 +233,7 @@ def _study(
         sentences=_sentences(welfare, against),
         tables={"welfare": welfare},
         captions={
-            "heat_maps": "Gains by reform and funding policy. Blue is a gain and red a loss.",
+            "heat_maps": "Gains by reform and funding policy. Blue is a gain and orange a loss.",
             "welfare": f"Gains. {headlines.KEY}",
         },
         summary={**facts, "welfare": welfare.to_dict("records")},

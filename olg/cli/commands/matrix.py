@@ -14,8 +14,8 @@ def matrix(
         list[str] | None,
         typer.Option(
             metavar="A,B",
-            help="Reforms or files, or `all`; by default close-plan, cola-freeze, "
-            "discount-rate-cut, hybrid and pension-bond.",
+            help="Reforms or files, or `all`; by default close-plan, cola-freeze and "
+            "discount-rate-cut.",
         ),
     ] = None,
     policy: Annotated[

@@ -3,6 +3,7 @@
 import time
 from collections import deque
 from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import CancelledError
 from typing import Any
 
 from olg.errors import InputError, OlgError
@@ -16,7 +17,7 @@ from olg.studies.sweep.tasks import (
     solve_packed,
 )
 
-_CONNECT_SECONDS, _IDLE_SECONDS = 10, 600
+_POLL_SECONDS, _CONNECT_SECONDS, _IDLE_SECONDS = 0.02, 10, 600
 
 
 def run_on_cluster(
@@ -56,9 +57,7 @@ def _outcomes(
     client: Any, batches: Sequence[Batch], options: Options, progress: Progress
 ) -> Iterator[tuple[int, Any]]:
     """The outcome is None where Dask gave up on a task because its workers kept dying."""
-    from concurrent.futures import CancelledError
-
-    from distributed import KilledWorker, wait
+    from distributed import KilledWorker
 
     waiting, version = deque(batches), code_version()
     running: dict[Any, int] = {}
@@ -86,20 +85,15 @@ def _outcomes(
                 task = client.submit(price_packed, baseline, reform, options, version, pure=False)
                 running[task] = position
             del baseline
-        try:
-            finished = wait(list(running), timeout=1, return_when="FIRST_COMPLETED").done
-        except TimeoutError:
-            continue
-        except CancelledError:
-            raise lost from None
-        for task in finished:
+        time.sleep(_POLL_SECONDS)
+        for task in [task for task in running if task.done()]:
             try:
                 outcome = task.result(timeout=1)
             except TimeoutError:
                 continue  # its worker died with the result, which Dask now computes again
             except KilledWorker:
                 outcome = None
-            except CancelledError:
+            except (CancelledError, OSError):
                 raise lost from None
             except Exception as error:
                 outcome = Failure(f"{type(error).__name__} on a Dask worker: {error}")

@@ -18,7 +18,7 @@ from olg.files import write_json
 from olg.inputs.loading import Settings
 from olg.progress import Progress, silent
 from olg.results.csv_tables import write_table
-from olg.results.folder import FORMAT_VERSION
+from olg.results.folder import FORMAT_VERSION, remove_later_reports
 from olg.results.sweep import SWEEP_FILE, Sweep, load_sweep, write_sweep_report
 from olg.studies.sweep import store
 from olg.studies.sweep.dispatch import check_options, outcomes
@@ -153,6 +153,7 @@ def _finish(
     ledger.write()
     if not ledger.pending:
         return
+    remove_later_reports(ledger.folder)
     (ledger.folder / "report.html").unlink(missing_ok=True)
     progress("Solving", done, total)
     next_write = 0.0
