@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from olg.arrays import FloatArray
+from olg.errors import InputError
 from olg.fiscal.fund import Fund
 from olg.fiscal.plan import Plan
 from olg.fiscal.set_aside import SetAsideFund
@@ -67,8 +68,14 @@ def build_budget(regime: Regime, horizon: int, baseline: Budget | None = None) -
 
 
 def build_plan(regime: Regime, horizon: int) -> Plan:
-    """The plan for years 0 to `horizon`."""
-    return build_budget(regime, horizon).fund.plan
+    """The plan for years 0 to `horizon`, to be run under any rule."""
+    fund = build_budget(regime, horizon).fund
+    if isinstance(fund, SetAsideFund):
+        raise InputError(
+            f'{regime.economy.name}: plan.above_cap is "{regime.economy.plan.above_cap}", but '
+            "funding rules are compared only where surplus is refunded. Set plan.above_cap=refund."
+        )
+    return fund.plan
 
 
 def _required_today(plan: Plan, regime: Regime) -> float:

@@ -1,0 +1,98 @@
+"""Replicates the five papers, and keeps the small files: results_replication.py FOLDER
+
+The 2022 results and the plan data in Costrell and McGee need files that do not ship, under the
+folder that OLG_SOURCE_DATA names. Without them, those results are left as they are.
+"""
+
+import os
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+
+import pandas as pd
+
+from olg.calibrate.authors import authors_economies
+from olg.cli.terminal import progress_display
+from olg.files import atomic_path, write_text
+from olg.progress import Progress
+from olg.report.document import Picture
+from olg.results.csv_tables import write_table
+from olg.studies.replicate import PAPERS, replicate
+from olg.studies.replicate.pandolfo_2022 import compare_published
+from olg.studies.replicate.pandolfo_2022_paths import check_authors_paths
+from olg.studies.replicate.pandolfo_bridge import bridge_from_authors
+from olg.studies.sweep import sweep
+
+AUTHORS = "plans/pandolfo_winkelmann_2022"
+PLAN_DATA = "plans/ppd_plans_2001_2020.csv"
+KEPT_SERIES = ("inputs", "range", "other_states")
+
+
+def source(name: str) -> Path | None:
+    """A file or folder of source data, if it is there."""
+    root = os.environ.get("OLG_SOURCE_DATA")
+    return Path(root, name) if root and Path(root, name).exists() else None
+
+
+def keep(
+    folder: Path,
+    tables: Mapping[str, pd.DataFrame],
+    figures: Mapping[str, Picture],
+    text: list[str],
+) -> None:
+    """Write tables to five significant digits, figures as PNG, and the remarks."""
+    for name, table in tables.items():
+        short = table.map(lambda cell: float(f"{cell:.5g}") if isinstance(cell, float) else cell)
+        write_table(folder / f"{name}.csv", short)
+    for name, picture in figures.items():
+        with atomic_path(folder / f"{name}.png") as scratch:
+            scratch.write_bytes(picture.data("png"))
+    if text:
+        write_text(folder / "notes.txt", "\n".join(text) + "\n")
+
+
+def one_paper(paper: str, folder: Path, progress: Progress) -> None:
+    """A paper's comparison and figures."""
+    needs_plans = paper == "costrell-mcgee-2022"
+    if needs_plans and source(PLAN_DATA) is None and (folder / "comparison.csv").exists():
+        print(f"{paper}: left as it is, because OLG_SOURCE_DATA holds no {PLAN_DATA}.")
+        return
+    result = replicate(paper, ppd=source(PLAN_DATA) if needs_plans else None, progress=progress)
+    series = {name: table for name, table in result.series.items() if name in KEPT_SERIES}
+    figures = {name: Picture(figure) for name, figure in result.draw().items()}
+    keep(folder, {"comparison": result.rows, **series}, figures, result.notes)
+    counts = result.rows["verdict"].value_counts()
+    print(f"{paper}: {', '.join(f'{verdict} {count}' for verdict, count in counts.items())}.")
+
+
+def authors_2022(folder: Path, progress: Progress) -> None:
+    """The check of the paths, the comparison of welfare, and the bridge."""
+    files = source(AUTHORS)
+    if files is None:
+        print(f"{folder.name}: left as it is, because OLG_SOURCE_DATA holds no {AUTHORS}.")
+        return
+    built = authors_economies(files)
+    solved = sweep(built.reforms, states=built.economies, progress=progress)
+    if failed := [run for run in solved.summary["runs"] if run["status"] != "done"]:
+        sys.exit("\n".join(f"{run['state']}, {run['reform']}: {run['error']}" for run in failed))
+    paths = check_authors_paths(files)
+    welfare = compare_published(solved, files / "welfare_pct.csv")
+    bridge = bridge_from_authors(files, accuracy="draft", progress=progress)
+    tables = {**paths.tables, **welfare.tables}
+    tables |= {f"bridge_{name}": bridge.tables[name] for name in ("ends", "steps")}
+    text = [line for study in (paths, welfare, bridge) for line in (*study.sentences, *study.notes)]
+    keep(folder, tables, {**welfare.figures, **bridge.figures}, text)
+    print("\n".join(welfare.sentences))
+
+
+def main(results: Path) -> None:
+    with progress_display() as progress:
+        for paper in PAPERS:
+            one_paper(paper, results / "replication" / paper, progress)
+        authors_2022(results / "replication" / "pandolfo-winkelmann-2022", progress)
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit("Usage: python scripts/results_replication.py FOLDER")
+    main(Path(sys.argv[1]))
