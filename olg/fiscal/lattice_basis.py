@@ -6,7 +6,6 @@ whose knots follow the simulated states.
 
 from dataclasses import dataclass
 from functools import lru_cache, reduce
-from itertools import pairwise
 from statistics import NormalDist
 
 import numpy as np
@@ -19,8 +18,6 @@ Weights = tuple[IntArray, FloatArray]  # nodes and weights, each [state, k]
 # Neighbouring nodes are tied together with the force of this many states, which settles nodes
 # that no state comes near and leaves the others alone.
 _TIE = 0.02
-_LEAST_KINK = 1e-4  # in the tax rate
-STATES_PER_KNOT = 25
 
 
 @kernel
@@ -90,79 +87,58 @@ class Axis:
         """The shape functions that are not zero at each `x`."""
         return _elements(x, self.knots, self.order, self.reach)
 
+    def extend(self, weights: Weights, x: FloatArray) -> Weights:
+        """Add this axis to a product grid."""
+        return combine(*weights, *self.weights(x), self.knots.size)
 
-@lru_cache(maxsize=64)
-def _quantile_levels(count: int, spread: float) -> FloatArray:
-    return np.array([NormalDist().cdf(z) for z in np.linspace(-spread, spread, count)])
+
+def linear_axis(knots: FloatArray, reach: float) -> Axis:
+    """Straight pieces between knots; a constant if there is only one."""
+    return Axis(knots, min(1, len(knots) - 1), reach)
 
 
-def quantile_axis(x: FloatArray, count: int, spread: float, noise: float, reach: float) -> Axis:
-    """Up to `count` knots at quantiles within `spread` standard scores, none of them crowded.
-
-    Equal states count once, or an empty fund, which many paths share, would take every knot.
-    """
-    ranked = np.sort(x)
-    distinct = ranked[np.append(True, ranked[1:] - ranked[:-1] > 1e-3 * noise)]
-    count = min(count, 2 + len(distinct) // STATES_PER_KNOT)
-    candidates = distinct[(_quantile_levels(count, spread) * len(distinct)).astype(int)].tolist()
-    if np.searchsorted(ranked, candidates[0]) > 0.03 * len(x):
-        candidates[0] = ranked[0]
-    gaps = sorted(b - a for a, b in pairwise(candidates))
-    least = max(0.1 * gaps[len(gaps) // 2], noise)
-    knots = [candidates[0]]
-    for candidate in candidates[1:]:
-        if candidate - knots[-1] > least:
+def quantile_axis(x: FloatArray, count: int) -> Axis:
+    """Up to `count` knots at quantiles of a standardized coordinate, none of them crowded."""
+    spread = 0.8 + 0.25 * count
+    levels = [NormalDist().cdf(z) for z in np.linspace(-spread, spread, count)]
+    knots, *candidates = np.quantile(x, levels)[:, None].tolist()
+    for (candidate,) in candidates:
+        if candidate - knots[-1] > 0.2:
             knots.append(candidate)
-    return Axis(np.array(knots), min(1, len(knots) - 1), reach)
+    return linear_axis(np.array(knots), 1.5)
 
 
-def with_kinks(axis: Axis, x: FloatArray, y: FloatArray) -> Axis:
-    """Put knots where `y`, a function of `x`, bends most: at most three, near old ones or new."""
-    order = np.argsort(x)
-    x, y, knots = x[order], y[order], axis.knots
-    margin = len(x) // 200
-    inside = slice(margin, len(x) - margin)
-    fixed: list[float] = []
-    for _ in range(3 if axis.order else 0):
-        ends = np.concatenate([x[:1], knots, x[-1:]])
-        miss = np.abs(np.interp(x[inside], ends, np.interp(ends, x, y)) - y[inside])
-        if miss.max() < _LEAST_KINK:
-            break
-        kink = x[inside][miss.argmax()]
-        distance = np.abs(knots - kink)
-        nearest, next_nearest = np.argsort(distance)[:2]
-        if distance[nearest] < 0.3 * distance[next_nearest]:
-            if knots[nearest] in fixed:
-                break
-            if 0 < nearest < len(knots) - 1 or not knots[0] < kink < knots[-1]:
-                knots = np.delete(knots, nearest)
-            elif distance[nearest] < 0.05 * distance[next_nearest]:
-                break
-        knots = np.sort(np.append(knots, kink))
-        fixed.append(kink)
-    return Axis(knots, axis.order, axis.reach)
+def year_axis(years: FloatArray, step: int) -> Axis:
+    """Quadratic elements over whole years. Linear ones would add a false risk to pensions.
 
-
-def year_axis(years: FloatArray, count: int) -> Axis:
-    """Quadratic elements over whole years. Linear ones would add a false risk to pensions."""
+    The cells are `step`, 2·`step`, ... years long, and stay put from one year's axis to the next.
+    """
     first, last = years.min(), years.max()
-    if last - first < 2 or count < 3:
-        return Axis(np.unique([first, last]), int(last > first), 0.5)
-    cells = min((count - 1) // 2, int(last - first) // 2)
-    # Early years are likelier, and matter to more of today's people.
-    position = np.linspace(0, 1, cells + 1)
-    ends = first + 2 * cells * position + (last - first - 2 * cells) * position**2
-    return Axis(np.interp(np.arange(2 * cells + 1) / 2, np.arange(cells + 1), ends), 2, 0.25)
+    if last - first < 2:
+        return linear_axis(np.unique([first, last]), 0.5)
+    ends = [first]
+    for end in step * np.cumsum(np.arange(1, 20)):
+        inside, beyond = ((years >= ends[-1]) & (years < end)).sum(), (years > end).sum()
+        if ends[-1] + 2 <= end <= last - 2 and min(inside, beyond) >= 15:
+            ends.append(end)
+    cells = len(ends)
+    knots = np.interp(np.arange(2 * cells + 1) / 2, np.arange(cells + 1), [*ends, last])
+    return Axis(knots, 2, 0.25)
 
 
-def product(axes: list[Axis], coordinates: list[FloatArray]) -> Weights:
-    """Weights on the grid of all combinations of knots."""
-    node, weight = axes[0].weights(coordinates[0])
-    for axis, x in zip(axes[1:], coordinates[1:], strict=True):
-        own_node, own_weight = axis.weights(x)
-        node = (node[:, :, None] * axis.knots.size + own_node[:, None, :]).reshape(len(x), -1)
-        weight = (weight[:, :, None] * own_weight[:, None, :]).reshape(len(x), -1)
-    return node, weight
+@kernel
+def combine(
+    node: IntArray, weight: FloatArray, own_node: IntArray, own_weight: FloatArray, knots: int
+) -> Weights:
+    """Weights on the product of a grid with one more axis of `knots` knots."""
+    states, before, own = node.shape[0], node.shape[1], own_node.shape[1]
+    nodes, weights = np.empty((states, before * own), np.int64), np.empty((states, before * own))
+    for state in range(states):
+        for a in range(before):
+            for b in range(own):
+                nodes[state, a * own + b] = node[state, a] * knots + own_node[state, b]
+                weights[state, a * own + b] = weight[state, a] * own_weight[state, b]
+    return nodes, weights
 
 
 @lru_cache(maxsize=256)
@@ -177,25 +153,32 @@ def ties(shape: tuple[int, ...]) -> FloatArray:
 
 
 class Projection:
-    """Least squares onto a set of nodes, over a set of states."""
+    """Least squares onto a set of nodes, over states that each count `importance` times."""
 
-    def __init__(self, weights: Weights, penalty: FloatArray) -> None:
-        self.weights, self.nodes = weights, len(penalty)
-        once = np.ones((1, len(weights[0]), 1))
-        self._inverse = np.linalg.inv(self._moments(weights, self.nodes, once) + penalty)
+    def __init__(self, weights: Weights, penalty: FloatArray, importance: FloatArray) -> None:
+        self.nodes = len(penalty)
+        self._node, self._weight = weights[0], weights[1] * importance[:, None]
+        self._once = np.ones((1, len(importance), 1))
+        self._inverse = np.linalg.inv(self._moments(weights, self.nodes, self._once) + penalty)
 
     def _moments(self, others: Weights, count: int, factor: FloatArray) -> FloatArray:
-        return cross_moments(*self.weights, self.nodes, *others, count, factor)
+        return cross_moments(self._node, self._weight, self.nodes, *others, count, factor)
 
-    def of_weights(self, others: Weights, count: int, factor: FloatArray) -> FloatArray:
+    def of_weights(
+        self, others: Weights, count: int, factor: FloatArray | None = None
+    ) -> FloatArray:
         """The nodes' expected weights on `count` other nodes, [node, r·other node]."""
-        return self._inverse @ self._moments(others, count, factor)
+        return self._inverse @ self._moments(
+            others, count, self._once if factor is None else factor
+        )
 
     def of_values(self, values: FloatArray) -> FloatArray:
         """The values at the nodes that best fit one value per state."""
-        node, weight = self.weights
-        sums = np.bincount(node.ravel(), (weight * values[:, None]).ravel(), self.nodes)
-        return self._inverse @ sums
+        # Fitting differences from one value leaves a constant exactly as it is.
+        parts = self._weight * (values - values[0])[:, None]
+        return values[0] + self._inverse @ np.bincount(
+            self._node.ravel(), parts.ravel(), self.nodes
+        )
 
 
 def interpolate(weights: Weights, at_nodes: FloatArray) -> FloatArray:

@@ -8,20 +8,27 @@ import numpy as np
 from olg.arrays import FloatArray, IntArray
 from olg.fiscal import lattice_basis as basis
 from olg.fiscal.fund import Fund, Position
+from olg.fiscal.lattice_assets import place_knots, share_out, spread_points
 from olg.fiscal.lattice_basis import Axis, Projection, Weights
 
-LOOK_AHEAD_YEARS = 8
+LOOK_AHEAD_YEARS = 5
+ASSET_SCALE = 0.03  # years of wages; about one year of benefits
+ASSET_REACH = 3.0
+_STATES_PER_KNOT = 25
 
 
 @dataclass(frozen=True)
 class LatticeSize:
-    """Simulated paths, and knots along assets, each memory coordinate and the COLA's return."""
+    """States to fit, knots along assets and memory, and the spacing of the COLA's return years.
 
+    The states are `points` of a fine grid if assets are all there is to know, and else `paths`.
+    """
+
+    points: int
     paths: int
-    paths_with_memory: int
     asset_knots: int
     memory_knots: tuple[int, int]
-    resumption_knots: int
+    resumption_step: int
 
 
 @dataclass(frozen=True)
@@ -47,12 +54,12 @@ def describe(fund: Fund, position: Position) -> States:
     taxes_soon = np.zeros(len(wealth))
     for ahead in range(min(LOOK_AHEAD_YEARS, fund.plan.horizon - position.year)):
         decision = fund.decide(fund.advance(decision, 1 + fund.plan.safe_rate))
-        taxes_soon += 0.8**ahead * decision.tax_rate
+        taxes_soon += 0.9**ahead * decision.tax_rate
     return States([wealth, tax_now, taxes_soon], position.variant)
 
 
 class _Grid:
-    """The nodes for one group of states.
+    """The nodes for one group of simulated states.
 
     Memory is closely tied to assets, so a plain product grid would be mostly empty. Each memory
     coordinate is therefore the part that earlier ones do not predict, scaled by its local spread.
@@ -60,32 +67,25 @@ class _Grid:
 
     def __init__(self, states: States, tax: FloatArray, size: LatticeSize, resumed: bool) -> None:
         wealth, *memory = states.coordinates
-        affordable = max(2, len(wealth) // basis.STATES_PER_KNOT)
+        affordable, once = max(2, len(wealth) // _STATES_PER_KNOT), np.ones(len(wealth))
+        knots = min(size.asset_knots - 2 * resumed, affordable)
         self._resumed = resumed
-        self._axes = [basis.quantile_axis(wealth, size.asset_knots, 2.2, 1e-7, 3.0)]
-        if not memory and not resumed:
-            self._axes[0] = basis.with_kinks(self._axes[0], wealth, tax)
+        self._axes = [_asset_axis(wealth, tax * (not resumed), knots)]
         self._trends: list[tuple[FloatArray, FloatArray]] = []
-        placed = [wealth]
-        for x, knots in zip(memory, size.memory_knots, strict=False):
-            known = basis.product(self._axes, placed)
-            fit = Projection(known, 50 * basis.ties(self.shape))
+        known = self._axes[0].weights(wealth)
+        wanted = (2, 1) if resumed else size.memory_knots
+        for x, knots in zip(memory, wanted, strict=False):
+            fit = Projection(known, 50 * basis.ties(self.shape), once)
             trend = fit.of_values(x)
             surprise = np.abs(x - basis.interpolate(known, trend))
             spread = np.maximum(fit.of_values(surprise), 0.3 * surprise.mean() + 1e-7)
             self._trends.append((trend, spread))
-            placed.append(self._standardize(known, x, trend, spread))
-            knots = min(2 if resumed else knots, max(1, affordable // prod(self.shape) * 2))
-            self._axes.append(self._memory_axis(placed[-1], knots))
+            standard = self._standardize(known, x, trend, spread)
+            knots = min(knots, max(1, 2 * affordable // prod(self.shape)))
+            self._axes.append(basis.quantile_axis(standard, knots))
+            known = self._axes[-1].extend(known, standard)
         if resumed:
-            knots = min(size.resumption_knots, max(3, affordable // 2))
-            self._axes.append(basis.year_axis(states.variant.astype(float), knots))
-
-    @staticmethod
-    def _memory_axis(x: FloatArray, knots: int) -> Axis:
-        if knots == 1:
-            return Axis(np.zeros(1), 0, 0.0)
-        return basis.quantile_axis(x, knots, 0.8 + 0.25 * knots, 1e-2, 1.5)
+            self._axes.append(basis.year_axis(states.variant.astype(float), size.resumption_step))
 
     @staticmethod
     def _standardize(
@@ -100,13 +100,23 @@ class _Grid:
 
     def weights(self, states: States) -> Weights:
         wealth, *memory = states.coordinates
-        placed = [wealth]
-        for x, (trend, spread) in zip(memory, self._trends, strict=True):
-            known = basis.product(self._axes[: len(placed)], placed)
-            placed.append(self._standardize(known, x, trend, spread))
+        known = self._axes[0].weights(wealth)
+        for x, axis, trend in zip(memory, self._axes[1:], self._trends, strict=False):
+            known = axis.extend(known, self._standardize(known, x, *trend))
         if self._resumed:
-            placed.append(states.variant.astype(float))
-        return basis.product(self._axes, placed)
+            known = self._axes[-1].extend(known, states.variant.astype(float))
+        return known
+
+
+def _asset_axis(wealth: FloatArray, tax: FloatArray, knots: int) -> Axis:
+    order = np.argsort(wealth)
+    trimmed = order[len(order) // 300 : len(order) - len(order) // 300]
+    x = wealth[trimmed]
+    points = spread_points(x[0], x[-1], ASSET_SCALE, min(48, 4 + len(x) // _STATES_PER_KNOT))
+    count, taxes = share_out(points, x, np.array([np.ones(len(x)), tax[trimmed]]))
+    seen = count > 0
+    mean_tax = np.interp(points, points[seen], taxes[seen] / count[seen])
+    return basis.linear_axis(place_knots(points, count / len(x), mean_tax, knots), ASSET_REACH)
 
 
 class YearNodes:

@@ -71,8 +71,8 @@ def survey(budget: Budget, lattice: Lattice, last_year: int, paths: int, seed: i
     }
     bands = {name: _bands(values) for name, values in series.items()}
 
-    spread = zip(lattice.chances, lattice.tax, lattice.mean_tax, strict=True)
-    variance = np.array([chance @ (tax - mean) ** 2 for chance, tax, mean in spread])
+    squares = zip(lattice.chances, lattice.tax_square, strict=True)
+    variance = np.array([chance @ square for chance, square in squares]) - lattice.mean_tax**2
     waiting = lattice.expected_variant(lattice.chances)[:, 0]
     fitted = lattice.fitted_assets[: last_year + 1]
     slack = 1e-9 * plan.wages[0]

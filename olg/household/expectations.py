@@ -134,6 +134,47 @@ def over_persistent_shock(
 
 
 @kernel
+def over_fiscal_nodes(
+    value: FloatArray, slope: FloatArray, transition: FloatArray, jump_aversion: float
+) -> tuple[FloatArray, FloatArray]:
+    """Values and slopes [return, node, ...] from those at next year's nodes.
+
+    A `jump_aversion` charges the variance across nodes, to second order. Averaging utility would
+    do so exactly, but its steepness does not survive negative weights.
+    """
+    mean, mean_slope = blend(transition, value), blend(transition, slope)
+    nodes = transition.shape[1]
+    if nodes == 1:
+        return mean, mean_slope
+    length = value.size // nodes
+    # A node that hardly any path visits can have wild weights, which must not reach the others.
+    for blended, source in ((mean, value), (mean_slope, slope)):
+        least = np.full(length, np.inf)
+        for node in range(nodes):
+            start = np.uint64(node * length)
+            for i in range(np.uint64(length)):
+                least[i] = min(least[i], LEAST_SLOPE * source[start + i])
+        for row in range(transition.shape[0]):
+            start = np.uint64(row * length)
+            for i in range(np.uint64(length)):
+                blended[start + i] = max(blended[start + i], least[i])
+    if jump_aversion > 0.0:
+        square, cross = np.empty(value.size), np.empty(value.size)
+        for i in range(value.size):
+            square[i], cross[i] = value[i] * value[i], value[i] * slope[i]
+        square, cross = blend(transition, square), blend(transition, cross)
+        for i in range(mean.size):
+            v, s = mean[i], mean_slope[i]
+            premium = min(max(0.5 * jump_aversion * (square[i] / (v * v) - 1.0), -0.1), 0.1)
+            tilt = jump_aversion * (cross[i] / (v * s) - square[i] / (v * v))
+            mean[i], mean_slope[i] = (
+                v * (1 - premium),
+                s * (1 - premium - min(max(tilt, -0.3), 0.3)),
+            )
+    return mean, mean_slope
+
+
+@kernel
 def _swap_leading(flat: FloatArray, first: int, second: int) -> FloatArray:
     if first == 1 or second == 1:
         return flat

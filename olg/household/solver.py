@@ -13,7 +13,12 @@ from olg.arrays import FloatArray, IntArray
 from olg.compiled import kernel
 from olg.errors import SolveError
 from olg.household.choices import choose_consumption, choose_share
-from olg.household.expectations import add_income, over_persistent_shock, value_of_cash
+from olg.household.expectations import (
+    add_income,
+    over_fiscal_nodes,
+    over_persistent_shock,
+    value_of_cash,
+)
 from olg.household.interpolation import blend
 from olg.household.problem import Problem, Stage
 from olg.household.utility import equivalent
@@ -43,7 +48,7 @@ class Prospects:
     """Mean income [node] and weights [return, node, next node], as functions of age.
 
     Without `transition` there is one node at every age. Nodes are blended as consumption, which
-    is nearly linear in taxes, or as utility where `jumps` between them are a risk in themselves.
+    is nearly linear in taxes. With `jumps`, the spread between them is charged as a risk too.
     """
 
     income: Callable[[int], FloatArray]
@@ -85,11 +90,8 @@ def _step_back(
             value, slope, knots, scale, cells,
             persistent, persistent_chances, level_weights, risk_aversion,
         )  # fmt: skip
-    if jumps:
-        level, marginal = blend(transition, level), blend(transition, marginal)
     value, slope = equivalent(level, marginal, risk_aversion)
-    if not jumps:
-        value, slope = blend(transition, value), blend(transition, slope)
+    value, slope = over_fiscal_nodes(value, slope, transition, risk_aversion if jumps else 0.0)
     if to_income_unit[0] != 1.0:
         for row in range(value.size // knots.size):
             unit = to_income_unit[row % to_income_unit.size]

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from olg.errors import InputError
 from olg.fiscal.budget import Budget, build_budget
-from olg.fiscal.lattice import build_lattice
+from olg.fiscal.lattice_fit import build_lattice
 from olg.fiscal.lattice_states import LOOK_AHEAD_YEARS
 from olg.fiscal.outlook import Outlook, survey
 from olg.household.problem import discretize

@@ -27,7 +27,7 @@ LEVELS = {
     "draft": Accuracy(
         Resolution(18, 24, 0.3, 5, 3, 3, 1e-5),
         Resolution(10, 14, 0.9, 3, 3, 3, 1e-5),
-        LatticeSize(300, 1500, 6, (2, 2), 5),
+        LatticeSize(128, 1500, 5, (2, 2), 10),
         cohorts=4,
         entrants=3,
         lives=512,
@@ -36,16 +36,16 @@ LEVELS = {
     "standard": Accuracy(
         Resolution(28, 36, 0.16, 7, 5, 5, 1e-6),
         Resolution(14, 18, 0.5, 3, 4, 3, 1e-6),
-        LatticeSize(2000, 8000, 7, (3, 2), 9),
+        LatticeSize(224, 5000, 7, (3, 2), 5),
         cohorts=6,
-        entrants=5,
+        entrants=6,
         lives=2048,
         paths=2000,
     ),
     "fine": Accuracy(
         Resolution(48, 64, 0.1, 13, 7, 7, 1e-7),
         Resolution(18, 24, 0.35, 6, 4, 5, 1e-7),
-        LatticeSize(8000, 24000, 16, (3, 3), 13),
+        LatticeSize(600, 16000, 13, (3, 3), 3),
         cohorts=10,
         entrants=9,
         lives=8192,
@@ -57,7 +57,7 @@ LEVELS = {
 _FINEST = Accuracy(
     Resolution(72, 96, 0.07, 21, 9, 9, 1e-8),
     Resolution(26, 36, 0.25, 9, 5, 5, 1e-8),
-    LatticeSize(32000, 48000, 26, (4, 3), 17),
+    LatticeSize(1500, 40000, 22, (4, 3), 2),
     cohorts=16,
     entrants=14,
     lives=32768,

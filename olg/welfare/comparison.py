@@ -1,6 +1,6 @@
 """A sector's gains from a reform, and what explains them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -86,11 +86,10 @@ class SectorBaseline:
         new_pensions = incomes.with_pay_of(old)
         new_pay = old.with_pay_of(incomes)
         new_mean = lattice.with_sure_tax(lattice.mean_tax)
-        new_level = solve(old, replace(self._sure_tax, tax=list(lattice.mean_tax[:, None])))
+        new_level = solve(old, self._lattice.with_sure_tax(lattice.mean_tax))
         pensions_move = not new_pensions.same_for(old, self._workers.workers)
         pay_moves = not new_pay.same_for(old, self._workers.workers)
-        old_mean = np.append(self._lattice.mean_tax, np.zeros(len(lattice.tax)))
-        old_level = lattice.with_sure_tax(old_mean[: len(lattice.tax)])
+        old_level = lattice.with_sure_tax(self._lattice.mean_tax)
         without_risk = solve(incomes, new_mean) if pensions_move or pay_moves else new_level
         parts = {
             "benefits": solve(new_pensions, old_level) if pensions_move else sure,
