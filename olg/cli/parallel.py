@@ -36,7 +36,7 @@ def split_commas(arguments: Iterable[str]) -> list[str]:
 def show_study(study: "Study", table: str, names: list[str], json: bool, out: Path | None) -> None:
     """Print a study of many runs, whose `names` columns tell its rows apart. Fail if a run did."""
     from olg.report.numbers import printable
-    from olg.studies.headlines import KEY
+    from olg.studies.headlines import legend
 
     frame = study.tables[table]
     if json:
@@ -51,7 +51,7 @@ def show_study(study: "Study", table: str, names: list[str], json: bool, out: Pa
             rows = [_cells(row, names, part, study.formats) for row in frame.to_dict("records")]
             print_table(title, header, rows, len(names))
             title = "Everyone else"
-        print_paragraph(KEY.partition(" New ")[0] if study.summary["workers_only"] else KEY)
+        print_paragraph(legend(study.summary["workers_only"]))
         print()
         for sentence in study.sentences:
             print_paragraph(printable(sentence))

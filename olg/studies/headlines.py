@@ -17,11 +17,17 @@ OTHERS = {
     "later_dollars": "Later generations, $",
 }
 FORMATS = dict.fromkeys(WORKERS | OTHERS, GAIN) | {"later_dollars": "+$"}
-KEY = (
-    "Percentages are of consumption in every remaining year of life. New workers are those who "
-    "start within 45 years. Later generations' gain is the market value of the change in the debt "
-    "left to them."
-)
+
+
+def legend(workers_only: bool) -> str:
+    """How to read the columns."""
+    unit = "Percentages are of consumption in every remaining year of life."
+    if workers_only:
+        return f"{unit} Only today's workers are counted."
+    return (
+        f"{unit} New workers are those who start within 45 years. Later generations' gain is the "
+        "market value of the change in the debt left to them."
+    )
 
 
 def measures(workers_only: bool) -> dict[str, str]:

@@ -107,7 +107,7 @@ def matrix(
                 cell.figures, cell.notes = headlines.headlines(result), result.notes
         for note in cell.notes:
             remarks.setdefault(note, []).append(cell)
-    columns = ["reform", "policy", "compared_with", "status", *measures, "clean"]
+    columns = ["reform", "policy", *measures, "compared_with", "status", "clean"]
     welfare = pd.DataFrame([vars(cell) | cell.figures for cell in cells], columns=columns)
     notes = [_placed(note, where, len(runs), len(fundings)) for note, where in remarks.items()]
     study = _study(economy, named, welfare, notes, against, options)
@@ -234,7 +234,8 @@ def _study(
         tables={"welfare": welfare},
         captions={
             "heat_maps": "Gains by reform and funding policy. Blue is a gain and orange a loss.",
-            "welfare": f"Gains. {headlines.KEY}",
+            "welfare": f"Gains, at {options.accuracy} accuracy. "
+            + headlines.legend(options.workers_only),
         },
         summary={**facts, "welfare": welfare.to_dict("records")},
         notes=notes,

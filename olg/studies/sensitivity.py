@@ -111,7 +111,7 @@ def sensitivity(
             added = [note for note in result.notes if note not in base.notes]
             notes += [f"With {case.key} = {case.value}: {note}" for note in added]
     measures = headlines.measures(workers_only)
-    columns = ["input", "key", "value", "side", "status", *measures, "clean"]
+    columns = ["input", "value", *measures, "key", "side", "status", "clean"]
     study = _study(cases[0], pd.DataFrame(rows, columns=columns), skipped, notes, options)
     if out is not None:
         study.save(out)
@@ -247,7 +247,8 @@ def _study(
         tables={"cases": cases, "signs": verdicts},
         captions={
             "tornado": "Each bar runs from the gain as given to the gain at the value beside it.",
-            "cases": f"Gains in each case. {headlines.KEY}",
+            "cases": f"Gains, at {options.accuracy} accuracy. "
+            + headlines.legend(options.workers_only),
         },
         summary={**facts, "not_applicable": skipped, "notes": notes},
         notes=notes,

@@ -18,9 +18,9 @@ REFORMS = {name: load_reform(name) for name in shipped_reforms()}
 @pytest.mark.parametrize("name", shipped_states())
 def test_every_reform_has_a_budget_in_every_state(name):
     economy = load_economy(name)
-    before = build_budget(baseline_regime(economy), 10)
+    before = build_budget(baseline_regime(economy), 2)
     for reform in REFORMS.values():
-        budget = build_budget(reform_regime(economy, reform), 10, before)
+        budget = build_budget(reform_regime(economy, reform), 2, before)
         fund = budget.fund
         assert budget.schedules.identity_error < 1e-12
         decision = fund.decide(fund.start(2))

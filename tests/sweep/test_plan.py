@@ -51,7 +51,7 @@ def test_folders_are_distinct_and_stay_inside():
         ("--states ,", "at least one state"),
         ("--states OK close-plan", "given twice"),
         ("--vary dc_rate=0,0.1", "close_plan.dc_rate"),
-        ("--vary close_plan.dc=0,0.1", "Did you mean 'dc_rate'"),
+        ("--vary close_plan.dc_rte=0,0.1", "Did you mean 'dc_rate'"),
         ("--vary close_plan.dc_rate=5,6", "did you mean 0.05"),
         ("--vary close_plan.dc_rate=0,0.0", "twice"),
         ("--vary close_plan.dc_rate=", "Cannot read"),

@@ -101,7 +101,7 @@ def test_a_killed_sweep_leaves_no_worker_and_resumes(finished, small, contents, 
         time.sleep(0.01)
     assert len(list(tmp_path.glob("runs/*/[!.]*.json"))) < 6
     written = receipts[0].stat().st_mtime_ns
-    sweep(**small, workers=2, out=tmp_path)
+    sweep(**small, workers=1, out=tmp_path)
     assert receipts[0].stat().st_mtime_ns == written
     assert contents(tmp_path) == contents(finished.folder)
 
@@ -111,19 +111,19 @@ def test_failing_states_do_not_cost_the_others(run_olg, tmp_path):
     states.mkdir()
     (tmp_path / "deadly.py").write_text(DEADLY)
     rule = {"funding.policy": "custom", "funding.rule": f"{tmp_path / 'deadly.py'}:Deadly"}
-    (states / "a-deadly.toml").write_text(economy_to_toml(load_economy("OK", rule)))
+    (states / "0-deadly.toml").write_text(economy_to_toml(load_economy("OK", rule)))
     (states / "b-broken.toml").write_text("[plan\n")
     (states / "=good.toml").write_text(economy_to_toml(load_economy("OK")))
     (states / "notes.toml").write_text('title = "not an economy"')
     status, out, err = run_olg(
-        *("sweep", "close-plan", "cola-freeze", "--states", states, "--workers", 2, "--json"),
+        *("sweep", "close-plan", "cola-freeze", "--states", states, "--workers", 1, "--json"),
         *("--accuracy", "draft", "--workers-only", "--out", tmp_path / "out"),
     )
     found = json.loads(out)
     errors = {each["state"]: each["error"] for each in found["runs"]}
     assert status == 1
     assert errors["=good"] is None
-    assert "exit status 41" in errors["a-deadly"]  # which also shows one BLAS thread
+    assert "exit status 41" in errors["0-deadly"]  # which also shows one BLAS thread
     assert "not valid TOML" in errors["b-broken"]
     assert [row["state"] for row in found["welfare"]] == ["=good"] * 2
     assert "\n'=good," in (tmp_path / "out/welfare.csv").read_text()

@@ -11,7 +11,7 @@ from olg.cli.terminal import Progress, print_json, print_notes, print_table, pro
 if TYPE_CHECKING:
     from olg.results.sweep import Sweep
 
-_MOST_ROWS, _MOST_FAILURES = 200, 20
+_MOST_ROWS, _MOST_FAILURES, _MOST_NOTES, _MOST_PLACES = 200, 20, 20, 12
 
 
 def sweep(
@@ -67,7 +67,7 @@ def sweep(
     else:
         _print_welfare(result, saved=out is not None)
     saved = [f"Saved in {out}; open {out / 'report.html'}."] if out else []
-    print_notes([*result.summary["notes"], *saved])
+    print_notes([*result.notes, *_run_notes(result), *saved])
     _report_failures(result.summary["runs"])
 
 
@@ -100,11 +100,36 @@ def _print_welfare(result: "Sweep", saved: bool) -> None:
         print(f"The first {len(shown)} of {len(done):,} rows; welfare.csv has them all.")
 
 
+def _run_notes(result: "Sweep") -> list[str]:
+    """The runs' own notes, each once, with the runs that it is about."""
+    from olg.results.folder import SUMMARY_FILE, read_stored
+
+    places: dict[str, dict[str, None]] = {}
+    for run in result.summary["runs"]:
+        if run["status"] == "done":
+            for note in read_stored(result.folder / run["folder"] / SUMMARY_FILE)["notes"]:
+                if note.startswith("Calibration:"):
+                    place, note = run["state"], "See `olg show` for cautions on the calibration."
+                else:
+                    place = f"{run['state']} {run['reform']}"
+                places.setdefault(note, {})[place] = None
+    notes = []
+    for note, where in places.items():
+        more = f" and {len(where) - _MOST_PLACES} more" if len(where) > _MOST_PLACES else ""
+        notes.append(f"{', '.join(list(where)[:_MOST_PLACES])}{more}: {note}")
+    if len(notes) > _MOST_NOTES:
+        notes[_MOST_NOTES:] = [f"{len(notes) - _MOST_NOTES} more notes are in the runs' results."]
+    return notes
+
+
 def _report_failures(runs: list[dict[str, Any]]) -> None:
+    from olg.report.numbers import printable
+
     failed = [run for run in runs if run["status"] != "done"]
     for run in failed[:_MOST_FAILURES]:
         settings = "".join(f", {key}={value}" for key, value in run["settings"].items())
-        print(f"Failed: {run['state']}, {run['reform']}{settings}: {run['error']}", file=sys.stderr)
+        line = f"Failed: {run['state']}, {run['reform']}{settings}: {run['error']}"
+        print(printable(line), file=sys.stderr)
     if failed:
         rest = "; --json and sweep.json list them all" if len(failed) > _MOST_FAILURES else ""
         print(f"olg: {len(failed)} of {len(runs)} runs failed{rest}.", file=sys.stderr)

@@ -101,6 +101,7 @@ class _Pool:
                 share, position = claimed
                 outcome = share.baseline_died
                 for attempt in range(1, _ATTEMPTS + 1) if outcome is None else ():
+                    worker = worker or self._hire()
                     try:
                         outcome = self._price(worker, share, position)
                         break
@@ -108,7 +109,7 @@ class _Pool:
                         outcome = Failure(_obituary(death.args[0]))
                         if attempt == _ATTEMPTS and worker.holds is not share:
                             share.baseline_died = outcome
-                        worker = self._hire()
+                        worker = None
                 self.events.put(("result", (position, outcome)))
         except BaseException as error:
             self.events.put(("error", error))
