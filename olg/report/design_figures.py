@@ -69,7 +69,7 @@ def public_advantage(curve: pd.DataFrame, found: Summary) -> "Figure":
 
 
 def frontier(candidates: pd.DataFrame, finalists: pd.DataFrame, found: Summary) -> "Figure":
-    """All candidates, and beside them a closer view in which the sum is on the vertical axis."""
+    """The frontier with the candidates around it, and beside them the sum of the two sides."""
     figure, (whole, close), style = _canvas(10.5, 4.8, 2)
     edge = candidates[candidates["on_frontier"]].sort_values("today_dollars")
     dot = {"linestyle": "none", "marker": "o"}
@@ -88,8 +88,13 @@ def frontier(candidates: pd.DataFrame, finalists: pd.DataFrame, found: Summary) 
         axes.axhline(0, color=style.GREY, lw=0.8)
         axes.axvline(0, color=style.GREY, lw=0.8)
         for label, rows, look in layers:
-            axes.plot(rows["today_dollars"] / 1e9, rows[column] / 1e9, label=label, **look)
+            if axes is whole or rows is not edge:
+                axes.plot(rows["today_dollars"] / 1e9, rows[column] / 1e9, label=label, **look)
         axes.set_xlabel("Gain of today's people, $ billion")
+    for limit, column in ((whole.set_xlim, "today_dollars"), (whole.set_ylim, "later_dollars")):
+        spanned = pd.concat([edge[column], finalists[column]]) / 1e9
+        low, high = min(spanned.min(), 0), max(spanned.max(), 0)
+        limit(low - 0.06 * (high - low) - 1e-3, high + 0.06 * (high - low) + 1e-3)
     rate = f"{found['social_discount_rate']:.2%}"
     whole.set(title="The frontier", ylabel=f"Gain of later generations at {rate}, $ billion")
     close.set(title="The sum, near its peak", ylabel="Gain of all generations, $ billion")
@@ -110,7 +115,8 @@ def gains_by_entry(cohorts: pd.DataFrame, found: Summary) -> "Figure":
     figure, axes, style = _canvas(8.5, 4.4)
     rates: dict[int, list[str]] = {}
     for row in found["best_by_social_discount_rate"]:
-        rates.setdefault(row["candidate"], []).append(f"{row['social_discount_rate']:.2%}")
+        if row["solved_in_full"]:
+            rates.setdefault(row["candidate"], []).append(f"{row['social_discount_rate']:.2%}")
     names = {number: f"Best at {', '.join(texts)}" for number, texts in rates.items() if number}
     for harmless in found["no_cohort_worse_off"][:1]:
         names.setdefault(harmless["candidate"], "No cohort worse off")

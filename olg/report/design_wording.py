@@ -184,6 +184,12 @@ def policy_in_words(rule: str, settings: Summary) -> str:
     return f"{'current rule' if rule == 'current' else rule}: {', '.join(parts).replace('_', ' ')}"
 
 
+def corner_mark(keys: list[str]) -> str:
+    """As in " (corner: stocks, years)", or nothing."""
+    words = ["stocks" if key == "stock_share" else key.replace("_", " ") for key in keys]
+    return f" (corner: {', '.join(words)})" if words else ""
+
+
 def _split(policy: Summary) -> str:
     today, later = (money(policy[f"{side}_dollars"], signed=True) for side in ("today", "later"))
     return f"today's people get {today} and later generations {later}"
@@ -192,12 +198,15 @@ def _split(policy: Summary) -> str:
 def frontier(found: Summary) -> dict[str, Any]:
     """For `olg design frontier`."""
     best, error, year = found["best"], found["screening_error"], found["funded_ratio_year"]
+    by_rate = found["best_by_social_discount_rate"]
+    own = next(x for x in by_rate if x["social_discount_rate"] == found["social_discount_rate"])
     opening = f"At a social discount rate of {found['social_discount_rate']:.2%}"
     if best["candidate"]:
         sentences = [
             f"{opening}, the best of {found['candidates']:,} policies is {best['policy']}. Against "
             f"current policy, {_split(best)}. The median funded ratio in year {year} is "
-            f"{best['funded_ratio']:.0%}, against {found['current']['funded_ratio']:.0%}."
+            f"{best['funded_ratio']:.0%}, against {found['current']['funded_ratio']:.0%}. Near "
+            f"ties run from {own['funded_ratio_low']:.0%} to {own['funded_ratio_high']:.0%}."
         ]
     else:
         sentences = [f"{opening}, none of {found['candidates']:,} policies beats the current one."]
@@ -206,6 +215,8 @@ def frontier(found: Summary) -> dict[str, Any]:
             f"This is a corner: the search can go no further in {listed(corners)}, so the answer "
             "gives a direction there and not an optimum."
         )
+    if best["funded_ratio"] <= 0:
+        sentences.append("The fund runs dry under it, a corner too: benefits are paid as they go.")
     if harmless := found["no_cohort_worse_off"]:
         sentences.append(
             f"A full solve confirms that no cohort is worse off under {harmless[0]['policy']}; "
@@ -226,7 +237,7 @@ def frontier(found: Summary) -> dict[str, Any]:
         f"{money(error['objective_dollars_largest'])}.",
         "Dollars are the market value of the flat wage-tax cut that a cohort would like as much. "
         "Entrants to year 45 are solved. Those after get the market value of what is left, less "
-        "any surplus too large ever to be spent.",
+        "any surplus too large ever to be spent, and corrected for the age at which they pay.",
     ]
     if best["stock_share"] > found["current"]["stock_share"]:
         sentences.append(
@@ -238,6 +249,6 @@ def frontier(found: Summary) -> dict[str, Any]:
         sentences,
         frontier="Today's people against later generations, relative to current policy",
         overview=f"The best policy by social discount rate (funded ratio: median, year {year})",
-        gains="Gains of private workers under the best policy at each rate, by year of entry",
+        gains="Gains of private workers under some of the finalists, by year of entry",
         shortlist=f"Finalists, solved in full, at {found['social_discount_rate']:.2%}",
     )

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from olg.compiled import reporting_compilation
 from olg.errors import SolveError
@@ -67,7 +68,11 @@ def design_frontier(
         search = Search(baseline, policies, progress)
         stated = search.welfare_at(rate)
         others = [search.welfare_at(other) for other in rates if other != rate]
-        search.screen(candidates, [stated, search.fairness, *others[:3], stated, *others[3:]])
+
+        def simplest(priced: Priced) -> float:
+            return -np.inf if priced.has_memory else stated(priced)
+
+        search.screen(candidates, [stated, search.fairness, simplest, *others, stated, simplest])
         _solve_finalists(search, rate, rates)
 
     tables = FrontierTables(search, rate)
@@ -116,7 +121,9 @@ def design_frontier(
         notes=[*search.notes, *_remarks(search, winner)],
         title=f"The funding frontier of {economy.name}",
         tables={
-            "overview": best[["policy", "social_discount_rate", *_SHOWN, "corners"]],
+            "overview": best.assign(policy=_with_corners(best))[
+                ["policy", "social_discount_rate", *_SHOWN, "solved_in_full"]
+            ],
             "shortlist": finalists[
                 ["policy", *_SHOWN, "worst_gain_pct", "screening_error_dollars"]
             ],
@@ -133,6 +140,11 @@ def design_frontier(
     )
 
 
+def _with_corners(best: pd.DataFrame) -> list[str]:
+    marks = (design_wording.corner_mark(corners.split()) for corners in best["corners"])
+    return [policy + mark for policy, mark in zip(best["policy"], marks, strict=True)]
+
+
 def _solve_finalists(search: Search, rate: float, rates: list[float]) -> None:
     """Rules with memory are slow to solve, so they are finalists only for the main questions."""
     everyone, stated = list(search.screened.values()), search.welfare_at(rate)
@@ -143,7 +155,9 @@ def _solve_finalists(search: Search, rate: float, rates: list[float]) -> None:
     if not any(map(search.harms_nobody, search.solved.values())):
         search.confirm(sorted(harmless or quick, key=search.fairness, reverse=True))
     for other in rates:
-        search.confirm(sorted(quick, key=search.welfare_at(other), reverse=True))
+        search.confirm([p for p in [max(everyone, key=search.welfare_at(other))] if p in quick])
+    for end in (rates[0], rates[-1]):  # these show how screening does far from current policy
+        search.confirm(sorted(quick, key=search.welfare_at(end), reverse=True))
     runners_up = (priced for priced in quick if priced.policy not in search.solved)
     search.confirm(sorted(runners_up, key=stated, reverse=True))
     if not search.solved:
@@ -153,7 +167,7 @@ def _solve_finalists(search: Search, rate: float, rates: list[float]) -> None:
 def _remarks(search: Search, winner: Priced) -> list[str]:
     economy, notes = search.baseline.economy, []
     if winner.policy in search.solved:
-        fund = search.baseline.budget(search.policies.reform(winner.policy)).fund
+        fund = search.fund(winner.policy)
         notes += fund.rule.remarks(fund.plan)
     if failed := sorted({name for names in search.failed_checks.values() for name in names}):
         notes.append(

@@ -23,7 +23,7 @@ class FrontierTables:
         zeros = np.zeros(self._ledger.lifetime_wages.shape)
         funded = median_funded_ratio(search.baseline.outlook)
         self.unchanged = Priced(
-            Policy(CURRENT_RULE, ()), Outcome(zeros, zeros, 0, 0), funded, False
+            Policy(CURRENT_RULE, ()), Outcome(zeros, zeros, 0, 0, 0), funded, False
         )
         self._numbers = {policy: n for n, policy in enumerate(search.screened, 1)}
 
@@ -48,6 +48,7 @@ class FrontierTables:
             "objective_dollars": today + later,
             "left_dollars": float(outcome.left),
             "stranded_dollars": float(outcome.stranded),
+            "timing_dollars": float(outcome.timing),
             "workers_gain_pct": 100 * ledger.workers_gain(outcome),
             "worst_gain_pct": 100 * ledger.worst_gain(outcome),
             "no_cohort_worse_off": bool(self._search.harms_nobody(priced)),
@@ -66,22 +67,27 @@ class FrontierTables:
         return max(finalists, key=self._search.welfare_at(social_rate))
 
     def best(self, rates: list[float]) -> pd.DataFrame:
-        """Each rate's winner, and the range of funded ratios among its near ties."""
+        """Each rate's winner, and the range of funded ratios among its near ties.
+
+        Away from the stated rate, a policy that screens best is shown even if it was not solved.
+        """
         screened, rows = list(self._search.screened.values()), []
         funded = np.array([priced.funded_ratio for priced in screened])
         slack = _NEAR_TIE * self._ledger.lifetime_wages[:, self._ledger.entry <= 0].sum()
         for rate in rates:
             winner, goal = self.winner(rate), self._search.welfare_at(rate)
             values = np.array([goal(priced) for priced in screened])
-            own = goal(self._search.screened.get(winner.policy, winner))
-            tied = np.append(funded[values >= own - slack], winner.funded_ratio)
+            leader = screened[values.argmax()]
+            solved = rate == self._rate or leader.policy in self._search.solved or values.max() <= 0
+            winner = winner if solved else leader
+            tied = np.append(funded[values >= max(values.max(), 0) - slack], winner.funded_ratio)
             rows.append(
                 {
                     "social_discount_rate": rate,
                     **self.row(winner, rate),
+                    "solved_in_full": bool(solved),
                     "funded_ratio_low": tied.min(),
                     "funded_ratio_high": tied.max(),
-                    "screened_lead_dollars": max(values.max() - own, 0.0),
                 }
             )
         return self._frame(rows)

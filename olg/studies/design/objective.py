@@ -11,7 +11,7 @@ from olg.fiscal.fund import Decision
 from olg.fiscal.plan import Plan
 from olg.pension.terms import private_wage
 from olg.studies.baseline import Baseline
-from olg.welfare.incomes import SECTORS
+from olg.studies.design.sensitivity import Sensitivity
 from olg.welfare.sector import LAST_ENTRY_YEAR
 
 
@@ -20,13 +20,20 @@ class Outcome:
     """A policy against the current one. Dollars are present values at the safe rate.
 
     `gains` and `dollars` are [sector, cohort]. `left` is the market value left to those who enter
-    after the last cohort, and `stranded` the part of it that no taxpayer can ever get.
+    after the last cohort, and `stranded` the part of it that no taxpayer can ever get. `timing` is
+    what they gain from paying their taxes later in life.
     """
 
     gains: FloatArray
     dollars: FloatArray
     left: float
     stranded: float
+    timing: float
+
+    @property
+    def bequest(self) -> float:
+        """What those who enter after the last cohort gain."""
+        return self.left - self.stranded + self.timing
 
 
 class Ledger:
@@ -39,7 +46,7 @@ class Ledger:
     moving taxes from the generations counted at market value to those that are solved.
     """
 
-    def __init__(self, baseline: Baseline) -> None:
+    def __init__(self, baseline: Baseline, sensitivities: list[Sensitivity]) -> None:
         economy, projected = baseline.economy, baseline.outlook.budget.schedules
         self.working = working = economy.working_years
         self.entry = np.arange(1 - working, LAST_ENTRY_YEAR + 1)
@@ -51,14 +58,29 @@ class Ledger:
         pay = people.public * projected.terms.wage, people.private * private_wage(economy)
         self._wages = self.by_year(np.array(pay)[:, self.cohorts, :working]) * self._discount
         self.lifetime_wages = self._wages.sum(axis=2)
+        plan = baseline.outlook.budget.fund.plan
+        self._tax_base = plan.wages[: self.last_year + 1] * self._discount
+        ratio = plan.growth(plan.horizon) / (1 + self.safe_rate)
+        self._tax_base_after = self._tax_base[-1] * ratio / (1 - ratio) if ratio < 1 else np.inf
         heads = np.array([people.public, people.private])[:, self.cohorts, self.age_today]
         self._workers = heads * (self.entry <= 0) / heads[:, self.entry <= 0].sum()
-        self._flat_cut = np.array(
-            [
-                -baseline.sectors[name].sector.tax_weights.mean(axis=1).sum(axis=1)[self.age_today]
-                for name in SECTORS
-            ]
-        )
+        weights = -np.array([sector.slope for sector in sensitivities])
+        self._flat_cut = weights.sum(axis=2)[:, self.age_today]
+        self._timing = self._timing_values(np.array(pay), weights[:, 0] / self._flat_cut[:, -1:])
+
+    def _timing_values(self, pay: FloatArray, felt: FloatArray) -> FloatArray:
+        """By year, how much less than its market value a tax costs the entrants not solved.
+
+        `felt` [sector, age] is each age's share in the pain of a flat tax.
+
+        Without this, a tax that falls late in the solved cohorts' careers, and early in their
+        successors', would seem cheap. The last entry is for a tax in all years after the last.
+        """
+        entry = np.arange(LAST_ENTRY_YEAR + 1, self.last_year + 1)
+        years = entry[:, None] + np.arange(self.working)
+        wages = pay[:, YOUNGEST_TODAY + entry, : self.working] / (1 + self.safe_rate) ** years
+        relief = (wages - wages.sum(axis=2, keepdims=True) * felt[:, None]).sum(axis=0)
+        return np.bincount(np.minimum(years, self.last_year + 1).ravel(), relief.ravel())
 
     def by_year(self, by_age: FloatArray) -> FloatArray:
         """[..., cohort, working age] laid out as [..., cohort, year], with zeros elsewhere."""
@@ -70,7 +92,11 @@ class Ledger:
     def outcome(self, gains: FloatArray, priced_tax_rise: FloatArray, stranded: float) -> Outcome:
         """From the cohorts' gains and the rise in the risk-neutral mean tax by year."""
         left = float(self._wages.sum(axis=(0, 1)) @ priced_tax_rise)
-        return Outcome(gains, self.lifetime_wages * gains / self._flat_cut, left, stranded)
+        dollars = self.lifetime_wages * gains / self._flat_cut
+        # After the last year, a flat tax settles whatever has been overpaid or underpaid.
+        settled = (stranded - self._tax_base @ priced_tax_rise) / self._tax_base_after
+        timing = float(self._timing @ np.append(priced_tax_rise, settled))
+        return Outcome(gains, dollars, left, stranded, timing)
 
     def today(self, outcome: Outcome) -> float:
         """Today's people. Retirees pay no tax and keep their pensions, so they add nothing."""
@@ -81,7 +107,7 @@ class Ledger:
         years = np.arange(1, LAST_ENTRY_YEAR + 2)
         weights = ((1 + self.safe_rate) / (1 + social_rate)) ** years
         entrants = outcome.dollars[:, self.entry > 0].sum(axis=0)
-        return float(weights @ np.append(entrants, outcome.left - outcome.stranded))
+        return float(weights @ np.append(entrants, outcome.bequest))
 
     def objective(self, outcome: Outcome, social_rate: float) -> float:
         """The sum over all generations."""
@@ -94,7 +120,7 @@ class Ledger:
     def worst_gain(self, outcome: Outcome) -> float:
         """The lowest gain of any cohort; what is left counts as a share of the entrants' wages."""
         scale = self.lifetime_wages[:, self.entry > 0].sum()
-        return float(min(outcome.gains.min(), (outcome.left - outcome.stranded) / scale))
+        return float(min(outcome.gains.min(), outcome.bequest / scale))
 
 
 def money_at_work(decision: Decision, paths: int) -> tuple[FloatArray, FloatArray]:

@@ -21,19 +21,21 @@ _TARGETS = {"target_funded_ratio": _ladder(2, 0.05)}
 _YEARS = {"amortization_years": (5, 7, 10, 13, 16, 20, 25, 30, 40, 50, 70, 100)}
 _METHODS = {"amortization_method": ("level_dollar", "level_percent")}
 _BASES = {"return_basis": ("discount_rate", "expected_return")}
-# A candidate spells these out, or it would take them over from the state's present rule.
+# A candidate spells these out, or it would take them over from the state's present rule. Closed
+# periods are not searched: they end in a balloon payment, and are a timetable more than a rule.
 _IN_FULL = {"commitment": (1.0,), "amortization_period": ("open",)}
 
 LADDERS: dict[str, dict[str, tuple[Any, ...]]] = {
     CURRENT_RULE: {},
     "funding_target": _TARGETS | _YEARS | _METHODS | _IN_FULL,
-    "arc": {"commitment": _ladder(3, 0.05), "amortization_period": ("open", "closed")} | _YEARS,
+    "arc": _IN_FULL | {"commitment": _ladder(3, 0.05)} | _YEARS | _METHODS,
     "fixed_rate": {"rate": _ladder(1.5, 0.02)},
     "stable_debt": _YEARS | _BASES | {"debt_anchor": ("initial",)},
     "two_gap": _TARGETS | {"rate_gap_speed": (0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1.0)} | _BASES,
-    "smoothing": _TARGETS | _YEARS | {"smoothing_years": (3, 5, 7, 10)} | _IN_FULL,
+    "smoothing": _TARGETS | _YEARS | {"smoothing_years": (3, 5, 7, 10)} | _METHODS | _IN_FULL,
     "reserve_fund": _YEARS
     | {"reserve_buffer": (0.0, 0.01, 0.02, 0.04, 0.08), "reserve_step": (0.005, 0.01, 0.02, 0.04)}
+    | _METHODS
     | _IN_FULL,
 }
 

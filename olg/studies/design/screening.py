@@ -15,7 +15,7 @@ from olg.fiscal.stock_risk import StockRisk
 from olg.sampling import even_normals
 from olg.studies.baseline import Baseline
 from olg.studies.design.objective import Ledger, Outcome, money_at_work, stranded_surplus
-from olg.studies.design.sensitivity import measure
+from olg.studies.design.sensitivity import Sensitivity
 from olg.welfare.incomes import SECTORS
 
 FUNDED_YEAR = 30
@@ -36,18 +36,19 @@ class _Appraisal:
 class Screen:
     """A baseline's marginal utilities, ready to price any fund with the same benefits."""
 
-    def __init__(self, baseline: Baseline, ledger: Ledger, paths: int) -> None:
+    def __init__(
+        self, baseline: Baseline, ledger: Ledger, found: list[Sensitivity], paths: int
+    ) -> None:
         self._ledger, self._tax = ledger, float(baseline.outlook.lattice.tax[0][0])
         fund, entry, ages = baseline.outlook.budget.fund, ledger.entry, ledger.age_today
         stocks, years = StockRisk.of(fund.plan), np.arange(ledger.last_year + 1)
-        found = [measure(baseline, name) for name in SECTORS]
 
         def by_year(name: str) -> FloatArray:
             return ledger.by_year(np.array([getattr(each, name)[ages] for each in found]))
 
         age = years - entry[:, None]
         self._slope = by_year("slope")
-        self._curvature = np.array([each.curvature[ages] for each in found])
+        self._curvature = np.array([each.curvature[ages] for each in found], np.float32)
         self._career = np.maximum(entry[:, None] + np.arange(ledger.working), 0)
         on_entry = np.multiply.outer([each.entry_aversion for each in found], age <= 0)
         self._aversion = by_year("aversion") + on_entry
@@ -76,7 +77,8 @@ class Screen:
 
     def _by_world(self, table: FloatArray) -> FloatArray:
         """[sector, cohort, world, year] times each cohort's weights, as a matrix."""
-        return (table * self._mix[:, :, None]).reshape(len(SECTORS) * len(self._mix), -1)
+        weighted = (table * self._mix[:, :, None]).astype(np.float32)
+        return weighted.reshape(len(SECTORS) * len(self._mix), -1)
 
     def _appraise(self, fund: Fund) -> _Appraisal:
         years, worlds, paths = self._returns.shape
@@ -108,9 +110,11 @@ class Screen:
     def _welfare(self, mean: FloatArray, loading: FloatArray) -> FloatArray:
         """From mean taxes [world, year] and their covariance with each year's score."""
         shape, years = self._slope.shape, mean.shape[1]
+        # Single precision is twice as fast, and serves for all but the first-order term.
+        loading = loading.astype(np.float32)
         correction = self._missing_drift @ loading.transpose(0, 2, 1).reshape(-1, years)
         rise = self._mix @ mean - self._tax + correction.reshape(shape)
         news = (self._mixed_slope @ loading.reshape(-1, years)).reshape(shape)
-        by_age = np.take_along_axis(rise, self._career[None], axis=2)
+        by_age = np.take_along_axis(rise, self._career[None], axis=2).astype(np.float32)
         bend = (by_age[..., None, :] @ self._curvature @ by_age[..., None])[..., 0, 0]
         return (self._slope * rise + self._aversion * news**2 / 2).sum(axis=2) + bend / 2

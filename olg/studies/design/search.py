@@ -1,7 +1,7 @@
 """Screens many policies, then solves the most promising in full."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import cycle
 
 import numpy as np
@@ -10,11 +10,14 @@ from olg.errors import InputError, SolveError
 from olg.fiscal.fund import Fund
 from olg.fiscal.outlook import PERCENTILES, Outlook
 from olg.fiscal.stock_risk import sample_years
+from olg.funding import build_rule
+from olg.inputs.regime import reform_regime
 from olg.progress import Progress
 from olg.studies.baseline import Baseline
 from olg.studies.design.objective import Ledger, Outcome, money_at_work, stranded_surplus
 from olg.studies.design.policies import Policies, Policy
 from olg.studies.design.screening import FUNDED_YEAR, Screen
+from olg.studies.design.sensitivity import measure
 from olg.studies.diagnostics import diagnostics
 from olg.welfare.incomes import SECTORS
 
@@ -41,8 +44,9 @@ class Search:
 
     def __init__(self, baseline: Baseline, policies: Policies, progress: Progress) -> None:
         self.baseline, self.policies, self._progress = baseline, policies, progress
-        self.ledger = Ledger(baseline)
-        self._screen = Screen(baseline, self.ledger, max(64, baseline.accuracy.paths // 16))
+        found = [measure(baseline, name) for name in SECTORS]
+        self.ledger = Ledger(baseline, found)
+        self._screen = Screen(baseline, self.ledger, found, max(64, baseline.accuracy.paths // 16))
         self._stranded_now = self._stranded(baseline.outlook.budget.fund)
         self.screened: dict[Policy, Priced] = {}
         self.solved: dict[Policy, Priced] = {}
@@ -64,17 +68,31 @@ class Search:
         outcome = priced.outcome
         return self.ledger.worst_gain(outcome) > -NO_LOSS and outcome.gains.max() > NO_LOSS
 
+    def fund(self, policy: Policy) -> Fund:
+        """A policy's fund. Benefits stay as they are, so they need not be projected again."""
+        reform, plan = self.policies.reform(policy), self.baseline.outlook.budget.fund.plan
+        economy = reform_regime(self.baseline.economy, reform).economy
+        if economy.plan.above_cap != "refund":
+            return self.baseline.budget(reform).fund
+        return Fund(
+            replace(plan, equity_share=economy.plan.equity_share), build_rule(economy.funding)
+        )
+
+    def screen_one(self, policy: Policy) -> None:
+        """Price a policy from its simulated taxes, unless those can swallow the wage."""
+        self.tried.add(policy)
+        fund = self.fund(policy)
+        outcome, funded, highest_tax = self._screen.price(fund)
+        if highest_tax < _HIGHEST_TAX and np.isfinite(outcome.gains).all():
+            self.screened[policy] = Priced(policy, outcome, funded, fund.has_memory)
+
     def screen(self, count: int, goals: Sequence[Goal]) -> None:
         """Try `count` policies: first some spread widely, then neighbours of each goal's best."""
         count = min(count, self.policies.count)
         for policy in self._proposals(count, goals):
             if policy not in self.tried:
                 self._progress("Screening policies", len(self.tried), count)
-                self.tried.add(policy)
-                fund = self.baseline.budget(self.policies.reform(policy)).fund
-                outcome, funded, highest_tax = self._screen.price(fund)
-                if highest_tax < _HIGHEST_TAX and np.isfinite(outcome.gains).all():
-                    self.screened[policy] = Priced(policy, outcome, funded, fund.has_memory)
+                self.screen_one(policy)
             if len(self.tried) == count:
                 break
         if not self.screened:
@@ -109,7 +127,7 @@ class Search:
         """Solve the first of these in full or, if households cannot be solved, the next."""
         for priced in ranked[:3]:
             if priced.policy not in self.solved:
-                self._progress("Solving finalists in full", len(self.solved), 12)
+                self._progress("Solving finalists in full", len(self.solved), 10)
                 try:
                     self.solved[priced.policy] = self._solve(priced)
                 except SolveError as error:

@@ -1,0 +1,157 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import olg
+from olg.fiscal.stock_risk import StockRisk
+from olg.progress import silent
+from olg.results.study import load_study
+from olg.studies.baseline import Baseline
+from olg.studies.design.frontier import design_frontier
+from olg.studies.design.objective import stranded_surplus
+from olg.studies.design.policies import LADDERS, Policies, Policy
+from olg.studies.design.search import Search
+from olg.studies.design.sensitivity import measure
+from olg.studies.evaluate import price
+from olg.welfare.accuracy import accuracy_named
+
+
+@pytest.fixture(scope="module")
+def search():
+    baseline = Baseline(olg.load_economy("OK"), accuracy_named("standard"))
+    return Search(baseline, Policies(None, None), silent)
+
+
+def policy(search, rule, **settings):
+    ladders = search.policies.ladders[rule].items()
+    return Policy(rule, tuple(ladder.index(settings.get(k, ladder[0])) for k, ladder in ladders))
+
+
+def screened_and_solved(search, chosen):
+    search.screen_one(chosen)
+    search.confirm([search.screened[chosen]])
+    return search.screened[chosen].outcome, search.solved[chosen].outcome
+
+
+def test_savers_price_risk_as_the_market_does_and_the_young_do_not(search):
+    drift = measure(search.baseline, "private").drift
+    market = StockRisk.of(search.baseline.outlook.budget.fund.plan).price
+    assert drift[25, 26:40] == pytest.approx(-market, rel=0.05)
+    assert -0.4 * market < drift[0, 1] < 0
+
+
+@pytest.mark.parametrize(("target", "years", "stocks"), [(1, 13, 0), (0.5, 13, 0.5), (1.6, 20, 1)])
+def test_screening_agrees_with_the_full_solve(search, target, years, stocks):
+    settings = {"target_funded_ratio": target, "amortization_years": years, "stock_share": stocks}
+    screened, solved = screened_and_solved(search, policy(search, "funding_target", **settings))
+    largest = np.abs(solved.gains).max()
+    assert largest > 0.005
+    assert np.abs(screened.gains - solved.gains).max() < 0.06 * largest
+    assert screened.left == pytest.approx(solved.left, rel=0.03, abs=3e8)
+
+
+def test_the_ledger_matches_an_evaluation(search):
+    chosen = policy(search, "arc", commitment=0.5, amortization_years=30, stock_share=0.5)
+    _, solved = screened_and_solved(search, chosen)
+    summary = price(search.baseline, search.policies.reform(chosen)).summary
+    assert solved.left == pytest.approx(summary["left_to_later_generations"], rel=1e-6)
+    assert 100 * search.ledger.workers_gain(solved) == pytest.approx(
+        summary["welfare_pct"]["statewide"]
+    )
+    assert search.ledger.today(solved) > 0 > search.ledger.later(solved, 0.02)
+
+
+def test_a_small_flat_tax_is_a_pure_transfer_at_the_safe_rate(search):
+    fund, ledger = search.baseline.outlook.budget.fund, search.ledger
+    spending = fund.plan.other_spending + 1e-4 * fund.plan.wages
+    taxed = type(fund)(replace(fund.plan, other_spending=spending), fund.rule)
+    outcome = search._screen.price(taxed)[0]
+    assert outcome.dollars == pytest.approx(-1e-4 * ledger.lifetime_wages, rel=1e-3)
+    assert outcome.dollars.sum() == pytest.approx(-outcome.left, rel=1e-3)
+
+
+def test_the_current_policy_screens_as_no_change(search):
+    outcome = search._screen.price(search.baseline.outlook.budget.fund)[0]
+    assert not outcome.gains.any()
+    assert outcome.bequest == 0
+
+
+def test_a_surplus_beyond_all_benefits_is_stranded(search):
+    plan = replace(search.baseline.outlook.budget.fund.plan, equity_share=0.0)
+    rich = np.full((2, 1), 100 * plan.liability[0, 0])
+    one, two = (stranded_surplus(plan, scale * rich, scale * rich) for scale in (1, 2))
+    assert two - one == pytest.approx(rich[0, 0] / (1 + plan.safe_rate))
+    assert stranded_surplus(plan, rich / 100, rich / 100) == 0
+    assert stranded_surplus(replace(plan, refund_above=2.0), rich, rich) == 0
+
+
+@pytest.mark.parametrize("rule", LADDERS)
+def test_each_ladders_ends_are_valid_and_the_quick_fund_is_the_reforms(search, rule):
+    heights = [len(ladder) - 1 for ladder in search.policies.ladders[rule].values()]
+    for rungs in ([0] * len(heights), heights):
+        chosen = Policy(rule, tuple(rungs))
+        quick, full = (
+            search.fund(chosen),
+            search.baseline.budget(search.policies.reform(chosen)).fund,
+        )
+        assert quick.rule == full.rule
+        for name, value in vars(full.plan).items():
+            assert np.array_equal(getattr(quick.plan, name), value)
+        assert "stock_share" in search.policies.corners(chosen)
+
+
+def test_a_frontier_from_the_command_line(run_olg, tmp_path):
+    out, file = tmp_path / "out", tmp_path / "best.toml"
+    status, printed, _ = run_olg(
+        *("design", "frontier", "OK", "--accuracy", "draft", "--candidates", 60, "--json"),
+        *(
+            "--rules",
+            "funding_target",
+            "--social-discount-rate",
+            0.017,
+            "--out",
+            out,
+            "--write",
+            file,
+        ),
+    )
+    found, tables = json.loads(printed), load_study(out).tables
+    assert (status, found["candidates"]) == (0, 60)
+    assert found["best"]["objective_dollars"] == pytest.approx(
+        tables["finalists"]["objective_dollars"].max()
+    )
+    again = olg.evaluate("OK", file, accuracy="draft").summary
+    assert again["welfare_pct"]["statewide"] == pytest.approx(found["best"]["workers_gain_pct"])
+
+    today = tables["best"]["today_dollars"]
+    assert today.iloc[-1] > today.iloc[0]  # impatience favours today's people
+    points = tables["candidates"][["today_dollars", "later_dollars"]].to_numpy()
+    beaten = [((points >= x).all(axis=1) & (points > x).any(axis=1)).any() for x in points]
+    assert not (tables["candidates"]["on_frontier"] & np.array(beaten)).any()
+    assert len(np.unique(points[~np.array(beaten)], axis=0)) == len(found["frontier"])
+
+
+def test_current_policy_wins_when_every_candidate_is_worse():
+    design = design_frontier("OK", rules=["current"], stock_share=0.0, accuracy="draft")
+    assert design.summary["candidates"] == 1
+    assert design.summary["best"]["candidate"] == 0
+    assert design.reform.levers == ()
+    assert design.plot("frontier").data("svg")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--social-discount-rate", 3], "Write 3% as 0.03"),
+        (["--candidates", 10**6], "from 10 to 20000"),
+        (["--rules", "twogap"], "two_gap"),
+        (["--stock-share", "nan"], "from 0 to 1"),
+        (["--write", "."], "is a folder"),
+    ],
+)
+def test_bad_options_are_refused(run_olg, options, message):
+    status, printed, error = run_olg("design", "frontier", "OK", *options)
+    assert (status, printed) == (2, "")
+    assert message in error

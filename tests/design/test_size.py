@@ -1,0 +1,105 @@
+import json
+
+import pytest
+
+import olg
+from olg.fiscal.budget import build_budget
+from olg.inputs.reform import LEVERS, Reform
+from olg.inputs.regime import baseline_regime, reform_regime
+from olg.studies.design.dial import find_dial
+from olg.studies.design.size import design_size
+
+OKLAHOMA = olg.load_economy("OK")
+QUICK = {"accuracy": "draft", "settings": {"retirement.annuity": "proportional"}}
+
+
+def dial(typed, *levers):
+    reform = Reform(levers=levers)
+    return find_dial(typed, reform, OKLAHOMA, reform_regime(OKLAHOMA, reform).economy, 1e9)
+
+
+def test_a_bond_that_funds_the_plan_at_once_is_the_unfunded_liability():
+    bond = Reform(levers=[{"lever": "issue_bond", "share_of_unfunded": 0.3}])
+    plan = build_budget(baseline_regime(OKLAHOMA), 5).fund.plan
+    found = design_size("OK", bond, "amount", by=0, **QUICK).summary
+    assert found["value"] == pytest.approx(plan.liability[0, 0] - plan.assets, rel=2e-3)
+    assert design_size("OK", bond, "share_of_unfunded", by=0, **QUICK).summary["value"] == 1
+
+
+def test_the_answer_is_just_enough_on_independent_draws(run_olg, tmp_path):
+    file = tmp_path / "sized.toml"
+    status, printed, _ = run_olg(
+        *("design", "size", "OK", "cola-freeze", "--vary", "funding.commitment", "--json"),
+        *("--probability", 0.75, "--accuracy", "draft", "--write", file),
+    )
+    found = json.loads(printed)
+    assert (status, found["status"]) == (0, "found")
+    assert found["confirmed_probability"] == pytest.approx(0.75, abs=0.015)
+    assert olg.load_reform(file).levers[-1].commitment == found["value"] > 1
+    assert not any(x["meets_goal"] for x in found["trials"] if x["value"] < found["value"])
+
+
+def test_a_lever_that_helps_by_falling_and_in_whole_years():
+    found = design_size("OK", Reform(), "amortization_years", funded=0.92, **QUICK).summary
+    meets = {trial["value"]: trial["meets_goal"] for trial in found["trials"]}
+    assert found["value"] < OKLAHOMA.funding.amortization_years
+    assert meets[found["value"]]
+    assert not meets[found["value"] + 1]
+
+
+def test_a_goal_already_met_needs_none_of_the_lever():
+    cut = Reform(levers=[{"lever": "cut_benefits", "cut": 0.3}])
+    design = design_size("OK", cut, "cut", funded=0.4, **QUICK)
+    assert (design.summary["status"], design.summary["value"]) == ("already_met", 0)
+    assert "already meets" in " ".join(design.sentences)
+
+
+def test_when_nothing_is_enough_no_reform_is_written(tmp_path):
+    design = design_size(
+        "OK", "close-plan", "dc_rate", funded=2, write=tmp_path / "x.toml", **QUICK
+    )
+    assert (design.summary["status"], design.reform) == ("none_enough", None)
+    assert not list(tmp_path.iterdir())
+    assert any("no effect" in note for note in design.notes)
+    assert design.plot().data("svg")
+
+
+def test_keys_resolve_to_the_lever_that_sets_them():
+    rule = {"lever": "set_funding_policy", "policy": "funding_target"}
+    assert dial("commitment", rule).key == "set_commitment.commitment"
+    assert dial("funding.commitment", rule | {"commitment": 0.9}).key.startswith("set_funding")
+    assert dial("target_funded_ratio", rule).rest == 0.8
+    assert dial("plan.equity_share").rest == OKLAHOMA.plan.equity_share
+    cut = dial("rate", {"lever": "set_discount_rate", "change": -0.01})
+    assert (cut.low, cut.high, cut.at(0.05).levers[0].change) == (-0.02, 0.2, None)
+
+
+@pytest.mark.parametrize("lever", sorted(set(LEVERS) - {"set_funding_policy"}))
+def test_every_number_of_every_lever_has_a_range(lever):
+    for key in LEVERS[lever].model_fields:
+        try:
+            found = dial(f"{lever}.{key}")
+        except olg.InputError:
+            assert "float" not in str(LEVERS[lever].model_fields[key].annotation) or key == "by_age"
+        else:
+            assert found.low <= found.rest <= found.high
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--vary", "years"], "ambiguous"),
+        (["--vary", "comitment"], "Did you mean 'funding.commitment'"),
+        (["--vary", "funding.rate"], "does not use it"),
+        (["--vary", "preferences.risk_aversion"], "not a number that a lever sets"),
+        (["--vary", "freeze_cola.years"], "applies_to is missing"),
+        (["--vary", "share", "--funded", 80], "Write 80% as 0.8"),
+        (["--vary", "share", "--by", 2040], "from 0 to 100"),
+    ],
+)
+def test_bad_options_are_refused(run_olg, options, message):
+    status, printed, error = run_olg(
+        "design", "size", "OK", "close-plan", "--accuracy", "draft", *options
+    )
+    assert (status, printed) == (2, "")
+    assert message in error
