@@ -17,6 +17,7 @@ class Household:
 
     With `flat_retirement`, retirement income ignores the wage level P, which makes P a state.
     `least_retirement_income` says how far into P's left tail that state matters.
+    `past_persistent_variance` is the risk that spread P out before a reform changed it.
     """
 
     discount_factor: float
@@ -30,6 +31,7 @@ class Household:
     transitory_variance: float
     flat_retirement: bool
     least_retirement_income: float
+    past_persistent_variance: float = 0.0
 
     @cached_property
     def weights_now(self) -> FloatArray:
@@ -91,7 +93,8 @@ def _wage_shock(variance: float, nodes: int, risk_aversion: float) -> Shock:
 
 
 def _log_levels(household: Household, spacing: float) -> tuple[float, ...]:
-    variance = household.persistent_variance * household.working_years
+    yearly = max(household.persistent_variance, household.past_persistent_variance)
+    variance = yearly * household.working_years
     if not household.flat_retirement or variance == 0:
         return (0.0,)
     inhabited = variance / 2 + 4 * sqrt(variance)

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 from pydantic import ConfigDict, Field, model_validator
 
 from olg.inputs.base import Section
-from olg.inputs.economy import NominalRate, Share
+from olg.inputs.economy import NominalRate, PersistentVariance, Share, TransitoryVariance
 
 ContributionRate = Annotated[float, Field(ge=0, le=0.5)]
 FadingAge = Annotated[int, Field(ge=21, le=75)]
@@ -116,6 +116,20 @@ class ChangePublicWages(Section):
         return self
 
 
+class SetPublicWageRisk(Section):
+    """Change the variances of public workers' wage shocks from year 0 on. Mean pay stays."""
+
+    lever: Literal["set_public_wage_risk"]
+    persistent_variance: PersistentVariance | None = None
+    transitory_variance: TransitoryVariance | None = None
+
+    @model_validator(mode="after")
+    def _sets_something(self) -> Self:
+        if self.persistent_variance is None and self.transitory_variance is None:
+            raise ValueError("give persistent_variance, transitory_variance or both")
+        return self
+
+
 class SetEquityShare(Section):
     """Change the share of the fund in stocks."""
 
@@ -195,6 +209,7 @@ AnyLever = (
     | RaiseRetirementAge
     | ChangeMemberContribution
     | ChangePublicWages
+    | SetPublicWageRisk
     | SetEquityShare
     | SetCommitment
     | SetAmortization

@@ -15,7 +15,7 @@ Lever = TypeVar("Lever")
 
 @dataclass(frozen=True)
 class Regime:
-    """`economy` has the reform's plan and funding settings; `baseline` is as calibrated."""
+    """`economy` has the reform's plan, funding and wage risk; `baseline` is as calibrated."""
 
     baseline: Economy
     economy: Economy
@@ -46,6 +46,10 @@ def reform_regime(economy: Economy, reform: Reform) -> Regime:
                 f"{economy.retirement.age - 1}."
             )
     changed = economy.model_copy(update={"plan": _plan(draft), "funding": _funding(draft)})
+    if risk := draft.lever(levers.SetPublicWageRisk):
+        given = risk.model_dump(exclude={"lever"}, exclude_none=True)
+        wages = economy.wages.model_copy(update={f"public_{k}": v for k, v in given.items()})
+        changed = changed.model_copy(update={"wages": wages})
     return Regime(economy, changed, reform)
 
 

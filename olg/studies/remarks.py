@@ -146,8 +146,8 @@ def _books(budget: Budget) -> FloatArray:
 
 
 def _offer(budget: Budget) -> FloatArray:
-    plan = budget.fund.plan
-    return np.concatenate([plan.other_spending, plan.member_contributions, plan.wages])
+    plan, risk = budget.fund.plan, budget.regime.economy.wages.variances("public")
+    return np.concatenate([plan.other_spending, plan.member_contributions, plan.wages, risk])
 
 
 def _same_for_people(first: Budget, second: Budget) -> bool:

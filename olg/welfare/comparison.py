@@ -52,15 +52,18 @@ class SectorBaseline:
     def compare(self, outlook: Outlook) -> Gains:
         """Solve the sector under a reform."""
         kinds = sector_incomes(self._economy, outlook.budget.schedules.terms, self._name)
+        risk = outlook.budget.regime.economy.wages.variances(self._name)
+        same_risk = risk == self._economy.wages.variances(self._name)
+        sector = self.sector if same_risk else self.sector.facing(*risk)
         solved = [
-            (share[:, None], self.sector.welfare(incomes, outlook.lattice, self._cohorts))
+            (share[:, None], sector.welfare(incomes, outlook.lattice, self._cohorts))
             for share, incomes in kinds
         ]
         before, after = self._before, solved[0][1]
         rise = np.sum([share * (kind.equivalent - before.equivalent) for share, kind in solved], 0)
         slope = np.sum([share * (kind.slope + before.slope) / 2 for share, kind in solved], 0)
         # Today's workers are all of the first kind.
-        parts = self._explain(kinds[0][1], outlook.lattice, after) if self._everyone else {}
+        parts = self._explain(sector, kinds[0][1], outlook.lattice, after) if self._everyone else {}
         self.sector.forget_reform()
         return Gains(
             cohort=rise.sum(axis=1) / before.equivalent.sum(axis=1),
@@ -76,24 +79,28 @@ class SectorBaseline:
         people = np.array(self._economy.demography.population)[YOUNGEST_TODAY - workers]
         return float(np.average(gains, weights=people))
 
-    def _explain(self, incomes: Incomes, lattice: Lattice, after: Welfare) -> dict[str, float]:
+    def _explain(
+        self, reformed: Sector, incomes: Incomes, lattice: Lattice, after: Welfare
+    ) -> dict[str, float]:
         """Change one thing at a time, from the baseline with its mean tax made sure."""
         old, sure = self._incomes, self._sure
 
-        def solve(changed: Incomes, taxes: Lattice) -> Welfare:
-            return self.sector.welfare(changed, taxes, self._workers)
+        def solve(changed: Incomes, taxes: Lattice, sector: Sector = self.sector) -> Welfare:
+            return sector.welfare(changed, taxes, self._workers)
 
         new_pensions = incomes.with_pay_of(old)
         new_pay = old.with_pay_of(incomes)
         new_mean = lattice.with_sure_tax(lattice.mean_tax)
         new_level = solve(old, self._lattice.with_sure_tax(lattice.mean_tax))
         pensions_move = not new_pensions.same_for(old, self._workers.workers)
-        pay_moves = not new_pay.same_for(old, self._workers.workers)
+        pay_moves = reformed is not self.sector or not new_pay.same_for(old, self._workers.workers)
         old_level = lattice.with_sure_tax(self._lattice.mean_tax)
-        without_risk = solve(incomes, new_mean) if pensions_move or pay_moves else new_level
+        without_risk = (
+            solve(incomes, new_mean, reformed) if pensions_move or pay_moves else new_level
+        )
         parts = {
             "benefits": solve(new_pensions, old_level) if pensions_move else sure,
-            "pay": solve(new_pay, self._sure_tax) if pay_moves else sure,
+            "pay": solve(new_pay, self._sure_tax, reformed) if pay_moves else sure,
             "tax_level": new_level,
         }
         gains = {name: self._workers_gain(welfare, sure) for name, welfare in parts.items()}

@@ -7,7 +7,8 @@ misses, interpolated.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -83,13 +84,30 @@ class Sector:
         self._fine = CalmLives(problem, lives)
         self._fine.remember(income, policies)
         self._coarse = CalmLives(discretize(household, accuracy.risky), lives)
-        self._lives = lives
+        self._lives, self._baseline = lives, baseline
         self.tax_weights = self._coarse.tax_weights(income, wage)
         self.off_grid = share_off_grid(problem, lives)
         checked = np.linspace(0, self._working - 1, 4).astype(int)
         self.euler_errors = np.concatenate(
             [euler_errors(problem, policies, prospects, lives, age) for age in checked]
         )
+
+    def facing(self, persistent_variance: float, transitory_variance: float) -> "Sector":
+        """The same people, with the wealth and wage levels they have, under other wage risk."""
+        old = self._fine.problem.household
+        new = replace(
+            old,
+            persistent_variance=persistent_variance,
+            transitory_variance=transitory_variance,
+            past_persistent_variance=old.persistent_variance,
+        )
+        changed = copy(self)
+        changed._fine = CalmLives(discretize(new, self._accuracy.calm), self._lives)
+        changed._coarse = CalmLives(discretize(new, self._accuracy.risky), self._lives)
+        wage = self._baseline.wage[YOUNGEST_TODAY]
+        income = wage * (1 - self._tax) + self._baseline.retirement[0, YOUNGEST_TODAY]
+        changed.tax_weights = changed._coarse.tax_weights(income, wage)
+        return changed
 
     def welfare(self, incomes: Incomes, lattice: Lattice, cohorts: Cohorts) -> Welfare:
         """Welfare in year 0 for those alive, and on entry for the others."""

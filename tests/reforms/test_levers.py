@@ -50,6 +50,7 @@ KEYS = {
     "raise_retirement_age": {"years": st.integers(0, 15), "applies_to": reach},
     "change_member_contribution": {"change": st.floats(-0.1, 0.1)},
     "change_public_wages": {"change": st.floats(-0.3, 0.3)},
+    "set_public_wage_risk": {"transitory_variance": small},
     "set_equity_share": {"share": share},
     "set_commitment": {"commitment": st.floats(0, 2)},
     "set_amortization": {"years": st.integers(1, 40), "period": st.just("closed")},
