@@ -1,0 +1,87 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import olg
+from olg.inputs.reform import Reform
+from olg.studies.design.indifference import design_indifference, entry_equivalent
+from olg.welfare.accuracy import accuracy_named
+from olg.welfare.incomes import household_of
+
+PROPORTIONAL = {"retirement.annuity": "proportional"}
+GRIDS = accuracy_named("standard").calm
+
+
+@pytest.mark.parametrize("aversion", [1.0, 3.0])
+def test_a_life_that_never_saves_has_a_closed_form(aversion):
+    household = replace(
+        household_of(olg.load_economy("OK", PROPORTIONAL), "private"),
+        discount_factor=0.5,
+        risk_aversion=aversion,
+        persistent_variance=0.01,
+        transitory_variance=0.005,
+    )
+    ages = np.arange(80)
+    variance = 0.01 * np.minimum(ages + 1, 45) + 0.005 * (ages < 45)
+    weights = 0.5**ages * np.append(1, np.cumprod(household.survival[:-1]))
+    yearly = np.exp(-aversion * variance / 2)
+    if aversion == 1:
+        exact = np.exp(np.average(np.log(yearly), weights=weights))
+    else:
+        exact = np.average(yearly ** (1 - aversion), weights=weights) ** (1 / (1 - aversion))
+    assert entry_equivalent(household, np.ones(80), GRIDS) == pytest.approx(exact, rel=1e-4)
+    assert entry_equivalent(household, np.ones(80), GRIDS, wage_known=True) > exact * 1.001
+
+
+def test_jobs_that_pay_alike_are_equal_at_equal_risk():
+    oklahoma = olg.load_economy("OK").social_security
+    alike = {"wages.public_ratio": 1, "plan.benefit": 5000}
+    alike["social_security.public"] = oklahoma.private - 5000
+    found = design_indifference("OK", settings=alike, accuracy="draft").summary
+    assert found["multiple"] == pytest.approx(1, abs=2e-3)
+
+
+def test_the_answer_holds_in_an_economy_that_has_it(run_olg, tmp_path):
+    file = tmp_path / "risk.toml"
+    status, printed, _ = run_olg(
+        *("design", "indifference", "OK", "--accuracy", "draft", "--json", "--write", file),
+        *("--set", 'retirement.annuity="proportional"'),
+    )
+    found = json.loads(printed)
+    assert status == 0
+    assert abs(found["confirmed_advantage_pct"]) < 0.01
+    (lever,) = olg.load_reform(file).levers
+    risk = {f"wages.public_{key}": x for key, x in lever.model_dump(exclude={"lever"}).items()}
+    there = design_indifference("OK", settings=PROPORTIONAL | risk, accuracy="draft").summary
+    assert abs(there["public_advantage_today_pct"]) < 0.01
+
+
+def test_no_risk_is_low_enough_for_a_job_that_pays_too_little():
+    settings = PROPORTIONAL | {"wages.public_ratio": 0.2}
+    design = design_indifference("OK", vary="transitory", settings=settings, accuracy="draft")
+    assert (design.summary["status"], design.reform) == ("private_always_preferred", None)
+    assert design.plot().data("svg")
+
+
+def test_there_must_be_a_private_risk_to_scale():
+    with pytest.raises(olg.InputError, match="no persistent wage risk"):
+        design_indifference("OK", vary="persistent", settings={"wages.persistent_variance": 0})
+
+
+def test_the_wage_risk_lever_moves_public_workers_only():
+    def gains(**risk):
+        reform = Reform(levers=[{"lever": "set_public_wage_risk", **risk}])
+        return olg.evaluate("OK", reform, accuracy="draft").summary
+
+    same, safer = gains(persistent_variance=0.011), gains(persistent_variance=0.005)
+    assert not any(same["welfare_pct"].values())
+    assert any("changes nothing" in note for note in same["notes"])
+    assert not any("changes nothing" in note for note in safer["notes"])
+    assert safer["welfare_pct"]["public"] > 1
+    assert safer["welfare_pct"]["private"] == 0
+    assert safer["welfare_pct"]["retirees"] == pytest.approx(0, abs=1e-9)
+    assert safer["decomposition"]["public"]["pay"] == pytest.approx(
+        safer["welfare_pct"]["public"], rel=0.05
+    )
