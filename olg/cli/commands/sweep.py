@@ -1,6 +1,9 @@
 """olg sweep."""
 
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -48,7 +51,7 @@ def sweep(
     from olg.studies.sweep.plan import parse_variations
     from olg.studies.sweep.run import sweep as run
 
-    with progress_display() as progress:
+    with _saying_how_to_resume(out), progress_display() as progress:
         result = run(
             parallel.split_commas(reforms),
             states=None if states is None else parallel.split_commas(states),
@@ -71,6 +74,16 @@ def sweep(
     _report_failures(result.summary["runs"])
 
 
+@contextmanager
+def _saying_how_to_resume(out: Path | None) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        if out is not None:
+            print_notes([f"Finished runs are kept in {out}. The same command resumes."])
+        raise
+
+
 def _keeping_news(progress: Progress) -> Progress:
     """A progress bar would wipe at once what was reused, and why the rest is solved again."""
 
@@ -84,13 +97,15 @@ def _keeping_news(progress: Progress) -> Progress:
 
 
 def _print_welfare(result: "Sweep", saved: bool) -> None:
+    from olg.report.numbers import GAIN, cell_text
+
     varied, welfare = result.summary["varied"], result.welfare
     done = [run for run in result.summary["runs"] if run["status"] == "done"]
     shown = done[:_MOST_ROWS] if saved else done
     gains = welfare[["public", "private", "statewide"]].to_numpy()
     rows = [
         [run["state"], run["reform"], *(str(run["settings"].get(key, "")) for key in varied)]
-        + [f"{gain:+.3f}" for gain in row]
+        + [cell_text(gain, GAIN) for gain in row]
         for run, row in zip(shown, gains, strict=False)
     ]
     if rows:
