@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from olg.errors import InputError, suggest
 from olg.report.numbers import cell_text, is_number
 
 if TYPE_CHECKING:
@@ -24,24 +25,35 @@ class Picture:
         self._drawn_here = callable(source)
         self._files = source if isinstance(source, dict) else {}
 
+    def _figure(self) -> "Figure":
+        from olg.report.style import house_style
+
+        if callable(self._source):
+            with house_style():
+                self._source = self._source()
+        return self._source
+
     def data(self, suffix: str) -> bytes:
         """The content of a png, svg or pdf file, with no date inside."""
+        if suffix not in PICTURE_FORMATS:
+            raise InputError(f"No figure format '{suffix}'. {suggest(suffix, PICTURE_FORMATS)}")
         if suffix not in self._files:
             from olg.report.style import UNDATED, house_style
 
+            figure, buffer = self._figure(), BytesIO()
             with house_style():
-                if callable(self._source):
-                    self._source = self._source()
-                buffer = BytesIO()
-                self._source.savefig(buffer, format=suffix, metadata=UNDATED.get(f".{suffix}"))
+                figure.savefig(buffer, format=suffix, metadata=UNDATED.get(f".{suffix}"))
                 if self._drawn_here:  # the other formats reuse this layout
-                    self._source.set_layout_engine("none")
+                    figure.set_layout_engine("none")
             self._files[suffix] = buffer.getvalue()
         return self._files[suffix]
 
     @property
     def size_points(self) -> tuple[float, float]:
         """Width and height, at 72 to the inch."""
+        if not isinstance(self._source, dict):
+            width, height = 72 * self._figure().get_size_inches()
+            return round(float(width), 6), round(float(height), 6)
         found = re.search(rb'width="([\d.]+)pt" height="([\d.]+)pt"', self.data("svg"))
         return (float(found[1]), float(found[2])) if found else (400.0, 300.0)
 

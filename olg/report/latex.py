@@ -8,7 +8,7 @@ from olg.report.document import Bullets, Chart, Code, Document, Table
 from olg.report.numbers import printable
 from olg.report.wording import DISCLAIMER
 
-_CHARACTERS = 94  # of small type across the page
+_CHARACTERS = {r"\small": 94, r"\footnotesize": 104}  # across the page
 _LONGEST_FLOAT = 28
 _SPECIAL = {
     **{character: f"\\{character}" for character in "#$%&{}"},
@@ -64,7 +64,8 @@ def escape(text: str) -> str:
     parts = re.split(
         r"(?<=-)(?=-)|(?<=,)(?=,)|(?<=[a-z]\.)(?=[a-z]{3})", text
     )  # -- is no dash here
-    return r"\allowbreak{}".join("".join(map(_character, part)) for part in parts)
+    joined = r"\allowbreak{}".join("".join(map(_character, part)) for part in parts)
+    return re.sub(r"(?<=[ (])-(?=\d|\\\$)", "$-$", joined)  # a line must not break after a minus
 
 
 def _cell(text: str, numeric: bool) -> str:
@@ -75,12 +76,13 @@ def _cell(text: str, numeric: bool) -> str:
     return ("\\raggedleft " if numeric else "\\raggedright ") + indent + shown
 
 
-def _grid(piece: Piece, environment: str, caption: str = "") -> list[str]:
+def _grid(piece: Piece, characters: int, environment: str, caption: str = "") -> list[str]:
     def row(cells: list[str]) -> str:
         return " & ".join(map(_cell, cells, piece.numeric)) + r" \tabularnewline"
 
     widths = (
-        rf"p{{\dimexpr {width / _CHARACTERS:.3f}\linewidth-2\tabcolsep}}" for width in piece.widths
+        rf"p{{\dimexpr {int(1000 * width / characters) / 1000}\linewidth-2\tabcolsep}}"
+        for width in piece.widths
     )
     head = [r"\toprule", row(piece.header), r"\midrule"]
     if environment == "longtable":
@@ -96,9 +98,13 @@ def _grid(piece: Piece, environment: str, caption: str = "") -> list[str]:
 
 
 def _table(table: Table) -> str:
-    parts = pieces(table, _CHARACTERS)
+    size = min(_CHARACTERS, key=lambda size: len(pieces(table, _CHARACTERS[size])))
+    characters = _CHARACTERS[size]
+    parts = pieces(table, characters)
     caption = rf"\caption{{{escape(table.caption)}}}\label{{tab:{table.name}}}"
-    note = [rf"\par\smallskip{{\footnotesize\raggedright {escape(table.note)}\par}}"]
+    width = min(max(sum(parts[0].widths) / characters, 0.6), 1)
+    box = rf"\parbox{{{width:.2f}\linewidth}}{{\footnotesize\raggedright {escape(table.note)}}}"
+    note = [rf"\par\smallskip{{\centering{box}\par}}"]
     note = note if table.note else []
     height = sum(
         max(1 + len(text) // width for text, width in zip(row, piece.widths, strict=True))
@@ -106,13 +112,13 @@ def _table(table: Table) -> str:
         for row in piece.rows
     )
     if height > _LONGEST_FLOAT or len(parts) > 1:
-        lines = [r"{\small", *_grid(parts[0], "longtable", caption)]
+        lines = ["{" + size, *_grid(parts[0], characters, "longtable", caption)]
         for piece in parts[1:]:
-            lines += [r"\addtocounter{table}{-1}", *_grid(piece, "longtable")]
+            lines += [r"\addtocounter{table}{-1}", *_grid(piece, characters, "longtable")]
         lines += [*note, "}"]
     else:
-        lines = [r"\begin{table}", r"\centering\small", caption + r"\smallskip"]
-        lines += [*_grid(parts[0], "tabular"), *note, r"\end{table}"]
+        lines = [r"\begin{table}", r"\centering" + size, caption + r"\smallskip"]
+        lines += [*_grid(parts[0], characters, "tabular"), *note, r"\end{table}"]
     return "\n".join(lines) + "\n"
 
 

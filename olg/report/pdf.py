@@ -1,6 +1,5 @@
 """A document as a PDF with vector figures. It needs no LaTeX."""
 
-import re
 from io import BytesIO
 from pathlib import Path
 from typing import Any
@@ -8,7 +7,10 @@ from typing import Any
 import matplotlib as mpl
 from fpdf import FPDF
 from fpdf.fonts import FontFace
+from pypdf import PdfReader, PdfWriter, Transformation
+from pypdf.errors import PyPdfError
 
+from olg.errors import InputError
 from olg.report.columns import pieces
 from olg.report.document import Bullets, Chart, Code, Document, Table
 from olg.report.numbers import printable
@@ -20,7 +22,7 @@ _FONTS = {
     ("code", ""): "DejaVuSansMono",
 }
 _CHARACTERS, _MARGIN, _GAP = 104, 56, 16  # across the page; points
-_INK, _QUIET, _STRIPE = 34, 90, 245
+_INK, _QUIET, _STRIPE, _HEADING = 34, 90, 245, (222, 234, 243)
 _Block = list[Chart] | Table | Bullets | Code | str
 
 
@@ -31,6 +33,7 @@ class _Report(FPDF):
             self.add_font(family, style, Path(mpl.get_data_path(), "fonts", "ttf", f"{name}.ttf"))
         self.set_margin(_MARGIN)
         self.c_margin = 0
+        self.places: list[tuple[Chart, int, float, float, float]] = []  # page, left, bottom, width
         self.add_page()
 
     def footer(self) -> None:
@@ -68,10 +71,10 @@ class _Report(FPDF):
             widths = [self.epw * width / _CHARACTERS for width in piece.widths]
             look: dict[str, Any] = {
                 "text_align": ["RIGHT" if number else "LEFT" for number in piece.numeric],
-                "borders_layout": "SINGLE_TOP_LINE",
-                "headings_style": FontFace(emphasis="BOLD"),
+                "borders_layout": "NONE",
+                "headings_style": FontFace(emphasis="BOLD", fill_color=_HEADING),
                 "cell_fill_color": _STRIPE,
-                "cell_fill_mode": "ROWS",
+                "cell_fill_mode": "EVEN_ROWS",
             }
             rows = [list(map(self.shown, row)) for row in (piece.header, *piece.rows)]
             width = min(sum(widths), self.epw)
@@ -88,8 +91,7 @@ class _Report(FPDF):
         top, bottoms = self.y, []
         for at, (chart, (width, height)) in enumerate(zip(row, self.sizes(row), strict=True)):
             left = _MARGIN + at * (self.epw + _GAP) / 2
-            self.set_fill_color(0)  # an SVG's text takes the current colour
-            self.image(BytesIO(_drawing(chart)), left, top, width, height)
+            self.places.append((chart, self.page - 1, left, self.h - top - height, width))
             self.set_xy(left, top + height + 3)
             self.use(7.5, grey=_QUIET)
             self.write_text(chart.caption, width if len(row) == 2 else 0, after=10)
@@ -111,11 +113,20 @@ class _Report(FPDF):
         return 14 * min(len(block.rows), 14) + 75 if isinstance(block, Table) else 30
 
 
-def _drawing(chart: Chart) -> bytes:
-    svg = chart.picture.data("svg")
-    if b"<image" in svg:  # already pixels, and fpdf would follow a link in it
-        return chart.picture.data("png")
-    return re.sub(rb"<metadata>.*?</metadata>", b"", svg, flags=re.DOTALL)
+def _with_charts(report: _Report) -> bytes:
+    """Lay each figure's own PDF over its place. fpdf's SVG reader would lose their clipping."""
+    writer, buffer = PdfWriter(clone_from=BytesIO(report.output())), BytesIO()
+    for chart, page, left, bottom, width in report.places:
+        try:
+            drawing = PdfReader(BytesIO(chart.picture.data("pdf"))).pages[0]
+        except PyPdfError:
+            raise InputError(f"figures/{chart.name}.pdf is damaged. Run the study again.") from None
+        place = Transformation().scale(width / drawing.mediabox.width).translate(left, bottom)
+        writer.pages[page].merge_transformed_page(drawing, place)
+    for sheet in writer.pages:
+        sheet.compress_content_streams()
+    writer.write(buffer)
+    return buffer.getvalue()
 
 
 def pdf(document: Document) -> bytes:
@@ -138,7 +149,7 @@ def pdf(document: Document) -> bytes:
         report.write_text(section.heading)
         for block in blocks:
             _write_block(report, block)
-    return bytes(report.output())
+    return _with_charts(report)
 
 
 def _write_block(report: _Report, block: _Block) -> None:

@@ -27,7 +27,6 @@ _DRIVERS = {
     "Amortization period, years": "the amortization period",
     "Required contribution paid, %": "the share of the required contribution that is paid",
     "Stocks, % of the fund": "the fund's stock share",
-    "Yearly growth of entrants, %": "the growth of the workforce",
 }
 DRIVERS, _IN_WORDS = tuple(_DRIVERS), tuple(_DRIVERS.values())
 FEWEST_STATES, _FEWEST_FOR_A_PAIR = 5, 10
@@ -138,7 +137,6 @@ def _brief(run: Mapping[str, Any], result: Record) -> Brief:
         economy.funding.amortization_years,
         100 * economy.funding.commitment,
         100 * plan.equity_share,
-        100 * economy.demography.entrant_growth,
     ]
     by_age = summary["welfare_pct_by_age"]
     detail = {

@@ -59,5 +59,6 @@ def driver_scatter(case: Case, group: str, driver: int) -> Figure:
     for run, point in zip(case.runs, zip(x, y, strict=True), strict=True):
         label = printable(run.state)[:8]
         axes.annotate(label, point, (3, 2), textcoords="offset points", size=7)
+    axes.margins(0.1)
     axes.set(xlabel=DRIVERS[driver], ylabel=GAIN_AXIS, title=GROUPS[group])
     return figure

@@ -86,11 +86,12 @@ def _case_section(number: int, case: Case, workers_only: bool) -> Section:
         columns |= {"retirees": "Retirees", "later": "Later generations"}
     rows = [[run.state, *(run.gains[key] for key in columns)] for run in case.runs]
     formats = ["", *("+$" if key == "later" else GAIN for key in columns)]
-    blocks: list[Block] = [_case_sentence(case)]
+    blocks: list[Block] = []
     for sector in _SECTORS if len(case.runs) > 1 else ():
         caption = f"Gain of {sector} workers by state, under {case.label}."
         picture = Picture(partial(draw, "state_map", case, sector))
         blocks.append(Chart(f"map_{number}_{sector}", caption, picture))
+    blocks.append(_case_sentence(case))
     drivers = {s: at for s in _SECTORS if (at := case.main_driver(s)) is not None}
     for sector, driver in drivers.items():
         picture = Picture(partial(draw, "driver_scatter", case, sector, driver))

@@ -38,7 +38,7 @@ from olg.results.reporting import Reportable, write_figures, write_page
 
 STUDY_FILE = "study.json"
 _LONGEST_TABLE = 200
-_TEXTS = {"title": str, "command": str, "sentences": list, "notes": list}
+_TEXTS = {"title": str, "command": str, "sentences": list, "notes": list, "data_only": list}
 _TEXTS |= dict.fromkeys(("captions", "labels", "formats"), dict)
 
 
@@ -57,7 +57,8 @@ class Study(Reportable):
 
     `tables` are saved as NAME.csv, without their index, and `summary` as summary.json. The report
     opens with `sentences`, then shows the figures and tables named in `captions`, in that order;
-    the others are saved but not shown. With no captions it shows them all. A figure is a
+    the others are saved but not shown. With no captions it shows them all. `data_only` names
+    tables to leave out although a figure of the same name is shown. A figure is a
     matplotlib Figure or, better, a function that draws one: it is called under the house style,
     and only when needed. `labels` gives headings by column name, and `formats` gives formats such
     as "+.3f", ".1%" or "$"; a key "table.column" applies to one table. `inputs` are further text
@@ -77,6 +78,7 @@ class Study(Reportable):
     formats: Mapping[str, str] = field(default_factory=dict)
     inputs: Mapping[str, str] = field(default_factory=dict)
     command: str = ""
+    data_only: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         for name in (*self.tables, *self.figures, *self.inputs):
@@ -107,7 +109,7 @@ class Study(Reportable):
             write_figures(self.figures, scratch / "figures", PICTURE_FORMATS)
             write_page(self._document(), scratch / "report.html")
 
-    def _table(self, name: str, caption: str) -> Table:
+    def _table(self, name: str, caption: str, first: bool) -> Table:
         frame = self.tables[name]
 
         def setting(given: Mapping[str, str], column: str, default: str) -> str:
@@ -122,7 +124,7 @@ class Study(Reportable):
             list(frame.head(_LONGEST_TABLE).itertuples(index=False, name=None)),
             [setting(self.formats, column, "") for column in columns],
             note=cut if len(frame) > _LONGEST_TABLE else "",
-            folded=len(frame) > 60,
+            folded=len(frame) > 60 and not first,
             sortable=len(frame) > 5,
         )
 
@@ -132,12 +134,14 @@ class Study(Reportable):
         for name, caption in shown.items():
             if name in self.figures:
                 results.append(Chart(name, caption, self.figures[name]))
-            if name in self.tables and len(self.tables[name]):
-                results.append(self._table(name, caption))
+            if name in self.tables and name not in self.data_only and len(self.tables[name]):
+                first = not any(isinstance(block, Table) for block in results)
+                results.append(self._table(name, caption, first))
         files = [*(f"{name}.csv" for name in self.tables), *self.inputs]
         record: list[Block] = [f"The result folder holds {wording.listed([*files, SUMMARY_FILE])}."]
         if self.command:
-            record += ["To run it again from inside that folder:", Code(self.command)]
+            where = " from inside that folder" if ".toml" in self.command else ""
+            record += [f"To run it again{where}:", Code(self.command)]
         sections = [Section("Results", results)]
         if self.notes:
             sections.append(Section("Notes", [Bullets(self.notes)]))
@@ -150,6 +154,7 @@ def load_study(folder: str | Path) -> Study:
     """Read a study's folder back."""
     folder = Path(folder)
     manifest, contents = read_manifest(folder), read_stored(folder / STUDY_FILE)
+    contents.setdefault("data_only", [])
     for key, kind in (_TEXTS | {"figures": list, "inputs": list}).items():
         value: Any = contents.get(key)
         items = value.values() if isinstance(value, dict) else value

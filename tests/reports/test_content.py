@@ -8,6 +8,7 @@ import pytest
 import olg
 from olg.errors import InputError
 from olg.inputs.reform import Reform
+from olg.report.evaluation_figures import funded_ratio
 from olg.report.findings import findings, outcome
 from olg.report.numbers import cell_text
 from olg.report.paths import Paths, funded_fan
@@ -99,7 +100,7 @@ def test_a_closed_plans_ratio_is_cut_and_the_chart_says_so(evaluation):
     assert [bands.shape[1] for bands in fan.bands.values()] == [90, 41]
     assert "cut at year 41" in fan.cut
     assert "above 250%" in fan.cut
-    panel = replace(evaluation, fiscal_paths=table).plot("funded_ratio").axes[1]
+    panel = funded_ratio(replace(evaluation, fiscal_paths=table)).axes[1]
     assert panel.get_ylim()[1] == 250
     assert "Not shown" in panel.texts[0].get_text()
 

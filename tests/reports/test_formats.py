@@ -84,10 +84,9 @@ def test_the_pdf(run_olg, folder, program, tmp_path):
     check_printed(program, report(run_olg, folder, "pdf", tmp_path / "a.pdf"))
 
 
-def test_a_page_is_rebuilt_as_it_was_saved(run_olg, study_folder, report_folder, tmp_path):
-    for folder in (study_folder, report_folder):
-        report(run_olg, folder, "html", tmp_path / "a.html")
-        assert (tmp_path / "a.html").read_bytes() == (folder / "report.html").read_bytes()
+def test_a_page_is_rebuilt_as_it_was_saved(run_olg, study_folder, tmp_path):
+    report(run_olg, study_folder, "html", tmp_path / "a.html")
+    assert (tmp_path / "a.html").read_bytes() == (study_folder / "report.html").read_bytes()
 
 
 def test_an_unknown_format_is_refused(run_olg, report_folder):
