@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from olg.errors import InputError
-from olg.files import plain_json, write_json
+from olg.files import plain_json
 from olg.fiscal.budget import build_plan
 from olg.fiscal.fund import Fund
 from olg.fiscal.measures import CAREER_YEARS
@@ -23,14 +23,16 @@ from olg.inputs.loading import (
     EconomyLike,
     ReformLike,
     Settings,
+    economy_to_toml,
     load_economy,
     load_reform,
     parse_settings,
+    reform_to_toml,
 )
 from olg.inputs.regime import baseline_regime, reform_regime
 from olg.studies.fund_returns import Returns, choose_returns
-from olg.studies.fund_stress import SCENARIOS, liability_table, stress_paths, stress_summary
-from olg.studies.fund_tables import fan_table, require_between, save_tables
+from olg.studies.fund_stress import liability_table, stress_paths, stress_summary
+from olg.studies.fund_tables import fan_table, require_between
 
 MOST_YEARS, MOST_PATHS, MOST_POLICIES = 200, 10_000_000, 24
 _DEFAULT_YEARS, _DEFAULT_PATHS, _FEWEST_STRESS_YEARS = 50, 10_000, 30
@@ -59,6 +61,7 @@ class FundComparison:
     fans: pd.DataFrame
     risk_by_year: pd.DataFrame
     stress_by_year: pd.DataFrame
+    inputs: dict[str, str]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every table, by name."""
@@ -71,20 +74,10 @@ class FundComparison:
         return plain_json({"format_version": 1, **self.run, "notes": self.notes, **rows})
 
     def save(self, directory: str | Path) -> None:
-        """Write fund.json, the tables as CSV and the figures as PNG."""
-        from olg.report import funding_figures as draw
-        from olg.report.style import save_figure
+        """Write the result folder: the tables, the figures, the inputs and report.html."""
+        from olg.studies.fund_report import fund_study
 
-        write_json(Path(directory, "fund.json"), self.to_json())
-        save_tables(self.tables(), directory)
-        name = self.run["economy"]
-        figures = {
-            "fans": draw.fan_charts(self.fans, f"{name}: funding rules on common return paths"),
-            "risk": draw.risk_by_year(self.risk_by_year, name),
-            "stress": draw.stress_tests(self.stress_by_year, SCENARIOS, name),
-        }
-        for stem, figure in figures.items():
-            save_figure(figure, Path(directory, f"{stem}.png"))
+        fund_study(self).save(directory)
 
 
 def compare_funding(
@@ -156,6 +149,8 @@ def compare_funding(
         fans=fan_table(summaries),
         risk_by_year=pd.concat([_by_year(n, s) for n, s in summaries.items()], ignore_index=True),
         stress_by_year=stress,
+        inputs={"economy.toml": economy_to_toml(state)}
+        | ({} if reform is None else {"reform.toml": reform_to_toml(regime.reform)}),
     )
 
 

@@ -1,14 +1,12 @@
-"""What the funding studies share: checks on their options, fan tables and saving."""
+"""What the funding studies share: checks on their options, and fan tables."""
 
 import math
 from collections.abc import Mapping
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from olg.errors import InputError
-from olg.files import write_text
 from olg.fiscal.summary import PERCENTILES, Summary
 
 
@@ -36,14 +34,3 @@ def fan_table(summaries: Mapping[str, Summary]) -> pd.DataFrame:
         ],
         ignore_index=True,
     )
-
-
-def save_tables(tables: Mapping[str, pd.DataFrame], directory: str | Path) -> None:
-    """Write each table as NAME.csv, with no text that a spreadsheet would run as a formula."""
-
-    def as_text(cell: object) -> object:
-        return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@")) else cell
-
-    for name, table in tables.items():
-        text = table.map(as_text).to_csv(index=False, lineterminator="\n")
-        write_text(Path(directory, f"{name}.csv"), text)

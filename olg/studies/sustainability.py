@@ -8,9 +8,9 @@ import pandas as pd
 
 from olg.calibrate.ppd import read_ppd
 from olg.errors import InputError
-from olg.files import plain_json, write_json
+from olg.files import plain_json
 from olg.funding.closed_forms import sustainable_rate
-from olg.studies.fund_tables import require_between, save_tables
+from olg.studies.fund_tables import require_between
 
 _MONEY = ["contrib_tot", "expense_TotBenefits", "BegMktAssets_net", "payroll"]
 _RETURN = "InvestmentReturnAssumption_GASB"
@@ -41,6 +41,15 @@ class Sustainability:
             "large_failing": int((large & ~passes).sum()),
         }
 
+    def verdict(self) -> str:
+        """The counts, as a sentence."""
+        counts = self.counts()
+        basis = "their own assumed returns" if self.rate is None else f"a return of {self.rate:.2%}"
+        return (
+            f"{counts['passing']} of {counts['plans']} plans pass at {basis}, and "
+            f"{counts['large_passing']} of the {counts['large_plans']} above $10 billion."
+        )
+
     def to_json(self) -> dict[str, Any]:
         """The counts, then the rows."""
         run = {"format_version": 1, "year": self.year, "return": self.rate, "growth": self.growth}
@@ -51,13 +60,32 @@ class Sustainability:
         return plain_json(run | self.counts() | {"notes": self.notes} | rows)
 
     def save(self, directory: str | Path) -> None:
-        """Write sustainability.json, the tables as CSV and a figure."""
+        """Write the result folder: the tables, a figure and report.html."""
         from olg.report.funding_figures import sustainability_scatter
-        from olg.report.style import save_figure
+        from olg.results.study import Study
 
-        write_json(Path(directory, "sustainability.json"), self.to_json())
-        save_tables({"plans": self.plans, "left_out": self.left_out}, directory)
-        save_figure(sustainability_scatter(self.plans, self.year), Path(directory, "plans.png"))
+        shares = ("contribution_rate", "benefit_rate", "return", "sustainable_rate", "margin")
+        Study(
+            kind="sustainability",
+            title=f"Can the contribution rates of fiscal {self.year} last?",
+            sentences=[
+                self.verdict(),
+                "A plan passes if its contributions keep its assets growing as fast as payroll, "
+                f"at {self.growth:.1%} a year. They may still fall short of its liability.",
+            ],
+            tables={"plans": self.plans, "left_out": self.left_out},
+            captions={"plans": "Each plan's rates, as shares of payroll", "left_out": "Not tested"},
+            summary={
+                "year": self.year,
+                "return": self.rate,
+                "growth": self.growth,
+                **self.counts(),
+            },
+            notes=self.notes,
+            figures={"plans": lambda: sustainability_scatter(self.plans, self.year)},
+            labels={"asset_ratio": "Assets over payroll", "large": "Over $10 billion"},
+            formats={"asset_ratio": ".1f", **dict.fromkeys(shares, ".1%")},
+        ).save(directory)
 
 
 def sustainability(

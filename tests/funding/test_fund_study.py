@@ -14,6 +14,7 @@ from olg.fiscal.summary import PERCENTILES, summarize
 from olg.inputs.loading import load_economy
 from olg.inputs.reform import Reform
 from olg.inputs.regime import baseline_regime
+from olg.results import load
 from olg.studies.fund import compare_funding
 from olg.studies.sustainability import sustainability
 
@@ -166,9 +167,9 @@ def test_every_model_of_returns_runs(run_olg, returns):
 def test_a_plan_that_runs_off_is_saved(tmp_path):
     closure = Reform(levers=[{"lever": "close_plan"}])
     compare_funding("OK", "arc,two-gap", reform=closure, years=120, paths=50).save(tmp_path)
-    saved = json.loads((tmp_path / "fund.json").read_text())
-    assert [row["median_final_funded"] for row in saved["risk"]] == [None, None]
-    assert {path.stem for path in tmp_path.glob("*.png")} == {"fans", "risk", "stress"}
+    assert load(tmp_path).tables["risk"]["median_final_funded"].isna().tolist() == [True, True]
+    assert "Ever under 40% funded" in (tmp_path / "report.html").read_text()
+    assert {path.stem for path in tmp_path.glob("figures/*.png")} == {"fans", "risk", "stress"}
 
 
 @pytest.mark.parametrize(
@@ -202,11 +203,11 @@ def test_sustainability(run_olg, tmp_path):
     ]
     (tmp_path / "ppd.csv").write_text("\n".join(lines))
     command = ("sustainability", "--ppd", tmp_path / "ppd.csv", "--json", "--year")
-    found = json.loads(run_olg(*command, 2020, "--out", tmp_path)[1])
+    found = json.loads(run_olg(*command, 2020, "--out", tmp_path / "out")[1])
     assert (found["plans"], found["passing"]) == (2, 1)
     assert [plan["sustainable_rate"] for plan in found["by_plan"]] == pytest.approx([0.30, 0.18])
     assert found["left_out"] == [{"plan": "Blank", "reason": "no BegMktAssets_net"}]
-    assert "'=Sound" in (tmp_path / "plans.csv").read_text()
+    assert "'=Sound" in (tmp_path / "out/plans.csv").read_text()
     assert json.loads(run_olg(*command, 2020, "--return", 0.05)[1])["passing"] == 0
     assert run_olg(*command, 1999)[0] == 2
 

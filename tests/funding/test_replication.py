@@ -71,7 +71,8 @@ def test_json_and_figures(run_olg, tmp_path, paper):
     assert status == 0
     assert len(listed) == (FIGURES["paper"] == paper).sum()
     assert {row["within_tolerance"] for row in listed} == {True, None}
-    assert list(tmp_path.glob("*.png"))
+    assert list(tmp_path.glob("figures/*.png"))
+    assert f"olg replicate {paper}" in (tmp_path / "report.html").read_text()
 
 
 @pytest.mark.parametrize(

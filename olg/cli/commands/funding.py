@@ -59,6 +59,7 @@ def fund(
     from olg.inputs.loading import parse_settings
     from olg.studies.fund import compare_funding
 
+    _check(out)
     result = compare_funding(
         state,
         [*(policy or []), *context.args] or None,
@@ -78,7 +79,7 @@ def fund(
         print_json(result.to_json())
     else:
         _print_comparison(result)
-    print_notes([*result.notes, *([f"Tables and figures are in {out}."] if out else [])])
+    print_notes([*result.notes, *_saved(out)])
 
 
 def steady_state(
@@ -122,6 +123,7 @@ def sustainability(
     """Test, plan by plan, whether contribution rates can last."""
     from olg.studies import sustainability as study
 
+    _check(out)
     result = study.sustainability(ppd, year, rate, growth)
     if out is not None:
         result.save(out)
@@ -136,13 +138,19 @@ def sustainability(
             "passes": ("Passes", _yes),
         }
         _print(f"Contribution rates in fiscal {year}, as shares of payroll", result.plans, columns)
-        counts = result.counts()
-        basis = "their own assumed returns" if rate is None else f"a return of {rate:.2%}"
-        print_paragraph(
-            f"{counts['passing']} of {counts['plans']} plans pass at {basis}, and "
-            f"{counts['large_passing']} of the {counts['large_plans']} above $10 billion."
-        )
-    print_notes(result.notes)
+        print_paragraph(result.verdict())
+    print_notes([*result.notes, *_saved(out)])
+
+
+def _check(out: Path | None) -> None:
+    if out is not None:
+        from olg.results.folder import check_destination
+
+        check_destination(out)
+
+
+def _saved(out: Path | None) -> list[str]:
+    return [f"Saved in {out}; open {out / 'report.html'}."] if out else []
 
 
 def _number(pattern: str, unit: float = 1.0) -> Callable[[float], str]:

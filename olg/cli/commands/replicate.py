@@ -39,8 +39,8 @@ def replicate(
     from olg.results.folder import check_destination
     from olg.studies.replicate import replicate as run
 
-    if out is not None and paper.lower().startswith("pandolfo"):
-        check_destination(out)  # it takes a while, and replaces its folder whole
+    if out is not None:
+        check_destination(out)
     options = {"ppd": ppd, "paths": paths, "seed": seed, "smoothing_years": smoothing_years}
     with progress_display() as progress:
         result = run(paper, progress=progress, **options)

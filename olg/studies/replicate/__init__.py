@@ -2,6 +2,8 @@
 
 import importlib
 import inspect
+import shlex
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -36,4 +38,5 @@ def replicate(paper: str, *, progress: Progress = silent, **options: Any) -> Rep
         raise InputError(
             f"{name} does not use the option {unused[0]}. It takes: {', '.join(known) or 'none'}."
         )
-    return run(**given)
+    flags = (f"--{key.replace('_', '-')}={value}" for key, value in given.items())
+    return replace(run(**given), command=shlex.join(["olg", "replicate", name, *flags]))

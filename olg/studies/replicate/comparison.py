@@ -1,5 +1,6 @@
 """Sets our figures beside a paper's."""
 
+import json
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -8,10 +9,9 @@ from typing import Any
 
 import pandas as pd
 
-from olg.files import plain_json, write_json
+from olg.files import plain_json
 from olg.inputs.toml_text import read_toml
 from olg.resources import data_directory
-from olg.studies.fund_tables import save_tables
 
 Measures = Mapping[str, Callable[..., float]]
 
@@ -29,19 +29,41 @@ class Replication:
     series: dict[str, pd.DataFrame] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     draw: Callable[[], Mapping[str, Any]] = dict
+    command: str = ""
 
     def to_json(self) -> list[dict[str, Any]]:
         """The rows."""
         return plain_json(self.rows.to_dict("records"))
 
     def save(self, directory: str | Path) -> None:
-        """Write the comparison as JSON and CSV, the series as CSV and the figures as PNG."""
-        from olg.report.style import save_figure
+        """Write the result folder: the comparison, the series, the figures and report.html."""
+        from olg.report.wording import heading, listed
+        from olg.results.study import Study
 
-        write_json(Path(directory, "comparison.json"), self.to_json())
-        save_tables({"comparison": self.rows, **self.series}, directory)
-        for name, figure in self.draw().items():
-            save_figure(figure, Path(directory, f"{name}.png"))
+        rows, figures = self.rows, self.draw()
+        verdicts = [f"{count} “{name}”" for name, count in rows["verdict"].value_counts().items()]
+        reasons = [reason for reason in rows["reason"].unique() if reason]
+        marks = {reason: f" [{number}]" for number, reason in enumerate(reasons, 1)}
+        shown = rows[["exhibit", "quantity", "inputs", "printed", "ours", "unit"]].assign(
+            verdict=rows["verdict"] + rows["reason"].map(lambda reason: marks.get(reason, ""))
+        )
+        Study(
+            kind="replication",
+            title=self.title,
+            sentences=[
+                f"Of {len(rows)} published figures, the verdicts are {listed(verdicts)}.",
+                *self.notes,
+            ],
+            tables={"comparison": rows, "side_by_side": shown, **self.series},
+            captions={name: heading(name) for name in figures}
+            | {"side_by_side": "Published figures and ours"},
+            data_only=list(self.series),
+            notes=[f"{mark.strip()} {reason}" for reason, mark in marks.items()],
+            figures=figures,
+            labels={"printed": "Published"},
+            inputs={"comparison.json": json.dumps(self.to_json(), indent=1) + "\n"},
+            command=self.command,
+        ).save(directory)
 
 
 def compare(paper: str, measures: Measures, if_absent: str = "") -> pd.DataFrame:
