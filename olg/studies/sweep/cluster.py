@@ -1,9 +1,11 @@
 """Runs batches on a Dask cluster."""
 
+import logging
 import time
 from collections import deque
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
+from contextlib import contextmanager
 from typing import Any
 
 from olg.errors import InputError, OlgError
@@ -37,7 +39,7 @@ def run_on_cluster(
             f"Cannot reach a Dask scheduler at '{address}' ({error}). Give the address that "
             "`dask scheduler` prints, such as tcp://127.0.0.1:8786."
         ) from None
-    with client:
+    with _closing_quietly(client):
         # Dask blames a death on every task that the worker held, so suspects get a turn alone.
         suspects: list[Batch] = []
         owners = {position: batch for batch in batches for position in batch.reforms}
@@ -51,6 +53,20 @@ def run_on_cluster(
         for batch in suspects:
             for position, outcome in _outcomes(client, [batch], options, progress):
                 yield position, died if outcome is None else outcome
+
+
+@contextmanager
+def _closing_quietly(client: Any) -> Iterator[None]:
+    """A client whose scheduler is gone logs a long traceback, which our message replaces."""
+    try:
+        yield
+    finally:
+        logger = logging.getLogger("distributed.client")
+        was_disabled, logger.disabled = logger.disabled, True
+        try:
+            client.close()
+        finally:
+            logger.disabled = was_disabled
 
 
 def _outcomes(
