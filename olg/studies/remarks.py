@@ -59,6 +59,8 @@ def _idle(baseline: Budget, budget: Budget) -> Iterator[str]:
             return None  # these levers cannot stand without the others
 
     for position, lever in enumerate(reform.levers):
+        if isinstance(lever, levers.FreezeCola) and not _starts_suspended(budget):
+            continue  # it has a note of its own
         without = under(*reform.levers[:position], *reform.levers[position + 1 :])
         if without is None or not _same_for_people(budget, without):
             continue

@@ -1,5 +1,6 @@
 """olg sweep."""
 
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -119,7 +120,7 @@ def _run_notes(result: "Sweep") -> list[str]:
     """The runs' own notes, each once, with the runs that it is about."""
     from olg.results.folder import SUMMARY_FILE, read_stored
 
-    places: dict[str, dict[str, None]] = {}
+    groups: dict[str, dict[str, str]] = {}  # notes alike but for a percentage, by place
     for run in result.summary["runs"]:
         if run["status"] == "done":
             for note in read_stored(result.folder / run["folder"] / SUMMARY_FILE)["notes"]:
@@ -127,11 +128,13 @@ def _run_notes(result: "Sweep") -> list[str]:
                     place, note = run["state"], "See `olg show` for cautions on the calibration."
                 else:
                     place = f"{run['state']} {run['reform']}"
-                places.setdefault(note, {})[place] = None
+                groups.setdefault(re.sub(r"[\d.]+%", "", note), {}).setdefault(place, note)
     notes = []
-    for note, where in places.items():
-        more = f" and {len(where) - _MOST_PLACES} more" if len(where) > _MOST_PLACES else ""
-        notes.append(f"{', '.join(list(where)[:_MOST_PLACES])}{more}: {note}")
+    for group in groups.values():
+        places, texts = list(group), list(group.values())
+        more = f" and {len(places) - _MOST_PLACES} more" if len(places) > _MOST_PLACES else ""
+        whose = f" (Figures are for {places[0]}.)" if len(set(texts)) > 1 else ""
+        notes.append(f"{', '.join(places[:_MOST_PLACES])}{more}: {texts[0]}{whose}")
     if len(notes) > _MOST_NOTES:
         notes[_MOST_NOTES:] = [f"{len(notes) - _MOST_NOTES} more notes are in the runs' results."]
     return notes
