@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from olg.report.document import Table
 
-_PADDING, _LONGEST_WORD = 3, 28
+_PADDING, _LONGEST_WORD, _LONGEST_CELL = 3, 28, 600
 
 
 @dataclass(frozen=True)
@@ -17,9 +17,14 @@ class Piece:
     widths: list[float]
 
 
+def _shortened(text: str) -> str:
+    """A row cannot be taller than a page."""
+    return text if len(text) <= _LONGEST_CELL else f"{text[:_LONGEST_CELL]} [cut for print]"
+
+
 def pieces(table: Table, characters: int) -> list[Piece]:
     """The table with long text wrapped or, if still too wide, split with its labels repeated."""
-    rows, numeric = table.texts(), table.numeric()
+    rows, numeric = [list(map(_shortened, row)) for row in table.texts()], table.numeric()
     least, most = [], []
     for at, name in enumerate(table.header):
         cells = [row[at] for row in rows]

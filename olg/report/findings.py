@@ -50,10 +50,11 @@ def findings(result: Record) -> list[str]:
 def _workers(result: Record) -> list[str]:
     gains = result.summary["welfare_pct"]
     dollars = result.summary.get("welfare_dollars", {}).get("workers", {})
+    total = sum(dollars.values()) if dollars else None
     public, private = (outcome(gains[s], dollars.get(s)) for s in ("public", "private"))
     return [
         f"On average, today's public workers {public} and today's private workers {private}.",
-        f"Taken together, they {outcome(gains['statewide'])}.",
+        f"Taken together, they {outcome(gains['statewide'], total)}.",
         "Percentages are of what people can spend in every remaining year of life"
         + ("; dollars are totals in present value." if dollars else "."),
     ]

@@ -93,3 +93,9 @@ def test_an_unknown_format_is_refused(run_olg, report_folder):
     status, _, error = run_olg("report", report_folder, "--format", "xls")
     assert status == 2
     assert "Did you mean 'xlsx'?" in error
+
+
+def test_a_cell_longer_than_a_page_is_cut_with_a_mark(program, tmp_path):
+    study = Study("test", "Title", [], {"long": pd.DataFrame({"text": ["word " * 3000]})})
+    (path,) = study.write_report(tmp_path / "a.pdf", "pdf")
+    assert "[cut for print]" in " ".join(output(program("pdftotext"), path, "-").split())
