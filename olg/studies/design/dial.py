@@ -92,7 +92,7 @@ def _numbers(lever: str) -> dict[str, FieldInfo]:
 
 def _resolve(typed: str, reform: Reform, funding: Funding) -> str:
     """The `lever.key` that a user means."""
-    pulled = {lever.lever: lever.model_dump() for lever in reform.levers}
+    pulled: dict[str, Any] = {lever.lever: lever.model_dump() for lever in reform.levers}
     in_use = [key for key in _numbers(_POLICY) if key.split(".")[1] in funding.settings_in_use()]
     aliases = {key.replace(_POLICY, "funding"): key for key in in_use}
     for alias, key in _SET_BY.items():

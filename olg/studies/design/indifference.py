@@ -4,6 +4,7 @@ This compares levels of welfare, in which grid errors do not cancel as they do i
 Lives under a constant tax are therefore solved one level of accuracy finer than usual.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -264,7 +265,7 @@ def _variances(choice: _Choice, multiple: float | None) -> dict[str, float | Non
     return dict(zip(names, (round(x, 10) for x in (multiple, *variances)), strict=True))
 
 
-def _reform(economy: Economy, answer: dict[str, object]) -> Reform:
+def _reform(economy: Economy, answer: Mapping[str, object]) -> Reform:
     risk = {key: answer[f"public_{key}"] for key in _KEYS}
     return Reform.model_validate(
         {

@@ -80,7 +80,9 @@ class Ledger:
         years = entry[:, None] + np.arange(self.working)
         wages = pay[:, YOUNGEST_TODAY + entry, : self.working] / (1 + self.safe_rate) ** years
         relief = (wages - wages.sum(axis=2, keepdims=True) * felt[:, None]).sum(axis=0)
-        return np.bincount(np.minimum(years, self.last_year + 1).ravel(), relief.ravel())
+        return np.bincount(np.minimum(years, self.last_year + 1).ravel(), relief.ravel()).astype(
+            float
+        )
 
     def by_year(self, by_age: FloatArray) -> FloatArray:
         """[..., cohort, working age] laid out as [..., cohort, year], with zeros elsewhere."""

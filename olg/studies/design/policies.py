@@ -23,7 +23,7 @@ _METHODS = {"amortization_method": ("level_dollar", "level_percent")}
 _BASES = {"return_basis": ("discount_rate", "expected_return")}
 # A candidate spells these out, or it would take them over from the state's present rule. Closed
 # periods are not searched: they end in a balloon payment, and are a timetable more than a rule.
-_IN_FULL = {"commitment": (1.0,), "amortization_period": ("open",)}
+_IN_FULL: dict[str, tuple[Any, ...]] = {"commitment": (1.0,), "amortization_period": ("open",)}
 
 LADDERS: dict[str, dict[str, tuple[Any, ...]]] = {
     CURRENT_RULE: {},

@@ -102,8 +102,8 @@ def publish(
     inputs = {"economy.toml": economy_to_toml(baseline.economy)}
     if given is not None:
         inputs["reform.toml"] = reform_to_toml(given)
-    name, *options = [*arguments, "--accuracy", accuracy, "--seed", baseline.seed]
-    command = shlex.join(["olg", "design", name, *inputs, *map(str, options)])
+    name, *options = map(str, [*arguments, "--accuracy", accuracy, "--seed", baseline.seed])
+    command = shlex.join(["olg", "design", name, *inputs, *options])
     notes = list(dict.fromkeys(notes))
     if reform is not None:
         inputs[DESIGNED_FILE] = reform_to_toml(reform)

@@ -8,6 +8,7 @@ few cohorts and at the market's, on the same draws for every policy. Other cohor
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from olg.arrays import FloatArray
 from olg.fiscal.fund import Fund
@@ -75,7 +76,7 @@ class Screen:
         outcome = self._ledger.outcome(gains, new.priced_tax - old.priced_tax, stranded)
         return outcome, new.funded_ratio, new.highest_tax
 
-    def _by_world(self, table: FloatArray) -> FloatArray:
+    def _by_world(self, table: FloatArray) -> NDArray[np.float32]:
         """[sector, cohort, world, year] times each cohort's weights, as a matrix."""
         weighted = (table * self._mix[:, :, None]).astype(np.float32)
         return weighted.reshape(len(SECTORS) * len(self._mix), -1)

@@ -118,7 +118,7 @@ def _risky_effects(calm: CalmLives, income: FloatArray, wage: FloatArray) -> Flo
             return np.ones((len(scores), 2, 1))
         nodes = 2 * (working - age)
         weights = np.tile(np.eye(nodes, nodes - 2, -2), (len(scores), 1, 1))
-        weights[:, :2, :2] = [[1, 0], [1 - _PERSISTENCE, _PERSISTENCE]]
+        weights[:, :2, :2] = np.array([[1, 0], [1 - _PERSISTENCE, _PERSISTENCE]])
         weights[:, 2:4, 0], weights[:, 2:4, 1] = 1 - hit, hit
         return weights
 
