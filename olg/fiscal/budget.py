@@ -60,7 +60,7 @@ def build_budget(regime: Regime, horizon: int, baseline: Budget | None = None) -
     if baseline is None:
         plan = replace(plan, current_contribution=_required_today(plan, regime))
     rule, above_cap = build_rule(economy.funding), economy.plan.above_cap
-    if above_cap == "refund" or regime.lever(CapSurplus):
+    if above_cap == "refund" or regime.lever(CapSurplus) is not None:
         fund = Fund(plan, rule)
     else:
         fund = SetAsideFund(plan, rule, holiday=above_cap == "holiday")

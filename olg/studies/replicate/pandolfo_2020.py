@@ -15,7 +15,7 @@ from olg.progress import Progress, silent
 from olg.results.evaluation import Evaluation
 from olg.results.study import Study
 from olg.studies.fund_tables import require_between
-from olg.studies.replicate.comparison import Replication, compare
+from olg.studies.replicate.comparison import Measures, Replication, compare
 from olg.studies.replicate.pandolfo_2020_inputs import CENTRAL, CHOICES
 from olg.studies.replicate.pandolfo_2020_range import AFTERWARDS, GROUPS, Oklahoma, range_table
 from olg.studies.replicate.pandolfo_runs import solve_all
@@ -216,7 +216,7 @@ def _rows(results: dict[str, Evaluation], series: dict[str, pd.DataFrame]) -> pd
         ("Closure in other states", f"statewide gain, {label} state", "%", statewide.quantile(q))
         for label, q in (("lowest", 0.0), ("median", 0.5), ("highest", 1.0))
     ]
-    measures = {"gain": gain, "young_less_old": young_less_old, "tax_change": tax_change}
+    measures: Measures = {"gain": gain, "young_less_old": young_less_old, "tax_change": tax_change}
     checked = compare(PAPER, measures)
     return pd.DataFrame(
         [*checked.to_dict("records"), *(_unchecked(*row) for row in ours_alone)],

@@ -62,12 +62,13 @@ def range_table(oklahoma: Oklahoma, progress: Progress) -> pd.DataFrame:
         progress("Oklahoma: inputs combined", done, len(extremes))
         cases.append(("combined", _describe(inputs), oklahoma.under(inputs)))
     wages = {"wages.profile": wage_profile(65)}
-    for label, settings in {
+    trials: dict[str, dict[str, Any]] = {
         "pension": _PENSION,
         "Social Security": _SOCIAL_SECURITY,
         "pension and Social Security": _PENSION | _SOCIAL_SECURITY,
         "pension, Social Security and wages": _PENSION | _SOCIAL_SECURITY | wages,
-    }.items():
+    }
+    for label, settings in trials.items():
         cases.append((AFTERWARDS, f"authors' 2022 {label}", oklahoma.with_settings(settings)))
     return pd.DataFrame(
         {"kind": kind, "case": case, "reform": reform, **result.summary["welfare_pct"]}

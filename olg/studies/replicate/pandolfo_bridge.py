@@ -17,14 +17,15 @@ from olg.studies.replicate.pandolfo_bridge_steps import START, STEPS, economies_
 from olg.studies.replicate.pandolfo_runs import solve_all
 
 END = list(STEPS)[-1]
+_SECTORS = GROUPS[:2]
 _REFORMS = {"closed": "Closure", "hybrid": "The hybrid", "cola": "The COLA freeze"}
 _LABELS = {
-    "theirs": "Mean, their settings",
-    "ours": "Mean, ours",
-    "gaining_theirs": "States that gain, their settings",
-    "gaining_ours": "States that gain, ours",
+    "theirs": "Their settings",
+    "ours": "Our settings",
+    "gaining_theirs": "Gaining, theirs",
+    "gaining_ours": "Gaining, ours",
     "largest_step": "Largest step in the sample",
-    **{f"{name}_{group}": f"{name}: {group}" for name in _REFORMS for group in GROUPS},
+    **{f"{name}_{group}": f"{name}: {group}" for name in _REFORMS for group in _SECTORS},
 }
 
 
@@ -88,7 +89,8 @@ def _study(runs: pd.DataFrame, sampled: list[str], notes: list[str]) -> Study:
                 index="state", columns="step", values=group
             )
             path = gains.loc[sampled, [START, *STEPS]].mean()
-            columns[f"{reform}_{group}"] = path
+            if group in _SECTORS:
+                columns[f"{reform}_{group}"] = path
             pairs = pd.DataFrame({"published": gains[START], "ours": gains[END]})
             ends.append(
                 {
@@ -113,10 +115,11 @@ def _study(runs: pd.DataFrame, sampled: list[str], notes: list[str]) -> Study:
     return Study(
         kind="bridge",
         title="From the settings of Pandolfo and Winkelmann (2022) to ours",
-        sentences=[_sentence(end) for end in ends if end["group"] != "statewide"],
+        sentences=[_sentence(end) for end in ends],
         tables={"ends": pd.DataFrame(ends), "steps": steps, "runs": runs},
         captions={
-            "ends": "Both ends, in every state: welfare gain, % of consumption",
+            "ends": "Both ends, in every state: mean gain, % of consumption, and the number of "
+            "states gaining",
             "bridge": "Mean gain in the sample after each step",
             "steps": "Mean gain in the sample after each step, % of consumption",
         },
@@ -130,9 +133,9 @@ def _study(runs: pd.DataFrame, sampled: list[str], notes: list[str]) -> Study:
 
 def _sentence(end: dict[str, Any]) -> str:
     same = np.sign(end["theirs"]) == np.sign(end["ours"])
-    step = end["largest_step"]
+    step, who = end["largest_step"], end["group"].replace("statewide", "all")
     return (
-        f"{_REFORMS[end['reform']]}, {end['group']} workers: the mean gain "
+        f"{_REFORMS[end['reform']]}, {who} workers: the mean gain "
         f"{'keeps its' if same else 'changes'} sign, going from {end['theirs']:+.2f}% under their "
         f"settings to {end['ours']:+.2f}% under ours. It is positive in {end['gaining_theirs']} "
         f"and then {end['gaining_ours']} of {end['states']} states. The largest step is "
