@@ -17,7 +17,7 @@ HOSTILE = '=1+1 </script><script>window.ran=1</script> 50% & $x_1 \\end{table} {
 
 @pytest.fixture(scope="session")
 def version_1():
-    """Folders as olg 0.1.0 saved them, with rounded paths. Never rebuild them: add a version."""
+    """Folders as olg 0.1.0 saved them, with rounded paths and no pages. Never rebuild them."""
     return VERSION_1
 
 
