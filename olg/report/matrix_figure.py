@@ -17,7 +17,9 @@ _UNSOLVED = {"contradictory": "conflict", "failed": "failed"}
 
 
 def _labels(names: list[str], width: int) -> list[str]:
-    return [textwrap.fill(printable(name), width, max_lines=4, placeholder="…") for name in names]
+    spaced = (printable(name).replace(":", ": ").replace("=", "= ") for name in names)
+    wrapped = (textwrap.fill(name, width, max_lines=4, placeholder="…") for name in spaced)
+    return [label.replace("= ", "=") for label in wrapped]
 
 
 @house_style()
@@ -40,7 +42,7 @@ def heat_maps(welfare: pd.DataFrame, measures: Mapping[str, str]) -> Figure:
             text = cell_text(value, "+$" if in_dollars else "+.2f")
             text = _UNSOLVED.get(status[row, place], text)
             axes.text(place + 0.5, row + 0.5, text, ha="center", va="center", size=8.5, color=BLACK)
-        axes.set_xticks(np.arange(shape[1]) + 0.5, _labels(policies, 14), size=8.5)
+        axes.set_xticks(np.arange(shape[1]) + 0.5, _labels(policies, 16), size=8.5)
         axes.set_yticks(np.arange(shape[0]) + 0.5, _labels(reforms, 26), size=9)
         axes.set_title(f"{title} {'(present value)' if in_dollars else 'of consumption'}")
         axes.invert_yaxis()
