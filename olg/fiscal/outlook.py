@@ -49,7 +49,7 @@ def survey(budget: Budget, lattice: Lattice, last_year: int, paths: int, seed: i
     fund, plan, years = budget.fund, budget.fund.plan, np.arange(last_year + 1)[:, None]
     random = np.random.default_rng([seed, 3])
     real = list(sample_years(fund, last_year, np.zeros(paths), random))
-    bad = [d.tax_rate.mean() for d in sample_years(fund, last_year, np.ones(paths), random)]
+    bad = [d.tax_rate.mean() for d in sample_years(fund, last_year, np.ones(paths // 4), random)]
 
     assets = np.array([decision.position.assets for decision in real])
     contingent = lattice.variant is not None

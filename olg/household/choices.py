@@ -131,11 +131,19 @@ def choose_consumption(
         total[i] = weight_now * now + (1.0 - weight_now) * later[i]
         marginal[i] *= weight_now  # the envelope condition
     value, slope = equivalent(total, marginal, risk_aversion)
-    table = np.empty((later.size, 4))
+    table = np.zeros((later.size, 6))
     i = np.uint64(0)
     for _ in range(later.size // savings.size):
-        for amount in savings:
-            table[i, 0], table[i, 1], table[i, 2] = amount + consumption[i], value[i], slope[i]
-            table[i, 3] = (1.0 - weight_now) * later[i]
+        for point in range(savings.size):
+            cash = savings[point] + consumption[i]
+            table[i, 0], table[i, 1], table[i, 2] = cash, value[i], slope[i]
+            table[i, 5] = (1.0 - weight_now) * later[i]
+            if point > 0:  # the last knot keeps a straight line
+                left = i - ONE
+                per_width = 1.0 / (cash - table[left, 0])
+                chord = (value[i] - value[left]) * per_width
+                cubic = slope[left] + slope[i] - 2.0 * chord
+                table[left, 3] = (chord - slope[left] - cubic) * per_width
+                table[left, 4] = cubic * per_width * per_width
             i += ONE
     return table

@@ -7,10 +7,11 @@ import numpy as np
 
 from olg.arrays import FloatArray, IntArray
 from olg.compiled import kernel
-from olg.household.expectations import add_income
-from olg.household.interpolation import ONE, hermite, locate
+from olg.household.expectations import add_income, value_of_cash
+from olg.household.interpolation import ONE, blend, hermite, locate
 from olg.household.problem import Problem
-from olg.household.solver import Policy, lifetime_value
+from olg.household.solver import Policy
+from olg.household.utility import equivalent
 from olg.sampling import even_normals
 
 WAGE_GROUPS = 5
@@ -29,6 +30,10 @@ class Lives:
     level: FloatArray
     log_level: FloatArray
     group: IntArray
+
+    def first(self, count: int) -> "Lives":
+        """Some of the lives. The first power of two of them is an even sample too."""
+        return Lives(**{name: values[:, :count] for name, values in vars(self).items()})
 
 
 @lru_cache(maxsize=2)
@@ -178,6 +183,32 @@ def _weights_on_grid(
     return weights
 
 
+@kernel
+def _average(
+    table: FloatArray,
+    income: FloatArray,
+    weight_now: float,
+    knots: FloatArray,
+    to_income_unit: FloatArray,
+    shocks: FloatArray,
+    chances: FloatArray,
+    weights: FloatArray,
+    risk_aversion: float,
+) -> FloatArray:
+    cash = add_income(knots, to_income_unit, income, shocks)
+    level, marginal = value_of_cash(table, weight_now, cash, risk_aversion)
+    value, slope = equivalent(level, marginal, risk_aversion)
+    value, slope = blend(chances, value), blend(chances, slope)
+    length = value.size // income.size
+    averages = np.zeros((income.size, weights.shape[0]))
+    for node in range(income.size):
+        for i in range(length):
+            here, rise = value[node * length + i], slope[node * length + i]
+            for k in range(weights.shape[0]):
+                averages[node, k] += weights[k, i] * here + weights[k, length + i] * rise
+    return averages
+
+
 class Averager:
     """Averages solutions of one problem over one set of lives.
 
@@ -198,14 +229,12 @@ class Averager:
                 grid.knots, grid.scale, grid.cells,
                 self._problem.log_levels[: stage.to_income_unit.size],
             ).reshape(2 * WAGE_GROUPS, -1)  # fmt: skip
-        cash = add_income(grid.knots, stage.to_income_unit, policy.income, shock.values)
-        nodes = len(policy.income)
-        on_grid = [
-            np.einsum("d,dnk->nk", shock.chances[0], table.reshape(len(cash), nodes, -1))
-            for table in lifetime_value(self._problem, policy, cash)
-        ]
-        averages = np.einsum("nk,gk->ng", np.hstack(on_grid), self._weights[age])
-        return averages.reshape(nodes, 2, WAGE_GROUPS)
+        averages = _average(
+            policy.table, policy.income, self._problem.household.weights_now[age],
+            grid.knots, stage.to_income_unit, shock.values, shock.chances,
+            self._weights[age], self._problem.risk_aversion,
+        )  # fmt: skip
+        return averages.reshape(-1, 2, WAGE_GROUPS)
 
 
 def share_off_grid(problem: Problem, lives: Lives) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 
 from olg.arrays import FloatArray, IntArray
 from olg.compiled import kernel
-from olg.household.interpolation import LEAST_SLOPE, ONE, blend, hermite, locate, rising_hermite
+from olg.household.interpolation import LEAST_SLOPE, ONE, blend, hermite, locate
 from olg.household.utility import exponential, logarithm, utility
 
 
@@ -18,38 +18,39 @@ def value_of_cash(
 ) -> tuple[FloatArray, FloatArray]:
     """Lifetime utility and its slope at `cash` [draw, node, level, point].
 
-    `table` is [node, level, knot, 4]: cash, value, the value's slope, and the weighted utility of
-    later years. Below its first knot the household spends everything, and utility is exact.
+    `table` is [node, level, knot, 6]: cash, the four coefficients of the cubic that starts there,
+    and the weighted utility of later years. Below its first knot the household spends everything,
+    and utility is exact.
     """
     draws, nodes, levels, points = cash.shape
-    last_cell = np.uint64(table.shape[2] - 2)
+    rows, knots = table.shape[1], table.shape[2]
+    flat, queries = table.reshape(-1), cash.reshape(-1)
     value, slope, later = np.empty(cash.size), np.empty(cash.size), np.empty(cash.size)
     cells = np.zeros(points, np.uint64)  # neighbouring rows are alike, so searches are short
-    at = np.uint64(0)
-    for draw in range(np.uint64(draws)):
-        for node in range(np.uint64(nodes)):
-            for level in range(np.uint64(levels)):
-                row = min(level, np.uint64(table.shape[1] - 1))
+    at, stride, last = np.uint64(0), np.uint64(6), np.uint64(6 * (knots - 1))
+    for _ in range(draws):
+        for node in range(nodes):
+            for level in range(levels):
+                row = np.uint64(6 * knots * (node * rows + min(level, rows - 1)))
+                threshold = flat[row]
                 for point in range(np.uint64(points)):
-                    x = cash[draw, node, level, point]
-                    if x < table[node, row, 0, 0]:
-                        value[at], slope[at], later[at] = x, -1.0, table[node, row, 0, 3]
+                    x = queries[at]
+                    if x < threshold:
+                        value[at], slope[at], later[at] = x, -1.0, flat[row + np.uint64(5)]
                     else:
                         k = cells[point]
-                        while k < last_cell and x >= table[node, row, k + ONE, 0]:
-                            k += ONE
-                        while x < table[node, row, k, 0]:
-                            k -= ONE
+                        while k < last and x >= flat[row + k + stride]:
+                            k += stride
+                        while x < flat[row + k]:
+                            k -= stride
                         cells[point] = k
-                        start = table[node, row, k, 0]
-                        value[at], slope[at], _ = rising_hermite(
-                            x - start,
-                            table[node, row, k + ONE, 0] - start,
-                            table[node, row, k, 1],
-                            table[node, row, k + ONE, 1],
-                            table[node, row, k, 2],
-                            table[node, row, k + ONE, 2],
-                        )
+                        k += row
+                        t, linear = x - flat[k], flat[k + np.uint64(2)]
+                        cubic = t * flat[k + np.uint64(4)]
+                        bend = flat[k + np.uint64(3)] + cubic
+                        mean_slope = linear + t * bend
+                        value[at] = flat[k + ONE] + t * mean_slope
+                        slope[at] = max(mean_slope + t * (bend + cubic), 0.02 * linear)
                     at += ONE
     total, marginal = utility(value, risk_aversion)
     for i in range(total.size):

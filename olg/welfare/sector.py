@@ -75,38 +75,39 @@ class Sector:
         seed: int,
     ) -> None:
         self._tax, self._accuracy, self._working = tax, accuracy, household.working_years
-        wage = baseline.wage[YOUNGEST_TODAY]
-        income = wage * (1 - tax) + baseline.retirement[0, YOUNGEST_TODAY]
-        problem, prospects = discretize(household, accuracy.calm), sure_prospects(income)
+        self._wage = baseline.wage[YOUNGEST_TODAY]
+        self._income = self._wage * (1 - tax) + baseline.retirement[0, YOUNGEST_TODAY]
+        problem, prospects = discretize(household, accuracy.calm), sure_prospects(self._income)
         policies = solve(problem, prospects, 0)
         ages = AGES if everyone else self._working
-        lives = simulate_lives(problem, policies, ages, accuracy.lives, seed)
-        self._fine = CalmLives(problem, lives)
-        self._fine.remember(income, policies)
-        self._coarse = CalmLives(discretize(household, accuracy.risky), lives)
-        self._lives, self._baseline = lives, baseline
-        self.tax_weights = self._coarse.tax_weights(income, wage)
-        self.off_grid = share_off_grid(problem, lives)
-        checked = np.linspace(0, self._working - 1, 4).astype(int)
+        self.lives = simulate_lives(problem, policies, ages, accuracy.lives, seed)
+        self._prepare(household)
+        self._fine.remember(self._income, policies)
+        self.off_grid = share_off_grid(problem, self.lives)
+        checked = np.linspace(0, self._working - 1, 3).astype(int)
         self.euler_errors = np.concatenate(
-            [euler_errors(problem, policies, prospects, lives, age) for age in checked]
+            [euler_errors(problem, policies, prospects, self.lives, age) for age in checked]
         )
+
+    def _prepare(self, household: Household) -> None:
+        accuracy = self._accuracy
+        few = self.lives.first(max(256, accuracy.lives // 4))  # enough for ratios
+        self._fine = CalmLives(discretize(household, accuracy.calm), self.lives)
+        self._coarse = CalmLives(discretize(household, accuracy.risky), few)
+        rough = CalmLives(discretize(household, accuracy.marginal), few)
+        self.tax_weights = rough.tax_weights(self._income, self._wage)
 
     def facing(self, persistent_variance: float, transitory_variance: float) -> "Sector":
         """The same people, with the wealth and wage levels they have, under other wage risk."""
-        old = self._fine.problem.household
-        new = replace(
-            old,
-            persistent_variance=persistent_variance,
-            transitory_variance=transitory_variance,
-            past_persistent_variance=old.persistent_variance,
+        old, changed = self._fine.problem.household, copy(self)
+        changed._prepare(
+            replace(
+                old,
+                persistent_variance=persistent_variance,
+                transitory_variance=transitory_variance,
+                past_persistent_variance=old.persistent_variance,
+            )
         )
-        changed = copy(self)
-        changed._fine = CalmLives(discretize(new, self._accuracy.calm), self._lives)
-        changed._coarse = CalmLives(discretize(new, self._accuracy.risky), self._lives)
-        wage = self._baseline.wage[YOUNGEST_TODAY]
-        income = wage * (1 - self._tax) + self._baseline.retirement[0, YOUNGEST_TODAY]
-        changed.tax_weights = changed._coarse.tax_weights(income, wage)
         return changed
 
     def welfare(self, incomes: Incomes, lattice: Lattice, cohorts: Cohorts) -> Welfare:
@@ -120,8 +121,9 @@ class Sector:
             risky = self._on_lattice(incomes, lattice, cohort, calm[cohort])
             return np.log(risky / self._coarse.welfare(calm[cohort], age_today(cohort))[0])
 
+        # A risk to the pension bends sharply with age near retirement.
         for generation, solved in (
-            (cohorts.workers, self._accuracy.cohorts),
+            (cohorts.workers, self._accuracy.cohorts + 5 * (len(incomes.retirement) > 1)),
             (cohorts.entrants, self._accuracy.entrants),
         ):
             if len(generation):
@@ -147,7 +149,7 @@ class Sector:
         calm = self._calm_incomes(incomes, lattice)[cohort]
         prospects, start = self._prospects(incomes, lattice, cohort, calm)
         policies = solve(self._coarse.problem, prospects, age, start)
-        return euler_errors(self._coarse.problem, policies, prospects, self._lives, age)
+        return euler_errors(self._coarse.problem, policies, prospects, self.lives, age)
 
     def _calm_incomes(self, incomes: Incomes, lattice: Lattice) -> FloatArray:
         """[cohort, age] under the constant tax, with pensions at their means."""
