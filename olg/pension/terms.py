@@ -109,7 +109,7 @@ def _fading(entry: IntArray, by_age: int | None) -> FloatArray:
     """One for those who are 20 in year 0 or enter later, falling evenly to zero at `by_age`."""
     if by_age is None:
         return np.ones(len(entry))
-    return np.clip(1 + entry.astype(float) / (by_age - FIRST_AGE), 0.0, 1.0)
+    return np.clip(1 + entry / (by_age - FIRST_AGE), 0, 1)
 
 
 def _pay_scale(regime: Regime, horizon: int) -> FloatArray:
@@ -143,4 +143,4 @@ def _real_value(regime: Regime, horizon: int) -> FloatArray:
         for share in (freeze.indexation, freeze.indexation_after)
     )
     yearly = np.where(years <= last_frozen[:, None, None], during, after)
-    return np.cumprod(np.where(raise_due, yearly, 1.0), axis=2)
+    return np.where(raise_due, yearly, 1.0).cumprod(axis=2)
