@@ -27,7 +27,7 @@ YEARS = 45
 _BOTH, _CLOSURE = CENTRAL.reforms()
 _NO_FIGURE = "The slides' numbers for this exhibit are not available to us, so ours stand alone."
 _CAPTIONS = {
-    "comparison": "Published figures and ours",
+    "side_by_side": "The published figures and directions beside ours, % of consumption or wages",
     "welfare_range": "The welfare table: published, ours, and our range over plausible inputs",
     "inputs": "The inputs that the slides leave open, fixed before any result was computed",
     "assets_and_liabilities": "Oklahoma's assets and liabilities (ours only)",
@@ -45,15 +45,19 @@ class _Slides(Replication):
     """Saved with a report, in which the exhibits stand beside the comparison."""
 
     def save(self, directory: str | Path) -> None:
+        checked = self.rows[self.rows["published"].notna()]
+        side_by_side = checked[["quantity", "printed", "ours", "verdict"]].reset_index(drop=True)
+        explained = checked[checked["reason"] != ""]
         Study(
             kind="replication",
             title=self.title,
-            sentences=self.notes,
-            tables={"comparison": self.rows, **self.series},
+            sentences=[*self.notes, *explained["reason"]],
+            tables={"comparison": self.rows, "side_by_side": side_by_side, **self.series},
             captions=_CAPTIONS,
             summary={"paper": PAPER},
             figures=self.draw(),
-            formats=dict.fromkeys(GROUPS, "+.2f"),
+            labels={"printed": "Published"},
+            formats=dict.fromkeys([*GROUPS, "ours"], "+.2f"),
             inputs={
                 "economy.toml": economy_to_toml(CENTRAL.economy()),
                 "comparison.json": json.dumps(self.to_json(), indent=1) + "\n",
