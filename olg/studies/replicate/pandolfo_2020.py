@@ -29,7 +29,7 @@ _NO_FIGURE = "The slides' numbers for this exhibit are not available to us, so o
 _CAPTIONS = {
     "side_by_side": "The published figures and directions beside ours, % of consumption or wages",
     "welfare_range": "The welfare table: published, ours, and our range over plausible inputs",
-    "inputs": "The inputs that the slides leave open, fixed before any result was computed",
+    "inputs": "The inputs that the slides leave open, fixed before the replication was run",
     "assets_and_liabilities": "Oklahoma's assets and liabilities (ours only)",
     "tax": "The wage tax, which also pays public salaries: level and volatility (ours only)",
     "funded_ratio": "The funded ratio (ours only)",

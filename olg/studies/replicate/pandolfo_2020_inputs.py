@@ -1,6 +1,6 @@
 """The Oklahoma inputs behind the replication of the May 2020 slides, which print none.
 
-The central values were fixed before any result was computed, for the reasons in `CHOICES`.
+The central values were fixed before the replication was run, for the reasons in `CHOICES`.
 """
 
 from dataclasses import dataclass, fields, replace
