@@ -16,16 +16,18 @@ def _ladder(top: float, step: float) -> tuple[float, ...]:
     return tuple(round(rung * step, 4) for rung in range(round(top / step) + 1))
 
 
+Ladders = dict[str, tuple[Any, ...]]
+
 _STOCKS = _ladder(1, 0.1)
-_TARGETS = {"target_funded_ratio": _ladder(2, 0.05)}
-_YEARS = {"amortization_years": (5, 7, 10, 13, 16, 20, 25, 30, 40, 50, 70, 100)}
-_METHODS = {"amortization_method": ("level_dollar", "level_percent")}
-_BASES = {"return_basis": ("discount_rate", "expected_return")}
+_TARGETS: Ladders = {"target_funded_ratio": _ladder(2, 0.05)}
+_YEARS: Ladders = {"amortization_years": (5, 7, 10, 13, 16, 20, 25, 30, 40, 50, 70, 100)}
+_METHODS: Ladders = {"amortization_method": ("level_dollar", "level_percent")}
+_BASES: Ladders = {"return_basis": ("discount_rate", "expected_return")}
 # A candidate spells these out, or it would take them over from the state's present rule. Closed
 # periods are not searched: they end in a balloon payment, and are a timetable more than a rule.
-_IN_FULL: dict[str, tuple[Any, ...]] = {"commitment": (1.0,), "amortization_period": ("open",)}
+_IN_FULL: Ladders = {"commitment": (1.0,), "amortization_period": ("open",)}
 
-LADDERS: dict[str, dict[str, tuple[Any, ...]]] = {
+LADDERS: dict[str, Ladders] = {
     CURRENT_RULE: {},
     "funding_target": _TARGETS | _YEARS | _METHODS | _IN_FULL,
     "arc": _IN_FULL | {"commitment": _ladder(3, 0.05)} | _YEARS | _METHODS,
@@ -57,7 +59,7 @@ class Policies:
             if rule not in LADDERS:
                 raise InputError(f"Cannot search the rule '{rule}'. {suggest(rule, LADDERS)}")
         stocks = {"stock_share": _STOCKS if stock_share is None else (float(stock_share),)}
-        self.ladders: Mapping[str, dict[str, tuple[Any, ...]]] = {
+        self.ladders: Mapping[str, Ladders] = {
             rule: LADDERS[rule] | stocks for rule in LADDERS if rule in rules
         }
         self.count = sum(int(np.prod(self._heights(rule))) for rule in self.ladders)
