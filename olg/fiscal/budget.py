@@ -39,6 +39,9 @@ def build_budget(regime: Regime, horizon: int, baseline: Budget | None = None) -
     assets = baseline.fund.plan.assets if baseline else economy.plan.funded_ratio * liability
     proceeds, service = _bonds(regime, max(liability - assets, 0.0), horizon)
     freeze = regime.lever(FreezeCola)
+    threshold = freeze.until_funded_ratio if freeze else None
+    if freeze and threshold is not None and assets + proceeds >= threshold * liability:
+        projected, threshold = schedules(_already_resumed(regime, freeze), horizon), None
     plan = Plan(
         liability=projected.liability,
         normal_cost=projected.normal_cost,
@@ -55,7 +58,7 @@ def build_budget(regime: Regime, horizon: int, baseline: Budget | None = None) -
         equity_share=economy.plan.equity_share,
         current_contribution=baseline.fund.plan.current_contribution if baseline else 0.0,
         refund_above=economy.plan.refund_above,
-        cola_threshold=freeze.until_funded_ratio if freeze else None,
+        cola_threshold=threshold,
     )
     if baseline is None:
         plan = replace(plan, current_contribution=_required_today(plan, regime))
@@ -76,6 +79,15 @@ def build_plan(regime: Regime, horizon: int) -> Plan:
             "funding rules are compared only where surplus is refunded. Set plan.above_cap=refund."
         )
     return fund.plan
+
+
+def _already_resumed(regime: Regime, freeze: FreezeCola) -> Regime:
+    """A COLA whose threshold is met in year 0 is no risk: it is paid as it would be afterwards."""
+    sure = FreezeCola(
+        lever=freeze.lever, applies_to=freeze.applies_to, indexation=freeze.indexation_after
+    )
+    levers = tuple(sure if lever is freeze else lever for lever in regime.reform.levers)
+    return replace(regime, reform=regime.reform.model_copy(update={"levers": levers}))
 
 
 def _required_today(plan: Plan, regime: Regime) -> float:

@@ -115,7 +115,8 @@ def discretize(household: Household, resolution: Resolution) -> Problem:
     certain = grids.lognormal_shock(0.0, 1)
     persistent = _wage_shock(household.persistent_variance, resolution.persistent_nodes, aversion)
     transitory = _wage_shock(household.transitory_variance, resolution.transitory_nodes, aversion)
-    at_work = grids.wealth_grid(resolution.wealth_points, 0.25, 300.0)
+    sharpness = sqrt(max(aversion, 10) / 10)
+    at_work = grids.wealth_grid(round(sharpness * resolution.wealth_points), 0.25, 300.0)
     retired = grids.wealth_grid(resolution.retirement_points, 0.1, 3000.0)
 
     def without_shocks(grid: WealthGrid, to_income_unit: FloatArray) -> Stage:

@@ -135,7 +135,9 @@ def _on_funding(baseline: Budget, budget: Budget) -> Iterator[str]:
 
 
 def _starts_suspended(budget: Budget) -> bool:
-    return bool(budget.fund.start(1).variant[0] == 0)
+    freeze = budget.regime.lever(levers.FreezeCola)
+    waits = freeze is not None and freeze.until_funded_ratio is not None
+    return not waits or budget.fund.plan.cola_threshold is not None
 
 
 def _alike(first: FloatArray, second: FloatArray) -> bool:
