@@ -101,7 +101,7 @@ def compare_funding(
     """
     state = load_economy(economy, settings)
     regime = baseline_regime(state) if reform is None else reform_regime(state, load_reform(reform))
-    fundings = _fundings(regime.economy.funding, policies)
+    fundings = parse_policies(regime.economy.funding, policies)
     market = choose_returns(returns, regime.economy, block_years, correlation)
     years, paths = _size(market, years, paths)
     require_between("seed", seed, 0, 2**63 - 1)
@@ -154,7 +154,7 @@ def compare_funding(
     )
 
 
-def _fundings(
+def parse_policies(
     own: Funding, policies: str | Sequence[str] | Mapping[str, Funding] | None
 ) -> dict[str, Funding]:
     if policies is None:

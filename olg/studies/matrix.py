@@ -27,7 +27,7 @@ from olg.report.wording import listed
 from olg.results.folder import check_destination
 from olg.results.study import Study
 from olg.studies import headlines
-from olg.studies.fund import _fundings
+from olg.studies.fund import parse_policies
 from olg.studies.sweep.dispatch import check_options, price_all
 from olg.studies.sweep.plan import Reforms, name_reforms
 from olg.studies.sweep.tasks import Failure, Options
@@ -82,7 +82,7 @@ def matrix(
     if against not in _YARDSTICKS:
         raise InputError(f"against = '{against}' is not allowed. {suggest(against, _YARDSTICKS)}")
     economy, named = load_economy(economy, settings), _reforms(reforms)
-    fundings = _fundings(economy.funding, policies)
+    fundings = parse_policies(economy.funding, policies)
     if (size := len(named) * len(fundings)) > MOST_CELLS:
         raise InputError(f"That is {size:,} cells; the limit is {MOST_CELLS:,}. Split the matrix.")
     if out is not None:
