@@ -101,6 +101,9 @@ range is wide, the optimum is flat. A funding corner is a target at an end of it
 or a fund that runs dry; a dry fund's ratio is under zero, by one year's benefits. A fund that is
 all in stocks is a corner as well. At a corner the search gives a direction, not an optimum.
 
+The sum has no taste for equality between generations, so small changes in the rate move the answer
+far. Only funding targets are searched here; other rules can do better, at other funded ratios.
+
 {solved} of these {len(table)} policies were solved in full. In the median state, screening missed a
 cohort's gain by {typical:.3f} points (root mean square); its largest miss anywhere was
 {largest:.2f}. In {harmless} states a full solve confirmed a funding target that leaves no cohort

@@ -23,7 +23,7 @@ from olg.studies.design.result import (
     records,
 )
 from olg.studies.design.screening import FUNDED_YEAR
-from olg.studies.design.search import Priced, Search
+from olg.studies.design.search import Goal, Priced, Search
 from olg.welfare.accuracy import accuracy_named
 
 _SHOWN = ("funded_ratio", "today_dollars", "later_dollars", "objective_dollars")
@@ -66,16 +66,10 @@ def design_frontier(
         progress("Solving the baseline", 0, 1)
         baseline = Baseline(economy, level, seed=seed, threads=True)
         search = Search(baseline, policies, progress)
-        stated = search.welfare_at(rate)
-        others = [search.welfare_at(other) for other in rates if other != rate]
-
-        def simplest(priced: Priced) -> float:
-            return -np.inf if priced.has_memory else stated(priced)
-
-        search.screen(candidates, [stated, search.fairness, simplest, *others, stated, simplest])
+        search.screen(candidates, _goals(search, rate, rates))
         _solve_finalists(search, rate, rates)
 
-    tables = FrontierTables(search, rate)
+    tables, stated = FrontierTables(search, rate), search.welfare_at(rate)
     best, finalists, screened = tables.best(rates), tables.finalists(), tables.candidates()
     winner, fairest = tables.winner(rate), max(search.solved.values(), key=search.fairness)
     harmless = sorted(filter(search.harms_nobody, search.solved.values()), key=stated, reverse=True)
@@ -143,6 +137,23 @@ def design_frontier(
 def _with_corners(best: pd.DataFrame) -> list[str]:
     marks = (design_wording.corner_mark(corners.split()) for corners in best["corners"])
     return [policy + mark for policy, mark in zip(best["policy"], marks, strict=True)]
+
+
+def _goals(search: Search, rate: float, rates: list[float]) -> list[Goal]:
+    """What the search improves, in turn. Several starts keep one rule from taking every turn."""
+    stated = search.welfare_at(rate)
+
+    def without_memory(goal: Goal) -> Goal:
+        return lambda priced: -np.inf if priced.has_memory else goal(priced)
+
+    def gentle(priced: Priced) -> float:
+        # The two-gap rule starts from today's tax, so it alone can spare the oldest exactly.
+        return search.fairness(priced) - 2 * (priced.policy.rule != "two_gap")
+
+    others = [search.welfare_at(other) for other in rates if other != rate]
+    goals = [stated, gentle, search.fairness, without_memory(stated), *others]
+    goals += [stated, gentle, *map(without_memory, (others[0], others[-1]))]
+    return [goal for goal in goals if goal is not gentle or "two_gap" in search.policies.ladders]
 
 
 def _solve_finalists(search: Search, rate: float, rates: list[float]) -> None:
