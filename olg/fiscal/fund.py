@@ -110,10 +110,11 @@ class Fund:
         payment = self.rule.decide(valuation, memory)
 
         flows = np.empty((5, paths))
-        flows[0] = payment.paid
-        flows[1] = payment.paid if payment.inflow is None else payment.inflow
+        paid = _on_each_path(payment.paid, paths)
+        inflow = paid if payment.inflow is None else _on_each_path(payment.inflow, paths)
         other = plan.other_spending[year] - members
-        _settle(flows, books, variant, amounts, other, plan.wages[year], plan.timing == "year_end")
+        late = plan.timing == "year_end"
+        _settle(paid, inflow, flows, books, variant, amounts, other, plan.wages[year], late)
         return Decision(
             position=Position(year, assets, memory, variant),
             paid=flows[0],
@@ -156,6 +157,11 @@ class Fund:
         return np.where(resumes, 1 + year, variant)
 
 
+def _on_each_path(amount: FloatArray, paths: int) -> FloatArray:
+    amount = np.ascontiguousarray(amount, dtype=np.float64)
+    return amount if amount.shape == (paths,) else np.full(paths, amount)
+
+
 def _amounts_by_year(plan: Plan) -> FloatArray:
     """[year, amount, variant], with benefits placed before or after the year's return."""
     amounts = np.zeros((plan.horizon + 1, 4, len(plan.liability)))
@@ -181,24 +187,38 @@ def _open_books(
     books: FloatArray,
 ) -> bool:
     """Fill `books` with assets kept, liability, normal cost, least inflow and refund."""
+    unknown = 0
+    for own in variant:
+        unknown += (own < 0) | (own >= amounts.shape[1])
+    if unknown:
+        return False
+    kept, liability, least, refund = books[0], books[1], books[3], books[4]
+    _look_up(amounts[_LIABILITY], variant, liability)
+    _look_up(amounts[_NORMAL_COST], variant, books[2])
+    _look_up(amounts[_BENEFITS_BEFORE], variant, least)
     for path in range(len(assets)):
-        own = variant[path]
-        if own < 0 or own >= amounts.shape[1]:
-            return False
-        liability = amounts[_LIABILITY, own]
-        refund = max(assets[path] - refund_above * liability, 0.0) if refund_above >= 0 else 0.0
-        kept = assets[path] - refund
-        owed = amounts[_BENEFITS_BEFORE, own] - kept
-        books[0, path] = kept
-        books[1, path] = liability
-        books[2, path] = amounts[_NORMAL_COST, own]
-        books[3, path] = max(max(owed, members), 0.0) if bounded else -np.inf
-        books[4, path] = refund
+        excess = assets[path] - refund_above * liability[path]
+        returned = max(excess, 0.0) if refund_above >= 0 else 0.0
+        left = assets[path] - returned
+        refund[path], kept[path] = returned, left
+        least[path] = max(max(least[path] - left, members), 0.0) if bounded else -np.inf
     return True
 
 
 @kernel
+def _look_up(by_variant: FloatArray, variant: IntArray, found: FloatArray) -> None:
+    """Apart from the arithmetic, which can then use vector instructions."""
+    if len(by_variant) == 1:
+        found[:] = by_variant[0]
+    else:
+        for path in range(len(variant)):
+            found[path] = by_variant[variant[path]]
+
+
+@kernel
 def _settle(
+    offered: FloatArray,
+    offered_inflow: FloatArray,
     flows: FloatArray,
     books: FloatArray,
     variant: IntArray,
@@ -207,14 +227,19 @@ def _settle(
     wages: float,
     paid_at_year_end: bool,
 ) -> None:
-    """Bound `flows`' paid and inflow, and add the sum invested, year-end flow and tax rate."""
+    """Fill `flows` with the bounded paid and inflow, sum invested, year-end flow and tax rate."""
+    paid, inflow, invested, settlement, tax_rate = flows[0], flows[1], flows[2], flows[3], flows[4]
+    kept, least, refund = books[0], books[3], books[4]
+    _look_up(amounts[_BENEFITS_BEFORE], variant, invested)
+    _look_up(amounts[_BENEFITS_AFTER], variant, settlement)
     for path in range(len(variant)):
-        paid, inflow, least = flows[0, path], flows[1, path], books[3, path]
-        if inflow < least:
-            paid, inflow = least + (paid - inflow), least
-        early = 0.0 if paid_at_year_end else inflow
-        flows[0, path] = paid
-        flows[1, path] = inflow
-        flows[2, path] = books[0, path] + early - amounts[_BENEFITS_BEFORE, variant[path]]
-        flows[3, path] = inflow - early - amounts[_BENEFITS_AFTER, variant[path]]
-        flows[4, path] = (paid - books[4, path] + other_spending) / wages
+        given, received, floor = offered[path], offered_inflow[path], least[path]
+        paid[path] = floor + (given - received) if received < floor else given
+        inflow[path] = floor if received < floor else received
+    for path in range(len(variant)):
+        received = inflow[path]
+        early = 0.0 if paid_at_year_end else received
+        invested[path] = kept[path] + early - invested[path]
+        settlement[path] = received - early - settlement[path]
+    for path in range(len(variant)):
+        tax_rate[path] = (paid[path] - refund[path] + other_spending) / wages

@@ -27,7 +27,7 @@ class YearlyHistogram:
 
     def mean(self) -> FloatArray:
         """The exact mean in each year."""
-        return _means(self._bins[:, :-1].sum(axis=1))
+        return _means(np.ones(_BINS) @ self._bins[:, :-1])
 
     def percentiles(self, percents: Sequence[float]) -> FloatArray:
         """An array [percents, years]."""

@@ -29,6 +29,7 @@ class PathRecord:
         self._running[[_LARGEST_RISE, _PEAK, _PEAK_COST]] = -np.inf
         self._rates_so_far = np.empty((years + 1, paths))
         self._rates_so_far[0] = 0
+        self._growth = np.ones(paths)
         self._early_peak = self._settled_rate = self._final = np.full(paths, np.nan)
 
     def add(self, decision: Decision, tax_base: FloatArray | None) -> tuple[int, int]:
@@ -55,17 +56,22 @@ class PathRecord:
             self._final = running[_FUNDED] + decision.reserve / liability
         return counts
 
+    def compound(self, portfolio_return: FloatArray) -> FloatArray:
+        """Take in a year's gross returns, and hand them on."""
+        self._growth *= portfolio_return
+        return portfolio_return
+
     def latest(self) -> dict[str, FloatArray]:
         """Views of the year last taken in, which `add` overwrites."""
         rows = {"funded_ratio": _FUNDED, "employer_rate": _RATE, "cost": _COST}
         return {name: self._running[row] for name, row in rows.items()}
 
-    def measures(self, returns: FloatArray, peak_rate: float) -> dict[str, FloatArray]:
+    def measures(self, peak_rate: float) -> dict[str, FloatArray]:
         """One number for each path; NaN where the run is too short or the liability is gone."""
         running, years = self._running, self._years
         low_career, high_career = self._career_quartiles()
         return {
-            "compound_return": returns.prod(axis=0) ** (1 / years) - 1,
+            "compound_return": self._growth ** (1 / years) - 1,
             "average_rate": self._rates_so_far[-1] / years,
             "rate_change": running[_CHANGES] / (years - 1 or np.nan),
             "low_career_rate": low_career,

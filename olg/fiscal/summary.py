@@ -11,6 +11,7 @@ from olg.fiscal.histogram import YearlyHistogram
 from olg.fiscal.measures import PathRecord
 from olg.fiscal.returns import Draws, ReturnModel
 from olg.fiscal.simulation import decisions
+from olg.funding.one_pass import for_one_pass
 
 PERCENTILES = (5, 25, 50, 75, 95)
 RETURN_BANDS = (10, 25, 50, 75)
@@ -54,9 +55,8 @@ def summarize(
     """Run every fund on the same paths. An `affordable` path averages under that rate."""
     tallies = [_Tally(fund, years) for fund in funds]
     for draws in chunks(model, years, paths, seed):
-        for fund, tally in zip(funds, tallies, strict=True):
-            returns = draws.returns if draws.whole_fund else fund.portfolio_return(draws.returns)
-            measures = tally.follow(returns, draws.tax_base).measures(returns, peak_rate)
+        for tally in tallies:
+            measures = tally.follow(draws).measures(peak_rate)
             measures["affordable"] = measures["average_rate"] < affordable_rate
             tally.add(measures)
     return [tally.summary() for tally in tallies]
@@ -70,13 +70,16 @@ class _Tally:
         self._counts = np.zeros(1 + len(RETURN_BANDS))
         self._sums: dict[str, FloatArray] = {}
 
-    def follow(self, returns: FloatArray, tax_base: FloatArray | None) -> PathRecord:
-        fund, (years, paths) = self._fund, returns.shape
+    def follow(self, draws: Draws) -> PathRecord:
+        tax_base, (years, paths) = draws.tax_base, draws.returns.shape
+        fund = Fund(self._fund.plan, for_one_pass(self._fund.rule, paths))
+        # A year at a time, so that the fund's returns are made where they are used: in the cache.
+        returns = draws.returns if draws.whole_fund else map(fund.portfolio_return, draws.returns)
         if tax_base is None and fund.plan.refund_above is None:
             self._histograms.pop("cost", None)  # it then follows from the employer rate
         record = PathRecord(fund.plan, years, paths)
         latest, counts = record.latest(), []
-        for year, decision in enumerate(decisions(fund, returns, paths)):
+        for year, decision in enumerate(decisions(fund, map(record.compound, returns), paths)):
             counts.append(record.add(decision, tax_base))
             for name, histogram in self._histograms.items():
                 histogram.add(year, latest[name])
@@ -88,10 +91,10 @@ class _Tally:
         paths = len(order)
         # Ranks within a chunk stand for ranks among all paths; the chunks are large.
         percentile = 100 * (np.arange(paths) + 0.5) / paths
-        groups = [order, *(order[abs(percentile - band) <= _BAND_REACH] for band in RETURN_BANDS)]
-        self._counts += [len(group) for group in groups]
+        bands = [order[abs(percentile - band) <= _BAND_REACH] for band in RETURN_BANDS]
+        self._counts += [paths, *map(len, bands)]
         for name, values in measures.items():
-            sums = np.array([values[group].sum() for group in groups], dtype=float)
+            sums = np.array([values.sum(), *(values[band].sum() for band in bands)], dtype=float)
             self._sums[name] = self._sums.get(name, 0.0) + sums
 
     def summary(self) -> Summary:

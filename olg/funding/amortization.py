@@ -31,9 +31,14 @@ class Amortization:
     factor: float | None = None
 
     @property
+    def has_layers(self) -> bool:
+        """Whether payments fixed in earlier years may still be due."""
+        return self.period == "layered" and self.years > 1
+
+    @property
     def memory_size(self) -> int:
         """Rows of memory."""
-        return self.years - 1 if self.period == "layered" else 0
+        return self.years - 1 if self.has_layers else 0
 
     def first_payment(self, plan: Terms, year: int) -> float:
         """This year's payment on a dollar of new shortfall."""

@@ -40,7 +40,8 @@ class Arc(Rule):
             payment = np.maximum(payment, 0) * short
             still_due *= short
         payment += valuation.normal_cost
-        payment *= self.commitment
-        if len(due) and valuation.plan.run_off[valuation.year]:
+        if self.commitment != 1:
+            payment *= self.commitment
+        if self.amortization.has_layers and valuation.plan.run_off[valuation.year]:
             return valuation.until_paid_up(payment)  # old layers may outlast the last benefit
         return payment

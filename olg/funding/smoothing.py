@@ -97,7 +97,8 @@ class Smoothing(Rule):
         assets = self.assets.actuarial_assets(valuation.assets, memory[:rows])
         paid = self.base.required(valuation, assets, memory[rows:], interim[rows:])
         members, payroll = valuation.member_contributions, valuation.payroll
-        np.maximum(paid, valuation.until_paid_up(members + self.floor * payroll), out=paid)
+        floor, accruing = members + self.floor * payroll, valuation.plan.accruing[valuation.year]
+        np.maximum(paid, floor if accruing else valuation.until_paid_up(floor), out=paid)
         if self.cap is not None:
             np.minimum(paid, members + self.cap * payroll, out=paid)
         # Gains and losses still deferred may outlast the last benefit.

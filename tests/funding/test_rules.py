@@ -11,6 +11,7 @@ from olg.fiscal.fund import Fund, Position
 from olg.fiscal.simulation import simulate, simulate_portfolio
 from olg.funding import build_rule
 from olg.funding.closed_forms import amortization_factor
+from olg.funding.one_pass import for_one_pass
 from olg.inputs.funding import POLICIES, Funding
 from olg.inputs.loading import load_economy
 from olg.inputs.reform import Reform
@@ -210,3 +211,27 @@ def test_a_position_is_checked():
         subject.decide(Position(0, np.ones(2), np.empty((0, 2)), np.array([0, 1])))
     with pytest.raises(ValueError, match="memory"):
         subject.decide(Position(0, np.ones(2), np.empty((1, 2)), np.array([0, 0])))
+
+
+@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("policy", ["arc", "funding_target", "smoothing", "reserve_fund"])
+def test_running_totals_pay_what_the_stored_layers_and_gains_do(case, policy):
+    plan = plan_for(case)
+    for years, method, surplus in [
+        (30, "level_dollar", True),
+        (2, "level_percent", False),
+        (15, "level_percent", True),
+        (15, "level_dollar", False),
+    ]:
+        pure = fund(
+            plan,
+            policy=policy,
+            amortization_period="layered",
+            amortization_years=years,
+            amortization_method=method,
+            amortize_surplus=surplus,
+        )
+        running = Fund(plan, for_one_pass(pure.rule, STOCKS.shape[1]))
+        assert running.memory_size == (2 if policy == "reserve_fund" else 0)
+        paid = [simulate(each, STOCKS).paid / plan.payroll[:, None] for each in (pure, running)]
+        np.testing.assert_allclose(*paid, atol=1e-8)
