@@ -19,5 +19,7 @@ class Section(BaseModel):
             if key in cls.model_fields and any(isinstance(item, bool) for item in items):
                 annotation = cls.model_fields[key].annotation
                 if bool not in (annotation, *get_args(annotation)):
-                    raise ValueError(f"{key} cannot be true or false")
+                    raise ValueError(
+                        f"{key} cannot be true or false. Give a number, or a choice in quotes"
+                    )
         return table

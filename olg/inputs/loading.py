@@ -1,5 +1,7 @@
 """Finds, reads, changes and writes economies and reforms."""
 
+import glob
+import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -8,8 +10,8 @@ from typing import Any
 from olg.errors import InputError, suggest
 from olg.inputs.economy import Economy
 from olg.inputs.funding import Funding
-from olg.inputs.messages import validate
-from olg.inputs.reform import Reform, SetFundingPolicy
+from olg.inputs.messages import one_line, validate
+from olg.inputs.reform import LEVERS, Reform, SetFundingPolicy
 from olg.inputs.toml_text import dumps, parse_value, read_toml
 from olg.resources import data_directory
 
@@ -61,10 +63,10 @@ def parse_settings(assignments: list[str] | None) -> dict[str, Any]:
     """Read `section.key=value` arguments."""
     settings: dict[str, Any] = {}
     for assignment in assignments or []:
-        key, equals, value = assignment.partition("=")
-        if not equals or not value.strip():
+        key, _, value = assignment.partition("=")
+        if not value.strip() or not all(key.strip().split(".")):
             raise InputError(
-                f"Cannot read the setting '{assignment}'. Write it like plan.discount_rate=0.07."
+                f"Cannot read the setting {assignment!r}. Write it like plan.discount_rate=0.07."
             )
         if key.strip() in settings:
             raise InputError(f"{key.strip()} is set twice. Keep one value.")
@@ -84,7 +86,7 @@ def economy_table(economy: Economy) -> dict[str, Any]:
 def reform_table(reform: Reform) -> dict[str, Any]:
     """The reform as plain tables, with its defaults spelled out."""
     table = reform.model_dump(mode="json", exclude_none=True)
-    return {key: value for key, value in table.items() if value or key == "levers"}
+    return {key: value for key, value in table.items() if value or key in ("name", "levers")}
 
 
 def economy_to_toml(economy: Economy) -> str:
@@ -98,18 +100,27 @@ def reform_to_toml(reform: Reform) -> str:
 
 
 def _names_a_file(source: str | Path) -> bool:
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"Give a name, a file, or what load_economy or load_reform returns, not {source!r:.40}."
+        )
     path = Path(source)
     return isinstance(source, Path) or bool(path.suffix) or path.name != str(source)
 
 
 def _existing(path: Path) -> Path:
-    if path.is_file():
-        return path
-    if path.is_dir():
+    path = Path(os.path.expanduser(path))
+    if os.path.isdir(path):
         raise InputError(f"{path} is a folder. Name a .toml file.")
-    neighbours = [str(other) for other in path.parent.glob("*.toml")]
-    hint = suggest(str(path), neighbours) if neighbours else "Check the path."
-    raise InputError(f"There is no file {path}. {hint}")
+    if os.path.exists(path):
+        return path
+    neighbours = glob.glob("*.toml", root_dir=path.parent)
+    hint = suggest(path.name, neighbours)
+    if path.stem in (*shipped_states(), *shipped_reforms()):
+        hint = f"For the shipped one, write just {path.stem}."
+    elif not hint.startswith("Did"):
+        hint = "Check the path."
+    raise InputError(one_line(f"There is no file {path}. {hint}"))
 
 
 def _find_economy(source: str | Path) -> Path:
@@ -118,8 +129,10 @@ def _find_economy(source: str | Path) -> Path:
     folder, states, typed = data_directory("calibration"), shipped_states(), str(source).upper()
     if typed in states:
         return folder / f"{typed}.toml"
-    if Path(source).is_file():
+    if os.path.isfile(source):
         return Path(source)
+    if str(source).lower() in shipped_reforms():
+        raise InputError(f"'{source}' is a reform, not a state. Give the state first.")
     code, _, year = typed.partition("@")
     if code in states:
         newest = read_toml(folder / f"{code}.toml").get("calibration", {}).get("year")
@@ -135,7 +148,7 @@ def _find_economy(source: str | Path) -> Path:
         hint = hint.replace(f"'{name}'", f"'{state}' ({name})")
     if not hint.startswith("Did"):
         hint = "Give a postal code such as OK, or an economy file."
-    raise InputError(f"Unknown state '{source}'. {hint} `olg states` lists them.")
+    raise InputError(f"Unknown state {source!r}. {hint} `olg states` lists them.")
 
 
 def _find_reform(source: str | Path) -> Path:
@@ -143,9 +156,9 @@ def _find_reform(source: str | Path) -> Path:
         return _existing(Path(source))
     if str(source).lower() in shipped_reforms():
         return data_directory("reforms") / f"{str(source).lower()}.toml"
-    if Path(source).is_file():
+    if os.path.isfile(source):
         return Path(source)
-    raise InputError(f"Unknown reform '{source}'. {suggest(str(source), shipped_reforms())}")
+    raise InputError(f"Unknown reform {source!r}. {suggest(str(source), shipped_reforms())}")
 
 
 def _with_rule_source(economy: Economy, folder: Path) -> Economy:
@@ -178,6 +191,16 @@ def _change_economy(economy: Economy, settings: Settings) -> Economy:
         table["funding"].pop("rule_source", None)
     for key, value in settings.items():
         *sections, last = key.split(".")
+        if (top := key.partition(".")[0]) in LEVERS:
+            raise InputError(
+                f"Cannot set {key}: {top} is a reform's lever, and settings change the economy. "
+                f"Edit a copy of the reform (olg reforms NAME --out .), or use olg sweep --vary."
+            )
+        if top == "calibration":
+            raise InputError(
+                f"Cannot set {key}: [calibration] only records where figures came from. "
+                "Set a key that the model reads, such as plan.funded_ratio."
+            )
         target = table
         for section in sections:
             target = target.setdefault(section, {})

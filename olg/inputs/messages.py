@@ -11,6 +11,14 @@ Model = TypeVar("Model", bound=BaseModel)
 
 _LIMITS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
 _RANGE_ERRORS = {"greater_than", "greater_than_equal", "less_than", "less_than_equal"}
+_LEVER_LAYOUT = 'Start each lever with two lines: [[levers]], then one like lever = "close_plan".'
+_WANTED = {
+    "tuple_type": "should be a list in square brackets",
+    "model_type": "should be a table of keys",
+    "int_from_float": "should be a whole number",
+    "string_type": "should be text in double quotes",
+    "bool_parsing": "should be true or false",
+}
 
 
 def validate(model: type[Model], table: Mapping[str, Any], origin: str) -> Model:
@@ -18,9 +26,18 @@ def validate(model: type[Model], table: Mapping[str, Any], origin: str) -> Model
     try:
         return model.model_validate(dict(table))
     except ValidationError as failure:
-        # A misspelt key is also a missing one; the misspelling is the cause.
-        error = min(failure.errors(), key=lambda found: found["type"] != "extra_forbidden")
-        raise InputError(f"{origin}: {_describe(model, error)}") from None
+        error = min(failure.errors(), key=_root_cause_first)
+        raise InputError(one_line(f"{origin}: {_describe(model, error)}")) from None
+
+
+def one_line(message: str) -> str:
+    """The message with line breaks and control characters from the user's text spelled out."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in message)
+
+
+def _root_cause_first(error: Any) -> tuple[bool, bool]:
+    """A newer format explains unknown keys, and a misspelt key explains a missing one."""
+    return error["loc"] != ("format_version",), error["type"] != "extra_forbidden"
 
 
 def _nested(annotation: Any) -> Iterator[Any]:
@@ -75,10 +92,13 @@ def _describe(model: type[BaseModel], error: Any) -> str:
     if kind == "value_error":
         return f"{key + ': ' if key else ''}{error['ctx']['error']}".rstrip(".") + "."
     if key == "format_version":
-        return f"format_version = {value!r}, but this olg reads version 1. Upgrade olg."
+        fix = "Upgrade olg" if isinstance(value, int) and value > 1 else "Write format_version = 1"
+        return f"format_version = {value!r}, but this olg reads version 1. {fix}."
     shown = repr(value) if len(repr(value)) < 60 else repr(value)[:56] + " ..."
+    if location[0] == "levers" and len(location) < 3:
+        return f"{key} = {shown} is not allowed. {_LEVER_LAYOUT}"
     if kind in _RANGE_ERRORS and field is not None:
-        return f"{key} = {shown} is out of range: {_allowed_range(field, value)}"
+        return f"{key} = {shown} is out of range: {_allowed_range(key, field, value)}"
     if kind == "literal_error":
         choices = [a for a in _nested(field.annotation) if isinstance(a, str)]
         hint = suggest(str(value), choices)
@@ -89,11 +109,15 @@ def _describe(model: type[BaseModel], error: Any) -> str:
             f"{key} = {shown} is not a plain number. Write it with a decimal point and without "
             "quotes, separators or signs such as % and $: 0.075 for 7.5%."
         )
-    wanted = {"tuple_type": "should be a list", "model_type": "should be a table of keys"}
-    return f"{key} = {shown}: it {wanted.get(kind) or error['msg'].removeprefix('Input ')}."
+    return f"{key} = {shown}: it {_WANTED.get(kind) or error['msg'].removeprefix('Input ')}."
 
 
 def _suggest_key(model: type[BaseModel], table: type[BaseModel], typed: str) -> str:
+    if table is model and "levers" in model.model_fields:
+        levers = _tables_in(model.model_fields["levers"].annotation)
+        names = [get_args(lever.model_fields["lever"].annotation)[0] for lever in levers]
+        if typed in names or any(typed in lever.model_fields for lever in levers):
+            return _LEVER_LAYOUT
     for section, field in model.model_fields.items():
         homes = _tables_in(field.annotation)
         if len(homes) == 1 and homes[0] is not table and typed in homes[0].model_fields:
@@ -101,7 +125,7 @@ def _suggest_key(model: type[BaseModel], table: type[BaseModel], typed: str) -> 
     return suggest(typed, table.model_fields)
 
 
-def _allowed_range(field: Any, value: Any) -> str:
+def _allowed_range(key: str, field: Any, value: Any) -> str:
     limits = {
         name: getattr(rule, name)
         for rule in (*field.metadata, *_nested(field.annotation))
@@ -111,6 +135,9 @@ def _allowed_range(field: Any, value: Any) -> str:
     allowed = " and ".join(f"{_LIMITS[name]} {limit:g}" for name, limit in limits.items())
     lowest = limits.get("ge", limits.get("gt", float("-inf")))
     highest = limits.get("le", limits.get("lt", float("inf")))
-    if isinstance(value, int | float) and highest <= 5 and lowest <= value / 100 <= highest:
+    value = float(str(value))  # it may have come as text, or be too large a whole number
+    if key.endswith("variance") and 0 < value < 1 and value**2 <= highest:
+        return f"it must be {allowed}. For a standard deviation, give its square: {value**2:.3g}."
+    if highest <= 5 and lowest <= value / 100 <= highest:
         return f"it must be {allowed}. Rates are fractions: did you mean {value / 100:g}?"
     return f"it must be {allowed}."

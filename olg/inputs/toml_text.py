@@ -14,6 +14,8 @@ from olg.errors import InputError
 
 _LARGEST_FILE = 20_000_000
 _SYNTAX_HINTS = (
+    (r"^```", "Remove the code fences."),
+    (r'"[^"]*\\', "Write a path with / in place of each backslash."),
     (r"[“”‘’]", 'Use straight quotes (").'),
     (r"[\u00a0\u202f]", "Replace the non-breaking space with an ordinary one."),
     (r"[−–]\s*\d", "Use the keyboard's minus sign."),
@@ -24,6 +26,8 @@ _SYNTAX_HINTS = (
     (r"=\s*(True|False|TRUE|FALSE)\b", "Write true and false in lower case."),
     (r"=\s*[A-Za-z]", "Put text in double quotes."),
     (r"^\s*\w+\s*:", "Use = between a key and its value."),
+    (r"^\s*\w+ +\w[\w ]*=", "Join the words of a key with _."),
+    (r"\d\s*;|\d\s+\d", "Put a comma between the values of a list."),
     (r"^[^=\[\],]*$", "Start a title or remark with #."),
 )
 
@@ -43,6 +47,8 @@ def read_toml(path: Path) -> dict[str, Any]:
         table = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path} is not valid TOML: {_explain(text, str(error))}") from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{path} has a number too long or lists nested too deeply.") from None
     return table
 
 
@@ -72,7 +78,7 @@ def parse_value(text: str) -> Any:
     """A value typed on the command line: TOML if it parses, otherwise plain text."""
     try:
         parsed = tomllib.loads(f"value = {text}")
-    except tomllib.TOMLDecodeError:
+    except (RecursionError, ValueError):
         return text.strip()
     return parsed["value"] if len(parsed) == 1 else text
 

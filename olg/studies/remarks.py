@@ -16,6 +16,7 @@ from olg.studies.baseline import Baseline, Comparison
 
 _YEARS_TRIED, _PATHS_TRIED = 90, 200
 _TINY_BOND = 1e-4  # of the liability
+_HIGHEST_REAL_THRESHOLD = 5  # a higher one may mean never, or be a percentage
 
 
 def remarks(baseline: Baseline, comparison: Comparison) -> list[str]:
@@ -91,6 +92,11 @@ def _on_benefits(budget: Budget) -> Iterator[str]:
             f"get {hybrid.dc_rate + cut.dc_rate:.1%} of their wage."
         )
     freeze = regime.lever(levers.FreezeCola)
+    if freeze and (threshold := freeze.until_funded_ratio or 0) > _HIGHEST_REAL_THRESHOLD:
+        yield (
+            f"until_funded_ratio = {threshold:g} means {threshold:,.0%} funded. "
+            "It is a fraction: write 0.8 for 80%."
+        )
     if freeze and freeze.until_funded_ratio is not None and not _starts_suspended(budget):
         yield (
             f"The plan starts at least {freeze.until_funded_ratio:.0%} funded once the COLA is "

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from olg.cli import terminal
+from olg.cli import options, terminal
 from olg.errors import InputError
 
 if TYPE_CHECKING:
@@ -145,14 +145,15 @@ def show(
     economy: Annotated[
         str, typer.Argument(metavar="STATE_OR_FILE", help="OK, RI@2010 or an economy file.")
     ],
+    settings: options.Set = None,
     as_json: AsJson = False,
 ) -> None:
     """Show an economy's parameters, their sources and its fit to the data."""
     from olg.calibrate import fit_table, parameter_table
     from olg.inputs.economy import Provenance
-    from olg.inputs.loading import load_economy
+    from olg.inputs.loading import load_economy, parse_settings
 
-    loaded = load_economy(economy)
+    loaded = load_economy(economy, parse_settings(settings))
     provenance = loaded.calibration or Provenance()
     parameters, fit = parameter_table(loaded), fit_table(loaded)
     if as_json:
