@@ -4,7 +4,7 @@ from pathlib import Path
 
 from olg.errors import InputError
 from olg.results.evaluation import Evaluation, load_evaluation
-from olg.results.folder import MANIFEST_FILE, SUMMARY_FILE, list_reports, read_manifest
+from olg.results.folder import MANIFEST_FILE, SUMMARY_FILE, later_reports, read_manifest
 from olg.results.reporting import REPORT_NAMES, check_format
 from olg.results.study import Study, load_study
 from olg.results.sweep import SWEEP_FILE, Sweep, load_sweep
@@ -37,6 +37,6 @@ def write_report(folder: str | Path, format: str = "html", out: str | Path | Non
     folder, result = Path(folder), load(folder)
     if out is not None:
         return result.write_report(out, format)[0]
-    written = result.write_report(folder / REPORT_NAMES[format], format)
-    list_reports(folder, written)
-    return written[0]
+    with later_reports(folder) as scratch:
+        main = result.write_report(scratch / REPORT_NAMES[format], format)[0]
+    return folder / main.relative_to(scratch)

@@ -26,7 +26,6 @@ from olg.results.folder import (
     read_stored,
     read_tables,
 )
-from olg.results.folder import check_destination as check_destination
 from olg.results.reporting import Reportable, shown, write_figures, write_page
 from olg.results.summary_shape import check_summary
 
@@ -34,6 +33,13 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _INPUTS: dict[str, Any] = {"economy.toml": Economy, "reform.toml": Reform}
+_FIGURES = ("welfare_by_age", "welfare_by_wage", "funded_ratio", "tax_rate")
+_FIGURES_OF_EVERYONE = ("welfare_by_entry_year", "decomposition")
+EVALUATION_FILES = (
+    *(SUMMARY_FILE, *_INPUTS, "rerun.txt", "report.html"),
+    *(f"{name}.csv" for name in TABLES),
+    *(f"figures/{name}.png" for name in (*_FIGURES, *_FIGURES_OF_EVERYONE)),
+)
 
 
 class Evaluation(Record, Reportable):
@@ -48,7 +54,7 @@ class Evaluation(Record, Reportable):
         With everyone counted, also welfare_by_entry_year or decomposition.
         """
         names = [chart.name for chart in self._document().charts]
-        if name in ("welfare_by_entry_year", "decomposition") and name not in names:
+        if name in _FIGURES_OF_EVERYONE and name not in names:
             raise InputError(f"The figure {name} needs a run without workers_only.")
         if name not in names:
             raise InputError(f"There is no figure '{name}'. {suggest(name, names)}")

@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 import shutil
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,9 @@ from olg.results.csv_tables import column_types, damaged, read_table, write_tabl
 FORMAT_VERSION = 1
 MANIFEST_FILE = "manifest.json"
 SUMMARY_FILE = "summary.json"
-_REPORTS_FILE = "reports.json"
+SWEEP_FILE = "sweep.json"
+REPORTS_FILE = "reports.json"
+STUDY_FILES = (SUMMARY_FILE, "study.json", "report.html")
 _LITTER = {".DS_Store", "Thumbs.db", "desktop.ini"}
 _LATEX_LITTER = {f"latex/report.{suffix}" for suffix in ("aux", "log", "out", "pdf")}
 
@@ -68,14 +70,42 @@ def _files(folder: Path) -> Iterator[str]:
     for path in folder.iterdir():
         if path.name in _LITTER or path.name.startswith(".partial-"):
             continue
-        if path.is_dir() and not path.is_symlink() and any(path.iterdir()):
+        if _is_folder(path) and any(path.iterdir()):
             yield from (f"{path.name}/{name}" for name in _files(path))
         else:
             yield path.name
 
 
-def check_destination(folder: str | Path) -> None:
-    """Refuse a folder unless it is new, empty, or an earlier result with nothing added to it."""
+def _index(folder: Path) -> Path:
+    """The file that lists what olg wrote. A sweep has no manifest of its own."""
+    return folder / (REPORTS_FILE if (folder / SWEEP_FILE).is_file() else MANIFEST_FILE)
+
+
+def _ours(folder: Path) -> set[str]:
+    """The names of the files that olg may replace or remove."""
+    index = _index(folder)
+    if not index.is_file():
+        return set()
+    listing = read_manifest(folder) if index.name == MANIFEST_FILE else read_stored(index)
+    if not isinstance(listed := listing.get("files"), dict):
+        raise InputError(f"{index} is not olg's list of reports. Move that file.")
+    return {index.name, *listed, *(_LATEX_LITTER if "latex/report.tex" in listed else ())}
+
+
+def in_the_way(folder: Path, names: Iterable[str], ours: Container[str] = ()) -> str | None:
+    """The first thing, other than `ours`, that writing `names` would overwrite."""
+    for name in names:
+        for parent in Path(name).parents[:-1]:
+            path = folder / parent
+            if path.is_symlink() or (path.exists() and not path.is_dir()):
+                return parent.as_posix()
+        if os.path.lexists(folder / name) and (name not in ours or (folder / name).is_dir()):
+            return name
+    return None
+
+
+def check_destination(folder: str | Path, names: Iterable[str] = STUDY_FILES) -> None:
+    """Refuse a folder that is not writable, or where `names` would overwrite a user's file."""
     folder = Path(folder)
     try:
         nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
@@ -86,33 +116,54 @@ def check_destination(folder: str | Path) -> None:
         if nearest != folder:
             folder.resolve()  # fails on a loop of links
             return
-        ours: set[str] = set()
-        if (folder / MANIFEST_FILE).is_file():
-            listed = read_manifest(folder)["files"]
-            parents = (str(parent) for name in listed for parent in Path(name).parents)
-            ours = {MANIFEST_FILE, *_LATEX_LITTER, *listed}
-            ours |= {name for name in parents if (folder / name).is_dir()}
-        other = next((name for name in _files(folder) if name not in ours), None)
+        if (folder / SWEEP_FILE).exists():
+            raise InputError(
+                f"Cannot save in {folder}: its {SWEEP_FILE} marks it as a sweep's. Name another."
+            )
+        other = in_the_way(folder, [MANIFEST_FILE, *names], _ours(folder))
     except (OSError, RuntimeError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"Cannot save in {folder}: {reason}. Name another folder.") from None
     if other is not None:
         raise InputError(
-            f"Cannot save in {folder}: it holds {other}, which is not part of a result that olg "
-            "may replace. Name a new or empty folder, or move that file."
+            f"Cannot save in {folder}: that would overwrite {other}, which is not part of a result "
+            "that olg saved. Rename that file, or name another folder."
         )
+
+
+def _is_shared(folder: Path) -> bool:
+    """Whether the folder holds anything of the user's."""
+    ours = _ours(folder)
+    ours |= {
+        parent.as_posix()
+        for name in ours
+        for parent in Path(name).parents
+        if _is_folder(folder / parent)
+    }
+    try:
+        return any(name not in ours for name in _files(folder))
+    except PermissionError:
+        return True
+
+
+def _is_folder(path: Path) -> bool:
+    return path.is_dir() and not path.is_symlink()
 
 
 @contextmanager
 def new_folder(folder: str | Path, kind: str, tables: Mapping[str, pd.DataFrame]) -> Iterator[Path]:
-    """Yield a scratch folder that holds `tables`. It becomes `folder` if the block succeeds."""
-    check_destination(folder)
+    """Yield a scratch folder that holds `tables`. It becomes `folder` if the block succeeds.
+
+    A folder that is all olg's is swapped whole. Beside a user's files, ours move in one by one.
+    """
+    check_destination(folder, [f"{name}.csv" for name in tables])
     target = Path(folder).resolve()
     # These cannot be renamed, or not without stranding the user's shell.
     in_place = target.exists() and (
         Path.cwd().is_relative_to(target)
         or os.path.ismount(target)
         or not os.access(target.parent, os.W_OK)
+        or _is_shared(target)
     )
     scratch = scratch_beside((target if in_place else target.parent) / "result")
     try:
@@ -131,7 +182,8 @@ def new_folder(folder: str | Path, kind: str, tables: Mapping[str, pd.DataFrame]
             },
         }
         write_json(scratch / MANIFEST_FILE, manifest)
-        check_destination(folder)  # the user may have added a file meanwhile
+        check_destination(folder, _files(scratch))
+        in_place = in_place or (target.exists() and _is_shared(target))  # as it may be by now
         (_move_into if in_place else _swap)(scratch, target)
     except OSError as error:
         raise InputError(f"Cannot save in {folder}: {error.strerror or error}.") from error
@@ -156,31 +208,52 @@ def _swap(scratch: Path, target: Path) -> None:
 
 def _move_into(scratch: Path, target: Path) -> None:
     """An interruption leaves a manifest with files missing: seen as damaged, and replaceable."""
-    for path in target.iterdir():
-        if path.is_dir() and path != scratch:
-            shutil.rmtree(path)
-        elif path.name not in (scratch.name, MANIFEST_FILE):
+    old = _ours(target) - {MANIFEST_FILE}
+    for name in old:
+        path = target / name
+        # Through a link or "..", a listed name could reach a file that is not ours.
+        if path.parent.resolve() == path.parent and path.is_relative_to(target) and path.is_file():
             path.unlink()
-    for path in sorted(scratch.iterdir(), key=lambda path: path.name != MANIFEST_FILE):
-        path.replace(target / path.name)
+            with suppress(OSError):  # emptied folders go too; the manifest keeps `target` itself
+                os.removedirs(path.parent)
+    for name in sorted(_files(scratch), key=lambda name: name != MANIFEST_FILE):
+        (target / name).parent.mkdir(parents=True, exist_ok=True)
+        (scratch / name).replace(target / name)
 
 
-def list_reports(folder: Path, paths: Iterable[Path]) -> None:
-    """List reports made later, so that they go when the results are replaced."""
-    index = folder / (MANIFEST_FILE if (folder / MANIFEST_FILE).is_file() else _REPORTS_FILE)
-    listing = read_stored(index) if index.is_file() else {}
-    added = {path.relative_to(folder).as_posix(): _checksum(path) for path in paths}
-    files = listing.get("files", {}) | added
-    write_json(index, {"format_version": FORMAT_VERSION, **listing, "files": files})
+@contextmanager
+def later_reports(folder: Path) -> Iterator[Path]:
+    """Yield a scratch folder whose files then join a result, to go when it is replaced."""
+    scratch, index = scratch_beside(folder / "report"), _index(folder)
+    ours = _ours(folder) | ({"report.html"} if index.name == REPORTS_FILE else set())
+    try:
+        scratch.mkdir()
+        yield scratch
+        added = {name: _checksum(scratch / name) for name in sorted(_files(scratch))}
+        if other := in_the_way(folder, added, ours):
+            raise InputError(
+                f"The report would overwrite {folder / other}, which is not part of this result. "
+                "Rename that file, or write the report elsewhere with --out."
+            )
+        listing = read_stored(index) if index.is_file() else {}
+        for name in added:
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (scratch / name).replace(folder / name)
+        files = listing.get("files", {}) | added
+        write_json(index, {"format_version": FORMAT_VERSION, **listing, "files": files})
+    except OSError as error:
+        raise InputError(f"Cannot write in {folder}: {error.strerror or error}.") from error
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def remove_later_reports(folder: Path) -> None:
-    """In a folder with no manifest, remove what `list_reports` listed, unless it was edited."""
-    with suppress(InputError, OSError):
-        for name, checksum in read_stored(folder / _REPORTS_FILE).get("files", {}).items():
+    """In a folder with no manifest, remove what `later_reports` listed, unless it was edited."""
+    with suppress(InputError, OSError, KeyError, AttributeError):
+        for name, checksum in read_stored(folder / REPORTS_FILE)["files"].items():
             if (path := inside(folder, name)).is_file() and _checksum(path) == checksum:
                 path.unlink()
-        (folder / _REPORTS_FILE).unlink()
+        (folder / REPORTS_FILE).unlink()
 
 
 def is_intact(folder: Path) -> bool:

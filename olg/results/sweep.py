@@ -14,13 +14,13 @@ from olg.report.sweep_cases import GROUPS, Case, case_label, group_cases
 from olg.report.sweep_report import draw, sweep_report
 from olg.results.csv_tables import damaged, read_table
 from olg.results.evaluation import Evaluation, load_evaluation
+from olg.results.folder import SWEEP_FILE as SWEEP_FILE
 from olg.results.folder import inside, is_intact, read_stored, remove_later_reports
 from olg.results.reporting import Reportable, shown
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-SWEEP_FILE = "sweep.json"
 _WELFARE = {"state": "text", "reform": "text"} | dict.fromkeys(GROUPS, "number")
 _INDEX = {"olg_version": str, "accuracy": str, "seed": int, "workers_only": bool, "runs": list}
 _RUN = {"state": str, "reform": str, "settings": dict, "status": str}

@@ -16,7 +16,7 @@ from olg.inputs.loading import EconomyLike, ReformLike, Settings, load_economy, 
 from olg.inputs.reform import Reform
 from olg.inputs.regime import reform_regime
 from olg.progress import Progress, silent
-from olg.results.evaluation import Evaluation
+from olg.results.evaluation import EVALUATION_FILES, Evaluation
 from olg.results.folder import FORMAT_VERSION, check_destination
 from olg.studies.baseline import Baseline
 from olg.studies.diagnostics import diagnostics
@@ -52,7 +52,7 @@ def evaluate(
     economy, reform = load_economy(economy, settings), load_reform(reform)
     reform_regime(economy, reform)  # a contradiction should not wait for the baseline's solve
     if out is not None:
-        check_destination(out)
+        check_destination(out, EVALUATION_FILES)
     levels = [accuracy_named(accuracy), *([finer_than(accuracy)] if check else [])]
     options: dict[str, Any] = {"everyone": not workers_only, "seed": seed, "progress": progress}
     with reporting_compilation(progress):

@@ -24,7 +24,7 @@ from olg.inputs.regime import reform_regime
 from olg.progress import Progress, silent
 from olg.report.numbers import cell_text
 from olg.report.wording import listed
-from olg.results.folder import check_destination
+from olg.results.folder import STUDY_FILES, check_destination
 from olg.results.study import Study
 from olg.studies import headlines
 from olg.studies.fund import parse_policies
@@ -86,7 +86,7 @@ def matrix(
     if (size := len(named) * len(fundings)) > MOST_CELLS:
         raise InputError(f"That is {size:,} cells; the limit is {MOST_CELLS:,}. Split the matrix.")
     if out is not None:
-        check_destination(out)
+        check_destination(out, [*STUDY_FILES, "welfare.csv", "economy.toml"])
     rows = {POLICY_ALONE: Reform(name="Funding policy"), **named}
     cells = [
         _plan_cell(economy, name, reform, policy, funding, against)

@@ -24,7 +24,7 @@ from olg.inputs.regime import reform_regime
 from olg.progress import Progress, silent
 from olg.report.numbers import cell_text, is_number
 from olg.report.wording import listed
-from olg.results.folder import check_destination
+from olg.results.folder import STUDY_FILES, check_destination
 from olg.results.study import Study
 from olg.studies import headlines
 from olg.studies.sweep.dispatch import check_options, price_all
@@ -93,7 +93,8 @@ def sensitivity(
         *_method_case(source, settings, reform, skipped),
     ]
     if out is not None:
-        check_destination(out)
+        saved = ["cases.csv", "signs.csv", "economy.toml", "reform.toml"]
+        check_destination(out, [*STUDY_FILES, *saved])
     results = price_all(
         [(c.economy, c.reform) for c in cases], options, workers, scheduler, progress
     )

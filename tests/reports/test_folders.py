@@ -14,6 +14,7 @@ import olg
 from olg.errors import InputError
 from olg.results import Study, load, write_report
 from olg.results.csv_tables import column_types, read_table, write_table
+from olg.results.evaluation import EVALUATION_FILES
 from olg.results.sweep import write_sweep_report
 
 
@@ -77,14 +78,53 @@ def test_saving_again_leaves_nothing_stale(evaluation, saved, monkeypatch, from_
     assert [path.name for path in saved.parent.iterdir()] == ["out"]
 
 
-@pytest.mark.parametrize("name", ["notes.txt", "figures/mine.png", ".hidden", "report.xlsx"])
-def test_a_users_file_stops_the_save(evaluation, saved, name):
+@pytest.mark.parametrize("name", ["notes.txt", "figures/mine.png", ".hidden", "latex/report.pdf"])
+def test_a_users_file_stays_while_results_are_replaced(evaluation, saved, name):
     (saved / name).parent.mkdir(exist_ok=True)
     (saved / name).write_text("mine")
     before = contents(saved)
-    with pytest.raises(InputError, match=name):
-        evaluation.save(saved, report=False)
+    Study("other", "Title", [], {"extra": pd.DataFrame({"x": [1]})}).save(saved)
+    assert list(load(saved).tables) == ["extra"]
+    assert not (saved / "welfare.csv").exists()
+    evaluation.save(saved, report=False)
     assert contents(saved) == before
+
+
+@pytest.mark.parametrize("name", ["reform.toml", "welfare.csv", "debt.csv/mine", "sweep.json"])
+def test_a_users_file_is_never_overwritten(evaluation, tmp_path, name):
+    (tmp_path / name).parent.mkdir(exist_ok=True)
+    (tmp_path / name).write_text("mine")
+    with pytest.raises(InputError, match=name.split("/")[0]):
+        evaluation.save(tmp_path, report=False)
+    assert contents(tmp_path) == {name: b"mine"}
+
+
+def test_a_later_report_never_overwrites_a_users_file(tmp_path):
+    saved = tmp_path / "out"
+    Study("plain", "Title", [], {"table": pd.DataFrame({"x": [1]})}).save(saved)
+    (saved / "report.xlsx").write_text("mine")
+    before = contents(saved)
+    with pytest.raises(InputError, match=r"overwrite .*report\.xlsx"):
+        write_report(saved, "xlsx")
+    assert contents(saved) == before
+    (saved / "report.xlsx").unlink()
+    assert write_report(saved, "xlsx") == write_report(saved, "xlsx") == saved / "report.xlsx"
+
+
+def test_a_manifest_cannot_have_a_file_outside_the_folder_removed(evaluation, saved):
+    mine = saved.parent / "mine.txt"
+    mine.write_text("mine")
+    (saved / "link").symlink_to(saved.parent)
+    names = dict.fromkeys(["../mine.txt", str(mine), "link/mine.txt"], "")
+    edit_json(saved / "manifest.json", lambda stored: stored["files"].update(names))
+    evaluation.save(saved, report=False)
+    assert mine.read_text() == "mine"
+
+
+def test_the_early_check_knows_every_file_of_an_evaluation(report_folder):
+    saved = json.loads((report_folder / "manifest.json").read_text())["files"]
+    later = ("latex/", "report.xlsx", "report.pdf")
+    assert {name for name in saved if not name.startswith(later)} == set(EVALUATION_FILES)
 
 
 def test_a_failure_midway_keeps_the_earlier_result(saved):
@@ -95,9 +135,9 @@ def test_a_failure_midway_keeps_the_earlier_result(saved):
     assert [path.name for path in saved.parent.iterdir()] == ["out"]
 
 
-@pytest.mark.parametrize("out", ["", "summary.json", "summary.json/below"])
+@pytest.mark.parametrize("out", ["", "reform.toml", "reform.toml/below"])
 def test_a_bad_destination_fails_before_solving(tmp_path, out):
-    (tmp_path / "summary.json").write_text("{}")
+    (tmp_path / "reform.toml").write_text("levers = []")
     steps = []
     with pytest.raises(InputError, match="Cannot save"):
         olg.evaluate("OK", "cola-freeze", out=tmp_path / out, progress=lambda *s: steps.append(s))

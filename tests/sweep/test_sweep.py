@@ -182,10 +182,26 @@ def test_a_folder_has_one_sweep_at_a_time(copy, small, contents):
 
 @pytest.mark.parametrize(
     ("name", "text", "message"),
-    [("welfare.csv", "mine", "not from a sweep"), ("sweep.json", '{"format_version": 2}', "newer")],
+    [
+        ("welfare.csv", "mine", "not from a sweep"),
+        ("runs", "mine", "not from a sweep"),
+        ("sweep.json", '{"mine": 1}', "not from a sweep"),
+        ("sweep.json", '{"format_version": 2}', "newer"),
+    ],
 )
 def test_other_files_are_never_overwritten(small, tmp_path, contents, name, text, message):
     (tmp_path / name).write_text(text)
     with pytest.raises(InputError, match=message):
         sweep(**small, out=tmp_path)
     assert contents(tmp_path) == {name: text.encode()}
+
+
+def test_unrelated_files_stay_beside_a_sweep(small, tmp_path, contents, asked):
+    (tmp_path / "runs").mkdir()
+    for name in ("notes.txt", "summary.json", "manifest.json", "reports.json", "runs/log.txt"):
+        (tmp_path / name).write_text('{"mine": 1}')
+    before = contents(tmp_path)
+    for _ in range(2):
+        sweep(**small, out=tmp_path)
+    assert len(asked) == 12
+    assert before.items() < contents(tmp_path).items()

@@ -59,7 +59,7 @@ def sweep(
     runs, notes = plan_runs(reforms, states, vary or {}, settings or {})
     folder = Path(tempfile.mkdtemp(prefix="olg-sweep-") if out is None else out)
     try:
-        with store.claimed(folder):
+        with store.claimed(folder, runs):
             ledger = _Ledger(folder, runs, list(vary or {}), options, notes)
             _finish(ledger, options, workers, scheduler, progress)
             if out is not None:

@@ -15,6 +15,7 @@ from olg.results.folder import (
     FORMAT_VERSION,
     MANIFEST_FILE,
     SUMMARY_FILE,
+    in_the_way,
     inside,
     read_manifest,
     read_stored,
@@ -25,7 +26,7 @@ from olg.studies.sweep.plan import Run
 from olg.studies.sweep.tasks import Options, code_version
 
 _LOCK_FILE = ".sweep.lock"
-_OUR_NAMES = ("welfare.csv", "report.html", "runs", MANIFEST_FILE, SUMMARY_FILE)
+_OUR_NAMES = ("welfare.csv", "report.html", SWEEP_FILE)
 _DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)  # reserved on Windows
 
 REDONE = {
@@ -40,18 +41,16 @@ def _digest(content: bytes) -> str:
 
 
 @contextmanager
-def claimed(folder: Path) -> Iterator[None]:
-    """Keep other sweeps out of a folder, which must be a sweep's or have none of its names."""
+def claimed(folder: Path, runs: Sequence[Run] = ()) -> Iterator[None]:
+    """Keep other sweeps out of a folder, in which no user's file may be overwritten."""
     try:
-        if (folder / SWEEP_FILE).exists():
-            _refuse_newer(folder / SWEEP_FILE)
-        elif not (folder / _LOCK_FILE).exists():
-            for name in _OUR_NAMES:
-                if (folder / name).exists():
-                    raise InputError(
-                        f"Cannot sweep into {folder}: it holds {name}, which is not from a sweep. "
-                        "Name a new or empty folder."
-                    )
+        if not _is_a_sweeps(folder):
+            names = (name for path in run_folders(runs) for name in (path, f"{path}.json"))
+            if other := in_the_way(folder, [*_OUR_NAMES, *names]):
+                raise InputError(
+                    f"Cannot sweep into {folder}: that would overwrite {other}, which is not from "
+                    "a sweep. Rename it, or name another folder."
+                )
         if folder.is_file():
             raise InputError(f"Cannot sweep into {folder}: it is a file. Name a folder.")
         folder.mkdir(parents=True, exist_ok=True)
@@ -77,14 +76,16 @@ def claimed(folder: Path) -> Iterator[None]:
         os.close(descriptor)
 
 
-def _refuse_newer(path: Path) -> None:
-    """A damaged index is simply rebuilt."""
+def _is_a_sweeps(folder: Path) -> bool:
+    """A damaged index is simply rebuilt, and a newer one refused."""
     try:
-        newer = json.loads(path.read_bytes())["format_version"] > FORMAT_VERSION
-    except (ValueError, KeyError, TypeError):
-        return
+        index = json.loads((folder / SWEEP_FILE).read_bytes())
+        newer, ours = index.get("format_version", 1) > FORMAT_VERSION, index.get("kind") == "sweep"
+    except (OSError, ValueError, AttributeError, TypeError):
+        newer = ours = False
     if newer:
-        read_stored(path)
+        read_stored(folder / SWEEP_FILE)
+    return ours or (folder / _LOCK_FILE).exists()
 
 
 def run_folders(runs: Sequence[Run]) -> list[str]:
