@@ -121,7 +121,7 @@ def sustainability_scatter(plans: pd.DataFrame, year: int) -> Figure:
         rows = plans[plans["passes"] == passes]
         points = (rows["sustainable_rate"], rows["contribution_rate"])
         panel.scatter(*points, s=18, color=color, marker=marker, label=f"{word} ({len(rows)})")
-    panel.axline((0, 0), slope=1, color=GREY, linewidth=1)
+    panel.axline((0, 0), slope=1, color=GREY, linewidth=1, label="Paid equals sustainable")
     if plans[["sustainable_rate", "contribution_rate"]].max().max() > 2:
         # A closed plan with hardly any payroll would squeeze the others into a corner.
         panel.set_xscale("symlog", linthresh=1, linscale=3)
@@ -132,5 +132,5 @@ def sustainability_scatter(plans: pd.DataFrame, year: int) -> Figure:
         ylabel="Rate paid (% of payroll)",
     )
     in_percent(panel.xaxis, panel.yaxis)
-    panel.legend()
+    _legend_below(figure, panel)
     return figure

@@ -1,6 +1,7 @@
 """Compares funding rules for one state on common paths of returns."""
 
 import re
+import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -32,7 +33,7 @@ from olg.inputs.loading import (
 from olg.inputs.regime import baseline_regime, reform_regime
 from olg.studies.fund_returns import Returns, choose_returns
 from olg.studies.fund_stress import liability_table, stress_paths, stress_summary
-from olg.studies.fund_tables import fan_table, require_between
+from olg.studies.fund_tables import fan_table, flags, require_between
 
 MOST_YEARS, MOST_PATHS, MOST_POLICIES = 200, 10_000_000, 24
 _DEFAULT_YEARS, _DEFAULT_PATHS, _FEWEST_STRESS_YEARS = 50, 10_000, 30
@@ -62,6 +63,7 @@ class FundComparison:
     risk_by_year: pd.DataFrame
     stress_by_year: pd.DataFrame
     inputs: dict[str, str]
+    command: str = ""
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every table, by name."""
@@ -138,6 +140,13 @@ def compare_funding(
         "peak_rate": peak_rate,
         "policies": {name: funding.model_dump(mode="json") for name, funding in fundings.items()},
     }
+    options = {
+        "reform": None if reform is None else "reform.toml",
+        "returns": market.source,
+        "block-years": block_years,
+        "correlation": correlation,
+        "peak-rate": peak_rate,
+    } | {key: run[key] for key in ("years", "paths", "seed")}
     return FundComparison(
         run=run,
         notes=market.notes + _notes(funds, fundings, summaries, years, steady),
@@ -151,7 +160,15 @@ def compare_funding(
         stress_by_year=stress,
         inputs={"economy.toml": economy_to_toml(state)}
         | ({} if reform is None else {"reform.toml": reform_to_toml(regime.reform)}),
+        # The names in a mapping are the caller's own, and mean nothing on the command line.
+        command="" if isinstance(policies, Mapping) else _command(list(fundings), options),
     )
+
+
+def _command(policies: list[str], options: Mapping[str, object]) -> str:
+    """What repeats the run from inside its folder. The user's files stay where they are."""
+    named = [re.sub(r"^.+\.py(?=:|$)", lambda m: str(Path(m[0]).resolve()), p) for p in policies]
+    return shlex.join(["olg", "fund", "economy.toml", *flags(options), "--policy", *named])
 
 
 def parse_policies(

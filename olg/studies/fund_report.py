@@ -91,5 +91,6 @@ def fund_study(result: "FundComparison") -> Study:
         labels={column: label for column, (label, _) in columns.items()},
         formats={column: format for column, (_, format) in columns.items()},
         inputs=result.inputs,
+        command=result.command,
         data_only=["fans"],
     )

@@ -1,6 +1,6 @@
 """Chooses a model of returns from a name or from the user's file."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -22,11 +22,12 @@ _ALIASES = {"fund_return": ["return", "returns", "portfolio_return"], "path": ["
 
 @dataclass(frozen=True)
 class Returns:
-    """A model, the words for it, and remarks for the user."""
+    """A model, the words for it, remarks for the user, and its name or its file's full path."""
 
     model: models.ReturnModel
     description: str
     notes: list[str] = field(default_factory=list)
+    source: str = ""
 
 
 def choose_returns(
@@ -38,6 +39,7 @@ def choose_returns(
         chosen = _named(name, economy, block_years or 1, correlation)
     elif Path(returns).suffix or Path(returns).exists():
         chosen = _from_file(Path(returns), economy, block_years or 1)
+        name = str(Path(returns).resolve())
     else:
         raise InputError(
             f"Unknown returns '{returns}'. {suggest(name, MODELS)} Or name a CSV file."
@@ -48,7 +50,7 @@ def choose_returns(
         require_between("block years", block_years, 1, len(chosen.model.history))
     if correlation is not None and not isinstance(chosen.model, models.LinkedToTaxBase):
         raise InputError("A correlation applies only to tax_base returns. Leave it out.")
-    return chosen
+    return replace(chosen, source=name)
 
 
 def _market_data() -> dict[str, Any]:

@@ -20,6 +20,11 @@ def require_between(name: str, value: float, lowest: float, highest: float) -> N
     raise InputError(f"{name} is {value}, but must be from {lowest:,} to {highest:,}.{hint}")
 
 
+def flags(options: Mapping[str, object]) -> list[str]:
+    """The options that were given, as words of a command."""
+    return [f"--{name}={value}" for name, value in options.items() if value is not None]
+
+
 def fan_table(summaries: Mapping[str, Summary]) -> pd.DataFrame:
     """The mean and percentiles of each series, by policy and year."""
     columns = ["mean", *(f"p{percent}" for percent in PERCENTILES)]

@@ -1,5 +1,6 @@
 """Costrell and McGee's (2022) test of whether a plan's contribution rate can last."""
 
+import shlex
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from olg.calibrate.ppd import read_ppd
 from olg.errors import InputError
 from olg.files import plain_json
 from olg.funding.closed_forms import sustainable_rate
-from olg.studies.fund_tables import require_between
+from olg.studies.fund_tables import flags, require_between
 
 _MONEY = ["contrib_tot", "expense_TotBenefits", "BegMktAssets_net", "payroll"]
 _RETURN = "InvestmentReturnAssumption_GASB"
@@ -28,6 +29,7 @@ class Sustainability:
     plans: pd.DataFrame
     left_out: pd.DataFrame
     notes: list[str]
+    command: str = ""
 
     def counts(self) -> dict[str, int]:
         """How many plans were tested and pass, in all and among those above $10 billion."""
@@ -85,6 +87,7 @@ class Sustainability:
             figures={"plans": lambda: sustainability_scatter(self.plans, self.year)},
             labels={"asset_ratio": "Assets over payroll", "large": "Over $10 billion"},
             formats={"asset_ratio": ".1f", **dict.fromkeys(shares, ".1%")},
+            command=self.command,
         ).save(directory)
 
 
@@ -135,7 +138,10 @@ def sustainability(
     plans["passes"] = plans["margin"] > 0
     plans["large"] = rows["BegMktAssets_net"] > _LARGE
     plans = plans.sort_values("margin", kind="stable", ignore_index=True)
-    return Sustainability(year, rate, growth, plans, left_out.reset_index(drop=True), notes)
+    options = {"ppd": Path(ppd).resolve(), "year": year, "return": rate, "growth": growth}
+    command = shlex.join(["olg", "sustainability", *flags(options)])
+    left_out = left_out.reset_index(drop=True)
+    return Sustainability(year, rate, growth, plans, left_out, notes, command)
 
 
 def _read(ppd: str | Path, needed: list[str]) -> tuple[pd.DataFrame, list[str]]:

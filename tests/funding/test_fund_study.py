@@ -1,6 +1,7 @@
 """Return models, summaries, olg fund and olg sustainability."""
 
 import json
+import shlex
 
 import numpy as np
 import pytest
@@ -210,6 +211,22 @@ def test_sustainability(run_olg, tmp_path):
     assert "'=Sound" in (tmp_path / "out/plans.csv").read_text()
     assert json.loads(run_olg(*command, 2020, "--return", 0.05)[1])["passing"] == 0
     assert run_olg(*command, 1999)[0] == 2
+    again = shlex.split(load(tmp_path / "out").command)[1:]
+    assert json.loads(run_olg(*again, "--json")[1]) == found
+
+
+def test_the_saved_command_repeats_a_comparison(run_olg, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "my returns.csv").write_text("year,fund_return\n1,0.1\n2,-0.05\n3,0.2")
+    policies = ["arc:amortization_years=9,commitment=0.8", "two-gap"]
+    options = {"returns": "my returns.csv", "block_years": 2, "years": 8, "paths": 40, "seed": 3}
+    first = compare_funding("NJ", policies, reform="cola-freeze", **options)
+    (tmp_path / "out").mkdir()
+    monkeypatch.chdir(tmp_path / "out")
+    for name, text in first.inputs.items():
+        (tmp_path / "out" / name).write_text(text)
+    again = json.loads(run_olg(*shlex.split(first.command)[1:], "--json")[1])
+    assert again["fans"] == first.to_json()["fans"]
 
 
 @pytest.mark.parametrize(("more", "passing"), [((), 158), (("--return", 0.05), 81)])
