@@ -33,7 +33,7 @@ def build_budget(regime: Regime, horizon: int, baseline: Budget | None = None) -
     economy, markets = regime.economy, regime.economy.markets
     if baseline is None and regime.reform.levers:
         baseline = build_budget(baseline_regime(regime.baseline), horizon)
-    projected = schedules(regime, horizon)
+    projected = schedules(regime, horizon, baseline.schedules.people if baseline else None)
     liability = float(projected.liability[0, 0])
     # Assets carry over in dollars, so a reform that moves the liability moves the funded ratio.
     assets = baseline.fund.plan.assets if baseline else economy.plan.funded_ratio * liability

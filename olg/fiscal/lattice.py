@@ -55,6 +55,11 @@ class Lattice:
         """The real-world mean tax by year."""
         return self.expected_tax(self.chances)
 
+    @cached_property
+    def highest_tax(self) -> FloatArray:
+        """The tax at each year's dearest node."""
+        return np.array([tax.max() for tax in self.tax])
+
     def priced_tax(self, first_year: IntArray, years: int) -> FloatArray:
         """Mean taxes [first year, years on], at real odds until then and risk-neutral ones after.
 

@@ -32,11 +32,14 @@ class Outlook:
 
 def _bands(values: FloatArray) -> FloatArray:
     """Statistics of [year, path] values. A sure figure, with one path, comes back unchanged."""
+    if values.shape[1] == 1:
+        return values * np.array([1, 0, *[1] * len(PERCENTILES)])
     ranked = np.sort(values, axis=1)
     picked = ranked[:, [percentile * values.shape[1] // 100 for percentile in PERCENTILES]]
     median = picked[:, PERCENTILES.index(50)]
     ranked -= median[:, None]
-    return np.column_stack([median + ranked.mean(axis=1), ranked.std(axis=1), picked])
+    mean, square = ranked.mean(axis=1), np.einsum("yp,yp->y", ranked, ranked) / values.shape[1]
+    return np.column_stack([median + mean, np.sqrt(np.maximum(square - mean**2, 0)), picked])
 
 
 def _gap(ours: FloatArray, exact: FloatArray) -> float:
@@ -48,12 +51,18 @@ def survey(budget: Budget, lattice: Lattice, last_year: int, paths: int, seed: i
     """Simulate the fund to `last_year`, with the equity premium and without it."""
     fund, plan, years = budget.fund, budget.fund.plan, np.arange(last_year + 1)[:, None]
     random = np.random.default_rng([seed, 3])
-    real = list(sample_years(fund, last_year, np.zeros(paths), random))
-    bad = [d.tax_rate.mean() for d in sample_years(fund, last_year, np.ones(paths // 4), random)]
-
-    assets = np.array([decision.position.assets for decision in real])
+    gloom = np.repeat([0.0, 1.0], [paths, paths // 4])
     contingent = lattice.variant is not None
-    variant = np.array([decision.position.variant for decision in real]) if contingent else 0
+    assets, contribution, tax = np.empty((3, last_year + 1, paths))
+    bad, variant = (
+        np.empty(last_year + 1),
+        np.zeros((last_year + 1, paths if contingent else 1), int),
+    )
+    for year, decision in enumerate(sample_years(fund, last_year, gloom, random, split=paths)):
+        assets[year], tax[year] = decision.position.assets[:paths], decision.tax_rate[:paths]
+        np.subtract(decision.paid[:paths], decision.refund[:paths], out=contribution[year])
+        variant[year] = decision.position.variant[: variant.shape[1]]
+        bad[year] = decision.tax_rate[paths:].sum() / (paths // 4)
     liability = plan.liability[variant, years]
     series = {
         "liability": liability,
@@ -61,13 +70,13 @@ def survey(budget: Budget, lattice: Lattice, last_year: int, paths: int, seed: i
         "funded_ratio": funded_ratio(assets, liability),
         "normal_cost": plan.normal_cost[variant, years],
         "benefits": plan.benefits[variant, years],
-        "contribution": np.array([decision.paid - decision.refund for decision in real]),
+        "contribution": contribution,
         "wages": plan.wages[years],
         "payroll": plan.payroll[years],
         "dc_contributions": budget.schedules.dc_contributions[years],
         "member_contributions": plan.member_contributions[years],
         "bond_service": budget.bond_service[years],
-        "tax_rate": np.array([decision.tax_rate for decision in real]),
+        "tax_rate": tax,
     }
     bands = {name: _bands(values) for name, values in series.items()}
 
@@ -83,7 +92,7 @@ def survey(budget: Budget, lattice: Lattice, last_year: int, paths: int, seed: i
         lattice=lattice,
         bands=bands,
         mean_tax_gap=_gap(lattice.mean_tax, bands["tax_rate"][:, 0]),
-        bad_market_tax_gap=_gap(lattice.expected_tax(lattice.prices), np.array(bad)),
+        bad_market_tax_gap=_gap(lattice.expected_tax(lattice.prices), bad),
         tax_sd_gap=_gap(np.sqrt(np.maximum(variance, 0)), bands["tax_rate"][:, 1]),
         resumption_gap=_gap(waiting, np.mean(variant == 0, axis=1)) if contingent else 0.0,
         off_lattice=float(outside.mean()),

@@ -34,19 +34,22 @@ class StockRisk:
 
 
 def sample_years(
-    fund: Fund, last_year: int, gloom: FloatArray, random: np.random.Generator
+    fund: Fund, last_year: int, gloom: FloatArray, random: np.random.Generator, split: int = 0
 ) -> Iterator[Decision]:
     """The exact fund in years 0 to `last_year`, on one evenly sampled path per entry of `gloom`.
 
     `gloom` is the share of the equity premium that a path goes without: 0 is the world as it is,
-    and 1 gives risk-neutral returns.
+    and 1 gives risk-neutral returns. Paths before and from `split` are sampled evenly apart.
     """
     stocks = StockRisk.of(fund.plan)
     drift = stocks.price * gloom
     decision = fund.decide(fund.start(len(gloom)))
     yield decision
+    samples = [slice(split), slice(split, None)] if split else [slice(None)]
     for _ in range(last_year):
-        scores = even_normals(np.argsort(decision.position.assets), random) - drift
+        scores = -drift
+        for sample in samples:
+            scores[sample] += even_normals(decision.position.assets[sample].argsort(), random)
         earned = fund.portfolio_return(stocks.gross_return(scores))
         decision = fund.decide(fund.advance(decision, earned))
         yield decision

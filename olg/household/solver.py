@@ -6,6 +6,7 @@ each stock return weights on the next age's nodes.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,8 +28,7 @@ from olg.household.utility import equivalent
 LEAST_INCOME = 1e-6
 
 
-@dataclass(frozen=True, eq=False, slots=True)
-class Policy:
+class Policy(NamedTuple):
     """One age's solution at each [node, wage level, amount saved], and each node's mean income."""
 
     age: int
@@ -141,7 +141,7 @@ def _guess_share(previous: FloatArray, shape: tuple[int, int, int]) -> FloatArra
     if previous.shape == shape:
         return previous.copy()
     if previous.shape[1:] == shape[1:]:
-        return previous[np.arange(shape[0]) * len(previous) // shape[0]]
+        return previous.take([k * len(previous) // shape[0] for k in range(shape[0])], axis=0)
     return np.full(shape, 0.5)
 
 

@@ -68,10 +68,10 @@ def _after_revoking_raises(offer: Terms, regime: Regime, horizon: int) -> Terms:
     return replace(offer, pension=pension)
 
 
-def schedules(regime: Regime, horizon: int) -> Schedules:
-    """Project the plan and the wage bill through `horizon` years."""
+def schedules(regime: Regime, horizon: int, people: People | None = None) -> Schedules:
+    """Project the plan and the wage bill through `horizon` years. Reforms leave `people` alone."""
     economy = regime.economy
-    people = project(economy.demography, horizon)
+    people = people or project(economy.demography, horizon)
     offer = _after_revoking_raises(terms(regime, horizon), regime, horizon)
     members = people.public * offer.member_share[:, None]
     rate = real_rate(economy.plan.discount_rate, economy)

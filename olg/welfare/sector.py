@@ -80,7 +80,9 @@ class Sector:
         problem, prospects = discretize(household, accuracy.calm), sure_prospects(self._income)
         policies = solve(problem, prospects, 0)
         ages = AGES if everyone else self._working
-        self.lives = simulate_lives(problem, policies, ages, accuracy.lives, seed)
+        # Only a flat annuity makes gains hinge on the rare lives with the lowest wages.
+        count = accuracy.lives if household.flat_retirement else accuracy.lives // 2
+        self.lives = simulate_lives(problem, policies, ages, count, seed)
         self._prepare(household)
         self._fine.remember(self._income, policies)
         self.off_grid = share_off_grid(problem, self.lives)
@@ -165,16 +167,17 @@ class Sector:
         pensions = incomes.retirement[:, cohort]
         mixes = lattice.variant if (pensions != pensions[0]).any() else None
 
+        first = max(entry, 0)
+        if (ruinous := lattice.highest_tax[first : max(entry + working, 0)] >= kept).any():
+            raise SolveError(
+                f"In year {first + ruinous.argmax()} the tax can take the whole wage, so households "
+                "cannot be solved. Check the size of the plan and of the reform against wages."
+            )
+
         def income(age: int) -> FloatArray:
             if mixes is not None and age >= working:
                 return mixes[entry + age] @ pensions[:, age]
-            take_home = kept - lattice.tax[entry + age]
-            if take_home.min() <= 0:
-                raise SolveError(
-                    f"In year {entry + age} the tax can take the whole wage, so households cannot "
-                    "be solved. Check the size of the plan and of the reform against total wages."
-                )
-            return wage[age] * take_home
+            return wage[age] * (kept - lattice.tax[entry + age])
 
         def transition(age: int) -> FloatArray:
             if mixes is None and age == working - 1:

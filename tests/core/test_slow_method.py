@@ -13,11 +13,11 @@ from olg.welfare.accuracy import LEVELS
 
 POWER, SAFE = 1 - 10.0, 1.02
 LOG_SD = np.sqrt(np.log1p((0.157 / 1.06) ** 2))
-SCORES = np.linspace(-4, 4, 33)
+SCORES = np.linspace(-4, 4, 17)
 ODDS = np.exp(-(SCORES**2) / 2) / np.exp(-(SCORES**2) / 2).sum()
 SHARES = np.linspace(0, 1, 9)
-WEALTH = 0.5 * np.expm1(np.linspace(0, np.log(241), 60))
-SPENT = np.geomspace(0.03, 1, 250)
+WEALTH = 0.5 * np.expm1(np.linspace(0, np.log(2001), 90))
+SPENT = np.geomspace(0.03, 1, 150)
 
 
 def stock_return(scores):
@@ -44,7 +44,7 @@ def weights_now(economy):
 
 
 def best_choice(later, weight_now, cash):
-    """Value, consumption and share at `cash` [assets, wealth], given `later` [share, assets, saved]."""
+    """Value, consumption and share at `cash` [assets, wealth]; `later` is [share, assets, saved]."""
     value, spent, share = np.empty((3, *cash.shape))
     for row, options in enumerate(later.swapaxes(0, 1)):
         tried = cash[row, :, None] * SPENT
@@ -96,7 +96,7 @@ def test_workers_in_a_state_whose_fund_may_run_dry(economy, reform):
 
     def welfare(budget):
         plan = budget.fund.plan
-        grid = plan.liability[0, 0] * (0.1 * np.sinh(np.linspace(-0.9, 3.2, 50)))
+        grid = plan.liability[0, 0] * (0.1 * np.sinh(np.linspace(-0.9, 3.2, 24)))
         ahead = np.tile(pension * np.interp(WEALTH / pension, WEALTH, retired), (len(grid), 1))
         for age in range(44, first_age - 1, -1):
             year = age - first_age

@@ -1,0 +1,156 @@
+"""Times olg beside HARK in one run: python -m benchmarks.run [PART ...]
+
+Run it on an otherwise idle machine. Each row is printed as Markdown, beside its target.
+"""
+
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads would count as CPU time
+
+import sys
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import olg
+from benchmarks import fund, reference_problem
+from benchmarks.frontier import frontier
+from benchmarks.hark import hark_agent, hark_errors
+from benchmarks.measure import cpu_seconds, run_olg
+from olg.inputs.loading import shipped_reforms, shipped_states
+from olg.inputs.tables import read_table
+
+SWEPT = ("close-plan", "cola-freeze", "discount-rate-cut")
+AGENT = hark_agent()
+
+
+class Row(NamedTuple):
+    job: str
+    value: float
+    unit: str
+    target: float
+    at_least: bool = False
+
+
+def hark_seconds() -> float:
+    """The yardstick, timed afresh for each part so that both meet the same machine."""
+    return cpu_seconds(AGENT.solve, 3)
+
+
+def reference() -> Iterator[Row]:
+    ours = max(reference_problem.solution_errors(reference_problem.solve_reference()).values())
+    speed = hark_seconds() / cpu_seconds(reference_problem.solve_reference, 50)
+    yield Row("Reference lifecycle problem", speed, "times HARK's speed", 150, True)
+    yield Row("Its largest error", ours / max(hark_errors(AGENT).values()), "times HARK's", 1)
+
+
+def state() -> Iterator[Row]:
+    job = partial(olg.evaluate, "OK", "oklahoma-2015")
+    proportional = {"retirement.annuity": "proportional"}
+    job()
+    for name, options, target in (
+        ("Oklahoma, baseline and reform, today's workers", {"workers_only": True}, 0.5),
+        (
+            "The same with proportional annuities",
+            {"workers_only": True, "settings": proportional},
+            0.1,
+        ),
+        ("Oklahoma, everyone counted", {}, 8),
+    ):
+        yield Row(
+            name, cpu_seconds(partial(job, **options), 7) / hark_seconds(), "HARK solves", target
+        )
+
+
+def process() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as cache:
+        first, *later = (
+            run_olg("evaluate", "OK", "oklahoma-2015", NUMBA_CACHE_DIR=cache) for _ in range(4)
+        )
+    second = min(later)
+    yield Row("First-run compilation", first.wall - second.wall, "seconds", 60)
+    yield Row(
+        "`olg evaluate OK oklahoma-2015`, whole", second.cpu / hark_seconds(), "HARK solves", 4
+    )
+    yield Row("Its memory", second.gigabytes, "GB", 1)
+
+
+def packages() -> Iterator[Row]:
+    olg.evaluate("RI@2010", "rhode-island-2011", accuracy="draft")
+    usage = {name: run_olg("evaluate", "RI@2010", name) for name in shipped_reforms()}
+    dearest = max(usage, key=usage.__getitem__)
+    cost = usage[dearest].cpu / hark_seconds()
+    yield Row(f"Dearest shipped reform ({dearest}), everyone counted", cost, "HARK solves", 40)
+    yield Row("Most memory for any of them", max(u.gigabytes for u in usage.values()), "GB", 2)
+
+
+def funds() -> Iterator[Row]:
+    seconds, yardstick = fund.seconds_by_rule(), hark_seconds()
+    dearest = max(seconds, key=seconds.__getitem__)
+    for rule in ("arc", dearest):
+        yield Row(
+            f"100,000 paths of 100 years: {rule}", seconds[rule] / yardstick, "HARK solves", 1
+        )
+    yield Row("Memory at twice the paths", fund.memory_growth(), "times", 1.05)
+    growth = fund.cpu_seconds("arc", 1_000_000, 1) / seconds["arc"]
+    yield Row("Time at ten times the paths", growth, "times", 11)
+
+
+def sweep() -> Iterator[Row]:
+    def run(*options: object):
+        with tempfile.TemporaryDirectory() as folder:
+            return run_olg("sweep", *SWEPT, "--out", Path(folder, "sweep"), *options)
+
+    tenth = ",".join([name for name in shipped_states() if name.isalpha()][::10])
+    few, one, two = run("--states", tenth, "--workers", 2), run("--workers", 1), run("--workers", 2)
+    yield Row(
+        "50 states by 3 reforms, everyone counted", two.cpu / hark_seconds(), "HARK solves", 200
+    )
+    yield Row("Its speed on two cores", one.wall / two.wall, "times one core's", 1.8, True)
+    yield Row("Its memory", two.gigabytes, "GB", 2)
+    yield Row("Its time, against 5 states", two.cpu / few.cpu, "times", 10)
+    yield Row("Its memory, against 5 states", two.gigabytes / few.gigabytes, "times", 10)
+
+
+def design() -> Iterator[Row]:
+    olg.evaluate("OK", "close-plan", accuracy="draft")
+    cost = cpu_seconds(frontier, 2) / hark_seconds()
+    yield Row("A frontier of 1,000 candidates", cost, "HARK solves", 30)
+
+
+def tables() -> Iterator[Row]:
+    columns, seconds = [f"column_{k}" for k in range(84)], []
+    with tempfile.TemporaryDirectory() as folder:
+        for rows in (4000, 40000):
+            path = Path(folder, f"{rows}.csv")
+            lines = (",".join(f"{row * k / 7:.4f}" for k in range(84)) for row in range(rows))
+            path.write_text("\n".join([",".join(columns), *lines]))
+            seconds.append(cpu_seconds(partial(read_table, path, numbers=columns[:30]), 2))
+    yield Row("Reading ten times the rows of plan data", seconds[1] / seconds[0], "times", 11)
+
+
+PARTS = {
+    part.__name__: part
+    for part in (reference, state, process, packages, funds, sweep, design, tables)
+}
+
+
+def main(names: list[str]) -> None:
+    if unknown := set(names) - set(PARTS):
+        sys.exit(f"Unknown part {min(unknown)}. Choose from: {', '.join(PARTS)}.")
+    print(f"One HARK solve takes {hark_seconds():.2f} CPU seconds.\n")
+    print("| Job | Measured | Target | Met |\n|---|---|---|---|")
+    for name in names or PARTS:
+        for row in PARTS[name]():
+            met = row.value >= row.target if row.at_least else row.value <= row.target
+            target = f"{'at least' if row.at_least else 'at most'} {row.target:g}"
+            print(
+                f"| {row.job} | {row.value:.3g} {row.unit} | {target} | {'yes' if met else 'NO'} |"
+            )
+            sys.stdout.flush()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
