@@ -240,3 +240,22 @@ def test_bad_options_get_one_line(plans, save, run_olg, tmp_path, options, cause
     assert (status, errors.count("\n")) == (2, 1)
     assert cause in errors
     assert not out.exists()
+
+
+def test_saving_replaces_only_calibrated_files(plans, save, run_olg, tmp_path):
+    command = (
+        "calibrate",
+        "--ppd",
+        save(plans),
+        "--year",
+        2019,
+        "--state",
+        "OK",
+        "--out",
+        tmp_path,
+    )
+    assert [run_olg(*command)[0] for _ in range(2)] == [0, 0]
+    (tmp_path / "OK.toml").write_text('name = "Mine"')
+    status, _, error = run_olg(*command)
+    assert (status, (tmp_path / "OK.toml").read_text()) == (2, 'name = "Mine"')
+    assert "would overwrite OK.toml" in error

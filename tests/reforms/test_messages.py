@@ -60,6 +60,7 @@ def test_a_lever_cannot_be_pulled_two_ways(oklahoma):
         ),
         ({}, FIXED | {"set_discount_rate": {"change": -0.01}}, "changes the plan's books"),
         ({}, {"freeze_cola": ALL | {"until_funded_ratio": 0.5}}, "never suspended"),
+        ({}, {"freeze_cola": ALL | {"until_funded_ratio": 80}}, "write 0.8 for 80%"),
         ({}, {"cap_surplus": {"funded_ratio": 0.7}}, "work against each other"),
         (
             {},

@@ -1,0 +1,86 @@
+import ast
+import importlib.metadata
+import os
+import re
+import subprocess
+import sys
+import tomllib
+import zipfile
+from pathlib import Path
+
+import numba
+import pytest
+
+from olg import compiled
+
+ROOT = Path(__file__).parents[2]
+INNER = "from olg.compiled import kernel\n@kernel\ndef inner():\n    return {}\n"
+OUTER = """
+from olg.compiled import kernel, reporting_compilation
+from inner import inner
+
+@kernel
+def outer():
+    return inner()
+
+steps = []
+with reporting_compilation(lambda *step: steps.append(step)):
+    print(outer(), "compiled" if steps else "reused")
+"""
+
+
+def test_the_cache_is_reused_until_a_kernel_in_another_file_changes(tmp_path):
+    def run(value):
+        (tmp_path / "inner.py").write_text(INNER.format(value))
+        command = [sys.executable, "-B", "-c", "import outer"]
+        environment = os.environ | {"NUMBA_CACHE_DIR": "", "NUMBA_DISABLE_JIT": "0"}
+        return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).strip()
+
+    (tmp_path / "outer.py").write_text(OUTER)
+    assert [run(1), run(1), run(2)] == ["1 compiled", "1 reused", "2 compiled"]
+
+
+def test_the_cache_goes_to_the_first_writable_place(tmp_path, monkeypatch):
+    package, find = tmp_path / "package", compiled._cache_folder.__wrapped__
+    package.mkdir()
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "user"))
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "chosen"))
+    name = find(package).name
+    (package / "plain.py").write_text("# no compiled code here")
+    assert find(package) == tmp_path / "chosen" / name
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    (package / "__pycache__").touch()  # a file in the way stops even root
+    assert find(package) == tmp_path / "user/olg" / name
+    monkeypatch.setenv("XDG_CACHE_HOME", str(package / "__pycache__"))
+    assert find(package) is None
+    (package / "__pycache__").unlink()
+    assert find(package) == package / "__pycache__" / name
+
+
+def test_the_wheel_holds_the_data_and_the_templates(tmp_path):
+    builders = pytest.importorskip("hatchling.builders.wheel")
+    (path,) = builders.WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
+    with zipfile.ZipFile(path) as wheel:
+        packed = set(wheel.namelist())
+    for pattern in ("calibration/**/*.toml", "reforms/*.toml", "olg/report/templates/*"):
+        names = [file.relative_to(ROOT).as_posix() for file in ROOT.glob(pattern)]
+        assert names
+        assert {f"olg/{name.removeprefix('olg/')}" for name in names} <= packed
+    assert not [name for name in packed if "__pycache__" in name]
+
+
+def test_every_imported_package_is_declared():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    listed = [*project["dependencies"], *project["optional-dependencies"]["cluster"]]
+    declared = {re.split(r"[^\w-]", entry)[0].replace("-", "_") for entry in listed}
+    declared |= {"distributed", "llvmlite", "cycler"}  # parts of dask, numba and matplotlib
+    imported = set()
+    for path in (ROOT / "olg").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Import):
+                imported |= {alias.name.partition(".")[0] for alias in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                imported.add(node.module.partition(".")[0])
+    owners = importlib.metadata.packages_distributions()
+    foreign = imported - sys.stdlib_module_names - declared - {"olg"}
+    assert [name for name in foreign if not declared & set(owners.get(name, ()))] == []
