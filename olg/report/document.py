@@ -38,13 +38,11 @@ class Picture:
         if suffix not in PICTURE_FORMATS:
             raise InputError(f"No figure format '{suffix}'. {suggest(suffix, PICTURE_FORMATS)}")
         if suffix not in self._files:
-            from olg.report.style import UNDATED, house_style
+            from olg.report.style import UNDATED, house_style, layout_fixed
 
             figure, buffer = self._figure(), BytesIO()
-            with house_style():
+            with layout_fixed(figure) if self._drawn_here else house_style():
                 figure.savefig(buffer, format=suffix, metadata=UNDATED.get(f".{suffix}"))
-                if self._drawn_here:  # the other formats reuse this layout
-                    figure.set_layout_engine("none")
             self._files[suffix] = buffer.getvalue()
         return self._files[suffix]
 

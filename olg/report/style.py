@@ -43,6 +43,16 @@ def house_style() -> Iterator[None]:
         yield
 
 
+@contextmanager
+def layout_fixed(figure: Figure) -> Iterator[None]:
+    """Lay the figure out for good. While it has a layout engine, every save draws it twice."""
+    with house_style(), mpl.rc_context({"figure.constrained_layout.use": False}):
+        if (engine := figure.get_layout_engine()) is not None:
+            engine.execute(figure)
+            figure.set_layout_engine(None)
+        yield
+
+
 def save_figure(figure: Figure, path: str | Path) -> None:
     """Save atomically, in the format of the path's suffix, with no date inside."""
     with house_style(), atomic_path(path) as scratch:

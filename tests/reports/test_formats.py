@@ -1,11 +1,23 @@
 import subprocess
+from functools import cache
 
 import openpyxl
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
-from olg.results import Study, load
+from olg.report.document import PICTURE_FORMATS, Picture
+from olg.results import Evaluation, Study, Sweep, load
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _drawn_once():
+    """Every format of a folder shares one document, since drawing its figures is the slow part."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("olg.results.load", cache(load))
+        for kind in (Evaluation, Sweep):
+            patch.setattr(kind, "_document", cache(kind._document))
+        yield
 
 
 @pytest.fixture(scope="module")
@@ -60,6 +72,16 @@ def test_the_workbook_has_numbers_and_no_formula(run_olg, folder, hostile, tmp_p
     name, table = next(iter(load(folder).tables.items()))
     found = pd.read_excel(tmp_path / "a.xlsx", f"data {name}")
     pd.testing.assert_frame_equal(found, table, rtol=1e-14, check_dtype=False)
+
+
+def test_a_picture_is_drawn_once_for_each_format():
+    figure, drawn = Figure(layout="constrained"), []
+    figure.subplots().set_ylabel("Label")
+    figure.canvas.mpl_connect("draw_event", drawn.append)
+    before, picture = figure.axes[0].get_position().x1, Picture(lambda: figure)
+    assert all(picture.data(suffix) for suffix in PICTURE_FORMATS)
+    assert len(drawn) == len(PICTURE_FORMATS)
+    assert figure.axes[0].get_position().x1 > before
 
 
 def test_a_workbooks_money_is_dollars_with_a_format(evaluation, tmp_path):
