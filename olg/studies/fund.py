@@ -127,6 +127,12 @@ def compare_funding(
     )
     summaries = dict(zip(funds, found, strict=True))
     stress = stress_paths(funds, regime, stress_years)
+    notes = market.notes + _notes(funds, fundings, summaries, years, steady)
+    if (stress["funded_ratio"] < 0).any() or any(s.means["runs_dry"] for s in found):
+        notes.append(
+            "A funded ratio under zero means that the fund is dry, and that year's benefits come "
+            "from taxes."
+        )
     run = {
         "economy": state.name,
         "reform": None if reform is None else regime.reform.name,
@@ -149,7 +155,7 @@ def compare_funding(
     } | {key: run[key] for key in ("years", "paths", "seed")}
     return FundComparison(
         run=run,
-        notes=market.notes + _notes(funds, fundings, summaries, years, steady),
+        notes=notes,
         risk=pd.DataFrame([_risk(name, summary) for name, summary in summaries.items()]),
         biggs=pd.DataFrame([_biggs(name, s.means, steady) for name, s in summaries.items()]),
         draine=pd.concat([_draine(name, s) for name, s in summaries.items()], ignore_index=True),
@@ -277,6 +283,8 @@ def _notes(
             f"After inflation the fund compounds at {earned:.1%} on the average path, while its "
             f"discount rate is {plan.discount_rate:.1%}. The stress tests start from the latter."
         )
+    if any(funding.policy == "reserve_fund" for funding in fundings.values()):
+        notes.append("Funded ratios leave the reserve out; only 'ends fully funded' counts it.")
     if years <= CAREER_YEARS:
         notes.append(f"The generational ratio needs more than {CAREER_YEARS} years.")
     if steady <= 0:

@@ -75,12 +75,16 @@ def fund_study(result: "FundComparison") -> Study:
 
     run, name = result.run, result.run["economy"]
     columns = _COLUMNS | {"peak_above_threshold": (f"Rate ever over {run['peak_rate']:.0%}", ".0%")}
+    goals = (
+        f"never dry, an average rate of at most {1.2 * run['steady_employer_rate']:.1%}, "
+        "volatility under 10%, and a generational ratio of at most 1.5"
+    )
     return Study(
         kind="fund",
         title=f"Funding rules in {name}" + (f", under {run['reform']}" if run["reform"] else ""),
         sentences=_sentences(result),
         tables=result.tables(),
-        captions=_CAPTIONS,
+        captions=_CAPTIONS | {"biggs": f"{_CAPTIONS['biggs']}: {goals}"},
         summary={**run, "notes": result.notes},
         notes=result.notes,
         figures={

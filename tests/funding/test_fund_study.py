@@ -165,6 +165,12 @@ def test_every_model_of_returns_runs(run_olg, returns):
     assert "reserve_fund" in out
 
 
+def test_funded_ratios_that_could_mislead_are_explained():
+    notes = " ".join(compare_funding("OK", "reserve_fund", years=2, paths=10).notes)
+    assert "leave the reserve out" in notes
+    assert "under zero" in " ".join(compare_funding("OK", "fixed_rate:rate=0", paths=10).notes)
+
+
 def test_a_plan_that_runs_off_is_saved(tmp_path):
     closure = Reform(levers=[{"lever": "close_plan"}])
     compare_funding("OK", "arc,two-gap", reform=closure, years=120, paths=50).save(tmp_path)
