@@ -126,14 +126,15 @@ def compensate(found: Summary) -> dict[str, Any]:
         return f"{_percent(side['welfare_pct']['private'])}% ({dollars})"
 
     left = [money(side["left_to_later_generations"], signed=True) for side in (before, after)]
+    later = f"{left[0]} either way" if left[0] == left[1] else f"{left[1]}, against {left[0]}"
     sentences = [
         answer,
         f"Today's private workers, who pay most of it, are left with {taxpayers(after)}, against "
         f"{taxpayers(before)} without it. The wage tax in year 0 is {after['tax_rate']:.2%}, "
-        f"against {before['tax_rate']:.2%}. Later generations get {left[1]}, against {left[0]}.",
-        "Whole means in percent, on average. Pay goes with the wage, so low earners can still "
-        "lose and the dollars need not sum to zero. Pensions do not move with this pay, and "
-        "retirees get none of it.",
+        f"against {before['tax_rate']:.2%}. Later generations get {later}.",
+        "Whole means that the gains in percent average zero. Some workers still lose, and the "
+        "dollars need not sum to zero, since a percent is more dollars to a high earner. Pensions "
+        "do not move with this pay, and retirees get none of it.",
         UNIT,
     ]
     return _layout(
@@ -235,7 +236,8 @@ def frontier(found: Summary) -> dict[str, Any]:
         f"{error['cohort_gain_pct_rms']:.3f} points (root mean square; at most "
         f"{error['cohort_gain_pct_largest']:.3f}) and the sum by at most "
         f"{money(error['objective_dollars_largest'])}.",
-        "Dollars are the market value of the flat wage-tax cut that a cohort would like as much. "
+        "Dollars are the market value of the flat wage-tax cut that a cohort would like as much, "
+        "so they differ from the lump sums of olg evaluate; the gains in percent are the same. "
         "Entrants to year 45 are solved. Those after get the market value of what is left, less "
         "any surplus too large ever to be spent, and corrected for the age at which they pay.",
     ]
