@@ -95,6 +95,7 @@ def test_every_number_of_every_lever_has_a_range(lever):
         (["--vary", "freeze_cola.years"], "applies_to is missing"),
         (["--vary", "share", "--funded", 80], "Write 80% as 0.8"),
         (["--vary", "share", "--by", 2040], "from 0 to 100"),
+        (["--vary", "commitment", "--by", 95], "no funded ratio in year 95"),
     ],
 )
 def test_bad_options_are_refused(run_olg, options, message):

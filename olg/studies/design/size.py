@@ -72,7 +72,13 @@ class _Search:
 
     def budget(self, value: float) -> Budget:
         regime = reform_regime(self.baseline.regime.economy, self.dial.at(value))
-        return build_budget(regime, HORIZON, self.baseline)
+        budget = build_budget(regime, HORIZON, self.baseline)
+        if (run_off := budget.fund.plan.run_off)[self.year]:
+            raise InputError(
+                f"The plan has no liability left from year {run_off.index(True)}, and so no funded "
+                f"ratio in year {self.year}. Set the goal for an earlier year."
+            )
+        return budget
 
     def meets(self, value: float) -> bool:
         """A value that contradicts the rest of the reform meets nothing."""
