@@ -87,9 +87,10 @@ def replicate(paths: int = 20_000, seed: int = 0, smoothing_years: int = 1) -> R
 
         return {"fans": fan_charts(fans, "Biggs (2014), recomputed")}
 
+    pace = "at once" if smoothing_years == 1 else f"over {smoothing_years} years"
     note = (
-        f"{paths:,} paths, with gains recognized over {smoothing_years} year(s). The paper "
-        "describes five-year smoothing, but its volatilities fit none; --smoothing-years sets it."
+        f"{paths:,} paths, with gains recognized {pace}. The paper describes five-year smoothing, "
+        "but its volatilities are those of no smoothing; --smoothing-years sets it."
     )
     return Replication(
         "Biggs (2014)", compare("biggs-2014", measures), {"fans": fans}, [note], draw
