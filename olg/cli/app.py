@@ -1,5 +1,7 @@
 """Assembles the `olg` command and turns errors into exit statuses."""
 
+import atexit
+import gc
 import importlib
 import os
 import pkgutil
@@ -49,6 +51,10 @@ def main(arguments: list[str] | None = None) -> None:
     """Run the command. Bad input exits with status 2, any other known failure with 1."""
     # Our matrices are small; idle BLAS threads would spin on the cores that the solver needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make a million lasting objects. Searching them for garbage, while they load and again
+    # at exit, would take a third of a short command's time.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     try:
         build_app()(args=arguments, prog_name="olg")
     except OlgError as error:
