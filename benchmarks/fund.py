@@ -15,9 +15,11 @@ from olg.inputs.regime import baseline_regime
 
 YEARS, PATHS = 100, 100_000
 LAYERED = {"amortization_period": "layered", "amortization_years": 30}
+DEAREST = LAYERED | {"amortization_years": 100, "smoothing_years": 10, "amortize_surplus": False}
 RULES = {name: (name, {}) for name in POLICIES if name != "custom"} | {
     "arc, 30 layers": ("arc", LAYERED),
     "reserve_fund, 30 layers": ("reserve_fund", LAYERED),
+    "reserve_fund, 100 layers": ("reserve_fund", DEAREST),
 }
 
 
