@@ -9,6 +9,7 @@ from olg.arrays import FloatArray, IntArray
 
 # Irrational steps with no small common relation, one for each independent shock.
 _STEPS = ((5**0.5 - 1) / 2, 2**0.5 - 1, 3**0.5 - 1)
+_PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47)
 
 
 @lru_cache(maxsize=16)
@@ -35,3 +36,16 @@ def even_normals(order: IntArray, random: np.random.Generator, stream: int = 0) 
     draws = np.empty(count)
     draws[order] = normal_quantiles(count).take(rotated, mode="wrap")
     return draws
+
+
+def halton_normals(dimensions: int, count: int, random: np.random.Generator) -> FloatArray:
+    """Standard normals [dimension, draw]: scrambled Halton points, then a Latin hypercube.
+
+    scipy.stats has such points too, but importing it would cost more than a whole solve.
+    """
+    places = random.random((dimensions, count))
+    for dimension, base in enumerate(_PRIMES[:dimensions]):
+        for digit in range(int(np.log(count) / np.log(base)), -1, -1):
+            scrambled = random.permutation(base)[np.arange(count) // base**digit % base]
+            places[dimension] = (scrambled + places[dimension]) / base
+    return normal_quantiles(count)[places.argsort(axis=1).argsort(axis=1)]

@@ -56,6 +56,13 @@ class Lattice:
         return self.expected_tax(self.chances)
 
     @cached_property
+    def tax_sd(self) -> FloatArray:
+        """The tax's real-world standard deviation by year."""
+        squares = zip(self.chances, self.tax_square, strict=True)
+        mean_square = np.array([chance @ square for chance, square in squares])
+        return np.sqrt(np.maximum(mean_square - self.mean_tax**2, 0))
+
+    @cached_property
     def highest_tax(self) -> FloatArray:
         """The tax at each year's dearest node."""
         return np.array([tax.max() for tax in self.tax])
@@ -87,5 +94,8 @@ class Lattice:
         sure = np.append(tax, np.zeros(len(self.tax)))[: len(self.tax)]
         if self.variant is None:
             stay = [np.ones((len(self.real), 1, 1))] * len(self.transition)
-            return replace(self, tax=list(sure[:, None]), transition=stay)
-        return replace(self, tax=[np.full(len(x), t) for x, t in zip(self.tax, sure, strict=True)])
+            return replace(
+                self, tax=list(sure[:, None]), tax_square=list(sure[:, None] ** 2), transition=stay
+            )
+        taxes = [np.full(len(nodes), rate) for nodes, rate in zip(self.tax, sure, strict=True)]
+        return replace(self, tax=taxes, tax_square=[rates**2 for rates in taxes])

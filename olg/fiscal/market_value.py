@@ -55,8 +55,14 @@ def market_value(budget: Budget, lattice: Lattice) -> MarketValue:
     private_tax = tax_by_age * private_wage(economy)
     survivors = np.cumprod(np.append(1.0, economy.demography.survival[:-1]))
     first_age = np.maximum(-years[:, :1], 0)
-    first_count = np.take_along_axis(people.private, first_age, axis=1)
-    stayers = np.where(years >= 0, first_count * survivors / survivors[first_age], 0.0)
+    public_net = terms.wage * kept + in_plan * pension
+
+    def stayers(counts: FloatArray) -> FloatArray:
+        first_count = np.take_along_axis(counts, first_age, axis=1)
+        return np.where(years >= 0, first_count * survivors / survivors[first_age], 0.0)
+
+    public, private = stayers(people.public), stayers(people.private)
+    arrivals = (people.public - public) * public_net - (people.private - private) * private_tax
 
     def present_value(flows: FloatArray) -> FloatArray:
         return (flows * discount[np.maximum(years, 0)]).sum(axis=1)
@@ -70,9 +76,9 @@ def market_value(budget: Budget, lattice: Lattice) -> MarketValue:
     bonds = float(budget.bond_service @ discount[: plan.horizon + 1])
     net_assets = plan.assets - bonds + np.append(0.0, np.cumsum(flows))
     return MarketValue(
-        public=present_value(people.public * (terms.wage * kept + in_plan * pension)),
-        private=present_value(-stayers * private_tax),
-        migrants=present_value((stayers - people.private) * private_tax),
+        public=present_value(public * public_net),
+        private=present_value(-private * private_tax),
+        migrants=present_value(arrivals),
         debt=owed[span] * discount[span] - net_assets,
         bond_cost=bonds - budget.bond_proceeds,
     )

@@ -80,8 +80,6 @@ def survey(budget: Budget, lattice: Lattice, last_year: int, paths: int, seed: i
     }
     bands = {name: _bands(values) for name, values in series.items()}
 
-    squares = zip(lattice.chances, lattice.tax_square, strict=True)
-    variance = np.array([chance @ square for chance, square in squares]) - lattice.mean_tax**2
     waiting = lattice.expected_variant(lattice.chances)[:, 0]
     fitted = lattice.fitted_assets[: last_year + 1]
     slack = 1e-9 * plan.wages[0]
@@ -93,7 +91,7 @@ def survey(budget: Budget, lattice: Lattice, last_year: int, paths: int, seed: i
         bands=bands,
         mean_tax_gap=_gap(lattice.mean_tax, bands["tax_rate"][:, 0]),
         bad_market_tax_gap=_gap(lattice.expected_tax(lattice.prices), bad),
-        tax_sd_gap=_gap(np.sqrt(np.maximum(variance, 0)), bands["tax_rate"][:, 1]),
+        tax_sd_gap=_gap(lattice.tax_sd, bands["tax_rate"][:, 1]),
         resumption_gap=_gap(waiting, np.mean(variant == 0, axis=1)) if contingent else 0.0,
         off_lattice=float(outside.mean()),
     )

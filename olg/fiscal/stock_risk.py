@@ -10,6 +10,9 @@ from olg.fiscal.fund import Decision, Fund
 from olg.fiscal.plan import Plan
 from olg.sampling import even_normals
 
+# Beyond this Sharpe ratio stocks are nearly an arbitrage, and no sample reaches risk neutrality.
+HIGHEST_PRICE = 1.5
+
 
 @dataclass(frozen=True)
 class StockRisk:
@@ -26,7 +29,7 @@ class StockRisk:
         variance = np.log1p((plan.equity_sd / mean) ** 2)
         premium = np.log(mean / (1 + plan.safe_rate))
         price = premium / np.sqrt(variance) if variance > 0 else 0.0
-        return cls(np.log(mean) - variance / 2, np.sqrt(variance), price)
+        return cls(np.log(mean) - variance / 2, np.sqrt(variance), min(price, HIGHEST_PRICE))
 
     def gross_return(self, scores: FloatArray) -> FloatArray:
         """R at each standard score z."""

@@ -12,7 +12,7 @@ from olg.household.interpolation import ONE, blend, hermite, locate
 from olg.household.problem import Problem
 from olg.household.solver import Policy
 from olg.household.utility import equivalent
-from olg.sampling import even_normals
+from olg.sampling import even_normals, halton_normals, normal_quantiles
 
 WAGE_GROUPS = 5
 
@@ -32,20 +32,16 @@ class Lives:
     group: IntArray
 
     def first(self, count: int) -> "Lives":
-        """Some of the lives. The first power of two of them is an even sample too."""
+        """Some of the lives. They are an even sample too."""
         return Lives(**{name: values[:, :count] for name, values in vars(self).items()})
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=3)
 def _draws(ages: int, working_years: int, count: int, seed: int) -> tuple[FloatArray, IntArray]:
     """Standard normals [persistent | transitory | return, age, life], and the wage groups."""
-    from scipy.special import ndtri
-    from scipy.stats import qmc
-
-    # Wealth depends on slow swings in each shock, so those get the first and evenest of Sobol's
-    # dimensions: the principal components of each shock's running sum.
-    sobol = qmc.Sobol(3 * working_years, seed=np.random.default_rng([seed, 1]))
-    normals = ndtri(sobol.random(count) + 2.0**-31).T
+    # Wealth depends on slow swings in each shock, so those get the first and evenest dimensions:
+    # the principal components of each shock's running sum.
+    normals = halton_normals(3 * working_years, count, np.random.default_rng([seed, 1]))
     half_steps = np.arange(working_years) + 0.5
     swings = np.cos(np.pi * np.outer(half_steps, half_steps) / (working_years + 0.5))
     swings /= np.linalg.norm(swings, axis=0)
@@ -53,6 +49,9 @@ def _draws(ages: int, working_years: int, count: int, seed: int) -> tuple[FloatA
     for shock in range(3):
         draws[shock, :working_years] = swings @ normals[shock::3]
     rank = np.argsort(np.argsort(draws[0, :working_years].cumsum(axis=0), axis=1), axis=1)
+    # Nudge each age's wage levels onto exact quantiles, so that their tails are always there.
+    climbed = np.sqrt(half_steps + 0.5)[:, None] * normal_quantiles(count)[rank]
+    draws[0, :working_years] = np.diff(climbed, axis=0, prepend=0.0)
     group = (rank * WAGE_GROUPS // count)[np.minimum(np.arange(ages), working_years - 1)]
     random = np.random.default_rng([seed, 4])
     for age in range(working_years, ages):

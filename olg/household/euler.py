@@ -24,7 +24,8 @@ def euler_errors(
     finer = grids.wealth_grid(2 * knots.size, stage.grid.scale, float(knots[-1]))
     reached = min(age + 1, len(lives.wealth) - 1)
     midway = 0.5 * (knots[1:] + knots[:-1])
-    midway = midway[: max(1, np.searchsorted(midway, lives.wealth[reached].max()))]
+    first, last = np.searchsorted(midway, np.quantile(lives.wealth[reached], [0, 1]))
+    midway = midway[min(first, len(midway) - 1) : max(last, first + 1)]
     exact = step_back(problem, policies[age + 1], prospects, replace(stage, grid=finer), midway)
     found = consumption(problem, policy, np.ascontiguousarray(exact.cash[None]))[0]
     errors = np.abs(found / (exact.cash - midway) - 1)

@@ -8,6 +8,7 @@ from numpy.polynomial.hermite_e import hermegauss
 
 from olg.arrays import FloatArray, IntArray
 from olg.household.interpolation import BINS_PER_OCTAVE
+from olg.splines import spline_weights
 
 _BEND = 1.5  # how far from its centre the grid of log P starts to thin out
 
@@ -68,8 +69,8 @@ def level_weights(levels: tuple[float, ...], shock: Shock) -> FloatArray:
     """For each shock, cubic-spline weights on `levels` at the level it leads to; block diagonal."""
     if len(levels) == 1:
         return np.eye(shock.values.size)
-    from scipy.interpolate import CubicSpline
-    from scipy.linalg import block_diag
-
-    reached = np.clip(np.add.outer(np.log(shock.values), levels), levels[0], levels[-1])
-    return np.ascontiguousarray(block_diag(*CubicSpline(levels, np.eye(len(levels)))(reached)))
+    knots, count = np.array(levels), shock.values.size
+    weights = np.zeros((count, len(knots), count, len(knots)))
+    for draw, step in enumerate(np.log(shock.values)):
+        weights[draw, :, draw] = spline_weights(knots, np.clip(knots + step, knots[0], knots[-1]))
+    return weights.reshape(count * len(knots), -1)

@@ -16,9 +16,9 @@ from olg.inputs.reform import Reform
 from olg.inputs.regime import baseline_regime, reform_regime
 from olg.progress import Progress, silent
 from olg.welfare.accuracy import Accuracy
+from olg.welfare.cohorts import LAST_ENTRY_YEAR
 from olg.welfare.comparison import Gains, SectorBaseline
 from olg.welfare.incomes import SECTORS, household_of
-from olg.welfare.sector import LAST_ENTRY_YEAR
 
 Result = TypeVar("Result")
 

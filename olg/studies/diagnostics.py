@@ -7,10 +7,10 @@ from olg.studies.baseline import Baseline, Comparison
 
 
 def diagnostics(baseline: Baseline, comparison: Comparison) -> pd.DataFrame:
-    """Each check's worst value over regimes and sectors, beside the limit that it should keep."""
+    """Each check's value over both sectors, beside the limit that it should keep."""
     outlooks, sectors = (baseline.outlook, comparison.outlook), baseline.sectors.values()
     euler = np.concatenate([each.sector.euler_errors for each in sectors])
-    on_lattice = np.concatenate([each.lattice_euler_errors for each in sectors])
+    on_lattice = np.concatenate([gains.euler_errors for gains in comparison.gains.values()])
     # The exact simulation is itself a sample, with noise in proportion to the tax's spread.
     spread = max(outlook.bands["tax_rate"][:, 1].max() for outlook in outlooks)
     tax_limit = 3e-5 + 0.02 * spread
@@ -25,7 +25,7 @@ def diagnostics(baseline: Baseline, comparison: Comparison) -> pd.DataFrame:
             "lattice_euler_error_mean",
             on_lattice.mean(),
             1e-2,
-            "Mean Euler error on the coarser grids that price the tax",
+            "Mean Euler error on the coarser grids that price the reform's taxes",
         ),
         (
             "accounting_identity_error",

@@ -23,7 +23,7 @@ from olg.studies.diagnostics import diagnostics
 from olg.studies.remarks import remarks
 from olg.studies.welfare_tables import GENERATION_COLUMNS, WelfareTables
 from olg.welfare.accuracy import LEVELS, accuracy_named, finer_than
-from olg.welfare.sector import LAST_ENTRY_YEAR
+from olg.welfare.cohorts import LAST_ENTRY_YEAR
 
 _REPORTED_YEARS = (15, 30, 45)
 _ERROR_COLUMNS = ["figure", "value", "finer_value", "error"]

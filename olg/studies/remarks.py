@@ -7,7 +7,7 @@ import numpy as np
 from olg.arrays import FloatArray
 from olg.errors import InputError
 from olg.fiscal.budget import Budget, build_budget
-from olg.fiscal.stock_risk import sample_years
+from olg.fiscal.stock_risk import HIGHEST_PRICE, StockRisk, sample_years
 from olg.inputs import reform as levers
 from olg.inputs.economy import LAST_AGE
 from olg.inputs.regime import reform_regime
@@ -31,11 +31,28 @@ def remarks(baseline: Baseline, comparison: Comparison) -> list[str]:
         if waiting[-1] > 1 - 1e-9:
             lasts = "is for good" if freeze.years is None else f"lasts its {freeze.years} years"
             notes.append(f"The plan never reaches the COLA's threshold, so the freeze {lasts}.")
+    if baseline.everyone:
+        notes += _on_market_values(budget)
     if economy.demography.survival[-1] > 0:
         notes.append(f"Nobody lives past {LAST_AGE} here, so the last survival rate is not used.")
     if economy.calibration is not None:
         notes += [f"Calibration: {note}" for note in economy.calibration.notes]
     return list(dict.fromkeys(notes))
+
+
+def _on_market_values(budget: Budget) -> Iterator[str]:
+    plan = budget.fund.plan
+    riskless_premium = plan.equity_sd == 0 and plan.equity_premium > 0
+    if riskless_premium or StockRisk.of(plan).price == HIGHEST_PRICE:
+        yield (
+            "Stocks pay a premium with almost no risk, so market values are not defined. Do not "
+            "rely on the debt at market value, or on what is left to later generations."
+        )
+    if plan.growth(plan.horizon) >= 1 + plan.safe_rate:
+        yield (
+            "Wages grow faster than the safe rate, so debt need never be repaid. What is left to "
+            "later generations then depends on where the count stops."
+        )
 
 
 def lever_notes(baseline: Budget, budget: Budget) -> list[str]:

@@ -11,8 +11,8 @@ from olg.fiscal.market_value import MarketValue
 from olg.household.distribution import WAGE_GROUPS
 from olg.inputs.economy import FIRST_AGE
 from olg.studies.baseline import Baseline, Comparison
+from olg.welfare.cohorts import LAST_ENTRY_YEAR, Cohorts
 from olg.welfare.incomes import SECTORS
-from olg.welfare.sector import LAST_ENTRY_YEAR, Cohorts
 
 
 class WelfareTables:
@@ -111,8 +111,7 @@ class WelfareTables:
         # The state's budget balances in present value, so the others' gain is later people's loss.
         later = 0.0 - sum(row[-1] for row in rows) - migrants - (after.bond_cost - before.bond_cost)
         for name, value in (("migrants", migrants), ("later", later)):
-            sector = "private" if name == "migrants" else "both"
-            rows.append((name, sector, np.nan, np.nan, value, max(value, 0), min(value, 0), value))
+            rows.append((name, "both", np.nan, np.nan, value, max(value, 0), min(value, 0), value))
         return pd.DataFrame(rows, columns=GENERATION_COLUMNS)
 
 

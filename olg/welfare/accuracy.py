@@ -33,7 +33,7 @@ LEVELS = {
         LatticeSize(128, 1500, 5, (2, 2), 10),
         cohorts=4,
         entrants=3,
-        lives=512,
+        lives=256,
         paths=500,
     ),
     "standard": Accuracy(
@@ -43,7 +43,7 @@ LEVELS = {
         LatticeSize(224, 5000, 7, (3, 2), 5),
         cohorts=5,
         entrants=8,
-        lives=2048,
+        lives=1024,
         paths=2000,
     ),
     "fine": Accuracy(
@@ -53,7 +53,7 @@ LEVELS = {
         LatticeSize(600, 16000, 13, (3, 3), 3),
         cohorts=10,
         entrants=12,
-        lives=8192,
+        lives=4096,
         paths=10000,
     ),
 }
@@ -66,7 +66,7 @@ _FINEST = Accuracy(
     LatticeSize(1500, 40000, 22, (4, 3), 2),
     cohorts=16,
     entrants=23,
-    lives=32768,
+    lives=16384,
     paths=30000,
 )
 

@@ -9,16 +9,18 @@ from olg.demography import YOUNGEST_TODAY
 from olg.fiscal.lattice import Lattice
 from olg.fiscal.outlook import Outlook
 from olg.welfare.accuracy import Accuracy
+from olg.welfare.cohorts import Cohorts
 from olg.welfare.incomes import Incomes, household_of, sector_incomes
-from olg.welfare.sector import Cohorts, Sector, Welfare
+from olg.welfare.sector import Sector, Welfare
 
 
 @dataclass(frozen=True, eq=False)
 class Gains:
     """Gains as fractions, by cohort and by [cohort, wage group].
 
-    `dollars` [cohort, wage group] is the sum of money per person, in year 0 or on entry, that is
-    worth as much. `parts` splits the workers' average gain by cause.
+    `dollars` [cohort, wage group] is what they are worth per person, in year 0 or on entry: as a
+    flat tax cut for those who will work, and as a lump sum for retirees. `parts` splits the
+    workers' average gain by cause. `euler_errors` are those on the reform's lattice.
     """
 
     cohort: FloatArray
@@ -26,6 +28,7 @@ class Gains:
     dollars: FloatArray
     workers: float
     parts: dict[str, float]
+    euler_errors: FloatArray
 
 
 class SectorBaseline:
@@ -43,7 +46,7 @@ class SectorBaseline:
         self._cohorts = Cohorts.counting(economy.working_years, everyone)
         self._workers = Cohorts.counting(economy.working_years, False)
         self._before = self.sector.welfare(self._incomes, self._lattice, self._cohorts)
-        self.lattice_euler_errors = self.sector.lattice_euler_errors(self._incomes, self._lattice)
+        self._worth = self.sector.worth_of_gains()
         if everyone:
             self._sure_tax = self._lattice.with_sure_tax(self._lattice.mean_tax)
             self._sure = self.sector.welfare(self._incomes, self._sure_tax, self._workers)
@@ -64,13 +67,18 @@ class SectorBaseline:
         slope = np.sum([share * (kind.slope + before.slope) / 2 for share, kind in solved], 0)
         # Today's workers are all of the first kind.
         parts = self._explain(sector, kinds[0][1], outlook.lattice, after) if self._everyone else {}
+        euler_errors = sector.lattice_euler_errors(kinds[0][1], outlook.lattice)
         self.sector.forget_reform()
+        worth, first_worker = rise / slope, self._workers.workers[-1]
+        ages = np.maximum(YOUNGEST_TODAY - np.arange(first_worker, len(rise)), 0)
+        worth[first_worker:] = (rise / before.equivalent)[first_worker:] * self._worth[ages]
         return Gains(
             cohort=rise.sum(axis=1) / before.equivalent.sum(axis=1),
             wage_group=rise / before.equivalent,
-            dollars=self._economy.mean_wage * rise / slope,
+            dollars=self._economy.mean_wage * worth,
             workers=self._workers_gain(after, before),
             parts=parts,
+            euler_errors=euler_errors,
         )
 
     def _workers_gain(self, after: Welfare, before: Welfare) -> float:

@@ -6,7 +6,6 @@ for some cohorts; the others get the first-order effect of their own mean taxes,
 misses, interpolated.
 """
 
-from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass, replace
 
@@ -24,9 +23,10 @@ from olg.household.solver import Policy, Prospects, solve
 from olg.inputs.economy import AGES
 from olg.welfare.accuracy import Accuracy
 from olg.welfare.calm import CalmLives, sure_prospects
+from olg.welfare.cohorts import Cohorts, age_today, entrants_to_solve, workers_to_solve
 from olg.welfare.incomes import Incomes
 
-LAST_ENTRY_YEAR = 45
+_FLAT_CUT = 0.01
 
 
 @dataclass(frozen=True)
@@ -38,28 +38,6 @@ class Welfare:
 
     equivalent: FloatArray
     slope: FloatArray
-
-
-@dataclass(frozen=True)
-class Cohorts:
-    """The cohorts' numbers, youngest first within each generation."""
-
-    workers: IntArray
-    retirees: IntArray
-    entrants: IntArray
-
-    @classmethod
-    def counting(cls, working_years: int, everyone: bool) -> "Cohorts":
-        """Today's workers and, with `everyone`, today's retirees and later entrants."""
-        ages = np.arange(AGES if everyone else working_years)
-        today = YOUNGEST_TODAY - ages
-        later = YOUNGEST_TODAY + np.arange(1, LAST_ENTRY_YEAR + 1 if everyone else 1)
-        return cls(today[:working_years], today[working_years:], later)
-
-
-def age_today(cohort: int) -> int:
-    """Years past 20 in year 0; zero for those who enter later."""
-    return max(YOUNGEST_TODAY - int(cohort), 0)
 
 
 class Sector:
@@ -80,8 +58,9 @@ class Sector:
         problem, prospects = discretize(household, accuracy.calm), sure_prospects(self._income)
         policies = solve(problem, prospects, 0)
         ages = AGES if everyone else self._working
-        # Only a flat annuity makes gains hinge on the rare lives with the lowest wages.
-        count = accuracy.lives if household.flat_retirement else accuracy.lives // 2
+        # Where a flat pension can be cut, gains hinge on the rare lives with the lowest wages.
+        has_pension = self._income[-1] > 1.001 * household.least_retirement_income
+        count = accuracy.lives * (4 if has_pension and household.flat_retirement else 1)
         self.lives = simulate_lives(problem, policies, ages, count, seed)
         self._prepare(household)
         self._fine.remember(self._income, policies)
@@ -93,7 +72,7 @@ class Sector:
 
     def _prepare(self, household: Household) -> None:
         accuracy = self._accuracy
-        few = self.lives.first(max(256, accuracy.lives // 4))  # enough for ratios
+        few = self.lives.first(max(256, accuracy.lives // 2))  # enough for ratios
         self._fine = CalmLives(discretize(household, accuracy.calm), self.lives)
         self._coarse = CalmLives(discretize(household, accuracy.risky), few)
         rough = CalmLives(discretize(household, accuracy.marginal), few)
@@ -123,17 +102,42 @@ class Sector:
             risky = self._on_lattice(incomes, lattice, cohort, calm[cohort])
             return np.log(risky / self._coarse.welfare(calm[cohort], age_today(cohort))[0])
 
+        def spread(generation: IntArray, solved: IntArray, weights: FloatArray) -> None:
+            guide = self._first_order(lattice, generation)
+            missed = np.array([effect(generation[k]) - guide[k] for k in solved])
+            table[0, generation] *= np.exp(guide + weights @ missed)
+
         # A risk to the pension bends sharply with age near retirement.
-        for generation, solved in (
-            (cohorts.workers, self._accuracy.cohorts + 5 * (len(incomes.retirement) > 1)),
-            (cohorts.entrants, self._accuracy.entrants),
-        ):
-            if len(generation):
-                table[0, generation] *= np.exp(self._spread(effect, lattice, generation, solved))
+        workers = self._accuracy.cohorts + 6 * (len(incomes.retirement) > 1)
+        spread(cohorts.workers, *workers_to_solve(self._working, workers))
+        if len(cohorts.entrants):
+            spread(cohorts.entrants, *entrants_to_solve(lattice, self._accuracy.entrants))
         if len(incomes.retirement) > 1:
             for cohort in cohorts.retirees:
                 table[0, cohort] *= np.exp(effect(cohort))
+        if not np.isfinite(table[:, [*cohorts.workers, *cohorts.entrants]]).all():
+            raise SolveError("Welfare has no finite value on this lattice. Try a finer accuracy.")
         return Welfare(table[0], table[1])
+
+    def worth_of_gains(self) -> FloatArray:
+        """What a gain of one (100%) is worth in mean wages, by [working age, wage group].
+
+        A gain is matched by a flat cut in the tax on all remaining wages, and that cut is valued
+        at the safe rate. A sure flat tax then costs each cohort just what it raises. A lump sum
+        would not add up across generations: the young, who cannot borrow, would give up several
+        dollars of later wages for one now.
+        """
+        household, richer = self._coarse.problem.household, self._income + _FLAT_CUT * self._wage
+        ages = range(self._working)
+        before, after = (
+            np.array([self._coarse.welfare(income, age)[0] for age in ages])
+            for income in (self._income, richer)
+        )
+        discount = np.cumprod(np.append(1.0, household.survival[:-1] / household.safe_return))
+        remaining = (self._wage * discount)[::-1].cumsum()[::-1] / discount
+        group, level = self.lives.group, self.lives.level
+        levels = [np.bincount(group[age], level[age]) / np.bincount(group[age]) for age in ages]
+        return _FLAT_CUT * remaining[: self._working, None] * levels / (after / before - 1)
 
     def keep_for_later(self) -> None:
         """Mark the baseline's solutions as worth keeping."""
@@ -170,8 +174,8 @@ class Sector:
         first = max(entry, 0)
         if (ruinous := lattice.highest_tax[first : max(entry + working, 0)] >= kept).any():
             raise SolveError(
-                f"In year {first + ruinous.argmax()} the tax can take the whole wage, so households "
-                "cannot be solved. Check the size of the plan and of the reform against wages."
+                f"In year {first + ruinous.argmax()} the tax can take the whole wage, so nobody "
+                "can be solved. Check the size of the plan and of the reform against wages."
             )
 
         def income(age: int) -> FloatArray:
@@ -202,16 +206,8 @@ class Sector:
             return mean * np.exp(chances @ np.log(equivalents / mean))
         return mean * (chances @ (equivalents / mean) ** power) ** (1 / power)
 
-    def _spread(
-        self,
-        effect: Callable[[int], FloatArray],
-        lattice: Lattice,
-        generation: IntArray,
-        solved: int,
-    ) -> FloatArray:
-        """The lattice's log effect on each cohort, from solving only some of them."""
-        from scipy.interpolate import CubicSpline
-
+    def _first_order(self, lattice: Lattice, generation: IntArray) -> FloatArray:
+        """The lattice's log effect on each cohort, if its taxes were sure and small."""
         entry = generation - YOUNGEST_TODAY
         if entry[0] > 0:
             taxes = lattice.priced_tax(entry, self._working)
@@ -219,7 +215,4 @@ class Sector:
             years = np.maximum(entry[:, None] + np.arange(self._working), 0)
             taxes = lattice.expected_tax(lattice.prices)[years]
         weights = self.tax_weights[np.maximum(-entry, 0)]
-        first_order = np.einsum("cga,ca->cg", weights, taxes - self._tax)
-        knots = np.unique(np.linspace(0, len(generation) - 1, solved).round().astype(int))
-        missed = np.array([effect(generation[k]) - first_order[k] for k in knots])
-        return first_order + CubicSpline(knots, missed)(np.arange(len(generation)))
+        return np.einsum("cga,ca->cg", weights, taxes - self._tax)

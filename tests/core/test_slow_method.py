@@ -44,7 +44,7 @@ def weights_now(economy):
 
 
 def best_choice(later, weight_now, cash):
-    """Value, consumption and share at `cash` [assets, wealth]; `later` is [share, assets, saved]."""
+    """Value, spending and share at `cash` [assets, wealth]; `later` is [share, assets, saved]."""
     value, spent, share = np.empty((3, *cash.shape))
     for row, options in enumerate(later.swapaxes(0, 1)):
         tried = cash[row, :, None] * SPENT

@@ -283,3 +283,31 @@ def test_a_contingent_cola_has_a_freeze_and_no_reform_as_its_limits(baseline, re
 def test_lattice_weights_sum_to_one(baseline):
     for weights in baseline.outlook.lattice.transition:
         assert weights.sum(axis=2) == pytest.approx(np.ones(weights.shape[:2]), abs=1e-8)
+
+
+def test_a_pure_transfer_is_worth_its_market_value(baseline, reform):
+    result = price(baseline, reform(("change_member_contribution", {"change": 0.01})))
+    solved = result.generations.query("generation in ('workers', 'entrants')")
+    assert solved["dollars"].to_numpy() == pytest.approx(solved["market_dollars"], rel=0.04)
+
+
+def test_entrants_around_a_cliff_in_the_tax_are_solved(reform):
+    quick = olg.load_economy("NJ", {"retirement.annuity": "proportional"})
+    pay_off = reform(("set_amortization", {"years": 20, "period": "closed"}))
+    some, every = (
+        price(Baseline(quick, accuracy), pay_off).summary
+        for accuracy in (STANDARD, replace(STANDARD, cohorts=30, entrants=45))
+    )
+    assert_close(some, every, ("welfare_pct_by_age", "welfare_pct_by_entry_year"))
+
+
+@pytest.mark.parametrize("equity_sd", [0.0, 0.001, 0.01])
+def test_nearly_riskless_stocks_solve_and_are_remarked_on(economy, reform, equity_sd):
+    result = olg.evaluate(economy(markets__equity_sd=equity_sd), reform(CLOSE), accuracy="draft")
+    assert np.isfinite(result.cohorts["gain_pct"]).all()
+    assert any("market values are not defined" in note for note in result.notes)
+
+
+def test_no_social_security_is_no_cause_for_alarm(economy, reform):
+    bare = economy(social_security__private=0, social_security__public=0)
+    assert olg.evaluate(bare, reform(CLOSE)).summary["diagnostics"]["clean"]

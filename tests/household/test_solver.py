@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.interpolate import CubicSpline
 from scipy.optimize import brentq
 
 from benchmarks import reference_problem
@@ -14,6 +15,7 @@ from olg.household.interpolation import blend, locate
 from olg.household.problem import Household, Resolution, discretize
 from olg.household.solver import Prospects, consumption, lifetime_value, solve
 from olg.household.utility import equivalent, exponential, logarithm, utility
+from olg.splines import spline_weights
 from olg.welfare.calm import CalmLives, sure_prospects
 
 HOUSEHOLD = Household(
@@ -188,3 +190,11 @@ def test_tax_weights_predict_a_small_tax():
     tax = 1e-3 * np.random.default_rng(0).random(80)
     solved_effect = np.log(calm.welfare(INCOME - tax * wage, 10) / calm.welfare(INCOME, 10))[0]
     assert calm.tax_weights(INCOME, wage)[10] @ tax[:45] == pytest.approx(solved_effect, rel=5e-3)
+
+
+@pytest.mark.parametrize("count", [2, 3, 4, 9, 70])
+def test_spline_weights_match_scipys(count):
+    knots = np.sinh(np.linspace(-1.5, 1.2, count))
+    points = np.linspace(knots[0], knots[-1], 50)
+    wanted = CubicSpline(knots, np.eye(count))(points)
+    assert spline_weights(knots, points) == pytest.approx(wanted, abs=1e-7)

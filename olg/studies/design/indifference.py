@@ -40,8 +40,8 @@ from olg.studies.design.sensitivity import calm_income
 from olg.studies.evaluate import price
 from olg.welfare.accuracy import accuracy_named, finer_than
 from olg.welfare.calm import sure_prospects
+from olg.welfare.cohorts import Cohorts
 from olg.welfare.incomes import SECTORS, household_of, sector_incomes
-from olg.welfare.sector import Cohorts
 
 VARIED = {"both": (True, True), "persistent": (True, False), "transitory": (False, True)}
 _KEYS = ("persistent_variance", "transitory_variance")

@@ -12,7 +12,7 @@ from olg.fiscal.plan import Plan
 from olg.pension.terms import private_wage
 from olg.studies.baseline import Baseline
 from olg.studies.design.sensitivity import Sensitivity
-from olg.welfare.sector import LAST_ENTRY_YEAR
+from olg.welfare.cohorts import LAST_ENTRY_YEAR
 
 
 @dataclass(frozen=True, eq=False)
