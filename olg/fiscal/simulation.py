@@ -57,4 +57,4 @@ def simulate_portfolio(fund: Fund, portfolio_returns: FloatArray) -> Paths:
         for name in names:
             source = decision.position if name in {"assets", "variant"} else decision
             record[name][year] = getattr(source, name)
-    return Paths(**record)  # type: ignore[arg-type]
+    return Paths(**record)

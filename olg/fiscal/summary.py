@@ -57,7 +57,7 @@ def summarize(
     for draws in chunks(model, years, paths, seed):
         for tally in tallies:
             measures = tally.follow(draws).measures(peak_rate)
-            measures["affordable"] = measures["average_rate"] < affordable_rate
+            measures["affordable"] = (measures["average_rate"] < affordable_rate).astype(float)
             tally.add(measures)
     return [tally.summary() for tally in tallies]
 
