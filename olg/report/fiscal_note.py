@@ -50,7 +50,7 @@ def _liability(result: Record) -> Table:
         ("Funded ratio", both("funded_ratio").tolist(), ".1%"),
         ("Normal cost, a year", both("normal_cost").tolist(), "$"),
     ]
-    note = "Each regime values its liability at its own discount rate."
+    note = "Each regime values its liability at its own discount rate; a ratio changes in points."
     return side_by_side("liability", "Change in liability, year 0", lines, note)
 
 

@@ -87,7 +87,7 @@ def test_the_saved_folder_has_every_exhibit(slides, tmp_path):
 
 
 def test_bad_options_are_refused_before_any_solve(run_olg, tmp_path):
-    (tmp_path / "mine.txt").write_text("keep")
-    for option in (("--paths", 3), ("--seed", -1), ("--smoothing-years", 2), ("--out", tmp_path)):
+    (file := tmp_path / "mine.txt").write_text("keep")
+    for option in (("--paths", 3), ("--seed", -1), ("--smoothing-years", 2), ("--out", file)):
         status, out, error = run_olg("replicate", PAPER, *option)
         assert (status, out, error.count("\n")) == (2, "", 1)

@@ -57,7 +57,7 @@ class _Slides(Replication):
             summary={"paper": PAPER},
             figures=self.draw(),
             labels={"printed": "Published"},
-            formats=dict.fromkeys([*GROUPS, "ours"], "+.2f"),
+            formats=dict.fromkeys([*GROUPS, "ours"], "+.2f") | {"funded_ratio": ".0%"},
             inputs={
                 "economy.toml": economy_to_toml(CENTRAL.economy()),
                 "comparison.json": json.dumps(self.to_json(), indent=1) + "\n",
@@ -117,14 +117,14 @@ def replicate(
         for reform, group in ((_BOTH, "public"), (_BOTH, "private"), (_CLOSURE, "statewide"))
     ]
     notes.append(
-        f"The slides print no state inputs. Ours are Oklahoma's of fiscal {CENTRAL.fiscal_year} by "
+        f"The slides omit the state inputs. Ours are Oklahoma's of fiscal {CENTRAL.fiscal_year} by "
         f"the {CENTRAL.method} method, with a {CENTRAL.dc_rate:.0%} DC rate. The public share, "
         f"{CENTRAL.public_share}, is read off the slides' welfare table, so the statewide figure "
         "is not a separate check."
     )
     notes.append(
         "Of the other exhibits only the stated directions can be checked: the young fare better, "
-        "and the tax falls in level and volatility."
+        "and taxes become both lower and steadier."
     )
     notes += [note for x in results.values() for note in x.notes if note.startswith("Diagnostics")]
     return _Slides("Pandolfo and Winkelmann (2020)", rows, series, [*notes, *doubts], draw)
