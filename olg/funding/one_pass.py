@@ -39,7 +39,7 @@ def _arc(rule: Arc, paths: int) -> Arc:
     if type(rule) not in (Arc, FundingTarget) or not rule.amortization.memory_size:
         return rule
     layers = _RunningLayers(rule.amortization, paths, not rule.amortize_surplus)
-    return replace(rule, amortization=layers)
+    return replace(rule, amortization=layers, amortize_surplus=True)  # the layers see to a surplus
 
 
 class _RunningGains(AssetSmoothing):
@@ -69,7 +69,7 @@ class _RunningLayers(Amortization):
         super().__init__(**vars(like))
         self._sizes = np.zeros((like.years, paths))
         self._total, self._balance = np.zeros((2, paths))
-        self._cancelled_in = np.full(paths, -np.inf) if surplus_cancels else None
+        self._cancelled_in = np.full(paths, -1.0) if surplus_cancels else None
 
     def pay(
         self, valuation: Valuation, shortfall: FloatArray, due: FloatArray, still_due: FloatArray
@@ -82,7 +82,7 @@ class _RunningLayers(Amortization):
             _drop_cancelled(oldest, self._cancelled_in, year - self.years)
         _roll_layers(*books, payment, self.first_payment(plan, year), unit, 1 + plan.discount_rate)
         if self._cancelled_in is not None:
-            _cancel(shortfall, self._total, self._balance, self._cancelled_in, year)
+            _cancel(shortfall, payment, self._total, self._balance, self._cancelled_in, year)
         return payment
 
 
@@ -120,15 +120,22 @@ def _roll_layers(
 @kernel
 def _drop_cancelled(oldest: FloatArray, cancelled_in: FloatArray, made_in: int) -> None:
     for path in range(len(oldest)):
-        oldest[path] = oldest[path] if cancelled_in[path] < made_in else 0.0
+        oldest[path] *= 1.0 if cancelled_in[path] < made_in else 0.0
 
 
 @kernel
 def _cancel(
-    shortfall: FloatArray, total: FloatArray, balance: FloatArray, when: FloatArray, year: int
+    shortfall: FloatArray,
+    payment: FloatArray,
+    total: FloatArray,
+    balance: FloatArray,
+    when: FloatArray,
+    year: int,
 ) -> None:
+    """Products take the place of branches, which would be mispredicted on every other path."""
     for path in range(len(shortfall)):
-        short = shortfall[path] > 0
-        total[path] = total[path] if short else 0.0
-        balance[path] = balance[path] if short else 0.0
-        when[path] = when[path] if short else year
+        short = 1.0 if shortfall[path] > 0 else 0.0
+        payment[path] = max(payment[path], 0.0) * short
+        total[path] *= short
+        balance[path] *= short
+        when[path] = year + short * (when[path] - year)
