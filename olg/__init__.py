@@ -9,6 +9,7 @@ from typing import Any
 __version__ = "0.1.0"
 
 _HOMES = {
+    "Design": "studies.design.result",
     "Economy": "inputs.economy",
     "Evaluation": "results.evaluation",
     "InputError": "errors",
@@ -17,6 +18,10 @@ _HOMES = {
     "SolveError": "errors",
     "Study": "results.study",
     "Sweep": "results.sweep",
+    "authors_economies": "calibrate.authors",
+    "bridge_from_authors": "studies.replicate.pandolfo_bridge",
+    "check_authors_paths": "studies.replicate.pandolfo_2022_paths",
+    "compare_published": "studies.replicate.pandolfo_2022",
     "compare_funding": "studies.fund",
     "design_compensate": "studies.design.compensate",
     "design_frontier": "studies.design.frontier",
@@ -39,6 +44,8 @@ __all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
+    if name in ("calibrate", "funding"):
+        return import_module(f"olg.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'olg' has no attribute '{name}'")
     return getattr(import_module(f"olg.{_HOMES[name]}"), name)

@@ -14,4 +14,4 @@ def spline_weights(knots: FloatArray, points: FloatArray) -> FloatArray:
         powers = np.vander((x - knots[0]) / span, min(4, len(knots)))
         return np.hstack([powers, np.maximum((x[:, None] - inner) / span, 0) ** 3])
 
-    return np.linalg.solve(terms(knots).T, terms(points).T).T
+    return np.linalg.solve(terms(knots).T, terms(points).T).T.astype(float)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from olg.cli.terminal import print_paragraph, print_table
 from olg.report import wording
+from olg.report.findings import compensation_test
 from olg.report.numbers import GAIN, cell_text, printable
 from olg.report.record import Record
 
@@ -56,7 +57,7 @@ def _print_dollars(result: Record, cell: Callable[[str, str], str]) -> None:
     lines.append(("Everyone", "compensation.net_dollars"))
     rows = [[label, cell(figure, "+$")] for label, figure in lines]
     print_table("Everyone counted", ("", "Gain, present value"), rows)
-    for sentence in wording.compensation(result.summary):
+    for sentence in compensation_test(result):
         print_paragraph(sentence)
 
 

@@ -60,8 +60,8 @@ def cross_moments(
     draws, states, count = factor.shape
     result, reached = np.zeros((nodes, count * others)), np.empty(count * others)
     for state in range(np.uint64(states)):
-        for column in range(reached.size):
-            reached[column] = 0.0
+        for i in range(reached.size):
+            reached[i] = 0.0
         for draw in range(np.uint64(draws)):
             other = draw * np.uint64(states) + state
             for k in range(other_node.shape[1]):
@@ -70,8 +70,8 @@ def cross_moments(
                     reached[r * np.uint64(others) + column] += factor[draw, state, r] * share
         for k in range(node.shape[1]):
             row, share = np.uint64(node[state, k]), weight[state, k]
-            for column in range(reached.size):
-                result[row, column] += share * reached[column]
+            for i in range(reached.size):
+                result[row, i] += share * reached[i]
     return result
 
 
@@ -148,7 +148,7 @@ def ties(shape: tuple[int, ...]) -> FloatArray:
     for tied in range(len(shape)):
         steps = np.diff(np.eye(shape[tied]), axis=0)
         parts = [steps.T @ steps if k == tied else np.eye(size) for k, size in enumerate(shape)]
-        total += reduce(np.kron, parts)
+        total += reduce(lambda a, b: np.asarray(np.kron(a, b), float), parts)
     return _TIE * total
 
 

@@ -132,18 +132,18 @@ def choose_consumption(
         marginal[i] *= weight_now  # the envelope condition
     value, slope = equivalent(total, marginal, risk_aversion)
     table = np.zeros((later.size, 6))
-    i = np.uint64(0)
+    at = np.uint64(0)
     for _ in range(later.size // savings.size):
         for point in range(savings.size):
-            cash = savings[point] + consumption[i]
-            table[i, 0], table[i, 1], table[i, 2] = cash, value[i], slope[i]
-            table[i, 5] = (1.0 - weight_now) * later[i]
+            cash = savings[point] + consumption[at]
+            table[at, 0], table[at, 1], table[at, 2] = cash, value[at], slope[at]
+            table[at, 5] = (1.0 - weight_now) * later[at]
             if point > 0:  # the last knot keeps a straight line
-                left = i - ONE
+                left = at - ONE
                 per_width = 1.0 / (cash - table[left, 0])
-                chord = (value[i] - value[left]) * per_width
-                cubic = slope[left] + slope[i] - 2.0 * chord
+                chord = (value[at] - value[left]) * per_width
+                cubic = slope[left] + slope[at] - 2.0 * chord
                 table[left, 3] = (chord - slope[left] - cubic) * per_width
                 table[left, 4] = cubic * per_width * per_width
-            i += ONE
+            at += ONE
     return table

@@ -80,8 +80,8 @@ def _welfare(result: Record) -> list[Block]:
         ["", "People", "Gain, %", "Worth to them", "Market value"],
         [*rows, ["Everyone", None, None, *totals]],
         ["", ",.0f", GAIN, "+$", "+$"],
-        note="Dollars are present values. Worth to them is the sum, paid now or on starting work, "
-        "that people would value as much as the reform. Market value prices the change in their "
+        note="Dollars are present values. Worth to them is the flat tax cut, or for retirees the "
+        "lump sum, that people would like as much. Market value prices the change in their "
         "pay, pensions and taxes; it only moves money between groups, apart from what lenders "
         "charge on a bond.",
     )

@@ -102,10 +102,15 @@ def _everyone_else(result: Record) -> list[str]:
     ]
     if abs(later) > 0.5:
         said.append(f"Generations after them {_verb(later)} {money(abs(later))} at market value.")
-    said += compensation(summary)
-    for row in table[table["dollars"] * table["market_dollars"] < 0].itertuples():
-        # A compensation test that rests on such a gap should say so.
-        if abs(row.market_dollars) > 0.1 * summary["compensation"]["winners_dollars"]:
+    return said + compensation_test(result)
+
+
+def compensation_test(result: Record) -> list[str]:
+    """Whether winners could compensate losers, and any large gap in values that this rests on."""
+    said = compensation(result.summary)
+    for row in result.generations.itertuples():
+        gap = abs(row.dollars - row.market_dollars)
+        if said and gap > 0.25 * result.summary["compensation"]["winners_dollars"]:
             who = f"{'new' if row.generation == 'entrants' else 'current'} {row.sector} "
             who += "retirees" if row.generation == "retirees" else "workers"
             said.append(
