@@ -9,6 +9,7 @@ from olg.household.utility import equivalent, exponential, logarithm, utility
 
 _NEWTON_STEPS = 10  # then bisection, which cannot stall
 _BISECTIONS = 20
+_LARGEST_SHIFT = 0.05  # in marginal utility, that a Taylor series is trusted with
 
 
 @kernel
@@ -90,11 +91,11 @@ def choose_share(
                 target = now
             step = target - now
             gain = amount * step * (gradient + 0.5 * step * hessian)
-            if not gain > tolerance * size[a]:
+            shift = step * amount * (safe_return * second_excess[a] + target * second_square[a])
+            if not (gain > tolerance * size[a] or abs(shift) > _LARGEST_SHIFT * first[a]):
                 share[at] = target
                 total[at] = level[a] + utility_scale * gain
-                second = safe_return * second_excess[a] + target * second_square[a]
-                marginal[at] = safe_return * first[a] + target * gradient + step * amount * second
+                marginal[at] = safe_return * first[a] + target * gradient + shift
                 continue
             if gradient > 0.0:
                 lowest[at] = now

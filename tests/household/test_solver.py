@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -16,6 +17,7 @@ from olg.household.problem import Household, Resolution, discretize
 from olg.household.solver import Prospects, consumption, lifetime_value, solve
 from olg.household.utility import equivalent, exponential, logarithm, utility
 from olg.splines import spline_weights
+from olg.welfare.accuracy import LEVELS
 from olg.welfare.calm import CalmLives, sure_prospects
 
 HOUSEHOLD = Household(
@@ -198,3 +200,16 @@ def test_spline_weights_match_scipys(count):
     points = np.linspace(knots[0], knots[-1], 50)
     wanted = CubicSpline(knots, np.eye(count))(points)
     assert spline_weights(knots, points) == pytest.approx(wanted, abs=1e-7)
+
+
+@pytest.mark.parametrize("risk_aversion", [20.0, 25.0, 30.0])
+def test_extreme_households_solve_on_the_coarsest_grids(risk_aversion):
+    for least, pension, variance in product([0, 0.05, 0.35], [0, 0.3, 0.8, 1.5], [0.011, 0.03]):
+        _, policies = solved(
+            np.where(np.arange(80) < 45, 0.8, least + pension),
+            LEVELS["draft"].marginal,
+            risk_aversion=risk_aversion,
+            least_retirement_income=least,
+            persistent_variance=variance,
+        )
+        assert (policies[0].table[..., 1:3] > 0).all()
