@@ -4,7 +4,7 @@ import numpy as np
 
 from olg.arrays import FloatArray, IntArray
 from olg.compiled import kernel
-from olg.household.interpolation import ONE, locate, rising_hermite
+from olg.household.interpolation import LEAST_SLOPE, ONE, locate, rising_hermite
 from olg.household.utility import equivalent, exponential, logarithm, utility
 
 _NEWTON_STEPS = 10  # then bisection, which cannot stall
@@ -132,7 +132,7 @@ def choose_consumption(
         total[i] = weight_now * now + (1.0 - weight_now) * later[i]
         marginal[i] *= weight_now  # the envelope condition
     value, slope = equivalent(total, marginal, risk_aversion)
-    table = np.zeros((later.size, 6))
+    table = np.zeros((later.size, 7))
     at = np.uint64(0)
     for _ in range(later.size // savings.size):
         for point in range(savings.size):
@@ -145,6 +145,7 @@ def choose_consumption(
                 chord = (value[at] - value[left]) * per_width
                 cubic = slope[left] + slope[at] - 2.0 * chord
                 table[left, 3] = (chord - slope[left] - cubic) * per_width
+                table[left, 6] = LEAST_SLOPE * min(slope[left], slope[at])
                 table[left, 4] = cubic * per_width * per_width
             at += ONE
     return table

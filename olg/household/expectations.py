@@ -18,8 +18,9 @@ def value_of_cash(
 ) -> tuple[FloatArray, FloatArray]:
     """Lifetime utility and its slope at `cash` [draw, node, level, point].
 
-    `table` is [node, level, knot, 6]: cash, the four coefficients of the cubic that starts there,
-    and the weighted utility of later years. Below its first knot the household spends everything,
+    `table` is [node, level, knot, 7]: cash, the four coefficients of the cubic that starts there,
+    the weighted utility of later years, and the least slope allowed.
+    Below its first knot the household spends everything,
     and utility is exact.
     """
     draws, nodes, levels, points = cash.shape
@@ -27,11 +28,11 @@ def value_of_cash(
     flat, queries = table.reshape(-1), cash.reshape(-1)
     value, slope, later = np.empty(cash.size), np.empty(cash.size), np.empty(cash.size)
     cells = np.zeros(points, np.uint64)  # neighbouring rows are alike, so searches are short
-    at, stride, last = np.uint64(0), np.uint64(6), np.uint64(6 * (knots - 1))
+    at, stride, last = np.uint64(0), np.uint64(7), np.uint64(7 * (knots - 1))
     for _ in range(draws):
         for node in range(nodes):
             for level in range(levels):
-                row = np.uint64(6 * knots * (node * rows + min(level, rows - 1)))
+                row = np.uint64(7 * knots * (node * rows + min(level, rows - 1)))
                 threshold = flat[row]
                 for point in range(np.uint64(points)):
                     x = queries[at]
@@ -50,7 +51,7 @@ def value_of_cash(
                         bend = flat[k + np.uint64(3)] + cubic
                         mean_slope = linear + t * bend
                         value[at] = flat[k + ONE] + t * mean_slope
-                        slope[at] = max(mean_slope + t * (bend + cubic), 0.02 * linear)
+                        slope[at] = max(mean_slope + t * (bend + cubic), flat[k + np.uint64(6)])
                     at += ONE
     total, marginal = utility(value, risk_aversion)
     for i in range(total.size):
@@ -154,7 +155,7 @@ def over_fiscal_nodes(
         for node in range(nodes):
             start = np.uint64(node * length)
             for i in range(np.uint64(length)):
-                least[i] = min(least[i], LEAST_SLOPE * source[start + i])
+                least[i] = min(least[i], 0.5 * source[start + i])
         for row in range(transition.shape[0]):
             start = np.uint64(row * length)
             for i in range(np.uint64(length)):

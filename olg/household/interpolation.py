@@ -12,8 +12,9 @@ _DROPPED_BITS = np.uint64(52 - 7)
 _ONE_BITS = np.float64(1.0).view(np.uint64)
 ONE = np.uint64(1)
 
-# Across a kink a cubic can turn downward. Its slope is held above this share of the ends' lesser.
-LEAST_SLOPE = 0.5
+# Across a kink a cubic can turn downward, and the error then feeds on itself. A concave function's
+# slope stays between those at a cell's ends, so it is held above this share of the lesser.
+LEAST_SLOPE = 0.95
 
 
 @kernel

@@ -134,7 +134,7 @@ def step_back(
         savings, share.reshape(-1), household.safe_return, returns.values, returns.chances,
         problem.risk_aversion, problem.share_tolerance,
     )  # fmt: skip
-    return Policy(age, income, savings, table.reshape(*share.shape, 6), share)
+    return Policy(age, income, savings, table.reshape(*share.shape, 7), share)
 
 
 def _guess_share(previous: FloatArray, shape: tuple[int, int, int]) -> FloatArray:
@@ -149,7 +149,7 @@ def last_policy(problem: Problem, prospects: Prospects) -> Policy:
     """At the last age everything is spent, so the value is the cash."""
     age = len(problem.household.survival) - 1
     income = np.maximum(prospects.income(age), LEAST_INCOME)
-    table = np.zeros((income.size, 1, 2, 6))
+    table = np.zeros((income.size, 1, 2, 7))
     table[..., 2] = table[..., 1, :2] = 1.0
     return Policy(age, income, np.zeros(2), table, np.zeros(table.shape[:3]))
 
