@@ -38,7 +38,9 @@ from olg.results.reporting import Reportable, write_figures, write_page
 
 STUDY_FILE = "study.json"
 _LONGEST_TABLE = 200
-_TEXTS = {"title": str, "command": str, "sentences": list, "notes": list, "data_only": list}
+_TEXTS = {"title": str, "command": str, "sentences": list, "notes": list}
+_OPTIONAL_LISTS = ("data_only", "hidden_columns")
+_TEXTS |= dict.fromkeys(_OPTIONAL_LISTS, list)
 _TEXTS |= dict.fromkeys(("captions", "labels", "formats"), dict)
 
 
@@ -58,7 +60,8 @@ class Study(Reportable):
     `tables` are saved as NAME.csv, without their index, and `summary` as summary.json. The report
     opens with `sentences`, then shows the figures and tables named in `captions`, in that order;
     the others are saved but not shown. With no captions it shows them all. `data_only` names
-    tables to leave out although a figure of the same name is shown. A figure is a
+    tables to leave out although a figure of the same name is shown, and `hidden_columns` names
+    columns that only the CSV files and the workbook's data sheets keep. A figure is a
     matplotlib Figure or, better, a function that draws one: it is called under the house style,
     and only when needed. `labels` gives headings by column name, and `formats` gives formats such
     as "+.3f", ".1%" or "$"; a key "table.column" applies to one table. `inputs` are further text
@@ -79,6 +82,7 @@ class Study(Reportable):
     inputs: Mapping[str, str] = field(default_factory=dict)
     command: str = ""
     data_only: Sequence[str] = ()
+    hidden_columns: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         for name in (*self.tables, *self.figures, *self.inputs):
@@ -110,7 +114,7 @@ class Study(Reportable):
             write_page(self._document(), scratch / "report.html")
 
     def _table(self, name: str, caption: str, first: bool) -> Table:
-        frame = self.tables[name]
+        frame = self.tables[name].drop(columns=list(self.hidden_columns), errors="ignore")
 
         def setting(given: Mapping[str, str], column: str, default: str) -> str:
             return given.get(f"{name}.{column}", given.get(column, default))
@@ -154,7 +158,7 @@ def load_study(folder: str | Path) -> Study:
     """Read a study's folder back."""
     folder = Path(folder)
     manifest, contents = read_manifest(folder), read_stored(folder / STUDY_FILE)
-    contents.setdefault("data_only", [])
+    contents = {key: [] for key in _OPTIONAL_LISTS} | contents
     for key, kind in (_TEXTS | {"figures": list, "inputs": list}).items():
         value: Any = contents.get(key)
         items = value.values() if isinstance(value, dict) else value

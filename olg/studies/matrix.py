@@ -1,6 +1,6 @@
 """Prices each reform under each funding policy."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -28,6 +28,7 @@ from olg.results.folder import STUDY_FILES, check_destination
 from olg.results.study import Study
 from olg.studies import headlines
 from olg.studies.fund import parse_policies
+from olg.studies.rerun import anchored, rerun_command
 from olg.studies.sweep.dispatch import check_options, price_all
 from olg.studies.sweep.plan import Reforms, name_reforms
 from olg.studies.sweep.tasks import Failure, Options
@@ -86,7 +87,9 @@ def matrix(
     if (size := len(named) * len(fundings)) > MOST_CELLS:
         raise InputError(f"That is {size:,} cells; the limit is {MOST_CELLS:,}. Split the matrix.")
     if out is not None:
-        check_destination(out, [*STUDY_FILES, "welfare.csv", "economy.toml"])
+        check_destination(
+            out, [*STUDY_FILES, "welfare.csv", "economy.toml", *_files(named).values()]
+        )
     rows = {POLICY_ALONE: Reform(name="Funding policy"), **named}
     cells = [
         _plan_cell(economy, name, reform, policy, funding, against)
@@ -110,7 +113,9 @@ def matrix(
     columns = ["reform", "policy", *measures, "compared_with", "status", "clean"]
     welfare = pd.DataFrame([vars(cell) | cell.figures for cell in cells], columns=columns)
     notes = [_placed(note, where, len(runs), len(fundings)) for note, where in remarks.items()]
-    study = _study(economy, named, welfare, notes, against, options)
+    # The names in a mapping are the caller's own, and mean nothing on the command line.
+    command = "" if isinstance(policies, Mapping) else _command(named, fundings, against, options)
+    study = _study(economy, named, welfare, notes, against, options, command)
     if out is not None:
         study.save(out)
     return study
@@ -123,6 +128,23 @@ def _reforms(reforms: Reforms | None) -> dict[str, Reform]:
     if POLICY_ALONE in named:
         raise InputError(f"A reform cannot be called '{POLICY_ALONE}' here. Rename it.")
     return named
+
+
+def _files(reforms: Mapping[str, Reform]) -> dict[str, str]:
+    return {name: f"reform-{at}.toml" for at, name in enumerate(reforms, 1)}
+
+
+def _command(
+    reforms: Mapping[str, Reform], policies: Iterable[str], against: str, options: Options
+) -> str:
+    words = ["matrix", "economy.toml"]
+    for name, file in _files(reforms).items():
+        # A row is called after its file, so a shipped reform goes by its name.
+        shipped = name in shipped_reforms() and load_reform(name) == reforms[name]
+        words += ["--reform", name if shipped else file]
+    for policy in policies:
+        words += ["--policy", anchored(policy)]
+    return rerun_command([*words, f"--against={against}"], options)
 
 
 def _own_policy(reform: Reform) -> str | None:
@@ -213,6 +235,7 @@ def _study(
     notes: list[str],
     against: str,
     options: Options,
+    command: str,
 ) -> Study:
     measures = headlines.measures(options.workers_only)
     drawn = {key: measures[key] for key in measures if key not in ("statewide", "retirees")}
@@ -223,10 +246,10 @@ def _study(
 
         return heat_maps(welfare, drawn)
 
-    files = {f"reform-{at}.toml": reform_to_toml(r) for at, r in enumerate(reforms.values(), 1)}
+    files = {file: reform_to_toml(reforms[name]) for name, file in _files(reforms).items()}
     facts = {key: getattr(options, key) for key in ("accuracy", "seed", "workers_only")}
     facts |= {"economy_name": economy.name, "against": against, "notes": notes}
-    facts["reform_files"] = dict(zip(reforms, files, strict=True))
+    facts["reform_files"] = _files(reforms)
     return Study(
         kind="matrix",
         title=f"Reforms under each funding policy, in {economy.name}",
@@ -240,7 +263,9 @@ def _study(
         summary={**facts, "welfare": welfare.to_dict("records")},
         notes=notes,
         figures={"heat_maps": draw},
-        labels=measures | {"clean": "Checks pass"},
+        labels=measures,
+        hidden_columns=["compared_with", "status", "clean"],
+        command=command,
         formats=headlines.FORMATS,
         inputs={"economy.toml": economy_to_toml(economy), **files},
     )

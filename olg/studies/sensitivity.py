@@ -1,7 +1,7 @@
 """Prices a reform again with one uncertain input changed at a time."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +9,7 @@ import pandas as pd
 
 from olg.calibrate.methods import Method, with_method
 from olg.errors import InputError, SolveError
+from olg.files import plain_json
 from olg.inputs.economy import Economy
 from olg.inputs.loading import (
     EconomyLike,
@@ -27,6 +28,7 @@ from olg.report.wording import listed
 from olg.results.folder import STUDY_FILES, check_destination
 from olg.results.study import Study
 from olg.studies import headlines
+from olg.studies.rerun import assignment, rerun_command
 from olg.studies.sweep.dispatch import check_options, price_all
 from olg.studies.sweep.plan import checked_values
 from olg.studies.sweep.tasks import Failure, Options
@@ -40,6 +42,7 @@ RANGES: dict[str, tuple[str, list[Any]]] = {
     "retirement.annuity": ("Annuity type", ["flat", "proportional"]),
 }
 _METHOD = "calibration.method"
+_BEFORE_SETTINGS = "economy-before-set.toml"
 _GROUPS = {
     "public": "Today's public workers",
     "private": "Today's private workers",
@@ -86,15 +89,19 @@ def sensitivity(
     source, reform = load_economy(economy), load_reform(reform)
     economy = load_economy(source, settings)
     reform_regime(economy, reform)
+    varied = {key: _values(key, values) for key, values in (vary or {}).items()}
     skipped: dict[str, str] = {}
     cases = [
         _Case("As given", "", "", "base", economy, reform),
-        *_setting_cases(economy, reform, vary or {}, skipped),
+        *_setting_cases(economy, reform, varied, skipped),
         *_method_case(source, settings, reform, skipped),
     ]
+    inputs = {"economy.toml": economy_to_toml(economy), "reform.toml": reform_to_toml(reform)}
+    if settings:
+        inputs[_BEFORE_SETTINGS] = economy_to_toml(source)
+    command = _command(varied, plain_json(dict(settings)), options)
     if out is not None:
-        saved = ["cases.csv", "signs.csv", "economy.toml", "reform.toml"]
-        check_destination(out, [*STUDY_FILES, *saved])
+        check_destination(out, [*STUDY_FILES, "cases.csv", "signs.csv", *inputs])
     results = price_all(
         [(c.economy, c.reform) for c in cases], options, workers, scheduler, progress
     )
@@ -114,13 +121,32 @@ def sensitivity(
     measures = headlines.measures(workers_only)
     columns = ["input", "value", *measures, "key", "side", "status", "clean"]
     study = _study(cases[0], pd.DataFrame(rows, columns=columns), skipped, notes, options)
+    study = replace(study, inputs=inputs, command=command)
     if out is not None:
         study.save(out)
     return study
 
 
+def _values(key: str, values: Iterable[Any]) -> list[Any]:
+    if key.startswith("calibration."):
+        raise InputError(f"Cannot vary {key}. Both calibration methods are tried already.")
+    return checked_values(key, values, {})
+
+
+def _command(vary: Mapping[str, list[Any]], settings: Settings, options: Options) -> str:
+    """The settings stay apart from the economy, since they come after its recalibration."""
+    if None in settings.values():  # the command line cannot unset a key
+        return ""
+    words = ["sensitivity", _BEFORE_SETTINGS if settings else "economy.toml", "reform.toml"]
+    for key, value in settings.items():
+        words += ["--set", assignment(key, value)]
+    for key, values in vary.items():
+        words += ["--vary", assignment(key, *values)]
+    return rerun_command(words, options)
+
+
 def _setting_cases(
-    economy: Economy, reform: Reform, vary: Mapping[str, Iterable[Any]], skipped: dict[str, str]
+    economy: Economy, reform: Reform, vary: Mapping[str, list[Any]], skipped: dict[str, str]
 ) -> Iterator[_Case]:
     ranges = dict(RANGES)
     for lever in reform.levers:
@@ -130,9 +156,7 @@ def _setting_cases(
             label = f"DC rate in {lever.lever}"
             ranges[f"{lever.lever}.dc_rate"] = (label, [0, min(2 * rate, 0.5)])
     for key, values in vary.items():
-        if key.startswith("calibration."):
-            raise InputError(f"Cannot vary {key}. Both calibration methods are tried already.")
-        ranges[key] = (ranges[key][0] if key in ranges else key, checked_values(key, values, {}))
+        ranges[key] = (ranges[key][0] if key in ranges else key, values)
     if not any(key.endswith(".dc_rate") for key in ranges):
         skipped["DC rate"] = "the reform pays no DC contribution"
     if (count := sum(len(values) for _, values in ranges.values())) > MOST_CASES:
@@ -254,10 +278,7 @@ def _study(
         summary={**facts, "not_applicable": skipped, "notes": notes},
         notes=notes,
         figures={"tornado": draw},
-        labels=measures | {"clean": "Checks pass"},
+        labels=measures,
+        hidden_columns=["key", "side", "status", "clean"],
         formats=headlines.FORMATS,
-        inputs={
-            "economy.toml": economy_to_toml(base.economy),
-            "reform.toml": reform_to_toml(base.reform),
-        },
     )

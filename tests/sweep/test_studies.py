@@ -1,4 +1,5 @@
 import json
+import shlex
 
 import pandas as pd
 import pytest
@@ -101,6 +102,38 @@ def test_sensitivity_covers_each_input_and_survives_a_failure(monkeypatch):
     typed = load_economy("OK").model_copy(update={"calibration": None})
     study = sensitivity.sensitivity(typed, Reform(), **QUICK)
     assert set(study.summary["not_applicable"]) == {"DC rate", "Calibration method"}
+
+
+@pytest.mark.parametrize("module", [matrix, sensitivity])
+def test_a_saved_study_reruns_and_reports_only_its_gains(module, monkeypatch, tmp_path, run_olg):
+    base, calls = evaluate("OK", "close-plan", settings=FAST, **QUICK), []
+
+    def price_all(runs, options, *_):
+        calls.append(([(e.model_dump(), r.model_dump()) for e, r in runs], options))
+        return [base] * len(runs)
+
+    monkeypatch.setattr(module, "price_all", price_all)
+    given = {"settings": FAST | {"plan.discount_rate": 0.06}, "seed": 3, "out": tmp_path, **QUICK}
+    if module is matrix:
+        reforms = {"cola-freeze": "cola-freeze", "hybrid": "close-plan"}
+        policies = ["arc,two-gap", "smoothing:smoothing_years=3,rate_cap=0.3"]
+        matrix.matrix("OK", reforms, policies, against="today", **given)
+    else:
+        vary = {"close_plan.dc_rate": iter([0.02, 0.07]), "plan.accrual": ["entry_age"]}
+        sensitivity.sensitivity("OK", "close-plan", vary=vary, **given)
+    study = load_study(tmp_path)
+    monkeypatch.chdir(tmp_path)
+    status, _, err = run_olg(*shlex.split(study.command)[1:])
+    assert status == 0, err
+    assert calls[0] == calls[1]
+
+    name = next(iter(study.tables))
+    assert {"status", "clean"} < set(pd.read_csv(f"{name}.csv"))
+    study.write_report("latex", "latex")
+    for report in ("report.html", f"latex/tables/{name}.tex"):
+        text = (tmp_path / report).read_text()
+        assert "Statewide" in text
+        assert not any(heading in text for heading in ("Status", "Clean", "Side", "Compared with"))
 
 
 def test_a_sign_holds_only_if_no_case_turns_it():
