@@ -236,8 +236,7 @@ def frontier(found: Summary) -> dict[str, Any]:
         f"{error['cohort_gain_pct_rms']:.3f} points (root mean square; at most "
         f"{error['cohort_gain_pct_largest']:.3f}) and the sum by at most "
         f"{money(error['objective_dollars_largest'])}.",
-        "Dollars are the market value of the flat wage-tax cut that a cohort would like as much, "
-        "so they differ from the lump sums of olg evaluate; the gains in percent are the same. "
+        "Dollars are the market value of the flat wage-tax cut that a cohort would like as much. "
         "Entrants to year 45 are solved. Those after get the market value of what is left, less "
         "any surplus too large ever to be spent, and corrected for the age at which they pay.",
     ]
