@@ -12,7 +12,7 @@ settings.load_profile("olg")
 
 @pytest.fixture(scope="session")
 def source_data():
-    """The publishers' raw files, which do not ship with olg. See docs/calibration.md."""
+    """The publishers' raw files, which do not ship with olg. See docs/data.md."""
     folder = os.environ.get("OLG_SOURCE_DATA")
     if not folder or not Path(folder).is_dir():
         pytest.skip("OLG_SOURCE_DATA does not name a folder")
