@@ -52,7 +52,8 @@ class Baseline:
         if isinstance(seed, bool) or not isinstance(seed, int) or seed < 0:
             raise InputError(f"seed = {seed!r} is not allowed: use a whole number, 0 or more.")
         self.economy, self.accuracy, self.everyone, self.seed = economy, accuracy, everyone, seed
-        self._threads, self._progress = threads, progress
+        # Without a wage-level grid, steps are so short that threads would only wait on each other.
+        self._threads, self._progress = threads and economy.retirement.annuity == "flat", progress
         self._returns = discretize(household_of(economy, "private"), accuracy.risky).returns
         progress("Baseline: the fund", 0, 4)
         self.outlook = self._survey(build_budget(baseline_regime(economy), HORIZON))
