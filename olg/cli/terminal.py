@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from olg.files import plain_json
-from olg.progress import Progress as Progress
+from olg.progress import Progress
 
 
 def print_table(

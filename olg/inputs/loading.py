@@ -76,11 +76,7 @@ def parse_settings(assignments: list[str] | None) -> dict[str, Any]:
 
 def economy_table(economy: Economy) -> dict[str, Any]:
     """The economy as plain tables, with its defaults spelled out."""
-    table = economy.model_dump(mode="json", exclude_none=True)
-    shown = economy.funding.settings_in_use() | {"policy", "commitment", "amortization_years"}
-    given = economy.funding.model_dump(mode="json", exclude_defaults=True)
-    table["funding"] = {k: v for k, v in table["funding"].items() if k in shown or k in given}
-    return table
+    return economy.model_dump(mode="json", exclude_none=True)
 
 
 def reform_table(reform: Reform) -> dict[str, Any]:

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from olg.cli import options, parallel
-from olg.cli.terminal import Progress, print_json, print_notes, print_table, progress_display
+from olg.cli.terminal import print_json, print_notes, print_table, progress_display
+from olg.progress import Progress
 
 if TYPE_CHECKING:
     from olg.results.sweep import Sweep
