@@ -1,20 +1,57 @@
-"""Atomic writes: a reader sees the old content or the new, never a part."""
+"""Writing files without loss.
 
+Writes are atomic: a reader sees the old content or the new, never a part. `save_file` writes where
+a user may have been at work, and first keeps a copy of a file that olg did not write as it stands.
+"""
+
+import hashlib
+import itertools
 import json
 import math
 import os
+import sys
+import time
 import uuid
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from olg.errors import InputError
 
+KEPT_FOLDER = "olg-kept"
+CHECKSUMS_FILE = ".olg-checksums.json"
+_WAITS = (0.02, 0.2)  # seconds; a virus scanner on Windows holds a new file for a moment
+
 
 def scratch_beside(path: Path) -> Path:
     """An unused hidden name on the same file system as `path`, with the same suffix."""
     return path.with_name(f".partial-{uuid.uuid4().hex[:12]}{path.suffix}")
+
+
+def move(source: Path, target: Path) -> None:
+    """Rename a file over `target`. If that is refused and `target` is new, copy it there."""
+    for wait in (*_WAITS, 0):
+        try:
+            os.replace(source, target)
+            return
+        except OSError as error:
+            if not os.path.lexists(target):
+                _create(target, source.read_bytes())
+                return
+            if not (wait and isinstance(error, PermissionError)):
+                raise
+            time.sleep(wait)
+
+
+def _create(path: Path, content: bytes) -> None:
+    file = path.open("xb")
+    try:
+        with file:
+            file.write(content)
+    except BaseException:
+        path.unlink()
+        raise
 
 
 @contextmanager
@@ -26,17 +63,103 @@ def atomic_path(path: str | Path) -> Iterator[Path]:
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
             yield scratch
-            os.replace(scratch, target)
+            move(scratch, target)
         finally:
-            scratch.unlink(missing_ok=True)
+            with suppress(OSError):
+                scratch.unlink()
     except OSError as error:
         raise InputError(f"Cannot write {target}: {error.strerror or error}.") from error
 
 
-def write_text(path: str | Path, text: str) -> None:
-    """Write UTF-8 text atomically."""
+def write_bytes(path: str | Path, content: bytes) -> None:
+    """Write atomically, over whatever is there."""
     with atomic_path(path) as scratch:
-        scratch.write_text(text, encoding="utf-8", newline="\n")
+        scratch.write_bytes(content)
+
+
+def write_text(path: str | Path, text: str) -> None:
+    """Write UTF-8 text atomically, over whatever is there."""
+    write_bytes(path, text.encode())
+
+
+def checksum(content: bytes) -> str:
+    """A short digest. Version control may change line endings, which is no edit."""
+    return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()[:16]
+
+
+def saved_checksums(folder: Path) -> dict[str, Any]:
+    """What `save_file` last wrote in a folder, by name. A lost list only costs spare copies."""
+    try:
+        found = json.loads((folder / CHECKSUMS_FILE).read_bytes())
+    except (OSError, ValueError, RecursionError):
+        return {}
+    return found if isinstance(found, dict) else {}
+
+
+def announce(note: str) -> None:
+    """Tell the user at once, whether a command or a Python call is at work."""
+    print("Note:", "".join(c if c.isprintable() else "?" for c in note), file=sys.stderr)
+
+
+def set_aside(path: Path, content: bytes, label: str = "") -> Path:
+    """Put `content` in the kept folder beside `path`, under a name that holds nothing else."""
+    folder = path.parent / KEPT_FOLDER
+    folder.mkdir(exist_ok=True)
+    numbers = itertools.count(1)
+    while True:
+        copy = folder / f"{path.stem[:60]}{label}-{next(numbers)}{path.suffix[:20]}"
+        try:
+            _create(copy, content)
+        except FileExistsError:
+            if not copy.is_file() or copy.is_symlink() or copy.read_bytes() != content:
+                continue
+        return copy
+
+
+def keep_copy(path: Path, *known: object) -> list[Path]:
+    """Before a file is replaced or removed, copy it unless olg wrote it as it stands.
+
+    `known` are further checksums that need no copy. Says where the copy is, and returns it.
+    """
+    try:
+        if not path.is_file():
+            return []
+        content = path.read_bytes()
+        if checksum(content) in (*known, saved_checksums(path.parent).get(path.name)):
+            return []
+        copy = set_aside(path, content)
+    except OSError as error:
+        raise InputError(
+            f"Cannot keep a copy of {path} in {path.parent / KEPT_FOLDER}, so it was not replaced: "
+            f"{error.strerror or error}."
+        ) from error
+    announce(f"{path} was edited, or olg has no record of writing it. A copy is kept as {copy}.")
+    return [copy]
+
+
+def save_file(
+    path: str | Path, content: str | bytes, *known: object, rescue: bool = True
+) -> list[Path]:
+    """Write a file that a user may edit, after `keep_copy`, whose copy is returned.
+
+    If the file cannot be replaced, `rescue` sets the new content aside, and the error says where.
+    """
+    path, content = Path(path), content.encode() if isinstance(content, str) else content
+    kept = keep_copy(path, checksum(content), *known)
+    try:
+        write_bytes(path, content)
+    except InputError as error:
+        with suppress(OSError):
+            if rescue and path.is_file():
+                spare = set_aside(path, content, "-new")
+                raise InputError(
+                    f"{error} Is it open in another program? The new file is saved as {spare}."
+                ) from error
+        raise
+    checksums = saved_checksums(path.parent) | {path.name: checksum(content)}
+    with suppress(InputError):
+        write_text(path.parent / CHECKSUMS_FILE, json.dumps(checksums, indent=1, sort_keys=True))
+    return kept
 
 
 def plain_json(value: Any) -> Any:
@@ -52,6 +175,11 @@ def plain_json(value: Any) -> Any:
     return value
 
 
+def json_text(value: Any) -> str:
+    """`value` as olg stores JSON."""
+    return json.dumps(plain_json(value), indent=1, ensure_ascii=False) + "\n"
+
+
 def write_json(path: str | Path, value: Any) -> None:
     """Write JSON atomically."""
-    write_text(path, json.dumps(plain_json(value), indent=1, ensure_ascii=False) + "\n")
+    write_text(path, json_text(value))
