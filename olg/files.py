@@ -9,7 +9,6 @@ import itertools
 import json
 import math
 import os
-import sys
 import time
 import uuid
 from collections.abc import Iterator, Mapping
@@ -17,7 +16,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from olg.errors import InputError
+from olg.errors import InputError, notify
 
 KEPT_FOLDER = "olg-kept"
 CHECKSUMS_FILE = ".olg-checksums.json"
@@ -87,8 +86,8 @@ def checksum(content: bytes) -> str:
     return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()[:16]
 
 
-def saved_checksums(folder: Path) -> dict[str, Any]:
-    """What `save_file` last wrote in a folder, by name. A lost list only costs spare copies."""
+def _record(folder: Path) -> dict[str, Any]:
+    """What `save_file` wrote in a folder. Losing this record only costs spare copies."""
     try:
         found = json.loads((folder / CHECKSUMS_FILE).read_bytes())
     except (OSError, ValueError, RecursionError):
@@ -96,9 +95,21 @@ def saved_checksums(folder: Path) -> dict[str, Any]:
     return found if isinstance(found, dict) else {}
 
 
-def announce(note: str) -> None:
-    """Tell the user at once, whether a command or a Python call is at work."""
-    print("Note:", "".join(c if c.isprintable() else "?" for c in note), file=sys.stderr)
+def recorded_checksums(path: Path) -> list[Any]:
+    """The checksums that a file may have, if it is as `save_file` left it."""
+    found = _record(path.parent).get(path.name)
+    return found if isinstance(found, list) else []
+
+
+def record_checksums(path: Path, checksums: list[Any]) -> None:
+    """Set what `recorded_checksums` gives."""
+    before = _record(path.parent)
+    after = {name: sums for name, sums in (before | {path.name: checksums}).items() if sums}
+    with suppress(InputError, OSError):
+        if not after:
+            (path.parent / CHECKSUMS_FILE).unlink()
+        elif after != before:
+            write_text(path.parent / CHECKSUMS_FILE, json.dumps(after, indent=1, sort_keys=True))
 
 
 def set_aside(path: Path, content: bytes, label: str = "") -> Path:
@@ -125,7 +136,7 @@ def keep_copy(path: Path, *known: object) -> list[Path]:
         if not path.is_file():
             return []
         content = path.read_bytes()
-        if checksum(content) in (*known, saved_checksums(path.parent).get(path.name)):
+        if checksum(content) in (*known, *recorded_checksums(path)):
             return []
         copy = set_aside(path, content)
     except OSError as error:
@@ -133,7 +144,7 @@ def keep_copy(path: Path, *known: object) -> list[Path]:
             f"Cannot keep a copy of {path} in {path.parent / KEPT_FOLDER}, so it was not replaced: "
             f"{error.strerror or error}."
         ) from error
-    announce(f"{path} was edited, or olg has no record of writing it. A copy is kept as {copy}.")
+    notify(f"{path} was edited, or olg has no record of writing it. A copy is kept as {copy}.")
     return [copy]
 
 
@@ -145,10 +156,13 @@ def save_file(
     If the file cannot be replaced, `rescue` sets the new content aside, and the error says where.
     """
     path, content = Path(path), content.encode() if isinstance(content, str) else content
-    kept = keep_copy(path, checksum(content), *known)
+    old, new = recorded_checksums(path), checksum(content)
+    kept = keep_copy(path, new, *known)
+    record_checksums(path, [*old, new])  # so that a kill just after the write looks like no edit
     try:
         write_bytes(path, content)
     except InputError as error:
+        record_checksums(path, old)
         with suppress(OSError):
             if rescue and path.is_file():
                 spare = set_aside(path, content, "-new")
@@ -156,10 +170,18 @@ def save_file(
                     f"{error} Is it open in another program? The new file is saved as {spare}."
                 ) from error
         raise
-    checksums = saved_checksums(path.parent) | {path.name: checksum(content)}
-    with suppress(InputError):
-        write_text(path.parent / CHECKSUMS_FILE, json.dumps(checksums, indent=1, sort_keys=True))
+    record_checksums(path, [new])
     return kept
+
+
+def remove_file(path: Path, *known: object) -> None:
+    """Remove a file that a user may have edited, after `keep_copy`."""
+    keep_copy(path, *known)
+    try:
+        path.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot remove {path}: {error.strerror or error}.") from error
+    record_checksums(path, [])
 
 
 def plain_json(value: Any) -> Any:

@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
-from olg.errors import InputError
+from olg.errors import InputError, notify
+from olg.files import write_bytes
 from olg.results.evaluation import Evaluation, load_evaluation
 from olg.results.folder import MANIFEST_FILE, SUMMARY_FILE, later_reports, read_manifest
-from olg.results.reporting import REPORT_NAMES, check_format
+from olg.results.reporting import REPORT_NAMES, check_format, report_files
 from olg.results.study import Study, load_study
 from olg.results.sweep import SWEEP_FILE, Sweep, load_sweep
 
@@ -13,8 +14,17 @@ __all__ = ["Evaluation", "Study", "Sweep", "load"]
 
 
 def load(folder: str | Path) -> Evaluation | Sweep | Study:
-    """Open any result folder. Nothing is solved, and no user's funding rule is run."""
-    folder = Path(folder)
+    """Open any result folder. Nothing is solved, and no user's funding rule is run.
+
+    Warns of each saved file that was edited after the run.
+    """
+    result = _open(Path(folder))
+    for note in result.edits:
+        notify(note)
+    return result
+
+
+def _open(folder: Path) -> Evaluation | Sweep | Study:
     if folder.is_file():
         raise InputError(f"{folder} is a file. Name the result folder, such as {folder.parent}.")
     if not folder.is_dir():
@@ -37,6 +47,8 @@ def write_report(folder: str | Path, format: str = "html", out: str | Path | Non
     folder, result = Path(folder), load(folder)
     if out is not None:
         return result.write_report(out, format)[0]
+    files = report_files(result, Path(REPORT_NAMES[format]), format)
     with later_reports(folder) as scratch:
-        main = result.write_report(scratch / REPORT_NAMES[format], format)[0]
-    return folder / main.relative_to(scratch)
+        for name, content in files.items():
+            write_bytes(scratch / name, content)
+    return folder / next(iter(files))

@@ -37,13 +37,18 @@ def _map_text(table: pd.DataFrame, change: Any) -> pd.DataFrame:
     return table
 
 
-def write_table(path: str | Path, table: pd.DataFrame) -> None:
-    """Write atomically. Text that a spreadsheet would run gets a leading apostrophe."""
+def table_text(table: pd.DataFrame) -> str:
+    """The table as CSV. Text that a spreadsheet would run gets a leading apostrophe."""
     guarded = _map_text(table, _guard)
     text = guarded.to_csv(index=False, lineterminator="\n")
     if "\r" in text:  # older Pythons leave a lone carriage return unquoted
         text = guarded.to_csv(index=False, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
-    write_text(path, text)
+    return text
+
+
+def write_table(path: str | Path, table: pd.DataFrame) -> None:
+    """Write `table_text` atomically."""
+    write_text(path, table_text(table))
 
 
 def column_types(table: pd.DataFrame) -> dict[str, str]:

@@ -68,7 +68,7 @@ class Evaluation(Record, Reportable):
             write_text(scratch / "rerun.txt", rerun_command(self) + "\n")
             write_json(scratch / SUMMARY_FILE, self.summary)
             if report:
-                document = self._document()
+                document = self._report()
                 write_page(document, scratch / "report.html")
                 pictures = {chart.name: chart.picture for chart in document.charts}
                 write_figures(pictures, scratch / "figures", ["png"])
@@ -89,5 +89,6 @@ def load_evaluation(folder: str | Path, *, brief: bool = False) -> Evaluation:
     names = ("generations", "fiscal_paths") if brief else TABLES
     tables = dict.fromkeys(TABLES, pd.DataFrame()) | read_tables(folder, manifest, names)
     economy, reform = (_read_input(folder / name) for name in _INPUTS)
-    summary["notes"] += edit_notes(folder, manifest, [*_INPUTS, *(f"{n}.csv" for n in names)])
+    edits = edit_notes(folder, manifest, [SUMMARY_FILE, *_INPUTS, *(f"{n}.csv" for n in names)])
+    summary["notes"] += [note for note in edits if note not in summary["notes"]]
     return Evaluation(economy, reform, summary, **tables)

@@ -1,6 +1,5 @@
 """Result folders: written whole, listed in a manifest, and never over a user's files."""
 
-import hashlib
 import json
 import os
 import shutil
@@ -12,17 +11,26 @@ from typing import Any
 import pandas as pd
 
 import olg
-from olg.errors import InputError
-from olg.files import scratch_beside, write_json
+from olg.errors import InputError, notify
+from olg.files import checksum, scratch_beside, write_json
 from olg.results.csv_tables import column_types, damaged, read_table, write_table
+from olg.results.replacing import MANIFEST_FILE as MANIFEST_FILE
+from olg.results.replacing import (
+    file_names,
+    is_folder,
+    keep_edited_listing,
+    keep_edits,
+    move_into,
+    sealed,
+    swap,
+)
 
 FORMAT_VERSION = 1
-MANIFEST_FILE = "manifest.json"
 SUMMARY_FILE = "summary.json"
 SWEEP_FILE = "sweep.json"
 REPORTS_FILE = "reports.json"
 STUDY_FILES = (SUMMARY_FILE, "study.json", "report.html")
-_LITTER = {".DS_Store", "Thumbs.db", "desktop.ini"}
+EDITED = "was edited after the run, so it may not match the other results."
 _LATEX_LITTER = {f"latex/report.{suffix}" for suffix in ("aux", "log", "out", "pdf")}
 
 
@@ -62,18 +70,7 @@ def inside(folder: Path, name: str) -> Path:
 
 
 def _checksum(path: Path) -> str:
-    # Version control may change line endings, which is no edit.
-    return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()[:16]
-
-
-def _files(folder: Path) -> Iterator[str]:
-    for path in folder.iterdir():
-        if path.name in _LITTER or path.name.startswith(".partial-"):
-            continue
-        if _is_folder(path) and any(path.iterdir()):
-            yield from (f"{path.name}/{name}" for name in _files(path))
-        else:
-            yield path.name
+    return checksum(path.read_bytes())
 
 
 def _index(folder: Path) -> Path:
@@ -90,6 +87,14 @@ def _ours(folder: Path) -> set[str]:
     if not isinstance(listed := listing.get("files"), dict):
         raise InputError(f"{index} is not olg's list of reports. Move that file.")
     return {index.name, *listed, *(_LATEX_LITTER if "latex/report.tex" in listed else ())}
+
+
+def listed_checksums(folder: Path) -> dict[str, Any]:
+    """The checksums in a folder's index, or none if it has no index that can be read."""
+    with suppress(InputError):
+        if isinstance(listed := read_stored(_index(folder)).get("files"), dict):
+            return listed
+    return {}
 
 
 def in_the_way(folder: Path, names: Iterable[str], ours: Container[str] = ()) -> str | None:
@@ -138,16 +143,12 @@ def _is_shared(folder: Path) -> bool:
         parent.as_posix()
         for name in ours
         for parent in Path(name).parents
-        if _is_folder(folder / parent)
+        if is_folder(folder / parent)
     }
     try:
-        return any(name not in ours for name in _files(folder))
+        return any(name not in ours for name in file_names(folder))
     except PermissionError:
         return True
-
-
-def _is_folder(path: Path) -> bool:
-    return path.is_dir() and not path.is_symlink()
 
 
 @contextmanager
@@ -155,6 +156,7 @@ def new_folder(folder: str | Path, kind: str, tables: Mapping[str, pd.DataFrame]
     """Yield a scratch folder that holds `tables`. It becomes `folder` if the block succeeds.
 
     A folder that is all olg's is swapped whole. Beside a user's files, ours move in one by one.
+    An edited file of the earlier result is copied first.
     """
     check_destination(folder, [f"{name}.csv" for name in tables])
     target = Path(folder).resolve()
@@ -175,50 +177,23 @@ def new_folder(folder: str | Path, kind: str, tables: Mapping[str, pd.DataFrame]
             "format_version": FORMAT_VERSION,
             "kind": kind,
             "olg_version": olg.__version__,
-            "files": {name: _checksum(scratch / name) for name in sorted(_files(scratch))},
+            "files": {name: _checksum(scratch / name) for name in sorted(file_names(scratch))},
             "tables": {
                 name: {"rows": len(table), "columns": column_types(table)}
                 for name, table in tables.items()
             },
         }
-        write_json(scratch / MANIFEST_FILE, manifest)
-        check_destination(folder, _files(scratch))
+        write_json(scratch / MANIFEST_FILE, sealed(manifest))
+        check_destination(folder, file_names(scratch))
+        old = _ours(target)
+        keep_edits(Path(folder), old, listed_checksums(target))
         in_place = in_place or (target.exists() and _is_shared(target))  # as it may be by now
-        (_move_into if in_place else _swap)(scratch, target)
+        if in_place or not swap(scratch, target):
+            move_into(scratch, target, old)
     except OSError as error:
         raise InputError(f"Cannot save in {folder}: {error.strerror or error}.") from error
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
-
-
-def _swap(scratch: Path, target: Path) -> None:
-    if not target.exists():
-        scratch.rename(target)
-        return
-    shutil.copymode(target, scratch)
-    old = scratch_beside(scratch)
-    try:
-        target.rename(old)
-        scratch.rename(target)
-    finally:
-        if not target.exists():
-            old.rename(target)
-    shutil.rmtree(old, ignore_errors=True)
-
-
-def _move_into(scratch: Path, target: Path) -> None:
-    """An interruption leaves a manifest with files missing: seen as damaged, and replaceable."""
-    old = _ours(target) - {MANIFEST_FILE}
-    for name in old:
-        path = target / name
-        # Through a link or "..", a listed name could reach a file that is not ours.
-        if path.parent.resolve() == path.parent and path.is_relative_to(target) and path.is_file():
-            path.unlink()
-            with suppress(OSError):  # emptied folders go too; the manifest keeps `target` itself
-                os.removedirs(path.parent)
-    for name in sorted(_files(scratch), key=lambda name: name != MANIFEST_FILE):
-        (target / name).parent.mkdir(parents=True, exist_ok=True)
-        (scratch / name).replace(target / name)
 
 
 @contextmanager
@@ -229,18 +204,18 @@ def later_reports(folder: Path) -> Iterator[Path]:
     try:
         scratch.mkdir()
         yield scratch
-        added = {name: _checksum(scratch / name) for name in sorted(_files(scratch))}
+        added = {name: _checksum(scratch / name) for name in sorted(file_names(scratch))}
         if other := in_the_way(folder, added, ours):
             raise InputError(
                 f"The report would overwrite {folder / other}, which is not part of this result. "
                 "Rename that file, or write the report elsewhere with --out."
             )
         listing = read_stored(index) if index.is_file() else {}
-        for name in added:
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            (scratch / name).replace(folder / name)
+        keep_edits(folder, added, listed_checksums(folder))
+        keep_edited_listing(index)
         files = listing.get("files", {}) | added
-        write_json(index, {"format_version": FORMAT_VERSION, **listing, "files": files})
+        move_into(scratch, folder, ())
+        write_json(index, sealed({"format_version": FORMAT_VERSION, **listing, "files": files}))
     except OSError as error:
         raise InputError(f"Cannot write in {folder}: {error.strerror or error}.") from error
     finally:
@@ -250,10 +225,17 @@ def later_reports(folder: Path) -> Iterator[Path]:
 def remove_later_reports(folder: Path) -> None:
     """In a folder with no manifest, remove what `later_reports` listed, unless it was edited."""
     with suppress(InputError, OSError, KeyError, AttributeError):
-        for name, checksum in read_stored(folder / REPORTS_FILE)["files"].items():
-            if (path := inside(folder, name)).is_file() and _checksum(path) == checksum:
-                path.unlink()
-        (folder / REPORTS_FILE).unlink()
+        held = False
+        for name, saved in read_stored(folder / REPORTS_FILE)["files"].items():
+            try:
+                if (path := inside(folder, name)).is_file() and _checksum(path) == saved:
+                    path.unlink()
+            except OSError as error:
+                held = True
+                notify(f"{folder / name} is out of date. Cannot remove it: {error.strerror}.")
+        if not held:
+            keep_edited_listing(folder / REPORTS_FILE)
+            (folder / REPORTS_FILE).unlink()
 
 
 def is_intact(folder: Path) -> bool:
@@ -281,10 +263,37 @@ def read_tables(
         raise damaged(folder / MANIFEST_FILE, f"it does not describe a table ({error})") from None
 
 
+def is_report(name: str) -> bool:
+    """Whether a file of a result is one that `olg report` can make again."""
+    return name.startswith(("report.", "latex/"))
+
+
 def edit_notes(folder: Path, manifest: Mapping[str, Any], names: Iterable[str]) -> list[str]:
-    """A note for each of these files that is not as it was saved."""
-    return [
-        f"{name} was edited after the run, so it may not match the other results."
-        for name in names
-        if _checksum(folder / name) != manifest["files"].get(name)
-    ]
+    """A note for each of these files, and each other saved one, that is not as it was saved."""
+    saved = manifest["files"]
+    others = (name for name in saved if not is_report(name) and inside(folder, name).is_file())
+    try:
+        return [
+            f"{name} {EDITED}"
+            for name in dict.fromkeys([*names, *others])
+            if _checksum(folder / name) != saved.get(name)
+        ]
+    except OSError as error:
+        raise damaged(Path(error.filename or folder), error) from None
+
+
+def check_report_path(path: Path) -> list[Any]:
+    """Refuse a saved result's data as a report's place. Returns checksums of a report there."""
+    path, known = path.parent.resolve() / path.name, []
+    for folder in path.parents[:3]:
+        name, listed = path.relative_to(folder).as_posix(), listed_checksums(folder)
+        data = {*listed, _index(folder).name} if listed else set()
+        if (folder / SWEEP_FILE).is_file():
+            data |= {SWEEP_FILE, "welfare.csv"}
+        if name in data and not is_report(name):
+            raise InputError(
+                f"The report would overwrite {name}, which is part of the result saved in "
+                f"{folder}. Name another file."
+            )
+        known.append(listed.get(name))
+    return known

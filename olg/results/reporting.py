@@ -2,12 +2,14 @@
 
 import textwrap
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from olg.errors import InputError, suggest
-from olg.files import atomic_path, write_text
+from olg.files import save_file, write_bytes, write_text
 from olg.report.document import Document, Picture
+from olg.results.folder import EDITED, check_report_path
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -21,37 +23,35 @@ class Reportable:
     def _document(self) -> Document:
         raise NotImplementedError
 
+    @property
+    def edits(self) -> list[str]:
+        """The notes that name a saved file which was edited after the run."""
+        return [note for note in getattr(self, "notes", ()) if str(note).endswith(EDITED)]
+
+    def _report(self) -> Document:
+        """The document, opening with any edits: they bear on every figure in it."""
+        document = self._document()
+        return replace(document, sentences=[*self.edits, *document.sentences])
+
     def write_report(self, path: str | Path, format: str = "html") -> list[Path]:
-        """Write an html, xlsx or pdf file, or a folder for latex. Returns the files, main first."""
-        check_format(format)
-        document, path = self._document(), Path(path)
-        if format == "html":
-            write_page(document, path)
-        elif format == "xlsx":
-            from olg.report.workbook import workbook
+        """Write an html, xlsx or pdf file, or a folder for latex. Returns the files, main first.
 
-            _write_bytes(path, workbook(document))
-        elif format == "pdf":
-            from olg.report.pdf import pdf
-
-            _write_bytes(path, pdf(document))
-        else:
-            from olg.report.latex import latex_files
-
-            files = latex_files(document)
-            for name, content in files.items():
-                _write_bytes(path / name, content)
-            return [path / name for name in files]
-        return [path]
+        A file there that olg did not write as it stands is first copied, with a note.
+        """
+        files = report_files(self, Path(path), format)
+        known = {file: check_report_path(file) for file in files}
+        for file, content in files.items():
+            save_file(file, content, *known[file])
+        return list(files)
 
     def __repr__(self) -> str:
-        document = self._document()
+        document = self._report()
         return "\n".join([document.title, *(textwrap.fill(s, 100) for s in document.sentences)])
 
     def _repr_html_(self) -> str:
         from olg.report.page import notebook_view
 
-        return notebook_view(self._document())
+        return notebook_view(self._report())
 
 
 def check_format(format: str) -> None:
@@ -62,9 +62,25 @@ def check_format(format: str) -> None:
         raise InputError(f"Unknown report format '{format}'. {allowed}{hint}")
 
 
-def _write_bytes(path: Path, content: bytes) -> None:
-    with atomic_path(path) as scratch:
-        scratch.write_bytes(content)
+def report_files(result: Reportable, path: Path, format: str) -> dict[Path, bytes]:
+    """What a report at `path` consists of, main file first."""
+    check_format(format)
+    document = result._report()
+    if format == "html":
+        from olg.report.page import page
+
+        return {path: page(document).encode()}
+    if format == "xlsx":
+        from olg.report.workbook import workbook
+
+        return {path: workbook(document)}
+    if format == "pdf":
+        from olg.report.pdf import pdf
+
+        return {path: pdf(document)}
+    from olg.report.latex import latex_files
+
+    return {path / name: content for name, content in latex_files(document).items()}
 
 
 def write_page(document: Document, path: Path) -> None:
@@ -78,7 +94,7 @@ def write_figures(pictures: Mapping[str, Picture], folder: Path, suffixes: Itera
     """Write each picture in each format."""
     for suffix in suffixes:
         for name, picture in pictures.items():
-            _write_bytes(folder / f"{name}.{suffix}", picture.data(suffix))
+            write_bytes(folder / f"{name}.{suffix}", picture.data(suffix))
 
 
 def shown(figure: "Figure") -> "Figure":

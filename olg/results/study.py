@@ -111,7 +111,7 @@ class Study(Reportable):
             write_json(scratch / SUMMARY_FILE, {**stamp, **self.summary})
             write_json(scratch / STUDY_FILE, {**stamp, **contents})
             write_figures(self.figures, scratch / "figures", PICTURE_FORMATS)
-            write_page(self._document(), scratch / "report.html")
+            write_page(self._report(), scratch / "report.html")
 
     def _table(self, name: str, caption: str, first: bool) -> Table:
         frame = self.tables[name].drop(columns=list(self.hidden_columns), errors="ignore")
@@ -178,13 +178,14 @@ def load_study(folder: str | Path) -> Study:
         for name in contents["figures"]
     }
     drawn = [f"figures/{name}.{suffix}" for name in figures for suffix in PICTURE_FORMATS]
-    contents["notes"] += edit_notes(
-        folder, manifest, [*(f"{n}.csv" for n in tables), *inputs, *drawn]
-    )
+    summary = read_stored(folder / SUMMARY_FILE)
+    names = [SUMMARY_FILE, STUDY_FILE, *(f"{n}.csv" for n in tables), *inputs, *drawn]
+    edits = edit_notes(folder, manifest, names)
+    contents["notes"] += [note for note in edits if note not in contents["notes"]]
     return Study(
         kind=manifest["kind"],
         tables=tables,
-        summary=read_stored(folder / SUMMARY_FILE),
+        summary=summary,
         figures=figures,
         inputs=inputs,
         **{key: contents[key] for key in _TEXTS},

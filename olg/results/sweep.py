@@ -1,6 +1,7 @@
 """Many evaluations, and the folder that a sweep writes."""
 
-from collections.abc import Mapping
+import json
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -9,18 +10,28 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from olg.errors import InputError, suggest
+from olg.files import checksum, recorded_checksums, save_file
 from olg.report.document import Document
 from olg.report.sweep_cases import GROUPS, Case, case_label, group_cases
 from olg.report.sweep_report import draw, sweep_report
-from olg.results.csv_tables import damaged, read_table
+from olg.results.csv_tables import damaged, read_table, table_text
 from olg.results.evaluation import Evaluation, load_evaluation
+from olg.results.folder import (
+    EDITED,
+    SUMMARY_FILE,
+    inside,
+    is_intact,
+    read_stored,
+    remove_later_reports,
+)
 from olg.results.folder import SWEEP_FILE as SWEEP_FILE
-from olg.results.folder import inside, is_intact, read_stored, remove_later_reports
-from olg.results.reporting import Reportable, shown
+from olg.results.reporting import Reportable, report_files, shown
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+WELFARE_FILE = "welfare.csv"
+_MOST_EDITS = 10
 _WELFARE = {"state": "text", "reform": "text"} | dict.fromkeys(GROUPS, "number")
 _INDEX = {"olg_version": str, "accuracy": str, "seed": int, "workers_only": bool, "runs": list}
 _RUN = {"state": str, "reform": str, "settings": dict, "status": str}
@@ -111,6 +122,41 @@ def _fits(entry: Any, shape: Mapping[str, type]) -> bool:
     return isinstance(entry, dict) and all(isinstance(entry.get(k), t) for k, t in shape.items())
 
 
+def welfare_text(index: Mapping[str, Any], gains: Sequence[Mapping[str, Any]]) -> str:
+    """The content of welfare.csv, from sweep.json and the gains of its finished runs."""
+    done, varied = [run for run in index["runs"] if run["status"] == "done"], index["varied"]
+    groups = ("public", "private", "statewide")
+    rows = [
+        [run["state"], run["reform"], *(gain[group] for group in groups)]
+        + [_cell(run["settings"].get(key)) for key in varied]
+        for run, gain in zip(done, gains, strict=True)
+    ]
+    columns = ["state", "reform", *groups, *varied]
+    return table_text(pd.DataFrame(rows, columns=columns, dtype=object))
+
+
+def _cell(value: Any) -> Any:
+    return json.dumps(value) if isinstance(value, list | dict) else value
+
+
+def headline(folder: Path) -> dict[str, Any]:
+    """A finished run's percent gains, by group."""
+    return read_stored(folder / SUMMARY_FILE)["welfare_pct"]
+
+
+def welfare_checksums(folder: Path) -> list[Any]:
+    """What an unedited welfare.csv has. An early sweep recorded none, so its table is rebuilt."""
+    if recorded := recorded_checksums(folder / WELFARE_FILE):
+        return recorded
+    try:
+        index = read_stored(folder / SWEEP_FILE)
+        done = (run["folder"] for run in index["runs"] if run["status"] == "done")
+        text = welfare_text(index, [headline(inside(folder, run)) for run in done])
+    except (InputError, KeyError, TypeError, AttributeError):
+        return []
+    return [checksum(text.encode())]
+
+
 def load_sweep(folder: str | Path) -> Sweep:
     """Read a sweep's folder and check each finished run's files, without solving."""
     folder = Path(folder)
@@ -121,10 +167,28 @@ def load_sweep(folder: str | Path) -> Sweep:
     ):
         raise damaged(folder / SWEEP_FILE, "it is not an olg sweep's list of runs")
     done = [run for run in summary["runs"] if run["status"] == "done"]
-    welfare = read_table(folder / "welfare.csv", _WELFARE, len(done))
-    for run in done:
-        if not is_intact(path := inside(folder, run["folder"])):
-            load_evaluation(path)  # names the damage, unless it is a harmless edit
+    table = summary.get("welfare_file", WELFARE_FILE)
+    if not isinstance(table, str) or not isinstance(summary.get("notes", []), list):
+        raise damaged(folder / SWEEP_FILE, "its notes or welfare_file cannot be read")
+    welfare = read_table(inside(folder, table), _WELFARE, len(done))
+    in_runs = [
+        f"{run['folder']}/{note}"
+        for run in done
+        if not is_intact(path := inside(folder, run["folder"]))
+        for note in load_evaluation(path).edits  # which also names any damage
+    ]
+    known = {name: recorded_checksums(folder / name) for name in (SWEEP_FILE, table)}
+    if table == WELFARE_FILE and not in_runs:
+        known[table] = welfare_checksums(folder)
+    edits = [
+        f"{name} {EDITED}"
+        for name, sums in known.items()
+        if sums and checksum((folder / name).read_bytes()) not in sums
+    ]
+    if len(in_runs) > _MOST_EDITS + 1:
+        in_runs[_MOST_EDITS:] = [f"Each of {len(in_runs) - _MOST_EDITS} more files {EDITED}"]
+    if edits or in_runs:
+        summary["notes"] = [*summary.get("notes", []), *edits, *in_runs]
     return Sweep(folder.absolute(), summary, welfare)
 
 
@@ -132,4 +196,6 @@ def write_sweep_report(folder: str | Path) -> Path:
     """Write report.html from what the folder holds, and remove reports on earlier results."""
     folder = Path(folder)
     remove_later_reports(folder)
-    return load_sweep(folder).write_report(folder / "report.html")[0]
+    page = folder / "report.html"
+    save_file(page, report_files(load_sweep(folder), page, "html")[page])
+    return page

@@ -189,7 +189,7 @@ def test_harmless_changes_open_and_an_edit_is_noted(saved):
     edit_json(saved / "summary.json", lambda stored: stored.pop("format_version"))
     cut(saved / "cohorts.csv", lambda text: text.replace(b"\n", b"\r\n"))
     cut(saved / "reform.toml", lambda text: text + b"# mine\n")
-    assert [note.split()[0] for note in load(saved).notes if "edited" in note] == ["reform.toml"]
+    assert [note.split()[0] for note in load(saved).edits] == ["summary.json", "reform.toml"]
 
 
 def test_loading_never_runs_a_users_rule(evaluation, tmp_path):

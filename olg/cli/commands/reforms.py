@@ -9,7 +9,6 @@ import typer
 
 from olg.cli import options
 from olg.cli.terminal import print_json, print_notes, print_paragraph, print_table
-from olg.errors import InputError
 
 
 def reforms(
@@ -76,15 +75,12 @@ def _describe(name: str, json: bool) -> None:
 
 
 def _copy(names: list[str], folder: Path) -> None:
-    from olg.files import write_text
+    from olg.files import save_file
     from olg.inputs.loading import load_reform, reform_to_toml
 
     texts = {folder / f"{Path(n).stem}.toml": reform_to_toml(load_reform(n)) for n in names}
     for path, text in texts.items():
-        if path.exists() and not (path.is_file() and path.read_bytes() == text.encode()):
-            raise InputError(f"{path} exists and differs. Move it, or name another folder.")
-    for path, text in texts.items():
-        write_text(path, text)
+        save_file(path, text)
     print_notes([f"Saved {next(iter(texts)) if len(texts) == 1 else f'them in {folder}'}."])
 
 

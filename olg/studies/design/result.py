@@ -12,7 +12,7 @@ import pandas as pd
 
 import olg
 from olg.errors import InputError
-from olg.files import write_text
+from olg.files import save_file
 from olg.inputs.loading import economy_to_toml, reform_to_toml
 from olg.inputs.reform import Reform
 from olg.report.design_wording import column_format
@@ -133,5 +133,5 @@ def publish(
     if out is not None:
         design.save(out)
     if write is not None and reform is not None:
-        write_text(write, inputs[DESIGNED_FILE])
+        save_file(write, inputs[DESIGNED_FILE])
     return design

@@ -3,7 +3,7 @@
 import logging
 import time
 from collections import deque
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from typing import Any
@@ -20,6 +20,8 @@ from olg.studies.sweep.tasks import (
 )
 
 _POLL_SECONDS, _CONNECT_SECONDS, _IDLE_SECONDS = 0.02, 10, 600
+# Sent as text: another version of olg may be unable to unpickle anything of ours.
+_ASK_VERSION = "__import__('importlib').import_module('olg.studies.sweep.tasks').code_version()"
 
 
 def run_on_cluster(
@@ -69,6 +71,30 @@ def _closing_quietly(client: Any) -> Iterator[None]:
             logger.disabled = was_disabled
 
 
+def _check_versions(client: Any, workers: Iterable[str], checked: set[str]) -> None:
+    """Refuse a worker whose olg is not ours, and add the others to `checked`."""
+    if not (new := sorted(set(workers) - checked)):
+        return
+    for worker, found in client.run(eval, _ASK_VERSION, workers=new, on_error="return").items():
+        if isinstance(found, OSError) and not found.filename:
+            continue  # the worker has just left
+        if found != code_version():
+            fault = f"has olg {found}"
+            if isinstance(found, BaseException):
+                fault = f"has no olg, or another version ({_one_line(found)})"
+            raise OlgError(
+                f"The Dask worker at {worker} {fault}, and this machine has olg {code_version()}. "
+                "Install the same on all, restart the workers and run the command again."
+            )
+        checked.add(worker)
+
+
+def _one_line(error: BaseException) -> str:
+    """Dask puts whole tracebacks in some of its messages."""
+    first = str(error).strip().partition("\n")[0]
+    return f"{type(error).__name__}: {first[:300]}"
+
+
 def _outcomes(
     client: Any, batches: Sequence[Batch], options: Options, progress: Progress
 ) -> Iterator[tuple[int, Any]]:
@@ -77,6 +103,7 @@ def _outcomes(
 
     waiting, version = deque(batches), code_version()
     running: dict[Any, int] = {}
+    checked: set[str] = set()
     threads, counted, last_staffed = 0, 0.0, time.monotonic()
     lost = OlgError("The Dask scheduler is gone. Run the same command again to resume.")
     while waiting or running:
@@ -84,7 +111,9 @@ def _outcomes(
             if client.status != "running":
                 raise lost
             try:
-                threads, counted = sum(client.nthreads().values()), now
+                workers = client.nthreads()
+                _check_versions(client, workers, checked)
+                threads, counted = sum(workers.values()), now
             except OSError:
                 raise lost from None
         if threads:
@@ -94,7 +123,7 @@ def _outcomes(
         else:
             progress("Waiting for Dask workers", 0, 1)
         # A few batches at a time, so that baselines do not pile up in the workers' memory.
-        while waiting and len(running) < 4 * max(threads, 1):
+        while waiting and len(running) < 4 * threads:
             batch = waiting.popleft()
             baseline = client.submit(solve_packed, batch.economy, options, version, pure=False)
             for position, reform in batch.reforms.items():
@@ -112,5 +141,8 @@ def _outcomes(
             except (CancelledError, OSError):
                 raise lost from None
             except Exception as error:
-                outcome = Failure(f"{type(error).__name__} on a Dask worker: {error}")
+                outcome = Failure(
+                    f"Dask could not run it ({_one_line(error)}). Check that the scheduler and "
+                    "every worker have the same versions of olg, Dask and Python as this machine."
+                )
             yield running.pop(task), outcome

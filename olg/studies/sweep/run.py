@@ -1,31 +1,37 @@
 """Prices reforms across states and settings, into a folder that can be resumed."""
 
-import json
 import shutil
 import tempfile
 import time
 import weakref
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 import olg
-from olg.files import write_json
+from olg.errors import InputError
+from olg.files import json_text, recorded_checksums, remove_file, save_file
 from olg.inputs.loading import Settings
 from olg.progress import Progress, silent
-from olg.results.csv_tables import write_table
 from olg.results.folder import FORMAT_VERSION, remove_later_reports
-from olg.results.sweep import SWEEP_FILE, Sweep, load_sweep, write_sweep_report
+from olg.results.sweep import (
+    SWEEP_FILE,
+    WELFARE_FILE,
+    Sweep,
+    headline,
+    load_sweep,
+    welfare_checksums,
+    welfare_text,
+    write_sweep_report,
+)
 from olg.studies.sweep import store
 from olg.studies.sweep.dispatch import check_options, outcomes
 from olg.studies.sweep.plan import Reforms, Run, States, plan_runs
 from olg.studies.sweep.tasks import Failure, Options
 
-_GROUPS = ("public", "private", "statewide")
+_SPARE_TABLE = "welfare-new.csv"
 _UNFINISHED = "Not finished. Run the same command again to resume."
 _SHARE_OF_TIME_ON_THE_INDEX = 0.01
 
@@ -62,10 +68,15 @@ def sweep(
         with store.claimed(folder, runs):
             ledger = _Ledger(folder, runs, list(vary or {}), options, notes)
             _finish(ledger, options, workers, scheduler, progress)
+            late_notes = []
             if out is not None:
                 progress("Writing the report", len(runs), len(runs))
-                write_sweep_report(folder)
+                try:
+                    write_sweep_report(folder)
+                except InputError as error:
+                    late_notes.append(f"report.html is not up to date. {error}")
             result = load_sweep(folder)
+            result.summary["notes"] += late_notes
     except BaseException:
         if out is None:
             shutil.rmtree(folder, ignore_errors=True)
@@ -87,6 +98,7 @@ class _Ledger:
         self._inputs = [store.fingerprint(run, options) if run.inputs else "" for run in runs]
         self._errors = [run.error or _UNFINISHED for run in runs]
         self._gains: dict[int, dict[str, Any]] = {}
+        self._earlier_table = welfare_checksums(folder)
         self.found: Counter[str] = Counter()
         self.pending = {}
         for position, (run, path) in enumerate(zip(runs, self._paths, strict=True)):
@@ -95,16 +107,20 @@ class _Ledger:
             condition = store.condition(folder / path, self._inputs[position])
             self.found[condition] += 1
             if condition == "done":
-                self._gains[position] = store.headline(folder / path)
+                self._gains[position] = headline(folder / path)
             else:
                 self.pending[position] = run.inputs
 
     def record(self, position: int, outcome: Mapping[str, bytes] | Failure) -> None:
         if isinstance(outcome, Failure):
             self._errors[position] = outcome.message
-        else:
+            return
+        try:
             store.store(self.folder / self._paths[position], outcome, self._inputs[position])
-            self._gains[position] = store.headline(self.folder / self._paths[position])
+        except InputError as error:
+            self._errors[position] = str(error)
+        else:
+            self._gains[position] = headline(self.folder / self._paths[position])
 
     def write(self) -> None:
         entries = [
@@ -121,19 +137,21 @@ class _Ledger:
         index = {"format_version": FORMAT_VERSION, "kind": "sweep", "olg_version": olg.__version__}
         index |= {key: getattr(self._options, key) for key in ("accuracy", "seed", "workers_only")}
         index |= {"varied": self._varied, "notes": self._notes, "runs": entries}
-        write_json(self.folder / SWEEP_FILE, index)
-        rows = [
-            [run.state, run.reform, *(self._gains[position][group] for group in _GROUPS)]
-            + [_cell(run.settings.get(key)) for key in self._varied]
-            for position, run in enumerate(self.runs)
-            if position in self._gains
-        ]
-        columns = ["state", "reform", *_GROUPS, *self._varied]
-        write_table(self.folder / "welfare.csv", pd.DataFrame(rows, columns=columns, dtype=object))
-
-
-def _cell(value: Any) -> Any:
-    return json.dumps(value) if isinstance(value, list | dict) else value
+        table = welfare_text(index, [self._gains[position] for position in sorted(self._gains)])
+        spare = self.folder / _SPARE_TABLE
+        try:
+            save_file(self.folder / WELFARE_FILE, table, *self._earlier_table, rescue=False)
+        except InputError as error:  # on Windows, a spreadsheet holds the file that it shows
+            save_file(spare, table, rescue=False)
+            note = (
+                f"{error} It is out of date, and {_SPARE_TABLE} has this sweep's table. Close it "
+                "and run the same command again, which reuses the finished runs."
+            )
+            index |= {"notes": [*self._notes, note], "welfare_file": _SPARE_TABLE}
+        save_file(self.folder / SWEEP_FILE, json_text(index), rescue=False)
+        if "welfare_file" not in index and recorded_checksums(spare):
+            with suppress(InputError):
+                remove_file(spare)
 
 
 def _finish(
@@ -150,12 +168,13 @@ def _finish(
     for condition, reason in store.REDONE.items():
         if ledger.found[condition]:
             progress(f"Solving {ledger.found[condition]} again, {reason}", done, total)
-    ledger.write()
-    if not ledger.pending:
-        return
-    remove_later_reports(ledger.folder)
-    (ledger.folder / "report.html").unlink(missing_ok=True)
-    progress("Solving", done, total)
+    if ledger.pending:
+        with suppress(InputError):  # a file that is held now may be free by the end
+            ledger.write()
+        remove_later_reports(ledger.folder)
+        with suppress(InputError):
+            remove_file(ledger.folder / "report.html")
+        progress("Solving", done, total)
     next_write = 0.0
     try:
         with closing(outcomes(ledger.pending, options, workers, scheduler, progress)) as results:
@@ -163,8 +182,15 @@ def _finish(
                 ledger.record(position, outcome)
                 done += 1
                 if (start := time.monotonic()) > next_write:
-                    ledger.write()
+                    with suppress(InputError):
+                        ledger.write()
                     next_write = start + (time.monotonic() - start) / _SHARE_OF_TIME_ON_THE_INDEX
                 progress("Solving", done, total)
     finally:
-        ledger.write()
+        try:
+            ledger.write()
+        except InputError as error:
+            raise InputError(
+                f"{error} Is it open in another program? The finished runs are kept in "
+                f"{ledger.folder}, and the same command reuses them."
+            ) from error

@@ -1,32 +1,33 @@
 """A sweep's folder. Beside each finished run lies a receipt: what it came from, and its files."""
 
-import hashlib
 import json
 import os
 import re
+import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 from olg.errors import InputError
-from olg.files import atomic_path, write_json
+from olg.files import checksum, scratch_beside, write_json
 from olg.results.folder import (
     FORMAT_VERSION,
     MANIFEST_FILE,
     SUMMARY_FILE,
     in_the_way,
     inside,
+    listed_checksums,
     read_manifest,
     read_stored,
 )
-from olg.results.sweep import SWEEP_FILE
+from olg.results.replacing import keep_edited_listing, keep_edits, move_into, sealed
+from olg.results.sweep import SWEEP_FILE, WELFARE_FILE
 from olg.studies.sweep.locks import try_lock
 from olg.studies.sweep.plan import Run
 from olg.studies.sweep.tasks import Options, code_version
 
 _LOCK_FILE = ".sweep.lock"
-_OUR_NAMES = ("welfare.csv", "report.html", SWEEP_FILE)
+_OUR_NAMES = (WELFARE_FILE, "report.html", SWEEP_FILE)
 _DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)  # reserved on Windows
 
 REDONE = {
@@ -34,10 +35,6 @@ REDONE = {
     "code": "because olg's code changed",
     "damage": "because the saved files were damaged or edited",
 }
-
-
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()[:16]
 
 
 @contextmanager
@@ -69,6 +66,7 @@ def claimed(folder: Path, runs: Sequence[Run] = ()) -> Iterator[None]:
                 f"Another sweep is writing to {folder}. Wait for it, or name another folder."
             )
         for scratch in (*folder.glob(".partial-*"), *folder.glob("runs/**/.partial-*")):
+            shutil.rmtree(scratch, ignore_errors=True)
             with suppress(OSError):
                 scratch.unlink()
         yield
@@ -96,7 +94,7 @@ def run_folders(runs: Sequence[Run]) -> list[str]:
         if run.settings:
             settings = dict(sorted(run.settings.items()))
             values = re.sub(r"[^A-Za-z0-9.-]+", "_", "_".join(map(str, settings.values())))
-            name += f"_{values[:30]}_{_digest(json.dumps(settings).encode())[:10]}"
+            name += f"_{values[:30]}_{checksum(json.dumps(settings).encode())[:10]}"
         paths.append(f"runs/{_safe(run.state, run.state.upper())}/{name}")
     return paths
 
@@ -105,14 +103,14 @@ def _safe(name: str, usual_case: str) -> str:
     plain = re.sub(r"[^A-Za-z0-9@-]+", "-", name)[:40].strip("-")
     if plain and plain == name == usual_case and not _DEVICES.fullmatch(plain):
         return plain
-    return f"{plain}_{_digest(name.encode(errors='replace'))[:8]}"
+    return f"{plain}_{checksum(name.encode(errors='replace'))[:8]}"
 
 
 def fingerprint(run: Run, options: Options) -> str:
     """Changes with anything, other than the code, that the run's results depend on."""
     assert run.inputs is not None
     texts = [part.model_dump_json() for part in run.inputs]
-    return _digest(repr((texts, options.accuracy, options.workers_only, options.seed)).encode())
+    return checksum(repr((texts, options.accuracy, options.workers_only, options.seed)).encode())
 
 
 def _receipt(folder: Path) -> Path:
@@ -129,7 +127,7 @@ def condition(folder: Path, inputs: str) -> str:
             return "inputs"
         if receipt["code"] != code_version():
             return "code"
-        sums = {name: _digest(inside(folder, name).read_bytes()) for name in receipt["files"]}
+        sums = {name: checksum(inside(folder, name).read_bytes()) for name in receipt["files"]}
         # Reports made later are added to the manifest, so it is checked by content.
         manifest = read_manifest(folder)
         listed = {name: manifest["files"][name] for name in sums}
@@ -140,20 +138,24 @@ def condition(folder: Path, inputs: str) -> str:
 
 
 def store(folder: Path, files: Mapping[str, bytes], inputs: str) -> None:
-    """Write a run. It counts as finished only once its receipt is there."""
-    with suppress(OSError):
-        _receipt(folder).unlink()
-    with suppress(InputError, OSError):
-        for name in read_manifest(folder)["files"]:  # among them, reports on the old results
-            inside(folder, name).unlink(missing_ok=True)
-    for name, content in files.items():
-        with atomic_path(folder / name) as scratch:
-            scratch.write_bytes(content)
+    """Write a run, keeping a copy of any edit. It counts as finished once its receipt is there."""
+    saved = listed_checksums(folder)  # among them, reports on the old results
+    with suppress(InputError, KeyError, TypeError, ValueError):
+        saved |= read_stored(_receipt(folder))["files"]  # in case the manifest is damaged
+    scratch = scratch_beside(folder / "run")
+    try:
+        scratch.mkdir(parents=True)
+        for name, content in files.items():
+            (scratch / name).write_bytes(content)
+        keep_edits(folder, [*saved, *files], saved)
+        keep_edited_listing(_receipt(folder))
+        _receipt(folder).unlink(missing_ok=True)
+        move_into(scratch, folder, saved)
+    except OSError as error:
+        raise InputError(f"Cannot save in {folder}: {error.strerror or error}.") from error
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
     manifest = json.loads(files[MANIFEST_FILE])
     receipt = {"format_version": FORMAT_VERSION, "inputs": inputs, "code": code_version()}
-    write_json(_receipt(folder), receipt | {key: manifest[key] for key in ("files", "tables")})
-
-
-def headline(folder: Path) -> dict[str, Any]:
-    """A finished run's percent gains, by group."""
-    return read_stored(folder / SUMMARY_FILE)["welfare_pct"]
+    receipt |= {key: manifest[key] for key in ("files", "tables")}
+    write_json(_receipt(folder), sealed(receipt))
