@@ -8,7 +8,6 @@ from statistics import fmean
 from olg.calibrate.earnings import WageIndex
 from olg.calibrate.plans import (
     BORROW_WITHIN,
-    LIABILITY,
     OTHER_ASSETS,
     RISKY_ASSETS,
     Plan,
@@ -17,29 +16,44 @@ from olg.calibrate.plans import (
     column,
 )
 from olg.calibrate.record import Record
+from olg.calibrate.screening import ACTUARIAL, BENEFITS, LIABILITY, MARKET
 from olg.errors import InputError
 
 LONGEST_AMORTIZATION = 50  # plans write 99 or 100 for "never"
-ASSET_COLUMNS = {"market": "MktAssets_net", "actuarial": "ActAssets_GASB"}
+ASSET_COLUMNS = {"market": MARKET, "actuarial": ACTUARIAL}
+_MOST_FUNDED = 3  # assets over the liability; more is a slip
 
 
 def risky_share(plan: Plan, year: int, tell: Tell) -> float | None:
     """Stocks, property and alternatives as a share of the portfolio."""
     risky, other = (
-        [share for name in names if (share := plan.cell(name, year)) is not None]
-        for names in (RISKY_ASSETS, OTHER_ASSETS)
+        sum(plan.cell(name, year) or 0 for name in names) for names in (RISKY_ASSETS, OTHER_ASSETS)
     )
-    total = sum(risky) + sum(other)
+    unit = 100 if risky + other > 10 else 1
+    risky, total = risky / unit, (risky + other) / unit
+    if not total:
+        return None
+    borrowed = abs(plan.cell("Leverage_Total_Actl", year) or 0)
+    borrowed /= 100 if borrowed > 1 else 1
+    if not borrowed and plan.cell("Leverage_Flag", year) == 1 and 1.02 < total < 1.6:
+        borrowed = total - 1
+    if abs(total - borrowed - 1) < abs(total - 1):
+        tell(f"{plan.name}: leverage of {borrowed:.0%} in {year} counted as negative bonds.")
+        total -= borrowed
+    elif borrowed >= 0.01:
+        tell(
+            f"{plan.name}: leverage of {borrowed:.0%} in {year} not used, as the asset classes "
+            "make up the fund without it; the risky share may be understated."
+        )
     # A blank class holds nothing only if the classes given make up the whole fund.
-    if 0.9 <= total <= 1.1 or 90 <= total <= 110:
-        if min(abs(total - 1), abs(total / 100 - 1)) > 0.02:
-            tell(f"{plan.name}: asset classes add to {total:.2f} in {year}; rescaled.")
-        if sum(risky) > total:
-            tell(f"{plan.name}: borrows to invest in {year}; risky share held to 1.")
-        return min(sum(risky) / total, 1.0)
-    if risky or other:
+    if not 0.9 <= total <= 1.1:
         tell(f"{plan.name}: asset classes add to {total:.2f} in {year}; treated as blank.")
-    return None
+        return None
+    if abs(total - 1) > 0.02:
+        tell(f"{plan.name}: asset classes add to {total:.2f} in {year}; rescaled.")
+    if risky > total:
+        tell(f"{plan.name}: borrows to invest in {year}; risky share held to 1.")
+    return min(risky / total, 1.0)
 
 
 def amortization_period(plan: Plan, year: int, tell: Tell) -> float | None:
@@ -53,6 +67,19 @@ def amortization_period(plan: Plan, year: int, tell: Tell) -> float | None:
     return period
 
 
+def partial_accounts(plan: Plan, year: int) -> bool:
+    """Whether market assets drop because the year's accounts cover only a part of the fund."""
+
+    def change(name: str, earlier: str) -> float:
+        now, before = plan.rows.get(year, {}).get(name), plan.cell(earlier, year - 1)
+        return abs(now / before) if now and before else 1.0
+
+    # A crash lowers neither the opening assets nor the benefits.
+    shrunk = min(change("BegMktAssets_net", MARKET), change(BENEFITS, BENEFITS)) < 0.75
+    fell = change(MARKET, MARKET) < 0.85 * change(ACTUARIAL, ACTUARIAL)
+    return shrunk and fell and change(MARKET, MARKET) < 1
+
+
 def funded_ratio(assets: str, plan: Plan, year: int, tell: Tell) -> float | None:
     """Assets over the same year's liability, at `market` or `actuarial` value."""
     liability = plan.cell(LIABILITY, year)
@@ -60,8 +87,13 @@ def funded_ratio(assets: str, plan: Plan, year: int, tell: Tell) -> float | None
         return None
     other = "actuarial" if assets == "market" else "market"
     value = plan.cell(ASSET_COLUMNS[assets], year, tell)
-    spare = plan.cell(ASSET_COLUMNS[other], year)
-    if assets == "market" and value is not None and spare and not 0.5 <= value / spare <= 1.5:
+    spare = plan.cell(ASSET_COLUMNS[other], year, tell)
+    if spare and not 0.01 < spare / liability < _MOST_FUNDED and value is not None:
+        spare = None
+    if assets == "market" and spare and partial_accounts(plan, year):
+        tell(f"{plan.name}: the accounts of {year} cover part of the fund; actuarial assets used.")
+        value = spare
+    elif assets == "market" and value is not None and spare and not 0.5 <= value / spare <= 1.5:
         tell(
             f"{plan.name}: market assets are {value / spare:.2f} times actuarial ones in {year}, "
             "too far apart to be the same fund's; actuarial value used."

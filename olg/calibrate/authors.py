@@ -9,7 +9,7 @@ import numpy as np
 from olg.arrays import FloatArray
 from olg.calibrate.authors_files import CREDIT, AuthorsInputs, read_inputs
 from olg.calibrate.reference import load_reference
-from olg.files import write_text
+from olg.files import save_file
 from olg.inputs.economy import AGES, FIRST_AGE, Economy
 from olg.inputs.loading import economy_to_toml, reform_to_toml
 from olg.inputs.messages import validate
@@ -43,7 +43,7 @@ class AuthorsEconomies:
         texts = {states / f"{k}.toml": economy_to_toml(x) for k, x in self.economies.items()}
         texts |= {reforms / f"{k}.toml": reform_to_toml(x) for k, x in self.reforms.items()}
         for path, text in texts.items():
-            write_text(path, text)
+            save_file(path, text)
         return list(texts)
 
 

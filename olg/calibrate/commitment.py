@@ -1,12 +1,17 @@
 """How much of its required contribution a state habitually pays."""
 
+import math
 from collections.abc import Sequence
-from statistics import fmean
+from statistics import fmean, median
 
-from olg.calibrate.plans import Plan, Tell
+from olg.calibrate.plans import Plan, Tell, column, quietly
+from olg.calibrate.screening import BENEFITS, LIABILITY
 
 HABIT_YEARS = 10
 LARGEST_SHARE = 2.0  # more is a one-off, such as a bond sale, or a ratio to a tiny requirement
+_SHARE, _REQUIRED = "PercentReqContPaid", "RequiredContribution"
+_CLOSE, _FAR = 0.1, 0.25  # gaps between two shares; timing alone explains the smaller
+_WORTH_TELLING = 0.02  # of the commitment
 
 
 def _years(years: Sequence[int]) -> str:
@@ -15,57 +20,154 @@ def _years(years: Sequence[int]) -> str:
     return ", ".join(map(str, years))
 
 
-def _with_dedicated_revenue(plan: Plan, year: int, share: float) -> float | None:
-    """The share paid, if the reported one plainly omits large payments from other sources."""
-    required, other = plan.cell("RequiredContribution", year), plan.cell("contrib_other_tot", year)
-    employer = plan.cell("contrib_ER_tot", year) or plan.cell("contrib_ER_regular", year)
-    if not required or other is None or employer is None:
+def _employer(plan: Plan, year: int) -> float:
+    parts = (plan.cell(name, year) or 0.0 for name in ("contrib_ER_regular", "contrib_ER_state"))
+    return plan.cell("contrib_ER_tot", year) or sum(parts)
+
+
+def _by_dollars(plan: Plan, year: int) -> tuple[float, float] | None:
+    """The share that the dollars show: the employers' alone, and with other sources."""
+    required, employer = plan.cell(_REQUIRED, year), _employer(plan, year)
+    other = max(plan.cell("contrib_other_tot", year) or 0.0, 0.0)
+    if not required or not (employer or other > _FAR * required):
         return None
-    omitted = share < 0.9 and other > 0.25 * required and share * required < employer + other / 2
-    return (employer + other) / required if omitted else None
+    return max(employer, 0) / required, max(employer + other, 0) / required
+
+
+def _nearest_by_dollars(plan: Plan, year: int, share: float) -> float:
+    """The share closest to `share` that the dollars allow."""
+    low, high = _by_dollars(plan, year) or (share, share)
+    return min(max(share, low), high)
+
+
+def _has_cash_flows(plan: Plan, year: int) -> bool:
+    return any(plan.cell(name, year) for name in ("contrib_tot", BENEFITS))
+
+
+def _paid_nothing(plan: Plan, year: int) -> bool:
+    """Whether a share of zero, with no dollars beside it, is in a year that was reported."""
+    if not plan.cell(_REQUIRED, year):
+        unlisted = all(_REQUIRED not in row for row in plan.rows.values())
+        return unlisted and not _employer(plan, year) and bool(plan.cell(LIABILITY, year))
+    return _has_cash_flows(plan, year) or not any(_has_cash_flows(plan, y) for y in plan.rows)
+
+
+def _nearby(plan: Plan, name: str, year: int) -> dict[int, float]:
+    """The figures of the two years on either side, less zeros."""
+    return {y: x for y in range(year - 2, year + 3) if y != year and (x := plan.cell(name, y))}
+
+
+def _is_slip(plan: Plan, year: int, share: float, dollars: float) -> bool:
+    """Whether the neighboring years side with the dollars against the stated share."""
+    near = _nearby(plan, _SHARE, year)
+    if not near:
+        return False
+    usual = median(near.values())
+    if abs(dollars - usual) > _CLOSE or abs(share - usual) <= _CLOSE:
+        return False
+    # Where the dollars are often off, they may belong to another year or to a wider system.
+    agree = all(abs(_nearest_by_dollars(plan, y, s) - s) <= _CLOSE for y, s in near.items())
+    return agree or not dollars / 2 < share < 2 * dollars
+
+
+def _share(plan: Plan, year: int, tell: Tell) -> tuple[float | None, str]:
+    """The year's share paid, and a remark with {} for the years that it concerns."""
+    share, dollars = plan.cell(_SHARE, year, tell), _by_dollars(plan, year)
+    if dollars is None:
+        if share == 0 and _paid_nothing(plan, year):
+            return 0.0, "nothing of the ARC paid in {}; taken as true."
+        if not share:
+            return (
+                None,
+                "share of the ARC paid is blank or a bare zero in {}; left out of the mean.",
+            )
+        return share, ""
+    employer, whole = dollars
+    other, stated = whole - employer, share or employer
+    if stated < 0.9 and other > _FAR and stated < employer + other / 2:
+        return whole, "share paid omits contrib_other_tot in {}; added back."
+    if share == 0 and max(_nearby(plan, _SHARE, year).values(), default=1) < _FAR:
+        return 0.0, "share paid of zero in {} fits the nearby years; kept despite the dollars."
+    if not share:
+        return employer, "share paid is zero or blank in {}; dollars paid over required used."
+    nearest = _nearest_by_dollars(plan, year, share)
+    if abs(nearest - share) > 1.5 * _CLOSE and _is_slip(plan, year, share, nearest):
+        return nearest, "share paid fits neither the dollars nor nearby years in {}; dollars used."
+    if abs(nearest - share) > _FAR:
+        return share, "share paid and dollars paid disagree in {}; the share is kept."
+    return share, ""
 
 
 def _shares(plan: Plan, years: Sequence[int], tell: Tell) -> dict[int, float]:
-    shares, blank, raised, capped = {}, [], [], []
-    for year in years:
-        share = plan.cell("PercentReqContPaid", year, tell)
-        if share is None:
-            blank += [year] * (year in plan.rows)
-            continue
-        if (whole := _with_dedicated_revenue(plan, year, share)) is not None:
-            share = whole
-            raised.append(year)
-        if share > LARGEST_SHARE:
-            capped.append(f"{share:.2f} in {year}")
-        shares[year] = min(share, LARGEST_SHARE)
-    if blank:
-        tell(f"{plan.name}: no share of the ARC paid for {_years(blank)}; left out of the mean.")
-    if raised:
-        tell(f"{plan.name}: share paid omits contrib_other_tot in {_years(raised)}; added back.")
+    shares, capped = {}, []
+    remarks: dict[str, list[int]] = {}
+    for year in filter(plan.rows.__contains__, years):
+        share, remark = _share(plan, year, tell)
+        if remark:
+            remarks.setdefault(remark, []).append(year)
+        if share is not None:
+            capped += [f"{share:.2f} in {year}"] * (share > LARGEST_SHARE)
+            shares[year] = min(share, LARGEST_SHARE)
+    for remark, when in remarks.items():
+        tell(f"{plan.name}: {remark.format(_years(when))}")
     if capped:
         tell(f"{plan.name}: outlying share paid ({', '.join(capped)}) held to {LARGEST_SHARE:g}.")
     return shares
 
 
-def share_paid(plans: Sequence[Plan], year: int, tell: Tell) -> float | None:
-    """Dollars paid over dollars required, averaged over the ten years that end in `year`."""
-    window = range(year - HABIT_YEARS + 1, year + 1)
-    shares = [(plan, _shares(plan, window, tell)) for plan in plans]
+def _weight(plan: Plan, year: int, share: float, tell: Tell) -> float | None:
+    """The amount required, or what the dollars paid imply if it is missing or in other units."""
+    required, paid = plan.cell(_REQUIRED, year), _employer(plan, year)
+    usual = median(_nearby(plan, _REQUIRED, year).values() or [math.inf])
+    if share and paid > 0 and (not required or required > 200 * max(usual, paid / share)):
+        tell(f"{plan.name}: no usable {_REQUIRED} in {year}; dollars paid over the share used.")
+        return paid / share
+    if required:
+        return required
+    if _has_cash_flows(plan, year):  # nothing was asked of the employer, and nothing paid
+        return 0.0
+    found = plan.borrow(column(_REQUIRED), year, "required contribution", tell)
+    return found[0] if found else None
+
+
+def _mean(
+    shares: Sequence[tuple[Plan, dict[int, float]]], window: range, tell: Tell
+) -> float | None:
     yearly, unweighted = {}, []
     for when in window:
-        paid = [
-            (by_year[when], plan.cell("RequiredContribution", when, tell))
-            for plan, by_year in shares
-            if when in by_year
-        ]
-        amounts = [required for _, required in paid if required is not None]
+        paid = [(plan, by_year[when]) for plan, by_year in shares if when in by_year]
+        weights = [_weight(plan, when, s, tell if paid[1:] else quietly) for plan, s in paid]
+        amounts = [weight for weight in weights if weight is not None]
         if len(amounts) == len(paid) and sum(amounts) > 0:
-            yearly[when] = fmean([share for share, _ in paid], amounts)
+            yearly[when] = fmean([share for _, share in paid], amounts)
         elif paid:
-            yearly[when] = fmean(share for share, _ in paid)
+            yearly[when] = fmean(share for _, share in paid)
             unweighted += [when] * (len(paid) > 1)
     if unweighted:
         tell(f"Required amounts are missing in {_years(unweighted)}; plans count equally there.")
     if 0 < len(yearly) < HABIT_YEARS:
         tell(f"The mean covers {_years(list(yearly))} only.")
     return fmean(yearly.values()) if yearly else None
+
+
+def share_paid(plans: Sequence[Plan], year: int, tell: Tell, doubt: Tell = quietly) -> float | None:
+    """Dollars paid over dollars required, averaged over the ten years that end in `year`."""
+    window = range(year - HABIT_YEARS + 1, year + 1)
+    shares = [(plan, _shares(plan, window, tell)) for plan in plans]
+    mean = _mean(shares, window, tell)
+    by_dollars = []
+    for plan, by_year in shares:
+        zeros = [y for y, share in by_year.items() if plan.cell(_SHARE, y) == share == 0]
+        if zeros and plan.zero_filled:
+            doubt(f"{plan.name}: the share paid of 0 in {_years(zeros)} may stand for a blank.")
+        allowed = {y: _nearest_by_dollars(plan, y, share) for y, share in by_year.items()}
+        by_dollars.append((plan, {y: min(share, LARGEST_SHARE) for y, share in allowed.items()}))
+    other = _mean(by_dollars, window, quietly)
+    if mean is not None and other is not None:
+        gap = abs(min(mean, 1) - min(other, 1))
+        if gap > _WORTH_TELLING:
+            text = (
+                f"The stated shares give {mean:.2f}, which is used; the dollars give {other:.2f}."
+            )
+            (doubt if gap > _CLOSE else tell)(text)
+    return mean

@@ -1,17 +1,16 @@
 """One plan's yearly figures, with the rules for mistyped and missing cells."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
-from statistics import median
 
 import pandas as pd
 
 from olg.calibrate.ppd import read_ppd
+from olg.calibrate.screening import LIABILITY, NEVER_ZERO, SELDOM_ZERO, Rows, Series, screen
 from olg.errors import InputError
 
-LIABILITY = "ActLiabilities_GASB"
 RISKY_ASSETS = tuple(f"{kind}Total_Actl" for kind in ("EQ", "RE", "PE", "HF", "COMD", "AltMisc"))
 OTHER_ASSETS = tuple(f"{kind}Total_Actl" for kind in ("FI", "Cash", "Other"))
 BORROW_WITHIN = 3  # years
@@ -37,6 +36,7 @@ _MONEY = (
     "contrib_tot",
     "contrib_ER_tot",
     "contrib_ER_regular",
+    "contrib_ER_state",
     "contrib_other_tot",
     "expense_TotBenefits",
 )
@@ -49,25 +49,18 @@ _OPTIONAL = (
     "beneficiaries_tot",
     "BeneficiaryBenefit_avg",
     "PlanClosed",
+    "PlanYearClosed",
+    "ActFundedRatio_GASB",
+    "BegMktAssets_net",
+    "Leverage_Flag",
+    "Leverage_Total_Actl",
+    "FundingMeth_GASB",
+    "FundingMethCode1_GASB",
+    "FundingMethCode2_GASB",
 )
-# Totals that move slowly enough for a thousandfold jump to be a slip of units.
-_STEADY = {LIABILITY, "ActAssets_GASB", "MktAssets_net", "payroll", "expense_TotBenefits"}
-# The believable range of a cell, and the factor by which people mistype its unit.
-_RANGES: Mapping[str, tuple[float, float, int]] = {
-    "InvestmentReturnAssumption_GASB": (0.01, 0.15, 100),
-    "NormCostRate_tot": (0.001, 0.8, 100),
-    "PercentReqContPaid": (0, 20, 100),
-    "BeneficiaryBenefit_avg": (0.5, 400, 1000),
-    "UAALAmortPeriod_GASB": (1, math.inf, 1),
-    "RemainingAmortPeriod": (1, math.inf, 1),
-    "SocSecCovered": (0, 1, 1),
-    "actives_tot": (0, 1e7, 1),
-    "beneficiaries_tot": (1, 1e7, 1),
-    LIABILITY: (1e-3, math.inf, 1),
-    "payroll": (1e-3, math.inf, 1),
-    "ActAssets_GASB": (0, math.inf, 1),
-    "MktAssets_net": (0, math.inf, 1),
-    "RequiredContribution": (0, math.inf, 1),
+_METHOD_WORDS = {
+    "FundingMethCode1_GASB": {"dollar": 0, "percent": 1},
+    "FundingMethCode2_GASB": {"open": 1, "fixed": 2, "closed": 3},
 }
 
 Tell = Callable[[str], None]
@@ -86,30 +79,22 @@ class Plan:
     name: str
     state: str
     state_administered: bool
-    rows: Mapping[int, Mapping[str, float]]
+    rows: Rows
+    zero_filled: bool = False  # whether its file seems to write blanks as zeros
+    _screened: dict[str, Series] = field(default_factory=dict, compare=False, repr=False)
+
+    def series(self, column: str) -> Series:
+        """One column, with its slips mended."""
+        if column not in self._screened:
+            self._screened[column] = screen(self.rows, column)
+        return self._screened[column]
 
     def cell(self, column: str, year: int, tell: Tell = quietly) -> float | None:
         """One figure in PPD's units, or None if it is blank or past belief."""
-        value = self.rows.get(year, {}).get(column)
-        if value is None:
-            return None
-        where = f"{self.name}: {column} of {value:.10g} in {year}"
-        if column in _STEADY:
-            usual = median(abs(row[column]) for row in self.rows.values() if column in row)
-            if usual and 200 < abs(value) / usual < 5000:
-                tell(f"{where} read as dollars, not thousands.")
-                return value / 1000
-            if usual and 0 < abs(value) / usual < 1 / 200:
-                tell(f"{where} is far below its other years; treated as blank.")
-                return None
-        low, high, slip = _RANGES.get(column, (-math.inf, math.inf, 1))
-        if low <= value <= high:
-            return value
-        if value > high and low <= value / slip <= high:
-            tell(f"{where} read as {'a percentage' if slip == 100 else 'dollars, not thousands'}.")
-            return value / slip
-        tell(f"{where} is out of range; treated as blank.")
-        return None
+        series = self.series(column)
+        if year in series.remarks:
+            tell(f"{self.name}: {series.remarks[year]}")
+        return series.values.get(year)
 
     def borrow(self, read: Reader, year: int, what: str, tell: Tell) -> tuple[float, int] | None:
         """A figure and its year: that of `year`, or else of the nearest year, earlier first."""
@@ -139,8 +124,21 @@ def read_plans(path: Path, also_required: Sequence[str], notes: list[str]) -> li
     """Every plan in a PPD file, in order of id."""
     table = read_ppd(path, [*_IDENTITY, *_REQUIRED, *also_required], _OPTIONAL)
     notes += table.attrs["notes"]
+    given = table.drop(columns=table.attrs["absent"]).select_dtypes("number")
     table.attrs = {}
-    if table["PercentReqContPaid"].median() > 20:  # then even its small values are percentages
+    telling = given.filter([*NEVER_ZERO, *SELDOM_ZERO, "PercentReqContPaid"])
+    zero_filled = bool(given.notna().all(axis=None) and (telling == 0).any(axis=None))
+    if zero_filled:
+        notes.append(
+            f"{path.name} has zeros and no blanks, as PPD's browser exports it. A zero that the "
+            "plan's other figures contradict is read as blank. AdministeringGovt 0 is taken to "
+            "mean a state's plan; check the plans that `olg show` lists."
+        )
+        local = table.groupby("ppd_id")["AdministeringGovt"].transform("max") > 0
+        table.loc[local & (table["AdministeringGovt"] == 0), "AdministeringGovt"] = math.nan
+    _code_methods(table)
+    shares = table["PercentReqContPaid"]
+    if shares[shares > 0].median() > 20:  # then even its small values are percentages
         table["PercentReqContPaid"] /= 100
         notes.append(f"{path.name}: PercentReqContPaid read as percentages, not fractions.")
     if (broken := table["ppd_id"] % 1 != 0).any():
@@ -161,9 +159,19 @@ def read_plans(path: Path, also_required: Sequence[str], notes: list[str]) -> li
                     year: {k: v for k, v in zip(figures, row, strict=True) if not math.isnan(v)}
                     for year, row in cells
                 },
+                zero_filled=zero_filled,
             )
         )
     return plans
+
+
+def _code_methods(table: pd.DataFrame) -> None:
+    """Replace the amortization method in words by its codes, where those are blank or zero."""
+    words = table.pop("FundingMeth_GASB").fillna("").astype(str).str.lower()
+    for name, codes in _METHOD_WORDS.items():
+        uncoded = table[name].fillna(0) == 0
+        for word, code in codes.items():
+            table.loc[uncoded & words.str.contains(word), name] = code
 
 
 def _constant(path: Path, rows: pd.DataFrame, name: str) -> object:

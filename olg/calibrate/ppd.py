@@ -20,6 +20,7 @@ _TEXT = {
     "ActCostMeth_GASB",
     "AssetValMeth_GASB",
 }
+_IDENTIFYING = {"ppd_id", "fy", "AdministeringGovt"}
 _OLD_NAMES = {
     "EQTotal_Actl": ["equities_tot"],
     "FITotal_Actl": ["FixedIncome_tot"],
@@ -50,9 +51,12 @@ def read_ppd(
         text=[name for name in names if name in _TEXT],
         optional=[name for name in names if name not in required],
         aliases=_OLD_NAMES,
+        may_be_blank=[name for name in names if name not in _IDENTIFYING],
     )
     notes, absent = table.attrs["notes"], table.attrs["absent"]
     table.attrs = {}
+    for name in _TEXT.intersection(table):  # PPD's browser exports blanks as zeros
+        table[name] = table[name].mask(table[name].isin(["0", "0.0"]))
     if "StateAbbrev" in table and "StateAbbrev" not in absent:
         table["StateAbbrev"] = table["StateAbbrev"].map(str.upper, na_action="ignore")
     if "fy" in table and "fy" not in absent:
@@ -65,7 +69,7 @@ def read_ppd(
 
 
 def _dated_rows(path: Path, table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    if (undated := table["fy"].isna()).any():  # PPD's own download has such a row
+    if (undated := table["fy"].fillna(0) == 0).any():  # PPD's own download has such a row
         notes.append(
             f"{path.name}: {undated.sum()} row(s) without a fiscal year set aside, the first on "
             f"line {undated.idxmax()}."

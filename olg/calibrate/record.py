@@ -15,3 +15,7 @@ class Record:
         """Note, once, that a fallback, outlier rule or extrapolation touched a figure."""
         if text not in self.adjustments.setdefault(key, []):
             self.adjustments[key].append(text)
+
+    def doubt(self, key: str, text: str) -> None:
+        """Caution that the data do not settle a figure."""
+        self.notes.append(f"{key} is in doubt: {text}")

@@ -13,6 +13,21 @@ from olg.inputs.tables import read_table, unique_rows
 BAND_STARTS = tuple(range(FIRST_AGE, 90, 5))  # five-year age bands; the last is open
 _NATION = {"US", "USA", "UNITED STATES"}
 _WAGE_UNITS = {"wages": 1.0, "wages_total_k": 1e3, "wages_m": 1e6}
+_LIFE_TABLE_HEADINGS = {
+    "age": ["age (years)", "age in years", "exact age", "age (x)", "age interval", "x"],
+    "qx": [
+        "death_prob",
+        "death probability",
+        "probability of death",
+        "probability of dying",
+        "probability of dying (qx)",
+        "probability of dying between ages x and x+1",
+        "probability of dying between ages x to x+1",
+    ],
+}
+_HIGHEST_DEATH_CHANCE = 0.7
+_EARLIEST_CLOSE = 85  # of a life table that is extended
+_TREND_AGES = 10
 
 ByYear = dict[int, float]
 Counts = dict[int, list[float]]  # people by age, for each year
@@ -181,17 +196,37 @@ def read_social_security(
 
 def read_mortality(path: Path, notes: list[str]) -> list[float]:
     """The chance of dying within the year, at ages 20 to 98."""
-    table = read_table(path, numbers=["age", "qx"], aliases={"qx": ["death_prob"]}, key=["age"])
+    table = read_table(path, numbers=["age", "qx"], aliases=_LIFE_TABLE_HEADINGS, key=["age"])
     notes += table.attrs["notes"]
     ages = _whole(path, table["age"], 0, 130)
-    if missing := sorted(set(range(FIRST_AGE, LAST_AGE)) - set(ages)):
+    # A table closes with a rate of 1 for everyone of that age and over, which is no yearly rate.
+    closing = ages[(table["qx"] == 1) & (ages > ages[table["qx"] < 1].max())]
+    end = int(min([LAST_AGE, *closing]))
+    if end < _EARLIEST_CLOSE:
+        raise InputError(
+            f"{path} closes at age {end} with a qx of 1, but people in the model live to "
+            f"{LAST_AGE}. Give yearly rates up to age {_EARLIEST_CLOSE - 1} at least."
+        )
+    if missing := sorted(set(range(FIRST_AGE, end)) - set(ages)):
         raise InputError(
             f"{path} has no row for age {missing[0]}. Give every age from {FIRST_AGE} to "
-            f"{LAST_AGE - 1}."
+            f"{LAST_AGE - 1}, or to a last age of {_EARLIEST_CLOSE} or more with a qx of 1."
         )
-    deaths = table[ages.between(FIRST_AGE, LAST_AGE - 1)].sort_values("age")["qx"]
-    _require(path, deaths, 0, 0.7, "Give the chance of dying within the year, as a fraction.")
-    return deaths.tolist()
+    deaths = table[ages.between(FIRST_AGE, end - 1)].sort_values("age")["qx"]
+    advice = "Give the chance of dying within the year, as a fraction."
+    _require(path, deaths, 0, _HIGHEST_DEATH_CHANCE, advice)
+    if end == LAST_AGE:
+        return deaths.tolist()
+    _require(path, deaths.iloc[-_TREND_AGES:], 1e-6, _HIGHEST_DEATH_CHANCE, advice)
+    hazard = -np.log1p(-deaths.to_numpy()[-_TREND_AGES:])
+    growth = max(hazard[-1] / hazard[0], 1) ** (1 / (_TREND_AGES - 1))
+    later = -np.expm1(-hazard[-1] * growth ** np.arange(1, LAST_AGE - end + 1))
+    notes.append(
+        f"{path.name} closes at age {end} with a qx of 1, read as {end} and over. From there to "
+        f"{LAST_AGE - 1}, mortality keeps rising {growth - 1:.1%} a year, as at the "
+        f"{_TREND_AGES} ages before (Gompertz's law)."
+    )
+    return [*deaths, *np.minimum(later, _HIGHEST_DEATH_CHANCE).tolist()]
 
 
 def read_wage_index(path: Path, notes: list[str]) -> ByYear:

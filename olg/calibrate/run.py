@@ -1,6 +1,5 @@
 """Calibrates every chosen state in a Public Plans Data file."""
 
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,10 +14,9 @@ from olg.calibrate.plans import BORROW_WITHIN, Plan, plans_in_year, quietly, rea
 from olg.calibrate.reference import Reference, load_reference
 from olg.calibrate.state import Choices, calibrate_state
 from olg.errors import InputError, suggest
-from olg.files import write_text
+from olg.files import save_file
 from olg.inputs.economy import Economy
 from olg.inputs.loading import economy_to_toml
-from olg.inputs.toml_text import read_toml
 
 
 @dataclass(frozen=True)
@@ -49,24 +47,11 @@ class Calibration:
         return pd.concat(tables, names=["state"]).reset_index("state").reset_index(drop=True)
 
     def save(self, folder: str | Path) -> list[Path]:
-        """Write OK.toml and so on, and return their paths. Only calibrated files are replaced."""
+        """Write OK.toml and so on, and return their paths. A copy of any edited file is kept."""
         paths = [Path(folder) / f"{state}.toml" for state in self.economies]
-        for path in paths:
-            if os.path.isfile(path) and not _is_calibrated(path):
-                raise InputError(
-                    f"Cannot save in {folder}: that would overwrite {path.name}, which olg "
-                    "calibrate did not write. Rename that file, or name another folder."
-                )
         for path, economy in zip(paths, self.economies.values(), strict=True):
-            write_text(path, economy_to_toml(economy))
+            save_file(path, economy_to_toml(economy))
         return paths
-
-
-def _is_calibrated(path: Path) -> bool:
-    try:
-        return "calibration" in read_toml(path)
-    except InputError:
-        return False
 
 
 def calibrate(

@@ -9,13 +9,15 @@ import numpy as np
 
 from olg.calibrate import aggregate, earnings
 from olg.calibrate.aggregate import Pool
+from olg.calibrate.cautions import add_cautions, add_doubts
 from olg.calibrate.commitment import HABIT_YEARS, share_paid
 from olg.calibrate.methods import Method, with_method
-from olg.calibrate.plans import BORROW_WITHIN, LIABILITY, Plan, column, plans_in_year
+from olg.calibrate.plans import BORROW_WITHIN, Plan, column, plans_in_year
 from olg.calibrate.population import FADE_YEARS, Population, fit_migration
 from olg.calibrate.record import Record
 from olg.calibrate.reference import Reference, Sourced, common
 from olg.calibrate.reference_tables import ByYear
+from olg.calibrate.screening import LIABILITY
 from olg.errors import InputError
 from olg.inputs.economy import FIRST_AGE, Demography, Economy
 from olg.inputs.messages import validate
@@ -91,7 +93,8 @@ def calibrate_state(
     _add_public_share(draft, others, reference.job_shares[state], choices)
     _add_migration(draft, population, reference.projections[state].source, year)
     _add_social_security(draft, pool, reference, state)
-    _add_cautions(record, counted, year, reference.names[state])
+    add_cautions(record, counted, year, reference.names[state])
+    add_doubts(record, counted, year, choices.assets)
 
     label = reference.names[state]
     if choices.chosen_plans:
@@ -163,7 +166,8 @@ def _add_plan(draft: _Draft, pool: Pool, liabilities: dict[int, float], assets: 
 
 def _add_commitment(draft: _Draft, plans: Sequence[Plan], choices: Choices) -> None:
     key, year = "funding.commitment", choices.year
-    paid = share_paid(plans, year, partial(draft.record.adjust, key))
+    record = draft.record
+    paid = share_paid(plans, year, partial(record.adjust, key), partial(record.doubt, key))
     source = (
         f"{PPD}, PercentReqContPaid by amount required, mean of {year - HABIT_YEARS + 1}-{year}"
     )
@@ -270,14 +274,3 @@ def _add_social_security(draft: _Draft, pool: Pool, reference: Reference, state:
     covered = round(pool.needed(covered, "SocSecCovered"), 2)
     draft.set("social_security.private", round(benefit))
     draft.set(key, round(covered * benefit), f"{covered:.0%} of the private benefit ({source})")
-
-
-def _add_cautions(record: Record, plans: Sequence[Plan], year: int, state_name: str) -> None:
-    if closed := [plan.name for plan in plans if plan.cell("PlanClosed", year) == 1]:
-        record.notes.append(
-            f"Already closed to new hires, but open in the model's baseline: {', '.join(closed)}."
-        )
-    if local := [plan.name for plan in plans if not plan.state_administered]:
-        record.notes.append(
-            f"Run locally, but paid for in the model by all of {state_name}: {', '.join(local)}."
-        )

@@ -1,8 +1,9 @@
-"""Turns a CSV or .xlsx file into rows of cells, without knowing what they mean."""
+"""Turns a CSV, .xlsx or JSON file into rows of cells, without knowing what they mean."""
 
 import codecs
 import csv
 import io
+import json
 import re
 import warnings
 import zipfile
@@ -45,6 +46,8 @@ def layouts(path: Path) -> list[Layout]:
             f"{path} is an old or password-protected Excel file. Save it as plain .xlsx or CSV."
         )
     text = _decode(path, data)
+    if re.match(r'\s*(\[\s*\{|\{\s*")', text):
+        return [Layout(partial(_json_rows, *_json_records(path, text)))]
     declared = re.match(r'"?sep=(.)"?[\r\n]', text)
     return [
         Layout(partial(_text_rows, path, text, delimiter), delimiter=delimiter)
@@ -103,6 +106,45 @@ def _text_rows(path: Path, text: str, delimiter: str) -> Iterator[Row]:
         ) from error
 
 
+def _json_records(path: Path, text: str) -> tuple[list[str], list[dict[str, Any]]]:
+    """The headings and records of a list of objects, which PPD's API starts with a status."""
+
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(record := dict(pairs)) < len(pairs):
+            raise ValueError("a record has the same name twice")
+        return record
+
+    try:
+        records = json.loads(text, object_pairs_hook=unique, parse_int=float)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not readable JSON: {error}. Download it again.") from error
+    if not isinstance(records, list) or not all(isinstance(row, dict) for row in records):
+        raise InputError(f"{path}: JSON must be a list with one object for each row.")
+    if "status" in records[0] and ("recordcount" in records[0] or len(records) == 1):
+        status = records.pop(0)
+        if str(status["status"]).upper() != "OK":
+            raise InputError(f"{path} holds a failed query: {str(status)[:200]}. Run it again.")
+        count = str(status.get("recordcount", len(records))).removesuffix(".0")
+        if count != str(len(records)):
+            raise InputError(
+                f"{path} has {len(records)} records, but its recordcount is {count[:20]}. "
+                "Download it again, or correct the count."
+            )
+    headings = list(dict.fromkeys(name for record in records for name in record))
+    _check_size(path, 8 * len(headings) * len(records))
+    return headings, records
+
+
+def _json_rows(headings: list[str], records: list[dict[str, Any]]) -> Iterator[Row]:
+    """Numbered as the lines of the same table in CSV."""
+    if headings:
+        yield 1, list(headings)
+    for line, record in enumerate(records, 2):
+        cells = [_cell(record.get(name)) for name in headings]
+        if any(cell != "" for cell in cells):
+            yield line, cells
+
+
 def _worksheets(path: Path, data: bytes) -> list[Layout]:
     import openpyxl
 
@@ -140,26 +182,36 @@ def _damaged(path: Path) -> InputError:
 
 def _sheet_rows(path: Path, sheet: Any, formulas: Any) -> Iterator[Row]:
     try:
-        for line, values in enumerate(_sheet_values(sheet, formulas), 1):
-            cells = [_cell(value) for value in values]
-            if any(cell != "" for cell in cells):
+        typed = _stored_cells(formulas) if formulas else None
+        for line, stored in _stored_cells(sheet):
+            filled = {}
+            for cell, formula in zip(stored, next(typed)[1] if typed else stored, strict=True):
+                # A formula that was never calculated must not pass for a blank.
+                unknown = cell["value"] is None and cell["data_type"] != "str"
+                if (value := _cell((formula if unknown else cell)["value"])) != "":
+                    filled[cell["column"] - 1] = value
+            if filled:
+                cells: list[Cell] = [""] * (max(filled) + 1)
+                for position, value in filled.items():
+                    cells[position] = value
                 yield line, cells
     except Exception as error:
         raise _damaged(path) from error
 
 
-def _sheet_values(sheet: Any, formulas: Any) -> Iterator[list[Any]]:
-    sheet.reset_dimensions()  # some programs record too small a size
-    if formulas is None:
-        yield from sheet.iter_rows(values_only=True)
-        return
-    formulas.reset_dimensions()
-    for cells, typed in zip(sheet.iter_rows(), formulas.iter_rows(values_only=True), strict=True):
-        # A formula that was never calculated must not pass for a blank.
-        yield [
-            formula if cell.value is None and cell.data_type != "str" else cell.value
-            for cell, formula in zip(cells, typed, strict=True)
-        ]
+def _stored_cells(sheet: Any) -> Iterator[tuple[int, list[dict[str, Any]]]]:
+    """Only the cells in the file. `iter_rows` pads each row out to its last formatted cell."""
+    from openpyxl.worksheet._reader import WorkSheetParser
+
+    book = sheet.parent
+    with sheet._get_source() as source:
+        yield from WorkSheetParser(
+            source,
+            sheet._shared_strings,
+            data_only=book.data_only,
+            epoch=book.epoch,
+            date_formats=book._date_formats,
+        ).parse()
 
 
 def _cell(value: object) -> Cell:

@@ -72,6 +72,7 @@ def parse_columns(
     columns: Mapping[str, Sequence[Cell]],
     delimiter: str | None,
     counts: Sequence[str],
+    may_be_blank: Sequence[str] = (),
 ) -> dict[str, FloatArray]:
     """Each column as floats, with NaN for blanks.
 
@@ -96,7 +97,12 @@ def parse_columns(
                 continue
             try:
                 values[cell] = _choose(
-                    cell, parsed[name].get(cell), evidence, delimiter, name in counts
+                    cell,
+                    parsed[name].get(cell),
+                    evidence,
+                    delimiter,
+                    name in counts,
+                    name in may_be_blank,
                 )
             except ValueError as error:
                 shown = str(cell)[:40]
@@ -111,15 +117,17 @@ def _choose(
     marks: set[str],
     delimiter: str | None,
     is_count: bool,
+    may_be_blank: bool,
 ) -> float:
     if found is None:
         return math.nan
     if not found:
+        advice = "Write the number" + ", or leave the cell empty" * may_be_blank
         if str(cell).replace("$", "").strip() in _DASHES:
-            raise ValueError("which may mean zero or missing. Write 0 or leave the cell empty.")
+            raise ValueError(f"which may mean zero or missing. {advice}.")
         if str(cell).startswith("="):
             raise ValueError("a formula with no stored result. Open and save it in a spreadsheet.")
-        raise ValueError("which is not a number. Write a number or leave the cell empty.")
+        raise ValueError(f"which is not a number. {advice}.")
     if len(set(found.values())) == 1:
         return next(iter(found.values()))
     if len(marks) == 1:

@@ -1,4 +1,4 @@
-"""The one place that reads a user's table, from CSV or .xlsx."""
+"""The one place that reads a user's table, from CSV, .xlsx or JSON."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -12,6 +12,7 @@ import pandas as pd
 
 from olg.errors import InputError
 from olg.inputs.table_files import Cell, Layout, Row, layouts
+from olg.inputs.table_labels import plain_label
 from olg.inputs.table_numbers import is_blank, parse_columns, readings
 
 HEADER_WITHIN = 100  # rows that are not empty
@@ -35,6 +36,8 @@ def read_table(
     aliases: Mapping[str, Sequence[str]] | None = None,
     key: Sequence[str] = (),
     counts: Sequence[str] = (),
+    names: Sequence[str] = (),
+    may_be_blank: Sequence[str] = (),
 ) -> pd.DataFrame:
     """The named columns, indexed by line number. A blank is missing (NaN), never zero.
 
@@ -42,7 +45,9 @@ def read_table(
     Columns in `optional` may be absent; one that is not also in `text` holds numbers.
     `7.5%` is read as 0.075. With a `key`, every row must fill those columns, an exact repeat of a
     row is dropped, and two different rows with one key are an error. Columns in `counts` hold
-    head counts, so `1,234` and `1.234` there mean 1234 unless the file shows otherwise.
+    head counts, so `1,234` and `1.234` there mean 1234 unless the file shows otherwise. Text
+    columns in `names` keep words such as `None` and `NA`. Only for a column in `may_be_blank` does
+    an error advise emptying a cell.
 
     `attrs["notes"]` lists the rows set aside, and `attrs["absent"]` the optional columns not found.
     """
@@ -57,13 +62,15 @@ def read_table(
 
     lines = [line for line, _ in rows]
     cells = {name: [row[i] for _, row in rows] for i, name in enumerate(header.positions)}
-    parsed = parse_columns(
-        path, lines, {n: cells[n] for n in numeric if n in cells}, header.layout.delimiter, counts
-    )
+    figures = {n: [plain_label(n, cell) for cell in cells[n]] for n in numeric if n in cells}
+    parsed = parse_columns(path, lines, figures, header.layout.delimiter, counts, may_be_blank)
     columns = {
         name: parsed.get(name, np.full(len(lines), np.nan))
         if name in numeric
-        else np.array([_text(cell) for cell in cells.get(name, [""] * len(lines))], dtype=object)
+        else np.array(
+            [_text(cell, name in names) for cell in cells.get(name, [""] * len(lines))],
+            dtype=object,
+        )
         for name in wanted
     }
     table = pd.DataFrame(columns, index=pd.Index(lines, name="line"))
@@ -89,7 +96,7 @@ def unique_rows(
     if (clash := table.duplicated(list(key))).any():
         values = table.loc[clash.idxmax(), list(key)]
         first = (table[list(key)] == values).all(axis=1).idxmax()
-        label = ", ".join(f"{name} {_text(value)}" for name, value in values.items())
+        label = ", ".join(f"{name} {_text(value, True)}" for name, value in values.items())
         raise InputError(
             f"{path}: lines {first} and {clash.idxmax()} give different figures for {label}. "
             "Keep one of them."
@@ -97,9 +104,10 @@ def unique_rows(
     return table
 
 
-def _text(cell: Cell) -> str | None:
+def _text(cell: Cell, is_name: bool) -> str | None:
     if isinstance(cell, str):
-        return None if is_blank(cell) else re.sub(r"[\s\x00-\x1f\x7f-\x9f]+", " ", cell).strip()
+        blank = not cell if is_name else is_blank(cell)
+        return None if blank else re.sub(r"[\s\x00-\x1f\x7f-\x9f]+", " ", cell).strip()
     return f"{cell:.15g}"
 
 
@@ -144,14 +152,15 @@ def _find_header(
 def _positions(cells: Sequence[Cell], spellings: Mapping[str, list[str]]) -> dict[str, list[int]]:
     places: dict[str, list[int]] = {}
     for position, cell in enumerate(cells):
-        places.setdefault(_simplify(cell), []).append(position)
+        if cell != "":
+            places.setdefault(_simplify(cell), []).append(position)
     found = {name: [places[s] for s in known if s in places] for name, known in spellings.items()}
     return {name: matches[0] for name, matches in found.items() if matches}
 
 
 def _missing_columns(path: Path, header: _Header, missing: Sequence[str]) -> InputError:
     used = {position for positions in header.positions.values() for position in positions}
-    spare = {_simplify(cell): cell for i, cell in enumerate(header.cells) if i not in used}
+    spare = {_simplify(cell): cell for i, cell in enumerate(header.cells) if cell and i not in used}
     hints = [
         f" Is {spare[near[0]]!r} meant to be {name}?"
         for name in missing

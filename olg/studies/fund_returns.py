@@ -17,7 +17,11 @@ from olg.studies.fund_tables import require_between
 
 MODELS = ("lognormal", "normal", "history", "history_centered", "tax_base")
 _RETURN_COLUMNS = ("fund_return", "stock_return", "real_fund_return", "real_stock_return")
-_ALIASES = {"fund_return": ["return", "returns", "portfolio_return"], "path": ["scenario", "trial"]}
+_ALIASES = {
+    "fund_return": ["return", "returns", "portfolio_return"],
+    "path": ["scenario", "trial"],
+    "year": ["fy", "fiscal_year"],
+}
 
 
 @dataclass(frozen=True)
@@ -98,7 +102,9 @@ def _named(name: str, economy: Economy, block_years: int, correlation: float | N
 
 def _from_file(path: Path, economy: Economy, block_years: int) -> Returns:
     optional = [*_RETURN_COLUMNS, "inflation", "path"]
-    table = read_table(path, numbers=["year"], text=["path"], optional=optional, aliases=_ALIASES)
+    table = read_table(
+        path, numbers=["year"], text=["path"], names=["path"], optional=optional, aliases=_ALIASES
+    )
     notes, absent = list(table.attrs["notes"]), table.attrs["absent"]
     table.attrs = {}
     found = [name for name in _RETURN_COLUMNS if name not in absent]

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from olg.calibrate.ppd import read_ppd
+from olg.calibrate.screening import BENEFITS, screen
 from olg.errors import InputError
 from olg.files import plain_json
 from olg.funding.closed_forms import sustainable_rate
@@ -17,6 +18,8 @@ _MONEY = ["contrib_tot", "expense_TotBenefits", "BegMktAssets_net", "payroll"]
 _RETURN = "InvestmentReturnAssumption_GASB"
 _OPENING, _CLOSING = "BegMktAssets_net", "MktAssets_net"
 _LARGE = 10_000_000  # thousands of dollars
+# Wide enough for new plans and pension bonds, but not for dollars among thousands.
+_TIMES_BENEFITS = {"contrib_tot": (0, 200), _OPENING: (0.05, 2000), "payroll": (0, 800)}
 
 
 @dataclass(frozen=True)
@@ -121,6 +124,7 @@ def sustainability(
             f"{len(left_out)} of {len(rows)} plans are left out for blank or unusable data."
         )
     rows = rows[reasons == ""]
+    notes += _doubts(table, names[rows.index], year)
     plans = pd.DataFrame(
         {
             "plan": names[rows.index],
@@ -161,13 +165,42 @@ def _read(ppd: str | Path, needed: list[str]) -> tuple[pd.DataFrame, list[str]]:
     return table, notes
 
 
+def _doubts(table: pd.DataFrame, names: pd.Series, year: int) -> list[str]:
+    """Notes on the tested plans whose benefits or assets break with the years around."""
+    key = "ppd_id" if table["ppd_id"].notna().any() else "PlanName"
+    notes = []
+    for _, history in table[table["fy"].between(year - 4, year + 4)].groupby(key):
+        if (line := history.index[history["fy"] == year].intersection(names.index)).empty:
+            continue
+        # The test reads opening assets, which are as steady as closing ones.
+        figures = history.set_index("fy")[[BENEFITS, _OPENING]].rename(columns={_OPENING: _CLOSING})
+        rows = {
+            when: {name: value for name, value in row.items() if pd.notna(value)}
+            for when, row in figures.to_dict("index").items()
+        }
+        for name, shown in ((BENEFITS, BENEFITS), (_CLOSING, _OPENING)):
+            mended = screen(rows, name).values.get(year)
+            if mended != rows[year][name]:
+                notes.append(
+                    f"{names[line[0]]}: {shown} in {year} is out of line with the nearby years, "
+                    "so its result is in doubt."
+                )
+    return notes
+
+
 def _reason_to_leave_out(row: pd.Series, needed: list[str]) -> str:
-    if blank := [name for name in needed if pd.isna(row[name])]:
-        return f"no {', '.join(blank)}"
-    if row["payroll"] <= 0:
-        return "a payroll that is not positive"
+    # PPD's browser exports blanks as zeros, and a plan with no benefits would always pass.
+    if blank := [name for name in needed if pd.isna(row[name]) or row[name] == 0]:
+        zero = " reported (a zero is read as blank)" * any(row[name] == 0 for name in blank)
+        return f"no {', '.join(blank)}{zero}"
+    if negative := [name for name in ("payroll", _OPENING) if row[name] < 0]:
+        return f"a negative {negative[0]}"
     if row["expense_TotBenefits"] > 0:
         return "a positive expense_TotBenefits, where expenses are written as negative"
+    benefits = -row["expense_TotBenefits"]
+    for name, (low, high) in _TIMES_BENEFITS.items():
+        if not low < abs(row[name]) / benefits < high:
+            return f"{name} of {row[name] / benefits:.3g} times its benefits, as if in other units"
     if _RETURN in needed and not 0 <= row[_RETURN] <= 0.5:
         return f"{_RETURN} of {row[_RETURN]:g}, where 7% is written 0.07"
     return ""

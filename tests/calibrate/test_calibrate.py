@@ -242,20 +242,16 @@ def test_bad_options_get_one_line(plans, save, run_olg, tmp_path, options, cause
     assert not out.exists()
 
 
-def test_saving_replaces_only_calibrated_files(plans, save, run_olg, tmp_path):
-    command = (
-        "calibrate",
-        "--ppd",
-        save(plans),
-        "--year",
-        2019,
-        "--state",
-        "OK",
-        "--out",
-        tmp_path,
-    )
-    assert [run_olg(*command)[0] for _ in range(2)] == [0, 0]
-    (tmp_path / "OK.toml").write_text('name = "Mine"')
-    status, _, error = run_olg(*command)
-    assert (status, (tmp_path / "OK.toml").read_text()) == (2, 'name = "Mine"')
-    assert "would overwrite OK.toml" in error
+@pytest.mark.parametrize("keeps_provenance", [True, False])
+def test_an_edit_survives_a_rerun(plans, save, run_olg, tmp_path, keeps_provenance):
+    out = tmp_path / "out"
+    command = ("calibrate", "--ppd", save(plans), "--state", "OK", "--out", out, "--year")
+    assert [run_olg(*command, year)[0] for year in (2018, 2019, 2019)] == [0, 0, 0]
+    assert [path.name for path in out.rglob("*.toml")] == ["OK.toml"]
+    written = (out / "OK.toml").read_text()
+    edited = written * keeps_provenance + "# mine\n"
+    (out / "OK.toml").write_text(edited)
+    status, _, errors = run_olg(*command, 2019)
+    (copy,) = set(out.rglob("*.toml")) - {out / "OK.toml"}
+    assert (status, copy.read_text(), (out / "OK.toml").read_text()) == (0, edited, written)
+    assert str(copy) in errors

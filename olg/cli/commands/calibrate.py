@@ -30,7 +30,7 @@ def _own(columns: str) -> Any:
 
 def calibrate(
     ppd: Annotated[
-        Path, typer.Option(metavar="FILE", help="The Public Plans Data download, CSV or .xlsx.")
+        Path, typer.Option(metavar="FILE", help="The Public Plans Data file: CSV, .xlsx or JSON.")
     ],
     year: Annotated[int, typer.Option(help="The fiscal year.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Folder for OK.toml and so on.")],

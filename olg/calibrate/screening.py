@@ -1,0 +1,173 @@
+"""Reads each of a plan's figures against its range and its other years, and mends slips."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from statistics import median, median_low
+
+LIABILITY = "ActLiabilities_GASB"
+MARKET, ACTUARIAL = "MktAssets_net", "ActAssets_GASB"
+BENEFITS = "expense_TotBenefits"
+ASSUMED_RETURN = "InvestmentReturnAssumption_GASB"
+
+Rows = Mapping[int, Mapping[str, float]]
+
+# The believable range of a cell, and the factor by which people mistype its unit.
+_RANGES: Mapping[str, tuple[float, float, int]] = {
+    ASSUMED_RETURN: (0.01, 0.15, 100),
+    "NormCostRate_tot": (0.001, 0.8, 100),
+    "PercentReqContPaid": (0, 20, 100),
+    "BeneficiaryBenefit_avg": (0.5, 400, 1000),
+    "UAALAmortPeriod_GASB": (1, math.inf, 1),
+    "RemainingAmortPeriod": (1, math.inf, 1),
+    "SocSecCovered": (0, 1, 1),
+    "PlanYearClosed": (1800, 2200, 1),
+    "actives_tot": (0, 1e7, 1),
+    "beneficiaries_tot": (1, 1e7, 1),
+    LIABILITY: (1e-3, math.inf, 1),
+    "payroll": (1e-3, math.inf, 1),
+    ACTUARIAL: (0, math.inf, 1),
+    MARKET: (0, math.inf, 1),
+    "RequiredContribution": (0, math.inf, 1),
+}
+# PPD's browser exports blanks as zeros. In these columns a zero tells nothing.
+NEVER_ZERO = frozenset(
+    {name for name, (low, _, _) in _RANGES.items() if low > 0}
+    | {BENEFITS, "RequiredContribution", "contrib_tot", "FundingMethCode2_GASB"}
+)
+# Zero only in an unfunded plan, or in one of retirees.
+SELDOM_ZERO = frozenset({MARKET, ACTUARIAL, "actives_tot"})
+# Totals that move slowly enough for a thousandfold jump to be a slip of units.
+_IN_THOUSANDS = {LIABILITY, ACTUARIAL, MARKET, "payroll", BENEFITS, "contrib_tot"}
+_UNITS_WITHIN = 10  # years; over a century, a plan does grow a thousandfold
+_NEIGHBORS_WITHIN = 4  # years
+# The largest believable yearly change, as a factor, and the figures that move too if a larger
+# one is real, as in a merger. Actuarial assets come from the liability's page, and slip with it.
+_STEADY: Mapping[str, tuple[float, tuple[str, ...]]] = {
+    LIABILITY: (1.35, (MARKET, "payroll", "actives_tot")),
+    MARKET: (1.7, (ACTUARIAL,)),
+    ACTUARIAL: (1.5, (MARKET,)),
+    "payroll": (1.5, ("actives_tot",)),
+    "actives_tot": (1.5, ("payroll", LIABILITY)),
+    BENEFITS: (1.6, ("beneficiaries_tot", LIABILITY)),
+    "beneficiaries_tot": (1.6, (BENEFITS, LIABILITY)),
+    "BeneficiaryBenefit_avg": (1.6, (BENEFITS,)),
+    ASSUMED_RETURN: (1.5, ()),
+}
+
+
+@dataclass
+class Series:
+    """One column's usable figures by year, what was done to each, and the years in doubt."""
+
+    values: dict[int, float] = field(default_factory=dict)
+    remarks: dict[int, str] = field(default_factory=dict)
+    doubtful: set[int] = field(default_factory=set)
+
+
+def screen(rows: Rows, column: str) -> Series:
+    """A column of one plan, with false zeros dropped and slips mended."""
+    series = _in_range(rows, column)
+    if column in _STEADY:
+        _mend_jumps(rows, column, series)
+    return series
+
+
+def _in_range(rows: Rows, column: str) -> Series:
+    given = {year: row[column] for year, row in sorted(rows.items()) if column in row}
+    low, high, slip = _RANGES.get(column, (-math.inf, math.inf, 1))
+    series = Series()
+    for year, value in given.items():
+        size, divisor, remark = 1.0, 1, ""
+        if value and column in _IN_THOUSANDS:
+            near = (abs(v) for y, v in given.items() if v and abs(y - year) <= _UNITS_WITHIN)
+            size = abs(value) / median_low(near)
+        if value == 0 and _stands_for_blank(rows, column, year):
+            divisor, remark = 0, "treated as blank"
+        elif 200 < size < 5000:
+            divisor, remark = 1000, "read as dollars, not thousands"
+        elif size < 1 / 200:
+            divisor, remark = 0, "is far below its other years; treated as blank"
+        elif value > high and low <= value / slip <= high:
+            unit = "a percentage" if slip == 100 else "dollars, not thousands"
+            divisor, remark = slip, f"read as {unit}"
+        elif not low <= value <= high:
+            divisor, remark = 0, "is out of range; treated as blank"
+        if divisor:
+            series.values[year] = value / divisor
+        if remark:
+            series.remarks[year] = f"{column} of {value:.10g} in {year} {remark}."
+    return series
+
+
+def _stands_for_blank(rows: Rows, column: str, year: int) -> bool:
+    row = rows[year]
+    if column == "SocSecCovered":  # no plan may leave Social Security, and few have joined lately
+        return any(other.get(column) == 1 for y, other in rows.items() if y <= year + 3)
+    if column == "FundingMethCode1_GASB":
+        return row.get("FundingMethCode2_GASB") == 0
+    if column not in SELDOM_ZERO:
+        return column in NEVER_ZERO
+    if column == "actives_tot":
+        all_retired = row.get("PlanClosed") == 1 and row.get(LIABILITY) and not row.get("payroll")
+        return not all_retired and any(other.get(column) for other in rows.values())
+    return any(other.get(MARKET) or other.get(ACTUARIAL) for other in rows.values())
+
+
+def _gap(a: float, b: float) -> float:
+    return max(a / b, b / a)
+
+
+def _mend_jumps(rows: Rows, column: str, series: Series) -> None:
+    """Replace a figure that breaks with its neighbors by their trend. A lasting step is kept."""
+    limit, companions = _STEADY[column]
+    sizes = {year: abs(value) for year, value in series.values.items() if value}
+
+    def side(year: int, step: int) -> list[int]:
+        years = range(year + step, year + step * (_NEIGHBORS_WITHIN + 1), step)
+        return [other for other in years if other in sizes][:3]
+
+    def breaks(year: int, other: int) -> bool:
+        return _gap(sizes[year], sizes[other]) > limit * 1.1 ** (abs(year - other) - 1)
+
+    def confirmed(year: int, other: int) -> bool:
+        change = math.log(sizes[year] / sizes[other])
+        pairs = ((rows[year].get(name), rows[other].get(name)) for name in companions)
+        return any(a and b and math.log(abs(a / b)) / change > 0.5 for a, b in pairs)
+
+    slips = {}
+    for year, size in sizes.items():
+        sides = [years for years in (side(year, -1), side(year, 1)) if years]
+        if not any(breaks(year, years[0]) for years in sides):
+            continue
+        levels = [median(sizes[other] for other in years) for years in sides]
+        if not (size * limit < min(levels) or size > limit * max(levels)):
+            continue
+        if len(sides) == 2:
+            slips[year] = sides[0] + sides[1]
+        elif companions and len(years := sides[0]) > 1:
+            was_steady = not breaks(years[0], years[1])
+            if was_steady and not confirmed(year, years[0]):
+                slips[year] = years
+    for year, neighbors in slips.items():
+        sound = [other for other in neighbors if other not in slips]
+        if len(sound) < 2:
+            continue
+        later = [other for other in sound if other > year]
+        first, second = sound[0], later[0] if later and sound[0] < year else sound[1]
+        trend = sizes[first] * (sizes[second] / sizes[first]) ** ((year - first) / (second - first))
+        series.values[year] = math.copysign(trend, series.values[year])
+        series.remarks[year] = (
+            f"{column} of {rows[year][column]:.10g} in {year} is {sizes[year] / sizes[first]:.2f} "
+            f"times that of {first}; replaced by the trend of {first} and {second}."
+        )
+        series.doubtful.add(year)
+        sizes[year] = trend
+    for year in sizes:
+        if not (before := side(year, -1)) or not breaks(year, before[0]):
+            continue
+        step = f"{column} in {year} is {sizes[year] / sizes[before[0]]:.2f} times that of"
+        for when in (before[0], *range(year, year + _NEIGHBORS_WITHIN)):
+            series.remarks.setdefault(when, f"{step} {before[0]}; kept as given.")
+            if when == year or not confirmed(year, before[0]):
+                series.doubtful.add(when)
