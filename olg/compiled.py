@@ -5,19 +5,36 @@ import inspect
 import os
 import tempfile
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import caching, event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Infinities and NaNs keep their meaning, so that a failed solve is noticed.
 _FAST_MATH = {"contract", "nsz", "arcp"}
 _KERNELS: list[Any] = []
+_LONGEST_NAME = 140  # of the folder and file that numba adds to the cache's path
+
+
+class _ForgivingCache(caching.FunctionCache):  # type: ignore[misc]
+    """A cache only saves time, so one that is damaged or cannot be written stops nothing."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # unpickling a damaged file can raise anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(signature, compiled)
 
 
 def kernel(function: Function) -> Function:
@@ -31,7 +48,8 @@ def kernel(function: Function) -> Function:
         users_choice = numba.config.CACHE_DIR
         numba.config.CACHE_DIR = str(folder)
         try:
-            compiled.enable_caching()
+            with suppress(OSError, RuntimeError):  # numba found no place that it can write
+                compiled._cache = _ForgivingCache(function)
         finally:
             numba.config.CACHE_DIR = users_choice
     _KERNELS.append(compiled)
@@ -73,7 +91,7 @@ def _cache_folder(subpackage: Path) -> Path | None:
         folder = Path(base, f"kernels-{digest.hexdigest()[:16]}")
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
+            tempfile.NamedTemporaryFile(dir=folder, prefix="x" * _LONGEST_NAME).close()
         except OSError:
             continue
         return folder
