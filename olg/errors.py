@@ -1,5 +1,6 @@
-"""The errors that olg raises on purpose."""
+"""The errors and warnings that olg raises on purpose."""
 
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -14,6 +15,21 @@ class InputError(OlgError, ValueError):
 
 class SolveError(OlgError, ArithmeticError):
     """The inputs are well formed, but the model has no usable solution for them."""
+
+
+class OlgWarning(UserWarning):
+    """Something that the user should know before the work is done."""
+
+
+def notify(message: str) -> None:
+    """Warn a Python caller. The command line prints the message once, as a note."""
+    # From one place, so that Python's default filter drops repeats.
+    warnings.warn(one_line(message), OlgWarning, stacklevel=1)
+
+
+def one_line(message: str) -> str:
+    """The message with line breaks and control characters from the user's text spelled out."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in message)
 
 
 def suggest(typed: str, choices: Iterable[str]) -> str:

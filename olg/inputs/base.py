@@ -1,8 +1,11 @@
 """What every input table has in common."""
 
-from typing import Any, get_args
+from typing import Any, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, model_validator
+
+from olg.inputs.limits import plain_input
+from olg.inputs.messages import in_plain_words
 
 
 class Section(BaseModel):
@@ -10,9 +13,32 @@ class Section(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
+    def __init__(self, /, **table: Any) -> None:
+        with in_plain_words(type(self), type(self).__name__):
+            super().__init__(**table)
+        self._within_limits(type(self).__name__)
+
+    # Unmarked, pydantic would call it for inner tables too, whose errors would lose their place.
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+    @classmethod
+    def model_validate(cls, *table: Any, **options: Any) -> Self:
+        with in_plain_words(cls, cls.__name__):
+            return super().model_validate(*table, **options)._within_limits(cls.__name__)
+
+    @classmethod
+    def model_validate_json(cls, *text: Any, **options: Any) -> Self:
+        with in_plain_words(cls, cls.__name__):
+            return super().model_validate_json(*text, **options)._within_limits(cls.__name__)
+
+    def _within_limits(self, origin: str) -> Self:
+        """Refuse new input that is too large. It is no validator, since saved results must open."""
+        return self
+
     @model_validator(mode="before")
     @classmethod
     def _keep_switches_and_numbers_apart(cls, table: Any) -> Any:
+        table = plain_input(table)
         # pydantic would read `true` as the number 1.
         for key, value in table.items() if isinstance(table, dict) else ():
             items = value if isinstance(value, list | tuple) else [value]

@@ -1,6 +1,7 @@
 """An economy's [funding] table: which rule sets contributions, and its settings."""
 
 import json
+import os
 import tokenize
 from collections.abc import Mapping
 from pathlib import Path
@@ -17,6 +18,7 @@ from pydantic import (
 from olg.errors import InputError, suggest
 from olg.inputs.base import Section
 from olg.inputs.messages import validate
+from olg.inputs.trust import announce_rule
 
 Policy = Literal[
     "arc",
@@ -197,7 +199,7 @@ class Funding(Section):
         return adopted
 
     def with_source(self, base_directory: str | Path) -> "Funding":
-        """This table with the text of the user's rule read in. No code is run."""
+        """This table with the text of the user's rule read in, and announced. No code is run."""
         if self.rule is None or self.rule_source is not None:
             return self
         return self.model_copy(update={"rule_source": read_rule_source(self.rule, base_directory)})
@@ -242,14 +244,15 @@ def split_rule(rule: str) -> tuple[str, str]:
 
 def read_rule_source(rule: str, base_directory: str | Path) -> str:
     """The text of the file that a `rule` setting names, relative to `base_directory`."""
-    path = Path(base_directory, Path(split_rule(rule)[0]).expanduser())
+    path = Path(base_directory, os.path.expanduser(split_rule(rule)[0]))
     try:
         with tokenize.open(path) as file:
             text = file.read(_LONGEST_RULE + 1)
     except OSError as error:
         raise InputError(f"Cannot read the funding rule {path}: {error.strerror}.") from None
-    except (SyntaxError, UnicodeError):
+    except (SyntaxError, ValueError):
         raise InputError(f"The funding rule {path} is not Python text in UTF-8.") from None
     if len(text) > _LONGEST_RULE:
         raise InputError(f"The funding rule {path} is over {_LONGEST_RULE:,} characters long.")
+    announce_rule(rule, text, f"the file {path.absolute()}")
     return text

@@ -7,12 +7,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from olg.errors import InputError, suggest
+from olg.errors import InputError, notify, suggest
 from olg.inputs.economy import Economy
 from olg.inputs.funding import Funding
+from olg.inputs.limits import DEEPEST, TOO_DEEP
 from olg.inputs.messages import one_line, validate
 from olg.inputs.reform import LEVERS, Reform, SetFundingPolicy
 from olg.inputs.toml_text import dumps, parse_value, read_toml
+from olg.inputs.trust import announce_rule
 from olg.resources import data_directory
 
 EconomyLike = Economy | str | Path
@@ -35,13 +37,16 @@ def load_economy(source: EconomyLike, settings: Settings | None = None) -> Econo
     """A shipped state ("OK", "RI@2010") or an economy file, with `section.key` settings changed."""
     if isinstance(source, Economy):
         economy = source
+        _announce(dict(economy.funding))
     else:
         path = _find_economy(source)
         table = read_toml(path)
         if "levers" in table:
             raise InputError(f"{path} is a reform, not an economy. Give the economy first.")
         table.setdefault("name", path.stem)
-        economy = _with_rule_source(validate(Economy, table, str(path)), path.parent)
+        economy = validate(Economy, table, str(path))
+        _announce(dict(economy.funding), path)
+        economy = _with_rule_source(economy, path.parent)
     return _change_economy(economy, settings) if settings else economy
 
 
@@ -49,13 +54,16 @@ def load_reform(source: ReformLike, settings: Settings | None = None) -> Reform:
     """A shipped reform or a reform file, with `lever.key` settings changed."""
     if isinstance(source, Reform):
         reform = source
+        _announce(_funding_settings(reform))
     else:
         path = _find_reform(source)
         table = read_toml(path)
         if "preferences" in table:
             raise InputError(f"{path} is an economy, not a reform. Give the economy first.")
         table.setdefault("name", path.stem)
-        reform = _check_policies(validate(Reform, table, str(path)), str(path), path.parent)
+        reform = validate(Reform, table, str(path))._within_limits(str(path))
+        _announce(_funding_settings(reform), path)
+        reform = _check_policies(reform, str(path), path.parent)
     return _change_reform(reform, settings) if settings else reform
 
 
@@ -95,6 +103,30 @@ def reform_to_toml(reform: Reform) -> str:
     return dumps(reform_table(reform))
 
 
+def _funding_settings(reform: Reform) -> dict[str, Any]:
+    adopted = (lever for lever in reform.levers if isinstance(lever, SetFundingPolicy))
+    return next((lever.funding_settings for lever in adopted), {})
+
+
+def _announce(funding: Settings, file: Path | None = None) -> None:
+    """Announce a user's rule. One that a file only names is announced as its text is read."""
+    rule, text = funding.get("rule"), funding.get("rule_source")
+    if text is not None:
+        place = f"the text that {file} carries as rule_source" if file else None
+        announce_rule(rule or "of the economy", text, place)
+    elif rule is not None and file is None:
+        announce_rule(rule, None)
+
+
+def _shipped(path: Path, typed: str, kind: str) -> Path:
+    """A shipped name wins over a file in the working folder, but never silently."""
+    for name in (typed, f"{typed}.toml", f"{path.stem}.toml"):
+        if os.path.isfile(name) and not os.path.samefile(name, path):
+            notify(f"Used the shipped {kind} {typed}, not your file {name}. Write ./{name} for it.")
+            break
+    return path
+
+
 def _names_a_file(source: str | Path) -> bool:
     if not isinstance(source, str | os.PathLike):
         raise InputError(
@@ -124,7 +156,7 @@ def _find_economy(source: str | Path) -> Path:
         return _existing(Path(source))
     folder, states, typed = data_directory("calibration"), shipped_states(), str(source).upper()
     if typed in states:
-        return folder / f"{typed}.toml"
+        return _shipped(folder / f"{typed}.toml", str(source), "state")
     if os.path.isfile(source):
         return Path(source)
     if str(source).lower() in shipped_reforms():
@@ -133,7 +165,7 @@ def _find_economy(source: str | Path) -> Path:
     if code in states:
         newest = read_toml(folder / f"{code}.toml").get("calibration", {}).get("year")
         if year == str(newest):
-            return folder / f"{code}.toml"
+            return _shipped(folder / f"{code}.toml", str(source), "state")
         offered = ", ".join(state for state in states if state.startswith(code))
         raise InputError(f"'{source}' is not shipped. Use {offered}, or run `olg calibrate`.")
     names = {
@@ -151,7 +183,8 @@ def _find_reform(source: str | Path) -> Path:
     if _names_a_file(source):
         return _existing(Path(source))
     if str(source).lower() in shipped_reforms():
-        return data_directory("reforms") / f"{str(source).lower()}.toml"
+        path = data_directory("reforms") / f"{str(source).lower()}.toml"
+        return _shipped(path, str(source), "reform")
     if os.path.isfile(source):
         return Path(source)
     raise InputError(f"Unknown reform {source!r}. {suggest(str(source), shipped_reforms())}")
@@ -175,11 +208,16 @@ def _check_policies(reform: Reform, origin: str, folder: Path) -> Reform:
     return reform.model_copy(update={"levers": tuple(levers)})
 
 
-def _plain(value: Any) -> Any:
-    return value.tolist() if hasattr(value, "tolist") else value
+def _check_keys(settings: Settings) -> None:
+    for key in settings:
+        if not isinstance(key, str):
+            raise InputError(f"Cannot set {key!r:.40}: give a key such as 'plan.discount_rate'.")
+        if key.count(".") >= DEEPEST:
+            raise InputError(one_line(f"Cannot set {key[:40]}...: {TOO_DEEP}."))
 
 
 def _change_economy(economy: Economy, settings: Settings) -> Economy:
+    _check_keys(settings)
     table = economy_table(economy)
     if "funding.policy" in settings:
         table["funding"] = economy.funding.model_dump(mode="json", exclude_defaults=True)
@@ -202,14 +240,18 @@ def _change_economy(economy: Economy, settings: Settings) -> Economy:
             target = target.setdefault(section, {})
             if not isinstance(target, dict):
                 raise InputError(f"Cannot set {key}: {section} is a value, not a section.")
-        target[last] = _plain(value)
+        target[last] = value
         if "calibration" in table:
             table["calibration"]["sources"][key] = "Set by the user"
             table["calibration"]["adjustments"].pop(key, None)
-    return _with_rule_source(validate(Economy, table, f"{economy.name}, as set"), Path())
+    changed = validate(Economy, table, f"{economy.name}, as set")
+    if changed.funding.rule_source != economy.funding.rule_source and changed.funding.rule_source:
+        _announce(dict(changed.funding))
+    return _with_rule_source(changed, Path())
 
 
 def _change_reform(reform: Reform, settings: Settings) -> Reform:
+    _check_keys(settings)
     table = reform_table(reform)
     for key, value in settings.items():
         name, _, setting = key.partition(".")
@@ -220,6 +262,11 @@ def _change_reform(reform: Reform, settings: Settings) -> Reform:
                 f"Cannot set {key} in '{reform.name}'. Write lever.key for a lever that it pulls "
                 f"once; it pulls: {pulled}."
             )
-        matches[0][setting] = _plain(value)
+        if setting == "rule" and f"{name}.rule_source" not in settings:
+            matches[0].pop("rule_source", None)  # it is the text of the rule being replaced
+        matches[0][setting] = value
     origin = f"{reform.name}, as set"
-    return _check_policies(validate(Reform, table, origin), origin, Path())
+    changed = validate(Reform, table, origin)
+    if "set_funding_policy.rule_source" in settings:
+        _announce(_funding_settings(changed))
+    return _check_policies(changed, origin, Path())

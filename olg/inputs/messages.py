@@ -1,11 +1,14 @@
 """Turns pydantic's findings into one line that names the key, the value and the fix."""
 
+import re
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
 from olg.errors import InputError, suggest
+from olg.errors import one_line as one_line
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -23,16 +26,19 @@ _WANTED = {
 
 def validate(model: type[Model], table: Mapping[str, Any], origin: str) -> Model:
     """Build `model` from a table, or raise an InputError that starts with `origin`."""
+    with in_plain_words(model, origin):
+        return model.__pydantic_validator__.validate_python(dict(table))
+
+
+@contextmanager
+def in_plain_words(model: type[BaseModel], origin: str) -> Iterator[None]:
+    """Turn a failure to build `model` into an InputError that starts with `origin`."""
     try:
-        return model.model_validate(dict(table))
+        yield
     except ValidationError as failure:
         error = min(failure.errors(), key=_root_cause_first)
-        raise InputError(one_line(f"{origin}: {_describe(model, error)}")) from None
-
-
-def one_line(message: str) -> str:
-    """The message with line breaks and control characters from the user's text spelled out."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in message)
+        finding = re.sub(r"(\S{120})\S{40,}", r"\1...", _describe(model, error))
+        raise InputError(one_line(f"{origin}: {finding}")) from None
 
 
 def _root_cause_first(error: Any) -> tuple[bool, bool]:
@@ -95,6 +101,8 @@ def _describe(model: type[BaseModel], error: Any) -> str:
         fix = "Upgrade olg" if isinstance(value, int) and value > 1 else "Write format_version = 1"
         return f"format_version = {value!r}, but this olg reads version 1. {fix}."
     shown = repr(value) if len(repr(value)) < 60 else repr(value)[:56] + " ..."
+    if not location:
+        return f"{shown} {_WANTED.get(kind) or 'cannot be read: ' + error['msg']}."
     if location[0] == "levers" and len(location) < 3:
         return f"{key} = {shown} is not allowed. {_LEVER_LAYOUT}"
     if kind in _RANGE_ERRORS and field is not None:
@@ -125,6 +133,14 @@ def _suggest_key(model: type[BaseModel], table: type[BaseModel], typed: str) -> 
     return suggest(typed, table.model_fields)
 
 
+def is_likely_a_percentage(value: float, lowest: float, highest: float) -> bool:
+    """Whether a hundredth of a value out of range is a likely one: in range, and not near zero."""
+    bound = highest if value > 0 else -lowest
+    usually_small = lowest < 0 or highest < 1  # a change or a rate, unlike a share or a ratio
+    likely = abs(value) >= 5 * bound or (usually_small and abs(value) > 1)
+    return likely and highest <= 5 and lowest <= value / 100 <= highest
+
+
 def _allowed_range(key: str, field: Any, value: Any) -> str:
     limits = {
         name: getattr(rule, name)
@@ -138,6 +154,6 @@ def _allowed_range(key: str, field: Any, value: Any) -> str:
     value = float(str(value))  # it may have come as text, or be too large a whole number
     if key.endswith("variance") and 0 < value < 1 and value**2 <= highest:
         return f"it must be {allowed}. For a standard deviation, give its square: {value**2:.3g}."
-    if highest <= 5 and lowest <= value / 100 <= highest:
+    if is_likely_a_percentage(value, lowest, highest):
         return f"it must be {allowed}. Rates are fractions: did you mean {value / 100:g}?"
     return f"it must be {allowed}."

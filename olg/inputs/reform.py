@@ -5,8 +5,12 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import ConfigDict, Field, model_validator
 
+from olg.errors import InputError
 from olg.inputs.base import Section
 from olg.inputs.economy import NominalRate, PersistentVariance, Share, TransitoryVariance
+from olg.inputs.funding import Funding
+from olg.inputs.limits import MOST_LEVERS
+from olg.inputs.messages import validate
 
 ContributionRate = Annotated[float, Field(ge=0, le=0.5)]
 FadingAge = Annotated[int, Field(ge=21, le=75)]
@@ -199,6 +203,15 @@ class SetFundingPolicy(Section):
         """The keys given beside `policy`."""
         return dict(self.model_extra or {})
 
+    @model_validator(mode="after")
+    def _settings_fit_the_policy(self) -> Self:
+        # Stand-ins for the keys that the economy may supply.
+        table: dict[str, Any] = {"rule": "rule.py:Rule"} if self.policy == "custom" else {}
+        if "amortization_minimum_years" in self.funding_settings:
+            table |= {"amortization_period": "closed", "amortization_years": 100}
+        validate(Funding, {**table, **self.funding_settings, "policy": self.policy}, "funding")
+        return self
+
 
 AnyLever = (
     ClosePlan
@@ -235,6 +248,14 @@ class Reform(Section):
     simplifications: tuple[str, ...] = ()
     sources: tuple[str, ...] = ()
     levers: tuple[Annotated[AnyLever, Field(discriminator="lever")], ...] = ()
+
+    def _within_limits(self, origin: str) -> Self:
+        if len(self.levers) > MOST_LEVERS:
+            raise InputError(
+                f"{origin}: it has {len(self.levers):,} levers, and the limit is {MOST_LEVERS}. "
+                "Merge those that repeat."
+            )
+        return self
 
     @model_validator(mode="after")
     def _levers_do_not_repeat(self) -> Self:

@@ -11,6 +11,7 @@ from typing import Any
 import tomli_w
 
 from olg.errors import InputError
+from olg.inputs.limits import TOO_DEEP, has_long_key, plain_input
 
 _LARGEST_FILE = 20_000_000
 _SYNTAX_HINTS = (
@@ -43,13 +44,16 @@ def read_toml(path: Path) -> dict[str, Any]:
     except UnicodeError:
         raise InputError(f"{path} is not a text file. Save it as TOML in UTF-8.") from None
     text = re.sub(r"\r+\n?", "\n", text)
+    if has_long_key(text):
+        raise InputError(f"{path} has a dotted key that is too long: {TOO_DEEP}.")
     try:
-        table = tomllib.loads(text)
+        return plain_input(tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path} is not valid TOML: {_explain(text, str(error))}") from None
-    except (RecursionError, ValueError):
-        raise InputError(f"{path} has a number too long or lists nested too deeply.") from None
-    return table
+    except (RecursionError, InputError):
+        raise InputError(f"{path} is nested too deeply: {TOO_DEEP}.") from None
+    except ValueError:
+        raise InputError(f"{path} has a number too long to read.") from None
 
 
 def _decode(raw: bytes) -> str:
@@ -77,8 +81,12 @@ def _explain(text: str, complaint: str) -> str:
 def parse_value(text: str) -> Any:
     """A value typed on the command line: TOML if it parses, otherwise plain text."""
     try:
-        parsed = tomllib.loads(f"value = {text}")
-    except (RecursionError, ValueError):
+        if has_long_key(text):
+            return text.strip()
+        parsed = plain_input(tomllib.loads(f"value = {text}"))
+    except (RecursionError, InputError):
+        raise InputError(f"The value {text[:20]}... is nested too deeply: {TOO_DEEP}.") from None
+    except ValueError:
         return text.strip()
     return parsed["value"] if len(parsed) == 1 else text
 

@@ -31,6 +31,7 @@ from olg.inputs.loading import (
     reform_to_toml,
 )
 from olg.inputs.regime import baseline_regime, reform_regime
+from olg.inputs.whole_numbers import plain_whole
 from olg.studies.fund_returns import Returns, choose_returns
 from olg.studies.fund_stress import liability_table, stress_paths, stress_summary
 from olg.studies.fund_tables import fan_table, flags, require_between
@@ -101,6 +102,7 @@ def compare_funding(
     A policy is "NAME", "NAME:key=value,key=value" or "my_rule.py:ClassName". It keeps those of
     the economy's funding settings that it uses. `returns` names a model or a file.
     """
+    years, paths, seed, block_years = map(plain_whole, (years, paths, seed, block_years))
     state = load_economy(economy, settings)
     regime = baseline_regime(state) if reform is None else reform_regime(state, load_reform(reform))
     fundings = parse_policies(regime.economy.funding, policies)

@@ -1,6 +1,5 @@
 """What the funding studies share: checks on their options, and fan tables."""
 
-import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -8,6 +7,7 @@ import pandas as pd
 
 from olg.errors import InputError
 from olg.fiscal.summary import PERCENTILES, Summary
+from olg.inputs.messages import is_likely_a_percentage
 
 
 def require_between(name: str, value: float, lowest: float, highest: float) -> None:
@@ -15,7 +15,7 @@ def require_between(name: str, value: float, lowest: float, highest: float) -> N
     if lowest <= value <= highest:
         return
     hint = ""
-    if highest <= 5 and math.isfinite(value) and lowest <= value / 100 <= highest:
+    if is_likely_a_percentage(value, lowest, highest):
         hint = f" Rates are fractions: did you mean {value / 100:g}?"
     raise InputError(f"{name} is {value}, but must be from {lowest:,} to {highest:,}.{hint}")
 

@@ -21,6 +21,7 @@ from olg.inputs.loading import (
 )
 from olg.inputs.reform import Reform, SetFundingPolicy
 from olg.inputs.regime import reform_regime
+from olg.inputs.whole_numbers import plain_whole
 from olg.progress import Progress, silent
 from olg.report.numbers import cell_text
 from olg.report.wording import listed
@@ -78,6 +79,7 @@ def matrix(
     all of them. A cell is compared with no reform under the same "policy", or with "today", as
     `against` says. One whose reform contradicts its policy has the `status` "contradictory".
     """
+    seed, workers = plain_whole(seed), plain_whole(workers)
     options = Options(accuracy, bool(workers_only), seed)
     check_options(options, workers, scheduler)
     if against not in _YARDSTICKS:

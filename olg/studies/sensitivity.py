@@ -22,6 +22,7 @@ from olg.inputs.loading import (
 )
 from olg.inputs.reform import LEVERS, ClosePlan, Reform
 from olg.inputs.regime import reform_regime
+from olg.inputs.whole_numbers import plain_whole
 from olg.progress import Progress, silent
 from olg.report.numbers import cell_text, is_number
 from olg.report.wording import listed
@@ -84,6 +85,7 @@ def sensitivity(
     type, the DC rate and the calibration method. `vary` replaces an input's values or adds another
     key. The tables are `cases`, whose first row is the reform as given, and `signs`.
     """
+    seed, workers = plain_whole(seed), plain_whole(workers)
     options, settings = Options(accuracy, bool(workers_only), seed), settings or {}
     check_options(options, workers, scheduler)
     source, reform = load_economy(economy), load_reform(reform)

@@ -11,6 +11,7 @@ from olg.inputs.economy import FIRST_AGE
 from olg.inputs.loading import EconomyLike, ReformLike, Settings, load_economy, load_reform
 from olg.inputs.reform import ChangePublicWages, Reform
 from olg.inputs.regime import reform_regime
+from olg.inputs.whole_numbers import plain_whole
 from olg.progress import Progress, silent
 from olg.report import design_figures, design_wording
 from olg.results.evaluation import Evaluation
@@ -117,6 +118,7 @@ def design_compensate(
     """
     if by_age and new_hires:
         raise InputError("A rise by age covers today's workers only. Drop --by-age or --new-hires.")
+    seed = plain_whole(seed)
     economy, reform = load_economy(economy, settings), load_reform(reform)
     reform_regime(economy, reform)
     level = accuracy_named(accuracy)

@@ -9,6 +9,7 @@ from olg.compiled import reporting_compilation
 from olg.errors import SolveError
 from olg.inputs.loading import EconomyLike, Settings, load_economy
 from olg.inputs.reform import Reform
+from olg.inputs.whole_numbers import plain_whole
 from olg.progress import Progress, silent
 from olg.report import design_figures, design_wording
 from olg.studies.baseline import Baseline
@@ -52,6 +53,7 @@ def design_frontier(
     full), `candidates` (screened) and `cohorts` (each finalist's gains, solved and screened).
     `overview` and `shortlist` are the main columns of the first two.
     """
+    candidates, seed = plain_whole(candidates), plain_whole(seed)
     economy, level = load_economy(economy, settings), accuracy_named(accuracy)
     safe = economy.markets.risk_free_rate
     rate = safe if social_discount_rate is None else social_discount_rate

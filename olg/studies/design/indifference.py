@@ -23,6 +23,7 @@ from olg.household.solver import lifetime_value, solve
 from olg.inputs.economy import Economy, Wages
 from olg.inputs.loading import EconomyLike, Settings, load_economy
 from olg.inputs.reform import Reform
+from olg.inputs.whole_numbers import plain_whole
 from olg.progress import Progress, silent
 from olg.report import design_figures, design_wording
 from olg.studies.baseline import Baseline
@@ -181,6 +182,7 @@ def design_indifference(
     before any wage is drawn. The tables are `curve` and, if there is an answer, `answers` and
     `welfare`, which prices a reform that gives public wages that risk.
     """
+    seed = plain_whole(seed)
     economy, level = load_economy(economy, settings), accuracy_named(accuracy)
     highest, finer = _highest_multiple(economy, vary), finer_than(accuracy)
     check_destinations(out, write)

@@ -17,6 +17,7 @@ from olg.fiscal.stock_risk import StockRisk, sample_years
 from olg.inputs.loading import EconomyLike, ReformLike, Settings, load_economy, load_reform
 from olg.inputs.reform import SetDiscountRate
 from olg.inputs.regime import baseline_regime, reform_regime
+from olg.inputs.whole_numbers import plain_whole
 from olg.progress import Progress, silent
 from olg.report import design_figures, design_wording
 from olg.studies.baseline import HORIZON, Baseline
@@ -172,6 +173,7 @@ def design_size(
     `vary` is `lever.key`, a key that only one lever has, or an economy's key that a lever sets,
     such as "funding.commitment". The tables are `trials` and, if the goal can be met, `welfare`.
     """
+    by, seed = plain_whole(by), plain_whole(seed)
     check_number("funded", funded, 0, 5)
     check_number("by", by, 0, LAST_GOAL_YEAR, whole=True)
     check_number("probability", probability, 0.01, 0.99)

@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from olg.errors import InputError, suggest
+from olg.inputs.whole_numbers import plain_whole
 from olg.progress import Progress, silent
 from olg.studies.replicate.comparison import Replication
 
@@ -29,7 +30,7 @@ def replicate(paper: str, *, progress: Progress = silent, **options: Any) -> Rep
     if name not in PAPERS:
         raise InputError(f"Unknown paper '{paper}'. {suggest(name, PAPERS)}")
     run = importlib.import_module(f"{__name__}.{PAPERS[name]}").replicate
-    given = {key: value for key, value in options.items() if value is not None}
+    given = {key: plain_whole(value) for key, value in options.items() if value is not None}
     known = list(inspect.signature(run).parameters)
     if "progress" in known:
         known.remove("progress")

@@ -10,6 +10,7 @@ from olg.calibrate.authors import authors_economies
 from olg.errors import InputError
 from olg.inputs.economy import Economy
 from olg.inputs.loading import load_economy, shipped_states
+from olg.inputs.whole_numbers import plain_whole, whole_number
 from olg.progress import Progress, silent
 from olg.results.study import Study
 from olg.studies.replicate.pandolfo_2022 import GROUPS, agreement
@@ -44,8 +45,8 @@ def bridge_from_authors(
     Every state is solved at both ends. A `sample` of states, evenly spread over the ranking by
     funded ratio, goes through each step between.
     """
-    if isinstance(sample, bool) or not isinstance(sample, int) or sample < 1:
-        raise InputError(f"sample = {sample!r} is not allowed: use a whole number, 1 or more.")
+    sample = whole_number("sample", sample, 1)
+    seed, workers = plain_whole(seed), plain_whole(workers)
     built, shipped = authors_economies(folder, states), shipped_states()
     theirs = {state: economy for state, economy in built.economies.items() if state in shipped}
     notes = list(built.notes)
