@@ -12,6 +12,8 @@ import typer
 
 import olg
 from olg.cli import commands
+from olg.cli.streams import guarded_errors, guarded_output
+from olg.cli.terminal import warnings_as_notes
 from olg.errors import InputError, OlgError
 
 
@@ -55,8 +57,14 @@ def main(arguments: list[str] | None = None) -> None:
     # at exit, would take a third of a short command's time.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
-    try:
-        build_app()(args=arguments, prog_name="olg")
-    except OlgError as error:
-        print(f"olg: {error}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError) else 1)
+    with guarded_errors():
+        try:
+            with guarded_output(), warnings_as_notes():
+                build_app()(args=arguments, prog_name="olg")
+        except OlgError as error:
+            print(f"olg: {error}", file=sys.stderr)
+            sys.exit(2 if isinstance(error, InputError) else 1)
+        except OSError as error:  # such as a path that is too long, or a full disk
+            place = f"{error.filename!s:.200}: " if error.filename else ""
+            print(f"olg: {place}{error.strerror or error}.", file=sys.stderr)
+            sys.exit(1)

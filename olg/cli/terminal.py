@@ -3,10 +3,13 @@
 import json
 import sys
 import textwrap
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from olg.cli.streams import shown, styled
+from olg.errors import OlgWarning
 from olg.files import plain_json
 from olg.progress import Progress
 
@@ -20,14 +23,18 @@ def print_table(
     from rich.table import Table
     from rich.text import Text
 
+    def plain(text: str, style: str = "") -> Text:
+        return Text(shown(text, sys.stdout), style=style)
+
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for position, name in enumerate(header):
         justify: Any = "left" if position < text_columns else "right"
-        table.add_column(Text(name), justify=justify, overflow="fold")
+        table.add_column(plain(name), justify=justify, overflow="fold")
     for row in rows:
-        table.add_row(*map(Text, row))
-    console = Console(width=None if sys.stdout.isatty() else 160, highlight=False)
-    console.print(Text(f"\n{title}", style="bold"))
+        table.add_row(*map(plain, row))
+    width = None if sys.stdout.isatty() else 160
+    console = Console(file=styled(sys.stdout), width=width, highlight=False)
+    console.print(plain(f"\n{title}", style="bold"))
     console.print(table)
 
 
@@ -39,7 +46,26 @@ def print_paragraph(text: str) -> None:
 def print_notes(notes: Iterable[str]) -> None:
     """Print remarks about the inputs or results."""
     for note in notes:
-        print(f"Note: {note}", file=sys.stderr)
+        # A progress bar takes over the stream, and with it the guard.
+        print(shown(f"Note: {note}", sys.stderr), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def warnings_as_notes() -> Iterator[None]:
+    """Print each of olg's own warnings at once, and only once."""
+    said: set[str] = set()
+    usual = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if not issubclass(category, OlgWarning):
+            usual(message, category, *place, **more)
+        elif str(message) not in said:
+            said.add(str(message))
+            print_notes([str(message)])
+
+    with warnings.catch_warnings(action="always", category=OlgWarning):
+        warnings.showwarning = show
+        yield
 
 
 def print_json(value: Any) -> None:
@@ -64,10 +90,11 @@ def progress_display() -> Iterator[Progress]:
         bars.MofNCompleteColumn(),
         bars.TimeElapsedColumn(),
     )
-    with bars.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+    console = Console(file=styled(sys.stderr))
+    with bars.Progress(*columns, console=console, transient=True) as bar:
         task = bar.add_task("Starting", total=None)
         yield lambda step, done, total: bar.update(
-            task, description=step, completed=done, total=total
+            task, description=shown(step, console.file), completed=done, total=total
         )
 
 

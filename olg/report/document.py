@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 PICTURE_FORMATS = ("png", "svg", "pdf")
+_NOT_XML = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]|\xef\xbf[\xbe\xbf]")
 
 
 class Picture:
@@ -44,7 +45,8 @@ class Picture:
             with layout_fixed(figure) if self._drawn_here else house_style():
                 figure.savefig(buffer, format=suffix, metadata=UNDATED.get(f".{suffix}"))
             self._files[suffix] = buffer.getvalue()
-        return self._files[suffix]
+        # An SVG repeats each label in a comment, where a control character would spoil the file.
+        return _NOT_XML.sub(b" ", self._files[suffix]) if suffix == "svg" else self._files[suffix]
 
     @property
     def size_points(self) -> tuple[float, float]:

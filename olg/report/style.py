@@ -1,5 +1,6 @@
 """One look for every figure, in Okabe and Ito's colour-blind-safe palette."""
 
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -39,7 +40,9 @@ _SETTINGS: Any = {
 @contextmanager
 def house_style() -> Iterator[None]:
     """Draw inside this block (or under it as a decorator), on a `Figure` made without pyplot."""
-    with mpl.rc_context(_SETTINGS):
+    with mpl.rc_context(_SETTINGS), warnings.catch_warnings():
+        # A character that the font lacks is drawn as a box; the report's text has it in full.
+        warnings.filterwarnings("ignore", r"(?s)Glyph \d+ .*missing from|.* support .* natively")
         yield
 
 
