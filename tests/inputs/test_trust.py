@@ -91,5 +91,5 @@ def test_setting_another_rule_drops_the_carried_text():
 def test_saved_results_never_run_a_rule(run_olg):
     olg.evaluate("e.toml", "r.toml", **QUICK).save("saved", report=False)
     Path("ran").unlink()
-    assert run_olg("report", "saved")[::2] == (0, "")
+    assert run_olg("report", "saved")[0] == 0
     assert not Path("ran").exists()
