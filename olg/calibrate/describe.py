@@ -31,6 +31,8 @@ def _year_zero(economy: Economy) -> dict[str, float]:
 
 
 def _contribution(economy: Economy) -> float:
+    if economy.funding.policy == "custom":
+        return math.nan  # looking at an economy must not run its code
     from olg.fiscal.budget import build_budget  # late, as it loads the compiler
 
     fund = build_budget(baseline_regime(economy), _LOOK_AHEAD).fund

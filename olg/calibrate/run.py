@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from numbers import Integral
 from pathlib import Path
 from typing import Literal
 
@@ -145,7 +146,7 @@ def _near_year(
 
 def _listed(given: int | str | Sequence[int | str]) -> list[str]:
     """One item or many, each of which may itself be a list with commas."""
-    items = [given] if isinstance(given, int | str) else given
+    items = [given] if isinstance(given, Integral | str) else given
     return [part.strip() for item in items for part in str(item).split(",")]
 
 

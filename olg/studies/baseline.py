@@ -5,7 +5,6 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import TypeVar
 
-from olg.errors import InputError
 from olg.fiscal.budget import Budget, build_budget
 from olg.fiscal.lattice_fit import build_lattice
 from olg.fiscal.lattice_states import LOOK_AHEAD_YEARS
@@ -14,6 +13,7 @@ from olg.household.problem import discretize
 from olg.inputs.economy import AGES, Economy
 from olg.inputs.reform import Reform
 from olg.inputs.regime import baseline_regime, reform_regime
+from olg.inputs.whole_numbers import whole_number
 from olg.progress import Progress, silent
 from olg.welfare.accuracy import Accuracy
 from olg.welfare.cohorts import LAST_ENTRY_YEAR
@@ -49,8 +49,7 @@ class Baseline:
         threads: bool = False,
         progress: Progress = silent,
     ) -> None:
-        if isinstance(seed, bool) or not isinstance(seed, int) or seed < 0:
-            raise InputError(f"seed = {seed!r} is not allowed: use a whole number, 0 or more.")
+        seed = whole_number("seed", seed)
         self.economy, self.accuracy, self.everyone, self.seed = economy, accuracy, everyone, seed
         # Without a wage-level grid, steps are so short that threads would only wait on each other.
         self._threads, self._progress = threads and economy.retirement.annuity == "flat", progress

@@ -42,7 +42,7 @@ def test_dumps_round_trip(policy, options):
         ({"policy": "two_gap", "smoothing_years": 5}, "does not use smoothing_years"),
         ({"amortization_minimum_years": 5}, "closed"),
         ({"policy": "smoothing", "rate_floor": 0.2, "rate_cap": 0.1}, "below rate_floor"),
-        ({"policy": "fixed_rate", "rate": 7.5}, "less than or equal"),
+        ({"policy": "fixed_rate", "rate": 7.5}, "at most 1.5"),
         ({"policy": "custom"}, "ClassName"),
     ],
 )

@@ -14,6 +14,7 @@ import olg
 from olg.errors import InputError
 from olg.files import save_file
 from olg.inputs.loading import economy_to_toml, reform_to_toml
+from olg.inputs.messages import is_likely_a_percentage
 from olg.inputs.reform import Reform
 from olg.report.design_wording import column_format
 from olg.report.document import Table
@@ -44,7 +45,7 @@ def check_number(name: str, value: Any, low: float, high: float, whole: bool = F
         kind = "a whole number" if whole else "a number"
         hint = (
             f" Write {value:g}% as {value / 100:g}."
-            if number and high < value <= 100 * high
+            if number and not low <= value <= high and is_likely_a_percentage(value, low, high)
             else ""
         )
         raise InputError(

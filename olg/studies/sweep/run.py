@@ -14,6 +14,7 @@ import olg
 from olg.errors import InputError
 from olg.files import json_text, recorded_checksums, remove_file, save_file
 from olg.inputs.loading import Settings
+from olg.inputs.whole_numbers import plain_whole
 from olg.progress import Progress, silent
 from olg.results.folder import FORMAT_VERSION, remove_later_reports
 from olg.results.sweep import (
@@ -60,6 +61,7 @@ def sweep(
 
     A run that fails raises nothing: it is listed in the result's `summary["runs"]`, with its cause.
     """
+    seed, workers = plain_whole(seed), plain_whole(workers)
     options = Options(accuracy, bool(workers_only), seed, as_files=True)
     check_options(options, workers, scheduler)
     runs, notes = plan_runs(reforms, states, vary or {}, settings or {})
