@@ -17,6 +17,7 @@ _RECENTRE = np.float64(1.0).view(np.uint64) - _ROOT_HALF
 _TWO_TO_52 = np.float64(2.0**52).view(np.uint64)
 _ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest whole number in the low bits
 _LOG_TWO = np.log(2.0)
+_POWER_BITS = 5  # whole powers below 32 are found by squaring, and all others through logs
 
 
 @kernel
@@ -60,11 +61,11 @@ def exponential(x: FloatArray, factor: float) -> FloatArray:
 def utility(consumption: FloatArray, risk_aversion: float) -> tuple[FloatArray, FloatArray]:
     """Utility and marginal utility."""
     whole = int(risk_aversion)
-    if whole == risk_aversion:
+    if whole == risk_aversion and 0 <= whole < 2**_POWER_BITS:
         marginal = np.empty(consumption.size)
         for i in range(consumption.size):
             factor, product = 1.0 / consumption[i], 1.0
-            for bit in range(5):  # squaring reaches every whole risk aversion up to 31
+            for bit in range(_POWER_BITS):
                 product *= factor if whole >> bit & 1 else 1.0
                 factor *= factor
             marginal[i] = product

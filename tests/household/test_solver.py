@@ -207,9 +207,17 @@ def test_extreme_households_solve_on_the_coarsest_grids(risk_aversion):
     for least, pension, variance in product([0, 0.05, 0.35], [0, 0.3, 0.8, 1.5], [0.011, 0.03]):
         _, policies = solved(
             np.where(np.arange(80) < 45, 0.8, least + pension),
-            LEVELS["draft"].marginal,
+            LEVELS["draft"].grids.marginal,
             risk_aversion=risk_aversion,
             least_retirement_income=least,
             persistent_variance=variance,
         )
         assert (policies[0].table[..., 1:3] > 0).all()
+
+
+@pytest.mark.parametrize("risk_aversion", [2.0, 31.0, 32.0, 33.0, 64.0, 100.0])
+def test_whole_powers_of_any_size(risk_aversion):
+    spent = np.array([0.3, 1.0, 1.7, 40.0])
+    assert utility(spent, risk_aversion)[1] == pytest.approx(
+        spent**-risk_aversion, rel=1e-10, abs=0
+    )
