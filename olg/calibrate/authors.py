@@ -131,6 +131,7 @@ def authors_economy(inputs: AuthorsInputs, state: str, name: str) -> Economy:
             "persistent_variance": 0.0169,
             "transitory_variance": 0.0584,
             "shocks": "median_one",
+            "budget_counts": "profile",
             "public_ratio": 1 - given["wage_scale"],
             "profile": wage_profile(_RETIREMENT_AGE),
         },

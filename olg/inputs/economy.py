@@ -1,7 +1,8 @@
 """An economy: households, markets, people and the pension plan before any reform."""
 
+from contextlib import suppress
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -55,6 +56,11 @@ class Wages(Section):
     )
     shocks: Literal["mean_one", "median_one"] = Field(
         default="mean_one", description="Whether the profile is the mean or the median wage"
+    )
+    budget_counts: Literal["mean", "profile"] = Field(
+        default="mean",
+        description="Under median_one, whether the budget counts the mean wage that people earn, "
+        "or only the profile, as the authors' 2022 code does",
     )
     public_ratio: float = Field(ge=0.2, le=3, description="Public wage over private wage")
     profile: tuple[Annotated[float, Field(gt=0)], ...] = Field(
@@ -141,7 +147,7 @@ class PensionPlan(Section):
 
 
 class Provenance(Section):
-    """Where a calibrated economy's figures come from. The model reads none of it."""
+    """Where a calibrated economy's figures come from."""
 
     state: str | None = None
     year: int | None = None
@@ -176,6 +182,14 @@ class Economy(Section):
     def mean_wage(self) -> float:
         """The profile's average: the model's unit of money."""
         return sum(self.wages.profile) / len(self.wages.profile)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _authors_files_predate_budget_counts(cls, table: Any) -> Any:
+        with suppress(LookupError, TypeError):
+            if table["calibration"]["method"] == "authors":
+                return {**table, "wages": {"budget_counts": "profile", **table["wages"]}}
+        return table
 
     @model_validator(mode="after")
     def _lists_cover_every_age(self) -> Self:

@@ -40,9 +40,31 @@ def real_rate(nominal: float, economy: Economy) -> float:
     return (1 + nominal) / (1 + economy.markets.inflation) - 1
 
 
+def mean_over_profile(economy: Economy, sector: str) -> FloatArray:
+    """Mean income over the amount listed, by age. It is above one where that is a median."""
+    if economy.wages.shocks == "mean_one":
+        return np.ones(AGES)
+    persistent, transitory = economy.wages.variances(sector)
+    variance = np.arange(1, AGES + 1) * persistent + transitory
+    follows_wages = economy.retirement.annuity == "proportional"
+    variance[economy.working_years :] = economy.working_years * persistent * follows_wages
+    return np.exp(variance / 2)
+
+
+def counted_over_profile(economy: Economy, sector: str) -> FloatArray:
+    """What the budget counts of pay and pensions over the amount listed, by age."""
+    counts_means = economy.wages.budget_counts == "mean"
+    return mean_over_profile(economy, sector) if counts_means else np.ones(AGES)
+
+
+def _wage(economy: Economy, sector: str) -> FloatArray:
+    profile = np.pad(economy.wages.profile, (0, AGES - economy.working_years))
+    return profile * counted_over_profile(economy, sector)
+
+
 def private_wage(economy: Economy) -> FloatArray:
-    """The wage profile at every age: zero in retirement."""
-    return np.pad(economy.wages.profile, (0, AGES - economy.working_years))
+    """The private wage at every age: zero in retirement."""
+    return _wage(economy, "private")
 
 
 def _discounted_survival(economy: Economy) -> FloatArray:
@@ -51,9 +73,9 @@ def _discounted_survival(economy: Economy) -> FloatArray:
     return np.append(1.0, np.cumprod(yearly))
 
 
-def accrual_shares(economy: Economy) -> FloatArray:
+def accrual_shares(economy: Economy, wage: FloatArray) -> FloatArray:
     """The share of a full pension that each year of age earns."""
-    weight = private_wage(economy)
+    weight = wage
     if economy.plan.accrual == "entry_age":
         weight = weight * _discounted_survival(economy)
     return weight / weight.sum()
@@ -70,7 +92,8 @@ def terms(regime: Regime, horizon: int) -> Terms:
     economy, entry = regime.economy, entry_years(horizon)
     covered = {"new_hires": entry >= 1, "all_workers": entry > -economy.working_years}
     member_share, size, dc_rate = np.ones(len(entry)), np.ones(len(entry)), np.zeros(len(entry))
-    accrual = np.tile(accrual_shares(economy), (len(entry), 1))
+    wage = _wage(regime.baseline, "public")  # a change in wage risk leaves mean pay alone
+    accrual = np.tile(accrual_shares(economy, wage), (len(entry), 1))
 
     if closure := regime.lever(levers.ClosePlan):
         member_share[covered["new_hires"]] = 1 - closure.share
@@ -78,7 +101,7 @@ def terms(regime: Regime, horizon: int) -> Terms:
         reached = covered[hybrid.applies_to]
         future = reached[:, None] & (calendar(horizon) >= 0)
         # Past service keeps its worth before the reform, whatever the new discount rate.
-        before = accrual_shares(regime.baseline)
+        before = accrual_shares(regime.baseline, wage)
         size *= 1 - hybrid.cut * (future * before).sum(axis=1).round(14)
         accrual[future] *= 1 - hybrid.cut
         earned = accrual.sum(axis=1, keepdims=True)
@@ -93,15 +116,15 @@ def terms(regime: Regime, horizon: int) -> Terms:
         size *= 1 - equivalent_cut(regime.baseline, delay.years) * depth
 
     retired = np.arange(AGES) >= economy.working_years
+    pension = economy.plan.benefit * retired * counted_over_profile(regime.baseline, "public")
     return Terms(
-        wage=economy.wages.public_ratio
-        * np.outer(_pay_scale(regime, horizon), private_wage(economy)),
+        wage=economy.wages.public_ratio * np.outer(_pay_scale(regime, horizon), wage),
         member_share=member_share,
         member_dc_rate=dc_rate,
         outsider_dc_rate=closure.dc_rate if closure else 0.0,
         member_contribution=sum(x.change for x in regime.levers(levers.ChangeMemberContribution)),
         accrual=accrual,
-        pension=economy.plan.benefit * np.outer(size, retired) * _real_value(regime, horizon),
+        pension=np.outer(size, pension) * _real_value(regime, horizon),
     )
 
 

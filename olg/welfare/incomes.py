@@ -8,7 +8,7 @@ from olg.arrays import FloatArray, IntArray
 from olg.demography import entry_years
 from olg.household.problem import Household
 from olg.inputs.economy import AGES, Economy
-from olg.pension.terms import Terms, private_wage
+from olg.pension.terms import Terms, counted_over_profile, mean_over_profile, private_wage
 
 SECTORS = ("public", "private")
 
@@ -58,33 +58,23 @@ def household_of(economy: Economy, sector: str) -> Household:
 
 def sector_incomes(economy: Economy, terms: Terms, sector: str) -> list[tuple[FloatArray, Incomes]]:
     """A sector's kinds of household, each with its share of every cohort."""
-    cohorts = len(terms.member_share)
+    cohorts, unit = len(terms.member_share), economy.mean_wage
     retired = np.arange(AGES) >= economy.working_years
-    federal = np.tile(getattr(economy.social_security, sector) * retired, (1, cohorts, 1))
+    mean = mean_over_profile(economy, sector) / unit
+    uncounted = mean / counted_over_profile(economy, sector)
+    federal = np.tile(getattr(economy.social_security, sector) * retired * mean, (1, cohorts, 1))
     if sector == "private":
-        wage = np.tile(private_wage(economy), (cohorts, 1))
-        return [(np.ones(cohorts), _scaled(economy, sector, wage, np.zeros(cohorts), federal))]
+        wage = np.tile(private_wage(economy) * uncounted, (cohorts, 1))
+        return [(np.ones(cohorts), Incomes(wage, np.zeros(cohorts), federal))]
 
     def public(in_plan: FloatArray) -> Incomes:
         own = terms.member_dc_rate - terms.member_contribution
         extra = np.where(in_plan, own, terms.outsider_dc_rate)
-        pension = terms.pension * in_plan[:, None]
-        return _scaled(economy, sector, terms.wage, extra, federal + pension)
+        pension = terms.pension * in_plan[:, None] * uncounted
+        return Incomes(terms.wage * uncounted, extra, federal + pension)
 
     share = terms.member_share
     if np.isin(share, (0, 1)).all():
         return [(np.ones(cohorts), public(share))]
     hired_before = entry_years(cohorts - AGES) <= 0
     return [(share, public(np.ones(cohorts))), (1 - share, public(hired_before.astype(float)))]
-
-
-def _scaled(
-    economy: Economy, sector: str, wage: FloatArray, extra_rate: FloatArray, retirement: FloatArray
-) -> Incomes:
-    if economy.wages.shocks == "median_one":
-        # The solver's shocks have mean one, so the mean's excess over the median joins the income.
-        persistent, transitory = economy.wages.variances(sector)
-        wage = wage * np.exp((np.arange(1, AGES + 1) * persistent + transitory) / 2)
-        if economy.retirement.annuity == "proportional":
-            retirement = retirement * np.exp(economy.working_years * persistent / 2)
-    return Incomes(wage / economy.mean_wage, extra_rate, retirement / economy.mean_wage)

@@ -26,7 +26,12 @@ STEPS: dict[str, tuple[str, ...]] = {
     ),
     "Retirement at 65": ("retirement.age",),
     "Discount factor of 0.96": ("preferences.discount_factor",),
-    "Our wage shocks": ("wages.persistent_variance", "wages.transitory_variance", "wages.shocks"),
+    "Our wage shocks": (
+        "wages.persistent_variance",
+        "wages.transitory_variance",
+        "wages.shocks",
+        "wages.budget_counts",
+    ),
     "Flat retirement income": ("retirement.annuity",),
     "State's wages, Social Security": (
         "wages.profile",
