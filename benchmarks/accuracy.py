@@ -1,69 +1,110 @@
-"""Standard accuracy against outside references and finer grids: python -m benchmarks.accuracy"""
+"""Standard accuracy against outside references and finer grids.
+
+python -m benchmarks.accuracy [PART ...]
+"""
+
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import json
+import sys
+from collections import Counter
+from itertools import count, islice
 from pathlib import Path
 
 import olg
+from benchmarks.random_cases import random_case
 from benchmarks.reference_problem import solution_errors, solve_reference
 from olg.inputs.loading import parse_settings, shipped_states
 from olg.studies.baseline import Baseline
 from olg.studies.evaluate import price
+from olg.studies.numerical_errors import figures
 from olg.welfare.accuracy import LEVELS
 
 DATA = Path(__file__).parents[1] / "tests/data"
-REFORMS = ("oklahoma-2015", "discount-rate-cut")
+REFORMS = ("oklahoma-2015", "cola-freeze", "discount-rate-cut", "pension-bond")
+RANDOM_CASES = 60
 
 
-def shares_of_tolerance(found: dict, wanted: dict) -> tuple[float, float, float]:
-    """The worst error in the headline figures, then by age in each sector."""
-
-    def worst(ours: dict, theirs: dict, floor: float) -> float:
-        return max(abs(ours[key] - x) / (floor + 0.02 * abs(x)) for key, x in theirs.items())
-
-    ages, wanted_ages = found["welfare_pct_by_age"], wanted["welfare_pct_by_age"]
-    return (
-        worst(found["welfare_pct"], wanted["welfare_pct"], 0.003),
-        worst(ages["public"], wanted_ages["public"], 0.015),
-        worst(ages["private"], wanted_ages["private"], 0.003),
-    )
+def every_gain(result: olg.Evaluation) -> dict[str, float]:
+    """Each gain that a result reports, from its summary and its tables."""
+    kept = {k: x for k, x in result.summary.items() if k.startswith(("welfare_pct", "decomp"))}
+    gains = dict(figures(kept))
+    for row in result.wage_levels.itertuples():
+        gains[f"wage_levels.{row.generation}.{row.sector}.{row.wage_fifth}"] = row.gain_pct
+    for row in result.generations.query("generation == 'entrants'").itertuples():
+        gains[f"welfare_pct.entrants.{row.sector}"] = row.gain_pct
+    return gains
 
 
-def against_the_benchmark():
+def worst_share(found: dict[str, float], wanted: dict[str, float]) -> tuple[float, str]:
+    """The largest error as a share of the standard tolerance, and its figure."""
+
+    def share(name: str) -> float:
+        floor = 0.003 if name.startswith("welfare_pct.") or ".private" in name else 0.015
+        return abs(found[name] - wanted[name]) / (floor + 0.02 * abs(wanted[name]))
+
+    return max((share(name), name) for name in wanted)
+
+
+def against_fine(economy, reform) -> tuple[float, str, bool]:
+    """The worst share of the tolerance, its figure, and whether the result carries a warning."""
+    usual, fine = (olg.evaluate(economy, reform, accuracy=name) for name in ("standard", "fine"))
+    warned = not usual.summary["diagnostics"]["clean"]
+    return *worst_share(every_gain(usual), every_gain(fine)), warned
+
+
+def references() -> None:
+    shares = []
     for case, wanted in json.loads((DATA / "expected.json").read_text()).items():
         name, *words = case.split()
         settings = parse_settings(words[1:])
         found = olg.evaluate(DATA / "economy.toml", DATA / f"{name}.toml", settings=settings)
-        yield shares_of_tolerance(found.summary, wanted)
-
-
-def against_fine(states: list[str], settings: dict):
-    for state in states:
-        economy = olg.load_economy(state, settings)
-        usual, fine = (Baseline(economy, LEVELS[x], everyone=False) for x in ("standard", "fine"))
-        for reform in map(olg.load_reform, REFORMS):
-            yield shares_of_tolerance(price(usual, reform).summary, price(fine, reform).summary)
-
-
-def main() -> None:
-    states, few = [name for name in shipped_states() if name.isalpha()], ["IL", "OH", "OK"]
-    cases = {
-        "The benchmark economy's four cases, against another solver": against_the_benchmark(),
-        "50 states, two reforms, against fine accuracy": against_fine(states, {}),
-    }
-    for key, value in (
-        ("funding.commitment", 0.4),
-        *(("preferences.risk_aversion", aversion) for aversion in (0.5, 3.5, 20, 30)),
-    ):
-        cases[f"IL, OH and OK with `{key}` = {value}"] = against_fine(few, {key: value})
-    print("| Case | Sector averages | Public by age | Private by age |\n|---|---|---|---|")
-    for name, shares in cases.items():
-        worst = (f"{max(column):.2f}" for column in zip(*shares, strict=True))
-        print(f"| {name} | {' | '.join(worst)} |", flush=True)
+        gains = {key: wanted[key] for key in ("welfare_pct", "welfare_pct_by_age")}
+        shares.append(worst_share(every_gain(found), dict(figures(gains)))[0])
+    print(f"The benchmark economy against another solver: {max(shares):.2f} of the tolerance")
     error = max(solution_errors(solve_reference()).values())
+    print(f"The lifecycle problem of Cocco, Gomes and Maenhout: largest error {error:.0e}")
+
+
+def states() -> None:
+    warned = Counter()
+    for state in filter(str.isalpha, shipped_states()):
+        baseline = Baseline(olg.load_economy(state), LEVELS["standard"])
+        for name in REFORMS:
+            summary = price(baseline, olg.load_reform(name)).summary
+            warned[name] += not summary["diagnostics"]["clean"]
+    for name in REFORMS:
+        print(f"{name}: {warned[name]} of 50 states warn")
+
+
+def _solvable_cases():
+    for seed in count():
+        try:
+            found = against_fine(*random_case(seed))
+        except olg.OlgError as error:
+            print(f"  Case {seed} is refused: {error}", flush=True)
+            continue
+        share, figure, warned = found
+        print(f"  Case {seed}: {share:.2f} in {figure}{', with a warning' * warned}", flush=True)
+        yield found
+
+
+def random() -> None:
+    cases = list(islice(_solvable_cases(), RANDOM_CASES))
+    silent = [share for share, _, warned in cases if not warned]
     print(
-        f"\nThe largest error on the lifecycle problem of Cocco, Gomes and Maenhout is {error:.0e}."
+        f"{len(cases)} random cases: {len(cases) - len(silent)} warn. Of the others, "
+        f"{sum(share > 1 for share in silent)} are outside the tolerance of fine accuracy, and "
+        f"the worst is at {max(silent):.2f} of it."
     )
 
 
+PARTS = {part.__name__: part for part in (references, states, random)}
+
 if __name__ == "__main__":
-    main()
+    if unknown := set(sys.argv[1:]) - set(PARTS):
+        sys.exit(f"Unknown part {min(unknown)}. Choose from: {', '.join(PARTS)}.")
+    for name in sys.argv[1:] or PARTS:
+        PARTS[name]()

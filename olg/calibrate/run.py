@@ -146,7 +146,7 @@ def _near_year(
 
 def _listed(given: int | str | Sequence[int | str]) -> list[str]:
     """One item or many, each of which may itself be a list with commas."""
-    items = [given] if isinstance(given, Integral | str) else given
+    items = [given] if isinstance(given, int | Integral | str) else given
     return [part.strip() for item in items for part in str(item).split(",")]
 
 

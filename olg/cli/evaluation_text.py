@@ -55,6 +55,7 @@ def _print_dollars(result: Record, cell: Callable[[str, str], str]) -> None:
     ]
     lines.append((wording.GENERATIONS["later"], "left_to_later_generations"))
     lines.append(("Everyone", "compensation.net_dollars"))
+    lines.append((wording.GENERATIONS["stranded"], "stranded_in_fund"))
     rows = [[label, cell(figure, "+$")] for label, figure in lines]
     print_table("Everyone counted", ("", "Gain, present value"), rows)
     for sentence in compensation_test(result):
@@ -68,6 +69,7 @@ def _print_checks(result: Record) -> None:
     print_paragraph(
         f"Diagnostics at {result.summary['accuracy']} accuracy: "
         f"{'all within their limits' if found['clean'] else 'SOME OVER THEIR LIMITS'}. "
+        f"The largest estimated error in a gain is {found['gain_error']:.0%} of its tolerance. "
         f"Euler error {found['euler_error_mean']:.0e} on average and "
         f"{found['euler_error_max']:.0e} at most; accounting identity "
         f"{found['accounting_identity_error']:.0e}; probability off a grid {off_grid:.0e}; tax on "

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from olg.arrays import FloatArray, IntArray
+from olg.fiscal.lattice_basis import Weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +19,9 @@ class Lattice:
 
     `variant` is None unless pensions depend on the fund. `real` and `risk_neutral` weigh the
     returns. `fitted_assets` [year, 2] is the range of the states that the nodes were fitted to.
-    `tax_square` is fitted like `tax`, for diagnostics.
+    `tax_square` is fitted like `tax`, for diagnostics. `last_surplus` [node] is what the fund holds
+    in the last year beyond the cost of every benefit that it will ever pay. `states` are some of
+    those fitted to in the early years: their weights on the nodes, and their real-world chances.
     """
 
     tax: list[FloatArray]
@@ -28,6 +31,8 @@ class Lattice:
     risk_neutral: FloatArray
     fitted_assets: FloatArray
     tax_square: list[FloatArray]
+    last_surplus: FloatArray
+    states: list[tuple[Weights, FloatArray]]
 
     def node_chances(self, return_weights: FloatArray) -> list[FloatArray]:
         """Each year's weights on its nodes, seen from year 0."""
@@ -81,6 +86,20 @@ class Lattice:
             if year < len(self.transition):
                 weights = weights @ np.einsum("r,rab->ab", self.risk_neutral, self.transition[year])
         return found
+
+    def certainty_equivalent(self, year: int, values: FloatArray, aversion: float) -> FloatArray:
+        """What `values` [node, column] are worth to someone who does not know the year's state.
+
+        The risk is measured over states: a state between two nodes is no lottery over them.
+        """
+        mean = self.chances[year] @ values
+        if len(values) == 1:
+            return mean
+        (nodes, weights), chances = self.states[year]
+        felt = np.maximum(np.einsum("sk,skc->sc", weights, values[nodes]), values.min(axis=0) / 2)
+        logs, power = np.log(felt / (chances @ felt)), 1 - aversion
+        premium = np.log(chances @ np.exp(power * logs)) / power if power else chances @ logs
+        return mean * np.exp(premium)
 
     def expected_variant(self, chances: list[FloatArray]) -> FloatArray:
         """The weight of each variant, [year, variant]."""

@@ -156,7 +156,7 @@ class Projection:
     """Least squares onto a set of nodes, over states that each count `importance` times."""
 
     def __init__(self, weights: Weights, penalty: FloatArray, importance: FloatArray) -> None:
-        self.nodes = len(penalty)
+        self.nodes, self._weights = len(penalty), weights
         self._node, self._weight = weights[0], weights[1] * importance[:, None]
         self._once = np.ones((1, len(importance), 1))
         self._inverse = np.linalg.inv(self._moments(weights, self.nodes, self._once) + penalty)
@@ -171,6 +171,12 @@ class Projection:
         return self._inverse @ self._moments(
             others, count, self._once if factor is None else factor
         )
+
+    def states(self, chances: FloatArray, most: int) -> tuple[Weights, FloatArray]:
+        """The first states' weights, and the chances of states that the nodes' `chances` imply."""
+        node, weight = self._node[:most].copy(), self._weights[1][:most].copy()
+        implied = np.maximum(interpolate((node, self._weight[:most]), self._inverse @ chances), 0)
+        return (node, weight), implied / implied.sum()
 
     def of_values(self, values: FloatArray) -> FloatArray:
         """The values at the nodes that best fit one value per state."""

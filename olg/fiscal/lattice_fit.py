@@ -21,6 +21,7 @@ from olg.fiscal.stock_risk import StockRisk, sample_years
 from olg.sampling import even_order
 
 _GLOOM = (-0.1, 1.25)  # shares of the equity premium that the worlds go without
+_STATES_KEPT = 4096
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,13 +35,17 @@ class _Year:
 
 def build_lattice(
     fund: Fund,
+    last_entry: int,
     last_year: int,
     returns: FloatArray,
     return_chances: FloatArray,
     size: LatticeSize,
     seed: int,
 ) -> Lattice:
-    """The lattice for years 0 to `last_year`, on a household's quadrature of stock returns."""
+    """The lattice for years 0 to `last_year`, on a household's quadrature of stock returns.
+
+    People may start work in any year up to `last_entry`.
+    """
     plan, stocks = fund.plan, StockRisk.of(fund.plan)
     contingent = plan.cola_threshold is not None
     simulated = fund.has_memory or contingent
@@ -51,6 +56,7 @@ def build_lattice(
 
     taxes, squares, transitions, variants, fitted = [], [], [], [], []
     earlier: Projection | None = None
+    chances, states = np.ones(1), []
     for _, year in zip(range(last_year + 1), years, strict=False):
         fit, tax, position = year.fit, year.decision.tax_rate, year.decision.position
         taxes.append(fit.of_values(tax))
@@ -63,7 +69,12 @@ def build_lattice(
             weights = earlier.of_weights(year.reached, fit.nodes, factor)
             weights = weights.reshape(-1, len(returns), fit.nodes)
             transitions.append(np.ascontiguousarray(weights.transpose(1, 0, 2)))
+            chances = return_chances @ (chances @ transitions[-1])
+        if position.year <= last_entry:
+            states.append(fit.states(chances, _STATES_KEPT))
         earlier = fit
+    wealth = position.assets + year.decision.reserve
+    surplus = np.maximum(wealth - plan.cost_of_all_benefits[position.variant, last_year], 0.0)
     return Lattice(
         tax=taxes,
         transition=transitions,
@@ -72,6 +83,8 @@ def build_lattice(
         risk_neutral=risk_neutral,
         fitted_assets=np.array(fitted),
         tax_square=squares,
+        states=states,
+        last_surplus=fit.of_values(surplus),
     )
 
 

@@ -19,15 +19,16 @@ _STATES_PER_KNOT = 25
 
 @dataclass(frozen=True)
 class LatticeSize:
-    """States to fit, knots along assets and memory, and the spacing of the COLA's return years.
+    """States to fit, knots to fit them with, and the spacing of the COLA's return years.
 
-    The states are `points` of a fine grid if assets are all there is to know, and else `paths`.
+    If assets are all there is to know, the states are `points` of a fine grid, on `asset_knots`.
+    Otherwise they are `paths`, on `path_knots` along assets and two coordinates of memory.
     """
 
     points: int
     paths: int
     asset_knots: int
-    memory_knots: tuple[int, int]
+    path_knots: tuple[int, int, int]
     resumption_step: int
 
 
@@ -68,12 +69,12 @@ class _Grid:
     def __init__(self, states: States, tax: FloatArray, size: LatticeSize, resumed: bool) -> None:
         wealth, *memory = states.coordinates
         affordable, once = max(2, len(wealth) // _STATES_PER_KNOT), np.ones(len(wealth))
-        knots = min(size.asset_knots - 2 * resumed, affordable)
+        knots = min(size.path_knots[0] - 2 * resumed, affordable)
         self._resumed = resumed
         self._axes = [_asset_axis(wealth, tax * (not resumed), knots)]
         self._trends: list[tuple[FloatArray, FloatArray]] = []
         known = self._axes[0].weights(wealth)
-        wanted = (2, 1) if resumed else size.memory_knots
+        wanted = (2, 1) if resumed else size.path_knots[1:]
         for x, knots in zip(memory, wanted, strict=False):
             fit = Projection(known, 50 * basis.ties(self.shape), once)
             trend = fit.of_values(x)

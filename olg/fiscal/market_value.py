@@ -19,7 +19,8 @@ class MarketValue:
     `public`, `private` and `migrants` [cohort] are pay and pensions from the state less what is
     paid to it, NaN for cohorts that work past the lattice's last year. `migrants` are the net
     arrivals into a cohort after it is first counted. `debt` [year] is accrued pensions and bonds
-    less assets. `bond_cost` is what lenders get beyond the safe rate.
+    less assets. `bond_cost` is what lenders get beyond the safe rate. `stranded` is what the fund
+    ends up holding beyond the cost of all its benefits.
     """
 
     public: FloatArray
@@ -27,6 +28,7 @@ class MarketValue:
     migrants: FloatArray
     debt: FloatArray
     bond_cost: float
+    stranded: float
 
 
 def expected_pension(pension: FloatArray, variant_chances: FloatArray) -> FloatArray:
@@ -75,10 +77,15 @@ def market_value(budget: Budget, lattice: Lattice) -> MarketValue:
     flows = saved[:-1] - (benefits[span] * discount[span])[1:]
     bonds = float(budget.bond_service @ discount[: plan.horizon + 1])
     net_assets = plan.assets - bonds + np.append(0.0, np.cumsum(flows))
+    last = len(tax) - 1
+    stranded = discount[last] * lattice.prices[last] @ lattice.last_surplus
+    if not plan.cost_of_all_benefits[:, last].any():
+        stranded = net_assets[last]  # all that is left, as the budget has it
     return MarketValue(
         public=present_value(public * public_net),
         private=present_value(-private * private_tax),
         migrants=present_value(arrivals),
         debt=owed[span] * discount[span] - net_assets,
         bond_cost=bonds - budget.bond_proceeds,
+        stranded=max(float(stranded), 0.0),
     )

@@ -1,5 +1,6 @@
 """A regime's fiscal future: its lattice, its exact simulation, and how well the two agree."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,17 +18,23 @@ PERCENTILES = (5, 25, 50, 75, 95)
 class Outlook:
     """`bands` maps a variable to [year, mean | s.d. | percentiles], from the exact simulation.
 
-    The gaps are root mean squares over the years, of the lattice's figure less the exact one.
+    `lattices` are a coarse one and a finer one. The gaps are root mean squares over the years,
+    of the finer lattice's figure less the exact one.
     """
 
     budget: Budget
-    lattice: Lattice
+    lattices: Sequence[Lattice]
     bands: dict[str, FloatArray]
     mean_tax_gap: float
     bad_market_tax_gap: float
     tax_sd_gap: float
     resumption_gap: float
     off_lattice: float
+
+    @property
+    def lattice(self) -> Lattice:
+        """The finer lattice."""
+        return self.lattices[-1]
 
 
 def _bands(values: FloatArray) -> FloatArray:
@@ -47,10 +54,12 @@ def _gap(ours: FloatArray, exact: FloatArray) -> float:
     return float(np.sqrt(np.mean((ours[:shared] - exact[:shared]) ** 2)))
 
 
-def survey(budget: Budget, lattice: Lattice, last_year: int, paths: int, seed: int) -> Outlook:
+def survey(
+    budget: Budget, lattices: Sequence[Lattice], last_year: int, paths: int, seed: int
+) -> Outlook:
     """Simulate the fund to `last_year`, with the equity premium and without it."""
     fund, plan, years = budget.fund, budget.fund.plan, np.arange(last_year + 1)[:, None]
-    random = np.random.default_rng([seed, 3])
+    random, lattice = np.random.default_rng([seed, 3]), lattices[-1]
     gloom = np.repeat([0.0, 1.0], [paths, paths // 4])
     contingent = lattice.variant is not None
     assets, contribution, tax = np.empty((3, last_year + 1, paths))
@@ -87,7 +96,7 @@ def survey(budget: Budget, lattice: Lattice, last_year: int, paths: int, seed: i
     outside = (seen < fitted[:, :1] - slack) | (seen > fitted[:, 1:] + slack)
     return Outlook(
         budget=budget,
-        lattice=lattice,
+        lattices=lattices,
         bands=bands,
         mean_tax_gap=_gap(lattice.mean_tax, bands["tax_rate"][:, 0]),
         bad_market_tax_gap=_gap(lattice.expected_tax(lattice.prices), bad),

@@ -1,6 +1,7 @@
 """A pension plan and the budget that pays for it, year by year."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -39,3 +40,18 @@ class Plan(Terms):
             object.__setattr__(self, name, series)
         if not ((self.payroll > 0).all() and (self.wages > 0).all()):
             raise ValueError("A plan's payroll and wages must be positive in every year.")
+
+    @cached_property
+    def cost_of_all_benefits(self) -> FloatArray:
+        """The safe price [variant, year] of all later benefits, those not yet earned included.
+
+        The state may never withdraw assets, so any beyond this are stranded. It is infinite where
+        surplus is refunded, or where benefits outgrow the safe rate for ever.
+        """
+        safe, growth = 1 + self.safe_rate, self.growth(self.horizon)
+        if self.refund_above is not None or (growth >= safe and self.benefits[:, -1].any()):
+            return np.full(self.benefits.shape, np.inf)
+        discount = safe ** -np.arange(self.horizon + 1.0)
+        priced = self.benefits * discount
+        beyond = priced[:, -1:] * (growth / (safe - growth) if growth < safe else 0.0)
+        return (beyond + priced[:, ::-1].cumsum(axis=1)[:, ::-1] - priced) / discount

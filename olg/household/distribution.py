@@ -36,7 +36,7 @@ class Lives:
         return Lives(**{name: values[:, :count] for name, values in vars(self).items()})
 
 
-@lru_cache(maxsize=3)
+@lru_cache(maxsize=4)
 def _draws(ages: int, working_years: int, count: int, seed: int) -> tuple[FloatArray, IntArray]:
     """Standard normals [persistent | transitory | return, age, life], and the wage groups."""
     # Wealth depends on slow swings in each shock, so those get the first and evenest dimensions:

@@ -83,7 +83,8 @@ def _welfare(result: Record) -> list[Block]:
         note="Dollars are present values. Worth to them is the flat tax cut, or for retirees the "
         "lump sum, that people would like as much. Market value prices the change in their "
         "pay, pensions and taxes; it only moves money between groups, apart from what lenders "
-        "charge on a bond.",
+        "charge on a bond. Stranded assets are those beyond the cost of every benefit that the "
+        "fund will ever pay: the state may not withdraw them.",
     )
     return [welfare_table(result), by_age, by_entry, everyone]
 
@@ -136,6 +137,8 @@ def _accuracy(result: Record) -> list[Block]:
         verdict if failed else f"All {len(checks)} checks on the solution are within their limits.",
         Table("diagnostics", "Checks", header, rows, ["", ".1e", ".1e", ""], folded=not failed),
     ]
+    if estimated := result.summary.get("estimated_error"):
+        blocks.append(_estimated_errors(result, estimated))
     if errors.empty:
         return [*blocks, "Add --check to solve again on finer grids and measure each error."]
     headline = errors[errors["figure"].str.startswith("welfare_pct.")]
@@ -148,3 +151,14 @@ def _accuracy(result: Record) -> list[Block]:
     note = f"The largest gap for any one age is {by_age['error'].max():.4f} points."
     caption = "Welfare gain on finer grids, %"
     return [*blocks, Table("errors", caption, header, rows, ["", "+.4f", "+.4f", ""], note=note)]
+
+
+def _estimated_errors(result: Record, errors: dict[str, float]) -> Table:
+    rows = [
+        [wording.heading(group), gain, errors[f"welfare_pct.{group}"]]
+        for group, gain in result.summary["welfare_pct"].items()
+    ]
+    largest = max(error for name, error in errors.items() if "_by_" in name)
+    note = f"The largest estimated error for any one cohort is {largest:.4f} points."
+    header, caption = ["", "Gain", "Estimated error"], "Welfare gain and its estimated error, %"
+    return Table("estimated_errors", caption, header, rows, ["", "+.4f", ".4f"], note=note)

@@ -102,6 +102,12 @@ def _everyone_else(result: Record) -> list[str]:
     ]
     if abs(later) > 0.5:
         said.append(f"Generations after them {_verb(later)} {money(abs(later))} at market value.")
+    stranded = summary.get("stranded_in_fund", 0.0)
+    if abs(stranded) > max(0.01 * abs(later), 0.5):
+        said.append(
+            f"{money(abs(stranded))} {'more' if stranded > 0 else 'less'} ends up stranded in the "
+            "fund, beyond the cost of all its benefits: the state may not withdraw it."
+        )
     return said + compensation_test(result)
 
 

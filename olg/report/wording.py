@@ -17,6 +17,7 @@ GENERATIONS = {
     "entrants": "New {} workers, next 45 years",
     "migrants": "Later migrants (market value)",
     "later": "All later generations (market value)",
+    "stranded": "Stranded in the fund (nobody's gain)",
 }
 CAUSES = {
     "benefits": "Pensions",

@@ -5,6 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import TypeVar
 
+import numpy as np
+
+from olg.arrays import FloatArray
 from olg.fiscal.budget import Budget, build_budget
 from olg.fiscal.lattice_fit import build_lattice
 from olg.fiscal.lattice_states import LOOK_AHEAD_YEARS
@@ -27,10 +30,12 @@ HORIZON = LAST_ENTRY_YEAR + AGES + LOOK_AHEAD_YEARS
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """A reform's fiscal future, and each sector's gains."""
+    """A reform's fiscal future, and each sector's gains with their estimated errors."""
 
     outlook: Outlook
     gains: dict[str, Gains]
+    errors: dict[str, Gains]
+    euler_errors: FloatArray
 
 
 class Baseline:
@@ -53,12 +58,13 @@ class Baseline:
         self.economy, self.accuracy, self.everyone, self.seed = economy, accuracy, everyone, seed
         # Without a wage-level grid, steps are so short that threads would only wait on each other.
         self._threads, self._progress = threads and economy.retirement.annuity == "flat", progress
-        self._returns = discretize(household_of(economy, "private"), accuracy.risky).returns
         progress("Baseline: the fund", 0, 4)
         self.outlook = self._survey(build_budget(baseline_regime(economy), HORIZON))
         progress("Baseline: households", 1, 4)
         self.sectors = self._by_sector(
-            lambda name: SectorBaseline(name, self.outlook, accuracy, everyone, seed)
+            lambda name: SectorBaseline(
+                name, self.outlook.budget, self.outlook.lattices, accuracy, everyone, seed
+            )
         )
 
     def budget(self, reform: Reform) -> Budget:
@@ -70,24 +76,34 @@ class Baseline:
         self._progress("Reform: the fund", 2, 4)
         outlook = self._survey(self.budget(reform))
         self._progress("Reform: households", 3, 4)
-        gains = self._by_sector(lambda name: self.sectors[name].compare(outlook))
-        return Comparison(outlook, gains)
+        found = self._by_sector(
+            lambda name: self.sectors[name].compare(outlook.budget, outlook.lattices)
+        )
+        return Comparison(
+            outlook,
+            gains={name: sector.gains for name, sector in found.items()},
+            errors={name: sector.errors for name, sector in found.items()},
+            euler_errors=np.concatenate([sector.euler_errors for sector in found.values()]),
+        )
 
     def _survey(self, budget: Budget) -> Outlook:
         last_entry = LAST_ENTRY_YEAR if self.everyone else 0
         last_wage = last_entry + self.economy.working_years - 1
         pensions_at_risk = budget.fund.plan.cola_threshold is not None
-        lattice = build_lattice(
-            budget.fund,
-            last_entry + AGES - 1 if pensions_at_risk else last_wage,
-            self._returns.values,
-            self._returns.chances[0],
-            self.accuracy.lattice,
-            self.seed,
-        )
+        # Market values follow the fund until a plan closed today has run off.
+        last_year = max(last_wage, AGES if self.everyone else LAST_ENTRY_YEAR)
+        if pensions_at_risk:
+            last_year = last_entry + AGES - 1
+        lattices = []
+        for grids in (self.accuracy.grids, self.accuracy.finer):
+            returns = discretize(household_of(self.economy, "private"), grids.risky).returns
+            odds = returns.values, returns.chances[0]
+            lattices.append(
+                build_lattice(budget.fund, last_entry, last_year, *odds, grids.lattice, self.seed)
+            )
         hard = budget.fund.has_memory or pensions_at_risk
         paths = self.accuracy.paths * (10 if hard else 1)
-        return survey(budget, lattice, max(last_wage, LAST_ENTRY_YEAR), paths, self.seed)
+        return survey(budget, lattices, max(last_wage, LAST_ENTRY_YEAR), paths, self.seed)
 
     def _by_sector(self, work: Callable[[str], Result]) -> dict[str, Result]:
         if not self._threads:

@@ -6,11 +6,14 @@ import pandas as pd
 from olg.studies.baseline import Baseline, Comparison
 
 
-def diagnostics(baseline: Baseline, comparison: Comparison) -> pd.DataFrame:
-    """Each check's value over both sectors, beside the limit that it should keep."""
+def diagnostics(baseline: Baseline, comparison: Comparison, errors: pd.DataFrame) -> pd.DataFrame:
+    """Each check's value over both sectors, beside the limit that it should keep.
+
+    `errors` are the comparison's `gain_errors`.
+    """
     outlooks, sectors = (baseline.outlook, comparison.outlook), baseline.sectors.values()
     euler = np.concatenate([each.sector.euler_errors for each in sectors])
-    on_lattice = np.concatenate([gains.euler_errors for gains in comparison.gains.values()])
+    on_lattice = comparison.euler_errors
     # The exact simulation is itself a sample, with noise in proportion to the tax's spread.
     spread = max(outlook.bands["tax_rate"][:, 1].max() for outlook in outlooks)
     tax_limit = 3e-5 + 0.02 * spread
@@ -19,6 +22,12 @@ def diagnostics(baseline: Baseline, comparison: Comparison) -> pd.DataFrame:
         return float(np.max([getattr(outlook, name) for outlook in outlooks]))
 
     rows = [
+        (
+            "gain_error",
+            errors["share"].max(skipna=False),
+            1.0,
+            "Largest estimated error in a gain, as a share of its tolerance",
+        ),
         ("euler_error_mean", euler.mean(), 1e-3, "Mean Euler error, as a share of consumption"),
         ("euler_error_max", euler.max(), 2e-2, "Largest Euler error between grid points"),
         (

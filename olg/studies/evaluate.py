@@ -1,6 +1,5 @@
 """Prices one reform in one economy."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,7 @@ import pandas as pd
 
 import olg
 from olg.compiled import reporting_compilation
-from olg.fiscal.market_value import market_value
+from olg.fiscal.market_value import MarketValue, market_value
 from olg.fiscal.outlook import PERCENTILES, Outlook
 from olg.inputs.loading import EconomyLike, ReformLike, Settings, load_economy, load_reform
 from olg.inputs.reform import Reform
@@ -20,14 +19,15 @@ from olg.results.evaluation import EVALUATION_FILES, Evaluation
 from olg.results.folder import FORMAT_VERSION, check_destination
 from olg.studies.baseline import Baseline
 from olg.studies.diagnostics import diagnostics
+from olg.studies.numerical_errors import doubtful_gains, figures, gain_errors
 from olg.studies.remarks import remarks
 from olg.studies.welfare_tables import GENERATION_COLUMNS, WelfareTables
-from olg.welfare.accuracy import LEVELS, accuracy_named, finer_than
+from olg.welfare.accuracy import LEFT_ON_FINER_GRIDS, LEVELS, accuracy_named, finer_than
 from olg.welfare.cohorts import LAST_ENTRY_YEAR
 
 _REPORTED_YEARS = (15, 30, 45)
 _ERROR_COLUMNS = ["figure", "value", "finer_value", "error"]
-_UNCHECKED = {"format_version", "seed", "diagnostics"}
+_UNCHECKED = {"diagnostics", "estimated_error"}
 
 
 def evaluate(
@@ -70,8 +70,9 @@ def price(baseline: Baseline, reform: Reform) -> Evaluation:
     """Evaluate a reform against a baseline that is already solved."""
     comparison = baseline.compare(reform)
     outlooks = {"baseline": baseline.outlook, "reform": comparison.outlook}
-    gains, checks = WelfareTables(baseline, comparison), diagnostics(baseline, comparison)
-    notes = remarks(baseline, comparison)
+    gains, errors = WelfareTables(baseline, comparison.gains), gain_errors(baseline, comparison)
+    checks = diagnostics(baseline, comparison, errors)
+    notes = remarks(baseline, comparison) + doubtful_gains(errors)
     if failed := checks["check"][~checks["passed"]].tolist():
         notes.append(f"Diagnostics over their limits: {', '.join(failed)}. Try a finer accuracy.")
     level = next((name for name, known in LEVELS.items() if known == baseline.accuracy), "custom")
@@ -85,31 +86,30 @@ def price(baseline: Baseline, reform: Reform) -> Evaluation:
         "seed": baseline.seed,
         "workers_only": not baseline.everyone,
         **{regime: _fiscal_figures(outlook) for regime, outlook in outlooks.items()},
-        "welfare_pct": gains.headline(),
-        "welfare_pct_by_age": gains.by_cohort("workers"),
+        **gains.in_summary(),
     }
+    estimated = dict(zip(errors["figure"], errors["error"].tolist(), strict=True))
+    estimated |= figures({name: _fiscal_errors(outlook) for name, outlook in outlooks.items()})
     generations, debt_rows = pd.DataFrame(columns=GENERATION_COLUMNS), []
-    parts = {
-        sector: {cause: 100 * gain for cause, gain in found.parts.items()}
-        for sector, found in comparison.gains.items()
-    }
     if baseline.everyone:
-        values = {name: market_value(o.budget, o.lattice) for name, o in outlooks.items()}
+        rough, values = (
+            {name: market_value(o.budget, o.lattices[level]) for name, o in outlooks.items()}
+            for level in (0, 1)
+        )
         generations = gains.generations(values["baseline"], values["reform"])
         years = range(min(len(value.debt) for value in values.values()))
         debt_rows = [(name, year, v.debt[year]) for name, v in values.items() for year in years]
         for name, value in values.items():
-            summary[name]["market_debt"] = float(value.debt[0])
-            summary[name]["market_debt_left"] = float(value.debt[LAST_ENTRY_YEAR])
-        summary |= {
-            "welfare_pct_retirees_by_age": gains.by_cohort("retirees")["public"],
-            "welfare_pct_by_entry_year": gains.by_cohort("entrants"),
-            "decomposition": parts,
-            **_dollar_figures(generations),
-        }
+            summary[name] |= _market_debt(value)
+        summary |= _dollar_figures(generations)
+        estimated |= _dollar_errors(
+            gains, WelfareTables(baseline, comparison.errors), values, rough
+        )
+    summary["estimated_error"] = estimated
     summary["diagnostics"] = dict(zip(checks["check"], checks["value"].tolist(), strict=True))
     summary["diagnostics"]["clean"] = not failed
     summary["notes"] = notes
+    parts = summary.get("decomposition", {})
     causes = [(sector, *part) for sector, found in parts.items() for part in found.items()]
     return Evaluation(
         economy=baseline.economy,
@@ -137,17 +137,55 @@ def _fiscal_figures(outlook: Outlook) -> dict[str, Any]:
     }
 
 
+def _fiscal_errors(outlook: Outlook) -> dict[str, Any]:
+    """The gap between two methods: the exact fund's sampled paths, and the lattice."""
+    tax, lattice = outlook.bands["tax_rate"], outlook.lattice
+    return {
+        name: {str(year): float(abs(tax[year, column] - other[year])) for year in _REPORTED_YEARS}
+        for column, (name, other) in enumerate(
+            [("mean_tax_rate", lattice.mean_tax), ("tax_rate_sd", lattice.tax_sd)]
+        )
+    }
+
+
+def _market_debt(value: MarketValue) -> dict[str, float]:
+    now, left = value.debt[[0, LAST_ENTRY_YEAR]].tolist()
+    return {"market_debt": now, "market_debt_left": left}
+
+
+def _dollar_errors(
+    gains: WelfareTables,
+    errors: WelfareTables,
+    values: dict[str, MarketValue],
+    rough: dict[str, MarketValue],
+) -> dict[str, float]:
+    """The errors of the gains in dollars, plus what the finer lattice leaves in market values."""
+
+    def dollars(tables: WelfareTables, priced: dict[str, MarketValue]) -> dict[str, float]:
+        debts = {name: _market_debt(value) for name, value in priced.items()}
+        return dict(figures(_dollar_figures(tables.generations(*priced.values())) | debts))
+
+    coarse, fine = dollars(gains, rough), dollars(gains, values)
+    own = dollars(errors, dict.fromkeys(values, values["baseline"]))
+    own["compensation.losers_dollars"] = own["compensation.winners_dollars"]
+    return {
+        name: own[name] * ("market_debt" not in name) + LEFT_ON_FINER_GRIDS * abs(x - coarse[name])
+        for name, x in fine.items()
+    }
+
+
 def _dollar_figures(generations: pd.DataFrame) -> dict[str, Any]:
     dollars: dict[str, dict[str, float]] = {}
     for generation, sector, amount in generations[["generation", "sector", "dollars"]].to_numpy():
         dollars.setdefault(generation, {})[sector] = amount
-    later = dollars.pop("later")["both"]
+    later, _ = dollars.pop("later")["both"], dollars.pop("stranded")
     winners, losers = (
         float(generations[f"{side}_dollars"].sum()) for side in ("winners", "losers")
     )
     return {
         "welfare_dollars": dollars,
         "left_to_later_generations": later,
+        "stranded_in_fund": float(generations["market_dollars"].iloc[-1]),
         "compensation": {
             "winners_dollars": winners,
             "losers_dollars": losers,
@@ -172,17 +210,13 @@ def _fiscal_paths(outlooks: dict[str, Outlook]) -> pd.DataFrame:
     )
 
 
-def _figures(tree: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, float]]:
-    for key, value in tree.items():
-        if isinstance(value, dict) and key not in _UNCHECKED:
-            yield from _figures(value, f"{prefix}{key}.")
-        elif isinstance(value, float):
-            yield prefix + key, value
+def _checked(result: Evaluation) -> dict[str, float]:
+    return dict(figures({k: x for k, x in result.summary.items() if k not in _UNCHECKED}))
 
 
 def _with_errors(result: Evaluation, finer: Evaluation) -> Evaluation:
-    better = dict(_figures(finer.summary))
-    rows = [(name, x, better[name], abs(x - better[name])) for name, x in _figures(result.summary)]
+    better = _checked(finer)
+    rows = [(name, x, better[name], abs(x - better[name])) for name, x in _checked(result).items()]
     summary = {**result.summary, "numerical_error": {row[0]: row[3] for row in rows}}
     errors = pd.DataFrame(rows, columns=_ERROR_COLUMNS)
     return replace(result, summary=summary, numerical_error=errors)

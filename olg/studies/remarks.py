@@ -7,6 +7,7 @@ import numpy as np
 from olg.arrays import FloatArray
 from olg.errors import InputError
 from olg.fiscal.budget import Budget, build_budget
+from olg.fiscal.set_aside import SetAsideFund
 from olg.fiscal.stock_risk import HIGHEST_PRICE, StockRisk, sample_years
 from olg.inputs import reform as levers
 from olg.inputs.economy import LAST_AGE
@@ -47,6 +48,11 @@ def _on_market_values(budget: Budget) -> Iterator[str]:
         yield (
             "Stocks pay a premium with almost no risk, so market values are not defined. Do not "
             "rely on the debt at market value, or on what is left to later generations."
+        )
+    if isinstance(budget.fund, SetAsideFund):
+        yield (
+            "What the state sets aside above the fund's cap is counted as left to later "
+            "generations, although the model never pays it out."
         )
     if plan.growth(plan.horizon) >= 1 + plan.safe_rate:
         yield (

@@ -10,22 +10,22 @@ from olg.demography import YOUNGEST_TODAY
 from olg.fiscal.market_value import MarketValue
 from olg.household.distribution import WAGE_GROUPS
 from olg.inputs.economy import FIRST_AGE
-from olg.studies.baseline import Baseline, Comparison
+from olg.studies.baseline import Baseline
 from olg.welfare.cohorts import LAST_ENTRY_YEAR, Cohorts
+from olg.welfare.comparison import Gains
 from olg.welfare.incomes import SECTORS
 
 
 class WelfareTables:
     """Gains by cohort, wage level and generation. Dollars are present values in year 0."""
 
-    def __init__(self, baseline: Baseline, comparison: Comparison) -> None:
-        self._baseline, self._gains = baseline, comparison.gains
-        counted = vars(Cohorts.counting(baseline.economy.working_years, baseline.everyone))
+    def __init__(self, baseline: Baseline, gains: dict[str, Gains]) -> None:
+        self._baseline, self._gains = baseline, gains
+        counted = Cohorts.counting(baseline.economy.working_years, baseline.everyone)
         self._groups: list[tuple[str, str, IntArray]] = [
             (generation, sector, cohorts)
-            for generation, cohorts in counted.items()
+            for generation, cohorts in counted.generations().items()
             for sector in SECTORS
-            if len(cohorts)
         ]
 
     def _people(self, sector: str, cohorts: IntArray) -> FloatArray:
@@ -63,6 +63,33 @@ class WelfareTables:
             }
             for name, sector, cohorts in self._groups
             if name == generation
+        }
+
+    def in_summary(self) -> dict[str, Any]:
+        """The gains that a summary holds, under its keys."""
+        found = {"welfare_pct": self.headline(), "welfare_pct_by_age": self.by_cohort("workers")}
+        if not self._baseline.everyone:
+            return found
+        return found | {
+            "welfare_pct_retirees_by_age": self.by_cohort("retirees")["public"],
+            "welfare_pct_by_entry_year": self.by_cohort("entrants"),
+            "decomposition": {
+                sector: {cause: 100 * gain for cause, gain in gains.parts.items()}
+                for sector, gains in self._gains.items()
+            },
+        }
+
+    def every_gain(self) -> dict[str, Any]:
+        """Those, and the gains that only the tables hold."""
+        levels = self.wage_levels()
+        names = (f"{row.generation}.{row.sector}.{row.wage_fifth}" for row in levels.itertuples())
+        return self.in_summary() | {
+            "welfare_pct_of_entrants": {
+                sector: self._average_pct(sector, cohorts)
+                for generation, sector, cohorts in self._groups
+                if generation == "entrants"
+            },
+            "wage_levels": dict(zip(names, levels["gain_pct"].tolist(), strict=True)),
         }
 
     def cohorts(self) -> pd.DataFrame:
@@ -110,8 +137,10 @@ class WelfareTables:
         migrants = (after.migrants - before.migrants)[counted].sum()
         # The state's budget balances in present value, so the others' gain is later people's loss.
         later = 0.0 - sum(row[-1] for row in rows) - migrants - (after.bond_cost - before.bond_cost)
-        for name, value in (("migrants", migrants), ("later", later)):
+        stranded = after.stranded - before.stranded
+        for name, value in (("migrants", migrants), ("later", later - stranded)):
             rows.append((name, "both", np.nan, np.nan, value, max(value, 0), min(value, 0), value))
+        rows.append(("stranded", "both", np.nan, np.nan, 0.0, 0.0, 0.0, stranded))  # nobody's gain
         return pd.DataFrame(rows, columns=GENERATION_COLUMNS)
 
 

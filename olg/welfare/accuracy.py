@@ -1,74 +1,88 @@
-"""How finely everything is solved."""
+"""How finely everything is solved, and how large an error is allowed."""
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from olg.arrays import FloatArray
 from olg.errors import InputError, suggest
 from olg.fiscal.lattice_states import LatticeSize
 from olg.household.problem import Resolution
 
+# In points. Public gains by cohort are large, and hinge on rare lives with low wages.
+AVERAGE_FLOOR = 0.003
+COHORT_FLOOR = {"public": 0.015, "private": 0.003}
+_RELATIVE_TOLERANCE = 0.02
+LEFT_ON_FINER_GRIDS = 0.3  # the error that remains, as a share of the change that they make
+
 
 @dataclass(frozen=True)
-class Accuracy:
+class Grids:
     """`calm` is for lives under a constant tax, and `risky` for lives on the fiscal lattice.
 
     `marginal` is for the first-order effects of taxes, which only guide interpolation.
-    Workers' ages and entry years are solved on the lattice at `cohorts` and `entrants` points.
     """
 
     calm: Resolution
     risky: Resolution
     marginal: Resolution
     lattice: LatticeSize
-    cohorts: int
-    entrants: int
     lives: int
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """Every gain is found on `grids`, then corrected by solving some cohorts on `finer` ones.
+
+    At least `cohorts` of each generation are solved on the first. `tolerance` is a multiple of the
+    standard one, and `paths` are those of the fund's exact simulation.
+    """
+
+    grids: Grids
+    finer: Grids
+    cohorts: int
+    tolerance: float
     paths: int
 
+    def allowed(self, gain_pct: FloatArray, floor: FloatArray | float) -> FloatArray:
+        """The largest error in these gains, in points, that needs no warning."""
+        return self.tolerance * (floor + _RELATIVE_TOLERANCE * np.abs(gain_pct))
 
-LEVELS = {
-    "draft": Accuracy(
-        Resolution(18, 24, 0.3, 5, 3, 3, 1e-5),
-        Resolution(10, 14, 0.9, 3, 3, 3, 1e-5),
-        Resolution(10, 12, 0.9, 3, 3, 3, 1e-5),
-        LatticeSize(128, 1500, 5, (2, 2), 10),
-        cohorts=4,
-        entrants=3,
-        lives=256,
-        paths=500,
-    ),
-    "standard": Accuracy(
-        Resolution(26, 32, 0.16, 5, 5, 5, 1e-6),
-        Resolution(14, 18, 0.5, 3, 4, 3, 1e-5),
-        Resolution(12, 14, 0.7, 3, 3, 3, 1e-5),
-        LatticeSize(224, 5000, 7, (3, 2), 5),
-        cohorts=5,
-        entrants=10,
-        lives=1024,
-        paths=2000,
-    ),
-    "fine": Accuracy(
-        Resolution(48, 64, 0.1, 13, 7, 7, 1e-7),
-        Resolution(18, 24, 0.35, 6, 4, 5, 1e-7),
-        Resolution(14, 18, 0.5, 3, 3, 3, 1e-6),
-        LatticeSize(600, 16000, 13, (3, 3), 3),
-        cohorts=10,
-        entrants=16,
-        lives=4096,
-        paths=10000,
-    ),
-}
 
-# What a result at fine accuracy is checked against.
-_FINEST = Accuracy(
+_DRAFT = Grids(
+    Resolution(18, 24, 0.3, 5, 3, 3, 1e-5),
+    Resolution(10, 14, 0.9, 3, 3, 3, 1e-5),
+    Resolution(10, 12, 0.9, 3, 3, 3, 1e-5),
+    LatticeSize(128, 1500, 5, (5, 2, 2), 10),
+    lives=256,
+)
+_STANDARD = Grids(
+    Resolution(26, 32, 0.16, 5, 5, 5, 1e-6),
+    Resolution(14, 18, 0.5, 3, 4, 3, 1e-5),
+    Resolution(12, 14, 0.7, 3, 3, 3, 1e-5),
+    LatticeSize(224, 4000, 7, (7, 3, 2), 5),
+    lives=1024,
+)
+_FINE = Grids(
+    Resolution(48, 64, 0.1, 13, 7, 7, 1e-7),
+    Resolution(18, 24, 0.35, 6, 4, 5, 1e-7),
+    Resolution(14, 18, 0.5, 3, 3, 3, 1e-6),
+    LatticeSize(600, 9000, 13, (10, 3, 3), 3),
+    lives=4096,
+)
+_FINEST = Grids(
     Resolution(72, 96, 0.07, 21, 9, 9, 1e-8),
     Resolution(26, 36, 0.25, 9, 5, 5, 1e-8),
     Resolution(18, 24, 0.4, 5, 4, 3, 1e-6),
-    LatticeSize(1500, 40000, 22, (4, 3), 2),
-    cohorts=16,
-    entrants=23,
+    LatticeSize(1500, 24000, 22, (15, 4, 3), 2),
     lives=16384,
-    paths=30000,
 )
+
+LEVELS = {
+    "draft": Accuracy(_DRAFT, _STANDARD, cohorts=4, tolerance=4.0, paths=500),
+    "standard": Accuracy(_STANDARD, _FINE, cohorts=6, tolerance=1.0, paths=2000),
+    "fine": Accuracy(_FINE, _FINEST, cohorts=9, tolerance=0.5, paths=10000),
+}
 
 
 def accuracy_named(name: str) -> Accuracy:
@@ -80,4 +94,5 @@ def accuracy_named(name: str) -> Accuracy:
 
 def finer_than(name: str) -> Accuracy:
     """The level that checks a named one."""
-    return {"draft": LEVELS["standard"], "standard": LEVELS["fine"]}.get(name, _FINEST)
+    finest = Accuracy(_FINEST, _FINEST, cohorts=16, tolerance=0.25, paths=30000)
+    return {"draft": LEVELS["standard"], "standard": LEVELS["fine"]}.get(name, finest)

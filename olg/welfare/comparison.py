@@ -1,26 +1,34 @@
-"""A sector's gains from a reform, and what explains them."""
+"""A sector's gains from a reform, how sure they are, and what explains them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from olg.arrays import FloatArray
+from olg.arrays import FloatArray, IntArray
 from olg.demography import YOUNGEST_TODAY
+from olg.fiscal.budget import Budget
 from olg.fiscal.lattice import Lattice
-from olg.fiscal.outlook import Outlook
-from olg.welfare.accuracy import Accuracy
-from olg.welfare.cohorts import Cohorts
+from olg.household.distribution import WAGE_GROUPS
+from olg.welfare.accuracy import AVERAGE_FLOOR, COHORT_FLOOR, LEFT_ON_FINER_GRIDS, Accuracy
+from olg.welfare.cohorts import Cohorts, solved_first
 from olg.welfare.incomes import Incomes, household_of, sector_incomes
-from olg.welfare.sector import Sector, Welfare
+from olg.welfare.lifetimes import Kinds, Lifetimes
+from olg.welfare.refinement import Estimate, refine
+from olg.welfare.sector import Sector
+
+Pair = Sequence[Lifetimes]  # on the accuracy's grids, and on its finer ones
+
+_AIM = 0.3  # of the tolerance, for each interpolation
 
 
 @dataclass(frozen=True, eq=False)
 class Gains:
-    """Gains as fractions, by cohort and by [cohort, wage group].
+    """Gains as fractions, by cohort and by [cohort, wage group]; NaN where not counted.
 
     `dollars` [cohort, wage group] is what they are worth per person, in year 0 or on entry: as a
     flat tax cut for those who will work, and as a lump sum for retirees. `parts` splits the
-    workers' average gain by cause. `euler_errors` are those on the reform's lattice.
+    workers' average gain by cause.
     """
 
     cohort: FloatArray
@@ -28,6 +36,14 @@ class Gains:
     dollars: FloatArray
     workers: float
     parts: dict[str, float]
+
+
+@dataclass(frozen=True, eq=False)
+class SectorComparison:
+    """`errors` estimates the numerical error of each figure in `gains`."""
+
+    gains: Gains
+    errors: Gains
     euler_errors: FloatArray
 
 
@@ -35,85 +51,164 @@ class SectorBaseline:
     """A sector solved under the baseline, ready to be compared with any reform."""
 
     def __init__(
-        self, name: str, outlook: Outlook, accuracy: Accuracy, everyone: bool, seed: int
+        self,
+        name: str,
+        budget: Budget,
+        lattices: Sequence[Lattice],
+        accuracy: Accuracy,
+        everyone: bool,
+        seed: int,
     ) -> None:
-        self._name, self._everyone, self._lattice = name, everyone, outlook.lattice
-        self._economy = economy = outlook.budget.regime.economy
-        ((_, self._incomes),) = sector_incomes(economy, outlook.budget.schedules.terms, name)
-        tax = float(outlook.lattice.tax[0][0])
-        household = household_of(economy, name)
-        self.sector = Sector(household, self._incomes, tax, accuracy, everyone, seed)
+        self._name, self._everyone, self._accuracy = name, everyone, accuracy
+        self._economy = economy = budget.regime.economy
+        self._people, self._lattices = getattr(budget.schedules.people, name), lattices
+        ((_, self._incomes),) = sector_incomes(economy, budget.schedules.terms, name)
+        household, tax = household_of(economy, name), float(lattices[0].tax[0][0])
+        finer = Sector(household, self._incomes, tax, accuracy.finer, everyone, seed)
+        self.sector = finer.coarsened(accuracy.grids)
+        self._sectors = [self.sector, finer]
         self._cohorts = Cohorts.counting(economy.working_years, everyone)
-        self._workers = Cohorts.counting(economy.working_years, False)
-        self._before = self.sector.welfare(self._incomes, self._lattice, self._cohorts)
-        self._worth = self.sector.worth_of_gains()
-        if everyone:
-            self._sure_tax = self._lattice.with_sure_tax(self._lattice.mean_tax)
-            self._sure = self.sector.welfare(self._incomes, self._sure_tax, self._workers)
-        self.sector.keep_for_later()
+        self._before = self._lives(self._incomes, lattices)
+        self._sure_tax = [lattice.with_sure_tax(lattice.mean_tax) for lattice in lattices]
+        self._sure = self._lives(self._incomes, self._sure_tax)
+        self._level = np.full((2, len(self._people), WAGE_GROUPS), np.nan)
+        for generation, cohorts in self._cohorts.generations().items():
+            self._level[:, cohorts] = self._before[0].under_constant_tax(cohorts)
+            for lives, count in zip(self._before, (accuracy.cohorts, 3), strict=True):
+                for position in solved_first(generation, len(cohorts), count):
+                    lives.welfare(cohorts[position])
+        self._worth = self.sector.worth_of_gains
+        for sector in self._sectors:
+            sector.keep_for_later()
 
-    def compare(self, outlook: Outlook) -> Gains:
+    def _lives(
+        self,
+        incomes: Incomes | Kinds,
+        lattices: Sequence[Lattice],
+        sectors: Sequence[Sector] | None = None,
+    ) -> Pair:
+        kinds = incomes if isinstance(incomes, list) else [(np.ones(len(self._people)), incomes)]
+        pairs = zip(sectors or self._sectors, lattices, strict=True)
+        return [Lifetimes(sector, kinds, lattice) for sector, lattice in pairs]
+
+    def compare(self, budget: Budget, lattices: Sequence[Lattice]) -> SectorComparison:
         """Solve the sector under a reform."""
-        kinds = sector_incomes(self._economy, outlook.budget.schedules.terms, self._name)
-        risk = outlook.budget.regime.economy.wages.variances(self._name)
-        same_risk = risk == self._economy.wages.variances(self._name)
-        sector = self.sector if same_risk else self.sector.facing(*risk)
-        solved = [
-            (share[:, None], sector.welfare(incomes, outlook.lattice, self._cohorts))
-            for share, incomes in kinds
-        ]
-        before, after = self._before, solved[0][1]
-        rise = np.sum([share * (kind.equivalent - before.equivalent) for share, kind in solved], 0)
-        slope = np.sum([share * (kind.slope + before.slope) / 2 for share, kind in solved], 0)
-        # Today's workers are all of the first kind.
-        parts = self._explain(sector, kinds[0][1], outlook.lattice, after) if self._everyone else {}
-        euler_errors = sector.lattice_euler_errors(kinds[0][1], outlook.lattice)
-        self.sector.forget_reform()
-        worth, first_worker = rise / slope, self._workers.workers[-1]
-        ages = np.maximum(YOUNGEST_TODAY - np.arange(first_worker, len(rise)), 0)
-        worth[first_worker:] = (rise / before.equivalent)[first_worker:] * self._worth[ages]
-        return Gains(
-            cohort=rise.sum(axis=1) / before.equivalent.sum(axis=1),
-            wage_group=rise / before.equivalent,
-            dollars=self._economy.mean_wage * worth,
-            workers=self._workers_gain(after, before),
-            parts=parts,
-            euler_errors=euler_errors,
-        )
+        kinds = sector_incomes(self._economy, budget.schedules.terms, self._name)
+        risk, sectors = budget.regime.economy.wages.variances(self._name), self._sectors
+        if risk != self._economy.wages.variances(self._name):
+            sectors = [sector.facing(*risk) for sector in sectors]
+        after = self._lives(kinds, lattices, sectors)
+        try:
+            found = {
+                generation: self._log_gains(after, self._before, generation)
+                for generation in self._cohorts.generations()
+            }
+            # Today's workers are all of the first kind.
+            parts = (
+                self._explain(sectors, kinds[0][1], lattices, found["workers"])
+                if self._everyone
+                else {}
+            )
+            return self._in_full(found, parts, after[0])
+        finally:
+            for sector in self._sectors:
+                sector.forget_reform()
 
-    def _workers_gain(self, after: Welfare, before: Welfare) -> float:
-        workers = self._workers.workers
-        gains = after.equivalent[workers].sum(axis=1) / before.equivalent[workers].sum(axis=1) - 1
-        people = np.array(self._economy.demography.population)[YOUNGEST_TODAY - workers]
-        return float(np.average(gains, weights=people))
+    def _log_gains(self, after: Pair, before: Pair, generation: str) -> Estimate:
+        """From a first-order guess, to solves on the grids, to solves on the finer grids."""
+        cohorts, accuracy = getattr(self._cohorts, generation), self._accuracy
+
+        def excess(estimate: Estimate) -> FloatArray:
+            gain, error = (100 * self._over_wages(x, cohorts) for x in vars(estimate).values())
+            own = error / accuracy.allowed(gain, COHORT_FLOOR[self._name])
+            mean, mean_error = (self._over_people(x, cohorts) for x in (gain, error))
+            together = mean_error / accuracy.allowed(np.array(mean), AVERAGE_FLOOR)
+            return np.maximum(own, together * (error == error.max())) / _AIM
+
+        def corrected(guess: FloatArray, shape: FloatArray, level: int, count: int) -> Estimate:
+            def solve(position: int) -> FloatArray:
+                cohort = cohorts[position]
+                return np.log(after[level].welfare(cohort) / before[level].welfare(cohort))
+
+            first = solved_first(generation, len(cohorts), count)
+            return refine(guess, shape, solve, first, excess)
+
+        taxes = after[0].first_order_effect(cohorts) - before[0].first_order_effect(cohorts)
+        new, old = (lives[0].under_constant_tax(cohorts)[0] for lives in (after, before))
+        found = corrected(np.log(new / old) + taxes, taxes, 0, accuracy.cohorts)
+        finer = corrected(found.value, found.value, 1, 3)
+        left = LEFT_ON_FINER_GRIDS * np.abs(finer.value - found.value)
+        return Estimate(finer.value, np.sqrt(found.error**2 + finer.error**2 + left**2))
+
+    def _over_wages(self, by_group: FloatArray, cohorts: IntArray) -> FloatArray:
+        level = self._level[0, cohorts]
+        return (by_group * level).sum(axis=1) / level.sum(axis=1)
+
+    def _over_people(self, by_cohort: FloatArray, cohorts: IntArray) -> float:
+        people = self._people[cohorts, np.maximum(YOUNGEST_TODAY - cohorts, 0)]
+        return float(by_cohort @ people / people.sum())
+
+    def _workers_mean(self, by_group: FloatArray) -> float:
+        workers = self._cohorts.workers
+        return self._over_people(self._over_wages(by_group, workers), workers)
+
+    def _in_full(
+        self, found: dict[str, Estimate], parts: dict[str, tuple[float, float]], after: Lifetimes
+    ) -> SectorComparison:
+        gain, error, worth = np.full((3, *self._level.shape[1:]), np.nan)
+        for generation, cohorts in self._cohorts.generations().items():
+            gain[cohorts] = np.expm1(found[generation].value)
+            error[cohorts] = (1 + gain[cohorts]) * found[generation].error
+            if generation == "retirees":
+                level, slope = self._level[:, cohorts]
+                worth[cohorts] = 2 * level / (slope + after.under_constant_tax(cohorts)[1])
+            else:
+                worth[cohorts] = self._worth[np.maximum(YOUNGEST_TODAY - cohorts, 0)]
+        gains, errors = (
+            Gains(
+                cohort=self._over_wages(by_group, np.arange(len(by_group))),
+                wage_group=by_group,
+                dollars=self._economy.mean_wage * worth * by_group,
+                workers=self._workers_mean(by_group[self._cohorts.workers]),
+                parts={cause: pair[side] for cause, pair in parts.items()},
+            )
+            for side, by_group in enumerate((gain, error))
+        )
+        return SectorComparison(gains, errors, after.euler_errors())
 
     def _explain(
-        self, reformed: Sector, incomes: Incomes, lattice: Lattice, after: Welfare
-    ) -> dict[str, float]:
-        """Change one thing at a time, from the baseline with its mean tax made sure."""
-        old, sure = self._incomes, self._sure
+        self, sectors: Sequence[Sector], new: Incomes, lattices: Sequence[Lattice], total: Estimate
+    ) -> dict[str, tuple[float, float]]:
+        """Each cause's gain and its error. One thing changes at a time, under a sure mean tax."""
+        old, workers = self._incomes, self._cohorts.workers
+        nothing = Estimate(*np.zeros((2, *total.value.shape)))
 
-        def solve(changed: Incomes, taxes: Lattice, sector: Sector = self.sector) -> Welfare:
-            return sector.welfare(changed, taxes, self._workers)
+        def under(
+            incomes: Incomes, taxes: Sequence[Lattice], people: Sequence[Sector] | None = None
+        ) -> Estimate:
+            return self._log_gains(self._lives(incomes, taxes, people), self._sure, "workers")
 
-        new_pensions = incomes.with_pay_of(old)
-        new_pay = old.with_pay_of(incomes)
-        new_mean = lattice.with_sure_tax(lattice.mean_tax)
-        new_level = solve(old, self._lattice.with_sure_tax(lattice.mean_tax))
-        pensions_move = not new_pensions.same_for(old, self._workers.workers)
-        pay_moves = reformed is not self.sector or not new_pay.same_for(old, self._workers.workers)
-        old_level = lattice.with_sure_tax(self._lattice.mean_tax)
-        without_risk = (
-            solve(incomes, new_mean, reformed) if pensions_move or pay_moves else new_level
-        )
-        parts = {
-            "benefits": solve(new_pensions, old_level) if pensions_move else sure,
-            "pay": solve(new_pay, self._sure_tax, reformed) if pay_moves else sure,
-            "tax_level": new_level,
+        def made_sure(risks: Sequence[Lattice], means: Sequence[Lattice]) -> list[Lattice]:
+            return [a.with_sure_tax(b.mean_tax) for a, b in zip(risks, means, strict=True)]
+
+        new_pensions, new_pay = new.with_pay_of(old), old.with_pay_of(new)
+        pensions_move = not new_pensions.same_for(old, workers)
+        pay_moves = sectors is not self._sectors or not new_pay.same_for(old, workers)
+        causes = {
+            "benefits": under(new_pensions, made_sure(lattices, self._lattices))
+            if pensions_move
+            else nothing,
+            "pay": under(new_pay, self._sure_tax, sectors) if pay_moves else nothing,
+            "tax_level": under(old, made_sure(self._lattices, lattices)),
         }
-        gains = {name: self._workers_gain(welfare, sure) for name, welfare in parts.items()}
-        gains["tax_risk"] = self._workers_gain(after, without_risk) - self._workers_gain(
-            self._before, sure
+        without_risk = causes["tax_level"]
+        if pensions_move or pay_moves:
+            without_risk = under(new, made_sure(lattices, lattices), sectors)
+        causes["tax_risk"] = Estimate(
+            total.value - without_risk.value, np.hypot(total.error, without_risk.error)
         )
-        gains["interaction"] = self._workers_gain(after, self._before) - sum(gains.values())
-        return gains
+        gains = {cause: self._workers_mean(np.expm1(x.value)) for cause, x in causes.items()}
+        errors = {cause: self._workers_mean(x.error) for cause, x in causes.items()}
+        gains["interaction"] = self._workers_mean(np.expm1(total.value)) - sum(gains.values())
+        errors["interaction"] = max(errors.values())
+        return {cause: (gains[cause], errors[cause]) for cause in gains}

@@ -181,3 +181,56 @@ def test_retirees_whose_cola_waits_for_the_fund(economy, reform):
     frozen = baseline.compare(reform(("freeze_cola", {"applies_to": "all_retirees"})))
     assert 100 * frozen.gains["public"].cohort[79 - first_age] + 1 < solved < -1
     assert solved == pytest.approx(simulated, rel=0.02)
+
+
+@pytest.mark.parametrize("rule", [{"policy": "two_gap"}, {"policy": "smoothing", "commitment": 1}])
+def test_workers_under_a_rule_with_memory(economy, reform, rule):
+    """Lives on exact paths of the fund. They follow the plan that is best under a constant tax,
+    after setting aside the extra taxes that they foresee, which loses only to second order."""
+    plain = economy(
+        wages__persistent_variance=0,
+        wages__transitory_variance=0,
+        plan__funded_ratio=0.5,
+        funding__commitment=0.7,
+    )
+    baseline, first_age, paths = Baseline(plain, LEVELS["standard"], everyone=False), 30, 6000
+    adopt = reform(("set_funding_policy", rule))
+    unit, now = plain.mean_wage, weights_now(plain)
+    wage, tax = np.array(plain.wages.profile) / unit, baseline.outlook.lattice.tax[0][0]
+    pension = 16000 / unit
+    retired = pension * np.interp(WEALTH / pension, WEALTH, sure_retirement(plain)[45][0])
+    rules, ahead = {}, retired
+    for age in range(44, first_age - 1, -1):
+        felt = sum(
+            odds * np.interp(carried(score), WEALTH, ahead) ** POWER
+            for score, odds in zip(SCORES, ODDS, strict=True)
+        )
+        cash = WEALTH[None] + (1 - tax) * wage[age]
+        ahead, *rules[age] = (x[0] for x in best_choice(felt ** (1 / POWER), now[age], cash))
+    start = np.sort(baseline.sectors["private"].sector.lives.wealth[first_age])[64::128, None]
+
+    def welfare(fund):
+        random, position = np.random.default_rng(0), fund.start(paths)
+        wealth, felt, left = np.tile(start, paths), 0.0, 1.0
+        for age in range(first_age, 45):
+            decision = foreseen = fund.decide(position)
+            wealth = wealth - (decision.tax_rate - tax) * wage[age]
+            set_aside = np.zeros(paths)
+            for later in range(age + 1, 45):
+                foreseen = fund.decide(fund.advance(foreseen, SAFE))
+                set_aside += (foreseen.tax_rate - tax) * wage[later] / SAFE ** (later - age)
+            spent, share = (np.interp(wealth - set_aside, WEALTH, x) for x in rules[age])
+            felt, left = felt + left * now[age] * spent**POWER, left * (1 - now[age])
+            stocks = stock_return(random.standard_normal(paths))
+            saved = wealth + (1 - tax) * wage[age] - spent
+            wealth = saved * SAFE + (saved - set_aside) * share * (stocks - SAFE)
+            position = fund.advance(decision, fund.portfolio_return(stocks))
+        felt = felt + left * np.interp(wealth, WEALTH, retired) ** POWER
+        return np.mean(felt.mean(axis=1) ** (1 / POWER))
+
+    reformed = baseline.budget(adopt).fund
+    assert reformed.has_memory
+    simulated = 100 * (welfare(reformed) / welfare(baseline.outlook.budget.fund) - 1)
+    solved = 100 * baseline.compare(adopt).gains["private"].cohort[79 - first_age]
+    assert abs(simulated) > 0.02
+    assert solved == pytest.approx(simulated, abs=0.003 + 0.02 * abs(simulated))

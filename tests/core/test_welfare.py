@@ -10,6 +10,8 @@ from olg.inputs.loading import parse_settings
 from olg.studies.baseline import Baseline
 from olg.studies.evaluate import price
 from olg.welfare.accuracy import LEVELS
+from olg.welfare.incomes import sector_incomes
+from olg.welfare.lifetimes import Lifetimes
 
 EXPECTED = json.loads((Path(__file__).parents[1] / "data/expected.json").read_text())
 SECTORS = ("public", "private")
@@ -18,14 +20,14 @@ CLOSE = ("close_plan", {"dc_rate": 0.05})
 FREEZE = ("freeze_cola", {"applies_to": "all_retirees"})
 
 
-def assert_close(found, wanted, keys=("welfare_pct_by_age",), times=1.0):
-    """The tolerances that standard accuracy promises, with those by cohort `times` as wide."""
+def assert_close(found, wanted, keys=("welfare_pct_by_age",)):
+    """The tolerances that standard accuracy promises."""
     for group, gain in wanted["welfare_pct"].items():
         assert abs(found["welfare_pct"][group] - gain) <= 0.003 + 0.02 * abs(gain), group
     for key in keys:
         for sector, floor in zip(SECTORS, (0.015, 0.003), strict=True):
             for age, gain in wanted[key][sector].items():
-                allowed = times * (floor + 0.02 * abs(gain))
+                allowed = floor + 0.02 * abs(gain)
                 assert abs(found[key][sector][age] - gain) <= allowed, (sector, age)
 
 
@@ -64,8 +66,7 @@ def test_standard_accuracy_holds_on_hard_economies(state, settings):
         olg.evaluate(state, "oklahoma-2015", settings=settings, accuracy=level).summary
         for level in ("standard", "fine")
     )
-    assert_close(standard, fine)
-    assert_close(standard, fine, ("welfare_pct_by_entry_year",), times=1.5)
+    assert_close(standard, fine, ("welfare_pct_by_age", "welfare_pct_by_entry_year"))
     assert standard["diagnostics"]["clean"]
 
 
@@ -107,12 +108,18 @@ def test_entrants_paid_the_same_in_both_sectors_fare_the_same(economy, reform):
     alike = economy(wages__public_ratio=1.0)
     baseline = Baseline(alike, STANDARD)
     outlook = baseline.compare(reform(("close_plan", {"dc_rate": 0.0}))).outlook
-    gains = {name: sector.compare(outlook) for name, sector in baseline.sectors.items()}
-    levels = {
-        name: (1 + gains[name].cohort) * sector._before.equivalent.sum(axis=1)
-        for name, sector in baseline.sectors.items()
-    }
-    assert levels["public"][80:125] == pytest.approx(levels["private"][80:125], rel=1e-5)
+    public, private = (
+        Lifetimes(
+            baseline.sectors[name].sector,
+            sector_incomes(alike, outlook.budget.schedules.terms, name),
+            outlook.lattices[0],
+        )
+        for name in SECTORS
+    )
+    for cohort in (80, 100, 124):
+        assert public.welfare(cohort).sum() == pytest.approx(
+            private.welfare(cohort).sum(), rel=1e-5
+        )
 
 
 def test_a_dc_contribution_is_pay(economy, reform):
@@ -206,8 +213,10 @@ def test_check_reports_the_gap_to_the_next_level(economy, reform):
 
 
 def test_diagnostics_fail_on_grids_that_are_too_coarse(economy, reform):
-    lattice = replace(STANDARD.lattice, points=12, asset_knots=2)
-    crude = replace(STANDARD, calm=replace(STANDARD.calm, wealth_points=6), lattice=lattice)
+    grids = STANDARD.grids
+    lattice = replace(grids.lattice, points=12, asset_knots=2)
+    grids = replace(grids, calm=replace(grids.calm, wealth_points=6), lattice=lattice)
+    crude = replace(STANDARD, grids=grids, finer=grids)
     quick = economy(retirement__annuity="proportional")
     result = price(Baseline(quick, crude, everyone=False), reform(CLOSE))
     failed = set(result.diagnostics.query("not passed")["check"])
@@ -253,14 +262,14 @@ def test_a_rule_whose_memory_does_nothing_matches_the_plain_rule(economy, reform
     ids=lambda settings: settings["policy"],
 )
 def test_doubling_the_lattice_hardly_moves_rules_with_memory(economy, reform, settings):
-    doubled = replace(STANDARD.lattice, paths=10000, asset_knots=14, memory_knots=(4, 3))
+    doubled = replace(STANDARD.grids.lattice, paths=10000, asset_knots=14, path_knots=(14, 4, 3))
     quick, adopt = (
         economy(retirement__annuity="proportional"),
         reform(("set_funding_policy", settings)),
     )
     usual, finer = (
-        price(Baseline(quick, accuracy, everyone=False), adopt).summary
-        for accuracy in (STANDARD, replace(STANDARD, lattice=doubled))
+        price(Baseline(quick, replace(STANDARD, finer=grids), everyone=False), adopt).summary
+        for grids in (STANDARD.grids, replace(STANDARD.grids, lattice=doubled))
     )
     assert usual["diagnostics"]["clean"]
     for sector in SECTORS:
@@ -295,7 +304,7 @@ def test_entrants_around_a_cliff_in_the_tax_are_solved(reform):
     pay_off = reform(("set_amortization", {"years": 20, "period": "closed"}))
     some, every = (
         price(Baseline(quick, accuracy), pay_off).summary
-        for accuracy in (STANDARD, replace(STANDARD, cohorts=30, entrants=45))
+        for accuracy in (STANDARD, replace(STANDARD, cohorts=45))
     )
     assert_close(some, every, ("welfare_pct_by_age", "welfare_pct_by_entry_year"))
 

@@ -56,5 +56,5 @@ def test_the_command_lists_describes_and_copies(run_olg, tmp_path):
     assert re.search(r"close_plan.share +0.3", run_olg("reforms", "oklahoma-enacted")[1])
     assert "Did you mean 'hybrid'" in run_olg("reforms", "hybird")[2]
     (tmp_path / "hybrid.toml").write_text("# edited")
-    assert run_olg("reforms", "hybrid", "--out", tmp_path)[0] == 2
-    assert (tmp_path / "hybrid.toml").read_text() == "# edited"
+    assert run_olg("reforms", "hybrid", "--out", tmp_path)[0] == 0
+    assert (tmp_path / "olg-kept/hybrid-1.toml").read_text() == "# edited"

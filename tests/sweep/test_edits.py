@@ -125,4 +125,5 @@ def test_reading_a_sweep_never_runs_its_rule(run_olg, tmp_path):
         result.plot()
         for format in ("html", "xlsx", "latex", "pdf"):
             assert run_olg("report", folder, "--format", format)[0] == 0
+    assert run_olg("show", run / "economy.toml")[0] == 0
     assert not mark.exists()

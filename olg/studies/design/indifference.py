@@ -41,8 +41,8 @@ from olg.studies.design.sensitivity import calm_income
 from olg.studies.evaluate import price
 from olg.welfare.accuracy import accuracy_named, finer_than
 from olg.welfare.calm import sure_prospects
-from olg.welfare.cohorts import Cohorts
 from olg.welfare.incomes import SECTORS, household_of, sector_incomes
+from olg.welfare.lifetimes import Lifetimes
 
 VARIED = {"both": (True, True), "persistent": (True, False), "transitory": (False, True)}
 _KEYS = ("persistent_variance", "transitory_variance")
@@ -78,16 +78,11 @@ def entry_equivalent(
 def _tax_effects(baseline: Baseline) -> dict[str, float]:
     """What the true, risky tax does to a 20-year-old's welfare, as a ratio to a constant tax."""
     economy, outlook, effects = baseline.economy, baseline.outlook, {}
-    lattice, workers = outlook.lattice, Cohorts.counting(economy.working_years, False)
-    constant = lattice.with_sure_tax(np.full(len(lattice.tax), lattice.tax[0][0]))
     for name in SECTORS:
-        ((_, incomes),) = sector_incomes(economy, outlook.budget.schedules.terms, name)
-        risky, calm = (
-            baseline.sectors[name]
-            .sector.welfare(incomes, taxes, workers)
-            .equivalent[YOUNGEST_TODAY]
-            for taxes in (lattice, constant)
-        )
+        kinds = sector_incomes(economy, outlook.budget.schedules.terms, name)
+        lives = Lifetimes(baseline.sectors[name].sector, kinds, outlook.lattices[0])
+        risky = lives.welfare(YOUNGEST_TODAY)
+        calm = lives.under_constant_tax(np.array([YOUNGEST_TODAY]))[0]
         effects[name] = float(risky.sum() / calm.sum())
     return effects
 
@@ -211,9 +206,9 @@ def design_indifference(
             gap = 100 * choice.advantage(answer)
             progress("Checking the grids and the timing", 3, 4)
             others = {
-                "On coarser grids": _Choice(baseline, VARIED[vary], effects, level.calm),
+                "On coarser grids": _Choice(baseline, VARIED[vary], effects, level.grids.calm),
                 "If the first wage is known": _Choice(
-                    baseline, VARIED[vary], effects, level.calm, True
+                    baseline, VARIED[vary], effects, level.grids.calm, True
                 ),
             }
             found = {name: other.root_near(answer, highest) for name, other in others.items()}

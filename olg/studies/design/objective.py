@@ -139,13 +139,12 @@ def stranded_surplus(plan: Plan, wealth: FloatArray, invested: FloatArray) -> fl
     [year, path], simulated at risk-neutral returns. A few lucky paths hold most of this call
     option's value, so the gains of a hedge, whose mean is zero, are taken off.
     """
-    safe, growth, last = 1 + plan.safe_rate, plan.growth(plan.horizon), len(wealth) - 1
-    if plan.refund_above is not None or growth >= safe:
-        return 0.0
-    discount = safe ** -np.arange(plan.horizon + 1.0)
+    last = len(wealth) - 1
+    discount = (1 + plan.safe_rate) ** -np.arange(plan.horizon + 1.0)
     benefits = plan.benefits[0] * discount
-    beyond = benefits[-1] * growth / (safe - growth)
-    needed = (beyond + benefits.sum() - benefits.cumsum())[: last + 1, None]
+    needed = (plan.cost_of_all_benefits[0] * discount)[: last + 1, None]
+    if np.isinf(needed[-1]):
+        return 0.0
     held = wealth * discount[: last + 1, None]
     payoff = np.maximum(held[-1] - needed[-1], 0.0)
     spread = plan.equity_share * plan.equity_sd * np.sqrt(last - np.arange(last))[:, None]

@@ -82,7 +82,9 @@ def gains_by_generation(evaluation: Evaluation) -> pd.DataFrame:
     table = evaluation.generations
     untouched = (table["generation"] == "retirees") & (table["sector"] == "private")
     columns = ["generation", "sector", "gain_pct", "dollars"]
-    return table.loc[~untouched, columns].reset_index(drop=True)
+    return table.loc[~untouched & (table["generation"] != "stranded"), columns].reset_index(
+        drop=True
+    )
 
 
 def publish(

@@ -19,6 +19,7 @@ from olg.studies.design.policies import Policies, Policy
 from olg.studies.design.screening import FUNDED_YEAR, Screen
 from olg.studies.design.sensitivity import measure
 from olg.studies.diagnostics import diagnostics
+from olg.studies.numerical_errors import gain_errors
 from olg.welfare.incomes import SECTORS
 
 NO_LOSS = 1e-7  # a smaller loss is rounding
@@ -138,7 +139,7 @@ class Search:
     def _solve(self, priced: Priced) -> Priced:
         baseline, ledger = self.baseline, self.ledger
         comparison = baseline.compare(self.policies.reform(priced.policy))
-        checks = diagnostics(baseline, comparison)
+        checks = diagnostics(baseline, comparison, gain_errors(baseline, comparison))
         self.failed_checks[priced.policy] = checks["check"][~checks["passed"]].tolist()
         new, old = comparison.outlook, baseline.outlook
         after, before = (o.lattice.expected_tax(o.lattice.prices) for o in (new, old))

@@ -48,13 +48,13 @@ def calm_income(economy: Economy, outlook: Outlook, sector: str) -> tuple[FloatA
 
 def measure(baseline: Baseline, sector: str) -> Sensitivity:
     """Perturb the taxes of a life that is otherwise taxed at year 0's rate."""
-    household, accuracy = household_of(baseline.economy, sector), baseline.accuracy
+    household, grids = household_of(baseline.economy, sector), baseline.accuracy.grids
     working = household.working_years
     income, wage = calm_income(baseline.economy, baseline.outlook, sector)
-    fine = discretize(household, accuracy.calm)
+    fine = discretize(household, grids.calm)
     policies = solve(fine, sure_prospects(income), 0)
-    lives = simulate_lives(fine, policies, working, accuracy.lives, baseline.seed)
-    calm = CalmLives(discretize(household, accuracy.risky), lives)
+    lives = simulate_lives(fine, policies, working, grids.lives, baseline.seed)
+    calm = CalmLives(discretize(household, grids.risky), lives)
     levels = np.array([calm.welfare(income, age)[0] for age in range(working)])
     shares = levels / levels.sum(axis=1, keepdims=True)
 

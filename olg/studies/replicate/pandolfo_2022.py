@@ -39,7 +39,8 @@ def compare_published(sweep: Sweep | str | Path, table: str | Path) -> Study:
     private_avg and state_avg), and may have the authors' columns by age. Its averages are taken
     to cover ages 20 to 64. A gap is ours less the published figure.
     """
-    sweep, notes = _open(sweep), list[str]()
+    sweep = _open(sweep)
+    notes = list(sweep.edits)
     published = _read_published(Path(table), notes)
     runs = _matched_runs(sweep, published, Path(table), notes)
     pairs, oldest = [], OLDEST_AVERAGED
