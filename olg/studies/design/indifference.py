@@ -184,7 +184,7 @@ def design_indifference(
     with reporting_compilation(progress):
         progress("Solving the baseline", 0, 4)
         baseline = Baseline(economy, level, seed=seed, threads=True)
-        choice = _Choice(baseline, VARIED[vary], _tax_effects(baseline), finer.calm)
+        choice = _Choice(baseline, VARIED[vary], _tax_effects(baseline), finer.grids.calm)
         public_now = choice.equivalent(economy, "public")
         progress("Scanning wage risk", 1, 4)
         scanned = choice.scan(_multiples(highest))
