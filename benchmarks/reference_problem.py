@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from olg.household.problem import Household, Problem, Resolution, discretize
-from olg.household.solver import Policy, Prospects, consumption, lifetime_value, solve, step_back
+from olg.household.solver import Prospects, consumption, lifetime_value, solve, year_of
+from olg.household.step import Policy, step_back
 
 REFERENCE = json.loads((Path(__file__).parents[1] / "tests/data/cgm-reference.json").read_text())
 RESOLUTION = Resolution(36, 48, 1.0, 13, 5, 5, 1e-6)
@@ -47,7 +48,8 @@ def answers(solution: Solution, period: int, cash_ratio: float) -> tuple[float, 
     cash = np.full((1, 1, 1, 1), cash_ratio * INCOME[age])
     spent = consumption(problem, policies[age], cash)
     saved = (cash - spent).ravel()
-    share = step_back(problem, policies[age + 1], _PROSPECTS, savings=saved).share
+    year = year_of(problem, _PROSPECTS, age)._replace(savings=saved)
+    share = step_back(policies[age + 1], year, problem).share
     value, _ = lifetime_value(problem, policies[age], cash)
     return spent.item() / INCOME[age], share.item(), value.item() / INCOME[age]
 

@@ -40,7 +40,7 @@ class _ForgivingCache(caching.FunctionCache):  # type: ignore[misc]
 def kernel(function: Function) -> Function:
     """Compile on first call, release the interpreter lock, and cache on disk.
 
-    A kernel may call only kernels of its own subpackage, since their text names its cache.
+    A kernel may call only kernels in its own folder or below, since their text names its cache.
     """
     compiled = numba.njit(nogil=True, fastmath=_FAST_MATH, error_model="numpy")(function)
     folder = _cache_folder(Path(inspect.getfile(function)).parent)
@@ -80,7 +80,7 @@ def _cache_folder(subpackage: Path) -> Path | None:
 
     numba alone would miss a change to a kernel that is called from another file.
     """
-    texts = [path.read_bytes() for path in [Path(__file__), *sorted(subpackage.glob("*.py"))]]
+    texts = [path.read_bytes() for path in [Path(__file__), *sorted(subpackage.rglob("*.py"))]]
     digest = hashlib.sha256(
         b"".join(text for text in texts if b"@kernel" in text or text is texts[0])
     )

@@ -6,12 +6,9 @@ from functools import lru_cache
 import numpy as np
 
 from olg.arrays import FloatArray, IntArray
-from olg.compiled import kernel
-from olg.household.expectations import add_income, value_of_cash
-from olg.household.interpolation import ONE, blend, hermite, locate
+from olg.household.kernels.lives import average_on_grid, follow_policy, weights_on_grid
 from olg.household.problem import Problem
-from olg.household.solver import Policy
-from olg.household.utility import equivalent
+from olg.household.step import Policy
 from olg.sampling import even_normals, halton_normals, normal_quantiles
 
 WAGE_GROUPS = 5
@@ -59,48 +56,6 @@ def _draws(ages: int, working_years: int, count: int, seed: int) -> tuple[FloatA
     return draws, group
 
 
-@kernel
-def _level_cell(log_levels: FloatArray, log_level: float) -> int:
-    below = 0
-    for k in range(1, log_levels.size - 1):
-        below += log_levels[k] <= log_level
-    return below
-
-
-@kernel
-def _follow_policy(
-    table: FloatArray,
-    share: FloatArray,
-    savings: FloatArray,
-    log_levels: FloatArray,
-    cash: FloatArray,
-    log_level: FloatArray,
-    cell: IntArray,
-) -> tuple[FloatArray, FloatArray]:
-    """Each life's savings and stock share, linear in cash and log P. `cell` starts the search."""
-    saved, in_stocks = np.zeros(cash.size), np.zeros(cash.size)
-    rows, last_cell = table.shape[0], np.uint64(savings.size - 2)
-    for life in range(cash.size):
-        x, first, upper = cash[life], 0, 0.0
-        if rows > 1:
-            first = _level_cell(log_levels, log_level[life])
-            gap = log_levels[first + 1] - log_levels[first]
-            upper = min(max((log_level[life] - log_levels[first]) / gap, 0.0), 1.0)
-        k = min(np.uint64(cell[life]), last_cell)
-        for side in range(min(rows, 2)):
-            row, weight = np.uint64(first + side), upper if side else 1.0 - upper
-            while k < last_cell and x >= table[row, k + ONE, 0]:
-                k += ONE
-            while k > 0 and x < table[row, k, 0]:
-                k -= ONE
-            t = max((x - table[row, k, 0]) / (table[row, k + ONE, 0] - table[row, k, 0]), 0.0)
-            saved[life] += weight * (savings[k] + t * (savings[k + ONE] - savings[k]))
-            rise = share[row, k + ONE] - share[row, k]
-            in_stocks[life] += weight * (share[row, k] + min(t, 1.0) * rise)
-        cell[life] = k
-    return saved, in_stocks
-
-
 def simulate_lives(
     problem: Problem, policies: dict[int, Policy], ages: int, count: int, seed: int
 ) -> Lives:
@@ -125,7 +80,7 @@ def simulate_lives(
     for age in range(ages):
         policy = policies[age]
         cash = wealth[age] + policy.income[0] * (luck[age] if age < working else 1.0)
-        saved, share = _follow_policy(
+        saved, share = follow_policy(
             policy.table[0], policy.share[0], policy.savings,
             problem.log_levels, cash, log_level[age], cell,
         )  # fmt: skip
@@ -134,78 +89,6 @@ def simulate_lives(
             earned = household.safe_return + share * (stocks[age] - household.safe_return)
             wealth[age + 1] = saved * earned * level[age] / level[age + 1]
     return Lives(wealth, spent, level, log_level, group[:ages])
-
-
-@kernel
-def _weights_on_grid(
-    wealth: FloatArray,
-    level: FloatArray,
-    log_level: FloatArray,
-    group: IntArray,
-    knots: FloatArray,
-    scale: float,
-    cells: IntArray,
-    log_levels: FloatArray,
-) -> FloatArray:
-    """Weights [mean value | mean slope, group, on value | on slope, wage level, knot]."""
-    weights = np.zeros((2, WAGE_GROUPS, 2, log_levels.size, knots.size))
-    span = min(4, log_levels.size)
-    # A value in money grows like a power of P between 0 and 1, so the cubic fits it over √P.
-    root_levels = np.empty(log_levels.size)
-    for row in range(log_levels.size):
-        root_levels[row] = np.exp(0.5 * log_levels[row])
-    for life in range(wealth.size):
-        k = locate(wealth[life], scale, cells)
-        offset, width = wealth[life] - knots[k], knots[k + ONE] - knots[k]
-        a0, b0, _ = hermite(offset, width, 1.0, 0.0, 0.0, 0.0)
-        a2, b2, _ = hermite(offset, width, 0.0, 0.0, 1.0, 0.0)
-        a3, b3, _ = hermite(offset, width, 0.0, 0.0, 0.0, 1.0)
-        x = min(max(log_level[life], log_levels[0]), log_levels[-1])
-        first = np.uint64(min(max(_level_cell(log_levels, x) - 1, 0), log_levels.size - span))
-        g = np.uint64(group[life])
-        for row in range(first, first + np.uint64(span)):
-            above, below = WAGE_GROUPS / wealth.size, 1.0
-            for other in range(first, first + np.uint64(span)):
-                if other != row:
-                    above *= x - log_levels[other]
-                    below *= log_levels[row] - log_levels[other]
-            w = above / below  # Lagrange's cubic in log P
-            in_money = w * (root_levels[row] * np.sqrt(level[life]) if span > 1 else level[life])
-            weights[0, g, 0, row, k] += in_money * a0
-            weights[0, g, 0, row, k + ONE] += in_money * (1.0 - a0)
-            weights[0, g, 1, row, k] += in_money * a2
-            weights[0, g, 1, row, k + ONE] += in_money * a3
-            weights[1, g, 0, row, k] += w * b0
-            weights[1, g, 0, row, k + ONE] -= w * b0
-            weights[1, g, 1, row, k] += w * b2
-            weights[1, g, 1, row, k + ONE] += w * b3
-    return weights
-
-
-@kernel
-def _average(
-    table: FloatArray,
-    income: FloatArray,
-    weight_now: float,
-    knots: FloatArray,
-    to_income_unit: FloatArray,
-    shocks: FloatArray,
-    chances: FloatArray,
-    weights: FloatArray,
-    risk_aversion: float,
-) -> FloatArray:
-    cash = add_income(knots, to_income_unit, income, shocks)
-    level, marginal = value_of_cash(table, weight_now, cash, risk_aversion)
-    value, slope = equivalent(level, marginal, risk_aversion)
-    value, slope = blend(chances, value), blend(chances, slope)
-    length = value.size // income.size
-    averages = np.zeros((income.size, weights.shape[0]))
-    for node in range(income.size):
-        for i in range(length):
-            here, rise = value[node * length + i], slope[node * length + i]
-            for k in range(weights.shape[0]):
-                averages[node, k] += weights[k, i] * here + weights[k, length + i] * rise
-    return averages
 
 
 class Averager:
@@ -219,16 +102,16 @@ class Averager:
         self._weights: dict[int, FloatArray] = {}
 
     def __call__(self, policy: Policy) -> FloatArray:
-        """[node, mean equivalent | its mean rise per unit of wealth, wage group], after pay."""
+        """[node, mean equivalent | its mean slope in wealth, wage group], after pay."""
         stage = self._problem.standing(policy.age)
         shock, grid, lives, age = stage.transitory, stage.grid, self._lives, policy.age
         if age not in self._weights:
-            self._weights[age] = _weights_on_grid(
+            self._weights[age] = weights_on_grid(
                 lives.wealth[age], lives.level[age], lives.log_level[age], lives.group[age],
                 grid.knots, grid.scale, grid.cells,
-                self._problem.log_levels[: stage.to_income_unit.size],
+                self._problem.log_levels[: stage.to_income_unit.size], WAGE_GROUPS,
             ).reshape(2 * WAGE_GROUPS, -1)  # fmt: skip
-        averages = _average(
+        averages = average_on_grid(
             policy.table, policy.income, self._problem.household.weights_now[age],
             grid.knots, stage.to_income_unit, shock.values, shock.chances,
             self._weights[age], self._problem.risk_aversion,

@@ -8,7 +8,8 @@ from olg.arrays import FloatArray
 from olg.household import grids
 from olg.household.distribution import Lives
 from olg.household.problem import Problem
-from olg.household.solver import Policy, Prospects, consumption, step_back
+from olg.household.solver import Prospects, consumption, year_of
+from olg.household.step import Policy, step_back
 
 
 def euler_errors(
@@ -26,7 +27,10 @@ def euler_errors(
     midway = 0.5 * (knots[1:] + knots[:-1])
     first, last = np.searchsorted(midway, np.quantile(lives.wealth[reached], [0, 1]))
     midway = midway[min(first, len(midway) - 1) : max(last, first + 1)]
-    exact = step_back(problem, policies[age + 1], prospects, replace(stage, grid=finer), midway)
+    year = year_of(problem, prospects, age)._replace(
+        stage=replace(stage, grid=finer), savings=midway
+    )
+    exact = step_back(policies[age + 1], year, problem)
     found = consumption(problem, policy, np.ascontiguousarray(exact.cash[None]))[0]
     errors = np.abs(found / (exact.cash - midway) - 1)
     if errors.shape[1] > 1:

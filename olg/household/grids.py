@@ -7,10 +7,10 @@ import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
 
 from olg.arrays import FloatArray, IntArray
-from olg.household.interpolation import BINS_PER_OCTAVE
+from olg.household.kernels.interpolation import BINS_PER_OCTAVE
 from olg.splines import spline_weights
 
-_BEND = 1.5  # how far from its centre the grid of log P starts to thin out
+_EVEN_SPAN = 1.5  # how far from its centre the grid of log P starts to thin out
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +46,7 @@ class Shock:
 @lru_cache(maxsize=256)
 def lognormal_shock(variance: float, nodes: int) -> Shock:
     """Gauss-Hermite nodes for a lognormal with mean one and this variance of its log."""
+    # quantecon has the same rule, but importing it takes 0.8 s, as long as a whole evaluation.
     points, weights = hermegauss(nodes if variance > 0 else 1)
     # Utility is bounded above, so the far right tail carries nothing.
     kept = (points < 0) | (weights > 1e-7)
@@ -59,9 +60,9 @@ def level_grid(lowest: float, highest: float, centre: float, spacing: float) -> 
     """Values of log P, `spacing` apart near `centre` and wider in the tails."""
     if highest <= lowest:
         return (0.0,)
-    start, end = np.arcsinh((np.array([lowest, highest]) - centre) / _BEND)
-    points = max(4, int(np.ceil(_BEND * (end - start) / spacing)) + 1)
-    return tuple(centre + _BEND * np.sinh(np.linspace(start, end, points)))
+    start, end = np.arcsinh((np.array([lowest, highest]) - centre) / _EVEN_SPAN)
+    points = max(4, int(np.ceil(_EVEN_SPAN * (end - start) / spacing)) + 1)
+    return tuple(centre + _EVEN_SPAN * np.sinh(np.linspace(start, end, points)))
 
 
 @lru_cache(maxsize=64)

@@ -6,41 +6,19 @@ each stock return weights on the next age's nodes.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from olg.arrays import FloatArray, IntArray
-from olg.compiled import kernel
+from olg.arrays import FloatArray
 from olg.errors import SolveError
-from olg.household.choices import choose_consumption, choose_share
-from olg.household.expectations import (
-    add_income,
-    over_fiscal_nodes,
-    over_persistent_shock,
-    value_of_cash,
-)
-from olg.household.interpolation import blend
-from olg.household.problem import Problem, Stage
-from olg.household.utility import equivalent
+from olg.household.kernels.expectations import value_of_cash
+from olg.household.kernels.utility import equivalent
+from olg.household.problem import Problem
+from olg.household.step import Policy as Policy
+from olg.household.step import Year, step_back
 
 # Utility has no value at zero consumption, so nobody's income is less than this many wages.
 LEAST_INCOME = 1e-6
-
-
-class Policy(NamedTuple):
-    """One age's solution at each [node, wage level, amount saved], and each node's mean income."""
-
-    age: int
-    income: FloatArray
-    savings: FloatArray
-    table: FloatArray
-    share: FloatArray
-
-    @property
-    def cash(self) -> FloatArray:
-        """The cash on hand at which each amount is saved."""
-        return self.table[..., 0]
 
 
 @dataclass(frozen=True)
@@ -56,93 +34,14 @@ class Prospects:
     jumps: bool = False
 
 
-@kernel
-def _step_back(
-    table: FloatArray,
-    income: FloatArray,
-    next_weight_now: float,
-    weight_now: float,
-    transition: FloatArray,
-    jumps: bool,
-    knots: FloatArray,
-    scale: float,
-    cells: IntArray,
-    to_income_unit: FloatArray,
-    transitory: FloatArray,
-    transitory_chances: FloatArray,
-    persistent: FloatArray,
-    persistent_chances: FloatArray,
-    level_weights: FloatArray,
-    savings: FloatArray,
-    share: FloatArray,
-    safe_return: float,
-    returns: FloatArray,
-    return_chances: FloatArray,
-    risk_aversion: float,
-    tolerance: float,
-) -> FloatArray:
-    cash = add_income(knots, to_income_unit, income, transitory)
-    level, marginal = value_of_cash(table, next_weight_now, cash, risk_aversion)
-    level, marginal = blend(transitory_chances, level), blend(transitory_chances, marginal)
-    if persistent.size > 1:
-        value, slope = equivalent(level, marginal, risk_aversion)
-        level, marginal = over_persistent_shock(
-            value, slope, knots, scale, cells,
-            persistent, persistent_chances, level_weights, risk_aversion,
-        )  # fmt: skip
-    value, slope = equivalent(level, marginal, risk_aversion)
-    value, slope = over_fiscal_nodes(value, slope, transition, risk_aversion if jumps else 0.0)
-    if to_income_unit[0] != 1.0:
-        for row in range(value.size // knots.size):
-            unit = to_income_unit[row % to_income_unit.size]
-            for point in range(knots.size):
-                value[row * knots.size + point] /= unit
-    excess_returns = np.empty(returns.size)
-    for draw in range(returns.size):
-        excess_returns[draw] = returns[draw] - safe_return
-    later, later_marginal = choose_share(
-        value, slope, knots, scale, cells, savings, share,
-        safe_return, excess_returns, return_chances[0], risk_aversion, tolerance,
-    )  # fmt: skip
-    return choose_consumption(later, later_marginal, savings, weight_now, risk_aversion)
-
-
-def step_back(
-    problem: Problem,
-    following: Policy,
-    prospects: Prospects,
-    stage: Stage | None = None,
-    savings: FloatArray | None = None,
-) -> Policy:
-    """Solve the age before `following`, by default on the problem's own grids."""
-    age, household, returns = following.age - 1, problem.household, problem.returns
-    stage = stage or problem.stages[age]
-    savings = stage.grid.knots if savings is None else savings
+def year_of(problem: Problem, prospects: Prospects, age: int) -> Year:
+    """What the household faces at `age`, on the problem's own grids."""
+    stage, transition = problem.stages[age], None
+    if prospects.transition is not None:
+        transition = prospects.transition(age)
+        transition = transition.reshape(-1, transition.shape[-1])
     income = np.maximum(prospects.income(age), LEAST_INCOME)
-    if prospects.transition is None:
-        transition = np.ones((returns.values.size, 1))
-    else:
-        transition = prospects.transition(age).reshape(-1, following.income.size)
-    share = _guess_share(following.share, (income.size, stage.to_income_unit.size, savings.size))
-    table = _step_back(
-        following.table, following.income,
-        household.weights_now[age + 1], household.weights_now[age],
-        transition, prospects.jumps,
-        stage.grid.knots, stage.grid.scale, stage.grid.cells, stage.to_income_unit,
-        stage.transitory.values, stage.transitory.chances,
-        stage.persistent.values, stage.persistent.chances, stage.level_weights,
-        savings, share.reshape(-1), household.safe_return, returns.values, returns.chances,
-        problem.risk_aversion, problem.share_tolerance,
-    )  # fmt: skip
-    return Policy(age, income, savings, table.reshape(*share.shape, 7), share)
-
-
-def _guess_share(previous: FloatArray, shape: tuple[int, int, int]) -> FloatArray:
-    if previous.shape == shape:
-        return previous.copy()
-    if previous.shape[1:] == shape[1:]:
-        return previous.take([k * len(previous) // shape[0] for k in range(shape[0])], axis=0)
-    return np.full(shape, 0.5)
+    return Year(age, stage, stage.grid.knots, income, transition, prospects.jumps)
 
 
 def last_policy(problem: Problem, prospects: Prospects) -> Policy:
@@ -161,7 +60,7 @@ def solve(
     policy = start or last_policy(problem, prospects)
     policies = {policy.age: policy}
     while policy.age > youngest:
-        policy = step_back(problem, policy, prospects)
+        policy = step_back(policy, year_of(problem, prospects, policy.age - 1), problem)
         policies[policy.age] = policy
     if not np.isfinite(policy.table).all():
         raise SolveError(

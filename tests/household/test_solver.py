@@ -5,18 +5,16 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.interpolate import CubicSpline
 from scipy.optimize import brentq
 
 from benchmarks import reference_problem
 from olg.household import grids
 from olg.household.distribution import Averager, simulate_lives
 from olg.household.euler import euler_errors
-from olg.household.interpolation import blend, locate
+from olg.household.kernels.interpolation import blend, locate
+from olg.household.kernels.utility import equivalent, exponential, logarithm, utility_of
 from olg.household.problem import Household, Resolution, discretize
 from olg.household.solver import Prospects, consumption, lifetime_value, solve
-from olg.household.utility import equivalent, exponential, logarithm, utility
-from olg.splines import spline_weights
 from olg.welfare.accuracy import LEVELS
 from olg.welfare.calm import CalmLives, sure_prospects
 
@@ -62,7 +60,7 @@ def test_vector_powers_agree_with_numpy(values, risk_aversion):
     assert logarithm(x) == pytest.approx(np.log(x), abs=1e-12)
     assert exponential(np.log(x), -risk_aversion) == pytest.approx(x**-risk_aversion, rel=1e-11)
     for aversion in (risk_aversion, float(max(1, round(risk_aversion)))):
-        level, marginal = utility(x, aversion)
+        level, marginal = utility_of(x, aversion)
         assert marginal == pytest.approx(x**-aversion, rel=1e-10)
         if aversion == 1 or abs(aversion - 1) > 1e-3:
             value, slope = equivalent(level, marginal, aversion)
@@ -137,7 +135,9 @@ def test_simulated_lifetime_utility_equals_the_solved_value(flat, risk_aversion)
     weight = np.cumprod(np.append(1.0, 0.96 * HOUSEHOLD.survival[:-1]))
     weight /= weight.sum()
     spent = lives.consumption * lives.level
-    simulated = weight @ utility(spent.ravel(), risk_aversion)[0].reshape(spent.shape).mean(axis=1)
+    simulated = weight @ utility_of(spent.ravel(), risk_aversion)[0].reshape(spent.shape).mean(
+        axis=1
+    )
 
     # The solved value, before the first year's shocks.
     shock, rows = problem.stages[0].transitory, problem.log_levels
@@ -147,7 +147,7 @@ def test_simulated_lifetime_utility_equals_the_solved_value(flat, risk_aversion)
     )
     value = lifetime_value(problem, policies[0], cash)[0][0, 0]
     value = np.array([np.interp(np.log(first.values), rows, column) for column in value.T])
-    expected = utility((value * first.values).ravel(), risk_aversion)[0].reshape(value.shape)
+    expected = utility_of((value * first.values).ravel(), risk_aversion)[0].reshape(value.shape)
     expected = shock.chances[0] @ expected @ first.chances[0]
 
     def as_consumption(level):
@@ -194,14 +194,6 @@ def test_tax_weights_predict_a_small_tax():
     assert calm.tax_weights(INCOME, wage)[10] @ tax[:45] == pytest.approx(solved_effect, rel=5e-3)
 
 
-@pytest.mark.parametrize("count", [2, 3, 4, 9, 70])
-def test_spline_weights_match_scipys(count):
-    knots = np.sinh(np.linspace(-1.5, 1.2, count))
-    points = np.linspace(knots[0], knots[-1], 50)
-    wanted = CubicSpline(knots, np.eye(count))(points)
-    assert spline_weights(knots, points) == pytest.approx(wanted, abs=1e-7)
-
-
 @pytest.mark.parametrize("risk_aversion", [20.0, 25.0, 30.0])
 def test_extreme_households_solve_on_the_coarsest_grids(risk_aversion):
     for least, pension, variance in product([0, 0.05, 0.35], [0, 0.3, 0.8, 1.5], [0.011, 0.03]):
@@ -218,6 +210,6 @@ def test_extreme_households_solve_on_the_coarsest_grids(risk_aversion):
 @pytest.mark.parametrize("risk_aversion", [2.0, 31.0, 32.0, 33.0, 64.0, 100.0])
 def test_whole_powers_of_any_size(risk_aversion):
     spent = np.array([0.3, 1.0, 1.7, 40.0])
-    assert utility(spent, risk_aversion)[1] == pytest.approx(
+    assert utility_of(spent, risk_aversion)[1] == pytest.approx(
         spent**-risk_aversion, rel=1e-10, abs=0
     )

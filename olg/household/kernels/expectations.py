@@ -8,8 +8,8 @@ import numpy as np
 
 from olg.arrays import FloatArray, IntArray
 from olg.compiled import kernel
-from olg.household.interpolation import LEAST_SLOPE, ONE, blend, hermite, locate
-from olg.household.utility import exponential, logarithm, utility
+from olg.household.kernels.interpolation import LEAST_SLOPE, ONE, blend, hermite, locate
+from olg.household.kernels.utility import equivalent, exponential, logarithm, utility_of
 
 
 @kernel
@@ -48,12 +48,14 @@ def value_of_cash(
                         k += row
                         t, linear = x - flat[k], flat[k + np.uint64(2)]
                         cubic = t * flat[k + np.uint64(4)]
-                        bend = flat[k + np.uint64(3)] + cubic
-                        mean_slope = linear + t * bend
+                        quadratic = flat[k + np.uint64(3)] + cubic
+                        mean_slope = linear + t * quadratic
                         value[at] = flat[k + ONE] + t * mean_slope
-                        slope[at] = max(mean_slope + t * (bend + cubic), flat[k + np.uint64(6)])
+                        slope[at] = max(
+                            mean_slope + t * (quadratic + cubic), flat[k + np.uint64(6)]
+                        )
                     at += ONE
-    total, marginal = utility(value, risk_aversion)
+    total, marginal = utility_of(value, risk_aversion)
     for i in range(total.size):
         constrained = slope[i] == -1.0
         total[i] = weight_now * total[i] + later[i] if constrained else total[i]
@@ -78,6 +80,29 @@ def add_income(
 
 
 @kernel
+def over_transitory_shock(
+    table: FloatArray,
+    weight_now: float,
+    income: FloatArray,
+    knots: FloatArray,
+    to_income_unit: FloatArray,
+    shocks: FloatArray,
+    chances: FloatArray,
+    risk_aversion: float,
+) -> tuple[FloatArray, FloatArray]:
+    """The value of wealth at `knots`, and its slope, before the year's income is known."""
+    cash = add_income(knots, to_income_unit, income, shocks)
+    utility, marginal = value_of_cash(table, weight_now, cash, risk_aversion)
+    value, slope = equivalent(blend(chances, utility), blend(chances, marginal), risk_aversion)
+    if to_income_unit[0] != 1.0:
+        for row in range(value.size // knots.size):
+            unit = to_income_unit[row % to_income_unit.size]
+            for point in range(knots.size):
+                value[row * knots.size + point] /= unit
+    return value, slope
+
+
+@kernel
 def over_persistent_shock(
     value: FloatArray,
     slope: FloatArray,
@@ -89,7 +114,7 @@ def over_persistent_shock(
     level_weights: FloatArray,
     risk_aversion: float,
 ) -> tuple[FloatArray, FloatArray]:
-    """Expected utility of wealth, and its slope, before the wage level moves.
+    """The value of wealth, and its slope, before the wage level moves.
 
     `level_weights` [shock·level, shock·level] interpolates to the level that each shock leads to.
     """
@@ -126,12 +151,13 @@ def over_persistent_shock(
         if risk_aversion != 1.0:
             total = exponential(total, 1.0 - risk_aversion)
     else:
-        total, marginal = utility(moved, risk_aversion)
+        total, marginal = utility_of(moved, risk_aversion)
         for i in range(marginal.size):
             marginal[i] *= moved_slope[i]
-    return (
+    return equivalent(
         _swap_leading(blend(chances, total), levels, nodes),
         _swap_leading(blend(chances, marginal), levels, nodes),
+        risk_aversion,
     )
 
 

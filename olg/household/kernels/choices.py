@@ -4,8 +4,8 @@ import numpy as np
 
 from olg.arrays import FloatArray, IntArray
 from olg.compiled import kernel
-from olg.household.interpolation import LEAST_SLOPE, ONE, locate, rising_hermite
-from olg.household.utility import equivalent, exponential, logarithm, utility
+from olg.household.kernels.interpolation import LEAST_SLOPE, ONE, locate, rising_hermite
+from olg.household.kernels.utility import equivalent, exponential, logarithm, utility_of
 
 _NEWTON_STEPS = 10  # then bisection, which cannot stall
 _BISECTIONS = 20
@@ -14,26 +14,26 @@ _LARGEST_SHIFT = 0.05  # in marginal utility, that a Taylor series is trusted wi
 
 @kernel
 def choose_share(
-    value: FloatArray,
-    slope: FloatArray,
+    values: FloatArray,
+    slopes: FloatArray,
     knots: FloatArray,
     scale: float,
     cells: IntArray,
     savings: FloatArray,
     share: FloatArray,
     safe_return: float,
-    excess_returns: FloatArray,
+    returns: FloatArray,
     chances: FloatArray,
     risk_aversion: float,
     tolerance: float,
 ) -> tuple[FloatArray, FloatArray]:
     """Expected utility of `savings`, and its slope, at the best stock share.
 
-    `value` and `slope` [return, row, knot] price wealth after each return. `share` [row, point]
-    holds a guess and receives the answer. Newton's method stops once a step gains less than
-    `tolerance` of the value; a Taylor series then carries utility through that last step.
+    `values` and `slopes` [return, row, knot] price wealth after each return; one set may serve all.
+    `share` [row, point] holds a guess and receives the answer. Newton's method stops once a step
+    gains less than `tolerance` of the value; a Taylor series carries utility through that step.
     """
-    count, draws = share.size, excess_returns.size
+    count, draws = share.size, returns.size
     total, marginal = np.empty(count), np.empty(count)
     lowest, highest = np.full(count, -1.0), np.full(count, 2.0)
     active, row_start, saved = (
@@ -45,40 +45,41 @@ def choose_share(
         for point in range(savings.size):
             a = row * savings.size + point
             active[a], row_start[a], saved[a] = a, row * knots.size, savings[point]
-    guess = share.copy()
+    best, guess = share.reshape(-1), share.flatten()
+    per_return = 0 if values.size == count // savings.size * knots.size else values.size // draws
     utility_scale = 1.0 if risk_aversion == 1.0 else 1.0 - risk_aversion
 
     for attempt in range(_NEWTON_STEPS + _BISECTIONS + 1):
-        worth, rise, bend = np.empty(count), np.empty(count), np.empty(count)
+        value, slope, curvature = np.empty(count), np.empty(count), np.empty(count)
         level, size = np.zeros(count), np.zeros(count)
         first, first_excess = np.zeros(count), np.zeros(count)
         second_excess, second_square = np.zeros(count), np.zeros(count)
         for draw in range(draws):
-            excess, chance = excess_returns[draw], chances[draw]
-            start = np.uint64(draw * (value.size // draws))
+            excess, chance = returns[draw] - safe_return, chances[0, draw]
+            start = np.uint64(draw * per_return)
             for a in range(count):
                 wealth = saved[a] * (safe_return + guess[a] * excess)
                 k = locate(wealth, scale, cells)
                 at = start + row_start[a] + k
-                worth[a], rise[a], bend[a] = rising_hermite(
+                value[a], slope[a], curvature[a] = rising_hermite(
                     wealth - knots[k],
                     knots[k + ONE] - knots[k],
-                    value[at],
-                    value[at + ONE],
-                    slope[at],
-                    slope[at + ONE],
+                    values[at],
+                    values[at + ONE],
+                    slopes[at],
+                    slopes[at + ONE],
                 )
-            felt, keenness = utility(worth, risk_aversion)
+            utility, marginal_utility = utility_of(value, risk_aversion)
             for a in range(count):
-                level[a] += chance * felt[a]
-                size[a] += chance * keenness[a] * worth[a]
+                level[a] += chance * utility[a]
+                size[a] += chance * marginal_utility[a] * value[a]
             for a in range(count):
-                term = chance * keenness[a] * rise[a]
+                term = chance * marginal_utility[a] * slope[a]
                 first[a] += term
                 first_excess[a] += term * excess
             for a in range(count):
-                curvature = bend[a] - risk_aversion * rise[a] * rise[a] / worth[a]
-                term = chance * excess * keenness[a] * curvature
+                second = curvature[a] - risk_aversion * slope[a] * slope[a] / value[a]
+                term = chance * excess * marginal_utility[a] * second
                 second_excess[a] += term
                 second_square[a] += term * excess
 
@@ -93,7 +94,7 @@ def choose_share(
             gain = amount * step * (gradient + 0.5 * step * hessian)
             shift = step * amount * (safe_return * second_excess[a] + target * second_square[a])
             if not (gain > tolerance * size[a] or abs(shift) > _LARGEST_SHIFT * first[a]):
-                share[at] = target
+                best[at] = target
                 total[at] = level[a] + utility_scale * gain
                 marginal[at] = safe_return * first[a] + target * gradient + shift
                 continue

@@ -58,7 +58,7 @@ def exponential(x: FloatArray, factor: float) -> FloatArray:
 
 
 @kernel
-def utility(consumption: FloatArray, risk_aversion: float) -> tuple[FloatArray, FloatArray]:
+def utility_of(consumption: FloatArray, risk_aversion: float) -> tuple[FloatArray, FloatArray]:
     """Utility and marginal utility."""
     whole = int(risk_aversion)
     if whole == risk_aversion and 0 <= whole < 2**_POWER_BITS:
