@@ -38,11 +38,13 @@ def age_today(cohort: int) -> int:
 
 
 def solved_first(generation: str, size: int, count: int) -> list[int]:
-    """Positions in a generation of `size` cohorts: `count` of them, with both ends.
+    """Positions in a generation of `size` cohorts: `count` or more, with both ends.
 
     Workers are closer together among the young, whose gains change fast as they start to save.
-    One more is five years from retirement, where a solve costs next to nothing.
+    One more is five years from retirement, where a solve costs next to nothing. Entrants feel the
+    risk of their first taxes most, which no guess foresees, so the first grids solve more of them.
     """
+    count = 2 * count - 3 if generation == "entrants" else count
     places = np.linspace(0, 1, count) ** (1.6 if generation == "workers" else 1)
     chosen = np.rint((size - 1) * places).astype(int).tolist()
     return sorted({*chosen, *([size - 6] if generation == "workers" else [])})

@@ -20,6 +20,7 @@ from olg.welfare.sector import Sector
 Pair = Sequence[Lifetimes]  # on the accuracy's grids, and on its finer ones
 
 _AIM = 0.3  # of the tolerance, for each interpolation
+_MOST_SOLVED = (45, 10)  # of a generation, on each set of grids; past that, a gain gets a warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,7 +132,7 @@ class SectorBaseline:
                 return np.log(after[level].welfare(cohort) / before[level].welfare(cohort))
 
             first = solved_first(generation, len(cohorts), count)
-            return refine(guess, shape, solve, first, excess)
+            return refine(guess, shape, solve, first, excess, _MOST_SOLVED[level])
 
         taxes = after[0].first_order_effect(cohorts) - before[0].first_order_effect(cohorts)
         new, old = (lives[0].under_constant_tax(cohorts)[0] for lives in (after, before))

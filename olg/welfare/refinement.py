@@ -52,12 +52,14 @@ def refine(
     solve: Callable[[int], FloatArray],
     first: Iterable[int],
     excess: Callable[[Estimate], FloatArray],
+    most: int,
 ) -> Estimate:
     """Correct `guess` [cohort, wage group] by what it misses at solved cohorts, interpolated.
 
     Solving starts with the `first` cohorts, which include both ends, and goes on with whichever
-    has the largest `excess` (error over what is allowed) until none is above one. What a guess
-    misses can turn sharply wherever `shape` does, so that counts as an error too, at their scale.
+    has the largest `excess` (error over what is allowed) until none is above one, or the `most`
+    are solved. What a guess misses can turn sharply wherever `shape` does, so that counts as an
+    error too, at their scale.
     """
     misses = {cohort: solve(cohort) - guess[cohort] for cohort in first}
     while True:
@@ -69,6 +71,6 @@ def refine(
         estimate = Estimate(guess + weights @ missed, error)
         over = excess(estimate)
         worst = int(over.argmax())
-        if not over[worst] > 1:
+        if not over[worst] > 1 or len(misses) >= most:
             return estimate
         misses[worst] = solve(worst) - guess[worst]

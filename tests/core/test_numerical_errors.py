@@ -85,7 +85,7 @@ def test_refinement_finds_a_kink_with_few_solves(kink):
         solved.append(cohort)
         return truth[cohort]
 
-    found = refine(guess, guess, solve, [0, 22, 44], lambda e: e.error[:, 0] / 0.02)
+    found = refine(guess, guess, solve, [0, 22, 44], lambda e: e.error[:, 0] / 0.02, 45)
     assert np.abs(found.value - truth).max() < 0.04
     assert len(solved) == len(set(solved)) < 20
 
@@ -114,7 +114,9 @@ def test_median_wages_are_mean_wages_under_another_name(economy, reform, annuity
     one, other = (olg.evaluate(x, change, accuracy="draft") for x in (median, mean))
     for figure in ("liability", "normal_cost", "tax_rate"):
         assert one.summary["reform"][figure] == pytest.approx(other.summary["reform"][figure])
-    assert one.summary["welfare_pct"] == pytest.approx(other.summary["welfare_pct"], rel=0.01)
+    for group, gain in one.summary["welfare_pct"].items():  # their grids differ
+        errors = [x.summary["estimated_error"][f"welfare_pct.{group}"] for x in (one, other)]
+        assert abs(gain - other.summary["welfare_pct"][group]) <= sum(errors) < 0.05
     markets = (result.generations["market_dollars"].to_numpy() for result in (one, other))
     assert next(markets) == pytest.approx(next(markets))
 

@@ -110,9 +110,9 @@ def test_entrants_paid_the_same_in_both_sectors_fare_the_same(economy, reform):
     outlook = baseline.compare(reform(("close_plan", {"dc_rate": 0.0}))).outlook
     public, private = (
         Lifetimes(
-            baseline.sectors[name].sector,
+            baseline.sectors[name]._sectors[1],
             sector_incomes(alike, outlook.budget.schedules.terms, name),
-            outlook.lattices[0],
+            outlook.lattices[1],
         )
         for name in SECTORS
     )

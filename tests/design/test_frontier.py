@@ -56,7 +56,8 @@ def test_the_ledger_matches_an_evaluation(search):
     chosen = policy(search, "arc", commitment=0.5, amortization_years=30, stock_share=0.5)
     _, solved = screened_and_solved(search, chosen)
     summary = price(search.baseline, search.policies.reform(chosen)).summary
-    assert solved.left == pytest.approx(summary["left_to_later_generations"], rel=1e-6)
+    left = summary["left_to_later_generations"] + summary["stranded_in_fund"]
+    assert solved.left == pytest.approx(left, rel=1e-6)
     assert 100 * search.ledger.workers_gain(solved) == pytest.approx(
         summary["welfare_pct"]["statewide"]
     )
