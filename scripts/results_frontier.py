@@ -11,8 +11,8 @@ from joblib import Parallel, delayed
 
 from olg.files import write_text
 from olg.inputs.loading import load_economy, shipped_states
-from olg.report.design_figures import optimal_funding
 from olg.report.style import house_style, save_figure
+from olg.studies.design.figures import optimal_funding
 from olg.studies.design.frontier import design_frontier
 from olg.studies.design.screening import FUNDED_YEAR
 

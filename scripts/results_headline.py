@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 import olg
 from olg.files import write_text
 from olg.report import wording
-from olg.report.evaluation_figures import GAIN_AXIS, welfare_by_age
 from olg.report.numbers import cell_text
-from olg.report.record import Record
 from olg.report.style import house_style, save_figure
 from olg.results.csv_tables import write_table
+from olg.studies.evaluation.figures import GAIN_AXIS, welfare_by_age
+from olg.studies.evaluation.record import Record
 
 
 def headline(result: Record) -> pd.DataFrame:

@@ -11,17 +11,17 @@ from pathlib import Path
 
 import pandas as pd
 
-from olg.calibrate.authors import authors_economies
-from olg.cli.terminal import progress_display
 from olg.files import atomic_path, write_text
+from olg.papers.pandolfo_2022.bridge import bridge_from_authors
+from olg.papers.pandolfo_2022.economies import authors_economies
+from olg.papers.pandolfo_2022.paths import check_authors_paths
+from olg.papers.pandolfo_2022.published import compare_published
+from olg.papers.run import PAPERS, replicate
 from olg.progress import Progress
 from olg.report.document import Picture
+from olg.report.terminal import progress_display
 from olg.results.csv_tables import write_table
-from olg.studies.replicate import PAPERS, replicate
-from olg.studies.replicate.pandolfo_2022 import compare_published
-from olg.studies.replicate.pandolfo_2022_paths import check_authors_paths
-from olg.studies.replicate.pandolfo_bridge import bridge_from_authors
-from olg.studies.sweep import sweep
+from olg.studies.sweep.run import sweep
 
 AUTHORS = "plans/pandolfo_winkelmann_2022"
 PLAN_DATA = "plans/ppd_plans_2001_2020.csv"

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from olg.cli.terminal import progress_display
+from olg.report.terminal import progress_display
 from olg.results.csv_tables import write_table
-from olg.results.evaluation import load_evaluation
+from olg.studies.evaluation.result import load_evaluation
 from olg.studies.headlines import OTHERS, WORKERS, headlines
-from olg.studies.sweep import sweep
+from olg.studies.sweep.run import sweep
 
 REFORMS = ("close-plan", "cola-freeze", "discount-rate-cut")
 

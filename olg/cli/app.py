@@ -12,9 +12,9 @@ import typer
 
 import olg
 from olg.cli import commands
-from olg.cli.streams import guarded_errors, guarded_output
-from olg.cli.terminal import warnings_as_notes
 from olg.errors import InputError, OlgError
+from olg.report.streams import guarded_errors, guarded_output
+from olg.report.terminal import warnings_as_notes
 
 
 def _print_version(wanted: bool) -> None:

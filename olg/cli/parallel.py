@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from olg.cli.terminal import print_json, print_notes, print_paragraph, print_table
+from olg.report.terminal import print_json, print_notes, print_paragraph, print_table
 
 if TYPE_CHECKING:
     from olg.results.study import Study

@@ -1,1 +1,1 @@
-"""Tables, figures and pages, made from saved results."""
+"""A `Document`, and its writers: terminal, HTML, workbook, PDF and LaTeX."""

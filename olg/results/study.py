@@ -34,7 +34,7 @@ from olg.results.folder import (
     read_stored,
     read_tables,
 )
-from olg.results.reporting import Reportable, write_figures, write_page
+from olg.results.result import Reportable, write_figures, write_page
 
 STUDY_FILE = "study.json"
 _LONGEST_TABLE = 200

@@ -15,10 +15,10 @@ from olg.inputs.loading import EconomyLike, ReformLike, Settings, load_economy, 
 from olg.inputs.reform import Reform
 from olg.inputs.regime import reform_regime
 from olg.progress import Progress, silent
-from olg.results.evaluation import EVALUATION_FILES, Evaluation
 from olg.results.folder import FORMAT_VERSION, check_destination
 from olg.studies.baseline import Baseline
 from olg.studies.diagnostics import diagnostics
+from olg.studies.evaluation.result import EVALUATION_FILES, Evaluation
 from olg.studies.numerical_errors import doubtful_gains, figures, gain_errors
 from olg.studies.remarks import remarks
 from olg.studies.welfare_tables import GENERATION_COLUMNS, WelfareTables

@@ -3,7 +3,7 @@
 from typing import Any
 
 from olg.report.numbers import GAIN
-from olg.results.evaluation import Evaluation
+from olg.studies.evaluation.result import Evaluation
 
 WORKERS = {
     "public": "Public workers, %",

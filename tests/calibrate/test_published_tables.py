@@ -14,8 +14,8 @@ from olg.inputs.loading import load_economy
 from olg.inputs.table_files import layouts
 from olg.inputs.table_labels import plain_label
 from olg.inputs.tables import read_table
-from olg.studies.fund_returns import choose_returns
-from olg.studies.sustainability import sustainability
+from olg.studies.fund.returns import choose_returns
+from olg.studies.sustainability.run import sustainability
 
 FAULTS = Path(__file__).parents[1] / "data" / "faults"
 

@@ -13,9 +13,8 @@ from olg.inputs.reform import ChangePublicWages, Reform
 from olg.inputs.regime import reform_regime
 from olg.inputs.whole_numbers import plain_whole
 from olg.progress import Progress, silent
-from olg.report import design_figures, design_wording
-from olg.results.evaluation import Evaluation
 from olg.studies.baseline import Baseline
+from olg.studies.design import figures, words
 from olg.studies.design.result import (
     Design,
     Destination,
@@ -25,6 +24,7 @@ from olg.studies.design.result import (
     records,
 )
 from olg.studies.evaluate import price
+from olg.studies.evaluation.result import Evaluation
 from olg.welfare.accuracy import accuracy_named
 
 TOLERANCE = 2e-6  # of a gain, as a fraction
@@ -184,6 +184,6 @@ def design_compensate(
         notes=[*notes, *before.notes, *(after.notes if rise.any() else ())],
         title=f"Compensating for {reform.name}, in {economy.name}",
         tables={"welfare": welfare, "by_age": ages},
-        figures={"compensation": lambda: design_figures.compensation(ages)},
-        **design_wording.compensate(summary),
+        figures={"compensation": lambda: figures.compensation(ages)},
+        **words.compensate(summary),
     )

@@ -11,8 +11,8 @@ from olg.inputs.loading import EconomyLike, Settings, load_economy
 from olg.inputs.reform import Reform
 from olg.inputs.whole_numbers import plain_whole
 from olg.progress import Progress, silent
-from olg.report import design_figures, design_wording
 from olg.studies.baseline import Baseline
+from olg.studies.design import figures, words
 from olg.studies.design.frontier_tables import FrontierTables
 from olg.studies.design.policies import Policies
 from olg.studies.design.result import (
@@ -129,15 +129,15 @@ def design_frontier(
             "cohorts": cohorts,
         },
         figures={
-            "frontier": lambda: design_figures.frontier(screened, finalists, summary),
-            "gains": lambda: design_figures.gains_by_entry(cohorts, summary),
+            "frontier": lambda: figures.frontier(screened, finalists, summary),
+            "gains": lambda: figures.gains_by_entry(cohorts, summary),
         },
-        **design_wording.frontier(summary),
+        **words.frontier(summary),
     )
 
 
 def _with_corners(best: pd.DataFrame) -> list[str]:
-    marks = (design_wording.corner_mark(corners.split()) for corners in best["corners"])
+    marks = (words.corner_mark(corners.split()) for corners in best["corners"])
     return [policy + mark for policy, mark in zip(best["policy"], marks, strict=True)]
 
 

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from olg.report.design_wording import policy_in_words
 from olg.studies.design.objective import Outcome
 from olg.studies.design.policies import CURRENT_RULE, Policy
 from olg.studies.design.search import Priced, Search, median_funded_ratio
+from olg.studies.design.words import policy_in_words
 from olg.welfare.incomes import SECTORS
 
 # Policies this close to the best, as a share of today's workers' wages to come, are near ties.

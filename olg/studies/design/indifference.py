@@ -25,8 +25,8 @@ from olg.inputs.loading import EconomyLike, Settings, load_economy
 from olg.inputs.reform import Reform
 from olg.inputs.whole_numbers import plain_whole
 from olg.progress import Progress, silent
-from olg.report import design_figures, design_wording
 from olg.studies.baseline import Baseline
+from olg.studies.design import figures, words
 from olg.studies.design.dial import limits_of
 from olg.studies.design.result import (
     Design,
@@ -249,8 +249,8 @@ def design_indifference(
         notes=notes,
         title=f"Indifference between sectors, in {economy.name}",
         tables=tables,
-        figures={"advantage": lambda: design_figures.public_advantage(curve, summary)},
-        **design_wording.indifference(summary),
+        figures={"advantage": lambda: figures.public_advantage(curve, summary)},
+        **words.indifference(summary),
     )
 
 

@@ -16,12 +16,12 @@ from olg.files import save_file
 from olg.inputs.loading import economy_to_toml, reform_to_toml
 from olg.inputs.messages import is_likely_a_percentage
 from olg.inputs.reform import Reform
-from olg.report.design_wording import column_format
 from olg.report.document import Table
-from olg.results.evaluation import Evaluation
 from olg.results.folder import FORMAT_VERSION, check_destination
 from olg.results.study import Study
 from olg.studies.baseline import Baseline
+from olg.studies.design.words import column_format
+from olg.studies.evaluation.result import Evaluation
 
 Destination = str | Path | None
 DESIGNED_FILE = "designed.toml"

@@ -19,8 +19,8 @@ from olg.inputs.reform import SetDiscountRate
 from olg.inputs.regime import baseline_regime, reform_regime
 from olg.inputs.whole_numbers import plain_whole
 from olg.progress import Progress, silent
-from olg.report import design_figures, design_wording
 from olg.studies.baseline import HORIZON, Baseline
+from olg.studies.design import figures, words
 from olg.studies.design.dial import Dial, find_dial
 from olg.studies.design.result import (
     Design,
@@ -191,7 +191,7 @@ def design_size(
         confirmed, error = search.confirm(shown)
         designed, evaluation, notes = None, None, _remarks(search, answer)
         if answer is not None:
-            goal = design_wording.funding_goal(funded, by, probability)
+            goal = words.funding_goal(funded, by, probability)
             description = f"{reform.name}, sized for {economy.name} to be {goal}."
             update = {"name": f"{reform.name}, sized", "description": description}
             designed = dial.at(answer).model_copy(update=update)
@@ -242,8 +242,8 @@ def design_size(
         notes=notes,
         title=f"Sizing {reform.name}, in {economy.name}",
         tables=tables,
-        figures={"chance": lambda: design_figures.chance_by_size(trials, summary)},
-        **design_wording.size(summary),
+        figures={"chance": lambda: figures.chance_by_size(trials, summary)},
+        **words.size(summary),
     )
 
 

@@ -1,5 +1,1 @@
 """Prices many reforms in many economies, on this machine's cores or on a cluster."""
-
-from olg.studies.sweep.run import sweep
-
-__all__ = ["sweep"]

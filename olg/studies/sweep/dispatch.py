@@ -13,7 +13,7 @@ from olg.studies.sweep.local import run_locally
 from olg.studies.sweep.tasks import Batch, Failure, Options
 
 if TYPE_CHECKING:
-    from olg.results.evaluation import Evaluation
+    from olg.studies.evaluation.result import Evaluation
 
 MOST_WORKERS = 256
 

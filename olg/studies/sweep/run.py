@@ -17,7 +17,10 @@ from olg.inputs.loading import Settings
 from olg.inputs.whole_numbers import plain_whole
 from olg.progress import Progress, silent
 from olg.results.folder import FORMAT_VERSION, remove_later_reports
-from olg.results.sweep import (
+from olg.studies.sweep import store
+from olg.studies.sweep.dispatch import check_options, outcomes
+from olg.studies.sweep.plan import Reforms, Run, States, plan_runs
+from olg.studies.sweep.result import (
     SWEEP_FILE,
     WELFARE_FILE,
     Sweep,
@@ -27,9 +30,6 @@ from olg.results.sweep import (
     welfare_text,
     write_sweep_report,
 )
-from olg.studies.sweep import store
-from olg.studies.sweep.dispatch import check_options, outcomes
-from olg.studies.sweep.plan import Reforms, Run, States, plan_runs
 from olg.studies.sweep.tasks import Failure, Options
 
 _SPARE_TABLE = "welfare-new.csv"

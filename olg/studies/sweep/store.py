@@ -21,9 +21,9 @@ from olg.results.folder import (
     read_stored,
 )
 from olg.results.replacing import keep_edited_listing, keep_edits, move_into, sealed
-from olg.results.sweep import SWEEP_FILE, WELFARE_FILE
 from olg.studies.sweep.locks import try_lock
 from olg.studies.sweep.plan import Run
+from olg.studies.sweep.result import SWEEP_FILE, WELFARE_FILE
 from olg.studies.sweep.tasks import Options, code_version
 
 _LOCK_FILE = ".sweep.lock"

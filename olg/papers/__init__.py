@@ -1,0 +1,1 @@
+"""Replications of published work, and the authors' own conventions."""

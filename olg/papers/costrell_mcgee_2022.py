@@ -1,0 +1,101 @@
+"""Costrell and McGee (2022): sustainable contribution rates and the two-gap rule."""
+
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from olg.calibrate.ppd import read_ppd
+from olg.fiscal.fund import Fund
+from olg.fiscal.simulation import simulate
+from olg.fiscal.steady_plan import steady_plan
+from olg.funding import closed_forms as forms
+from olg.funding.two_gap import TwoGap
+from olg.papers.comparison import Measures, Replication, compare
+from olg.studies.sustainability.run import sustainability
+
+GROWTH, BENEFITS, FIRST_RATE, FIRST_ASSETS, YEARS, TEST_YEAR = 0.03, 0.38, 0.27, 5.0, 30, 2020
+_TOTALS = ["contrib_tot", "expense_TotBenefits", "MktAssets_net", "ActLiabilities_GASB"]
+
+
+def replicate(ppd: str | Path | None = None) -> Replication:
+    """The model's figures and, given a Public Plans Data file, those drawn from it."""
+    measures: Measures = {
+        "steady_rate": _steady_rate,
+        "fall_in_rate": lambda **case: FIRST_RATE - _steady_rate(**case),
+        "rise_in_rate": lambda **case: _steady_rate(**case) - FIRST_RATE,
+        "break_even": lambda: (BENEFITS - FIRST_RATE) / FIRST_ASSETS,
+        "slowest_speed": lambda **case: forms.two_gap_thresholds(growth=GROWTH, **case).minimum,
+        "fastest_speed": lambda **case: forms.two_gap_thresholds(growth=GROWTH, **case).oscillation,
+        "critical_ratio": lambda **case: forms.normal_cost_funded_ratio(growth=GROWTH, **case),
+        "rediscounted_ratio": lambda assets, liability, uplift: assets / (liability * uplift),
+        "final_rate": lambda **case: _path(**case)["rate"].iloc[-1],
+        "final_assets": lambda **case: _path(**case)["assets"].iloc[-1],
+        "peak_rate": lambda **case: _path(**case)["rate"].max(),
+        "peak_rise": lambda **case: _path(**case)["rate"].max() - FIRST_RATE,
+        "years_above_start": lambda **case: (_path(**case)["rate"] > FIRST_RATE + 1e-12).sum(),
+    }
+    speeds = np.linspace(0.04, 1, 49)
+    limits = pd.DataFrame([forms.two_gap_thresholds(0.07, GROWTH, speed) for speed in speeds])
+    series = {
+        "adjustment": pd.concat([_path(r, 7.0, 0.5) for r in (0.07, 0.05)], ignore_index=True),
+        "stability": limits.assign(rate_gap_speed=speeds),
+    }
+    notes = [
+        "Model rows: growth 3%; benefits 38%, first rate 27% and first assets 5 times payroll."
+    ]
+    if ppd is not None:
+        from_data, series["national"] = _from_plan_data(ppd)
+        measures = {**measures, **from_data}
+        notes.append("The paper's counts match the October 2021 release; other releases differ.")
+
+    def draw() -> dict[str, object]:
+        from olg.papers.costrell_figures import costrell_mcgee_figures
+
+        return dict(costrell_mcgee_figures(**series))
+
+    absent = "Give the Public Plans Data file, release of October 2021, with --ppd FILE."
+    rows = compare("costrell-mcgee-2022", measures, absent)
+    return Replication("Costrell and McGee (2022)", rows, series, notes, draw)
+
+
+def _steady_rate(rate: float, assets: float) -> float:
+    return forms.sustainable_rate(rate, GROWTH, BENEFITS, assets)
+
+
+def _path(
+    rate: float, assets: float, rate_gap_speed: float, asset_gap_speed: float | None = None
+) -> pd.DataFrame:
+    """The two-gap rule's approach to a target of `assets` times payroll."""
+    plan = steady_plan(
+        years=YEARS,
+        growth=GROWTH,
+        discount_rate=rate,
+        liability=assets,
+        assets=FIRST_ASSETS,
+        normal_cost=_steady_rate(rate, assets),
+        benefits=BENEFITS,
+        contribution=FIRST_RATE,
+    )
+    fund = Fund(plan, TwoGap(1.0, rate_gap_speed, asset_gap_speed))
+    run = simulate(fund, np.full((YEARS, 1), 1 + rate))
+    ratios = {"rate": run.paid[:, 0] / plan.payroll, "assets": run.assets[:, 0] / plan.payroll}
+    return pd.DataFrame({"return": rate, "year": np.arange(YEARS + 1), **ratios})
+
+
+def _from_plan_data(ppd: str | Path) -> tuple[Measures, pd.DataFrame]:
+    others = ["ppd_id", "fy", "payroll", "AdministeringGovt", "PayrollGrowthAssumption"]
+    table = read_ppd(ppd, [*others, *_TOTALS])
+    # Each total skips its own blanks, as the paper's figures do.
+    totals = table.groupby("fy")[[*_TOTALS, "payroll"]].sum(min_count=1).abs()
+    national = totals[_TOTALS].div(totals["payroll"], axis=0)
+    by_state = table.groupby("ppd_id")["AdministeringGovt"].first().dropna() == 0
+    counts = cache(lambda rate: sustainability(ppd, TEST_YEAR, rate, GROWTH).counts())
+    measures: Measures = {
+        "plan_count": lambda count, rate=None: counts(rate)[count],
+        "reporting_growth": lambda year: table["PayrollGrowthAssumption"][table.fy == year].count(),
+        "over_payroll": lambda field, year: national[field].get(year, np.nan),
+        "plans_by_government": lambda government: (by_state == (government == "state")).sum(),
+    }
+    return measures, national.reset_index()

@@ -1,0 +1,1 @@
+"""Pandolfo and Winkelmann's 2020 slides on Oklahoma."""

@@ -1,0 +1,1 @@
+"""Pandolfo and Winkelmann's 2022 inputs and results for every state."""

@@ -1,0 +1,74 @@
+"""The economies between the authors' 2022 settings and ours, one convention at a time."""
+
+from typing import Any
+
+from olg.inputs.economy import Economy
+from olg.inputs.messages import validate
+from olg.papers.pandolfo_2022.economies import wage_profile
+from olg.pension.terms import real_rate
+
+START = "The authors' settings"
+
+# Each step copies these keys from our economy. `_own_values` covers what is no plain copy.
+STEPS: dict[str, tuple[str, ...]] = {
+    "Normal cost at the plan's rate": ("plan.normal_cost_rate",),
+    "Plan's rate net of inflation": (),
+    "A surplus lowers contributions": ("funding.amortize_surplus",),
+    "No cap on assets": ("plan.refund_above", "plan.above_cap"),
+    "Past raises are protected": ("plan.past_raises",),
+    "Inflation of 1.6%": ("markets.inflation",),
+    "Our population and life table": (
+        "demography.population",
+        "demography.survival",
+        "demography.entrant_growth",
+        "demography.migration",
+        "demography.members_migrate",
+    ),
+    "Retirement at 65": ("retirement.age",),
+    "Discount factor of 0.96": ("preferences.discount_factor",),
+    "Our wage shocks": (
+        "wages.persistent_variance",
+        "wages.transitory_variance",
+        "wages.shocks",
+        "wages.budget_counts",
+    ),
+    "Flat retirement income": ("retirement.annuity",),
+    "State's wages, Social Security": (
+        "wages.profile",
+        "wages.public_ratio",
+        "social_security.public",
+        "social_security.private",
+    ),
+    "Our plan data": (
+        "plan.discount_rate",
+        "plan.funded_ratio",
+        "plan.equity_share",
+        "funding.commitment",
+        "funding.amortization_years",
+    ),
+    "Our public share and pension": ("demography.public_share", "plan.benefit"),
+}
+
+
+def _own_values(step: str, theirs: Economy, ours: Economy) -> dict[str, Any]:
+    if step == "Plan's rate net of inflation":
+        return {"plan.discount_rate": real_rate(theirs.plan.discount_rate, theirs)}
+    if step == "Retirement at 65":
+        return {"wages.profile": wage_profile(ours.retirement.age)}
+    return {}
+
+
+def economies_between(theirs: Economy, ours: Economy) -> dict[str, Economy]:
+    """The economy after each step. The last has every setting of `ours`.
+
+    Gains in percent do not depend on the population's size, so no step rescales it.
+    """
+    table = theirs.model_dump(exclude={"calibration"})
+    economies = {START: theirs}
+    for step, keys in STEPS.items():
+        copied = {key: getattr(getattr(ours, key.split(".")[0]), key.split(".")[1]) for key in keys}
+        for key, value in (copied | _own_values(step, theirs, ours)).items():
+            section, name = key.split(".")
+            table[section][name] = value
+        economies[step] = validate(Economy, table, f"{theirs.name}, after '{step}'")
+    return economies

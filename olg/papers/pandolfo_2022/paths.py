@@ -1,0 +1,112 @@
+"""Checks economies built from the authors' 2022 inputs against their no-reform fiscal paths."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from olg.arrays import FloatArray
+from olg.errors import InputError
+from olg.fiscal.budget import build_budget
+from olg.fiscal.stock_risk import sample_years
+from olg.inputs.economy import Economy
+from olg.inputs.loading import load_economy
+from olg.inputs.regime import baseline_regime
+from olg.inputs.tables import read_table
+from olg.papers.pandolfo_2022.economies import PROJECTED_YEARS, authors_economies
+from olg.papers.pandolfo_2022.files import find_file, require_range
+from olg.pension.schedules import valuation
+from olg.results.study import Study
+
+PATHS_FILE = "baseline_paths.csv"
+_PATHS = 2000
+_RELATIVE, _POINTS = "% of theirs", "points"
+_COLUMNS = ["pvl", "normcost", "wage_tax", "fr", "total_tax", "tax_vol"]
+
+# Our quantity: their column, the unit of a gap, and what causes one.
+_QUANTITIES = {
+    "liability, their timing": ("pvl", _RELATIVE, "None: rounding only"),
+    "public payroll over wages": ("wage_tax", _POINTS, "None: rounding only"),
+    "liability": ("pvl", _RELATIVE, "Theirs includes the current year's accrual"),
+    "normal cost": (
+        "normcost",
+        _RELATIVE,
+        "Theirs omits the first pension payment and counts a year more of mortality; our "
+        "population is also larger, to match the liability",
+    ),
+    "mean funded ratio": ("fr", _POINTS, "The larger normal cost"),
+    "mean tax": ("total_tax", _POINTS, "The larger normal cost"),
+    "standard deviation of the tax": (
+        "tax_vol",
+        _POINTS,
+        "Fewer shortfalls, and lognormal returns where theirs are normal",
+    ),
+}
+
+
+def our_paths(economy: Economy) -> dict[str, FloatArray]:
+    """Years 0 to 44, which are their 1 to 45, with money in thousands of dollars."""
+    # Their fiscal paths levy the contribution above the cap; their households expect a holiday.
+    economy = load_economy(economy, {"plan.above_cap": "withhold"})
+    budget = build_budget(baseline_regime(economy), PROJECTED_YEARS - 1)
+    plan, projected = budget.fund.plan, budget.schedules
+    liability, accrual = valuation(projected.people, projected.terms, plan.discount_rate)
+    with_accrual = (liability + accrual)[0]
+    years = list(
+        sample_years(budget.fund, plan.horizon, np.zeros(_PATHS), np.random.default_rng(0))
+    )
+    tax = np.array([year.tax_rate for year in years])
+    return {
+        "liability, their timing": with_accrual * liability[0, 0] / with_accrual[0] / 1000,
+        "public payroll over wages": plan.payroll / plan.wages,
+        "liability": liability[0] / 1000,
+        "normal cost": plan.normal_cost[0] / 1000,
+        "mean funded ratio": np.array([year.funded_ratio.mean() for year in years]),
+        "mean tax": tax.mean(axis=1),
+        "standard deviation of the tax": tax.std(axis=1),
+    }
+
+
+def check_authors_paths(folder: str | Path, states: str | list[str] | None = None) -> Study:
+    """Our gaps from `folder`'s baseline_paths.csv, over all its years and the chosen states."""
+    built, path = authors_economies(folder, states), find_file(folder, PATHS_FILE)
+    table = read_table(path, numbers=["t", *_COLUMNS], text=["state"], key=["state", "t"])
+    for name in _COLUMNS:
+        require_range(path, table[name], 1 if name in ("pvl", "normcost") else 0, 1e12)
+    gaps: dict[str, list[FloatArray]] = {name: [] for name in _QUANTITIES}
+    for state, economy in built.economies.items():
+        theirs = table[table["state"] == state].sort_values("t")
+        if theirs["t"].tolist() != list(range(1, PROJECTED_YEARS + 1)):
+            raise InputError(f"{path} needs the years t = 1 to {PROJECTED_YEARS} for {state}.")
+        for name, ours in our_paths(economy).items():
+            column, unit, _ = _QUANTITIES[name]
+            given = theirs[column].to_numpy()
+            gaps[name].append(100 * (ours - given) / (given if unit == _RELATIVE else 1))
+    found = pd.DataFrame(
+        {
+            "quantity": name,
+            "unit": unit,
+            "mean_gap": np.mean(gaps[name]),
+            "largest_gap": np.abs(gaps[name]).max(),
+            "known_difference": cause,
+        }
+        for name, (_, unit, cause) in _QUANTITIES.items()
+    )
+    gap = found.set_index("quantity")
+    count = len(built.economies)
+    sentence = (
+        f"Over {count} state{'s' * (count > 1)} and {PROJECTED_YEARS} years, our liability, taken "
+        f"with the authors' timing, is within {gap['largest_gap']['liability, their timing']:.1g}% "
+        f"of theirs. Our normal cost differs by {gap['mean_gap']['normal cost']:+.1f}% on average, "
+        f"and the mean tax by {gap['mean_gap']['mean tax']:+.2f} points."
+    )
+    return Study(
+        kind="published-paths",
+        title="No-reform paths against Pandolfo and Winkelmann (2022)",
+        sentences=[sentence],
+        tables={"paths": found},
+        captions={"paths": "Ours less theirs, over every state and year"},
+        summary={"states": list(built.economies), "paths": found.to_dict("records")},
+        notes=[*built.notes, *table.attrs["notes"]],
+        formats={"mean_gap": "+.3f", "largest_gap": ".3f"},
+    )

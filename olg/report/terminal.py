@@ -1,0 +1,111 @@
+"""What commands print: tables and JSON on standard output, progress and notes on standard error."""
+
+import json
+import sys
+import textwrap
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from olg.errors import OlgWarning
+from olg.files import plain_json
+from olg.progress import Progress
+from olg.report.streams import shown, styled
+
+
+def print_table(
+    title: str, header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1
+) -> None:
+    """Print formatted cells. The first `text_columns` are left-aligned and may wrap."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    def plain(text: str, style: str = "") -> Text:
+        return Text(shown(text, sys.stdout), style=style)
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for position, name in enumerate(header):
+        justify: Any = "left" if position < text_columns else "right"
+        table.add_column(plain(name), justify=justify, overflow="fold")
+    for row in rows:
+        table.add_row(*map(plain, row))
+    width = None if sys.stdout.isatty() else 160
+    console = Console(file=styled(sys.stdout), width=width, highlight=False)
+    console.print(plain(f"\n{title}", style="bold"))
+    console.print(table)
+
+
+def print_paragraph(text: str) -> None:
+    """Print prose, wrapped."""
+    print(textwrap.fill(text, 100, break_on_hyphens=False, break_long_words=False))
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    """Print remarks about the inputs or results."""
+    for note in notes:
+        # A progress bar takes over the stream, and with it the guard.
+        print(shown(f"Note: {note}", sys.stderr), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def warnings_as_notes() -> Iterator[None]:
+    """Print each of olg's own warnings at once, and only once."""
+    said: set[str] = set()
+    usual = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if not issubclass(category, OlgWarning):
+            usual(message, category, *place, **more)
+        elif str(message) not in said:
+            said.add(str(message))
+            print_notes([str(message)])
+
+    with warnings.catch_warnings(action="always", category=OlgWarning):
+        warnings.showwarning = show
+        yield
+
+
+def print_json(value: Any) -> None:
+    """Print one JSON value. Numbers that are not finite become null."""
+    print(json.dumps(plain_json(value), indent=1, allow_nan=False))
+
+
+@contextmanager
+def progress_display() -> Iterator[Progress]:
+    """Yield `report(step, done, total)`: a bar on a terminal, and a few lines in a log."""
+    if not sys.stderr.isatty():
+        yield _log_progress()
+        return
+
+    from rich import progress as bars
+    from rich.console import Console
+
+    columns = (
+        bars.SpinnerColumn(),
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(),
+        bars.MofNCompleteColumn(),
+        bars.TimeElapsedColumn(),
+    )
+    console = Console(file=styled(sys.stderr))
+    with bars.Progress(*columns, console=console, transient=True) as bar:
+        task = bar.add_task("Starting", total=None)
+        yield lambda step, done, total: bar.update(
+            task, description=shown(step, console.file), completed=done, total=total
+        )
+
+
+def _log_progress() -> Progress:
+    last: tuple[str, int] | None = None
+
+    def report(step: str, done: int, total: int) -> None:
+        nonlocal last
+        stage = (step, 10 * done // max(total, 1))
+        if stage != last:
+            last = stage
+            print(f"[{done}/{total}] {step}", file=sys.stderr, flush=True)
+
+    return report

@@ -1,0 +1,1 @@
+"""One reform priced in one economy: its result, words and figures."""

@@ -1,0 +1,94 @@
+"""One reform priced in one economy, and its result folder."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from olg.errors import InputError, suggest
+from olg.files import write_json, write_text
+from olg.inputs.economy import Economy
+from olg.inputs.loading import economy_to_toml, reform_to_toml
+from olg.inputs.messages import validate
+from olg.inputs.reform import Reform
+from olg.inputs.toml_text import read_toml
+from olg.report.document import Document
+from olg.results.csv_tables import damaged
+from olg.results.folder import FORMAT_VERSION as FORMAT_VERSION
+from olg.results.folder import (
+    SUMMARY_FILE,
+    edit_notes,
+    new_folder,
+    read_manifest,
+    read_stored,
+    read_tables,
+)
+from olg.results.result import Reportable, shown, write_figures, write_page
+from olg.studies.evaluation.inputs_section import rerun_command
+from olg.studies.evaluation.record import TABLES, Record
+from olg.studies.evaluation.report import draw, evaluation_report
+from olg.studies.evaluation.summary_shape import check_summary
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_INPUTS: dict[str, Any] = {"economy.toml": Economy, "reform.toml": Reform}
+_FIGURES = ("welfare_by_age", "welfare_by_wage", "funded_ratio", "tax_rate")
+_FIGURES_OF_EVERYONE = ("welfare_by_entry_year", "decomposition")
+EVALUATION_FILES = (
+    *(SUMMARY_FILE, *_INPUTS, "rerun.txt", "report.html"),
+    *(f"{name}.csv" for name in TABLES),
+    *(f"figures/{name}.png" for name in (*_FIGURES, *_FIGURES_OF_EVERYONE)),
+)
+
+
+class Evaluation(Record, Reportable):
+    """What `evaluate` returns: `summary`, tidy tables, `plot`, `save` and `write_report`."""
+
+    def _document(self) -> Document:
+        return evaluation_report(self)
+
+    def plot(self, name: str = "welfare_by_age") -> "Figure":
+        """Draw welfare_by_age, welfare_by_wage, funded_ratio or tax_rate.
+
+        With everyone counted, also welfare_by_entry_year or decomposition.
+        """
+        names = [chart.name for chart in self._document().charts]
+        if name in _FIGURES_OF_EVERYONE and name not in names:
+            raise InputError(f"The figure {name} needs a run without workers_only.")
+        if name not in names:
+            raise InputError(f"There is no figure '{name}'. {suggest(name, names)}")
+        return shown(draw(self, name))
+
+    def save(self, folder: str | Path, *, report: bool = True) -> None:
+        """Write the whole result folder or nothing. Without `report`, only the data."""
+        with new_folder(folder, "evaluation", self.tables) as scratch:
+            write_text(scratch / "economy.toml", economy_to_toml(self.economy))
+            write_text(scratch / "reform.toml", reform_to_toml(self.reform))
+            write_text(scratch / "rerun.txt", rerun_command(self) + "\n")
+            write_json(scratch / SUMMARY_FILE, self.summary)
+            if report:
+                document = self._report()
+                write_page(document, scratch / "report.html")
+                pictures = {chart.name: chart.picture for chart in document.charts}
+                write_figures(pictures, scratch / "figures", ["png"])
+
+
+def _read_input(path: Path) -> Any:
+    """Unlike an ordinary input, a saved one never makes olg open the file of a user's rule."""
+    if not path.is_file():
+        raise damaged(path, FileNotFoundError())
+    return validate(_INPUTS[path.name], read_toml(path), str(path))
+
+
+def load_evaluation(folder: str | Path, *, brief: bool = False) -> Evaluation:
+    """Read a result folder back, without solving. `brief` reads only what a sweep's page shows."""
+    folder = Path(folder)
+    manifest, summary = read_manifest(folder), read_stored(folder / SUMMARY_FILE)
+    summary = check_summary(summary, folder / SUMMARY_FILE)
+    names = ("generations", "fiscal_paths") if brief else TABLES
+    tables = dict.fromkeys(TABLES, pd.DataFrame()) | read_tables(folder, manifest, names)
+    economy, reform = (_read_input(folder / name) for name in _INPUTS)
+    edits = edit_notes(folder, manifest, [SUMMARY_FILE, *_INPUTS, *(f"{n}.csv" for n in names)])
+    summary["notes"] += [note for note in edits if note not in summary["notes"]]
+    return Evaluation(economy, reform, summary, **tables)

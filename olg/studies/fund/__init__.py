@@ -1,0 +1,1 @@
+"""Funding rules compared on common paths of returns."""

@@ -1,0 +1,166 @@
+"""Chooses a model of returns from a name or from the user's file."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from olg.errors import InputError, suggest
+from olg.fiscal import returns as models
+from olg.inputs.economy import Economy
+from olg.inputs.tables import read_table, unique_rows
+from olg.inputs.toml_text import read_toml
+from olg.resources import data_directory
+from olg.studies.fund.tables import require_between
+
+MODELS = ("lognormal", "normal", "history", "history_centered", "tax_base")
+_RETURN_COLUMNS = ("fund_return", "stock_return", "real_fund_return", "real_stock_return")
+_ALIASES = {
+    "fund_return": ["return", "returns", "portfolio_return"],
+    "path": ["scenario", "trial"],
+    "year": ["fy", "fiscal_year"],
+}
+
+
+@dataclass(frozen=True)
+class Returns:
+    """A model, the words for it, remarks for the user, and its name or its file's full path."""
+
+    model: models.ReturnModel
+    description: str
+    notes: list[str] = field(default_factory=list)
+    source: str = ""
+
+
+def choose_returns(
+    returns: str | Path, economy: Economy, block_years: int | None, correlation: float | None
+) -> Returns:
+    """The model that `returns` names, or the one in that file."""
+    name = str(returns).lower().replace("-", "_")
+    if name in MODELS and not isinstance(returns, Path):
+        chosen = _named(name, economy, block_years or 1, correlation)
+    elif Path(returns).suffix or Path(returns).exists():
+        chosen = _from_file(Path(returns), economy, block_years or 1)
+        name = str(Path(returns).resolve())
+    else:
+        raise InputError(
+            f"Unknown returns '{returns}'. {suggest(name, MODELS)} Or name a CSV file."
+        )
+    if block_years is not None:
+        if not isinstance(chosen.model, models.Resampled):
+            raise InputError("block years apply only to a resampled history. Leave them out.")
+        require_between("block years", block_years, 1, len(chosen.model.history))
+    if correlation is not None and not isinstance(chosen.model, models.LinkedToTaxBase):
+        raise InputError("A correlation applies only to tax_base returns. Leave it out.")
+    return replace(chosen, source=name)
+
+
+def _market_data() -> dict[str, Any]:
+    return read_toml(data_directory("calibration") / "markets" / "markets.toml")
+
+
+def _named(name: str, economy: Economy, block_years: int, correlation: float | None) -> Returns:
+    mean, sd = (
+        economy.markets.risk_free_rate + economy.markets.equity_premium,
+        economy.markets.equity_sd,
+    )
+    moments = f"real stock returns with mean {mean:.1%} and standard deviation {sd:.1%}"
+    if name == "lognormal":
+        return Returns(models.Lognormal(mean, sd), f"lognormal {moments}")
+    if name == "normal":
+        return Returns(models.Normal(mean, sd), f"normal {moments}")
+    if name == "tax_base":
+        links = _market_data()["tax_base"]["states"]
+        state = economy.calibration.state if economy.calibration else None
+        place = state if state in links else "US"
+        link = dict(links[place])
+        if correlation is not None:
+            require_between("correlation", correlation, -1, 1)
+            link["correlation"] = correlation
+        return Returns(
+            models.LinkedToTaxBase(models.Lognormal(mean, sd), **link),
+            f"lognormal {moments}, and a tax base like that of {place}, whose growth has "
+            f"correlation {link['correlation']:.2f} with the previous year's return",
+        )
+    record = _market_data()["history"]
+    history = 1 + np.array(record["real_stock_returns"])
+    span = f"{record['first_year']} to {record['first_year'] + len(history) - 1}"
+    words = f"real S&P 500 returns of {span} (Damodaran), resampled in {block_years}-year runs"
+    if name == "history_centered":
+        history *= (1 + mean) / history.mean()
+        return Returns(
+            models.Resampled(history, block_years), f"{words}, scaled to mean {mean:.1%}"
+        )
+    note = (
+        f"History's mean real stock return is {history.mean() - 1:.1%}; the economy assumes "
+        f"{mean:.1%}. history_centered keeps history's risk at the economy's mean."
+    )
+    return Returns(models.Resampled(history, block_years), words, [note])
+
+
+def _from_file(path: Path, economy: Economy, block_years: int) -> Returns:
+    optional = [*_RETURN_COLUMNS, "inflation", "path"]
+    table = read_table(
+        path, numbers=["year"], text=["path"], names=["path"], optional=optional, aliases=_ALIASES
+    )
+    notes, absent = list(table.attrs["notes"]), table.attrs["absent"]
+    table.attrs = {}
+    found = [name for name in _RETURN_COLUMNS if name not in absent]
+    if len(found) != 1:
+        raise InputError(
+            f"{path} has {len(found)} columns of returns. Give exactly one of: "
+            f"{', '.join(_RETURN_COLUMNS)}."
+        )
+    column, has_paths = found[0], "path" not in absent
+    table = unique_rows(path, table, ["path", "year"] if has_paths else ["year"], notes)
+    gross = 1 + _rates(path, table, column, -1.0, 2.0)
+    if not column.startswith("real"):
+        if "inflation" in absent:
+            gross /= 1 + economy.markets.inflation
+            notes.append(
+                f"{path.name}: {column} is read as nominal and deflated by the economy's "
+                f"{economy.markets.inflation:.1%} inflation."
+            )
+        else:
+            gross /= 1 + _rates(path, table, "inflation", -0.3, 0.5)
+    elif "inflation" not in absent:
+        notes.append(f"{path.name}: {column} is already real, so inflation is not used.")
+    whole_fund = "fund" in column
+    kind = "the fund's returns" if whole_fund else "stock returns"
+    years = np.unique(table["year"])
+    if (gaps := (np.diff(years) != 1)).any() and (has_paths or block_years > 1):
+        raise InputError(f"{path}: year {years[gaps.argmax()] + 1:g} is missing. Add it.")
+    if not has_paths:
+        history = gross.to_numpy()[table["year"].to_numpy().argsort()]
+        notes.append(f"{path.name} is resampled. To replay it in order, add a column named path.")
+        words = f"{kind} in {path.name}, resampled in {block_years}-year runs"
+        return Returns(models.Resampled(history, block_years, whole_fund), words, notes)
+    for name, count in table.groupby("path", sort=False).size().items():
+        if count != len(years):
+            raise InputError(
+                f"{path}: path {name} has {count} of the file's {len(years)} years. Give every "
+                "path the same years."
+            )
+    grid = table.assign(gross=gross).pivot(index="year", columns="path", values="gross").to_numpy()
+    # Summaries rank paths within chunks, which a file sorted by outcome would defeat.
+    grid = np.random.default_rng(0).permutation(grid, axis=1)
+    return Returns(models.GivenPaths(grid, whole_fund), f"{kind} in {path.name}, as given", notes)
+
+
+def _rates(path: Path, table: pd.DataFrame, column: str, lowest: float, highest: float) -> Any:
+    rates = table[column]
+    if (wrong := ~rates.between(lowest, highest)).any():
+        line = wrong.idxmax()
+        shown = "blank" if np.isnan(rates[line]) else f"{rates[line]:g}"
+        raise InputError(
+            f"{path}, line {line}: {column} is {shown}, but must be from {lowest:g} to "
+            f"{highest:g}. Write 7% as 0.07 or 7%."
+        )
+    if rates.median() > 0.6:
+        raise InputError(
+            f"{path}: the median {column} is {rates.median():g}, which looks like a gross return "
+            "or a percentage. Write 7% as 0.07 or 7%."
+        )
+    return rates

@@ -1,0 +1,294 @@
+"""Compares funding rules for one state on common paths of returns."""
+
+import re
+import shlex
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from olg.errors import InputError
+from olg.files import plain_json
+from olg.fiscal.budget import build_plan
+from olg.fiscal.fund import Fund
+from olg.fiscal.measures import CAREER_YEARS
+from olg.fiscal.plan import Plan
+from olg.fiscal.returns import GivenPaths
+from olg.fiscal.summary import Summary, summarize
+from olg.funding import build_rule
+from olg.inputs.funding import POLICIES, Funding
+from olg.inputs.loading import (
+    EconomyLike,
+    ReformLike,
+    Settings,
+    economy_to_toml,
+    load_economy,
+    load_reform,
+    parse_settings,
+    reform_to_toml,
+)
+from olg.inputs.regime import baseline_regime, reform_regime
+from olg.inputs.whole_numbers import plain_whole
+from olg.studies.fund.returns import Returns, choose_returns
+from olg.studies.fund.stress import liability_table, stress_paths, stress_summary
+from olg.studies.fund.tables import fan_table, flags, require_between
+
+MOST_YEARS, MOST_PATHS, MOST_POLICIES = 200, 10_000_000, 24
+_DEFAULT_YEARS, _DEFAULT_PATHS, _FEWEST_STRESS_YEARS = 50, 10_000, 30
+_DRAINE = [
+    "compound_return",
+    "average_rate",
+    "peak_above_threshold",
+    "rise_above_4_points",
+    "no_rise_after_year_10",
+    "below_60_funded",
+    "ends_fully_funded",
+]
+
+
+@dataclass(frozen=True)
+class FundComparison:
+    """The tables of `olg fund`. Shares are fractions and money is real dollars."""
+
+    run: dict[str, Any]
+    notes: list[str]
+    risk: pd.DataFrame
+    biggs: pd.DataFrame
+    draine: pd.DataFrame
+    stress: pd.DataFrame
+    liability: pd.DataFrame
+    fans: pd.DataFrame
+    risk_by_year: pd.DataFrame
+    stress_by_year: pd.DataFrame
+    inputs: dict[str, str]
+    command: str = ""
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table, by name."""
+        parts = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: part for name, part in parts.items() if isinstance(part, pd.DataFrame)}
+
+    def to_json(self) -> dict[str, Any]:
+        """The settings of the run, the notes, and each table as a list of rows."""
+        rows = {name: table.to_dict("records") for name, table in self.tables().items()}
+        return plain_json({"format_version": 1, **self.run, "notes": self.notes, **rows})
+
+    def save(self, directory: str | Path) -> None:
+        """Write the result folder: the tables, the figures, the inputs and report.html."""
+        from olg.studies.fund.result import fund_study
+
+        fund_study(self).save(directory)
+
+
+def compare_funding(
+    economy: EconomyLike,
+    policies: str | Sequence[str] | Mapping[str, Funding] | None = None,
+    *,
+    reform: ReformLike | None = None,
+    settings: Settings | None = None,
+    returns: str | Path = "lognormal",
+    years: int | None = None,
+    paths: int | None = None,
+    seed: int = 0,
+    block_years: int | None = None,
+    correlation: float | None = None,
+    peak_rate: float | None = None,
+) -> FundComparison:
+    """Simulate a state's fund under each policy; by default under every built-in one.
+
+    A policy is "NAME", "NAME:key=value,key=value" or "my_rule.py:ClassName". It keeps those of
+    the economy's funding settings that it uses. `returns` names a model or a file.
+    """
+    years, paths, seed, block_years = map(plain_whole, (years, paths, seed, block_years))
+    state = load_economy(economy, settings)
+    regime = baseline_regime(state) if reform is None else reform_regime(state, load_reform(reform))
+    fundings = parse_policies(regime.economy.funding, policies)
+    market = choose_returns(returns, regime.economy, block_years, correlation)
+    years, paths = _size(market, years, paths)
+    require_between("seed", seed, 0, 2**63 - 1)
+    stress_years = max(years, _FEWEST_STRESS_YEARS)
+    # Level-percent payments look ahead at payroll, so the plan outlasts the simulation.
+    plan = build_plan(regime, stress_years + max(f.amortization_years for f in fundings.values()))
+    funds = {name: Fund(plan, build_rule(funding)) for name, funding in fundings.items()}
+    today = (plan.current_contribution - plan.member_contributions[0]) / plan.payroll[0]
+    peak_rate = round(today + 0.1, 2) if peak_rate is None else peak_rate
+    require_between("peak rate", peak_rate, 0, 5)
+    steady = _steady_rate(plan, years)
+    members = float(np.mean((plan.member_contributions / plan.payroll)[:years]))
+    found = summarize(
+        list(funds.values()),
+        market.model,
+        years=years,
+        paths=paths,
+        seed=seed,
+        peak_rate=peak_rate,
+        affordable_rate=1.1 * (steady + members) - members,
+    )
+    summaries = dict(zip(funds, found, strict=True))
+    stress = stress_paths(funds, regime, stress_years)
+    notes = market.notes + _notes(funds, fundings, summaries, years, steady)
+    if (stress["funded_ratio"] < 0).any() or any(s.means["runs_dry"] for s in found):
+        notes.append(
+            "A funded ratio under zero means that the fund is dry, and that year's benefits come "
+            "from taxes."
+        )
+    run = {
+        "economy": state.name,
+        "reform": None if reform is None else regime.reform.name,
+        "returns": market.description,
+        "years": years,
+        "stress_years": stress_years,
+        "paths": paths,
+        "seed": seed,
+        "current_employer_rate": float(today),
+        "steady_employer_rate": steady,
+        "peak_rate": peak_rate,
+        "policies": {name: funding.model_dump(mode="json") for name, funding in fundings.items()},
+    }
+    options = {
+        "reform": None if reform is None else "reform.toml",
+        "returns": market.source,
+        "block-years": block_years,
+        "correlation": correlation,
+        "peak-rate": peak_rate,
+    } | {key: run[key] for key in ("years", "paths", "seed")}
+    return FundComparison(
+        run=run,
+        notes=notes,
+        risk=pd.DataFrame([_risk(name, summary) for name, summary in summaries.items()]),
+        biggs=pd.DataFrame([_biggs(name, s.means, steady) for name, s in summaries.items()]),
+        draine=pd.concat([_draine(name, s) for name, s in summaries.items()], ignore_index=True),
+        stress=stress_summary(stress),
+        liability=liability_table(regime, plan.assets),
+        fans=fan_table(summaries),
+        risk_by_year=pd.concat([_by_year(n, s) for n, s in summaries.items()], ignore_index=True),
+        stress_by_year=stress,
+        inputs={"economy.toml": economy_to_toml(state)}
+        | ({} if reform is None else {"reform.toml": reform_to_toml(regime.reform)}),
+        # The names in a mapping are the caller's own, and mean nothing on the command line.
+        command="" if isinstance(policies, Mapping) else _command(list(fundings), options),
+    )
+
+
+def _command(policies: list[str], options: Mapping[str, object]) -> str:
+    """What repeats the run from inside its folder. The user's files stay where they are."""
+    named = [re.sub(r"^.+\.py(?=:|$)", lambda m: str(Path(m[0]).resolve()), p) for p in policies]
+    return shlex.join(["olg", "fund", "economy.toml", *flags(options), "--policy", *named])
+
+
+def parse_policies(
+    own: Funding, policies: str | Sequence[str] | Mapping[str, Funding] | None
+) -> dict[str, Funding]:
+    if policies is None:
+        policies = [name for name in POLICIES if name != "custom" or own.policy == "custom"]
+    if isinstance(policies, str):
+        policies = [policies]
+    require_between("The number of policies", len(policies), 1, MOST_POLICIES)
+    if isinstance(policies, Mapping):
+        return dict(policies)
+    fundings = {}
+    for text in policies:
+        for name in [text] if ":" in text else map(str.strip, text.split(",")):
+            if name in fundings:
+                raise InputError(f"The policy {name} is given twice. Keep one.")
+            fundings[name] = _parse_policy(own, name)
+    return fundings
+
+
+def _parse_policy(own: Funding, text: str) -> Funding:
+    users_rule = re.fullmatch(r"(.+\.py(?::\w+)?)(?::(.*))?", text)
+    name, _, listed = (users_rule[1], "", users_rule[2]) if users_rule else text.partition(":")
+    given = parse_settings(re.split(r",(?=\s*\w+\s*=)", listed) if listed else [])
+    if users_rule:
+        return own.adopt("custom", {"rule": name, "settings": given}).with_source(".")
+    return own.adopt(name.lower().replace("-", "_"), given).with_source(".")
+
+
+def _size(market: Returns, years: int | None, paths: int | None) -> tuple[int, int]:
+    if isinstance(market.model, GivenPaths):
+        given_years, given_paths = market.model.returns.shape
+        if paths not in {None, given_paths}:
+            raise InputError(f"paths is {paths}, but the file has {given_paths}. Leave it out.")
+        years, paths = given_years if years is None else years, given_paths
+        require_between("years, with this file of returns,", years, 1, given_years)
+    years = _DEFAULT_YEARS if years is None else years
+    paths = _DEFAULT_PATHS if paths is None else paths
+    require_between("years", years, 1, MOST_YEARS)
+    require_between("paths", paths, 1, MOST_PATHS)
+    return years, paths
+
+
+def _steady_rate(plan: Plan, years: int) -> float:
+    """The mean employer rate that keeps today's funded ratio if the discount rate is earned."""
+    held = plan.assets / plan.liability[0, 0] * plan.liability[0, : years + 1]
+    needed = (held[1:] + plan.benefits[0, 1 : years + 1]) / (1 + plan.discount_rate) - held[:-1]
+    return float(np.mean((needed - plan.member_contributions[:years]) / plan.payroll[:years]))
+
+
+def _risk(policy: str, summary: Summary) -> dict[str, Any]:
+    names = ["below_40_funded", "runs_dry", "average_rate", "average_cost", "peak_cost"]
+    median = summary.fans["funded_ratio"][3, -1]
+    return {"policy": policy, **{n: summary.means[n] for n in names}, "median_final_funded": median}
+
+
+def _biggs(policy: str, means: Mapping[str, float], steady: float) -> dict[str, Any]:
+    steady = steady if steady > 0 else np.nan
+    low, high = means["low_career_rate"], means["high_career_rate"]
+    volatility, equity = means["rate_change"] / steady, high / low if low > 1e-12 else np.nan
+    return {
+        "policy": policy,
+        "insolvency": means["runs_dry"],
+        "average_rate": means["average_rate"],
+        "volatility": volatility,
+        "generational_ratio": equity,
+        "share_of_paths_affordable": means["affordable"],
+        "solvent": means["runs_dry"] == 0,
+        "affordable": None if np.isnan(steady) else means["average_rate"] <= 1.2 * steady,
+        "stable": None if np.isnan(volatility) else volatility < 0.1,
+        "fair": None if np.isnan(equity) else equity <= 1.5,
+    }
+
+
+def _draine(policy: str, summary: Summary) -> pd.DataFrame:
+    groups = {"all": summary.means} | {f"p{band}": row for band, row in summary.bands.items()}
+    rows = [{"policy": policy, "paths": name, **means} for name, means in groups.items()]
+    return pd.DataFrame(rows)[["policy", "paths", *_DRAINE]]
+
+
+def _by_year(policy: str, summary: Summary) -> pd.DataFrame:
+    chances = {"below_40_funded": summary.ever_below_40, "runs_dry": summary.ever_dry}
+    return pd.DataFrame({"policy": policy, "year": np.arange(len(summary.ever_dry)), **chances})
+
+
+def _notes(
+    funds: Mapping[str, Fund],
+    fundings: Mapping[str, Funding],
+    summaries: Mapping[str, Summary],
+    years: int,
+    steady: float,
+) -> list[str]:
+    notes = [f"{name}: {remark}" for name, f in funds.items() for remark in f.rule.remarks(f.plan)]
+    scaled = [
+        f"{name} ({funding.commitment:.0%})"
+        for name, funding in fundings.items()
+        if "commitment" in funding.settings_in_use() and round(funding.commitment, 2) != 1
+    ]
+    if scaled:
+        notes.append(f"These pay a share of what their formula requires: {', '.join(scaled)}.")
+    plan = next(iter(funds.values())).plan
+    earned = next(iter(summaries.values())).means["compound_return"]
+    if abs(earned - plan.discount_rate) > 0.005:
+        notes.append(
+            f"After inflation the fund compounds at {earned:.1%} on the average path, while its "
+            f"discount rate is {plan.discount_rate:.1%}. The stress tests start from the latter."
+        )
+    if any(funding.policy == "reserve_fund" for funding in fundings.values()):
+        notes.append("Funded ratios leave the reserve out; only 'ends fully funded' counts it.")
+    if years <= CAREER_YEARS:
+        notes.append(f"The generational ratio needs more than {CAREER_YEARS} years.")
+    if steady <= 0:
+        notes.append("The steady rate is not positive, so criteria relative to it are left blank.")
+    return notes

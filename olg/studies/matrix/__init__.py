@@ -1,0 +1,1 @@
+"""Each reform under each funding policy."""

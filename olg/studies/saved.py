@@ -1,0 +1,54 @@
+"""What a study returns, and how it is stored."""
+
+from pathlib import Path
+
+from olg.errors import InputError, notify
+from olg.files import write_bytes
+from olg.results.folder import MANIFEST_FILE, SUMMARY_FILE, later_reports, read_manifest
+from olg.results.result import REPORT_NAMES, check_format, report_files
+from olg.results.study import Study, load_study
+from olg.studies.evaluation.result import Evaluation, load_evaluation
+from olg.studies.sweep.result import SWEEP_FILE, Sweep, load_sweep
+
+__all__ = ["Evaluation", "Study", "Sweep", "load"]
+
+
+def load(folder: str | Path) -> Evaluation | Sweep | Study:
+    """Open any result folder. Nothing is solved, and no user's funding rule is run.
+
+    Warns of each saved file that was edited after the run.
+    """
+    result = _open(Path(folder))
+    for note in result.edits:
+        notify(note)
+    return result
+
+
+def _open(folder: Path) -> Evaluation | Sweep | Study:
+    if folder.is_file():
+        raise InputError(f"{folder} is a file. Name the result folder, such as {folder.parent}.")
+    if not folder.is_dir():
+        raise InputError(f"There is no folder {folder}. Name one that --out wrote.")
+    if (folder / SWEEP_FILE).is_file():
+        return load_sweep(folder)
+    if not (folder / MANIFEST_FILE).is_file():
+        cause = "is damaged, or is not" if (folder / SUMMARY_FILE).is_file() else "is not"
+        raise InputError(
+            f"{folder} {cause} an olg result: it has no {MANIFEST_FILE} or {SWEEP_FILE}. "
+            "Name a folder that --out wrote."
+        )
+    is_evaluation = read_manifest(folder)["kind"] == "evaluation"
+    return load_evaluation(folder) if is_evaluation else load_study(folder)
+
+
+def write_report(folder: str | Path, format: str = "html", out: str | Path | None = None) -> Path:
+    """Rebuild a saved result's report, in its folder or at `out`. Returns the main file."""
+    check_format(format)
+    folder, result = Path(folder), load(folder)
+    if out is not None:
+        return result.write_report(out, format)[0]
+    files = report_files(result, Path(REPORT_NAMES[format]), format)
+    with later_reports(folder) as scratch:
+        for name, content in files.items():
+            write_bytes(scratch / name, content)
+    return folder / next(iter(files))

@@ -1,0 +1,1 @@
+"""How gains move with each uncertain input."""

@@ -1,0 +1,1 @@
+"""The funded ratio at which a plan settles."""

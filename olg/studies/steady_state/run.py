@@ -1,0 +1,63 @@
+"""Where a plan on open amortization settles (Costrell 2018)."""
+
+import math
+from typing import Any
+
+from olg.errors import InputError, suggest
+from olg.funding import closed_forms
+from olg.studies.fund.tables import require_between
+
+_METHODS = ("level_percent", "level_dollar")
+
+
+def steady_state(
+    rate: float,
+    growth: float,
+    years: int = 30,
+    target: float = 1.0,
+    *,
+    assumed_rate: float | None = None,
+    method: str = "level_percent",
+) -> dict[str, Any]:
+    """The steady state of a plan that earns `rate` and amortizes toward `target` over `years`.
+
+    `funded_ratio` is measured at `assumed_rate`, by default the true return. It is None unless
+    the steady state is both stable and solvent; `fixed_point` is the formula's value regardless.
+    """
+    assumed = rate if assumed_rate is None else assumed_rate
+    require_between("return", rate, -0.2, 0.5)
+    require_between("assumed return", assumed, -0.2, 0.5)
+    require_between("growth", growth, -0.2, 0.3)
+    require_between("years", years, 1, 500)
+    require_between("target", target, 0, 3)
+    method = method.replace("-", "_")
+    if method not in _METHODS:
+        raise InputError(f"Unknown amortization method '{method}'. {suggest(method, _METHODS)}")
+    payment_growth = growth if method == "level_percent" else 0.0
+    factor = closed_forms.amortization_factor(assumed, payment_growth, years)
+    ratio = closed_forms.steady_funded_ratio(rate, growth, factor, target, assumed)
+    behavior = closed_forms.amortization_behavior(rate, growth, factor)
+    lowest = max(closed_forms.required_target(rate, growth, factor, 0.0, assumed), 0.0)
+    stable, solvent = behavior.endswith("convergence"), ratio >= 0
+    if not stable:
+        message = f"There is no stable steady state: the funded ratio shows {behavior}."
+    elif not solvent:
+        message = (
+            f"There is no solvent steady state: the fund runs dry at any target under {lowest:.1%}."
+        )
+    else:
+        message = f"The plan settles at a funded ratio of {ratio:.1%}, by {behavior}."
+    burden = None
+    if stable and solvent and assumed > growth:
+        burden = 1 - ratio * (rate - growth) / (assumed - growth)
+    return {
+        "funded_ratio": ratio if stable and solvent else None,
+        "stable": stable,
+        "solvent": solvent,
+        "message": message,
+        "behavior": behavior,
+        "fixed_point": ratio if math.isfinite(ratio) else None,
+        "amortization_factor": factor,
+        "lowest_solvent_target": lowest,
+        "burden_share": burden,
+    }

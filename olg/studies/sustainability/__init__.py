@@ -1,0 +1,1 @@
+"""Whether contribution rates can last, plan by plan."""

@@ -1,0 +1,206 @@
+"""Costrell and McGee's (2022) test of whether a plan's contribution rate can last."""
+
+import shlex
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from olg.calibrate.ppd import read_ppd
+from olg.calibrate.screening import BENEFITS, screen
+from olg.errors import InputError
+from olg.files import plain_json
+from olg.funding.closed_forms import sustainable_rate
+from olg.studies.fund.tables import flags, require_between
+
+_MONEY = ["contrib_tot", "expense_TotBenefits", "BegMktAssets_net", "payroll"]
+_RETURN = "InvestmentReturnAssumption_GASB"
+_OPENING, _CLOSING = "BegMktAssets_net", "MktAssets_net"
+_LARGE = 10_000_000  # thousands of dollars
+# Wide enough for new plans and pension bonds, but not for dollars among thousands.
+_TIMES_BENEFITS = {"contrib_tot": (0, 200), _OPENING: (0.05, 2000), "payroll": (0, 800)}
+
+
+@dataclass(frozen=True)
+class Sustainability:
+    """`plans` has a row for each plan tested, in shares of payroll; `left_out` has the rest."""
+
+    year: int
+    rate: float | None
+    growth: float
+    plans: pd.DataFrame
+    left_out: pd.DataFrame
+    notes: list[str]
+    command: str = ""
+
+    def counts(self) -> dict[str, int]:
+        """How many plans were tested and pass, in all and among those above $10 billion."""
+        passes, large = self.plans["passes"], self.plans["large"]
+        return {
+            "plans": len(passes),
+            "passing": int(passes.sum()),
+            "failing": int((~passes).sum()),
+            "large_plans": int(large.sum()),
+            "large_passing": int((large & passes).sum()),
+            "large_failing": int((large & ~passes).sum()),
+        }
+
+    def verdict(self) -> str:
+        """The counts, as a sentence."""
+        counts = self.counts()
+        basis = "their own assumed returns" if self.rate is None else f"a return of {self.rate:.2%}"
+        return (
+            f"{counts['passing']} of {counts['plans']} plans pass at {basis}, and "
+            f"{counts['large_passing']} of the {counts['large_plans']} above $10 billion."
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        """The counts, then the rows."""
+        run = {"format_version": 1, "year": self.year, "return": self.rate, "growth": self.growth}
+        rows = {
+            "by_plan": self.plans.to_dict("records"),
+            "left_out": self.left_out.to_dict("records"),
+        }
+        return plain_json(run | self.counts() | {"notes": self.notes} | rows)
+
+    def save(self, directory: str | Path) -> None:
+        """Write the result folder: the tables, a figure and report.html."""
+        from olg.results.study import Study
+        from olg.studies.fund.figures import sustainability_scatter
+
+        shares = ("contribution_rate", "benefit_rate", "return", "sustainable_rate", "margin")
+        Study(
+            kind="sustainability",
+            title=f"Can the contribution rates of fiscal {self.year} last?",
+            sentences=[
+                self.verdict(),
+                "A plan passes if its contributions keep its assets growing as fast as payroll, "
+                f"at {self.growth:.1%} a year. They may still fall short of its liability.",
+            ],
+            tables={"plans": self.plans, "left_out": self.left_out},
+            captions={"plans": "Each plan's rates, as shares of payroll", "left_out": "Not tested"},
+            summary={
+                "year": self.year,
+                "return": self.rate,
+                "growth": self.growth,
+                **self.counts(),
+            },
+            notes=self.notes,
+            figures={"plans": lambda: sustainability_scatter(self.plans, self.year)},
+            labels={"asset_ratio": "Assets over payroll", "large": "Over $10 billion"},
+            formats={"asset_ratio": ".1f", **dict.fromkeys(shares, ".1%")},
+            command=self.command,
+        ).save(directory)
+
+
+def sustainability(
+    ppd: str | Path, year: int, rate: float | None = None, growth: float = 0.03
+) -> Sustainability:
+    """Test each plan in a Public Plans Data file, at `rate` or at its own assumed return.
+
+    A plan passes if it pays more than benefits - (return - growth)·assets, all over payroll.
+    """
+    require_between("growth", growth, -0.2, 0.3)
+    if rate is not None:
+        require_between("return", rate, -0.2, 0.5)
+    needed = [*_MONEY, _RETURN] if rate is None else _MONEY
+    table, notes = _read(ppd, needed)
+    rows = table[table["fy"] == year]
+    if rows.empty:
+        raise InputError(
+            f"{ppd} has no rows for {year}. Its years run from {table['fy'].min()} to "
+            f"{table['fy'].max()}."
+        )
+    names = rows["PlanName"].fillna("line " + rows.index.to_series().astype(str))
+    reasons = rows.apply(_reason_to_leave_out, axis=1, needed=needed)
+    left_out = pd.DataFrame({"plan": names, "reason": reasons})[reasons != ""]
+    if len(left_out) == len(rows):
+        raise InputError(
+            f"{ppd}: no plan can be tested in {year}; the first has {reasons.iloc[0]}."
+        )
+    if len(left_out):
+        notes.append(
+            f"{len(left_out)} of {len(rows)} plans are left out for blank or unusable data."
+        )
+    rows = rows[reasons == ""]
+    notes += _doubts(table, names[rows.index], year)
+    plans = pd.DataFrame(
+        {
+            "plan": names[rows.index],
+            "state": rows["StateAbbrev"],
+            "contribution_rate": rows["contrib_tot"] / rows["payroll"],
+            "benefit_rate": -rows["expense_TotBenefits"] / rows["payroll"],
+            "asset_ratio": rows["BegMktAssets_net"] / rows["payroll"],
+            "return": rows[_RETURN] if rate is None else rate,
+        }
+    )
+    plans["sustainable_rate"] = sustainable_rate(
+        plans["return"], growth, plans["benefit_rate"], plans["asset_ratio"]
+    )
+    plans["margin"] = plans["contribution_rate"] - plans["sustainable_rate"]
+    plans["passes"] = plans["margin"] > 0
+    plans["large"] = rows["BegMktAssets_net"] > _LARGE
+    plans = plans.sort_values("margin", kind="stable", ignore_index=True)
+    options = {"ppd": Path(ppd).resolve(), "year": year, "return": rate, "growth": growth}
+    command = shlex.join(["olg", "sustainability", *flags(options)])
+    left_out = left_out.reset_index(drop=True)
+    return Sustainability(year, rate, growth, plans, left_out, notes, command)
+
+
+def _read(ppd: str | Path, needed: list[str]) -> tuple[pd.DataFrame, list[str]]:
+    """Older releases lack opening assets, which are then the previous year's closing ones."""
+    required = ["fy", *(name for name in needed if name != _OPENING)]
+    table = read_ppd(ppd, required, ["ppd_id", "PlanName", "StateAbbrev", _OPENING, _CLOSING])
+    notes, absent = list(table.attrs["notes"]), table.attrs["absent"]
+    table.attrs = {}
+    if _OPENING in absent:
+        plan = next((name for name in ("ppd_id", "PlanName") if name not in absent), None)
+        if _CLOSING in absent or plan is None:
+            raise InputError(f"{ppd} lacks {_OPENING}. Add it, or {_CLOSING} and PlanName.")
+        closing = table.set_index([plan, "fy"])[_CLOSING]
+        year_before = pd.MultiIndex.from_arrays([table[plan], table["fy"] - 1])
+        table[_OPENING] = closing.reindex(year_before).to_numpy()
+        notes.append(f"The file has no {_OPENING}, so the previous year's {_CLOSING} is used.")
+    return table, notes
+
+
+def _doubts(table: pd.DataFrame, names: pd.Series, year: int) -> list[str]:
+    """Notes on the tested plans whose benefits or assets break with the years around."""
+    key = "ppd_id" if table["ppd_id"].notna().any() else "PlanName"
+    notes = []
+    for _, history in table[table["fy"].between(year - 4, year + 4)].groupby(key):
+        if (line := history.index[history["fy"] == year].intersection(names.index)).empty:
+            continue
+        # The test reads opening assets, which are as steady as closing ones.
+        figures = history.set_index("fy")[[BENEFITS, _OPENING]].rename(columns={_OPENING: _CLOSING})
+        rows = {
+            when: {name: value for name, value in row.items() if pd.notna(value)}
+            for when, row in figures.to_dict("index").items()
+        }
+        for name, shown in ((BENEFITS, BENEFITS), (_CLOSING, _OPENING)):
+            mended = screen(rows, name).values.get(year)
+            if mended != rows[year][name]:
+                notes.append(
+                    f"{names[line[0]]}: {shown} in {year} is out of line with the nearby years, "
+                    "so its result is in doubt."
+                )
+    return notes
+
+
+def _reason_to_leave_out(row: pd.Series, needed: list[str]) -> str:
+    # PPD's browser exports blanks as zeros, and a plan with no benefits would always pass.
+    if blank := [name for name in needed if pd.isna(row[name]) or row[name] == 0]:
+        zero = " reported (a zero is read as blank)" * any(row[name] == 0 for name in blank)
+        return f"no {', '.join(blank)}{zero}"
+    if negative := [name for name in ("payroll", _OPENING) if row[name] < 0]:
+        return f"a negative {negative[0]}"
+    if row["expense_TotBenefits"] > 0:
+        return "a positive expense_TotBenefits, where expenses are written as negative"
+    benefits = -row["expense_TotBenefits"]
+    for name, (low, high) in _TIMES_BENEFITS.items():
+        if not low < abs(row[name]) / benefits < high:
+            return f"{name} of {row[name] / benefits:.3g} times its benefits, as if in other units"
+    if _RETURN in needed and not 0 <= row[_RETURN] <= 0.5:
+        return f"{_RETURN} of {row[_RETURN]:g}, where 7% is written 0.07"
+    return ""

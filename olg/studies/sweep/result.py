@@ -1,0 +1,201 @@
+"""Many evaluations, and the folder that a sweep writes."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from olg.errors import InputError, suggest
+from olg.files import checksum, recorded_checksums, save_file
+from olg.report.document import Document
+from olg.results.csv_tables import damaged, read_table, table_text
+from olg.results.folder import (
+    EDITED,
+    SUMMARY_FILE,
+    inside,
+    is_intact,
+    read_stored,
+    remove_later_reports,
+)
+from olg.results.folder import SWEEP_FILE as SWEEP_FILE
+from olg.results.result import Reportable, report_files, shown
+from olg.studies.evaluation.result import Evaluation, load_evaluation
+from olg.studies.sweep.cases import GROUPS, Case, case_label, group_cases
+from olg.studies.sweep.report import draw, sweep_report
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+WELFARE_FILE = "welfare.csv"
+_MOST_EDITS = 10
+_WELFARE = {"state": "text", "reform": "text"} | dict.fromkeys(GROUPS, "number")
+_INDEX = {"olg_version": str, "accuracy": str, "seed": int, "workers_only": bool, "runs": list}
+_RUN = {"state": str, "reform": str, "settings": dict, "status": str}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sweep(Reportable):
+    """`summary` is sweep.json, and `welfare` has a row for each finished run.
+
+    A run's full results stay in `folder` until `run` asks for them.
+    """
+
+    folder: Path
+    summary: dict[str, Any]
+    welfare: pd.DataFrame
+
+    @property
+    def notes(self) -> list[str]:
+        """Remarks on the sweep as a whole."""
+        return list(self.summary.get("notes", []))
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The tables by name."""
+        return {"welfare": self.welfare}
+
+    def run(self, state: str, reform: str, settings: dict[str, Any] | None = None) -> Evaluation:
+        """One run in full. `settings` picks among the varied values."""
+        found = self._find({"state": state, "reform": reform}, settings)
+        if found["status"] != "done":
+            raise InputError(f"{state}, {case_label(found)} has no results: {found.get('error')}")
+        return load_evaluation(inside(self.folder, found["folder"]))
+
+    def plot(
+        self,
+        name: str = "map",
+        *,
+        reform: str | None = None,
+        group: str = "public",
+        settings: dict[str, Any] | None = None,
+    ) -> "Figure":
+        """Draw the "map" of gains or their main "driver", by default for the first reform."""
+        for typed, choices in ((name, ("map", "driver")), (group, tuple(GROUPS))):
+            if typed not in choices:
+                raise InputError(f"Cannot plot '{typed}'. {suggest(typed, choices)}")
+        wanted = {"reform": self.summary["runs"][0]["reform"] if reform is None else reform}
+        label = case_label(self._find(wanted, settings))
+        case = next((case for case in self._cases if case.label == label), None)
+        if case is None:
+            raise InputError(f"No run of {label} finished, so there is nothing to plot.")
+        if name == "map":
+            return shown(draw("state_map", case, group))
+        if (driver := case.main_driver(group)) is None:
+            raise InputError(case.explanation(group))
+        return shown(draw("driver_scatter", case, group, driver))
+
+    def _find(self, wanted: dict[str, str], settings: dict[str, Any] | None) -> dict[str, Any]:
+        runs = self.summary["runs"]
+        for key, value in wanted.items():
+            choices = [run[key] for run in runs]
+            if not (runs := [run for run in runs if run[key] == value]):
+                raise InputError(f"The sweep has no {key} '{value}'. {suggest(value, choices)}")
+        given = (settings or {}).items()
+        matches = [run for run in runs if all(pair in run["settings"].items() for pair in given)]
+        if len({case_label(run) for run in matches}) != 1:
+            raise InputError(f"Give settings that pick one run, such as {runs[0]['settings']}.")
+        return matches[0]
+
+    @property
+    def _done(self) -> list[dict[str, Any]]:
+        return [run for run in self.summary["runs"] if run["status"] == "done"]
+
+    @cached_property
+    def _cases(self) -> list[Case]:
+        return group_cases(
+            (run, load_evaluation(inside(self.folder, run["folder"]), brief=True))
+            for run in self._done
+        )
+
+    def _document(self) -> Document:
+        return sweep_report(self.summary, self.welfare, self._cases)
+
+    def _repr_html_(self) -> str:
+        return super()._repr_html_() + self.welfare.to_html(max_rows=60, index=False)
+
+
+def _fits(entry: Any, shape: Mapping[str, type]) -> bool:
+    return isinstance(entry, dict) and all(isinstance(entry.get(k), t) for k, t in shape.items())
+
+
+def welfare_text(index: Mapping[str, Any], gains: Sequence[Mapping[str, Any]]) -> str:
+    """The content of welfare.csv, from sweep.json and the gains of its finished runs."""
+    done, varied = [run for run in index["runs"] if run["status"] == "done"], index["varied"]
+    groups = ("public", "private", "statewide")
+    rows = [
+        [run["state"], run["reform"], *(gain[group] for group in groups)]
+        + [_cell(run["settings"].get(key)) for key in varied]
+        for run, gain in zip(done, gains, strict=True)
+    ]
+    columns = ["state", "reform", *groups, *varied]
+    return table_text(pd.DataFrame(rows, columns=columns, dtype=object))
+
+
+def _cell(value: Any) -> Any:
+    return json.dumps(value) if isinstance(value, list | dict) else value
+
+
+def headline(folder: Path) -> dict[str, Any]:
+    """A finished run's percent gains, by group."""
+    return read_stored(folder / SUMMARY_FILE)["welfare_pct"]
+
+
+def welfare_checksums(folder: Path) -> list[Any]:
+    """What an unedited welfare.csv has. An early sweep recorded none, so its table is rebuilt."""
+    if recorded := recorded_checksums(folder / WELFARE_FILE):
+        return recorded
+    try:
+        index = read_stored(folder / SWEEP_FILE)
+        done = (run["folder"] for run in index["runs"] if run["status"] == "done")
+        text = welfare_text(index, [headline(inside(folder, run)) for run in done])
+    except (InputError, KeyError, TypeError, AttributeError):
+        return []
+    return [checksum(text.encode())]
+
+
+def load_sweep(folder: str | Path) -> Sweep:
+    """Read a sweep's folder and check each finished run's files, without solving."""
+    folder = Path(folder)
+    summary = read_stored(folder / SWEEP_FILE)
+    if not _fits(summary, _INDEX) or not all(
+        _fits(run, _RUN) and (run["status"] != "done" or _fits(run, {"folder": str}))
+        for run in summary["runs"]
+    ):
+        raise damaged(folder / SWEEP_FILE, "it is not an olg sweep's list of runs")
+    done = [run for run in summary["runs"] if run["status"] == "done"]
+    table = summary.get("welfare_file", WELFARE_FILE)
+    if not isinstance(table, str) or not isinstance(summary.get("notes", []), list):
+        raise damaged(folder / SWEEP_FILE, "its notes or welfare_file cannot be read")
+    welfare = read_table(inside(folder, table), _WELFARE, len(done))
+    in_runs = [
+        f"{run['folder']}/{note}"
+        for run in done
+        if not is_intact(path := inside(folder, run["folder"]))
+        for note in load_evaluation(path).edits  # which also names any damage
+    ]
+    known = {name: recorded_checksums(folder / name) for name in (SWEEP_FILE, table)}
+    if table == WELFARE_FILE and not in_runs:
+        known[table] = welfare_checksums(folder)
+    edits = [
+        f"{name} {EDITED}"
+        for name, sums in known.items()
+        if sums and checksum((folder / name).read_bytes()) not in sums
+    ]
+    if len(in_runs) > _MOST_EDITS + 1:
+        in_runs[_MOST_EDITS:] = [f"Each of {len(in_runs) - _MOST_EDITS} more files {EDITED}"]
+    if edits or in_runs:
+        summary["notes"] = [*summary.get("notes", []), *edits, *in_runs]
+    return Sweep(folder.absolute(), summary, welfare)
+
+
+def write_sweep_report(folder: str | Path) -> Path:
+    """Write report.html from what the folder holds, and remove reports on earlier results."""
+    folder = Path(folder)
+    remove_later_reports(folder)
+    page = folder / "report.html"
+    save_file(page, report_files(load_sweep(folder), page, "html")[page])
+    return page

@@ -1,0 +1,151 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import olg
+from olg.errors import InputError
+from olg.fiscal.set_aside import SetAsideFund
+from olg.inputs.loading import load_economy
+from olg.papers.pandolfo_2022.bridge import END, bridge_from_authors
+from olg.papers.pandolfo_2022.bridge_steps import START, STEPS, economies_between
+from olg.papers.pandolfo_2022.economies import authors_economies
+from olg.papers.pandolfo_2022.published import compare_published
+from olg.studies.baseline import Baseline
+from olg.studies.evaluate import price
+from olg.studies.evaluation.result import load_evaluation
+from olg.studies.sweep.run import sweep
+from olg.welfare.accuracy import accuracy_named
+
+QUICK = {"accuracy": "draft", "workers": 1}
+
+
+@pytest.fixture(scope="module")
+def swept(built, tmp_path_factory):
+    reforms = {name: built.reforms[name] for name in ("closed", "cola")}
+    out = tmp_path_factory.mktemp("sweep")
+    return sweep(reforms, states=built.economies, workers_only=True, out=out, **QUICK)
+
+
+def test_statistics_match_a_table_with_known_gaps(run_olg, swept, tmp_path):
+    ours = swept.welfare.query("reform == 'cola'")
+    table = ours.assign(public=ours["public"] + [0.1, -0.2, 0.4], private=-2 * ours["private"])
+    table = table.rename(columns={"public": "public_avg", "statewide": "state_avg"})
+    runs = [run for run in swept.summary["runs"] if run["reform"] == "cola"]
+    by_age = [
+        load_evaluation(swept.folder / r["folder"]).summary["welfare_pct_by_age"] for r in runs
+    ]
+    table["public_age50"] = [gains["public"]["49"] for gains in by_age]
+    table[::-1].to_csv(tmp_path / "t.csv", index=False)
+
+    arguments = ("authors", "compare", swept.folder, tmp_path / "t.csv")
+    status, out, _ = run_olg(*arguments, "--json", "--out", tmp_path / "out")
+    found = json.loads(out)
+    public, private, statewide = found["agreement"]
+    assert status == 0
+    gaps = [public[name] for name in ("mean_gap", "mean_absolute_gap", "largest_gap")]
+    assert gaps == pytest.approx([-0.1, 0.7 / 3, 0.4])
+    assert public["correlation"] == pytest.approx(np.corrcoef(ours.public, table.public_avg)[0, 1])
+    assert (private["correlation"], private["same_sign"]) == (pytest.approx(-1), 0)
+    assert statewide["largest_gap"] < 1e-9
+    assert [(row["group"], row["largest_gap"] < 1e-9) for row in found["by_age"]] == [
+        ("public, age 49", True)
+    ]
+    assert "3 run(s) of the sweep with no row" in " ".join(found["notes"])
+    assert "stop at age 63" in " ".join(found["notes"])
+    assert "0.23 points apart" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+
+
+def test_averages_take_in_age_64_when_the_sweep_has_it(built, tmp_path):
+    solved = sweep({"cola": built.reforms["cola"]}, states=[built.economies["OK"]], **QUICK)
+    (tmp_path / "t.csv").write_text("reform,state,public,private,statewide\nCOLA,ok,-2,0.3,\n")
+    study = compare_published(solved, tmp_path / "t.csv")
+    summary = load_evaluation(solved.folder / solved.summary["runs"][0]["folder"]).summary
+    gains = [*summary["welfare_pct_by_age"]["public"].values()]
+    gains.append(summary["welfare_pct_retirees_by_age"]["64"])
+    people = built.economies["OK"].demography.population[:45]
+    found = study.tables["agreement"]
+    assert found["ours"][0] == pytest.approx(np.average(gains, weights=people))
+    assert found["group"].tolist() == ["public", "private"]
+    assert found["correlation"].isna().all()
+    assert "1 blank" in study.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("freeze,OK,1,1,1", "No reform and state are in both"),
+        ("cola,OK,1,1,1\ncola,ok,2,2,2", "twice"),
+        ("cola,OK,-265,1,1", "public is -265"),
+        ("cola,OK,,,", "blank"),
+    ],
+)
+def test_a_table_that_cannot_be_compared_is_refused(swept, tmp_path, rows, message):
+    (tmp_path / "t.csv").write_text(f"reform,state,public,private,statewide\n{rows}\n")
+    with pytest.raises(InputError, match=message):
+        compare_published(swept.folder, tmp_path / "t.csv")
+
+
+def test_only_a_plain_sweep_is_compared(swept, tmp_path):
+    with pytest.raises(InputError, match="not a sweep's folder"):
+        compare_published(tmp_path, "t.csv")
+    varied = replace(swept, summary={**swept.summary, "varied": ["plan.benefit"]})
+    with pytest.raises(InputError, match="varies plan"):
+        compare_published(varied, "t.csv")
+
+
+@pytest.mark.parametrize("state", ["OK", "RI"])
+def test_each_step_changes_something_and_the_last_is_our_economy(built, state):
+    ours = load_economy(state)
+    between = economies_between(built.economies[state], ours).values()
+    settings = [economy.model_dump(exclude={"name", "calibration"}) for economy in between]
+    assert all(settings.count(each) == 1 for each in settings)
+    assert settings[-1] == ours.model_dump(exclude={"name", "calibration"})
+
+
+def test_the_bridge_joins_the_two_evaluations(inputs, swept, built, tmp_path):
+    study = bridge_from_authors(inputs, sample=1, **QUICK)
+    steps, ends = study.tables["steps"].set_index("step"), study.tables["ends"]
+    assert (study.summary["sample"], list(steps.index)) == (["OK"], [START, *STEPS])
+    theirs = swept.welfare.set_index(["reform", "state"])["public"]["cola"]
+    ours = olg.evaluate("OK", built.reforms["cola"], accuracy="draft", workers_only=True)
+    assert steps["cola_public"][START] == pytest.approx(theirs["OK"])
+    assert steps["cola_public"][END] == pytest.approx(ours.summary["welfare_pct"]["public"])
+    cola = ends.query("reform == 'cola' and group == 'public'").iloc[0]
+    assert (cola["states"], cola["theirs"]) == (2, pytest.approx(theirs[["OK", "RI"]].mean()))
+    # Past raises matter to a freeze alone.
+    moved = steps.diff().loc["Past raises are protected"]
+    assert (moved["closed_private"], moved["hybrid_public"]) == (0, 0)
+    assert moved["cola_private"] < 0
+    assert "no economy for DC" in study.notes[0]
+    assert study.plot().data("png").startswith(b"\x89PNG")
+
+
+def test_the_bridge_refuses_what_it_cannot_do(run_olg, inputs):
+    assert "ships no economy for DC" in run_olg("authors", "bridge", inputs, "--states", "DC")[2]
+    assert "sample = 0" in run_olg("authors", "bridge", inputs, "--sample", "0")[2]
+
+
+class KeepsItsFundedRatio(Baseline):
+    """Assets fall with the liability, as the authors' COLA results imply."""
+
+    def budget(self, reform):
+        budget = super().budget(reform)
+        plan = budget.fund.plan
+        plan = replace(plan, assets=self.economy.plan.funded_ratio * plan.liability[0, 0])
+        return replace(budget, fund=SetAsideFund(plan, budget.fund.rule, holiday=True))
+
+
+@pytest.mark.parametrize("state", ["IL", "OK", "WI"])
+def test_carrying_assets_over_explains_the_gap_under_the_cola_freeze(published, state):
+    built = authors_economies(published, state)
+    table = pd.read_csv(published / "welfare_pct.csv", index_col=[0, 1])
+
+    def gap(kind):
+        baseline = kind(built.economies[state], accuracy_named("draft"), everyone=False)
+        gain = price(baseline, built.reforms["cola"]).summary["welfare_pct"]["private"]
+        return gain - table["private_avg"]["cola", state]
+
+    assert abs(gap(KeepsItsFundedRatio)) < gap(Baseline) / 2

@@ -1,0 +1,93 @@
+import json
+from dataclasses import replace
+
+import pytest
+
+from olg.calibrate import calibrate
+from olg.inputs.regime import baseline_regime
+from olg.papers.pandolfo_2020.inputs import (
+    ACTUARIAL_FUNDED_RATIO,
+    CENTRAL,
+    one_at_a_time,
+)
+from olg.papers.run import replicate
+from olg.pension.schedules import schedules
+from olg.results.study import load_study
+from olg.studies.evaluate import evaluate
+
+PAPER = "pandolfo-winkelmann-2020"
+
+
+@pytest.fixture(scope="module")
+def slides():
+    return replicate(PAPER, accuracy="draft", states=["IL", "WI"])
+
+
+def test_every_choice_of_inputs_matches_the_reported_liability():
+    for _, inputs in [("central", CENTRAL), *one_at_a_time()]:
+        economy = inputs.economy()
+        liability = schedules(baseline_regime(economy), 0).liability[0, 0]
+        assert liability == pytest.approx(economy.calibration.reported["liability"], rel=1e-4)
+        assert economy.calibration.method == inputs.method
+        assert economy.demography.public_share == (inputs.public_share or 0.166)
+
+
+def test_the_actuarial_ratios_come_from_the_plan_data(source_data):
+    ppd = source_data / "plans" / "ppd_plans_2001_2020.csv"
+    found = calibrate(ppd, 2014, states="OK", assets="actuarial").economies["OK"]
+    assert found.plan.funded_ratio == ACTUARIAL_FUNDED_RATIO[2014]
+
+
+def test_rows_are_those_of_the_other_papers_and_invent_no_figure(slides):
+    assert list(slides.rows) == list(replicate("costrell-2018").rows)
+    rows = slides.to_json()
+    with_numbers = [row["published"] for row in rows if row["tolerance"] is not None]
+    assert with_numbers == [-2.46, 0.04, -0.27, 0.01, 0.01, 0.01]
+    alone = [row for row in rows if row["verdict"] == "ours only"]
+    assert {(row["published"], row["within_tolerance"]) for row in alone} == {(None, None)}
+    assert len({row["exhibit"] for row in rows}) == 7
+    assert all(row["ours"] is not None for row in rows)
+
+
+def test_our_figures_are_those_of_a_plain_evaluation(slides):
+    found = evaluate(CENTRAL.economy(), "oklahoma-2015", accuracy="draft", workers_only=True)
+    ours = slides.rows.set_index("quantity")["ours"]
+    for group, gain in found.summary["welfare_pct"].items():
+        assert ours[f"close and freeze: {group}"] == pytest.approx(gain)
+    after = found.summary["reform"]
+    assert ours["liability in year 0, close and freeze"] == pytest.approx(after["liability"] / 1e9)
+
+
+def test_combined_inputs_widen_the_range(slides):
+    cases = slides.series["range"].query("reform == 'close and freeze'").groupby("kind")["public"]
+    assert cases.min()["combined"] < cases.min()["one input"] < cases.min()["central"]
+    assert cases.max()["combined"] > cases.max()["one input"] > cases.max()["central"]
+
+
+def test_the_reasons_given_for_the_gaps_hold(slides):
+    cases = slides.series["range"].set_index(["reform", "case"])
+    closure, public = cases["statewide"]["close only"], cases["public"]["close and freeze"]
+    assert closure["central"] < 0 < closure["DC rate 0%"]
+    assert abs(public["authors' 2022 pension and Social Security"] + 2.46) < 0.3
+    assert abs(public["authors' 2022 pension, Social Security and wages"] + 2.46) > 0.3
+    reform = replace(CENTRAL, dc_rate=0.0).reforms()["close and freeze"]
+    paths = evaluate(CENTRAL.economy(), reform, accuracy="draft", workers_only=True).fiscal_paths
+    tax = paths.query("variable == 'tax_rate'").groupby("regime")["mean"].mean()
+    assert tax["reform"] < tax["baseline"]
+
+
+def test_the_saved_folder_has_every_exhibit(slides, tmp_path):
+    figures = slides.draw()
+    # Writing a figure in three formats is slow, so one stands for all.
+    replace(slides, draw=lambda: {"tax": figures["tax"]}).save(tmp_path / "out")
+    study = load_study(tmp_path / "out")
+    assert (len(figures), list(study.figures)) == (7, ["tax"])
+    assert set(figures) <= set(study.captions) <= {*figures, *study.tables}
+    assert json.loads((tmp_path / "out/comparison.json").read_text()) == slides.to_json()
+
+
+def test_bad_options_are_refused_before_any_solve(run_olg, tmp_path):
+    (file := tmp_path / "mine.txt").write_text("keep")
+    for option in (("--paths", 3), ("--seed", -1), ("--smoothing-years", 2), ("--out", file)):
+        status, out, error = run_olg("replicate", PAPER, *option)
+        assert (status, out, error.count("\n")) == (2, "", 1)

@@ -1,0 +1,140 @@
+import copy
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import olg
+from olg.errors import InputError
+from olg.inputs.reform import Reform
+from olg.report.numbers import cell_text
+from olg.studies.evaluation.figures import funded_ratio
+from olg.studies.evaluation.findings import findings, outcome
+from olg.studies.evaluation.paths import Paths, funded_fan
+from olg.studies.saved import load
+from olg.studies.sweep.state_tiles import tiles
+
+
+def lines(result, name):
+    table = next(table for table in result._document().tables if table.name == name)
+    return {row[0][0].strip(): np.array([value for value, _ in row[1:]]) for row in table.cells()}
+
+
+def quick(*levers):
+    return olg.evaluate("OK", Reform(levers=levers), accuracy="draft", workers_only=True)
+
+
+@pytest.mark.parametrize(
+    ("value", "format", "text"),
+    [
+        (-0.0001, "+.3f", "0.000"),
+        (999_999_999.0, "$", "$1.00bn"),
+        (-2.5e12, "+$", "-$2.50tn"),
+        (-0.2, "+$", "$0"),
+        (float("nan"), "$", "–"),
+        (np.int64(2019), "", "2019"),
+        (np.True_, ".1%", "yes"),
+        ("a\x1b[2J", ".1%", "a [2J"),
+    ],
+)
+def test_cells(value, format, text):
+    assert cell_text(value, format) == text
+
+
+def test_sentences_follow_the_results(evaluation):
+    summary = copy.deepcopy(evaluation.summary)
+    summary["welfare_pct"] |= {"public": 1.234, "private": -0.0456, "statewide": 0.0}
+    summary["welfare_dollars"]["workers"] = {"public": 2e9, "private": -3e6}
+    summary["diagnostics"]["clean"] = False
+    summary["numerical_error"] = {"welfare_pct.private": 0.05}
+    text = " ".join(findings(replace(evaluation, summary=summary)))
+    assert "public workers gain 1.23% ($2.00bn)" in text
+    assert "private workers lose 0.046% ($3.00m)" in text
+    assert "together, they neither gain nor lose" in text
+    assert "checks failed" in text
+    assert "private figure is within its numerical error" in text
+    assert outcome(0.5, -2e6) == "gain 0.50% (though in dollars they lose $2.00m)"
+
+
+def test_no_reform_changes_nothing_in_the_report():
+    result = quick()
+    assert "public workers neither gain nor lose" in repr(result)
+    for name in ("liability", "long_run_cost", "debt_left"):
+        assert all(row[2] == 0 for row in lines(result, name).values())
+    with pytest.raises(InputError, match="workers_only"):
+        result.plot("decomposition")
+
+
+def test_the_parts_of_the_cash_flows_sum_to_the_change_in_taxes():
+    result = quick(
+        {"lever": "close_plan"},
+        {"lever": "issue_bond", "amount": 2e9},
+        {"lever": "change_member_contribution", "change": 0.02},
+        {"lever": "change_public_wages", "change": 0.01},
+    )
+    flows = lines(result, "cash_flows")
+    parts = ("paid into the fund", "DC contributions", "bond service", "public salaries")
+    assert sum(flows[part] for part in parts) == pytest.approx(flows["Change"], abs=1e-6)
+    assert flows["Change"][-1] == pytest.approx(flows["Change"][:-1].sum())
+    assert lines(result, "liability")["Unfunded liability"][2] == pytest.approx(-2e9)
+
+
+def test_a_closed_plans_ratio_is_cut_and_the_chart_says_so(evaluation):
+    years = np.arange(90)
+    liability = np.maximum(100 - 1.25 * years, 0)
+    ratio = np.divide(80, liability, out=np.full(90, np.nan), where=liability > 0)
+    series = {
+        ("baseline", "liability"): 100.0,
+        ("baseline", "funded_ratio"): 0.8,
+        ("reform", "liability"): liability,
+        ("reform", "funded_ratio"): ratio,
+    }
+    table = pd.concat(
+        pd.DataFrame({"regime": regime, "variable": name, "year": years, "mean": x}).assign(
+            p5=x, p25=x, p50=x, p75=x, p95=2 * x
+        )
+        for (regime, name), x in series.items()
+    )
+    fan = funded_fan(Paths(table))
+    assert [bands.shape[1] for bands in fan.bands.values()] == [90, 41]
+    assert "cut at year 41" in fan.cut
+    assert "above 250%" in fan.cut
+    panel = funded_ratio(replace(evaluation, fiscal_paths=table)).axes[1]
+    assert panel.get_ylim()[1] == 250
+    assert "Not shown" in panel.texts[0].get_text()
+
+
+def test_figures_have_units_and_the_saved_numbers(evaluation):
+    for chart in evaluation._document().charts:
+        figure = evaluation.plot(chart.name)
+        labels = [text for axes in figure.axes for text in (axes.get_xlabel(), axes.get_ylabel())]
+        assert "%" in "".join([*labels, figure.get_supylabel()])
+    figure = evaluation.plot()
+    gains = evaluation.summary["welfare_pct_by_age"]["public"]
+    assert list(figure.axes[0].lines[1].get_ydata()) == list(gains.values())
+    assert figure._repr_png_().startswith(b"\x89PNG")
+
+
+def test_a_sweep_finds_the_driver_that_was_planted(sweep_folder, hostile):
+    sweep = load(sweep_folder)
+    assert "lose in 4 states" in repr(sweep)
+    assert "1 of 11 runs failed" in repr(sweep)
+    for name, sign in (("drivers_1", -1), ("drivers_2", 1)):
+        links = lines(sweep, name)
+        assert links["Discount rate, %"][0] == pytest.approx(sign)
+        assert np.isnan(links["Funded ratio, %"]).all()
+    assert sweep.plot("driver", reform=hostile).axes[0].get_xlabel() == "Discount rate, %"
+    assert "<script>" not in sweep._repr_html_()
+    with pytest.raises(InputError, match="no results"):
+        sweep.run("IL", "plain")
+    with pytest.raises(InputError, match="Did you mean 'plain'"):
+        sweep.run("OK", "plian")
+
+
+def test_every_state_and_extra_economy_has_its_own_tile():
+    states = olg.inputs.loading.shipped_states()
+    places = tiles([*states, "mine"])
+    assert set(places) == {*states, "mine"}
+    cells = [(row, column + at) for row, column, width in places.values() for at in range(width)]
+    assert len(set(cells)) == len(cells)

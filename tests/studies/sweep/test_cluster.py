@@ -1,0 +1,97 @@
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+import olg
+from olg import InputError, load_economy
+from olg.studies.sweep import cluster
+from olg.studies.sweep.run import sweep
+from olg.studies.sweep.tasks import Options, solve_packed
+
+distributed = pytest.importorskip("distributed")
+
+LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+
+
+@pytest.fixture
+def start(tmp_path):
+    """Starts a Dask program in a folder of its own, and ends it after the test."""
+    started = []
+
+    def launch(program, *arguments, **variables):
+        home = tmp_path / f"machine-{len(started)}"
+        home.mkdir()
+        command = [sys.executable, "-m", f"distributed.cli.dask_{program}", *LOOPBACK, *arguments]
+        environment = os.environ | {"TMPDIR": str(home), "OPENBLAS_NUM_THREADS": "1"}
+        started.append(subprocess.Popen(command, cwd=home, env=environment | variables))
+        return started[-1]
+
+    yield launch
+    for process in started:
+        process.kill()
+        process.wait()
+
+
+@pytest.fixture
+def address(start, tmp_path):
+    card = tmp_path / "scheduler.json"
+    scheduler = start("scheduler", "--port", "0", "--scheduler-file", card)
+    while not (card.exists() and card.read_text().rstrip().endswith("}")):
+        assert scheduler.poll() is None
+        time.sleep(0.05)
+    return json.loads(card.read_text())["address"]
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_bytes(
+    start, address, small, finished, contents, tmp_path
+):
+    workers = [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
+    with distributed.Client(address, set_as_default=False) as client:
+        client.wait_for_workers(2, timeout=120)
+    killed_at = []
+
+    def progress(step, done, total):
+        if done and not killed_at:
+            killed_at.append(done)
+            workers[0].kill()
+
+    sweep(**small, scheduler=address, out=tmp_path / "out", progress=progress)
+    assert killed_at == [1]
+    assert contents(tmp_path / "out") == contents(finished.folder)
+
+
+def test_a_worker_with_other_code_refuses():
+    refusal = solve_packed(load_economy("OK"), Options("draft", True, 0), "0.0.1")
+    assert "Install the same" in refusal.message
+
+
+@pytest.mark.parametrize("other", ["changed", "rearranged"])
+def test_a_worker_on_another_version_is_named_in_one_line(start, address, run_olg, tmp_path, other):
+    package = tmp_path / "other/olg"
+    if other == "changed":
+        shutil.copytree(Path(olg.__file__).parent, package, ignore=shutil.ignore_patterns("__py*"))
+        (package / "newer.py").write_text("NEWER = True")
+    else:  # it cannot even unpickle a task
+        package.mkdir(parents=True)
+        (package / "__init__.py").touch()
+    start("worker", address, "--nthreads", "1", "--no-nanny", PYTHONPATH=str(package.parent))
+    status, _, error = run_olg("sweep", "close-plan", "--states", "OK", "--scheduler", address)
+    (cause,) = [line for line in error.splitlines() if not line.startswith("[")]
+    assert status == 1
+    assert cause.startswith("olg: The Dask worker at tcp://127.0.0.1:")
+    assert ("has olg 0." if other == "changed" else "No module named 'olg.studies'") in cause
+
+
+def test_no_scheduler_at_the_address(small, monkeypatch):
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.2)
+    with socket.socket() as unanswered:
+        unanswered.bind(("127.0.0.1", 0))
+        with pytest.raises(InputError, match="Cannot reach a Dask scheduler"):
+            sweep(**small, scheduler=f"tcp://127.0.0.1:{unanswered.getsockname()[1]}")

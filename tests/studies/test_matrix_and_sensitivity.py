@@ -1,0 +1,154 @@
+import json
+import shlex
+
+import pandas as pd
+import pytest
+
+from olg import InputError, Reform, evaluate, load_economy, load_reform
+from olg.results.study import load_study
+from olg.studies.matrix import run as matrix
+from olg.studies.sensitivity import run as sensitivity
+from olg.studies.sweep import tasks
+from olg.studies.sweep.tasks import Failure
+
+QUICK = {"accuracy": "draft", "workers_only": True}
+FAST = {"retirement.annuity": "proportional"}
+
+
+@pytest.fixture(autouse=True)
+def in_this_process(monkeypatch):
+    """The sweep's tests cover the workers; starting more would only cost time."""
+
+    def price_all(runs, options, *_):
+        baselines = {economy.model_dump_json(): economy for economy, _ in runs}
+        baselines = {key: tasks.solve_baseline(e, options) for key, e in baselines.items()}
+        return [tasks.price_reform(baselines[e.model_dump_json()], r, options) for e, r in runs]
+
+    for module in (matrix, sensitivity):
+        monkeypatch.setattr(module, "price_all", price_all)
+
+
+def public_gain(reform, **settings):
+    return evaluate("NJ", reform, settings=FAST | settings, **QUICK).summary["welfare_pct"][
+        "public"
+    ]
+
+
+def test_matrix_cells_are_compared_with_what_they_say(run_olg):
+    status, out, err = run_olg(
+        *("matrix", "NJ", "--reform", "cola-freeze,full-arc", "--policy", "arc,fixed-rate"),
+        *("--set", "retirement.annuity=proportional", "--accuracy", "draft", "--workers-only"),
+        "--json",
+    )
+    cells = {(row["reform"], row["policy"]): row for row in json.loads(out)["welfare"]}
+    assert status == 0
+    assert cells["(policy alone)", "arc"]["status"] == "current"
+    assert cells["full-arc", "fixed-rate"]["status"] == "contradictory"
+    assert cells["full-arc", "fixed-rate"]["public"] is None
+    assert "full-arc under fixed-rate: Pay the full ARC adopts the policy arc" in err
+    alone, within = cells["(policy alone)", "fixed-rate"], cells["cola-freeze", "fixed-rate"]
+    assert (alone["compared_with"], within["compared_with"]) == ("today", "policy")
+    assert alone["public"] == pytest.approx(public_gain("fixed-rate"))
+    fixed = {"funding.policy": "fixed_rate"}
+    assert within["public"] == pytest.approx(public_gain("cola-freeze", **fixed))
+
+    study = matrix.matrix(
+        "NJ", "cola-freeze", "fixed_rate", against="today", settings=FAST, **QUICK
+    )
+    together = study.tables["welfare"]["public"].iloc[1]
+    assert together == pytest.approx(alone["public"] + within["public"], abs=0.02)
+    assert together != pytest.approx(within["public"], abs=0.02)
+
+
+def test_matrix_counts_later_generations(tmp_path):
+    reforms, policy = {"<b>$x_1$": "minnesota-2018"}, "fixed_rate:rate=0.02"
+    matrix.matrix("OK", reforms, policy, settings=FAST, accuracy="draft", out=tmp_path)
+    underpaying, package = load_study(tmp_path).tables["welfare"].to_dict("records")
+    assert underpaying["private"] > 0 > underpaying["private_entrants"]
+    assert package["status"] == "contradictory"
+    assert "<b>$x" not in (tmp_path / "report.html").read_text()
+
+
+def test_sensitivity_changes_one_input_at_a_time(monkeypatch, tmp_path):
+    ranges = {key: sensitivity.RANGES[key] for key in ["markets.inflation"]}
+    monkeypatch.setattr(sensitivity, "RANGES", ranges)
+    vary = {"markets.inflation": [0, 0.016, 0.03]}
+    study = sensitivity.sensitivity("NJ", "cola-freeze", vary=vary, settings=FAST, **QUICK)
+    cases = study.tables["cases"].set_index("value")
+    assert cases["side"].tolist() == ["base", "lower", "higher", "other"]
+    assert cases["public"]["0"] == pytest.approx(0, abs=1e-6)  # nothing to freeze
+    higher = public_gain("cola-freeze", **{"markets.inflation": 0.03})
+    assert cases["public"]["0.03"] == pytest.approx(higher)
+    assert "but not with markets.inflation = 0;" in study.sentences[0]
+    assert study.summary["not_applicable"] == {"DC rate": "the reform pays no DC contribution"}
+    assert study.plot().data("svg").count(b'<g id="axes_') == 3
+
+
+def test_sensitivity_covers_each_input_and_survives_a_failure(monkeypatch):
+    base, tried = evaluate("OK", "close-plan", settings=FAST, **QUICK), []
+
+    def price_all(runs, *_):
+        tried.extend(runs)
+        return [base, Failure("no solution"), *[base] * (len(runs) - 2)]
+
+    monkeypatch.setattr(sensitivity, "price_all", price_all)
+    study = sensitivity.sensitivity("OK", "hybrid", settings={"plan.benefit": 30000}, **QUICK)
+    keys = set(study.tables["cases"]["key"])
+    assert keys == {"", *sensitivity.RANGES, "reduce_accruals.dc_rate", "calibration.method"}
+    assert (tried[-1][0].calibration.method, tried[-1][0].plan.benefit) == ("paper", 30000)
+    assert [reform.levers[0].dc_rate for _, reform in tried[-3:]] == [0, 0.05, 0.025]
+    assert "every case that could be solved" in study.sentences[0]
+    assert any("no solution" in note for note in study.notes)
+
+    typed = load_economy("OK").model_copy(update={"calibration": None})
+    study = sensitivity.sensitivity(typed, Reform(), **QUICK)
+    assert set(study.summary["not_applicable"]) == {"DC rate", "Calibration method"}
+
+
+@pytest.mark.parametrize("module", [matrix, sensitivity])
+def test_a_saved_study_reruns_and_reports_only_its_gains(module, monkeypatch, tmp_path, run_olg):
+    base, calls = evaluate("OK", "close-plan", settings=FAST, **QUICK), []
+
+    def price_all(runs, options, *_):
+        calls.append(([(e.model_dump(), r.model_dump()) for e, r in runs], options))
+        return [base] * len(runs)
+
+    monkeypatch.setattr(module, "price_all", price_all)
+    given = {"settings": FAST | {"plan.discount_rate": 0.06}, "seed": 3, "out": tmp_path, **QUICK}
+    if module is matrix:
+        reforms = {"cola-freeze": "cola-freeze", "hybrid": "close-plan"}
+        policies = ["arc,two-gap", "smoothing:smoothing_years=3,rate_cap=0.3"]
+        matrix.matrix("OK", reforms, policies, against="today", **given)
+    else:
+        vary = {"close_plan.dc_rate": iter([0.02, 0.07]), "plan.accrual": ["entry_age"]}
+        sensitivity.sensitivity("OK", "close-plan", vary=vary, **given)
+    study = load_study(tmp_path)
+    monkeypatch.chdir(tmp_path)
+    status, _, err = run_olg(*shlex.split(study.command)[1:])
+    assert status == 0, err
+    assert calls[0] == calls[1]
+
+    name = next(iter(study.tables))
+    assert {"status", "clean"} < set(pd.read_csv(f"{name}.csv"))
+    study.write_report("latex", "latex")
+    for report in ("report.html", f"latex/tables/{name}.tex"):
+        text = (tmp_path / report).read_text()
+        assert "Statewide" in text
+        assert not any(heading in text for heading in ("Status", "Clean", "Side", "Compared with"))
+
+
+def test_a_sign_holds_only_if_no_case_turns_it():
+    solved = pd.DataFrame(
+        {"key": ["", "a", "b"], "value": ["", "1", "2"], "x": [1, 2, 0.1], "y": [-1, 1, -1e-9]}
+    )
+    found = sensitivity.signs(solved, "xy")[["sign", "holds", "differs_with"]]
+    assert found.to_numpy().tolist() == [["gain", True, ""], ["loss", False, "a = 1; b = 2"]]
+
+
+def test_bad_requests_are_refused():
+    with pytest.raises(InputError, match="Did you mean 'today'"):
+        matrix.matrix("OK", against="todays")
+    with pytest.raises(InputError, match="two_gap"):
+        matrix.matrix("OK", policies="two_gaps")
+    with pytest.raises(InputError, match="it pulls: freeze_cola"):
+        sensitivity.sensitivity("OK", load_reform("cola-freeze"), vary={"close_plan.share": [1]})
