@@ -4,42 +4,33 @@ The names in `__all__` are the public API. They load on first use, so that impor
 """
 
 from importlib import import_module
+from importlib.util import resolve_name
 from typing import Any
+
+from olg.commands import COMMANDS
 
 __version__ = "0.2.0"
 
 _HOMES = {
     "Design": "studies.design.result",
     "Economy": "inputs.economy",
-    "Evaluation": "results.evaluation",
+    "Evaluation": "studies.evaluation.result",
     "InputError": "errors",
     "OlgError": "errors",
     "Reform": "inputs.reform",
+    "Result": "results.result",
     "SolveError": "errors",
     "Study": "results.study",
-    "Sweep": "results.sweep",
-    "authors_economies": "calibrate.authors",
-    "bridge_from_authors": "studies.replicate.pandolfo_bridge",
-    "check_authors_paths": "studies.replicate.pandolfo_2022_paths",
-    "compare_published": "studies.replicate.pandolfo_2022",
-    "compare_funding": "studies.fund",
-    "design_compensate": "studies.design.compensate",
-    "design_frontier": "studies.design.frontier",
-    "design_indifference": "studies.design.indifference",
-    "design_size": "studies.design.size",
-    "evaluate": "studies.evaluate",
+    "Sweep": "studies.sweep.result",
     "lever_table": "studies.catalogue",
-    "load": "results",
+    "load": "studies.saved",
     "load_economy": "inputs.loading",
     "load_reform": "inputs.loading",
-    "matrix": "studies.matrix",
     "reforms_table": "studies.catalogue",
-    "replicate": "studies.replicate",
-    "sensitivity": "studies.sensitivity",
-    "steady_state": "studies.fund_steady_state",
-    "sustainability": "studies.sustainability",
-    "sweep": "studies.sweep",
 }
+for _folder, _function in COMMANDS.values():
+    _module, _, _name = resolve_name(_function, _folder).rpartition(".")
+    _HOMES[_name] = _module
 __all__ = sorted(_HOMES)
 
 

@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 
 import olg
 from olg.files import write_text
-from olg.report import wording
 from olg.report.numbers import cell_text
 from olg.report.style import house_style, save_figure
 from olg.results.csv_tables import write_table
+from olg.studies.evaluation import words
 from olg.studies.evaluation.figures import GAIN_AXIS, welfare_by_age
 from olg.studies.evaluation.record import Record
 
@@ -20,7 +20,7 @@ def headline(result: Record) -> pd.DataFrame:
     """Each generation's gain, in percent and in present-value dollars."""
     rows = [
         (
-            wording.GENERATIONS[g.generation].format(g.sector),
+            words.GENERATIONS[g.generation].format(g.sector),
             g.gain_pct,
             g.dollars,
             g.market_dollars,

@@ -6,6 +6,8 @@ from hypothesis import settings
 
 from olg.cli.app import main
 
+pytest_plugins = ["tests.results.fixtures"]
+
 settings.register_profile("olg", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("olg")
 

@@ -2,16 +2,14 @@
 
 import atexit
 import gc
-import importlib
 import os
-import pkgutil
 import sys
 from typing import Annotated
 
 import typer
 
 import olg
-from olg.cli import commands
+from olg.cli import calibrate, reforms, report, studies
 from olg.errors import InputError, OlgError
 from olg.report.streams import guarded_errors, guarded_output
 from olg.report.terminal import warnings_as_notes
@@ -44,8 +42,15 @@ def build_app() -> typer.Typer:
         rich_markup_mode=None,
     )
     app.callback()(_options)
-    for module in pkgutil.iter_modules(commands.__path__):
-        importlib.import_module(f"{commands.__name__}.{module.name}").register(app)
+    studies.register(app)
+    for command in (
+        calibrate.calibrate,
+        calibrate.states,
+        calibrate.show,
+        reforms.reforms,
+        report.report,
+    ):
+        app.command()(command)
     return app
 
 

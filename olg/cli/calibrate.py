@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from olg.cli import options, terminal
 from olg.errors import InputError
+from olg.report import terminal
+from olg.studies.commands import Set
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -145,7 +146,7 @@ def show(
     economy: Annotated[
         str, typer.Argument(metavar="STATE_OR_FILE", help="OK, RI@2010 or an economy file.")
     ],
-    settings: options.Set = None,
+    settings: Set = None,
     as_json: AsJson = False,
 ) -> None:
     """Show an economy's parameters, their sources and its fit to the data."""
@@ -236,9 +237,3 @@ def _print_summary(title: str, table: "pd.DataFrame") -> None:
         "Fit is the model over the reported figure; neither is targeted. "
         "* has a caution, which `olg show` prints."
     )
-
-
-def register(app: typer.Typer) -> None:
-    """Add the commands."""
-    for command in (calibrate, states, show):
-        app.command()(command)

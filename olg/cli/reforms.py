@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
-from olg.cli import options
 from olg.report.terminal import print_json, print_notes, print_paragraph, print_table
+from olg.studies.commands import Json
 
 
 def reforms(
@@ -20,7 +20,7 @@ def reforms(
         Path | None,
         typer.Option(metavar="DIR", help="Copy the reform files into this folder, to edit."),
     ] = None,
-    json: options.Json = False,
+    json: Json = False,
 ) -> None:
     """List the shipped reforms, or describe one."""
     from olg.inputs.loading import shipped_reforms
@@ -82,8 +82,3 @@ def _copy(names: list[str], folder: Path) -> None:
     for path, text in texts.items():
         save_file(path, text)
     print_notes([f"Saved {next(iter(texts)) if len(texts) == 1 else f'them in {folder}'}."])
-
-
-def register(app: typer.Typer) -> None:
-    """Add the command."""
-    app.command()(reforms)

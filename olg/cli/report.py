@@ -20,8 +20,3 @@ def report(
     from olg.studies.saved import write_report
 
     print(write_report(folder, format.lower(), out))
-
-
-def register(app: typer.Typer) -> None:
-    """Add the command."""
-    app.command()(report)

@@ -15,7 +15,8 @@ from olg.funding.arc import Arc
 from olg.funding.closed_forms import amortization_factor, sustainable_rate
 from olg.funding.smoothing import AssetSmoothing, Smoothing
 from olg.papers.comparison import Measures, Replication, compare
-from olg.studies.fund.tables import fan_table, require_between
+from olg.studies.fund.tables import fan_table
+from olg.studies.limits import require_between
 
 GROWTH, BENEFITS, MEMBER_RATE, YEARS, PAPER_PATHS = 0.041, 0.271, 0.06, 100, 500
 ASSETS = 4.3 / (1 + GROWTH)  # the paper's 4.3 is over the payroll of the year just ended

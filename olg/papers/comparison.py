@@ -4,20 +4,21 @@ import json
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from olg.files import plain_json
 from olg.inputs.toml_text import read_toml
+from olg.report.wording import heading, listed
 from olg.resources import data_directory
+from olg.results.study import Study, TypedStudy
 
 Measures = Mapping[str, Callable[..., float]]
 
 
 @dataclass(frozen=True)
-class Replication:
+class Replication(TypedStudy):
     """`rows` has one line for each published figure; `series` holds the data behind the figures.
 
     `published`, `ours` and `tolerance` are in the paper's unit. `ours` and `within_tolerance` are
@@ -35,10 +36,7 @@ class Replication:
         """The rows."""
         return plain_json(self.rows.to_dict("records"))
 
-    def save(self, directory: str | Path) -> None:
-        """Write the result folder: the comparison, the series, the figures and report.html."""
-        from olg.report.wording import heading, listed
-        from olg.results.study import Study
+    def _study(self) -> Study:
 
         rows, figures = self.rows, self.draw()
         verdicts = [f"{count} “{name}”" for name, count in rows["verdict"].value_counts().items()]
@@ -47,7 +45,7 @@ class Replication:
         shown = rows[["exhibit", "quantity", "inputs", "printed", "ours", "unit"]].assign(
             verdict=rows["verdict"] + rows["reason"].map(lambda reason: marks.get(reason, ""))
         )
-        Study(
+        return Study(
             kind="replication",
             title=self.title,
             sentences=[
@@ -63,7 +61,7 @@ class Replication:
             labels={"printed": "Published"},
             inputs={"comparison.json": json.dumps(self.to_json(), indent=1) + "\n"},
             command=self.command,
-        ).save(directory)
+        )
 
 
 def compare(paper: str, measures: Measures, if_absent: str = "") -> pd.DataFrame:

@@ -4,8 +4,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from olg.report.style import BLUE, GREY, ORANGE, house_style
-from olg.studies.fund.figures import in_percent
+from olg.report.style import BLUE, GREY, ORANGE, house_style, in_percent
 
 
 @house_style()

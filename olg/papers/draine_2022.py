@@ -13,7 +13,8 @@ from olg.funding.closed_forms import amortization_factor
 from olg.funding.reserve_fund import ReserveFund
 from olg.funding.smoothing import AssetSmoothing, Smoothing
 from olg.papers.comparison import Replication, compare
-from olg.studies.fund.tables import fan_table, require_between
+from olg.studies.fund.tables import fan_table
+from olg.studies.limits import require_between
 
 YEARS, NORMAL_COST, AMORTIZATION_YEARS = 30, 0.05, 20
 

@@ -18,10 +18,8 @@ PAPERS = {
     "costrell-mcgee-2022": "costrell_mcgee_2022",
     "biggs-2014": "biggs_2014",
     "draine-2022": "draine_2022",
-    "pandolfo-winkelmann-2020": "pandolfo_2020",
+    "pandolfo-winkelmann-2020": "pandolfo_2020.run",
 }
-
-__all__ = ["PAPERS", "Replication", "replicate"]
 
 
 def replicate(paper: str, *, progress: Progress = silent, **options: Any) -> Replication:
@@ -29,7 +27,7 @@ def replicate(paper: str, *, progress: Progress = silent, **options: Any) -> Rep
     name = paper.lower().replace("_", "-")
     if name not in PAPERS:
         raise InputError(f"Unknown paper '{paper}'. {suggest(name, PAPERS)}")
-    run = importlib.import_module(f"{__name__}.{PAPERS[name]}").replicate
+    run = importlib.import_module(f"{__package__}.{PAPERS[name]}").replicate
     given = {key: plain_whole(value) for key, value in options.items() if value is not None}
     known = list(inspect.signature(run).parameters)
     if "progress" in known:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from io import BytesIO
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -95,6 +96,7 @@ class Table:
     note: str = ""
     folded: bool = False
     sortable: bool = False
+    text_columns: int = 1  # in the terminal, these align left and may wrap
 
     def cells(self) -> list[list[tuple[Any, str]]]:
         """Each cell's value and format."""
@@ -115,6 +117,15 @@ class Table:
         """Which columns hold numbers, and so align right."""
         cells = self.cells()
         return [any(is_number(row[at][0]) for row in cells) for at in range(len(self.header))]
+
+
+def table_of(
+    caption: str, frame: pd.DataFrame, columns: Mapping[str, tuple[str, str]], text_columns: int = 1
+) -> Table:
+    """Some of a frame's columns, each given with its heading and format."""
+    header, formats = zip(*columns.values(), strict=True)
+    rows = list(frame[list(columns)].itertuples(index=False, name=None))
+    return Table("", caption, header, rows, formats, text_columns=text_columns)
 
 
 @dataclass(frozen=True)
@@ -157,15 +168,24 @@ class Section:
 
 
 @dataclass(frozen=True)
+class Explorer:
+    """A page's interactive part: `scripts` and explorer.html, all in `folder`, show `data`."""
+
+    data: Mapping[str, Any]
+    folder: Path
+    scripts: Sequence[str]
+
+
+@dataclass(frozen=True)
 class Document:
-    """`data` goes into the workbook whole. `explorer` feeds a sweep's interactive page."""
+    """`data` goes into the workbook whole."""
 
     title: str
     subtitle: str
     sentences: Sequence[str]
     sections: Sequence[Section]
     data: Mapping[str, pd.DataFrame] = field(default_factory=dict)
-    explorer: Mapping[str, Any] | None = None
+    explorer: Explorer | None = None
 
     @property
     def charts(self) -> list[Chart]:

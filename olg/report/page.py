@@ -37,9 +37,9 @@ def _runs(section: Section) -> list[tuple[str, list[Any]]]:
 
 
 @cache
-def _templates() -> Environment:
+def _templates(*more: Path) -> Environment:
     environment = Environment(
-        loader=FileSystemLoader(Path(__file__).parent / "templates"),
+        loader=FileSystemLoader([Path(__file__).parent / "templates", *more]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -53,13 +53,14 @@ def _templates() -> Environment:
 
 def page(document: Document) -> str:
     """The text of report.html."""
+    explorer = document.explorer
     return (
-        _templates()
+        _templates(*([explorer.folder] if explorer else []))
         .get_template("page.html")
         .render(
             document=document,
             sections=[section for section in document.sections if section.on_page],
-            explorer=plain_json(document.explorer),
+            explorer=explorer and plain_json(explorer.data),
         )
     )
 

@@ -60,3 +60,15 @@ def save_figure(figure: Figure, path: str | Path) -> None:
     """Save atomically, in the format of the path's suffix, with no date inside."""
     with house_style(), atomic_path(path) as scratch:
         figure.savefig(scratch, metadata=UNDATED.get(scratch.suffix))
+
+
+def in_percent(*axes: Any) -> None:
+    """Label the ticks of axes that hold fractions as percentages."""
+    for axis in axes:
+        axis.set_major_formatter(lambda value, _: f"{round(100 * value, 6):zg}%")
+
+
+def legend_below(figure: Figure, panel: Any, labels: list[str] | None = None) -> None:
+    handles, own = panel.get_legend_handles_labels() if labels is None else (panel.lines, labels)
+    columns = 4 if max(map(len, own)) < 30 else 2
+    figure.legend(handles, own, loc="outside lower center", ncols=columns, handlelength=3)

@@ -6,12 +6,28 @@ import textwrap
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from olg.errors import OlgWarning
 from olg.files import plain_json
 from olg.progress import Progress
 from olg.report.streams import shown, styled
+
+if TYPE_CHECKING:
+    from olg.report.document import Code, Table
+
+
+def print_blocks(blocks: "Iterable[str | Table | Code]") -> None:
+    """Print paragraphs, tables and commands. An empty paragraph is a blank line."""
+    from olg.report.document import Code, Table
+
+    for block in blocks:
+        if isinstance(block, Table):
+            print_table(block.caption, block.header, block.texts(), block.text_columns)
+        elif isinstance(block, Code):
+            print(f"  {block.text}")
+        else:
+            print_paragraph(block)
 
 
 def print_table(
@@ -44,7 +60,7 @@ def print_paragraph(text: str) -> None:
 
 
 def print_notes(notes: Iterable[str]) -> None:
-    """Print remarks about the inputs or results."""
+    """Print notes on the inputs or results."""
     for note in notes:
         # A progress bar takes over the stream, and with it the guard.
         print(shown(f"Note: {note}", sys.stderr), file=sys.stderr, flush=True)

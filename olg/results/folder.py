@@ -174,9 +174,7 @@ def new_folder(folder: str | Path, kind: str, tables: Mapping[str, pd.DataFrame]
             write_table(scratch / f"{name}.csv", table)
         yield scratch
         manifest = {
-            "format_version": FORMAT_VERSION,
-            "kind": kind,
-            "olg_version": olg.__version__,
+            **stamp(kind),
             "files": {name: _checksum(scratch / name) for name in sorted(file_names(scratch))},
             "tables": {
                 name: {"rows": len(table), "columns": column_types(table)}
@@ -297,3 +295,8 @@ def check_report_path(path: Path) -> list[Any]:
             )
         known.append(listed.get(name))
     return known
+
+
+def stamp(kind: str) -> dict[str, Any]:
+    """The keys that open every stored summary and manifest."""
+    return {"format_version": FORMAT_VERSION, "kind": kind, "olg_version": olg.__version__}

@@ -1,15 +1,17 @@
-"""What every result can do: show itself, and write a report in any format."""
+"""What every result can do: show itself, save itself, and write a report in any format."""
 
 import textwrap
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
 
 from olg.errors import InputError, suggest
-from olg.files import save_file, write_bytes, write_text
+from olg.files import save_file, write_bytes, write_json, write_text
 from olg.report.document import Document, Picture
-from olg.results.folder import EDITED, check_report_path
+from olg.results.folder import EDITED, SUMMARY_FILE, check_report_path, new_folder
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -17,8 +19,47 @@ if TYPE_CHECKING:
 REPORT_NAMES = {"html": "report.html", "xlsx": "report.xlsx", "latex": "latex", "pdf": "report.pdf"}
 
 
-class Reportable:
-    """A result that can describe itself as a `Document`."""
+@dataclass(frozen=True)
+class Contents:
+    """A result's folder: NAME.csv for each table, summary.json, `texts` by file name, each figure
+    in each of `figure_formats`, and report.html if there is a `page`."""
+
+    kind: str
+    tables: Mapping[str, pd.DataFrame]
+    summary: Mapping[str, Any]
+    texts: Mapping[str, str]
+    figures: Mapping[str, Picture]
+    figure_formats: Sequence[str]
+    page: Document | None
+
+    def write(self, folder: str | Path) -> None:
+        """Write the whole folder or nothing."""
+        with new_folder(folder, self.kind, self.tables) as scratch:
+            for name, text in self.texts.items():
+                write_text(scratch / name, text)
+            write_json(scratch / SUMMARY_FILE, self.summary)
+            if self.page is not None:
+                from olg.report.page import page
+
+                write_text(scratch / "report.html", page(self.page))
+            for suffix in self.figure_formats:
+                for name, picture in self.figures.items():
+                    write_bytes(scratch / "figures" / f"{name}.{suffix}", picture.data(suffix))
+
+
+class Result:
+    """What every study returns. Each kind gives its `Document` and its folder's `Contents`."""
+
+    def _contents(self) -> Contents:
+        raise NotImplementedError
+
+    def to_json(self) -> Any:
+        """What `--json` prints."""
+        raise NotImplementedError
+
+    def save(self, folder: str | Path) -> None:
+        """Write the whole result folder, with report.html, or nothing."""
+        self._contents().write(folder)
 
     def _document(self) -> Document:
         raise NotImplementedError
@@ -62,7 +103,7 @@ def check_format(format: str) -> None:
         raise InputError(f"Unknown report format '{format}'. {allowed}{hint}")
 
 
-def report_files(result: Reportable, path: Path, format: str) -> dict[Path, bytes]:
+def report_files(result: Result, path: Path, format: str) -> dict[Path, bytes]:
     """What a report at `path` consists of, main file first."""
     check_format(format)
     document = result._report()
@@ -81,20 +122,6 @@ def report_files(result: Reportable, path: Path, format: str) -> dict[Path, byte
     from olg.report.latex import latex_files
 
     return {path / name: content for name, content in latex_files(document).items()}
-
-
-def write_page(document: Document, path: Path) -> None:
-    """Write the document as one offline page."""
-    from olg.report.page import page
-
-    write_text(path, page(document))
-
-
-def write_figures(pictures: Mapping[str, Picture], folder: Path, suffixes: Iterable[str]) -> None:
-    """Write each picture in each format."""
-    for suffix in suffixes:
-        for name, picture in pictures.items():
-            write_bytes(folder / f"{name}.{suffix}", picture.data(suffix))
 
 
 def shown(figure: "Figure") -> "Figure":

@@ -10,7 +10,7 @@ import pandas as pd
 
 import olg
 from olg.errors import InputError, suggest
-from olg.files import write_json, write_text
+from olg.files import json_text, plain_json
 from olg.report import wording
 from olg.report.document import (
     PICTURE_FORMATS,
@@ -25,16 +25,15 @@ from olg.report.document import (
 )
 from olg.results.csv_tables import damaged
 from olg.results.folder import (
-    FORMAT_VERSION,
     SUMMARY_FILE,
     edit_notes,
     inside,
-    new_folder,
     read_manifest,
     read_stored,
     read_tables,
+    stamp,
 )
-from olg.results.result import Reportable, write_figures, write_page
+from olg.results.result import Contents, Result
 
 STUDY_FILE = "study.json"
 _LONGEST_TABLE = 200
@@ -45,7 +44,7 @@ _TEXTS |= dict.fromkeys(("captions", "labels", "formats"), dict)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Study(Reportable):
+class Study(Result):
     """What a study found. All text is plain; each format escapes it.
 
         Study(
@@ -99,19 +98,20 @@ class Study(Reportable):
             raise InputError(f"There is no figure '{name}'. {suggest(name, self.figures)}")
         return self.figures[name or next(iter(self.figures))]
 
-    def save(self, folder: str | Path) -> None:
-        """Write the whole result folder, with report.html, or nothing."""
-        stamp = {"format_version": FORMAT_VERSION, "kind": self.kind}
-        stamp["olg_version"] = olg.__version__
-        contents = {key: getattr(self, key) for key in _TEXTS}
-        contents |= {"figures": list(self.figures), "inputs": list(self.inputs)}
-        with new_folder(folder, self.kind, self.tables) as scratch:
-            for name, text in self.inputs.items():
-                write_text(scratch / name, text)
-            write_json(scratch / SUMMARY_FILE, {**stamp, **self.summary})
-            write_json(scratch / STUDY_FILE, {**stamp, **contents})
-            write_figures(self.figures, scratch / "figures", PICTURE_FORMATS)
-            write_page(self._report(), scratch / "report.html")
+    def to_json(self) -> dict[str, Any]:
+        """The summary and the notes."""
+        return plain_json({**self.summary, "notes": list(self.notes)})
+
+    def _contents(self) -> Contents:
+        layout = stamp(self.kind) | {key: getattr(self, key) for key in _TEXTS}
+        layout |= {"figures": list(self.figures), "inputs": list(self.inputs)}
+        summary, texts = (
+            {**stamp(self.kind), **self.summary},
+            {**self.inputs, STUDY_FILE: json_text(layout)},
+        )
+        return Contents(
+            self.kind, self.tables, summary, texts, self.figures, PICTURE_FORMATS, self._report()
+        )
 
     def _table(self, name: str, caption: str, first: bool) -> Table:
         frame = self.tables[name].drop(columns=list(self.hidden_columns), errors="ignore")
@@ -152,6 +152,20 @@ class Study(Reportable):
         sections.append(Section("Files", record))
         version = self.summary.get("olg_version", olg.__version__)
         return Document(self.title, f"olg {version}", self.sentences, sections, self.tables)
+
+
+class TypedStudy(Result):
+    """A result with attributes of its own, which is saved and reported as a `Study`."""
+
+    def _study(self) -> Study:
+        raise NotImplementedError
+
+    def _document(self) -> Document:
+        return self._study()._document()
+
+    def save(self, directory: str | Path) -> None:
+        """Write the whole result folder, with report.html, or nothing."""
+        self._study().save(directory)
 
 
 def load_study(folder: str | Path) -> Study:

@@ -1,8 +1,12 @@
 """The few figures by which studies compare many evaluations."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from olg.report.numbers import GAIN
+from olg.report.document import Table
+from olg.report.numbers import GAIN, printable
+from olg.results.study import Study
+from olg.studies.commands import Answer
 from olg.studies.evaluation.result import Evaluation
 
 WORKERS = {
@@ -45,3 +49,32 @@ def headlines(result: Evaluation) -> dict[str, Any]:
             found[f"{sector}_entrants"] = gain
         found["later_dollars"] = summary["left_to_later_generations"]
     return found
+
+
+def answer(study: Study, table: str, names: list[str], notes: Sequence[str] = ()) -> Answer:
+    """A study of many runs in brief. The `names` columns of its `table` tell the runs apart."""
+    runs = study.tables[table].to_dict("records")
+    columns = [column for column in study.tables[table] if column in FORMATS]
+
+    def cells(run: dict[str, Any], part: list[str]) -> list[Any]:
+        if run["status"] in ("done", "current"):
+            return [run[column] for column in (*names, *part)]
+        return [*(run[name] for name in names), run["status"], *[""] * (len(part) - 1)]
+
+    def gains(title: str, part: list[str]) -> Table:
+        headings = ["\n".join(study.labels[column].rsplit(", ", 1)) for column in part]
+        header = [*map(str.capitalize, names), *(h.replace(" ", "\n") for h in headings)]
+        formats = [FORMATS.get(column, "") for column in (*names, *part)]
+        rows = [cells(run, part) for run in runs]
+        return Table(table, printable(title), header, rows, formats, text_columns=len(names))
+
+    closing = [legend(study.summary["workers_only"]), "", *map(printable, study.sentences)]
+    parts = {study.title: columns[:3], "Everyone else": columns[3:]}
+    failed = sum(run["status"] == "failed" for run in runs)
+    return Answer(
+        study,
+        [gains(study.title, columns), *closing],
+        notes,
+        [f"olg: {failed} of {len(runs)} runs failed; the notes say why."] if failed else [],
+        [*(gains(title, part) for title, part in parts.items() if part), *closing],
+    )

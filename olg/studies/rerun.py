@@ -1,19 +1,20 @@
-"""The command that repeats a study of many runs, from inside its folder."""
+"""The command that repeats a study, from inside its folder."""
 
 import json
 import re
 import shlex
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from olg.studies.sweep.tasks import Options
+if TYPE_CHECKING:
+    from olg.studies.sweep.tasks import Options
 
 
-def rerun_command(words: list[str], options: Options) -> str:
+def rerun_command(words: list[str], options: "Options") -> str:
     """`olg WORDS`, with the options that affect results."""
-    flags = [f"--accuracy={options.accuracy}", f"--seed={options.seed}"]
-    return shlex.join(["olg", *words, *flags, *(["--workers-only"] * options.workers_only)])
+    given = flags({"accuracy": options.accuracy, "seed": options.seed})
+    return shlex.join(["olg", *words, *given, *(["--workers-only"] * options.workers_only)])
 
 
 def anchored(rule: str) -> str:
@@ -35,3 +36,8 @@ def _inline_toml(value: Any) -> str:
     if isinstance(value, list):
         return f"[{','.join(map(_inline_toml, value))}]"
     return json.dumps(value, ensure_ascii=False)
+
+
+def flags(options: Mapping[str, object]) -> list[str]:
+    """The options that were given, as words of a command."""
+    return [f"--{name}={value}" for name, value in options.items() if value is not None]

@@ -1,4 +1,4 @@
-"""What a study returns, and how it is stored."""
+"""Opens a saved result of any kind, and rebuilds its report."""
 
 from pathlib import Path
 
@@ -9,8 +9,6 @@ from olg.results.result import REPORT_NAMES, check_format, report_files
 from olg.results.study import Study, load_study
 from olg.studies.evaluation.result import Evaluation, load_evaluation
 from olg.studies.sweep.result import SWEEP_FILE, Sweep, load_sweep
-
-__all__ = ["Evaluation", "Study", "Sweep", "load"]
 
 
 def load(folder: str | Path) -> Evaluation | Sweep | Study:

@@ -3,7 +3,6 @@
 import json
 import math
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -18,7 +17,7 @@ from olg.papers.pandolfo_runs import solve_all
 from olg.progress import Progress, silent
 from olg.results.study import Study
 from olg.studies.evaluation.result import Evaluation
-from olg.studies.fund.tables import require_between
+from olg.studies.limits import require_between
 from olg.welfare.accuracy import accuracy_named
 
 PAPER = "pandolfo-winkelmann-2020"
@@ -44,11 +43,11 @@ _CAPTIONS = {
 class _Slides(Replication):
     """Saved with a report, in which the exhibits stand beside the comparison."""
 
-    def save(self, directory: str | Path) -> None:
+    def _study(self) -> Study:
         checked = self.rows[self.rows["published"].notna()]
         side_by_side = checked[["quantity", "printed", "ours", "verdict"]].reset_index(drop=True)
         explained = checked[checked["reason"] != ""]
-        Study(
+        return Study(
             kind="replication",
             title=self.title,
             sentences=[*self.notes, *explained["reason"]],
@@ -63,7 +62,7 @@ class _Slides(Replication):
                 "comparison.json": json.dumps(self.to_json(), indent=1) + "\n",
             },
             command=f"olg replicate {PAPER}",
-        ).save(directory)
+        )
 
 
 def replicate(

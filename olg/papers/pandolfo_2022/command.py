@@ -2,21 +2,12 @@
 
 import shlex
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Any
 
 import typer
 
-from olg.cli import options
-from olg.report.terminal import (
-    print_json,
-    print_notes,
-    print_paragraph,
-    print_table,
-    progress_display,
-)
-
-if TYPE_CHECKING:
-    from olg.results.study import Study
+import olg
+from olg.studies.commands import Answer, takes
 
 Folder = Annotated[
     Path, typer.Argument(metavar="FOLDER", help="The authors' published files, which you bring.")
@@ -27,43 +18,27 @@ States = Annotated[
 ]
 
 
-def register(app: typer.Typer) -> None:
-    """Add the command and its subcommands."""
-    group = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
-    for command in (build, check, compare, bridge):
-        group.command()(command)
-    app.add_typer(group, name="authors", help="Replicate Pandolfo and Winkelmann's 2022 results.")
-
-
 def build(
     folder: Folder,
     out: Annotated[Path, typer.Option(metavar="DIR", help="Write states/ and reforms/ here.")],
     states: States = None,
-    json: options.Json = False,
-) -> None:
+) -> Answer:
     """Write economy and reform files from the authors' inputs."""
-    from olg.papers.pandolfo_2022.economies import authors_economies
+    from olg.report.document import Code
 
-    built = authors_economies(folder, states)
-    paths = built.save(out)
-    if json:
-        print_json({"files": [str(path) for path in paths], "notes": built.notes})
-    else:
-        reforms = [str(path) for path in paths[len(built.economies) :]]
-        sweep = ["olg", "sweep", *reforms, "--states", str(out / "states")]
-        print(f"Wrote {len(built.economies)} economy and {len(reforms)} reform files. Next:")
-        print(f"  {shlex.join([*sweep, '--out', str(out / 'sweep')])}")
-    print_notes(built.notes)
+    built = olg.authors_economies(folder, states)
+    paths = [str(path) for path in built.save(out)]
+    reforms = paths[len(built.economies) :]
+    sweep = ["olg", "sweep", *reforms, "--states", str(out / "states"), "--out", str(out / "sweep")]
+    wrote = f"Wrote {len(built.economies)} economy and {len(reforms)} reform files. Next:"
+    listing = {"files": paths, "notes": built.notes}
+    return Answer(None, [wrote, Code(shlex.join(sweep))], built.notes, json=listing)
 
 
-def check(
-    folder: Folder, states: States = None, out: options.Out = None, json: options.Json = False
-) -> None:
+def check(folder: Folder, states: States = None) -> Answer:
     """Compare those economies' no-reform paths with the authors'."""
-    from olg.papers.pandolfo_2022.paths import check_authors_paths
-
-    study = check_authors_paths(folder, states)
-    _finish(study, {"paths": ["quantity", "unit", "known_difference"]}, out, json)
+    study = olg.check_authors_paths(folder, states)
+    return _answer(study, paths=["quantity", "unit", "known_difference"])
 
 
 def compare(
@@ -71,68 +46,35 @@ def compare(
     table: Annotated[
         Path, typer.Argument(metavar="TABLE", help="Published gains, such as welfare_pct.csv.")
     ],
-    out: options.Out = None,
-    json: options.Json = False,
-) -> None:
+) -> Answer:
     """Compare a sweep with a published welfare table."""
-    from olg.papers.pandolfo_2022.published import compare_published
-
-    _finish(compare_published(sweep, table), {"agreement": ["reform", "group"]}, out, json)
+    return _answer(olg.compare_published(sweep, table), agreement=["reform", "group"])
 
 
+@takes("accuracy", "workers", "seed", "progress")
 def bridge(
     folder: Folder,
     states: States = None,
     sample: Annotated[
         int, typer.Option(metavar="N", help="States taken through every step, not only the ends.")
     ] = 6,
-    accuracy: options.Accuracy = "standard",
-    workers: Annotated[
-        int | None, typer.Option(metavar="N", help="Processes; by default one for each core.")
-    ] = None,
-    seed: options.Seed = 0,
-    out: options.Out = None,
-    json: options.Json = False,
-) -> None:
+    **options: Any,
+) -> Answer:
     """Move from the authors' settings to ours, one at a time."""
-    from olg.papers.pandolfo_2022.bridge import bridge_from_authors
-    from olg.results.folder import check_destination
-
-    if out is not None:
-        check_destination(out)
-    with progress_display() as progress:
-        study = bridge_from_authors(
-            folder,
-            states,
-            sample=sample,
-            accuracy=accuracy,
-            seed=seed,
-            workers=workers,
-            progress=progress,
-        )
-    _finish(study, {"steps": ["step"], "ends": ["reform", "group", "largest_step"]}, out, json)
+    study = olg.bridge_from_authors(folder, states, sample=sample, **options)
+    return _answer(study, steps=["step"], ends=["reform", "group", "largest_step"])
 
 
-def _finish(study: "Study", shown: dict[str, list[str]], out: Path | None, json: bool) -> None:
-    """Save and print. `shown` names the tables to print, each with its columns of text."""
-    from olg.report.numbers import cell_text
+def _answer(study: Any, **shown: list[str]) -> Answer:
+    """`shown` names the tables to print, each with its columns of text."""
+    from olg.report.document import table_of
     from olg.report.wording import heading
 
-    if out is not None:
-        study.save(out)
-    if json:
-        print_json({**study.summary, "notes": study.notes})
-    else:
-        for name, text in shown.items():
-            table = study.tables[name]
-            columns = [*text, *(column for column in table.columns if column not in text)]
-            cells = [
-                [cell_text(row[column], study.formats.get(column, "")) for column in columns]
-                for row in table.to_dict("records")
-            ]
-            header = [study.labels.get(column, heading(column)) for column in columns]
-            print_table(study.captions[name], header, cells, text_columns=len(text))
-        for sentence in study.sentences:
-            print()
-            print_paragraph(sentence)
-    print_notes([*study.notes, *([f"Saved in {out}; open {out / 'report.html'}."] if out else [])])
+    tables = []
+    for name, text in shown.items():
+        columns = {
+            column: (study.labels.get(column, heading(column)), study.formats.get(column, ""))
+            for column in (*text, *study.tables[name])
+        }
+        tables.append(table_of(study.captions[name], study.tables[name], columns, len(text)))
+    return Answer(study, [*tables, *(text for line in study.sentences for text in ("", line))])

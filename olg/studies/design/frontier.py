@@ -104,7 +104,7 @@ def design_frontier(
         return reform.model_copy(update={"name": name, "description": description})
 
     arguments = ["frontier", f"--social-discount-rate={rate}", "--candidates", candidates]
-    arguments += [] if rules is None else ["--rules", ",".join(policies.ladders)]
+    arguments += [] if rules is None else ["--rules", ",".join(policies.grids)]
     arguments += [] if stock_share is None else ["--stock-share", stock_share]
     return publish(
         baseline,
@@ -114,7 +114,7 @@ def design_frontier(
         reform=named(winner, "Best funding policy"),
         more_reforms={"no-losers.toml": named(harmless[0], "No losers")} if harmless else {},
         summary=summary,
-        notes=[*search.notes, *_remarks(search, winner)],
+        notes=[*search.notes, *_notes(search, winner)],
         title=f"The funding frontier of {economy.name}",
         tables={
             "overview": best.assign(policy=_with_corners(best))[
@@ -155,7 +155,7 @@ def _goals(search: Search, rate: float, rates: list[float]) -> list[Goal]:
     others = [search.welfare_at(other) for other in rates if other != rate]
     goals = [stated, gentle, search.fairness, without_memory(stated), *others]
     goals += [stated, gentle, *map(without_memory, (others[0], others[-1]))]
-    return [goal for goal in goals if goal is not gentle or "two_gap" in search.policies.ladders]
+    return [goal for goal in goals if goal is not gentle or "two_gap" in search.policies.grids]
 
 
 def _solve_finalists(search: Search, rate: float, rates: list[float]) -> None:
@@ -177,7 +177,7 @@ def _solve_finalists(search: Search, rate: float, rates: list[float]) -> None:
         raise SolveError(f"None of the best policies could be solved. {search.notes[-1]}")
 
 
-def _remarks(search: Search, winner: Priced) -> list[str]:
+def _notes(search: Search, winner: Priced) -> list[str]:
     economy, notes = search.baseline.economy, []
     if winner.policy in search.solved:
         fund = search.fund(winner.policy)

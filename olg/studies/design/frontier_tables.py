@@ -56,8 +56,8 @@ class FrontierTables:
 
     def _frame(self, rows: list[dict[str, Any]]) -> pd.DataFrame:
         """The same columns whichever rules the rows hold, with the settings last."""
-        ladders = self._search.policies.ladders.values()
-        keys = dict.fromkeys(k for ladder in ladders for k in ladder if len(ladder[k]) > 1)
+        grids = self._search.policies.grids.values()
+        keys = dict.fromkeys(k for grid in grids for k in grid if len(grid[k]) > 1)
         first = [key for key in rows[0] if key not in keys]
         return pd.DataFrame(rows, columns=[*first, *keys])
 

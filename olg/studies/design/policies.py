@@ -1,4 +1,4 @@
-"""The funding policies that a frontier searches. Each setting moves along a ladder of values."""
+"""The funding policies that a frontier searches. Each setting moves along a grid of values."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -12,26 +12,26 @@ from olg.inputs.reform import Reform
 CURRENT_RULE = "current"
 
 
-def _ladder(top: float, step: float) -> tuple[float, ...]:
-    return tuple(round(rung * step, 4) for rung in range(round(top / step) + 1))
+def _evenly_spaced(top: float, step: float) -> tuple[float, ...]:
+    return tuple(round(point * step, 4) for point in range(round(top / step) + 1))
 
 
-Ladders = dict[str, tuple[Any, ...]]
+Grids = dict[str, tuple[Any, ...]]
 
-_STOCKS = _ladder(1, 0.1)
-_TARGETS: Ladders = {"target_funded_ratio": _ladder(2, 0.05)}
-_YEARS: Ladders = {"amortization_years": (5, 7, 10, 13, 16, 20, 25, 30, 40, 50, 70, 100)}
-_METHODS: Ladders = {"amortization_method": ("level_dollar", "level_percent")}
-_BASES: Ladders = {"return_basis": ("discount_rate", "expected_return")}
+_STOCKS = _evenly_spaced(1, 0.1)
+_TARGETS: Grids = {"target_funded_ratio": _evenly_spaced(2, 0.05)}
+_YEARS: Grids = {"amortization_years": (5, 7, 10, 13, 16, 20, 25, 30, 40, 50, 70, 100)}
+_METHODS: Grids = {"amortization_method": ("level_dollar", "level_percent")}
+_BASES: Grids = {"return_basis": ("discount_rate", "expected_return")}
 # A candidate spells these out, or it would take them over from the state's present rule. Closed
 # periods are not searched: they end in a balloon payment, and are a timetable more than a rule.
-_IN_FULL: Ladders = {"commitment": (1.0,), "amortization_period": ("open",)}
+_IN_FULL: Grids = {"commitment": (1.0,), "amortization_period": ("open",)}
 
-LADDERS: dict[str, Ladders] = {
+GRIDS: dict[str, Grids] = {
     CURRENT_RULE: {},
     "funding_target": _TARGETS | _YEARS | _METHODS | _IN_FULL,
-    "arc": _IN_FULL | {"commitment": _ladder(3, 0.05)} | _YEARS | _METHODS,
-    "fixed_rate": {"rate": _ladder(1.5, 0.02)},
+    "arc": _IN_FULL | {"commitment": _evenly_spaced(3, 0.05)} | _YEARS | _METHODS,
+    "fixed_rate": {"rate": _evenly_spaced(1.5, 0.02)},
     "stable_debt": _YEARS | _BASES | {"debt_anchor": ("initial",)},
     "two_gap": _TARGETS | {"rate_gap_speed": (0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1.0)} | _BASES,
     "smoothing": _TARGETS | _YEARS | {"smoothing_years": (3, 5, 7, 10)} | _METHODS | _IN_FULL,
@@ -44,51 +44,51 @@ LADDERS: dict[str, Ladders] = {
 
 @dataclass(frozen=True)
 class Policy:
-    """A rule, and the rung that each of its ladders is on."""
+    """A rule, and the point that each of its grids is on."""
 
     rule: str
-    rungs: tuple[int, ...]
+    points: tuple[int, ...]
 
 
 class Policies:
     """Some rules, at every stock share or at one."""
 
     def __init__(self, rules: Sequence[str] | None, stock_share: float | None) -> None:
-        rules = list(LADDERS if rules is None else [rules] if isinstance(rules, str) else rules)
+        rules = list(GRIDS if rules is None else [rules] if isinstance(rules, str) else rules)
         for rule in rules or [""]:
-            if rule not in LADDERS:
-                raise InputError(f"Cannot search the rule '{rule}'. {suggest(rule, LADDERS)}")
+            if rule not in GRIDS:
+                raise InputError(f"Cannot search the rule '{rule}'. {suggest(rule, GRIDS)}")
         stocks = {"stock_share": _STOCKS if stock_share is None else (float(stock_share),)}
-        self.ladders: Mapping[str, Ladders] = {
-            rule: LADDERS[rule] | stocks for rule in LADDERS if rule in rules
+        self.grids: Mapping[str, Grids] = {
+            rule: GRIDS[rule] | stocks for rule in GRIDS if rule in rules
         }
-        self.count = sum(int(np.prod(self._heights(rule))) for rule in self.ladders)
+        self.count = sum(int(np.prod(self._sizes(rule))) for rule in self.grids)
 
-    def _heights(self, rule: str) -> list[int]:
-        return [len(ladder) for ladder in self.ladders[rule].values()]
+    def _sizes(self, rule: str) -> list[int]:
+        return [len(grid) for grid in self.grids[rule].values()]
 
     def settings(self, policy: Policy) -> dict[str, Any]:
         """The values of the settings that are searched, and the stock share."""
         return {
-            key: ladder[rung]
-            for (key, ladder), rung in zip(
-                self.ladders[policy.rule].items(), policy.rungs, strict=True
+            key: grid[point]
+            for (key, grid), point in zip(
+                self.grids[policy.rule].items(), policy.points, strict=True
             )
-            if len(ladder) > 1 or key == "stock_share"
+            if len(grid) > 1 or key == "stock_share"
         }
 
     def corners(self, policy: Policy) -> list[str]:
         """The numbers that are at an end of their range."""
-        ladders = self.ladders[policy.rule]
+        grids = self.grids[policy.rule]
         return [
             key
             for key, value in self.settings(policy).items()
-            if len(ladders[key]) > 2 and value in (ladders[key][0], ladders[key][-1])
+            if len(grids[key]) > 2 and value in (grids[key][0], grids[key][-1])
         ]
 
     def reform(self, policy: Policy) -> Reform:
         """The levers that adopt a policy."""
-        fixed = {key: ladder[0] for key, ladder in self.ladders[policy.rule].items()}
+        fixed = {key: grid[0] for key, grid in self.grids[policy.rule].items()}
         settings = fixed | self.settings(policy)
         levers = [{"lever": "set_equity_share", "share": settings.pop("stock_share")}]
         if policy.rule != CURRENT_RULE:
@@ -96,17 +96,17 @@ class Policies:
         return Reform.model_validate({"name": "A candidate policy", "levers": levers})
 
     def neighbours(self, policy: Policy) -> Iterator[Policy]:
-        """The policies one rung, or one long stride, away on one ladder."""
-        for at, height in enumerate(self._heights(policy.rule)):
-            for stride in (1, -1, height // 6 + 1, -(height // 6 + 1)):
-                rung = min(max(policy.rungs[at] + stride, 0), height - 1)
-                yield Policy(policy.rule, (*policy.rungs[:at], rung, *policy.rungs[at + 1 :]))
+        """The policies one point, or one long stride, away on one grid."""
+        for at, size in enumerate(self._sizes(policy.rule)):
+            for stride in (1, -1, size // 6 + 1, -(size // 6 + 1)):
+                point = min(max(policy.points[at] + stride, 0), size - 1)
+                yield Policy(policy.rule, (*policy.points[:at], point, *policy.points[at + 1 :]))
 
     def spread(self, random: np.random.Generator) -> Iterator[Policy]:
-        """Policies without end, the rules in turn. Ends of ladders, where optima often lie, are
-        drawn more often than other rungs."""
+        """Policies without end, the rules in turn. Ends of grids, where optima often lie, are
+        drawn more often than other points."""
         while True:
-            for rule in self.ladders:
-                heights = np.array(self._heights(rule))
-                rungs = np.clip(random.uniform(-0.1, 1.1, len(heights)) * heights, 0, heights - 1)
-                yield Policy(rule, tuple(rungs.astype(int).tolist()))
+            for rule in self.grids:
+                sizes = np.array(self._sizes(rule))
+                points = np.clip(random.uniform(-0.1, 1.1, len(sizes)) * sizes, 0, sizes - 1)
+                yield Policy(rule, tuple(points.astype(int).tolist()))

@@ -10,14 +10,13 @@ from typing import Any
 
 import pandas as pd
 
-import olg
 from olg.errors import InputError
 from olg.files import save_file
 from olg.inputs.loading import economy_to_toml, reform_to_toml
 from olg.inputs.messages import is_likely_a_percentage
 from olg.inputs.reform import Reform
 from olg.report.document import Table
-from olg.results.folder import FORMAT_VERSION, check_destination
+from olg.results.folder import check_destination, stamp
 from olg.results.study import Study
 from olg.studies.baseline import Baseline
 from olg.studies.design.words import column_format
@@ -116,9 +115,7 @@ def publish(
     design = Design(
         kind=f"design_{name}",
         summary={
-            "format_version": FORMAT_VERSION,
-            "kind": f"design_{name}",
-            "olg_version": olg.__version__,
+            **stamp(f"design_{name}"),
             "economy_name": baseline.economy.name,
             "accuracy": accuracy,
             "seed": baseline.seed,

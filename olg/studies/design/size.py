@@ -189,7 +189,7 @@ def design_size(
         shown = search.closest() if answer is None else answer
         progress("Confirming on fresh draws", 0, 1)
         confirmed, error = search.confirm(shown)
-        designed, evaluation, notes = None, None, _remarks(search, answer)
+        designed, evaluation, notes = None, None, _notes(search, answer)
         if answer is not None:
             goal = words.funding_goal(funded, by, probability)
             description = f"{reform.name}, sized for {economy.name} to be {goal}."
@@ -247,7 +247,7 @@ def design_size(
     )
 
 
-def _remarks(search: _Search, answer: float | None) -> list[str]:
+def _notes(search: _Search, answer: float | None) -> list[str]:
     dial, notes = search.dial, []
     if search.refusals:
         notes.append(f"Some values were left out: {search.refusals[0]}")

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from olg.report.numbers import cell_text, money
-from olg.report.wording import UNIT, listed
+from olg.report.wording import listed
+from olg.studies.evaluation.words import UNIT
 
 Summary = Mapping[str, Any]
 

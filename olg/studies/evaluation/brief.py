@@ -1,72 +1,69 @@
-"""An evaluation as tables in the terminal."""
+"""An evaluation in brief."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
-from olg.report import wording
+from olg.report.document import Table
 from olg.report.numbers import GAIN, cell_text, printable
-from olg.report.terminal import print_paragraph, print_table
+from olg.studies.evaluation import words
 from olg.studies.evaluation.findings import compensation_test
-from olg.studies.evaluation.record import Record
+from olg.studies.evaluation.record import Record, figure_at
 
 
-def print_evaluation(result: Record) -> None:
-    """Print welfare, the budget and the checks, with numerical errors if they were measured."""
+def brief(result: Record) -> Iterator[str | Table]:
+    """Welfare, the budget and the checks, with numerical errors if they were measured."""
     summary = result.summary
     errors = summary.get("numerical_error", {})
 
     def cell(figure: str | None, format: str = GAIN) -> str:
         if figure is None:
             return "unaffected"
-        text = cell_text(wording.figure_at(summary, figure), format)
+        text = cell_text(figure_at(summary, figure), format)
         error_format = ".4f" if format == GAIN else format.lstrip("+")
         return f"{text} ± {cell_text(errors[figure], error_format)}" if errors else text
 
-    print_paragraph(printable(f"{result.reform.name}, in {result.economy.name}"))
-    print_paragraph(
-        wording.UNIT + (" After ± is the gap to a solution on finer grids." if errors else "")
-    )
+    yield (printable(f"{result.reform.name}, in {result.economy.name}"))
+    yield (words.UNIT + (" After ± is the gap to a solution on finer grids." if errors else ""))
     header = ("", "Public", "Private")
-    rows = [[label, *map(cell, keys)] for label, *keys in wording.welfare_lines(summary)]
-    print_table("Welfare gain, %", header, rows)
-    print_paragraph(f"Statewide, today's workers: {cell('welfare_pct.statewide')}%")
+    rows = [[label, *map(cell, keys)] for label, *keys in words.welfare_lines(summary)]
+    yield Table("", "Welfare gain, %", header, rows)
+    yield (f"Statewide, today's workers: {cell('welfare_pct.statewide')}%")
 
     if not summary["workers_only"]:
         causes = [
             [label, *(cell(f"decomposition.{sector}.{cause}") for sector in ("public", "private"))]
-            for cause, label in wording.CAUSES.items()
+            for cause, label in words.CAUSES.items()
         ]
-        print_table("What explains the gain of today's workers, points", header, causes)
-        _print_dollars(result, cell)
+        yield Table("", "What explains the gain of today's workers, points", header, causes)
+        yield from _dollars(result, cell)
     rows = [
         [label, *(cell(f"{regime}.{key}", format) for regime in ("baseline", "reform"))]
-        for label, key, format in wording.budget_lines(summary)
+        for label, key, format in words.budget_lines(summary)
     ]
-    print_table("The plan and the budget", ("", "Baseline", "Reform"), rows)
-    print_paragraph(wording.TAX_BASE)
-    _print_checks(result)
+    yield Table("", "The plan and the budget", ("", "Baseline", "Reform"), rows)
+    yield (words.TAX_BASE)
+    yield from _checks(result)
 
 
-def _print_dollars(result: Record, cell: Callable[[str, str], str]) -> None:
+def _dollars(result: Record, cell: Callable[[str, str], str]) -> Iterator[str | Table]:
     lines = [
-        (wording.GENERATIONS[generation].format(sector), f"welfare_dollars.{generation}.{sector}")
+        (words.GENERATIONS[generation].format(sector), f"welfare_dollars.{generation}.{sector}")
         for generation, by_sector in result.summary["welfare_dollars"].items()
         for sector in by_sector
         if (generation, sector) != ("retirees", "private")
     ]
-    lines.append((wording.GENERATIONS["later"], "left_to_later_generations"))
+    lines.append((words.GENERATIONS["later"], "left_to_later_generations"))
     lines.append(("Everyone", "compensation.net_dollars"))
-    lines.append((wording.GENERATIONS["stranded"], "stranded_in_fund"))
+    lines.append((words.GENERATIONS["stranded"], "stranded_in_fund"))
     rows = [[label, cell(figure, "+$")] for label, figure in lines]
-    print_table("Everyone counted", ("", "Gain, present value"), rows)
-    for sentence in compensation_test(result):
-        print_paragraph(sentence)
+    yield Table("", "Everyone counted", ("", "Gain, present value"), rows)
+    yield from compensation_test(result)
 
 
-def _print_checks(result: Record) -> None:
+def _checks(result: Record) -> Iterator[str | Table]:
     found = result.summary["diagnostics"]
     off_grid = max(found["probability_off_household_grid"], found["probability_off_lattice"])
-    print()
-    print_paragraph(
+    yield ""
+    yield (
         f"Diagnostics at {result.summary['accuracy']} accuracy: "
         f"{'all within their limits' if found['clean'] else 'SOME OVER THEIR LIMITS'}. "
         f"The largest estimated error in a gain is {found['gain_error']:.0%} of its tolerance. "

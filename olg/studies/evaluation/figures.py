@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from olg.report.style import BLACK, BLUE, GREEN, GREY, VERMILION, house_style
-from olg.report.wording import CAUSES
 from olg.studies.evaluation.paths import Fan, Paths, funded_fan, tax_fan
 from olg.studies.evaluation.record import Record
+from olg.studies.evaluation.words import CAUSES
 
 WIDTH = 5.0
 GAIN_AXIS = "Gain, % of lifetime consumption"

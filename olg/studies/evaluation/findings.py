@@ -1,8 +1,8 @@
 """An evaluation in a few plain sentences."""
 
 from olg.report.numbers import money
-from olg.report.wording import compensation
 from olg.studies.evaluation.record import Record
+from olg.studies.evaluation.words import compensation
 
 NEGLIGIBLE = 0.0005  # percent: shown as zero in the tables
 _CAUSES = {

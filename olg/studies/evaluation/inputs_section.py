@@ -43,12 +43,12 @@ def describe_reform(reform: Reform) -> list[str]:
         )
         given = ", ".join(f"{key} = {_value(value)}" for key, value in settings.items())
         said.append(f"Lever {lever.lever}: {given}")
-    remarks = {
+    notes = {
         "Assumed": reform.assumed,
         "Simplified": reform.simplifications,
         "Source": reform.sources,
     }
-    said += [f"{label}: {text}" for label, texts in remarks.items() for text in texts]
+    said += [f"{label}: {text}" for label, texts in notes.items() for text in texts]
     return said or ["The reform pulls no lever."]
 
 

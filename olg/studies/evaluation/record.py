@@ -1,6 +1,9 @@
 """Everything that one evaluation found: all that a report may read."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from functools import reduce
+from operator import getitem
 from typing import Any
 
 import pandas as pd
@@ -42,3 +45,8 @@ class Record:
 
 
 TABLES = tuple(field.name for field in fields(Record))[3:]
+
+
+def figure_at(summary: Mapping[str, Any], key: str) -> Any:
+    """The figure that a dotted key such as "welfare_pct.public" names."""
+    return reduce(getitem, key.split("."), summary)

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 from olg.report import wording
 from olg.report.document import Block, Bullets, Chart, Document, Number, Picture, Section, Table
 from olg.report.numbers import GAIN
+from olg.studies.evaluation import words
 from olg.studies.evaluation.findings import findings
 from olg.studies.evaluation.fiscal_note import fiscal_note, side_by_side
 from olg.studies.evaluation.inputs_section import inputs
 from olg.studies.evaluation.paths import REGIMES, Paths, funded_fan
-from olg.studies.evaluation.record import Record
+from olg.studies.evaluation.record import Record, figure_at
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -40,11 +41,11 @@ def evaluation_report(result: Record) -> Document:
         Section("Numerical accuracy", _accuracy(result)),
         *([Section("Notes on this run", [Bullets(result.notes)])] if result.notes else []),
         Section("Inputs and sources", inputs(result)),
-        Section("Limits of the model", [Bullets(wording.LIMITS)]),
+        Section("Limits of the model", [Bullets(words.LIMITS)]),
     ]
     return Document(
         title=f"{result.reform.name}, in {result.economy.name}",
-        subtitle=wording.stamp(summary),
+        subtitle=words.stamp(summary),
         sentences=findings(result),
         sections=sections,
         data={name: table for name, table in result.tables.items() if len(table)},
@@ -54,11 +55,11 @@ def evaluation_report(result: Record) -> Document:
 def welfare_table(result: Record) -> Table:
     summary = result.summary
     rows = [
-        [label, *(wording.figure_at(summary, key) if key else "unaffected" for key in keys)]
-        for label, *keys in wording.welfare_lines(summary)
+        [label, *(figure_at(summary, key) if key else "unaffected" for key in keys)]
+        for label, *keys in words.welfare_lines(summary)
     ]
     header = ["", "Public", "Private"]
-    return Table("welfare", "Welfare gain, %", header, rows, ["", GAIN, GAIN], note=wording.UNIT)
+    return Table("welfare", "Welfare gain, %", header, rows, ["", GAIN, GAIN], note=words.UNIT)
 
 
 def _welfare(result: Record) -> list[Block]:
@@ -69,7 +70,7 @@ def _welfare(result: Record) -> list[Block]:
     amounts = attrgetter("people", "gain_pct", "dollars", "market_dollars")
     by_entry = _chart(result, "welfare_by_entry_year", f"Gain of future workers. {scales}")
     rows = [
-        [wording.GENERATIONS[row.generation].format(row.sector), *amounts(row)]
+        [words.GENERATIONS[row.generation].format(row.sector), *amounts(row)]
         for row in result.generations.itertuples()
         if (row.generation, row.sector) != ("retirees", "private")
     ]
@@ -96,7 +97,7 @@ def _causes(result: Record) -> list[Block]:
         return ["Run without --workers-only to split each gain by its cause.", by_wage]
     rows = [
         [label, *(summary["decomposition"][sector][cause] for sector in _SECTORS)]
-        for cause, label in wording.CAUSES.items()
+        for cause, label in words.CAUSES.items()
     ]
     rows.append(["Total", *(summary["welfare_pct"][sector] for sector in _SECTORS)])
     note = (
@@ -114,15 +115,15 @@ def _causes(result: Record) -> list[Block]:
 def _outlook(result: Record) -> list[Block]:
     cut = funded_fan(Paths(result.fiscal_paths)).cut
     lines = [
-        (label, [wording.figure_at(result.summary[regime], key) for regime in REGIMES], format)
-        for label, key, format in wording.budget_lines(result.summary)
+        (label, [figure_at(result.summary[regime], key) for regime in REGIMES], format)
+        for label, key, format in words.budget_lines(result.summary)
         if "tax" in key
     ]
     return [
         _chart(
             result, "funded_ratio", f"Assets over liability in simulated markets. {cut}".strip()
         ),
-        _chart(result, "tax_rate", f"The tax in the same markets. {wording.TAX_BASE}"),
+        _chart(result, "tax_rate", f"The tax in the same markets. {words.TAX_BASE}"),
         side_by_side("tax", "The tax's level and volatility", lines, "Changes are in points."),
     ]
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from olg.errors import InputError, suggest
-from olg.files import write_json, write_text
+from olg.files import plain_json
 from olg.inputs.economy import Economy
 from olg.inputs.loading import economy_to_toml, reform_to_toml
 from olg.inputs.messages import validate
@@ -14,16 +14,14 @@ from olg.inputs.reform import Reform
 from olg.inputs.toml_text import read_toml
 from olg.report.document import Document
 from olg.results.csv_tables import damaged
-from olg.results.folder import FORMAT_VERSION as FORMAT_VERSION
 from olg.results.folder import (
     SUMMARY_FILE,
     edit_notes,
-    new_folder,
     read_manifest,
     read_stored,
     read_tables,
 )
-from olg.results.result import Reportable, shown, write_figures, write_page
+from olg.results.result import Contents, Result, shown
 from olg.studies.evaluation.inputs_section import rerun_command
 from olg.studies.evaluation.record import TABLES, Record
 from olg.studies.evaluation.report import draw, evaluation_report
@@ -42,7 +40,7 @@ EVALUATION_FILES = (
 )
 
 
-class Evaluation(Record, Reportable):
+class Evaluation(Record, Result):
     """What `evaluate` returns: `summary`, tidy tables, `plot`, `save` and `write_report`."""
 
     def _document(self) -> Document:
@@ -62,16 +60,21 @@ class Evaluation(Record, Reportable):
 
     def save(self, folder: str | Path, *, report: bool = True) -> None:
         """Write the whole result folder or nothing. Without `report`, only the data."""
-        with new_folder(folder, "evaluation", self.tables) as scratch:
-            write_text(scratch / "economy.toml", economy_to_toml(self.economy))
-            write_text(scratch / "reform.toml", reform_to_toml(self.reform))
-            write_text(scratch / "rerun.txt", rerun_command(self) + "\n")
-            write_json(scratch / SUMMARY_FILE, self.summary)
-            if report:
-                document = self._report()
-                write_page(document, scratch / "report.html")
-                pictures = {chart.name: chart.picture for chart in document.charts}
-                write_figures(pictures, scratch / "figures", ["png"])
+        self._contents(report).write(folder)
+
+    def to_json(self) -> dict[str, Any]:
+        """The summary."""
+        return plain_json(self.summary)
+
+    def _contents(self, report: bool = True) -> Contents:
+        texts = {
+            "economy.toml": economy_to_toml(self.economy),
+            "reform.toml": reform_to_toml(self.reform),
+            "rerun.txt": rerun_command(self) + "\n",
+        }
+        page = self._report() if report else None
+        figures = {chart.name: chart.picture for chart in page.charts} if page else {}
+        return Contents("evaluation", self.tables, self.summary, texts, figures, ["png"], page)
 
 
 def _read_input(path: Path) -> Any:

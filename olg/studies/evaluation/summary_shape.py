@@ -1,27 +1,35 @@
-"""Checks that a stored summary holds every figure that a report reads."""
+"""Checks that a stored summary holds every figure of an evaluation's format."""
 
 import math
 from pathlib import Path
 from typing import Any
 
-from olg.report import wording
 from olg.results.csv_tables import damaged
+from olg.studies.evaluation.record import figure_at
 
 _LABELS = {"olg_version": str, "accuracy": str, "seed": int, "workers_only": bool, "notes": list}
 _SECTORS = ("public", "private")
+_CAUSES = ("benefits", "pay", "tax_level", "tax_risk", "interaction")
+_ENTRY_YEARS = (1, 15, 30, 45)
 
 
 def _figures(summary: dict[str, Any]) -> list[str]:
+    ages, years = summary["welfare_pct_by_age"]["public"], summary["baseline"]["mean_tax_rate"]
+    if not ages:
+        raise LookupError
     keys = ["welfare_pct.statewide", "diagnostics.clean"]
-    keys += [key for _, *pair in wording.welfare_lines(summary) for key in pair if key]
-    fiscal = ["assets", *(key for _, key, _ in wording.budget_lines(summary))]
-    keys += [f"{regime}.{key}" for regime in ("baseline", "reform") for key in fiscal]
+    by_sector = ["welfare_pct.{}", *(f"welfare_pct_by_age.{{}}.{age}" for age in ages)]
+    fiscal = ["assets", "liability", "normal_cost", "funded_ratio", "tax_rate"]
+    fiscal += [f"{name}.{year}" for year in years for name in ("mean_tax_rate", "tax_rate_sd")]
     if not summary["workers_only"]:
-        keys += [f"decomposition.{s}.{cause}" for s in _SECTORS for cause in wording.CAUSES]
-        keys += ["left_to_later_generations", "welfare_dollars.retirees.public"]
+        by_sector += [f"welfare_pct_by_entry_year.{{}}.{year}" for year in _ENTRY_YEARS]
+        by_sector += [f"decomposition.{{}}.{cause}" for cause in _CAUSES]
+        fiscal += ["market_debt", "market_debt_left"]
+        keys += ["welfare_pct.retirees", "welfare_dollars.retirees.public"]
         keys += [f"compensation.{side}_dollars" for side in ("winners", "losers")]
-        keys.append("compensation.winners_could_compensate_losers")
-    return keys
+        keys += ["compensation.winners_could_compensate_losers", "left_to_later_generations"]
+    keys += [key.format(sector) for key in by_sector for sector in _SECTORS]
+    return keys + [f"{regime}.{key}" for regime in ("baseline", "reform") for key in fiscal]
 
 
 def _with_nan(value: Any) -> Any:
@@ -39,7 +47,7 @@ def check_summary(stored: dict[str, Any], path: Path) -> dict[str, Any]:
     key = "welfare_pct_by_age or mean_tax_rate"
     try:
         for key in _figures(summary):
-            math.isnan(wording.figure_at(summary, key))
+            math.isnan(figure_at(summary, key))
     except (LookupError, TypeError):
         raise damaged(path, f"its {key} cannot be read") from None
     return summary

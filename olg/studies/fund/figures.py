@@ -1,4 +1,4 @@
-"""Figures of funding rules: fans, risks, stress tests and the sustainability test."""
+"""Figures of funding rules: fans, risks and stress tests."""
 
 import textwrap
 from collections.abc import Mapping
@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from olg.report.style import BLUE, GREY, PALETTE, VERMILION, house_style
+from olg.report.style import BLUE, PALETTE, house_style, in_percent, legend_below
 
 _SERIES = {
     "funded_ratio": "Funded ratio\n(% of liability)",
@@ -16,12 +16,6 @@ _SERIES = {
 }
 _DASHES = ("-", "--", "-.", ":", (0, (5, 4)))  # rules often coincide, and must show through
 _HIGHEST_FUNDING = 2.0
-
-
-def in_percent(*axes: Any) -> None:
-    """Label the ticks of axes that hold fractions as percentages."""
-    for axis in axes:
-        axis.set_major_formatter(lambda value, _: f"{round(100 * value, 6):zg}%")
 
 
 def _look(position: int) -> dict[str, Any]:
@@ -36,12 +30,6 @@ def _label_row(panel: Any, series: str, label: str) -> None:
         panel.set_ylim(-0.2, top)
         label += f"\nshown from -20% to {top:.0%}"
     panel.set_ylabel(label)
-
-
-def _legend_below(figure: Figure, panel: Any, labels: list[str] | None = None) -> None:
-    handles, own = panel.get_legend_handles_labels() if labels is None else (panel.lines, labels)
-    columns = 4 if max(map(len, own)) < 30 else 2
-    figure.legend(handles, own, loc="outside lower center", ncols=columns, handlelength=3)
 
 
 @house_style()
@@ -64,7 +52,7 @@ def fan_charts(fans: pd.DataFrame, title: str) -> Figure:
         panels[0, column].set_title(textwrap.fill(policy.replace(":", ": "), 22))
         panels[-1, column].set_xlabel("Year")
     figure.suptitle(title)
-    _legend_below(figure, panels[0, 0])
+    legend_below(figure, panels[0, 0])
     return figure
 
 
@@ -81,7 +69,7 @@ def risk_by_year(risk: pd.DataFrame, name: str) -> Figure:
         in_percent(panel.yaxis)
     panels[0].set_ylabel("Share of paths")
     figure.suptitle(f"{name}: the chance of trouble by each year")
-    _legend_below(figure, panels[0], list(risk["policy"].unique()))
+    legend_below(figure, panels[0], list(risk["policy"].unique()))
     return figure
 
 
@@ -108,29 +96,5 @@ def stress_tests(paths: pd.DataFrame, scenarios: Mapping[str, str], name: str) -
         panels[0, column].set_title(title)
         panels[-1, column].set_xlabel("Year")
     figure.suptitle(f"{name}: stress tests")
-    _legend_below(figure, panels[0, 0], list(paths["policy"].unique()))
-    return figure
-
-
-@house_style()
-def sustainability_scatter(plans: pd.DataFrame, year: int) -> Figure:
-    """Each plan's contribution rate against the rate that would hold its assets steady."""
-    figure = Figure(figsize=(7, 6))
-    panel = figure.subplots()
-    for passes, color, marker, word in ((True, BLUE, "o", "Pass"), (False, VERMILION, "x", "Fail")):
-        rows = plans[plans["passes"] == passes]
-        points = (rows["sustainable_rate"], rows["contribution_rate"])
-        panel.scatter(*points, s=18, color=color, marker=marker, label=f"{word} ({len(rows)})")
-    panel.axline((0, 0), slope=1, color=GREY, linewidth=1, label="Paid equals sustainable")
-    if plans[["sustainable_rate", "contribution_rate"]].max().max() > 2:
-        # A closed plan with hardly any payroll would squeeze the others into a corner.
-        panel.set_xscale("symlog", linthresh=1, linscale=3)
-        panel.set_yscale("symlog", linthresh=1, linscale=3)
-    panel.set(
-        title=f"Can the contribution rate last? Plans in fiscal {year}",
-        xlabel="Sustainable rate (% of payroll)",
-        ylabel="Rate paid (% of payroll)",
-    )
-    in_percent(panel.xaxis, panel.yaxis)
-    _legend_below(figure, panel)
+    legend_below(figure, panels[0, 0], list(paths["policy"].unique()))
     return figure

@@ -1,14 +1,15 @@
 """A comparison of funding rules, as a study that can be saved and reported."""
 
+from dataclasses import dataclass, fields
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import Any
 
+import pandas as pd
+
+from olg.files import plain_json
 from olg.report.numbers import money
-from olg.results.study import Study
+from olg.results.study import Study, TypedStudy
 from olg.studies.fund.stress import SCENARIOS
-
-if TYPE_CHECKING:
-    from olg.studies.fund.run import FundComparison
 
 _CAPTIONS = {
     "risk": "Risk and cost under each policy",
@@ -48,7 +49,38 @@ _COLUMNS = {
 }
 
 
-def _sentences(result: "FundComparison") -> list[str]:
+@dataclass(frozen=True)
+class FundComparison(TypedStudy):
+    """The tables of `olg fund`. Shares are fractions and money is real dollars."""
+
+    run: dict[str, Any]
+    notes: list[str]
+    risk: pd.DataFrame
+    biggs: pd.DataFrame
+    draine: pd.DataFrame
+    stress: pd.DataFrame
+    liability: pd.DataFrame
+    fans: pd.DataFrame
+    risk_by_year: pd.DataFrame
+    stress_by_year: pd.DataFrame
+    inputs: dict[str, str]
+    command: str = ""
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table, by name."""
+        parts = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: part for name, part in parts.items() if isinstance(part, pd.DataFrame)}
+
+    def to_json(self) -> dict[str, Any]:
+        """The settings of the run, the notes, and each table as a list of rows."""
+        rows = {name: table.to_dict("records") for name, table in self.tables().items()}
+        return plain_json({"format_version": 1, **self.run, "notes": self.notes, **rows})
+
+    def _study(self) -> Study:
+        return _as_study(self)
+
+
+def _sentences(result: FundComparison) -> list[str]:
     run, risk = result.run, result.risk.set_index("policy")
 
     def span(column: str, format: str) -> str:
@@ -70,7 +102,7 @@ def _sentences(result: "FundComparison") -> list[str]:
     ]
 
 
-def fund_study(result: "FundComparison") -> Study:
+def _as_study(result: FundComparison) -> Study:
     from olg.studies.fund import figures as draw
 
     run, name = result.run, result.run["economy"]

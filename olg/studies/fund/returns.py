@@ -13,7 +13,7 @@ from olg.inputs.economy import Economy
 from olg.inputs.tables import read_table, unique_rows
 from olg.inputs.toml_text import read_toml
 from olg.resources import data_directory
-from olg.studies.fund.tables import require_between
+from olg.studies.limits import require_between
 
 MODELS = ("lognormal", "normal", "history", "history_centered", "tax_base")
 _RETURN_COLUMNS = ("fund_return", "stock_return", "real_fund_return", "real_stock_return")
@@ -26,7 +26,7 @@ _ALIASES = {
 
 @dataclass(frozen=True)
 class Returns:
-    """A model, the words for it, remarks for the user, and its name or its file's full path."""
+    """A model, the words for it, notes for the user, and its name or its file's full path."""
 
     model: models.ReturnModel
     description: str

@@ -3,7 +3,6 @@
 import re
 import shlex
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from olg.errors import InputError
-from olg.files import plain_json
 from olg.fiscal.budget import build_plan
 from olg.fiscal.fund import Fund
 from olg.fiscal.measures import CAREER_YEARS
@@ -32,9 +30,12 @@ from olg.inputs.loading import (
 )
 from olg.inputs.regime import baseline_regime, reform_regime
 from olg.inputs.whole_numbers import plain_whole
+from olg.studies.fund.result import FundComparison
 from olg.studies.fund.returns import Returns, choose_returns
 from olg.studies.fund.stress import liability_table, stress_paths, stress_summary
-from olg.studies.fund.tables import fan_table, flags, require_between
+from olg.studies.fund.tables import fan_table
+from olg.studies.limits import require_between
+from olg.studies.rerun import anchored, flags
 
 MOST_YEARS, MOST_PATHS, MOST_POLICIES = 200, 10_000_000, 24
 _DEFAULT_YEARS, _DEFAULT_PATHS, _FEWEST_STRESS_YEARS = 50, 10_000, 30
@@ -47,40 +48,6 @@ _DRAINE = [
     "below_60_funded",
     "ends_fully_funded",
 ]
-
-
-@dataclass(frozen=True)
-class FundComparison:
-    """The tables of `olg fund`. Shares are fractions and money is real dollars."""
-
-    run: dict[str, Any]
-    notes: list[str]
-    risk: pd.DataFrame
-    biggs: pd.DataFrame
-    draine: pd.DataFrame
-    stress: pd.DataFrame
-    liability: pd.DataFrame
-    fans: pd.DataFrame
-    risk_by_year: pd.DataFrame
-    stress_by_year: pd.DataFrame
-    inputs: dict[str, str]
-    command: str = ""
-
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """Every table, by name."""
-        parts = {field.name: getattr(self, field.name) for field in fields(self)}
-        return {name: part for name, part in parts.items() if isinstance(part, pd.DataFrame)}
-
-    def to_json(self) -> dict[str, Any]:
-        """The settings of the run, the notes, and each table as a list of rows."""
-        rows = {name: table.to_dict("records") for name, table in self.tables().items()}
-        return plain_json({"format_version": 1, **self.run, "notes": self.notes, **rows})
-
-    def save(self, directory: str | Path) -> None:
-        """Write the result folder: the tables, the figures, the inputs and report.html."""
-        from olg.studies.fund.result import fund_study
-
-        fund_study(self).save(directory)
 
 
 def compare_funding(
@@ -175,7 +142,7 @@ def compare_funding(
 
 def _command(policies: list[str], options: Mapping[str, object]) -> str:
     """What repeats the run from inside its folder. The user's files stay where they are."""
-    named = [re.sub(r"^.+\.py(?=:|$)", lambda m: str(Path(m[0]).resolve()), p) for p in policies]
+    named = map(anchored, policies)
     return shlex.join(["olg", "fund", "economy.toml", *flags(options), "--policy", *named])
 
 

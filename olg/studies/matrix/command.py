@@ -1,15 +1,16 @@
 """olg matrix."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from olg.cli import options, parallel
-from olg.report.terminal import progress_display
+import olg
+from olg.studies.commands import MANY_RUNS, Answer, State, split_commas, takes
 
 
+@takes(*MANY_RUNS)
 def matrix(
-    state: options.State,
+    state: State,
     reform: Annotated[
         list[str] | None,
         typer.Option(
@@ -33,37 +34,11 @@ def matrix(
             help="Compare with no reform under the same policy, or under today's policy.",
         ),
     ] = "policy",
-    settings: options.Set = None,
-    accuracy: options.Accuracy = "standard",
-    workers_only: options.WorkersOnly = False,
-    seed: options.Seed = 0,
-    workers: parallel.Workers = None,
-    scheduler: parallel.Scheduler = None,
-    out: options.Out = None,
-    json: options.Json = False,
-) -> None:
+    **options: Any,
+) -> Answer:
     """Price each reform under each funding policy, in one table."""
-    from olg.inputs.loading import parse_settings
-    from olg.studies.matrix.run import matrix as run
+    from olg.studies.headlines import answer
 
-    with progress_display() as progress:
-        study = run(
-            state,
-            None if reform is None else parallel.split_commas(reform),
-            policy,
-            against=against,
-            settings=parse_settings(settings),
-            accuracy=accuracy,
-            workers_only=workers_only,
-            seed=seed,
-            workers=workers,
-            scheduler=scheduler,
-            out=out,
-            progress=progress,
-        )
-    parallel.show_study(study, "welfare", ["reform", "policy"], json, out)
-
-
-def register(app: typer.Typer) -> None:
-    """Add the command."""
-    app.command()(matrix)
+    reforms = None if reform is None else split_commas(reform)
+    study = olg.matrix(state, reforms, policy, against=against, **options)
+    return answer(study, "welfare", ["reform", "policy"])

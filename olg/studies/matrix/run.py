@@ -100,7 +100,7 @@ def matrix(
     ]
     runs = [cell.inputs for cell in cells if cell.inputs]
     results = iter(price_all(runs, options, workers, scheduler, progress))
-    measures, remarks = headlines.measures(workers_only), dict[str, list[_Cell]]()
+    measures, noted = headlines.measures(workers_only), dict[str, list[_Cell]]()
     for cell in cells:
         if cell.status == "current":
             cell.figures = dict.fromkeys(measures, 0.0) | {"clean": True}
@@ -111,10 +111,10 @@ def matrix(
             else:
                 cell.figures, cell.notes = headlines.headlines(result), result.notes
         for note in cell.notes:
-            remarks.setdefault(note, []).append(cell)
+            noted.setdefault(note, []).append(cell)
     columns = ["reform", "policy", *measures, "compared_with", "status", "clean"]
     welfare = pd.DataFrame([vars(cell) | cell.figures for cell in cells], columns=columns)
-    notes = [_placed(note, where, len(runs), len(fundings)) for note, where in remarks.items()]
+    notes = [_placed(note, where, len(runs), len(fundings)) for note, where in noted.items()]
     # The names in a mapping are the caller's own, and mean nothing on the command line.
     command = "" if isinstance(policies, Mapping) else _command(named, fundings, against, options)
     study = _study(economy, named, welfare, notes, against, options, command)

@@ -12,7 +12,9 @@ from olg.calibrate.screening import BENEFITS, screen
 from olg.errors import InputError
 from olg.files import plain_json
 from olg.funding.closed_forms import sustainable_rate
-from olg.studies.fund.tables import flags, require_between
+from olg.results.study import Study, TypedStudy
+from olg.studies.limits import require_between
+from olg.studies.rerun import flags
 
 _MONEY = ["contrib_tot", "expense_TotBenefits", "BegMktAssets_net", "payroll"]
 _RETURN = "InvestmentReturnAssumption_GASB"
@@ -23,7 +25,7 @@ _TIMES_BENEFITS = {"contrib_tot": (0, 200), _OPENING: (0.05, 2000), "payroll": (
 
 
 @dataclass(frozen=True)
-class Sustainability:
+class Sustainability(TypedStudy):
     """`plans` has a row for each plan tested, in shares of payroll; `left_out` has the rest."""
 
     year: int
@@ -64,13 +66,11 @@ class Sustainability:
         }
         return plain_json(run | self.counts() | {"notes": self.notes} | rows)
 
-    def save(self, directory: str | Path) -> None:
-        """Write the result folder: the tables, a figure and report.html."""
-        from olg.results.study import Study
-        from olg.studies.fund.figures import sustainability_scatter
+    def _study(self) -> Study:
+        from olg.studies.sustainability.figures import sustainability_scatter
 
         shares = ("contribution_rate", "benefit_rate", "return", "sustainable_rate", "margin")
-        Study(
+        return Study(
             kind="sustainability",
             title=f"Can the contribution rates of fiscal {self.year} last?",
             sentences=[
@@ -91,7 +91,7 @@ class Sustainability:
             labels={"asset_ratio": "Assets over payroll", "large": "Over $10 billion"},
             formats={"asset_ratio": ".1f", **dict.fromkeys(shares, ".1%")},
             command=self.command,
-        ).save(directory)
+        )
 
 
 def sustainability(

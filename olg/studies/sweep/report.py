@@ -2,14 +2,15 @@
 
 from collections.abc import Mapping
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from olg.report import wording
-from olg.report.document import Block, Bullets, Chart, Document, Picture, Section, Table
+from olg.report.document import Block, Bullets, Chart, Document, Explorer, Picture, Section, Table
 from olg.report.numbers import GAIN
+from olg.studies.evaluation import words
 from olg.studies.evaluation.findings import NEGLIGIBLE, change, outcome
 from olg.studies.sweep.cases import DRIVERS, GROUPS, Case, case_label
 from olg.studies.sweep.state_tiles import tiles
@@ -17,6 +18,10 @@ from olg.studies.sweep.state_tiles import tiles
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_TEMPLATES, _SCRIPTS = (
+    Path(__file__).parent / "templates",
+    ("plots.js", "explorer.js"),
+)
 _CASES_IN_OPENING, _CASES_IN_PRINT = 4, 20
 _SECTORS = ("public", "private")
 _ASSOCIATION = (
@@ -59,7 +64,7 @@ def _opening(summary: Mapping[str, Any], cases: list[Case]) -> list[str]:
     scope = "were not counted" if summary["workers_only"] else "are in each state's detail"
     if cases:
         said.append(
-            f"{wording.UNIT} These are today's workers; retirees and later generations {scope}."
+            f"{words.UNIT} These are today's workers; retirees and later generations {scope}."
         )
     if failed := sum(run["status"] != "done" for run in summary["runs"]):
         said.append(
@@ -148,7 +153,7 @@ def _record(summary: Mapping[str, Any], cases: list[Case]) -> list[Section]:
     ]
     if summary.get("notes"):
         inputs.append(Bullets(summary["notes"]))
-    limits = Section("Limits of the model", [Bullets(wording.LIMITS)])
+    limits = Section("Limits of the model", [Bullets(words.LIMITS)])
     return [*sections, Section("Inputs and sources", inputs), limits]
 
 
@@ -167,7 +172,7 @@ def sweep_report(summary: Mapping[str, Any], welfare: pd.DataFrame, cases: list[
     )
     return Document(
         title=f"{what} in {states[0] if len(states) == 1 else _count(len(states), 'state')}",
-        subtitle=wording.stamp(summary),
+        subtitle=words.stamp(summary),
         sentences=_opening(summary, cases),
         sections=[
             *([Section("The reforms side by side", overview)] if cases else []),
@@ -175,5 +180,5 @@ def sweep_report(summary: Mapping[str, Any], welfare: pd.DataFrame, cases: list[
             *_record(summary, cases),
         ],
         data={"welfare": welfare},
-        explorer=_explorer(cases, states) if cases else None,
+        explorer=Explorer(_explorer(cases, states), _TEMPLATES, _SCRIPTS) if cases else None,
     )

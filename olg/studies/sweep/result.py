@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from olg.errors import InputError, suggest
-from olg.files import checksum, recorded_checksums, save_file
+from olg.files import checksum, plain_json, recorded_checksums, save_file
 from olg.report.document import Document
 from olg.results.csv_tables import damaged, read_table, table_text
 from olg.results.folder import (
@@ -22,7 +22,7 @@ from olg.results.folder import (
     remove_later_reports,
 )
 from olg.results.folder import SWEEP_FILE as SWEEP_FILE
-from olg.results.result import Reportable, report_files, shown
+from olg.results.result import Contents, Result, report_files, shown
 from olg.studies.evaluation.result import Evaluation, load_evaluation
 from olg.studies.sweep.cases import GROUPS, Case, case_label, group_cases
 from olg.studies.sweep.report import draw, sweep_report
@@ -38,7 +38,7 @@ _RUN = {"state": str, "reform": str, "settings": dict, "status": str}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sweep(Reportable):
+class Sweep(Result):
     """`summary` is sweep.json, and `welfare` has a row for each finished run.
 
     A run's full results stay in `folder` until `run` asks for them.
@@ -50,7 +50,7 @@ class Sweep(Reportable):
 
     @property
     def notes(self) -> list[str]:
-        """Remarks on the sweep as a whole."""
+        """Notes on the sweep as a whole."""
         return list(self.summary.get("notes", []))
 
     @property
@@ -87,6 +87,13 @@ class Sweep(Reportable):
         if (driver := case.main_driver(group)) is None:
             raise InputError(case.explanation(group))
         return shown(draw("driver_scatter", case, group, driver))
+
+    def to_json(self) -> dict[str, Any]:
+        """The summary, and `welfare` as a list of rows."""
+        return plain_json({**self.summary, "welfare": self.welfare.to_dict("records")})
+
+    def _contents(self) -> Contents:
+        raise InputError("A sweep saves each run as it finishes. Give `out` when you start it.")
 
     def _find(self, wanted: dict[str, str], settings: dict[str, Any] | None) -> dict[str, Any]:
         runs = self.summary["runs"]

@@ -10,13 +10,12 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
-import olg
 from olg.errors import InputError
 from olg.files import json_text, recorded_checksums, remove_file, save_file
 from olg.inputs.loading import Settings
 from olg.inputs.whole_numbers import plain_whole
 from olg.progress import Progress, silent
-from olg.results.folder import FORMAT_VERSION, remove_later_reports
+from olg.results.folder import remove_later_reports, stamp
 from olg.studies.sweep import store
 from olg.studies.sweep.dispatch import check_options, outcomes
 from olg.studies.sweep.plan import Reforms, Run, States, plan_runs
@@ -136,7 +135,7 @@ class _Ledger:
             }
             for position, run in enumerate(self.runs)
         ]
-        index = {"format_version": FORMAT_VERSION, "kind": "sweep", "olg_version": olg.__version__}
+        index = stamp("sweep")
         index |= {key: getattr(self._options, key) for key in ("accuracy", "seed", "workers_only")}
         index |= {"varied": self._varied, "notes": self._notes, "runs": entries}
         table = welfare_text(index, [self._gains[position] for position in sorted(self._gains)])

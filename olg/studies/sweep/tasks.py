@@ -22,7 +22,13 @@ Result = TypeVar("Result")
 
 _SOLVER = ("inputs", "pension", "funding", "fiscal", "household", "welfare")
 _EVALUATION = (
-    *("report/record", "results/evaluation", "results/folder", "results/csv_tables"),
+    *(
+        "studies/evaluation/record",
+        "studies/evaluation/result",
+        "results/result",
+        "results/folder",
+        "results/csv_tables",
+    ),
     "results/replacing",
     *(f"studies/{name}" for name in ("baseline", "diagnostics", "evaluate", "remarks")),
     "studies/welfare_tables",

@@ -11,7 +11,7 @@ from olg.results.study import load_study
 from olg.studies.baseline import Baseline
 from olg.studies.design.frontier import design_frontier
 from olg.studies.design.objective import stranded_surplus
-from olg.studies.design.policies import LADDERS, Policies, Policy
+from olg.studies.design.policies import GRIDS, Policies, Policy
 from olg.studies.design.search import Search
 from olg.studies.design.sensitivity import measure
 from olg.studies.evaluate import price
@@ -25,8 +25,8 @@ def search():
 
 
 def policy(search, rule, **settings):
-    ladders = search.policies.ladders[rule].items()
-    return Policy(rule, tuple(ladder.index(settings.get(k, ladder[0])) for k, ladder in ladders))
+    grids = search.policies.grids[rule].items()
+    return Policy(rule, tuple(grid.index(settings.get(k, grid[0])) for k, grid in grids))
 
 
 def screened_and_solved(search, chosen):
@@ -89,11 +89,11 @@ def test_a_surplus_beyond_all_benefits_is_stranded(search):
     assert stranded_surplus(replace(plan, refund_above=2.0), rich, rich) == 0
 
 
-@pytest.mark.parametrize("rule", LADDERS)
-def test_each_ladders_ends_are_valid_and_the_quick_fund_is_the_reforms(search, rule):
-    heights = [len(ladder) - 1 for ladder in search.policies.ladders[rule].values()]
-    for rungs in ([0] * len(heights), heights):
-        chosen = Policy(rule, tuple(rungs))
+@pytest.mark.parametrize("rule", GRIDS)
+def test_each_grids_ends_are_valid_and_the_quick_fund_is_the_reforms(search, rule):
+    heights = [len(grid) - 1 for grid in search.policies.grids[rule].values()]
+    for points in ([0] * len(heights), heights):
+        chosen = Policy(rule, tuple(points))
         quick, full = (
             search.fund(chosen),
             search.baseline.budget(search.policies.reform(chosen)).fund,

@@ -77,9 +77,7 @@ def test_workers_share_one_baseline_and_order_changes_no_byte(
 
 
 def test_a_killed_sweep_leaves_no_worker_and_resumes(finished, small, contents, tmp_path):
-    script = (
-        f"from olg import sweep; sweep(**{small}, workers=1, out={str(tmp_path)!r})"
-    )
+    script = f"from olg import sweep; sweep(**{small}, workers=1, out={str(tmp_path)!r})"
     with subprocess.Popen([sys.executable, "-c", script]) as first:
         try:
             while not (receipts := list(tmp_path.glob("runs/*/[!.]*.json"))):

@@ -1,0 +1,30 @@
+"""A replication in brief: a table for each exhibit, then the reasons for any gaps."""
+
+import math
+from collections.abc import Iterator
+
+import pandas as pd
+
+from olg.report.document import Table
+
+
+def brief(title: str, table: pd.DataFrame) -> Iterator[str | Table]:
+    marks = {text: f"[{n}]" for n, text in enumerate(filter(None, table["reason"].unique()), 1)}
+    for exhibit, rows in table.groupby("exhibit", sort=False):
+        # Inputs are shown only where the quantity alone does not tell rows apart.
+        repeated = rows["quantity"].duplicated(keep=False)
+        cells = [
+            [
+                f"{row.quantity} ({row.inputs})" if ambiguous else row.quantity,
+                row.printed,
+                "-" if math.isnan(row.ours) else f"{row.ours:z.4g}{row.unit}",
+                f"{row.verdict} {marks.get(row.reason, '')}".strip(),
+            ]
+            for row, ambiguous in zip(rows.itertuples(), repeated, strict=True)
+        ]
+        yield Table("", f"{title}: {exhibit}", ["Quantity", "Published", "Ours", "Verdict"], cells)
+    yield ""
+    for text, mark in marks.items():
+        yield (f"{mark} {text}")
+    counts = table["verdict"].value_counts()
+    yield (f"Of {len(table)} rows: " + ", ".join(f"{v} {n}" for v, n in counts.items()) + ".")

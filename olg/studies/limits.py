@@ -1,0 +1,14 @@
+"""Refuses a study's option that is out of range."""
+
+from olg.errors import InputError
+from olg.inputs.messages import is_likely_a_percentage
+
+
+def require_between(name: str, value: float, lowest: float, highest: float) -> None:
+    """Refuse an option outside its range."""
+    if lowest <= value <= highest:
+        return
+    hint = ""
+    if is_likely_a_percentage(value, lowest, highest):
+        hint = f" Rates are fractions: did you mean {value / 100:g}?"
+    raise InputError(f"{name} is {value}, but must be from {lowest:,} to {highest:,}.{hint}")
