@@ -18,10 +18,8 @@ from olg.studies.sweep.state_tiles import tiles
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_TEMPLATES, _SCRIPTS = (
-    Path(__file__).parent / "templates",
-    ("plots.js", "explorer.js"),
-)
+_TEMPLATES = Path(__file__).parent / "templates"
+_SCRIPTS = ("plots.js", "explorer.js")
 _CASES_IN_OPENING, _CASES_IN_PRINT = 4, 20
 _SECTORS = ("public", "private")
 _ASSOCIATION = (

@@ -36,7 +36,8 @@ def test_the_written_reform_leaves_every_age_whole(run_olg, tmp_path):
 
 def test_the_text_and_the_saved_page(run_olg, tmp_path):
     status, printed, _ = run_olg(
-        "design", "compensate", "OK", "cola-freeze", "--accuracy", "draft", "--out", tmp_path
+        *("design", "compensate", "OK", "cola-freeze", "--accuracy", "draft", "--out", tmp_path),
+        *("--set", "retirement.annuity=proportional"),
     )
     assert status == 0
     assert "A lasting pay rise of" in printed

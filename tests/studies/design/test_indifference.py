@@ -73,7 +73,7 @@ def test_there_must_be_a_private_risk_to_scale():
 def test_the_wage_risk_lever_moves_public_workers_only():
     def gains(**risk):
         reform = Reform(levers=[{"lever": "set_public_wage_risk", **risk}])
-        return olg.evaluate("OK", reform, accuracy="draft").summary
+        return olg.evaluate("OK", reform, settings=PROPORTIONAL, accuracy="draft").summary
 
     same, safer = gains(persistent_variance=0.011), gains(persistent_variance=0.005)
     assert not any(same["welfare_pct"].values())

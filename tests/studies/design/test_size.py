@@ -31,6 +31,7 @@ def test_the_answer_is_just_enough_on_independent_draws(run_olg, tmp_path):
     status, printed, _ = run_olg(
         *("design", "size", "OK", "cola-freeze", "--vary", "funding.commitment", "--json"),
         *("--probability", 0.75, "--accuracy", "draft", "--write", file),
+        *("--set", "retirement.annuity=proportional"),
     )
     found = json.loads(printed)
     assert (status, found["status"]) == (0, "found")
