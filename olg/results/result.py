@@ -38,13 +38,13 @@ class Contents:
             for name, text in self.texts.items():
                 write_text(scratch / name, text)
             write_json(scratch / SUMMARY_FILE, self.summary)
+            for suffix in self.figure_formats:
+                for name, picture in self.figures.items():
+                    write_bytes(scratch / "figures" / f"{name}.{suffix}", picture.data(suffix))
             if self.page is not None:
                 from olg.report.page import page
 
                 write_text(scratch / "report.html", page(self.page))
-            for suffix in self.figure_formats:
-                for name, picture in self.figures.items():
-                    write_bytes(scratch / "figures" / f"{name}.{suffix}", picture.data(suffix))
 
 
 class Result:
