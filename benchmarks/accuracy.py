@@ -17,10 +17,10 @@ import olg
 from benchmarks.random_cases import random_case
 from benchmarks.reference_problem import solution_errors, solve_reference
 from olg.inputs.loading import parse_settings, shipped_states
-from olg.studies.baseline import Baseline
-from olg.studies.evaluate import price
-from olg.studies.numerical_errors import figures
+from olg.studies.evaluation.pricing import price
 from olg.welfare.accuracy import LEVELS
+from olg.welfare.baseline import SolvedEconomy
+from olg.welfare.numerical_errors import figures
 
 DATA = Path(__file__).parents[1] / "tests/data"
 REFORMS = ("oklahoma-2015", "cola-freeze", "discount-rate-cut", "pension-bond")
@@ -71,7 +71,7 @@ def references() -> None:
 def states() -> None:
     warned = Counter()
     for state in filter(str.isalpha, shipped_states()):
-        baseline = Baseline(olg.load_economy(state), LEVELS["standard"])
+        baseline = SolvedEconomy(olg.load_economy(state), LEVELS["standard"])
         for name in REFORMS:
             summary = price(baseline, olg.load_reform(name)).summary
             warned[name] += not summary["diagnostics"]["clean"]

@@ -4,14 +4,13 @@ import time
 import timeit
 import tracemalloc
 
-from olg.fiscal.budget import build_plan
-from olg.fiscal.fund import Fund
-from olg.fiscal.returns import Lognormal
-from olg.fiscal.summary import summarize
+from olg.fund.build import finance
+from olg.fund.step import Fund
+from olg.fund.summary import summarize
 from olg.funding import build_rule
 from olg.inputs.funding import POLICIES
 from olg.inputs.loading import load_economy
-from olg.inputs.regime import baseline_regime
+from olg.markets.returns import Lognormal
 
 YEARS, PATHS = 100, 100_000
 LAYERED = {"amortization_period": "layered", "amortization_years": 30}
@@ -26,7 +25,7 @@ RULES = {name: (name, {}) for name in POLICIES if name != "custom"} | {
 def job(rule: str):
     """A function of the number of paths that draws, simulates and summarizes them."""
     economy = load_economy("OK")
-    plan = build_plan(baseline_regime(economy), YEARS)
+    plan = finance(economy, YEARS).fund.budget
     fund = Fund(plan, build_rule(economy.funding.adopt(*RULES[rule])))
     stocks = Lognormal(plan.safe_rate + plan.equity_premium, plan.equity_sd)
 

@@ -6,10 +6,11 @@ python calibration/check.py
 import pandas as pd
 
 from olg.calibrate import fit_table
+from olg.inputs.apply import apply
+from olg.inputs.levers import FreezeCola
 from olg.inputs.loading import load_economy, shipped_states
-from olg.inputs.reform import FreezeCola, Reform
-from olg.inputs.regime import baseline_regime, reform_regime
-from olg.pension.schedules import schedules
+from olg.inputs.reform import Reform
+from olg.pension import project
 
 ASSUMED_COLA = 0.02  # in Oklahoma's valuations until 2011
 
@@ -19,8 +20,8 @@ def cola_effect() -> tuple[float, float]:
     # The model's COLA equals its inflation, and the nominal discount rate stays as reported.
     economy = load_economy("OK@2010", {"markets.inflation": ASSUMED_COLA})
     freeze = Reform(levers=(FreezeCola(lever="freeze_cola", applies_to="all_retirees"),))
-    before = schedules(baseline_regime(economy), 0).liability[0, 0]
-    after = schedules(reform_regime(economy, freeze), 1).liability[0]
+    before = project(economy, 0)[0].liability[0, 0]
+    after = project(apply(economy, freeze), 1)[0].liability[0]
     return after[0] / before - 1, after[1] * (1 + ASSUMED_COLA) / before - 1
 
 

@@ -12,6 +12,7 @@ from olg.commands import COMMANDS
 __version__ = "0.2.0"
 
 _HOMES = {
+    "Baseline": "studies.evaluation.run",
     "Design": "studies.design.result",
     "Economy": "inputs.economy",
     "Evaluation": "studies.evaluation.result",
@@ -27,6 +28,7 @@ _HOMES = {
     "load_economy": "inputs.loading",
     "load_reform": "inputs.loading",
     "reforms_table": "studies.catalogue",
+    "solve": "studies.evaluation.run",
 }
 for _folder, _function in COMMANDS.values():
     _module, _, _name = resolve_name(_function, _folder).rpartition(".")

@@ -2,7 +2,7 @@
 
 # command: (the folder of its command.py, its Python function as seen from that folder)
 COMMANDS = {
-    "evaluate": ("studies.evaluation", "..evaluate.evaluate"),
+    "evaluate": ("studies.evaluation", ".run.evaluate"),
     "sweep": ("studies.sweep", ".run.sweep"),
     "matrix": ("studies.matrix", ".run.matrix"),
     "sensitivity": ("studies.sensitivity", ".run.sensitivity"),

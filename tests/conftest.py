@@ -4,7 +4,11 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+import olg
 from olg.cli.app import main
+from tests.helpers import State
+
+DATA = Path(__file__).parent / "data"
 
 pytest_plugins = ["tests.results.fixtures"]
 
@@ -32,3 +36,40 @@ def run_olg(capsys):
         return stop.value.code or 0, captured.out, captured.err
 
     return run
+
+
+@pytest.fixture(scope="session")
+def data():
+    return DATA
+
+
+@pytest.fixture(scope="session")
+def economy():
+    """The benchmark economy, with settings written as plan__benefit=1."""
+
+    def build(**settings):
+        changed = {key.replace("__", "."): value for key, value in settings.items()}
+        return olg.load_economy(DATA / "economy.toml", changed)
+
+    return build
+
+
+@pytest.fixture(scope="session")
+def reform():
+    """A reform from (lever, settings) pairs."""
+
+    def build(*levers):
+        tables = [{"lever": lever, **settings} for lever, settings in levers]
+        return olg.Reform.model_validate({"levers": tables})
+
+    return build
+
+
+@pytest.fixture(scope="session")
+def state():
+    return State
+
+
+@pytest.fixture(scope="session")
+def oklahoma():
+    return State()

@@ -8,8 +8,7 @@ import pandas as pd
 
 from olg.inputs.economy import Economy, Provenance
 from olg.inputs.loading import EconomyLike, economy_table, load_economy, shipped_states
-from olg.inputs.regime import baseline_regime
-from olg.pension.schedules import schedules
+from olg.pension import project
 
 _TARGETS = {"fiscal": {"liability", "wages"}, "paper": {"liability"}}
 _LOOK_AHEAD = 100  # years; some funding rules set today's payment from the plan's future
@@ -20,7 +19,7 @@ def _provenance(economy: Economy) -> Provenance:
 
 
 def _year_zero(economy: Economy) -> dict[str, float]:
-    model = schedules(baseline_regime(economy), 0)
+    model = project(economy, 0)[0]
     return {
         "liability": model.liability[0, 0],
         "wages": model.wages[0],
@@ -33,9 +32,9 @@ def _year_zero(economy: Economy) -> dict[str, float]:
 def _contribution(economy: Economy) -> float:
     if economy.funding.policy == "custom":
         return math.nan  # looking at an economy must not run its code
-    from olg.fiscal.budget import build_budget  # late, as it loads the compiler
+    from olg.fund.build import finance  # late, as it loads the compiler
 
-    fund = build_budget(baseline_regime(economy), _LOOK_AHEAD).fund
+    fund = finance(economy, _LOOK_AHEAD).fund
     return float(fund.decide(fund.start(1)).paid[0])
 
 

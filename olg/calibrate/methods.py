@@ -7,8 +7,7 @@ import numpy as np
 from olg.errors import InputError, suggest
 from olg.inputs.economy import Economy
 from olg.inputs.messages import validate
-from olg.inputs.regime import baseline_regime
-from olg.pension.schedules import schedules
+from olg.pension import project
 
 Method = Literal["fiscal", "paper"]
 HIGH_BENEFIT = 1.2  # times the mean wage
@@ -57,12 +56,12 @@ def with_method(economy: Economy, method: Method) -> Economy:
         people["population"] = [max(round(factor * n, 1), 0.1) for n in people["population"]]
 
     def shortfall() -> float:
-        return reported["liability"] / schedules(baseline_regime(build()), 0).liability[0, 0]
+        return reported["liability"] / project(build(), 0)[0].liability[0, 0]
 
     # Wages are linear in the profile, and the liability in the benefit and the population.
     if method == "fiscal":
         scale_population(reported["workers"] / sum(people["population"][: economy.working_years]))
-        level = reported["wages"] / schedules(baseline_regime(build()), 0).wages[0]
+        level = reported["wages"] / project(build(), 0)[0].wages[0]
         table["wages"]["profile"] = np.round(level * np.array(economy.wages.profile)).tolist()
         plan["benefit"] = float(round(plan["benefit"] * shortfall()))
     else:
@@ -83,7 +82,7 @@ def _describe(provenance: dict[str, Any], method: Method, economy: Economy) -> N
     sources["demography.population"] = origin + _SCALED[method]
 
     notes = [n for n in provenance["notes"] if not n.startswith((_BENEFIT_FLAG, _TAX_BASE_FLAG))]
-    year_zero = schedules(baseline_regime(economy), 0)
+    year_zero = project(economy, 0)[0]
     workers = sum(economy.demography.population[: economy.working_years])
     ratio = economy.plan.benefit / (year_zero.wages[0] / workers)
     if method == "paper":

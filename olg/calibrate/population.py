@@ -6,8 +6,8 @@ from scipy.interpolate import PchipInterpolator
 from olg.arrays import FloatArray
 from olg.calibrate.earnings import nearest
 from olg.calibrate.reference_tables import BAND_STARTS, Counts
-from olg.demography import by_year, project
 from olg.inputs.economy import AGES, FIRST_AGE, Demography, Migration
+from olg.pension.demography import by_year, count_people
 
 FADE_YEARS = 10  # after the last projection, until migration ends
 _STARTS = np.array(BAND_STARTS) - FIRST_AGE
@@ -106,7 +106,7 @@ def fit_migration(demography: Demography, targets: dict[int, FloatArray]) -> tup
     wanted = np.log(np.array(list(targets.values())) * in_bands(np.array(demography.population)))
     knots = np.zeros(exposure.shape[-1])
     for _ in range(3):
-        people = project(demography.model_copy(update={"migration": table(knots)}), horizon)
+        people = count_people(demography.model_copy(update={"migration": table(knots)}), horizon)
         counts = by_year(people.public + people.private)[ahead]
         bands = in_bands(counts)
         slope = np.add.reduceat(counts[..., None] * exposure[ahead], _STARTS, axis=1)

@@ -4,9 +4,10 @@ from contextlib import suppress
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
 from olg.inputs.base import Section
+from olg.inputs.enacted import Enacted
 from olg.inputs.funding import Funding
 
 FIRST_AGE = 20
@@ -39,6 +40,10 @@ class Markets(Section):
     equity_premium: float = Field(ge=0, le=0.15, description="Mean stock return over the safe one")
     equity_sd: float = Field(ge=0, le=0.5, description="Standard deviation of the stock return")
     inflation: float = Field(ge=0, le=0.15, description="Yearly inflation")
+
+    def real(self, nominal_rate: float) -> float:
+        """A nominal rate net of inflation."""
+        return (1 + nominal_rate) / (1 + self.inflation) - 1
 
 
 class Wages(Section):
@@ -172,6 +177,28 @@ class Economy(Section):
     plan: PensionPlan
     funding: Funding
     calibration: Provenance | None = None
+    _enacted: "tuple[Enacted, Economy] | None" = PrivateAttr(default=None)
+
+    @property
+    def enacted(self) -> Enacted:
+        """The dated terms that `apply` has added."""
+        return self._enacted[0] if self._enacted else Enacted()
+
+    @property
+    def prior_law(self) -> "Economy":
+        """The economy before any reform. Its assets in dollars carry over."""
+        return self._enacted[1] if self._enacted else self
+
+    def with_terms(self, enacted: Enacted, **sections: Any) -> "Economy":
+        """This economy under a new law: dated terms, and new tables in place of its own."""
+        changed = self.model_copy(update=sections)
+        changed._enacted = enacted, self.prior_law
+        return changed
+
+    def wage_variances_now(self, sector: str) -> tuple[float, float]:
+        """The persistent and the transitory variance from year 0 on."""
+        new = self.enacted.public_wage_variances if sector == "public" else None
+        return new or self.wages.variances(sector)
 
     @property
     def working_years(self) -> int:

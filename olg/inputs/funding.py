@@ -20,7 +20,7 @@ from olg.inputs.base import Section
 from olg.inputs.messages import validate
 from olg.inputs.trust import announce_rule
 
-Policy = Literal[
+PolicyName = Literal[
     "arc",
     "fixed_rate",
     "funding_target",
@@ -30,7 +30,7 @@ Policy = Literal[
     "stable_debt",
     "custom",
 ]
-POLICIES: tuple[str, ...] = get_args(Policy)
+POLICIES: tuple[str, ...] = get_args(PolicyName)
 
 _LONGEST_RULE = 1_000_000
 _ALWAYS_ALLOWED = frozenset({"policy", "commitment", "amortization_years"})
@@ -71,7 +71,7 @@ class Funding(Section):
     validates back to an equal table, with or without `exclude_none` and `exclude_defaults`.
     """
 
-    policy: Policy = Field(default="arc", description="The rule that sets contributions")
+    policy: PolicyName = Field(default="arc", description="The rule that sets contributions")
     commitment: float = Field(
         default=1.0, ge=0, le=3, description="Share of the required contribution that is paid"
     )

@@ -10,9 +10,10 @@ from typing import Any
 from olg.errors import InputError, notify, suggest
 from olg.inputs.economy import Economy
 from olg.inputs.funding import Funding
+from olg.inputs.levers import LEVERS, SetFundingPolicy
 from olg.inputs.limits import DEEPEST, TOO_DEEP
 from olg.inputs.messages import one_line, validate
-from olg.inputs.reform import LEVERS, Reform, SetFundingPolicy
+from olg.inputs.reform import Reform
 from olg.inputs.toml_text import dumps, parse_value, read_toml
 from olg.inputs.trust import announce_rule
 from olg.resources import data_directory
@@ -205,7 +206,7 @@ def _check_policies(reform: Reform, origin: str, folder: Path) -> Reform:
             before = funding.model_dump(mode="json", exclude_none=True)
             kept = {k: v for k, v in given.items() if k in table or v != before.get(k)}
             levers[position] = SetFundingPolicy(lever=lever.lever, **kept)
-    return reform.model_copy(update={"levers": tuple(levers)})
+    return reform.with_levers(*levers)
 
 
 def _check_keys(settings: Settings) -> None:

@@ -5,16 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from olg.arrays import FloatArray
-from olg.fiscal.fund import Fund
-from olg.fiscal.returns import Normal
-from olg.fiscal.simulation import simulate
-from olg.fiscal.steady_plan import steady_plan
-from olg.fiscal.summary import chunks, summarize
+from olg.fund.simulation import record_paths
+from olg.fund.step import Fund
+from olg.fund.summary import chunks, summarize
 from olg.funding.amortization import Amortization
 from olg.funding.arc import Arc
 from olg.funding.closed_forms import amortization_factor, sustainable_rate
 from olg.funding.smoothing import AssetSmoothing, Smoothing
+from olg.markets.returns import Normal
 from olg.papers.comparison import Measures, Replication, compare
+from olg.papers.steady_plan import steady_plan
 from olg.studies.fund.tables import fan_table
 from olg.studies.limits import require_between
 
@@ -123,7 +123,9 @@ def _by_path(fund: Fund, paths: int, seed: int) -> FloatArray:
     """Simulation 2's compound return, average rate and 90th-percentile rate on each path."""
     parts = []
     for draws in chunks(Normal(*SIMULATIONS["2"][:2]), YEARS, paths, seed):
-        rate = (simulate(fund, draws.returns).paid / fund.plan.payroll[:, None])[:-1] - MEMBER_RATE
+        rate = (record_paths(fund, draws.returns).paid / fund.budget.payroll[:, None])[
+            :-1
+        ] - MEMBER_RATE
         compound = draws.returns.prod(axis=0) ** (1 / YEARS) - 1
         parts.append([compound, rate.mean(axis=0), np.percentile(rate, 90, axis=0)])
     return np.hstack(parts)

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from olg.fiscal.fund import Fund
-from olg.fiscal.simulation import simulate
-from olg.fiscal.steady_plan import steady_plan
+from olg.fund.simulation import record_paths
+from olg.fund.step import Fund
 from olg.funding import closed_forms as forms
 from olg.funding.amortization import Amortization
 from olg.funding.funding_target import FundingTarget
 from olg.papers.comparison import Measures, Replication, compare
+from olg.papers.steady_plan import steady_plan
 
 RETURN, GROWTH, YEARS = 0.077, 0.037, 30
 _FACTOR = forms.amortization_factor(RETURN, GROWTH, YEARS)
@@ -82,7 +82,7 @@ def _transitions(years: int = 200) -> pd.DataFrame:
     tables = []
     for target in (0.9, 0.8, 0.7):
         fund = Fund(plan, FundingTarget(Amortization(YEARS, "level_percent"), target=target))
-        ratio = simulate(fund, np.full((years, 1), 1 + RETURN)).funded_ratio[:, 0]
+        ratio = record_paths(fund, np.full((years, 1), 1 + RETURN)).funded_ratio[:, 0]
         path = {"target": target, "year": np.arange(years + 1), "funded_ratio": ratio}
         tables.append(pd.DataFrame(path | {"steady_state": _settles(target=target)}))
     return pd.concat(tables, ignore_index=True)

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from olg.calibrate.ppd import read_ppd
-from olg.fiscal.fund import Fund
-from olg.fiscal.simulation import simulate
-from olg.fiscal.steady_plan import steady_plan
+from olg.fund.simulation import record_paths
+from olg.fund.step import Fund
 from olg.funding import closed_forms as forms
 from olg.funding.two_gap import TwoGap
 from olg.papers.comparison import Measures, Replication, compare
+from olg.papers.steady_plan import steady_plan
 from olg.studies.sustainability.run import sustainability
 
 GROWTH, BENEFITS, FIRST_RATE, FIRST_ASSETS, YEARS, TEST_YEAR = 0.03, 0.38, 0.27, 5.0, 30, 2020
@@ -79,7 +79,7 @@ def _path(
         contribution=FIRST_RATE,
     )
     fund = Fund(plan, TwoGap(1.0, rate_gap_speed, asset_gap_speed))
-    run = simulate(fund, np.full((YEARS, 1), 1 + rate))
+    run = record_paths(fund, np.full((YEARS, 1), 1 + rate))
     ratios = {"rate": run.paid[:, 0] / plan.payroll, "assets": run.assets[:, 0] / plan.payroll}
     return pd.DataFrame({"return": rate, "year": np.arange(YEARS + 1), **ratios})
 

@@ -3,16 +3,16 @@
 import math
 from functools import partial
 
-from olg.fiscal.fund import Fund
-from olg.fiscal.returns import Lognormal
-from olg.fiscal.steady_plan import steady_plan
-from olg.fiscal.summary import summarize
+from olg.fund.step import Fund
+from olg.fund.summary import summarize
 from olg.funding.amortization import Amortization
 from olg.funding.arc import Arc
 from olg.funding.closed_forms import amortization_factor
 from olg.funding.reserve_fund import ReserveFund
 from olg.funding.smoothing import AssetSmoothing, Smoothing
+from olg.markets.returns import Lognormal
 from olg.papers.comparison import Replication, compare
+from olg.papers.steady_plan import steady_plan
 from olg.studies.fund.tables import fan_table
 from olg.studies.limits import require_between
 

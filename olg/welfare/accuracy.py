@@ -6,8 +6,8 @@ import numpy as np
 
 from olg.arrays import FloatArray
 from olg.errors import InputError, suggest
-from olg.fiscal.lattice_states import LatticeSize
 from olg.household.problem import Resolution
+from olg.lattice.states import LatticeSize
 
 # In points. Public gains by cohort are large, and hinge on rare lives with low wages.
 AVERAGE_FLOOR = 0.003
@@ -18,12 +18,12 @@ LEFT_ON_FINER_GRIDS = 0.3  # the error that remains, as a share of the change th
 
 @dataclass(frozen=True)
 class Grids:
-    """`calm` is for lives under a constant tax, and `risky` for lives on the fiscal lattice.
+    """Resolutions for lives under a `constant_tax`, and for `risky` ones on the fiscal lattice.
 
     `marginal` is for the first-order effects of taxes, which only guide interpolation.
     """
 
-    calm: Resolution
+    constant_tax: Resolution
     risky: Resolution
     marginal: Resolution
     lattice: LatticeSize

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from olg.arrays import IntArray
-from olg.demography import YOUNGEST_TODAY
 from olg.inputs.economy import AGES
+from olg.pension.demography import YOUNGEST_TODAY
 
 LAST_ENTRY_YEAR = 45
 

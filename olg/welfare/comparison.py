@@ -6,13 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from olg.arrays import FloatArray, IntArray
-from olg.demography import YOUNGEST_TODAY
-from olg.fiscal.budget import Budget
-from olg.fiscal.lattice import Lattice
 from olg.household.distribution import WAGE_GROUPS
+from olg.inputs.economy import Economy
+from olg.lattice.nodes import Lattice
+from olg.pension.career import Career
+from olg.pension.demography import YOUNGEST_TODAY
 from olg.welfare.accuracy import AVERAGE_FLOOR, COHORT_FLOOR, LEFT_ON_FINER_GRIDS, Accuracy
 from olg.welfare.cohorts import Cohorts, solved_first
-from olg.welfare.incomes import Incomes, household_of, sector_incomes
+from olg.welfare.incomes import Incomes, household_of
 from olg.welfare.lifetimes import Kinds, Lifetimes
 from olg.welfare.refinement import Estimate, refine
 from olg.welfare.sector import Sector
@@ -53,29 +54,29 @@ class SectorBaseline:
 
     def __init__(
         self,
-        name: str,
-        budget: Budget,
+        economy: Economy,
+        career: Career,
         lattices: Sequence[Lattice],
         accuracy: Accuracy,
         everyone: bool,
         seed: int,
     ) -> None:
-        self._name, self._everyone, self._accuracy = name, everyone, accuracy
-        self._economy = economy = budget.regime.economy
-        self._people, self._lattices = getattr(budget.schedules.people, name), lattices
-        ((_, self._incomes),) = sector_incomes(economy, budget.schedules.terms, name)
-        household, tax = household_of(economy, name), float(lattices[0].tax[0][0])
+        self._everyone, self._accuracy, self._lattices = everyone, accuracy, lattices
+        self._floor, self._mean_wage = COHORT_FLOOR[career.sector], economy.mean_wage
+        self._people, self._wage_variances = career.people, career.wage_variances
+        self._incomes = Incomes.of(career, economy.mean_wage)
+        household, tax = household_of(economy, career.sector), float(lattices[0].tax[0][0])
         finer = Sector(household, self._incomes, tax, accuracy.finer, everyone, seed)
         self.sector = finer.coarsened(accuracy.grids)
         self._sectors = [self.sector, finer]
         self._cohorts = Cohorts.counting(economy.working_years, everyone)
-        self._before = self._lives(self._incomes, lattices)
+        self.before = self._lives(self._incomes, lattices)
         self._sure_tax = [lattice.with_sure_tax(lattice.mean_tax) for lattice in lattices]
         self._sure = self._lives(self._incomes, self._sure_tax)
         self._level = np.full((2, len(self._people), WAGE_GROUPS), np.nan)
         for generation, cohorts in self._cohorts.generations().items():
-            self._level[:, cohorts] = self._before[0].under_constant_tax(cohorts)
-            for lives, count in zip(self._before, (accuracy.cohorts, 3), strict=True):
+            self._level[:, cohorts] = self.before[0].under_constant_tax(cohorts)
+            for lives, count in zip(self.before, (accuracy.cohorts, 3), strict=True):
                 for position in solved_first(generation, len(cohorts), count):
                     lives.welfare(cohorts[position])
         self._worth = self.sector.worth_of_gains
@@ -92,16 +93,16 @@ class SectorBaseline:
         pairs = zip(sectors or self._sectors, lattices, strict=True)
         return [Lifetimes(sector, kinds, lattice) for sector, lattice in pairs]
 
-    def compare(self, budget: Budget, lattices: Sequence[Lattice]) -> SectorComparison:
-        """Solve the sector under a reform."""
-        kinds = sector_incomes(self._economy, budget.schedules.terms, self._name)
-        risk, sectors = budget.regime.economy.wages.variances(self._name), self._sectors
-        if risk != self._economy.wages.variances(self._name):
+    def compare(self, careers: Sequence[Career], lattices: Sequence[Lattice]) -> SectorComparison:
+        """Solve the sector's careers under a reform."""
+        kinds = [(career.share, Incomes.of(career, self._mean_wage)) for career in careers]
+        risk, sectors = careers[0].wage_variances, self._sectors
+        if risk != self._wage_variances:
             sectors = [sector.facing(*risk) for sector in sectors]
         after = self._lives(kinds, lattices, sectors)
         try:
             found = {
-                generation: self._log_gains(after, self._before, generation)
+                generation: self._log_gains(after, self.before, generation)
                 for generation in self._cohorts.generations()
             }
             # Today's workers are all of the first kind.
@@ -121,7 +122,7 @@ class SectorBaseline:
 
         def excess(estimate: Estimate) -> FloatArray:
             gain, error = (100 * self._over_wages(x, cohorts) for x in vars(estimate).values())
-            own = error / accuracy.allowed(gain, COHORT_FLOOR[self._name])
+            own = error / accuracy.allowed(gain, self._floor)
             mean, mean_error = (self._over_people(x, cohorts) for x in (gain, error))
             together = mean_error / accuracy.allowed(np.array(mean), AVERAGE_FLOOR)
             return np.maximum(own, together * (error == error.max())) / _AIM
@@ -169,7 +170,7 @@ class SectorBaseline:
             Gains(
                 cohort=self._over_wages(by_group, np.arange(len(by_group))),
                 wage_group=by_group,
-                dollars=self._economy.mean_wage * worth * by_group,
+                dollars=self._mean_wage * worth * by_group,
                 workers=self._workers_mean(by_group[self._cohorts.workers]),
                 parts={cause: pair[side] for cause, pair in parts.items()},
             )

@@ -5,17 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from olg.arrays import FloatArray, IntArray
-from olg.demography import entry_years
 from olg.household.problem import Household
-from olg.inputs.economy import AGES, Economy
-from olg.pension.terms import Terms, counted_over_profile, mean_over_profile, private_wage
-
-SECTORS = ("public", "private")
+from olg.inputs.economy import Economy
+from olg.pension.career import Career
 
 
 @dataclass(frozen=True, eq=False)
 class Incomes:
-    """Mean `wage` [cohort, age] and `retirement` income [variant, cohort, age], in mean wages.
+    """Mean `wage` [cohort, age] and `retirement` income [COLA state, cohort, age], in mean wages.
 
     `extra_rate` [cohort] is the DC contribution less the member's own, as a share of the wage.
     """
@@ -23,6 +20,13 @@ class Incomes:
     wage: FloatArray
     extra_rate: FloatArray
     retirement: FloatArray
+
+    @classmethod
+    def of(cls, career: Career, mean_wage: float) -> "Incomes":
+        """What people with this career get."""
+        wage, pension = career.pay * career.received, career.pension * career.received
+        retirement = (pension + career.social_security) / mean_wage
+        return cls(wage / mean_wage, career.dc_rate - career.member_rate, retirement)
 
     def same_for(self, other: "Incomes", cohorts: IntArray) -> bool:
         """Whether these cohorts earn the same in both."""
@@ -54,27 +58,3 @@ def household_of(economy: Economy, sector: str) -> Household:
         flat_retirement=economy.retirement.annuity == "flat",
         least_retirement_income=getattr(economy.social_security, sector) / economy.mean_wage,
     )
-
-
-def sector_incomes(economy: Economy, terms: Terms, sector: str) -> list[tuple[FloatArray, Incomes]]:
-    """A sector's kinds of household, each with its share of every cohort."""
-    cohorts, unit = len(terms.member_share), economy.mean_wage
-    retired = np.arange(AGES) >= economy.working_years
-    mean = mean_over_profile(economy, sector) / unit
-    uncounted = mean / counted_over_profile(economy, sector)
-    federal = np.tile(getattr(economy.social_security, sector) * retired * mean, (1, cohorts, 1))
-    if sector == "private":
-        wage = np.tile(private_wage(economy) * uncounted, (cohorts, 1))
-        return [(np.ones(cohorts), Incomes(wage, np.zeros(cohorts), federal))]
-
-    def public(in_plan: FloatArray) -> Incomes:
-        own = terms.member_dc_rate - terms.member_contribution
-        extra = np.where(in_plan, own, terms.outsider_dc_rate)
-        pension = terms.pension * in_plan[:, None] * uncounted
-        return Incomes(terms.wage * uncounted, extra, federal + pension)
-
-    share = terms.member_share
-    if np.isin(share, (0, 1)).all():
-        return [(np.ones(cohorts), public(share))]
-    hired_before = entry_years(cohorts - AGES) <= 0
-    return [(share, public(np.ones(cohorts))), (1 - share, public(hired_before.astype(float)))]

@@ -7,12 +7,13 @@ the fiscal lattice, solved on coarse ones. Grid errors cancel in that ratio.
 import numpy as np
 
 from olg.arrays import FloatArray, IntArray
-from olg.demography import YOUNGEST_TODAY
 from olg.errors import SolveError
-from olg.fiscal.lattice import Lattice
-from olg.fiscal.market_value import expected_pension
+from olg.household.distribution import WAGE_GROUPS
 from olg.household.euler import euler_errors
 from olg.household.solver import Policy, Prospects, solve
+from olg.lattice.nodes import Lattice
+from olg.pension.career import mean_pension
+from olg.pension.demography import YOUNGEST_TODAY
 from olg.welfare.cohorts import age_today
 from olg.welfare.incomes import Incomes
 from olg.welfare.sector import Sector
@@ -34,8 +35,11 @@ class Lifetimes:
 
     def under_constant_tax(self, cohorts: IntArray) -> FloatArray:
         """[welfare | its rise per unit of wealth, cohort, wage group], with mean pensions."""
-        each = [[kind.under_constant_tax(cohort) for cohort in cohorts] for kind in self._kinds]
-        return np.einsum("kc,kcvg->vcg", self._shares[:, cohorts], np.array(each))
+        found = np.zeros((2, len(cohorts), WAGE_GROUPS))
+        for shares, kind in zip(self._shares[:, cohorts], self._kinds, strict=True):
+            for place in np.flatnonzero(shares):
+                found[:, place] += shares[place] * kind.under_constant_tax(cohorts[place])
+        return found
 
     def first_order_effect(self, cohorts: IntArray) -> FloatArray:
         """The lattice's log effect on one generation, if its taxes were sure and small."""
@@ -75,13 +79,13 @@ class Lifetimes:
 class _Kind:
     def __init__(self, sector: Sector, incomes: Incomes, lattice: Lattice) -> None:
         self._sector, self._incomes, self._lattice = sector, incomes, lattice
-        retirement = expected_pension(incomes.retirement, lattice.expected_variant(lattice.chances))
-        self._calm = incomes.wage * (1 - sector.tax + incomes.extra_rate[:, None]) + retirement
+        retirement = mean_pension(incomes.retirement, lattice.cola_chances(lattice.chances))
+        self._income = incomes.wage * (1 - sector.tax + incomes.extra_rate[:, None]) + retirement
         self._under_constant_tax: dict[int, FloatArray] = {}
 
     def under_constant_tax(self, cohort: int) -> FloatArray:
         if cohort not in self._under_constant_tax:
-            found = self._sector.fine.welfare(self._calm[cohort], age_today(cohort))
+            found = self._sector.fine.welfare(self._income[cohort], age_today(cohort))
             self._under_constant_tax[cohort] = found
         return self._under_constant_tax[cohort]
 
@@ -94,7 +98,7 @@ class _Kind:
         # An entrant does not know what state the fund will be in, and dislikes that risk too.
         year = int(cohort) - YOUNGEST_TODAY + age
         risky = self._lattice.certainty_equivalent(year, equivalents, coarse.problem.risk_aversion)
-        effect = risky / coarse.welfare(self._calm[cohort], age)[0]
+        effect = risky / coarse.welfare(self._income[cohort], age)[0]
         return effect * self.under_constant_tax(cohort)[0]
 
     def prospects(self, cohort: int) -> tuple[Prospects, Policy | None]:
@@ -103,7 +107,7 @@ class _Kind:
         entry = int(cohort) - YOUNGEST_TODAY
         wage, kept = incomes.wage[cohort], 1 + incomes.extra_rate[cohort]
         pensions = incomes.retirement[:, cohort]
-        mixes = lattice.variant if (pensions != pensions[0]).any() else None
+        mixes = lattice.cola_state if (pensions != pensions[0]).any() else None
 
         first = max(entry, 0)
         if (ruinous := lattice.highest_tax[first : max(entry + working, 0)] >= kept).any():
@@ -122,5 +126,5 @@ class _Kind:
                 return np.ones((len(lattice.real), len(lattice.tax[entry + age]), 1))
             return lattice.transition[entry + age]
 
-        start = self._sector.coarse.retirement(self._calm[cohort]) if mixes is None else None
+        start = self._sector.coarse.retirement(self._income[cohort]) if mixes is None else None
         return Prospects(income, transition, jumps=mixes is not None), start

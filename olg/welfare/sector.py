@@ -7,14 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from olg.arrays import FloatArray
-from olg.demography import YOUNGEST_TODAY
 from olg.household.distribution import share_off_grid, simulate_lives
 from olg.household.euler import euler_errors
 from olg.household.problem import Household, discretize
 from olg.household.solver import solve
 from olg.inputs.economy import AGES
+from olg.pension.demography import YOUNGEST_TODAY
 from olg.welfare.accuracy import Grids
-from olg.welfare.calm import CalmLives, sure_prospects
+from olg.welfare.constant_tax import ConstantTaxLives, sure_prospects
 from olg.welfare.incomes import Incomes
 
 _FLAT_CUT = 0.01
@@ -33,18 +33,18 @@ class Sector:
         seed: int,
     ) -> None:
         self.tax, self._grids, self.working_years = tax, grids, household.working_years
-        self._wage = baseline.wage[YOUNGEST_TODAY]
-        self._income = self._wage * (1 - tax) + baseline.retirement[0, YOUNGEST_TODAY]
-        self._problem = discretize(household, grids.calm)
-        self._policies = solve(self._problem, sure_prospects(self._income), 0)
+        self.wage = baseline.wage[YOUNGEST_TODAY]
+        self.income = self.wage * (1 - tax) + baseline.retirement[0, YOUNGEST_TODAY]
+        self._problem = discretize(household, grids.constant_tax)
+        self._policies = solve(self._problem, sure_prospects(self.income), 0)
         ages = AGES if everyone else self.working_years
         # Where a flat pension can be cut, gains hinge on the rare lives with the lowest wages.
-        has_pension = self._income[-1] > 1.001 * household.least_retirement_income
+        has_pension = self.income[-1] > 1.001 * household.least_retirement_income
         count = grids.lives * (4 if has_pension and household.flat_retirement else 1)
         self.lives = simulate_lives(self._problem, self._policies, ages, count, seed)
         self._few = self.lives.first(grids.lives)  # enough for ratios
         self._prepare(household)
-        self.fine.remember(self._income, self._policies)
+        self.fine.remember(self.income, self._policies)
 
     def coarsened(self, grids: Grids) -> "Sector":
         """The same sector on other grids, with half of its lives."""
@@ -58,8 +58,8 @@ class Sector:
 
     def _prepare(self, household: Household) -> None:
         vars(self).pop("tax_weights", None)
-        self.fine = CalmLives(discretize(household, self._grids.calm), self.lives)
-        self.coarse = CalmLives(discretize(household, self._grids.risky), self._few)
+        self.fine = ConstantTaxLives(discretize(household, self._grids.constant_tax), self.lives)
+        self.coarse = ConstantTaxLives(discretize(household, self._grids.risky), self._few)
 
     def facing(self, persistent_variance: float, transitory_variance: float) -> "Sector":
         """The same people, with the wealth and wage levels they have, under other wage risk."""
@@ -78,7 +78,7 @@ class Sector:
     def tax_weights(self) -> FloatArray:
         """d log(welfare)/d(tax at one age), as [age today, wage group, age taxed]."""
         problem = discretize(self.fine.problem.household, self._grids.marginal)
-        return CalmLives(problem, self._few).tax_weights(self._income, self._wage)
+        return ConstantTaxLives(problem, self._few).tax_weights(self.income, self.wage)
 
     @cached_property
     def off_grid(self) -> float:
@@ -88,7 +88,7 @@ class Sector:
     @cached_property
     def euler_errors(self) -> FloatArray:
         """Euler errors of the baseline under the constant tax, at three working ages."""
-        prospects = sure_prospects(self._income)
+        prospects = sure_prospects(self.income)
         return np.concatenate(
             [
                 euler_errors(self._problem, self._policies, prospects, self.lives, age)
@@ -105,14 +105,14 @@ class Sector:
         would not add up across generations: the young, who cannot borrow, would give up several
         dollars of later wages for one now.
         """
-        household, richer = self.coarse.problem.household, self._income + _FLAT_CUT * self._wage
+        household, richer = self.coarse.problem.household, self.income + _FLAT_CUT * self.wage
         ages = range(self.working_years)
         before, after = (
             np.array([self.coarse.welfare(income, age)[0] for age in ages])
-            for income in (self._income, richer)
+            for income in (self.income, richer)
         )
         discount = np.cumprod(np.append(1.0, household.survival[:-1] / household.safe_return))
-        remaining = (self._wage * discount)[::-1].cumsum()[::-1] / discount
+        remaining = (self.wage * discount)[::-1].cumsum()[::-1] / discount
         group, level = self.lives.group, self.lives.level
         levels = [np.bincount(group[age], level[age]) / np.bincount(group[age]) for age in ages]
         return _FLAT_CUT * remaining[: len(ages), None] * levels / (after / before - 1)

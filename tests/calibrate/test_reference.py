@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from olg.calibrate.population import in_bands
-from olg.demography import by_year, project
 from olg.errors import InputError
+from olg.pension.demography import by_year, count_people
 
 
 def population(ages=range(20, 100), count=1000.0):
@@ -56,7 +56,7 @@ def test_migration_follows_the_projections_then_ends(oklahoma, save):
         return 0.002 + 0.0002 * (age - 20)
 
     demography = oklahoma(projections=save(projections(growth), "future.csv")).demography
-    people = project(demography, 60)
+    people = count_people(demography, 60)
     everyone = by_year(people.public + people.private)
     for ahead in (11, 26):
         wanted = [(1 + growth(age)) ** ahead for age in range(20, 90, 5)]

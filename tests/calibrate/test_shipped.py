@@ -8,20 +8,19 @@ import pytest
 from olg.calibrate import calibrate, parameter_table, with_method
 from olg.errors import InputError
 from olg.inputs.loading import load_economy, shipped_states
-from olg.inputs.regime import baseline_regime
-from olg.pension.schedules import schedules
+from olg.pension import project
 from olg.resources import data_directory
 
 
 @pytest.mark.parametrize("state", shipped_states())
 def test_each_state_meets_its_targets_and_cites_its_sources(state):
     economy = load_economy(state)
-    model, reported = schedules(baseline_regime(economy), 200), economy.calibration.reported
+    model, reported = project(economy, 200)[0], economy.calibration.reported
     assert model.liability[0, 0] == pytest.approx(reported["liability"], 1e-3)
     assert model.wages[0] == pytest.approx(reported["wages"], 1e-3)
     assert model.identity_error < 1e-12
     assert "Not recorded" not in set(parameter_table(economy)["source"])
-    paper = schedules(baseline_regime(with_method(economy, "paper")), 0)
+    paper = project(with_method(economy, "paper"), 0)[0]
     assert paper.liability[0, 0] == pytest.approx(reported["liability"], 1e-3)
 
 

@@ -5,14 +5,14 @@ import json
 import numpy as np
 import pytest
 
-from olg.fiscal.fund import Fund
-from olg.fiscal.simulation import simulate
-from olg.fiscal.steady_plan import steady_plan
+from olg.fund.step import Fund
 from olg.funding import closed_forms as forms
 from olg.funding.amortization import Amortization
 from olg.funding.fixed_rate import FixedRate
 from olg.funding.funding_target import FundingTarget
 from olg.funding.two_gap import TwoGap
+from olg.papers.steady_plan import steady_plan
+from tests.helpers import along
 
 YEARS, NORMAL_COST, BENEFITS = 1500, 0.12, 0.35
 seeds = pytest.mark.parametrize("seed", range(10))
@@ -33,7 +33,7 @@ def plan_at(discount_rate, growth, years=YEARS):
 
 
 def ending(plan, rule, rate):
-    run = simulate(Fund(plan, rule), np.full((plan.horizon, 1), 1 + rate))
+    run = along(Fund(plan, rule), np.full((plan.horizon, 1), 1 + rate))
     return run.funded_ratio[-1, 0], run.paid[-1, 0] / plan.payroll[-1]
 
 
@@ -117,8 +117,8 @@ def test_stability_regions_agree_with_eigenvalues():
 def test_without_bounds_the_mean_path_is_the_deterministic_one():
     fund = Fund(plan_at(0.07, 0.03, years=8), TwoGap())
     every_history = np.array(np.meshgrid(*[[0.87, 1.27]] * 8)).reshape(8, -1)
-    sure = simulate(fund, np.full((8, 1), 1.07))
-    assert simulate(fund, every_history).assets.mean(axis=1) == pytest.approx(sure.assets[:, 0])
+    sure = along(fund, np.full((8, 1), 1.07))
+    assert along(fund, every_history).assets.mean(axis=1) == pytest.approx(sure.assets[:, 0])
 
 
 def test_the_optimal_funding_condition_is_the_slope_of_the_loss():

@@ -6,16 +6,17 @@ from functools import cache
 import numpy as np
 import pytest
 
-from olg.fiscal.budget import build_plan
-from olg.fiscal.fund import Fund, Position
-from olg.fiscal.simulation import simulate, simulate_portfolio
+from olg.fund.build import finance
+from olg.fund.simulation import record_paths
+from olg.fund.step import Fund, Position
 from olg.funding import build_rule
 from olg.funding.closed_forms import amortization_factor
 from olg.funding.one_pass import for_one_pass
+from olg.inputs.apply import apply
 from olg.inputs.funding import POLICIES, Funding
 from olg.inputs.loading import load_economy
 from olg.inputs.reform import Reform
-from olg.inputs.regime import reform_regime
+from tests.helpers import along
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -48,7 +49,7 @@ NO_RESERVE = {
 @cache
 def plan_for(case):
     settings, levers = CASES[case]
-    return build_plan(reform_regime(load_economy("OK", settings), Reform(levers=levers)), YEARS)
+    return finance(apply(load_economy("OK", settings), Reform(levers=levers)), YEARS).fund.budget
 
 
 def fund(plan, **settings):
@@ -56,7 +57,7 @@ def fund(plan, **settings):
 
 
 def as_assumed(plan, **settings):
-    return simulate_portfolio(fund(plan, **settings), np.full((YEARS, 1), 1 + plan.discount_rate))
+    return record_paths(fund(plan, **settings), np.full((YEARS, 1), 1 + plan.discount_rate))
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -64,8 +65,8 @@ def as_assumed(plan, **settings):
 def test_every_rule_keeps_the_books_on_every_plan(case, settings):
     plan = plan_for(case)
     subject = fund(plan, **settings)
-    run, returns = simulate(subject, STOCKS), subject.portfolio_return(STOCKS)
-    benefits = plan.benefits[run.variant[1:], np.arange(1, YEARS + 1)[:, None]]
+    run, returns = along(subject, STOCKS), subject.portfolio_return(STOCKS)
+    benefits = plan.benefits[run.cola_state[1:], np.arange(1, YEARS + 1)[:, None]]
     money = run.assets + run.reserve
     expected = (money + run.paid)[:-1] * returns - benefits
     np.testing.assert_allclose(money[1:], expected, rtol=1e-9, atol=1.0)
@@ -96,7 +97,7 @@ def test_every_rule_keeps_the_books_on_every_plan(case, settings):
     ids=str,
 )
 def test_idle_memory_gives_the_plain_rule(case, idle, plain):
-    one, other = (simulate(fund(plan_for(case), **table), STOCKS) for table in (idle, plain))
+    one, other = (along(fund(plan_for(case), **table), STOCKS) for table in (idle, plain))
     np.testing.assert_allclose(one.tax_rate, other.tax_rate, atol=1e-9)
 
 
@@ -112,14 +113,14 @@ def test_steps_are_pure_and_paths_are_independent(settings):
         np.testing.assert_array_equal(position.assets, before[0])
         np.testing.assert_array_equal(position.memory, before[1])
         position = subject.advance(decision, subject.portfolio_return(stocks))
-    alone = simulate(subject, STOCKS[:15, 3:4])
+    alone = along(subject, STOCKS[:15, 3:4])
     assert position.assets[3] == pytest.approx(alone.assets[-1, 0], rel=1e-12)
 
 
 def test_the_arc_follows_its_equations():
     plan = plan_for("open")
     plan = replace(plan, member_contributions=0.03 * plan.payroll, refund_above=1.2)
-    run = simulate(fund(plan, commitment=0.4, amortization_years=20), STOCKS + 0.03)
+    run = along(fund(plan, commitment=0.4, amortization_years=20), STOCKS + 0.03)
     rate, share, assets = plan.discount_rate, plan.equity_share, np.full(30, plan.assets)
     for year in range(YEARS):
         liability, members = plan.liability[0, year], plan.member_contributions[year]
@@ -154,7 +155,7 @@ def test_a_closed_period_pays_the_debt_off_in_level_payments(method, period):
 def test_layers_match_a_list_of_debts():
     plan, years = plan_for("open"), 7
     plan = replace(plan, bounded=False)
-    run = simulate(fund(plan, amortization_period="layered", amortization_years=years), STOCKS[:40])
+    run = along(fund(plan, amortization_period="layered", amortization_years=years), STOCKS[:40])
     factor, layers = amortization_factor(plan.discount_rate, 0, years), []
     for year in range(40):
         unfunded = plan.liability[0, year] - run.assets[year, 0]
@@ -168,7 +169,7 @@ def test_layers_match_a_list_of_debts():
 @pytest.mark.parametrize("period", ["open", "closed", "layered"])
 def test_a_surplus_that_is_not_amortized_leaves_normal_cost(period):
     plan = plan_for("open")
-    run = simulate(fund(plan, amortize_surplus=False, amortization_period=period), STOCKS)
+    run = along(fund(plan, amortize_surplus=False, amortization_period=period), STOCKS)
     over = run.funded_ratio > 1
     assert over.any()
     np.testing.assert_allclose((run.paid / plan.normal_cost.T)[over], 1)
@@ -198,16 +199,16 @@ def test_a_target_with_no_solvent_state_is_remarked_on():
 
 def test_the_cola_resumes_once_the_threshold_is_met():
     plan = plan_for("contingent")
-    run = simulate(fund(plan), STOCKS)
+    run = along(fund(plan), STOCKS)
     met = run.assets >= 0.95 * plan.liability[0][:, None]
     expected = np.where(np.logical_or.accumulate(met), 1 + met.argmax(axis=0), 0)
-    np.testing.assert_array_equal(run.variant, expected)
-    assert len(set(run.variant[-1])) > 3
+    np.testing.assert_array_equal(run.cola_state, expected)
+    assert len(set(run.cola_state[-1])) > 3
 
 
 def test_a_position_is_checked():
     subject = fund(plan_for("open"))
-    with pytest.raises(ValueError, match="variant"):
+    with pytest.raises(ValueError, match="COLA state"):
         subject.decide(Position(0, np.ones(2), np.empty((0, 2)), np.array([0, 1])))
     with pytest.raises(ValueError, match="memory"):
         subject.decide(Position(0, np.ones(2), np.empty((1, 2)), np.array([0, 0])))
@@ -233,5 +234,5 @@ def test_running_totals_pay_what_the_stored_layers_and_gains_do(case, policy):
         )
         running = Fund(plan, for_one_pass(pure.rule, STOCKS.shape[1]))
         assert running.memory_size == (2 if policy == "reserve_fund" else 0)
-        paid = [simulate(each, STOCKS).paid / plan.payroll[:, None] for each in (pure, running)]
+        paid = [along(each, STOCKS).paid / plan.payroll[:, None] for each in (pure, running)]
         np.testing.assert_allclose(*paid, atol=1e-8)

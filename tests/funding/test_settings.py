@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 
 from olg.errors import InputError
-from olg.fiscal.budget import build_plan
-from olg.fiscal.fund import Fund
-from olg.fiscal.simulation import simulate
+from olg.fund.build import finance
+from olg.fund.step import Fund
 from olg.funding import build_rule
+from olg.inputs.apply import apply
 from olg.inputs.funding import POLICIES, Funding
 from olg.inputs.loading import load_economy, load_reform
-from olg.inputs.regime import baseline_regime, reform_regime
+from tests.helpers import along
 
 ROOT = Path(__file__).parents[2]
 EXAMPLE = "examples/rate_collar.py:RateCollar"
@@ -23,7 +23,7 @@ STOCKS = np.random.default_rng(2).lognormal(0.04, 0.15, (40, 20))
 
 @pytest.fixture(scope="module")
 def plan():
-    return build_plan(baseline_regime(load_economy("OK")), len(STOCKS))
+    return finance(load_economy("OK"), len(STOCKS)).fund.budget
 
 
 @pytest.mark.parametrize("policy", POLICIES)
@@ -66,16 +66,16 @@ def test_a_reform_can_set_a_key_back_to_its_default(tmp_path):
     lever = 'lever = "set_funding_policy", policy = "arc", amortization_period = "open"'
     (tmp_path / "open.toml").write_text(f"levers = [{{ {lever} }}]")
     economy = load_economy("OK", {"funding.amortization_period": "layered"})
-    regime = reform_regime(economy, load_reform(tmp_path / "open.toml"))
-    assert regime.economy.funding.amortization_period == "open"
+    reformed = apply(economy, load_reform(tmp_path / "open.toml"))
+    assert reformed.funding.amortization_period == "open"
 
 
 def test_the_example_rule(plan):
     def run(**settings):
         funding = Funding(policy="custom", rule=EXAMPLE, settings=settings).with_source(ROOT)
-        return simulate(Fund(plan, pickle.loads(pickle.dumps(build_rule(funding)))), STOCKS)
+        return along(Fund(plan, pickle.loads(pickle.dumps(build_rule(funding)))), STOCKS)
 
-    arc = simulate(Fund(plan, build_rule(Funding(amortization_years=20))), STOCKS)
+    arc = along(Fund(plan, build_rule(Funding(amortization_years=20))), STOCKS)
     np.testing.assert_allclose(run(step=10).tax_rate, arc.tax_rate, atol=1e-12)
     rates = run(step=0.005).paid[:10] / plan.payroll[:10, None]
     assert abs(np.diff(rates, axis=0)).max() == pytest.approx(0.005)
@@ -119,4 +119,4 @@ def test_a_faulty_rule_is_explained(plan, body, words):
     source = f"from olg.funding import *\nclass R(Rule):\n def decide(self, v, memory):\n  {body}"
     funding = Funding(policy="custom", rule="r.py:R", rule_source=source)
     with pytest.raises(InputError, match=words):
-        simulate(Fund(plan, build_rule(funding)), STOCKS)
+        along(Fund(plan, build_rule(funding)), STOCKS)

@@ -16,7 +16,7 @@ from olg.household.kernels.utility import equivalent, exponential, logarithm, ut
 from olg.household.problem import Household, Resolution, discretize
 from olg.household.solver import Prospects, consumption, lifetime_value, solve
 from olg.welfare.accuracy import LEVELS
-from olg.welfare.calm import CalmLives, sure_prospects
+from olg.welfare.constant_tax import ConstantTaxLives, sure_prospects
 
 HOUSEHOLD = Household(
     discount_factor=0.96,
@@ -187,7 +187,7 @@ def test_identical_nodes_act_as_one():
 
 def test_tax_weights_predict_a_small_tax():
     problem, policies = solved(flat_retirement=False)
-    calm = CalmLives(problem, simulate_lives(problem, policies, 45, 512, seed=0))
+    calm = ConstantTaxLives(problem, simulate_lives(problem, policies, 45, 512, seed=0))
     wage = INCOME * (np.arange(80) < 45)
     tax = 1e-3 * np.random.default_rng(0).random(80)
     solved_effect = np.log(calm.welfare(INCOME - tax * wage, 10) / calm.welfare(INCOME, 10))[0]

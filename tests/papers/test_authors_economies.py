@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from olg.demography import by_year, project
+from olg.inputs.apply import apply
 from olg.inputs.loading import load_economy, load_reform
-from olg.inputs.regime import baseline_regime, reform_regime
 from olg.papers.pandolfo_2022.economies import authors_economies
 from olg.papers.pandolfo_2022.paths import check_authors_paths, our_paths
-from olg.pension.schedules import schedules
+from olg.pension import project
+from olg.pension.demography import by_year, count_people
 
 
 def shares_by_loop(folder, state):
@@ -30,7 +30,7 @@ def shares_by_loop(folder, state):
 
 
 def test_both_sectors_follow_the_population_path(built, inputs):
-    people = project(built.economies["RI"].demography, 128)
+    people = count_people(built.economies["RI"].demography, 128)
     everyone = by_year(people.public + people.private)
     assert everyone / everyone[0].sum() == pytest.approx(shares_by_loop(inputs, "RI"), rel=1e-6)
     assert by_year(people.public) / everyone == pytest.approx(0.09)
@@ -60,12 +60,12 @@ def test_the_normal_cost_is_undiscounted(built):
     share = np.array(economy.wages.profile) / sum(economy.wages.profile)
     members = 0.12 * np.array(economy.demography.population[:44])
     wanted = 22_000 * (members * share * alive[44:].sum() / alive[:44]).sum()
-    assert schedules(baseline_regime(economy), 0).normal_cost[0, 0] == pytest.approx(wanted)
+    assert project(economy, 0)[0].normal_cost[0, 0] == pytest.approx(wanted)
 
 
 def test_the_reforms_change_pensions_as_described(built):
     def terms(name):
-        return schedules(reform_regime(built.economies["OK"], built.reforms[name]), 2).terms
+        return project(apply(built.economies["OK"], built.reforms[name]), 2)[1][0]
 
     cola = by_year(terms("cola").pension)[0, 1, 44:]
     assert cola == pytest.approx(22_000 * 0.985 ** np.arange(36))
@@ -73,7 +73,7 @@ def test_the_reforms_change_pensions_as_described(built):
     kept = np.minimum(0.5 + 0.0125 * np.arange(44), 1)
     assert hybrid.pension[0, today, -1] == pytest.approx(22_000 * kept)
     assert hybrid.dc_rate[today].tolist() == [0.05] * 40 + [0.0] * 4
-    assert terms("closed").member_share[79:].tolist() == [1, 0, 0]
+    assert terms("closed").share[79:].tolist() == [1, 0, 0]
 
 
 def test_the_command_writes_files_that_load_back(run_olg, inputs, built, tmp_path):
@@ -143,11 +143,11 @@ def test_their_indexing_is_the_whole_gap_in_normal_cost(published):
     lives = 1 - pd.read_csv(published / "mortality.csv")["death_prob"].to_numpy()[:80]
     payments = [np.cumprod(lives[age:])[45 - age :].sum() for age in range(44)]
     share = np.array(economy.wages.profile) / sum(economy.wages.profile)
-    found = schedules(baseline_regime(economy), 0)
+    found = project(economy, 0)[0]
     indexed_as_theirs = (
         economy.plan.benefit * by_year(found.people.public)[0, :44] @ (share * payments)
     )
     at_plan_rate = load_economy(economy, {"plan.normal_cost_rate": None})
-    accrual = schedules(baseline_regime(at_plan_rate), 0).normal_cost[0, 0]
+    accrual = project(at_plan_rate, 0)[0].normal_cost[0, 0]
     larger_population = 1 + accrual / found.liability[0, 0]
     assert indexed_as_theirs / larger_population == pytest.approx(1000 * theirs["normcost"], 1e-6)

@@ -7,17 +7,17 @@ import pytest
 
 import olg
 from olg.errors import InputError
-from olg.fiscal.set_aside import SetAsideFund
+from olg.fund.set_aside import SetAsideFund
 from olg.inputs.loading import load_economy
 from olg.papers.pandolfo_2022.bridge import END, bridge_from_authors
 from olg.papers.pandolfo_2022.bridge_steps import START, STEPS, economies_between
 from olg.papers.pandolfo_2022.economies import authors_economies
 from olg.papers.pandolfo_2022.published import compare_published
-from olg.studies.baseline import Baseline
-from olg.studies.evaluate import price
+from olg.studies.evaluation.pricing import price
 from olg.studies.evaluation.result import load_evaluation
 from olg.studies.sweep.run import sweep
 from olg.welfare.accuracy import accuracy_named
+from olg.welfare.baseline import SolvedEconomy
 
 QUICK = {"accuracy": "draft", "workers": 1}
 
@@ -128,12 +128,12 @@ def test_the_bridge_refuses_what_it_cannot_do(run_olg, inputs):
     assert "sample = 0" in run_olg("authors", "bridge", inputs, "--sample", "0")[2]
 
 
-class KeepsItsFundedRatio(Baseline):
+class KeepsItsFundedRatio(SolvedEconomy):
     """Assets fall with the liability, as the authors' COLA results imply."""
 
     def budget(self, reform):
         budget = super().budget(reform)
-        plan = budget.fund.plan
+        plan = budget.fund.budget
         plan = replace(plan, assets=self.economy.plan.funded_ratio * plan.liability[0, 0])
         return replace(budget, fund=SetAsideFund(plan, budget.fund.rule, holiday=True))
 
@@ -148,4 +148,4 @@ def test_carrying_assets_over_explains_the_gap_under_the_cola_freeze(published, 
         gain = price(baseline, built.reforms["cola"]).summary["welfare_pct"]["private"]
         return gain - table["private_avg"]["cola", state]
 
-    assert abs(gap(KeepsItsFundedRatio)) < gap(Baseline) / 2
+    assert abs(gap(KeepsItsFundedRatio)) < gap(SolvedEconomy) / 2

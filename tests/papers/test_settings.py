@@ -3,14 +3,15 @@
 import numpy as np
 import pytest
 
-from olg.demography import by_year, project
+from olg import compare_funding
 from olg.errors import InputError
-from olg.fiscal.budget import build_budget, build_plan
-from olg.fiscal.fund import Position
+from olg.fund.build import finance
+from olg.fund.step import Position
+from olg.inputs.apply import apply
 from olg.inputs.loading import load_economy
 from olg.inputs.reform import Reform
-from olg.inputs.regime import baseline_regime, reform_regime
-from olg.pension.schedules import schedules
+from olg.pension import project
+from olg.pension.demography import by_year, count_people
 
 
 def reform(**lever):
@@ -23,16 +24,16 @@ def capped(above_cap):
 
 
 def decide(regime, funded_ratios):
-    fund = build_budget(regime, 5).fund
+    fund = finance(regime, 5).fund
     start = fund.start(len(funded_ratios))
-    assets = fund.plan.liability[0, 0] * np.array(funded_ratios)
-    return fund.plan, fund.decide(Position(0, assets, start.memory, start.variant))
+    assets = fund.budget.liability[0, 0] * np.array(funded_ratios)
+    return fund.budget, fund.decide(Position(0, assets, start.memory, start.cola_state))
 
 
 @pytest.mark.parametrize(("above_cap", "share_paid"), [("holiday", 0), ("withhold", 1)])
 def test_surplus_set_aside_never_reaches_taxpayers(above_cap, share_paid):
-    plan, found = decide(baseline_regime(capped(above_cap)), [0.8, 1.05, 1.2, 3.0])
-    _, refunding = decide(baseline_regime(capped("refund")), [0.8, 1.05, 1.2, 3.0])
+    plan, found = decide(capped(above_cap), [0.8, 1.05, 1.2, 3.0])
+    _, refunding = decide(capped("refund"), [0.8, 1.05, 1.2, 3.0])
     assert found.tax_rate[:2].tolist() == refunding.tax_rate[:2].tolist()
     assert found.invested[:2].tolist() == refunding.invested[:2].tolist()
     assert found.invested[2:] == pytest.approx(1.1 * plan.liability[0, 0])
@@ -43,14 +44,14 @@ def test_surplus_set_aside_never_reaches_taxpayers(above_cap, share_paid):
 
 def test_members_get_no_holiday():
     lever = reform(lever="change_member_contribution", change=0.02)
-    plan, found = decide(reform_regime(capped("holiday"), lever), [1.5])
+    plan, found = decide(apply(capped("holiday"), lever), [1.5])
     assert found.paid[0] == pytest.approx(plan.member_contributions[0])
     assert found.tax_rate[0] == pytest.approx(plan.other_spending[0] / plan.wages[0])
 
 
 def test_the_cap_surplus_lever_always_refunds():
     lever = reform(lever="cap_surplus", funded_ratio=1.2)
-    plan, found = decide(reform_regime(capped("holiday"), lever), [1.5])
+    plan, found = decide(apply(capped("holiday"), lever), [1.5])
     assert found.refund[0] == pytest.approx(0.3 * plan.liability[0, 0])
 
 
@@ -58,14 +59,14 @@ def test_setting_aside_is_never_ignored():
     with pytest.raises(InputError, match="needs refund_above"):
         load_economy("OK", {"plan.above_cap": "holiday"})
     with pytest.raises(InputError, match="above_cap=refund"):
-        build_plan(baseline_regime(capped("holiday")), 5)
+        compare_funding(capped("holiday"))
 
 
 def pensions(past_raises, **freeze):
     economy = load_economy("OK", {"plan.past_raises": past_raises})
-    found = schedules(reform_regime(economy, reform(lever="freeze_cola", **freeze)), 30)
+    found, (members, _) = project(apply(economy, reform(lever="freeze_cola", **freeze)), 30)
     assert found.identity_error < 1e-12
-    return by_year(found.terms.pension)[..., 45:] / economy.plan.benefit
+    return by_year(members.pension)[..., 45:] / economy.plan.benefit
 
 
 def test_revoked_raises_leave_every_pension_as_if_never_indexed():
@@ -90,4 +91,4 @@ def test_a_freeze_that_never_starts_revokes_nothing():
 def test_runaway_migration_is_refused():
     economy = load_economy("OK", {"demography.migration": [{"year": 0, "rates": [15.0] * 80}]})
     with pytest.raises(InputError, match="grow over"):
-        project(economy.demography, 200)
+        count_people(economy.demography, 200)

@@ -4,16 +4,15 @@ from dataclasses import replace
 import pytest
 
 from olg.calibrate import calibrate
-from olg.inputs.regime import baseline_regime
 from olg.papers.pandolfo_2020.inputs import (
     ACTUARIAL_FUNDED_RATIO,
     CENTRAL,
     one_at_a_time,
 )
 from olg.papers.run import replicate
-from olg.pension.schedules import schedules
+from olg.pension import project
 from olg.results.study import load_study
-from olg.studies.evaluate import evaluate
+from olg.studies.evaluation.run import evaluate
 
 PAPER = "pandolfo-winkelmann-2020"
 
@@ -26,7 +25,7 @@ def slides():
 def test_every_choice_of_inputs_matches_the_reported_liability():
     for _, inputs in [("central", CENTRAL), *one_at_a_time()]:
         economy = inputs.economy()
-        liability = schedules(baseline_regime(economy), 0).liability[0, 0]
+        liability = project(economy, 0)[0].liability[0, 0]
         assert liability == pytest.approx(economy.calibration.reported["liability"], rel=1e-4)
         assert economy.calibration.method == inputs.method
         assert economy.demography.public_share == (inputs.public_share or 0.166)

@@ -11,10 +11,10 @@ from olg.inputs.loading import load_economy
 from olg.papers.pandolfo_2020.inputs import CENTRAL, Inputs, one_at_a_time
 from olg.papers.pandolfo_2022.economies import wage_profile
 from olg.progress import Progress
-from olg.studies.baseline import Baseline
-from olg.studies.evaluate import price
+from olg.studies.evaluation.pricing import price
 from olg.studies.evaluation.result import Evaluation
 from olg.welfare.accuracy import Accuracy
+from olg.welfare.baseline import SolvedEconomy
 
 GROUPS = ["public", "private", "statewide"]
 AFTERWARDS = "tried afterwards"
@@ -33,8 +33,8 @@ class Oklahoma:
         self._results: dict[Inputs, dict[str, Evaluation]] = {}
         self._central = self._solve(CENTRAL.economy())
 
-    def _solve(self, economy: Economy) -> Baseline:
-        return Baseline(economy, self._accuracy, everyone=False, seed=self._seed)
+    def _solve(self, economy: Economy) -> SolvedEconomy:
+        return SolvedEconomy(economy, self._accuracy, everyone=False, seed=self._seed)
 
     def under(self, inputs: Inputs) -> dict[str, Evaluation]:
         """Each reform's evaluation."""

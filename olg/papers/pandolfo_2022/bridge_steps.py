@@ -5,7 +5,6 @@ from typing import Any
 from olg.inputs.economy import Economy
 from olg.inputs.messages import validate
 from olg.papers.pandolfo_2022.economies import wage_profile
-from olg.pension.terms import real_rate
 
 START = "The authors' settings"
 
@@ -52,7 +51,7 @@ STEPS: dict[str, tuple[str, ...]] = {
 
 def _own_values(step: str, theirs: Economy, ours: Economy) -> dict[str, Any]:
     if step == "Plan's rate net of inflation":
-        return {"plan.discount_rate": real_rate(theirs.plan.discount_rate, theirs)}
+        return {"plan.discount_rate": theirs.markets.real(theirs.plan.discount_rate)}
     if step == "Retirement at 65":
         return {"wages.profile": wage_profile(ours.retirement.age)}
     return {}

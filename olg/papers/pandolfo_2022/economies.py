@@ -13,9 +13,8 @@ from olg.inputs.economy import AGES, FIRST_AGE, Economy
 from olg.inputs.loading import economy_to_toml, reform_to_toml
 from olg.inputs.messages import validate
 from olg.inputs.reform import Reform
-from olg.inputs.regime import baseline_regime
 from olg.papers.pandolfo_2022.files import CREDIT, AuthorsInputs, read_inputs
-from olg.pension.schedules import schedules
+from olg.pension import project
 
 PROJECTED_YEARS = 45
 _RETIREMENT_AGE = 64
@@ -171,6 +170,6 @@ def authors_economy(inputs: AuthorsInputs, state: str, name: str) -> Economy:
         },
     }
     origin = f"{inputs.folder}, {state}"
-    per_person = schedules(baseline_regime(validate(Economy, table, origin)), 0).liability[0, 0]
+    per_person = project(validate(Economy, table, origin), 0)[0].liability[0, 0]
     table["demography"]["population"] = (path[0] * liability / per_person).round(4).tolist()
     return validate(Economy, table, origin)

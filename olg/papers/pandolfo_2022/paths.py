@@ -7,15 +7,13 @@ import pandas as pd
 
 from olg.arrays import FloatArray
 from olg.errors import InputError
-from olg.fiscal.budget import build_budget
-from olg.fiscal.stock_risk import sample_years
+from olg.fund.build import finance
+from olg.fund.simulation import sample_years
 from olg.inputs.economy import Economy
 from olg.inputs.loading import load_economy
-from olg.inputs.regime import baseline_regime
 from olg.inputs.tables import read_table
 from olg.papers.pandolfo_2022.economies import PROJECTED_YEARS, authors_economies
 from olg.papers.pandolfo_2022.files import find_file, require_range
-from olg.pension.schedules import valuation
 from olg.results.study import Study
 
 PATHS_FILE = "baseline_paths.csv"
@@ -48,13 +46,11 @@ def our_paths(economy: Economy) -> dict[str, FloatArray]:
     """Years 0 to 44, which are their 1 to 45, with money in thousands of dollars."""
     # Their fiscal paths levy the contribution above the cap; their households expect a holiday.
     economy = load_economy(economy, {"plan.above_cap": "withhold"})
-    budget = build_budget(baseline_regime(economy), PROJECTED_YEARS - 1)
-    plan, projected = budget.fund.plan, budget.schedules
-    liability, accrual = valuation(projected.people, projected.terms, plan.discount_rate)
+    fund, (members, *_), *_ = finance(economy, PROJECTED_YEARS - 1)
+    plan = fund.budget
+    liability, accrual = members.liability_and_normal_cost(plan.discount_rate)
     with_accrual = (liability + accrual)[0]
-    years = list(
-        sample_years(budget.fund, plan.horizon, np.zeros(_PATHS), np.random.default_rng(0))
-    )
+    years = list(sample_years(fund, plan.horizon, np.zeros(_PATHS), np.random.default_rng(0)))
     tax = np.array([year.tax_rate for year in years])
     return {
         "liability, their timing": with_accrual * liability[0, 0] / with_accrual[0] / 1000,

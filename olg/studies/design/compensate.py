@@ -5,15 +5,15 @@ import pandas as pd
 
 from olg.arrays import FloatArray
 from olg.compiled import reporting_compilation
-from olg.demography import YOUNGEST_TODAY
 from olg.errors import InputError, SolveError
+from olg.inputs.apply import apply
 from olg.inputs.economy import FIRST_AGE
 from olg.inputs.loading import EconomyLike, ReformLike, Settings, load_economy, load_reform
-from olg.inputs.reform import ChangePublicWages, Reform
-from olg.inputs.regime import reform_regime
+from olg.inputs.reform import Reform
+from olg.inputs.reform_edits import with_pay_rise
 from olg.inputs.whole_numbers import plain_whole
+from olg.pension.demography import YOUNGEST_TODAY
 from olg.progress import Progress, silent
-from olg.studies.baseline import Baseline
 from olg.studies.design import figures, words
 from olg.studies.design.result import (
     Design,
@@ -23,43 +23,32 @@ from olg.studies.design.result import (
     publish,
     records,
 )
-from olg.studies.evaluate import price
+from olg.studies.evaluation.pricing import price
 from olg.studies.evaluation.result import Evaluation
 from olg.welfare.accuracy import accuracy_named
+from olg.welfare.baseline import SolvedEconomy
 
 TOLERANCE = 2e-6  # of a gain, as a fraction
 _LOWEST, _HIGHEST = -0.5, 31.0  # the lever's floor, and five doublings
 _MOST_STEPS = 25
 
 
-def _with_rise(reform: Reform, rise: FloatArray, by_age: bool, new_hires: bool) -> Reform:
-    """One lever can at most double pay, and the oldest may need more. Levers compound."""
-    levers, left = list(reform.levers), rise
-    while True:
-        step = np.minimum(left, 1.0).round(7) + 0.0
-        covered = "all_workers" if new_hires else "current_workers"
-        size = {"by_age": step.tolist()} if by_age else {"change": step[0], "applies_to": covered}
-        levers.append(ChangePublicWages.model_validate({"lever": "change_public_wages", **size}))
-        if (left <= 1).all():
-            return reform.model_copy(update={"levers": tuple(levers)})
-        left = np.maximum((1 + left) / 2 - 1, 0.0)
-
-
-def _responses(baseline: Baseline) -> tuple[FloatArray, FloatArray]:
+def _responses(baseline: SolvedEconomy) -> tuple[FloatArray, FloatArray]:
     """First-order effects on each age's gain: of its own rise, and of the tax for each age's."""
-    working, budget = baseline.economy.working_years, baseline.outlook.budget
+    working, members = baseline.economy.working_years, baseline.regime.careers[0]
     weights = baseline.sectors["public"].sector.tax_weights.mean(axis=1)
-    kept = 1 - float(baseline.outlook.lattice.tax[0][0])
-    pay = budget.schedules.people.public * budget.schedules.terms.wage
+    kept = 1 - baseline.regime.tax_now
+    pay = members.people * members.pay
     by_year, cost = np.zeros((2, working, working))
     for age in range(working):
         by_year[age, : working - age] = weights[age, age:]
         cost[age, : working - age] = pay[YOUNGEST_TODAY - age, age:working]
-    return -kept * weights.sum(axis=1), by_year @ (kept * cost / budget.fund.plan.wages[:working]).T
+    wages = baseline.regime.fund.budget.wages[:working]
+    return -kept * weights.sum(axis=1), by_year @ (kept * cost / wages).T
 
 
 def _solve(
-    baseline: Baseline, reform: Reform, by_age: bool, new_hires: bool, progress: Progress
+    baseline: SolvedEconomy, reform: Reform, by_age: bool, new_hires: bool, progress: Progress
 ) -> FloatArray:
     """Newton's method. Each own effect is corrected by secants; the tax's effect is held."""
     own, through_tax = _responses(baseline)
@@ -70,7 +59,7 @@ def _solve(
     rise, step, last = np.zeros((3, len(own)))
     for done in range(_MOST_STEPS):
         progress("Solving for the rise", done, max(done + 1, 6))
-        found = baseline.compare(_with_rise(reform, rise, by_age, new_hires)).gains["public"]
+        found = baseline.compare(with_pay_rise(reform, rise, by_age, new_hires)).gains["public"]
         gain = found.cohort[YOUNGEST_TODAY - np.arange(len(own))] if by_age else found.workers
         gain = np.atleast_1d(gain)
         free = ~((rise <= _LOWEST) & (gain > 0) | (rise >= _HIGHEST) & (gain < 0))
@@ -120,18 +109,18 @@ def design_compensate(
         raise InputError("A rise by age covers today's workers only. Drop --by-age or --new-hires.")
     seed = plain_whole(seed)
     economy, reform = load_economy(economy, settings), load_reform(reform)
-    reform_regime(economy, reform)
+    apply(economy, reform)
     level = accuracy_named(accuracy)
     check_destinations(out, write)
     with reporting_compilation(progress):
         progress("Solving the baseline", 0, 1)
-        baseline = Baseline(economy, level, seed=seed, threads=True)
+        baseline = SolvedEconomy(economy, level, seed=seed, threads=True)
         before = price(baseline, reform)
-        workers = Baseline(economy, level, everyone=False, seed=seed, threads=True)
+        workers = SolvedEconomy(economy, level, everyone=False, seed=seed, threads=True)
         rise = _solve(workers, reform, by_age, new_hires, progress)
         whole = "at every age" if by_age else "on average"
         description = f"{reform.name}, with pay that leaves today's public workers whole {whole}"
-        designed = _with_rise(reform, rise, by_age, new_hires).model_copy(
+        designed = with_pay_rise(reform, rise, by_age, new_hires).model_copy(
             update={
                 "name": f"{reform.name}, compensated",
                 "description": f"{description} in {economy.name}.",

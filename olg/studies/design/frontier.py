@@ -11,7 +11,6 @@ from olg.inputs.loading import EconomyLike, Settings, load_economy
 from olg.inputs.reform import Reform
 from olg.inputs.whole_numbers import plain_whole
 from olg.progress import Progress, silent
-from olg.studies.baseline import Baseline
 from olg.studies.design import figures, words
 from olg.studies.design.frontier_tables import FrontierTables
 from olg.studies.design.policies import Policies
@@ -26,6 +25,7 @@ from olg.studies.design.result import (
 from olg.studies.design.screening import FUNDED_YEAR
 from olg.studies.design.search import Goal, Priced, Search
 from olg.welfare.accuracy import accuracy_named
+from olg.welfare.baseline import SolvedEconomy
 
 _SHOWN = ("funded_ratio", "today_dollars", "later_dollars", "objective_dollars")
 MOST_CANDIDATES = 20_000
@@ -66,7 +66,7 @@ def design_frontier(
     rates = sorted({rate, *(round(safe + gap, 10) if gap else safe for gap in _RATES_OVER_SAFE)})
     with reporting_compilation(progress):
         progress("Solving the baseline", 0, 1)
-        baseline = Baseline(economy, level, seed=seed, threads=True)
+        baseline = SolvedEconomy(economy, level, seed=seed, threads=True)
         search = Search(baseline, policies, progress)
         search.screen(candidates, _goals(search, rate, rates))
         _solve_finalists(search, rate, rates)
@@ -181,7 +181,7 @@ def _notes(search: Search, winner: Priced) -> list[str]:
     economy, notes = search.baseline.economy, []
     if winner.policy in search.solved:
         fund = search.fund(winner.policy)
-        notes += fund.rule.remarks(fund.plan)
+        notes += fund.rule.remarks(fund.budget)
     if failed := sorted({name for names in search.failed_checks.values() for name in names}):
         notes.append(
             f"Diagnostics over their limits for some finalists: {', '.join(failed)}. "

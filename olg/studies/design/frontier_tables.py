@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from olg.pension.career import SECTORS
 from olg.studies.design.objective import Outcome
 from olg.studies.design.policies import CURRENT_RULE, Policy
 from olg.studies.design.search import Priced, Search, median_funded_ratio
 from olg.studies.design.words import policy_in_words
-from olg.welfare.incomes import SECTORS
 
 # Policies this close to the best, as a share of today's workers' wages to come, are near ties.
 _NEAR_TIE = 2e-4
@@ -21,7 +21,7 @@ class FrontierTables:
     def __init__(self, search: Search, social_rate: float) -> None:
         self._search, self._ledger, self._rate = search, search.ledger, social_rate
         zeros = np.zeros(self._ledger.lifetime_wages.shape)
-        funded = median_funded_ratio(search.baseline.outlook)
+        funded = median_funded_ratio(search.baseline.regime.projection)
         self.unchanged = Priced(
             Policy(CURRENT_RULE, ()), Outcome(zeros, zeros, 0, 0, 0), funded, False
         )

@@ -15,7 +15,6 @@ from scipy.optimize import brentq
 
 from olg.arrays import FloatArray
 from olg.compiled import reporting_compilation
-from olg.demography import YOUNGEST_TODAY
 from olg.errors import InputError, suggest
 from olg.household.grids import lognormal_shock
 from olg.household.problem import Household, Resolution, discretize
@@ -23,11 +22,12 @@ from olg.household.solver import lifetime_value, solve
 from olg.inputs.economy import Economy, Wages
 from olg.inputs.loading import EconomyLike, Settings, load_economy
 from olg.inputs.reform import Reform
+from olg.inputs.search_variable import limits_of
 from olg.inputs.whole_numbers import plain_whole
+from olg.pension.career import SECTORS
+from olg.pension.demography import YOUNGEST_TODAY
 from olg.progress import Progress, silent
-from olg.studies.baseline import Baseline
 from olg.studies.design import figures, words
-from olg.studies.design.dial import limits_of
 from olg.studies.design.result import (
     Design,
     Destination,
@@ -37,12 +37,12 @@ from olg.studies.design.result import (
     records,
     significant,
 )
-from olg.studies.design.sensitivity import calm_income
-from olg.studies.evaluate import price
+from olg.studies.design.sensitivity import constant_tax_income
+from olg.studies.evaluation.pricing import price
 from olg.welfare.accuracy import accuracy_named, finer_than
-from olg.welfare.calm import sure_prospects
-from olg.welfare.incomes import SECTORS, household_of, sector_incomes
-from olg.welfare.lifetimes import Lifetimes
+from olg.welfare.baseline import SolvedEconomy
+from olg.welfare.constant_tax import sure_prospects
+from olg.welfare.incomes import household_of
 
 VARIED = {"both": (True, True), "persistent": (True, False), "transitory": (False, True)}
 _KEYS = ("persistent_variance", "transitory_variance")
@@ -75,15 +75,14 @@ def entry_equivalent(
     return float(np.exp(mean + premium))
 
 
-def _tax_effects(baseline: Baseline) -> dict[str, float]:
+def _tax_effects(baseline: SolvedEconomy) -> dict[str, float]:
     """What the true, risky tax does to a 20-year-old's welfare, as a ratio to a constant tax."""
-    economy, outlook, effects = baseline.economy, baseline.outlook, {}
+    effects = {}
     for name in SECTORS:
-        kinds = sector_incomes(economy, outlook.budget.schedules.terms, name)
-        lives = Lifetimes(baseline.sectors[name].sector, kinds, outlook.lattices[0])
+        lives = baseline.sectors[name].before[0]
         risky = lives.welfare(YOUNGEST_TODAY)
-        calm = lives.under_constant_tax(np.array([YOUNGEST_TODAY]))[0]
-        effects[name] = float(risky.sum() / calm.sum())
+        constant = lives.under_constant_tax(np.array([YOUNGEST_TODAY]))[0]
+        effects[name] = float(risky.sum() / constant.sum())
     return effects
 
 
@@ -91,7 +90,7 @@ def _tax_effects(baseline: Baseline) -> dict[str, float]:
 class _Choice:
     """The two jobs, when the varied public variances are a multiple of the private ones."""
 
-    baseline: Baseline
+    baseline: SolvedEconomy
     varied: tuple[bool, bool]
     tax_effects: dict[str, float]
     resolution: Resolution
@@ -115,10 +114,10 @@ class _Choice:
 
     def equivalent(self, economy: Economy, sector: str) -> float:
         """In dollars a year."""
-        income, _ = calm_income(economy, self.baseline.outlook, sector)
+        income, _ = constant_tax_income(self.baseline, sector)
         household = household_of(economy, sector)
-        calm = entry_equivalent(household, income, self.resolution, self.wage_known)
-        return economy.mean_wage * calm * self.tax_effects[sector]
+        constant = entry_equivalent(household, income, self.resolution, self.wage_known)
+        return economy.mean_wage * constant * self.tax_effects[sector]
 
     def advantage(self, multiple: float) -> float:
         """Of the public job, as a fraction."""
@@ -183,8 +182,8 @@ def design_indifference(
     check_destinations(out, write)
     with reporting_compilation(progress):
         progress("Solving the baseline", 0, 4)
-        baseline = Baseline(economy, level, seed=seed, threads=True)
-        choice = _Choice(baseline, VARIED[vary], _tax_effects(baseline), finer.grids.calm)
+        baseline = SolvedEconomy(economy, level, seed=seed, threads=True)
+        choice = _Choice(baseline, VARIED[vary], _tax_effects(baseline), finer.grids.constant_tax)
         public_now = choice.equivalent(economy, "public")
         progress("Scanning wage risk", 1, 4)
         scanned = choice.scan(_multiples(highest))
@@ -192,7 +191,7 @@ def design_indifference(
 
         def solved_at(multiple: float) -> dict[str, float]:
             return _tax_effects(
-                Baseline(choice.economy_at(multiple), level, everyone=False, seed=seed)
+                SolvedEconomy(choice.economy_at(multiple), level, everyone=False, seed=seed)
             )
 
         if answer is not None:
@@ -206,9 +205,11 @@ def design_indifference(
             gap = 100 * choice.advantage(answer)
             progress("Checking the grids and the timing", 3, 4)
             others = {
-                "On coarser grids": _Choice(baseline, VARIED[vary], effects, level.grids.calm),
+                "On coarser grids": _Choice(
+                    baseline, VARIED[vary], effects, level.grids.constant_tax
+                ),
                 "If the first wage is known": _Choice(
-                    baseline, VARIED[vary], effects, level.grids.calm, True
+                    baseline, VARIED[vary], effects, level.grids.constant_tax, True
                 ),
             }
             found = {name: other.root_near(answer, highest) for name, other in others.items()}

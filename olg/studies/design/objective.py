@@ -6,12 +6,11 @@ import numpy as np
 from scipy.special import ndtr
 
 from olg.arrays import FloatArray
-from olg.demography import YOUNGEST_TODAY
-from olg.fiscal.fund import Decision
-from olg.fiscal.plan import Plan
-from olg.pension.terms import private_wage
-from olg.studies.baseline import Baseline
+from olg.fund.budget import Budget
+from olg.fund.step import Decision
+from olg.pension.demography import YOUNGEST_TODAY
 from olg.studies.design.sensitivity import Sensitivity
+from olg.welfare.baseline import SolvedEconomy
 from olg.welfare.cohorts import LAST_ENTRY_YEAR
 
 
@@ -46,23 +45,22 @@ class Ledger:
     moving taxes from the generations counted at market value to those that are solved.
     """
 
-    def __init__(self, baseline: Baseline, sensitivities: list[Sensitivity]) -> None:
-        economy, projected = baseline.economy, baseline.outlook.budget.schedules
+    def __init__(self, baseline: SolvedEconomy, sensitivities: list[Sensitivity]) -> None:
+        economy, careers = baseline.economy, baseline.regime.careers
         self.working = working = economy.working_years
         self.entry = np.arange(1 - working, LAST_ENTRY_YEAR + 1)
         self.cohorts, self.age_today = YOUNGEST_TODAY + self.entry, np.maximum(-self.entry, 0)
         self.last_year = LAST_ENTRY_YEAR + working - 1
         self.safe_rate = economy.markets.risk_free_rate
         self._discount = (1 + self.safe_rate) ** -np.arange(self.last_year + 1.0)
-        people = projected.people
-        pay = people.public * projected.terms.wage, people.private * private_wage(economy)
+        pay = [career.people * career.pay for career in careers]
         self._wages = self.by_year(np.array(pay)[:, self.cohorts, :working]) * self._discount
         self.lifetime_wages = self._wages.sum(axis=2)
-        plan = baseline.outlook.budget.fund.plan
+        plan = baseline.regime.fund.budget
         self._tax_base = plan.wages[: self.last_year + 1] * self._discount
         ratio = plan.growth(plan.horizon) / (1 + self.safe_rate)
         self._tax_base_after = self._tax_base[-1] * ratio / (1 - ratio) if ratio < 1 else np.inf
-        heads = np.array([people.public, people.private])[:, self.cohorts, self.age_today]
+        heads = np.array([career.people for career in careers])[:, self.cohorts, self.age_today]
         self._workers = heads * (self.entry <= 0) / heads[:, self.entry <= 0].sum()
         weights = -np.array([sector.slope for sector in sensitivities])
         self._flat_cut = weights.sum(axis=2)[:, self.age_today]
@@ -132,7 +130,7 @@ def money_at_work(decision: Decision, paths: int) -> tuple[FloatArray, FloatArra
     return decision.position.assets[:paths] + reserve, decision.invested[:paths] + kept_aside
 
 
-def stranded_surplus(plan: Plan, wealth: FloatArray, invested: FloatArray) -> float:
+def stranded_surplus(plan: Budget, wealth: FloatArray, invested: FloatArray) -> float:
     """The market value of assets beyond the cost of every benefit that will ever be paid.
 
     The state cannot withdraw them. They are measured in the last year of `wealth` and `invested`

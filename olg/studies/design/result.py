@@ -18,9 +18,9 @@ from olg.inputs.reform import Reform
 from olg.report.document import Table
 from olg.results.folder import check_destination, stamp
 from olg.results.study import Study
-from olg.studies.baseline import Baseline
 from olg.studies.design.words import column_format
 from olg.studies.evaluation.result import Evaluation
+from olg.welfare.baseline import SolvedEconomy
 
 Destination = str | Path | None
 DESIGNED_FILE = "designed.toml"
@@ -87,7 +87,7 @@ def gains_by_generation(evaluation: Evaluation) -> pd.DataFrame:
 
 
 def publish(
-    baseline: Baseline,
+    baseline: SolvedEconomy,
     accuracy: str,
     arguments: Sequence[Any],
     destinations: tuple[Destination, Destination],

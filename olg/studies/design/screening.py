@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olg.arrays import FloatArray
-from olg.fiscal.fund import Fund
-from olg.fiscal.stock_risk import StockRisk
+from olg.fund.simulation import simulate
+from olg.fund.step import Decision, Fund
+from olg.pension.career import SECTORS
 from olg.sampling import even_normals
-from olg.studies.baseline import Baseline
 from olg.studies.design.objective import Ledger, Outcome, money_at_work, stranded_surplus
 from olg.studies.design.sensitivity import Sensitivity
-from olg.welfare.incomes import SECTORS
+from olg.welfare.baseline import SolvedEconomy
 
 FUNDED_YEAR = 30
 _ENTRY_YEARS = (-12, 0, 15, 30, 45)
@@ -38,11 +38,11 @@ class Screen:
     """A baseline's marginal utilities, ready to price any fund with the same benefits."""
 
     def __init__(
-        self, baseline: Baseline, ledger: Ledger, found: list[Sensitivity], paths: int
+        self, baseline: SolvedEconomy, ledger: Ledger, found: list[Sensitivity], paths: int
     ) -> None:
-        self._ledger, self._tax = ledger, float(baseline.outlook.lattice.tax[0][0])
-        fund, entry, ages = baseline.outlook.budget.fund, ledger.entry, ledger.age_today
-        stocks, years = StockRisk.of(fund.plan), np.arange(ledger.last_year + 1)
+        self._ledger, self._tax = ledger, baseline.regime.tax_now
+        fund, entry, ages = baseline.regime.fund, ledger.entry, ledger.age_today
+        stocks, years = fund.budget.stocks, np.arange(ledger.last_year + 1)
 
         def by_year(name: str) -> FloatArray:
             return ledger.by_year(np.array([getattr(each, name)[ages] for each in found]))
@@ -55,17 +55,17 @@ class Screen:
         self._aversion = by_year("aversion") + on_entry
         drift = np.where(age >= ledger.working, -stocks.price, by_year("drift"))
 
-        # World 0 is the market's, and stands in for the oldest workers.
+        # Measure 0 is the market's, and stands in for the oldest workers.
         knots = np.array([entry[0], *_ENTRY_YEARS])
-        worlds = drift[SECTORS.index("private"), knots - entry[0]]
-        worlds[0] = -stocks.price
+        measures = drift[SECTORS.index("private"), knots - entry[0]]
+        measures[0] = -stocks.price
         self._mix = np.array([np.interp(entry, knots, row) for row in np.eye(len(knots))]).T
-        self._missing_drift = self._by_world(drift[:, :, None] - worlds)
-        self._mixed_slope = self._by_world(self._slope[:, :, None])
+        self._missing_drift = self._by_measure(drift[:, :, None] - measures)
+        self._mixed_slope = self._by_measure(self._slope[:, :, None])
 
         random = np.random.default_rng([baseline.seed, 7])
         self._scores = np.array([even_normals(np.arange(paths), random) for _ in years])
-        self._returns = stocks.gross_return(self._scores[:, None] + worlds.T[:, :, None])
+        self._returns = stocks.gross_return(self._scores[:, None] + measures.T[:, :, None])
         self._has_happened = (years[:, None] >= years) & (years > 0)
         self._current = self._appraise(fund)
 
@@ -76,40 +76,43 @@ class Screen:
         outcome = self._ledger.outcome(gains, new.priced_tax - old.priced_tax, stranded)
         return outcome, new.funded_ratio, new.highest_tax
 
-    def _by_world(self, table: FloatArray) -> NDArray[np.float32]:
-        """[sector, cohort, world, year] times each cohort's weights, as a matrix."""
+    def _by_measure(self, table: FloatArray) -> NDArray[np.float32]:
+        """[sector, cohort, measure, year] times each cohort's weights, as a matrix."""
         weighted = (table * self._mix[:, :, None]).astype(np.float32)
         return weighted.reshape(len(SECTORS) * len(self._mix), -1)
 
     def _appraise(self, fund: Fund) -> _Appraisal:
-        years, worlds, paths = self._returns.shape
+        years, measures, paths = self._returns.shape
         earned = fund.portfolio_return(self._returns).reshape(years, -1)
-        tax, scores = np.empty((years, worlds * paths)), np.zeros((years, worlds * paths))
+        tax, scores = np.empty((years, measures * paths)), np.zeros((years, measures * paths))
         wealth, invested = np.empty((2, years, paths))
-        first, rank = paths * np.arange(worlds)[:, None], np.empty(worlds * paths, np.int64)
-        places, draws = np.arange(worlds * paths), np.tile(self._scores, worlds)
-        decision = fund.decide(fund.start(worlds * paths))
-        for year in range(years):
-            if year:
-                # Neighbours in assets get well-spread returns, so few paths are needed.
-                order = decision.position.assets.reshape(worlds, paths).argsort(axis=1) + first
-                rank[order.ravel()] = places
-                scores[year] = draws[year][rank]
-                decision = fund.decide(fund.advance(decision, earned[year][rank]))
+        first, rank = paths * np.arange(measures)[:, None], np.empty(measures * paths, np.int64)
+        places, draws = np.arange(measures * paths), np.tile(self._scores, measures)
+
+        def earned_next(decision: Decision) -> FloatArray:
+            # Neighbours in assets get well-spread returns, so few paths are needed.
+            order = decision.position.assets.reshape(measures, paths).argsort(axis=1) + first
+            rank[order.ravel()], year = places, decision.position.year + 1
+            scores[year] = draws[year][rank]
+            return earned[year][rank]
+
+        for year, decision in enumerate(simulate(fund, earned_next, measures * paths, years - 1)):
             tax[year] = decision.tax_rate
             wealth[year], invested[year] = money_at_work(decision, paths)
-            if year == FUNDED_YEAR:  # the last world's cohort has not entered yet
+            if year == FUNDED_YEAR:  # the last measure's cohort has not entered yet
                 funded = float(np.median(decision.funded_ratio[-paths:]))
 
-        taxes, shocks = (x.reshape(years, worlds, paths).transpose(1, 0, 2) for x in (tax, scores))
+        taxes, shocks = (
+            x.reshape(years, measures, paths).transpose(1, 0, 2) for x in (tax, scores)
+        )
         mean = taxes.mean(axis=2)
         loading = (taxes - mean[:, :, None]) @ shocks.transpose(0, 2, 1)
         loading *= self._has_happened / paths
-        stranded = stranded_surplus(fund.plan, wealth, invested)
+        stranded = stranded_surplus(fund.budget, wealth, invested)
         return _Appraisal(self._welfare(mean, loading), mean[0], stranded, funded, tax.max())
 
     def _welfare(self, mean: FloatArray, loading: FloatArray) -> FloatArray:
-        """From mean taxes [world, year] and their covariance with each year's score."""
+        """From mean taxes [measure, year] and their covariance with each year's score."""
         shape, years = self._slope.shape, mean.shape[1]
         # Single precision is twice as fast, and serves for all but the first-order term.
         loading = loading.astype(np.float32)

@@ -7,20 +7,20 @@ from itertools import cycle
 import numpy as np
 
 from olg.errors import InputError, SolveError
-from olg.fiscal.fund import Fund
-from olg.fiscal.outlook import PERCENTILES, Outlook
-from olg.fiscal.stock_risk import sample_years
-from olg.funding import build_rule
-from olg.inputs.regime import reform_regime
+from olg.fund.build import fund_for
+from olg.fund.simulation import sample_years
+from olg.fund.step import Fund
+from olg.inputs.apply import apply
+from olg.lattice.projection import PERCENTILES, FiscalProjection
+from olg.pension.career import SECTORS
 from olg.progress import Progress
-from olg.studies.baseline import Baseline
 from olg.studies.design.objective import Ledger, Outcome, money_at_work, stranded_surplus
 from olg.studies.design.policies import Policies, Policy
 from olg.studies.design.screening import FUNDED_YEAR, Screen
 from olg.studies.design.sensitivity import measure
-from olg.studies.diagnostics import diagnostics
-from olg.studies.numerical_errors import gain_errors
-from olg.welfare.incomes import SECTORS
+from olg.welfare.baseline import SolvedEconomy
+from olg.welfare.diagnostics import diagnostics
+from olg.welfare.numerical_errors import gain_errors
 
 NO_LOSS = 1e-7  # a smaller loss is rounding
 _SPREAD_SHARE = 0.3  # of the candidates, before any are refined
@@ -43,12 +43,12 @@ Goal = Callable[[Priced], float]
 class Search:
     """`screened` and `solved` fill as the search goes. `notes` say what was left out."""
 
-    def __init__(self, baseline: Baseline, policies: Policies, progress: Progress) -> None:
+    def __init__(self, baseline: SolvedEconomy, policies: Policies, progress: Progress) -> None:
         self.baseline, self.policies, self._progress = baseline, policies, progress
         found = [measure(baseline, name) for name in SECTORS]
         self.ledger = Ledger(baseline, found)
         self._screen = Screen(baseline, self.ledger, found, max(64, baseline.accuracy.paths // 16))
-        self._stranded_now = self._stranded(baseline.outlook.budget.fund)
+        self._stranded_now = self._stranded(baseline.regime.fund)
         self.screened: dict[Policy, Priced] = {}
         self.solved: dict[Policy, Priced] = {}
         self.tried: set[Policy] = set()
@@ -71,13 +71,9 @@ class Search:
 
     def fund(self, policy: Policy) -> Fund:
         """A policy's fund. Benefits stay as they are, so they need not be projected again."""
-        reform, plan = self.policies.reform(policy), self.baseline.outlook.budget.fund.plan
-        economy = reform_regime(self.baseline.economy, reform).economy
-        if economy.plan.above_cap != "refund":
-            return self.baseline.budget(reform).fund
-        return Fund(
-            replace(plan, equity_share=economy.plan.equity_share), build_rule(economy.funding)
-        )
+        economy = apply(self.baseline.economy, self.policies.reform(policy))
+        budget = self.baseline.regime.fund.budget
+        return fund_for(economy, replace(budget, equity_share=economy.plan.equity_share))
 
     def screen_one(self, policy: Policy) -> None:
         """Price a policy from its simulated taxes, unless those can swallow the wage."""
@@ -141,20 +137,24 @@ class Search:
         comparison = baseline.compare(self.policies.reform(priced.policy))
         checks = diagnostics(baseline, comparison, gain_errors(baseline, comparison))
         self.failed_checks[priced.policy] = checks["check"][~checks["passed"]].tolist()
-        new, old = comparison.outlook, baseline.outlook
+        new, old = comparison.regime, baseline.regime
         after, before = (o.lattice.expected_tax(o.lattice.prices) for o in (new, old))
         gains = np.array([comparison.gains[name].cohort[ledger.cohorts] for name in SECTORS])
-        stranded = self._stranded(new.budget.fund) - self._stranded_now
+        stranded = self._stranded(new.fund) - self._stranded_now
         outcome = ledger.outcome(gains, after - before, stranded)
-        return Priced(priced.policy, outcome, median_funded_ratio(new), priced.has_memory)
+        return Priced(
+            priced.policy, outcome, median_funded_ratio(new.projection), priced.has_memory
+        )
 
     def _stranded(self, fund: Fund) -> float:
-        gloom, seed = np.ones(self.baseline.accuracy.paths), self.baseline.seed
-        years = sample_years(fund, self.ledger.last_year, gloom, np.random.default_rng([seed, 11]))
-        money = np.array([money_at_work(decision, len(gloom)) for decision in years])
-        return stranded_surplus(fund.plan, money[:, 0], money[:, 1])
+        premium_removed, seed = np.ones(self.baseline.accuracy.paths), self.baseline.seed
+        years = sample_years(
+            fund, self.ledger.last_year, premium_removed, np.random.default_rng([seed, 11])
+        )
+        money = np.array([money_at_work(decision, len(premium_removed)) for decision in years])
+        return stranded_surplus(fund.budget, money[:, 0], money[:, 1])
 
 
-def median_funded_ratio(outlook: Outlook) -> float:
+def median_funded_ratio(projection: FiscalProjection) -> float:
     """In `FUNDED_YEAR`, at real-world odds."""
-    return float(outlook.bands["funded_ratio"][FUNDED_YEAR, 2 + PERCENTILES.index(50)])
+    return float(projection.bands["funded_ratio"][FUNDED_YEAR, 2 + PERCENTILES.index(50)])

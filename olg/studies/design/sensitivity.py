@@ -5,15 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from olg.arrays import FloatArray
-from olg.demography import YOUNGEST_TODAY
-from olg.fiscal.outlook import Outlook
 from olg.household.distribution import simulate_lives
 from olg.household.problem import discretize
 from olg.household.solver import Prospects, solve
-from olg.inputs.economy import Economy
-from olg.studies.baseline import Baseline
-from olg.welfare.calm import CalmLives, sure_prospects
-from olg.welfare.incomes import household_of, sector_incomes
+from olg.welfare.baseline import SolvedEconomy
+from olg.welfare.constant_tax import ConstantTaxLives, sure_prospects
+from olg.welfare.incomes import household_of
 
 _SURE_STEP = 0.02  # the tax rise that measures curvature
 _LOADING = 0.004  # the tax rise per standard deviation of one year's return
@@ -39,28 +36,27 @@ class Sensitivity:
     entry_aversion: float
 
 
-def calm_income(economy: Economy, outlook: Outlook, sector: str) -> tuple[FloatArray, FloatArray]:
+def constant_tax_income(baseline: SolvedEconomy, sector: str) -> tuple[FloatArray, FloatArray]:
     """A whole life's income under year 0's tax, and its wage before tax, in mean wages."""
-    ((_, incomes),) = sector_incomes(economy, outlook.budget.schedules.terms, sector)
-    wage, tax = incomes.wage[YOUNGEST_TODAY], outlook.lattice.tax[0][0]
-    return wage * (1 - tax) + incomes.retirement[0, YOUNGEST_TODAY], wage
+    solved = baseline.sectors[sector].sector
+    return solved.income, solved.wage
 
 
-def measure(baseline: Baseline, sector: str) -> Sensitivity:
+def measure(baseline: SolvedEconomy, sector: str) -> Sensitivity:
     """Perturb the taxes of a life that is otherwise taxed at year 0's rate."""
     household, grids = household_of(baseline.economy, sector), baseline.accuracy.grids
     working = household.working_years
-    income, wage = calm_income(baseline.economy, baseline.outlook, sector)
-    fine = discretize(household, grids.calm)
+    income, wage = constant_tax_income(baseline, sector)
+    fine = discretize(household, grids.constant_tax)
     policies = solve(fine, sure_prospects(income), 0)
     lives = simulate_lives(fine, policies, working, grids.lives, baseline.seed)
-    calm = CalmLives(discretize(household, grids.risky), lives)
-    levels = np.array([calm.welfare(income, age)[0] for age in range(working)])
+    lives_at = ConstantTaxLives(discretize(household, grids.risky), lives)
+    levels = np.array([lives_at.welfare(income, age)[0] for age in range(working)])
     shares = levels / levels.sum(axis=1, keepdims=True)
 
     def slope_after(rise: FloatArray) -> FloatArray:
         poorer = income - np.pad(rise, (0, len(wage) - working)) * wage
-        return np.einsum("tg,tga->ta", shares, calm.tax_weights(poorer, wage))
+        return np.einsum("tg,tga->ta", shares, lives_at.tax_weights(poorer, wage))
 
     slope = slope_after(np.zeros(working))
     career = np.linspace(0, 1, working)
@@ -71,7 +67,7 @@ def measure(baseline: Baseline, sector: str) -> Sensitivity:
     ages = np.arange(working)
     fading = np.triu(_PERSISTENCE ** np.abs(ages - ages[:, None]))
     news = _LOADING * slope @ fading.T
-    up, down = _risky_effects(calm, income, wage)
+    up, down = _risky_effects(lives_at, income, wage)
     on_entry = fading[0] @ curvature[0] @ fading[0] / (slope[0] @ fading[0]) ** 2
     return Sensitivity(
         slope=slope,
@@ -94,13 +90,13 @@ def _fill_curvature(bends: FloatArray, hats: FloatArray) -> FloatArray:
     return curvature
 
 
-def _risky_effects(calm: CalmLives, income: FloatArray, wage: FloatArray) -> FloatArray:
+def _risky_effects(lives_at: ConstantTaxLives, income: FloatArray, wage: FloatArray) -> FloatArray:
     """Log effects [sign, age today, later age] of a fading tax set off by that age's return.
 
     One pass gives them all. Node 0 is the plain life and node 1 is taxed more. Nodes 2k and
     2k + 1 wait k years for the return that moves their tax, with it or against it.
     """
-    problem, working = calm.problem, calm.problem.household.working_years
+    problem, working = lives_at.problem, lives_at.problem.household.working_years
     effects = np.zeros((2, working, working))
     chances, scores = problem.returns.chances[0], np.log(problem.returns.values)
     if len(scores) == 1:
@@ -122,8 +118,8 @@ def _risky_effects(calm: CalmLives, income: FloatArray, wage: FloatArray) -> Flo
         weights[:, 2:4, 0], weights[:, 2:4, 1] = 1 - hit, hit
         return weights
 
-    policies = solve(problem, Prospects(incomes, transition), 0, calm.retirement(income))
+    policies = solve(problem, Prospects(incomes, transition), 0, lives_at.retirement(income))
     for age in range(working - 1):
-        levels = calm.average(policies[age])[:, 0].sum(axis=1)
+        levels = lives_at.average(policies[age])[:, 0].sum(axis=1)
         effects[:, age, age + 1 :] = np.log(levels[2:] / levels[0]).reshape(-1, 2).T
     return effects

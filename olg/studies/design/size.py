@@ -8,20 +8,19 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from olg.arrays import FloatArray
 from olg.compiled import reporting_compilation
 from olg.errors import InputError, SolveError
-from olg.fiscal.budget import Budget, build_budget
-from olg.fiscal.fund import Decision, funded_ratio
-from olg.fiscal.simulation import decisions
-from olg.fiscal.stock_risk import StockRisk, sample_years
+from olg.fund.build import Opening, finance
+from olg.fund.simulation import sample_years, simulate
+from olg.fund.step import Decision, Fund, funded_ratio
+from olg.inputs.apply import apply
+from olg.inputs.economy import Economy
 from olg.inputs.loading import EconomyLike, ReformLike, Settings, load_economy, load_reform
-from olg.inputs.reform import SetDiscountRate
-from olg.inputs.regime import baseline_regime, reform_regime
+from olg.inputs.search_variable import SearchVariable, find_variable
 from olg.inputs.whole_numbers import plain_whole
 from olg.progress import Progress, silent
-from olg.studies.baseline import HORIZON, Baseline
 from olg.studies.design import figures, words
-from olg.studies.design.dial import Dial, find_dial
 from olg.studies.design.result import (
     Design,
     Destination,
@@ -31,8 +30,10 @@ from olg.studies.design.result import (
     publish,
     records,
 )
-from olg.studies.evaluate import price
+from olg.studies.evaluation.pricing import price
 from olg.welfare.accuracy import accuracy_named
+from olg.welfare.baseline import SolvedEconomy
+from olg.welfare.regime import HORIZON
 
 LAST_GOAL_YEAR = 100
 _SCANNED = 21
@@ -57,8 +58,9 @@ def _reached(decision: Decision, funded: float) -> float:
 class _Search:
     """Trials on one set of draws, at whole multiples of a step that is easy to read."""
 
-    dial: Dial
-    baseline: Budget
+    variable: SearchVariable
+    economy: Economy
+    opening: Opening
     funded: float
     year: int
     probability: float
@@ -68,24 +70,23 @@ class _Search:
     def __post_init__(self) -> None:
         self.trials: dict[float, _Trial] = {}
         self.refusals: list[InputError] = []
-        span = self.dial.high - self.dial.low
-        self._digits = 0 if self.dial.whole else 4 - math.floor(math.log10(span))
+        span = self.variable.high - self.variable.low
+        self._digits = 0 if self.variable.whole else 4 - math.floor(math.log10(span))
 
-    def budget(self, value: float) -> Budget:
-        regime = reform_regime(self.baseline.regime.economy, self.dial.at(value))
-        budget = build_budget(regime, HORIZON, self.baseline)
-        if (run_off := budget.fund.plan.run_off)[self.year]:
+    def fund(self, value: float) -> Fund:
+        fund = finance(apply(self.economy, self.variable.at(value)), HORIZON, self.opening).fund
+        if (run_off := fund.budget.run_off)[self.year]:
             raise InputError(
                 f"The plan has no liability left from year {run_off.index(True)}, and so no funded "
                 f"ratio in year {self.year}. Set the goal for an earlier year."
             )
-        return budget
+        return fund
 
     def meets(self, value: float) -> bool:
         """A value that contradicts the rest of the reform meets nothing."""
         if value not in self.trials:
             try:
-                fund = self.budget(value).fund
+                fund = self.fund(value)
             except InputError as error:
                 self.refusals.append(error)
                 return False
@@ -102,18 +103,18 @@ class _Search:
 
     def _between(self, low: float, high: float, count: int) -> list[float]:
         values = (round(x, self._digits) for x in np.linspace(low, high, count).tolist())
-        return [min(max(value, self.dial.low), self.dial.high) for value in values]
+        return [min(max(value, self.variable.low), self.variable.high) for value in values]
 
     def closest(self) -> float:
         """The value that comes nearest to the goal."""
-        trials, rest = self.trials, self.dial.rest
+        trials, rest = self.trials, self.variable.rest
         return max(trials, key=lambda x: (trials[x].assured_funded_ratio, -abs(x - rest)))
 
     def run(self, progress: Progress) -> float | None:
-        """The value nearest the dial's rest that meets the goal, on either side of it."""
-        dial = self.dial
-        given = [dial.rest, *([] if dial.written is None else [dial.written])]
-        for done, value in enumerate(given + self._between(dial.low, dial.high, _SCANNED)):
+        """The value nearest the variable's rest that meets the goal, on either side of it."""
+        variable = self.variable
+        given = [variable.rest, *([] if variable.written is None else [variable.written])]
+        for done, value in enumerate(given + self._between(variable.low, variable.high, _SCANNED)):
             progress("Scanning the lever's range", done, _SCANNED + len(given))
             self.meets(value)
         if not self.trials:
@@ -125,16 +126,16 @@ class _Search:
                 around = tried[max(peak - 1, 0) : peak + 2]
                 for value in self._between(around[0], around[-1], 7):
                     self.meets(value)
-        if self.meets(dial.rest):
-            return dial.rest
+        if self.meets(variable.rest):
+            return variable.rest
         edges = []
         for side in (-1, 1):
-            outward = sorted(x for x in self.trials if side * (x - dial.rest) > 0)[::side]
-            for short, enough in zip([dial.rest, *outward], outward, strict=False):
+            outward = sorted(x for x in self.trials if side * (x - variable.rest) > 0)[::side]
+            for short, enough in zip([variable.rest, *outward], outward, strict=False):
                 if self.meets(enough):
                     edges.append(self._bisect(short, enough))
                     break
-        return min(edges, key=lambda x: abs(x - dial.rest), default=None)
+        return min(edges, key=lambda x: abs(x - variable.rest), default=None)
 
     def _bisect(self, short: float, enough: float) -> float:
         while (
@@ -145,10 +146,13 @@ class _Search:
 
     def confirm(self, value: float) -> tuple[float, float]:
         """The probability on fresh, independent draws, and its standard error."""
-        fund, paths = self.budget(value).fund, 5 * self.paths
-        stocks, random = StockRisk.of(fund.plan), np.random.default_rng([self.seed, 9])
-        draws = (stocks.gross_return(random.standard_normal(paths)) for _ in range(self.year))
-        (last,) = deque(decisions(fund, map(fund.portfolio_return, draws), paths), maxlen=1)
+        fund, paths = self.fund(value), 5 * self.paths
+        stocks, random = fund.budget.stocks, np.random.default_rng([self.seed, 9])
+
+        def earned(_: Decision) -> FloatArray:
+            return fund.portfolio_return(stocks.gross_return(random.standard_normal(paths)))
+
+        (last,) = deque(simulate(fund, earned, paths, self.year), maxlen=1)
         chance = _reached(last, self.funded)
         return chance, math.sqrt(chance * (1 - chance) / paths)
 
@@ -178,13 +182,17 @@ def design_size(
     check_number("by", by, 0, LAST_GOAL_YEAR, whole=True)
     check_number("probability", probability, 0.01, 0.99)
     economy, reform = load_economy(economy, settings), load_reform(reform)
-    level, reformed = accuracy_named(accuracy), reform_regime(economy, reform).economy
-    before = build_budget(baseline_regime(economy), HORIZON)
-    dial = find_dial(vary, reform, economy, reformed, float(before.fund.plan.liability[0, 0]))
+    level, reformed = accuracy_named(accuracy), apply(economy, reform)
+    before = finance(economy, HORIZON)
+    variable = find_variable(
+        vary, reform, economy, reformed, float(before.fund.budget.liability[0, 0])
+    )
     check_destinations(out, write)
     with reporting_compilation(progress):
-        baseline = Baseline(economy, level, seed=seed, threads=True, progress=progress)
-        search = _Search(dial, before, funded, by, probability, 10 * level.paths, seed)
+        baseline = SolvedEconomy(economy, level, seed=seed, threads=True, progress=progress)
+        search = _Search(
+            variable, economy, before.opening, funded, by, probability, 10 * level.paths, seed
+        )
         answer = search.run(progress)
         shown = search.closest() if answer is None else answer
         progress("Confirming on fresh draws", 0, 1)
@@ -194,9 +202,9 @@ def design_size(
             goal = words.funding_goal(funded, by, probability)
             description = f"{reform.name}, sized for {economy.name} to be {goal}."
             update = {"name": f"{reform.name}, sized", "description": description}
-            designed = dial.at(answer).model_copy(update=update)
+            designed = variable.at(answer).model_copy(update=update)
             try:
-                evaluation = price(baseline, designed)
+                evaluation = price(baseline, designed, progress)
             except SolveError as failure:
                 notes.append(f"The goal is met, but its welfare cost cannot be found. {failure}")
 
@@ -207,30 +215,39 @@ def design_size(
     if evaluation is not None:
         tables["welfare"] = gains_by_generation(evaluation)
         notes += evaluation.notes
-    written = None if dial.written is None else search.trials.get(dial.written)
+    written = None if variable.written is None else search.trials.get(variable.written)
     summary = {
         "reform_name": reform.name,
-        "key": dial.key,
+        "key": variable.key,
         "goal": {"funded_ratio": funded, "year": by, "probability": probability},
         "status": "none_enough"
         if answer is None
         else "already_met"
-        if answer == dial.rest
+        if answer == variable.rest
         else "found",
-        "value": answer if answer is None or not dial.whole else round(answer),
+        "value": answer if answer is None or not variable.whole else round(answer),
         "closest_value": shown,
-        "range": [dial.low, dial.high],
-        "starting_value": dial.rest,
-        "written_value": dial.written,
+        "range": [variable.low, variable.high],
+        "starting_value": variable.rest,
+        "written_value": variable.written,
         "written_probability": written and written.probability,
         **search.trials[shown]._asdict(),
-        "baseline_tax_rate": float(baseline.outlook.lattice.tax[0][0]),
+        "baseline_tax_rate": baseline.regime.tax_now,
         "confirmed_probability": confirmed,
         "confirmed_standard_error": error,
         "welfare_pct": evaluation and evaluation.summary["welfare_pct"],
         "trials": records(trials),
     }
-    arguments = ["--vary", dial.key, "--funded", funded, "--by", by, "--probability", probability]
+    arguments = [
+        "--vary",
+        variable.key,
+        "--funded",
+        funded,
+        "--by",
+        by,
+        "--probability",
+        probability,
+    ]
     return publish(
         baseline,
         accuracy,
@@ -248,19 +265,22 @@ def design_size(
 
 
 def _notes(search: _Search, answer: float | None) -> list[str]:
-    dial, notes = search.dial, []
+    variable, notes = search.variable, []
     if search.refusals:
         notes.append(f"Some values were left out: {search.refusals[0]}")
     if len({trial[1:3] for trial in search.trials.values()}) == 1:
-        notes.append(f"{dial.key} has no effect on the funded ratio in year {search.year}.")
+        notes.append(f"{variable.key} has no effect on the funded ratio in year {search.year}.")
     if answer is None:
         return notes
-    beyond = [x for x in search.trials if (x - answer) * (answer - dial.rest) > 0]
+    beyond = [x for x in search.trials if (x - answer) * (answer - variable.rest) > 0]
     if short := [x for x in beyond if not search.meets(x)]:
         nearest = min(short, key=lambda x: abs(x - answer))
         notes.append(f"More is not always better: at {nearest:g} the goal is missed again.")
-    if search.budget(answer).regime.lever(SetDiscountRate):
+    if (
+        apply(search.economy, variable.at(answer)).plan.discount_rate
+        != search.economy.plan.discount_rate
+    ):
         notes.append("The funded ratio is measured at the reform's discount rate, not today's.")
-    if search.budget(answer).bond_proceeds:
+    if search.fund(answer).budget.bond_proceeds:
         notes.append("The funded ratio counts the bond's proceeds, but not the bond's debt.")
     return notes

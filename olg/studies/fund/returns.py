@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from olg.errors import InputError, suggest
-from olg.fiscal import returns as models
 from olg.inputs.economy import Economy
 from olg.inputs.tables import read_table, unique_rows
 from olg.inputs.toml_text import read_toml
+from olg.markets import returns as models
 from olg.resources import data_directory
 from olg.studies.limits import require_between
 

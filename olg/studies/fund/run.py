@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 from olg.errors import InputError
-from olg.fiscal.budget import build_plan
-from olg.fiscal.fund import Fund
-from olg.fiscal.measures import CAREER_YEARS
-from olg.fiscal.plan import Plan
-from olg.fiscal.returns import GivenPaths
-from olg.fiscal.summary import Summary, summarize
+from olg.fund.budget import Budget
+from olg.fund.build import finance
+from olg.fund.measures import CAREER_YEARS
+from olg.fund.step import Fund
+from olg.fund.summary import Summary, summarize
 from olg.funding import build_rule
+from olg.inputs.apply import apply
 from olg.inputs.funding import POLICIES, Funding
 from olg.inputs.loading import (
     EconomyLike,
@@ -28,8 +28,8 @@ from olg.inputs.loading import (
     parse_settings,
     reform_to_toml,
 )
-from olg.inputs.regime import baseline_regime, reform_regime
 from olg.inputs.whole_numbers import plain_whole
+from olg.markets.returns import GivenPaths
 from olg.studies.fund.result import FundComparison
 from olg.studies.fund.returns import Returns, choose_returns
 from olg.studies.fund.stress import liability_table, stress_paths, stress_summary
@@ -71,14 +71,21 @@ def compare_funding(
     """
     years, paths, seed, block_years = map(plain_whole, (years, paths, seed, block_years))
     state = load_economy(economy, settings)
-    regime = baseline_regime(state) if reform is None else reform_regime(state, load_reform(reform))
-    fundings = parse_policies(regime.economy.funding, policies)
-    market = choose_returns(returns, regime.economy, block_years, correlation)
+    bill = None if reform is None else load_reform(reform)
+    law = state if bill is None else apply(state, bill)
+    if law.plan.above_cap != "refund":
+        raise InputError(
+            f'{law.name}: plan.above_cap is "{law.plan.above_cap}", but funding rules are '
+            "compared only where surplus is refunded. Set plan.above_cap=refund."
+        )
+    fundings = parse_policies(law.funding, policies)
+    market = choose_returns(returns, law, block_years, correlation)
     years, paths = _size(market, years, paths)
     require_between("seed", seed, 0, 2**63 - 1)
     stress_years = max(years, _FEWEST_STRESS_YEARS)
     # Level-percent payments look ahead at payroll, so the plan outlasts the simulation.
-    plan = build_plan(regime, stress_years + max(f.amortization_years for f in fundings.values()))
+    horizon = stress_years + max(f.amortization_years for f in fundings.values())
+    plan = finance(law, horizon).fund.budget
     funds = {name: Fund(plan, build_rule(funding)) for name, funding in fundings.items()}
     today = (plan.current_contribution - plan.member_contributions[0]) / plan.payroll[0]
     peak_rate = round(today + 0.1, 2) if peak_rate is None else peak_rate
@@ -95,7 +102,7 @@ def compare_funding(
         affordable_rate=1.1 * (steady + members) - members,
     )
     summaries = dict(zip(funds, found, strict=True))
-    stress = stress_paths(funds, regime, stress_years)
+    stress = stress_paths(funds, law, stress_years)
     notes = market.notes + _notes(funds, fundings, summaries, years, steady)
     if (stress["funded_ratio"] < 0).any() or any(s.means["runs_dry"] for s in found):
         notes.append(
@@ -104,7 +111,7 @@ def compare_funding(
         )
     run = {
         "economy": state.name,
-        "reform": None if reform is None else regime.reform.name,
+        "reform": bill and bill.name,
         "returns": market.description,
         "years": years,
         "stress_years": stress_years,
@@ -129,12 +136,12 @@ def compare_funding(
         biggs=pd.DataFrame([_biggs(name, s.means, steady) for name, s in summaries.items()]),
         draine=pd.concat([_draine(name, s) for name, s in summaries.items()], ignore_index=True),
         stress=stress_summary(stress),
-        liability=liability_table(regime, plan.assets),
+        liability=liability_table(law, plan.assets),
         fans=fan_table(summaries),
         risk_by_year=pd.concat([_by_year(n, s) for n, s in summaries.items()], ignore_index=True),
         stress_by_year=stress,
         inputs={"economy.toml": economy_to_toml(state)}
-        | ({} if reform is None else {"reform.toml": reform_to_toml(regime.reform)}),
+        | ({} if bill is None else {"reform.toml": reform_to_toml(bill)}),
         # The names in a mapping are the caller's own, and mean nothing on the command line.
         command="" if isinstance(policies, Mapping) else _command(list(fundings), options),
     )
@@ -188,7 +195,7 @@ def _size(market: Returns, years: int | None, paths: int | None) -> tuple[int, i
     return years, paths
 
 
-def _steady_rate(plan: Plan, years: int) -> float:
+def _steady_rate(plan: Budget, years: int) -> float:
     """The mean employer rate that keeps today's funded ratio if the discount rate is earned."""
     held = plan.assets / plan.liability[0, 0] * plan.liability[0, : years + 1]
     needed = (held[1:] + plan.benefits[0, 1 : years + 1]) / (1 + plan.discount_rate) - held[:-1]
@@ -237,7 +244,9 @@ def _notes(
     years: int,
     steady: float,
 ) -> list[str]:
-    notes = [f"{name}: {remark}" for name, f in funds.items() for remark in f.rule.remarks(f.plan)]
+    notes = [
+        f"{name}: {remark}" for name, f in funds.items() for remark in f.rule.remarks(f.budget)
+    ]
     scaled = [
         f"{name} ({funding.commitment:.0%})"
         for name, funding in fundings.items()
@@ -245,7 +254,7 @@ def _notes(
     ]
     if scaled:
         notes.append(f"These pay a share of what their formula requires: {', '.join(scaled)}.")
-    plan = next(iter(funds.values())).plan
+    plan = next(iter(funds.values())).budget
     earned = next(iter(summaries.values())).means["compound_return"]
     if abs(earned - plan.discount_rate) > 0.005:
         notes.append(

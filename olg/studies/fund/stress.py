@@ -1,16 +1,15 @@
 """Stress tests along fixed return paths, and the liability at other discount rates."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from olg.fiscal.fund import Fund
-from olg.fiscal.simulation import simulate_portfolio
+from olg.fund.simulation import record_paths
+from olg.fund.step import Fund
 from olg.funding.fixed_rate import FixedRate
-from olg.inputs.regime import Regime
-from olg.pension.schedules import schedules
+from olg.inputs.economy import Economy
+from olg.pension import project
 
 SCENARIOS = {
     "assumed": "Returns as assumed",
@@ -20,23 +19,23 @@ SCENARIOS = {
 _SHORTFALL, _LOSS, _LOW_YEARS = 0.02, 0.2, 20
 
 
-def stress_paths(funds: Mapping[str, Fund], regime: Regime, years: int) -> pd.DataFrame:
+def stress_paths(funds: Mapping[str, Fund], economy: Economy, years: int) -> pd.DataFrame:
     """Each policy by year in each scenario, with contributions adjusting or held.
 
     The scenarios are in nominal returns, around the discount rate. Held contributions stay at
     the policy's year-0 share of payroll, unless an empty fund needs more to pay benefits.
     """
-    assumed = regime.economy.plan.discount_rate
+    assumed = economy.plan.discount_rate
     nominal = np.full((years, len(SCENARIOS)), assumed)
     nominal[:, 1] -= _SHORTFALL
     nominal[0, 2], nominal[1 : 1 + _LOW_YEARS, 2] = -_LOSS, assumed - _SHORTFALL
-    returns = (1 + nominal) / (1 + regime.economy.markets.inflation)
+    returns = (1 + nominal) / (1 + economy.markets.inflation)
     tables = []
     for policy, fund in funds.items():
-        plan = fund.plan
-        adjusting = simulate_portfolio(fund, returns)
+        plan = fund.budget
+        adjusting = record_paths(fund, returns)
         held = Fund(plan, FixedRate(adjusting.paid[0, 0] / plan.payroll[0]))
-        runs = {"adjusting": adjusting, "held": simulate_portfolio(held, returns)}
+        runs = {"adjusting": adjusting, "held": record_paths(held, returns)}
         for column, scenario in enumerate(SCENARIOS):
             for contributions, run in runs.items():
                 employer = run.paid[:, column] - plan.member_contributions[: years + 1]
@@ -74,9 +73,9 @@ def stress_summary(paths: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def liability_table(regime: Regime, assets: float) -> pd.DataFrame:
+def liability_table(economy: Economy, assets: float) -> pd.DataFrame:
     """Year 0's liability at the discount rate, a point either side of it, and the safe rate."""
-    economy, markets = regime.economy, regime.economy.markets
+    markets = economy.markets
     rates = {
         "discount rate + 1 point": economy.plan.discount_rate + 0.01,
         "discount rate": economy.plan.discount_rate,
@@ -86,8 +85,8 @@ def liability_table(regime: Regime, assets: float) -> pd.DataFrame:
 
     def liability(rate: float) -> float:
         plan = economy.plan.model_copy(update={"discount_rate": rate})
-        revalued = replace(regime, economy=economy.model_copy(update={"plan": plan}))
-        return float(schedules(revalued, 1).liability[0, 0])
+        revalued = economy.with_terms(economy.enacted, plan=plan)
+        return float(project(revalued, 1)[0].liability[0, 0])
 
     table = pd.DataFrame({"basis": list(rates), "nominal_rate": list(rates.values())})
     table["liability"] = table["nominal_rate"].map(liability)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from olg.fiscal.summary import PERCENTILES, Summary
+from olg.fund.summary import PERCENTILES, Summary
 
 
 def fan_table(summaries: Mapping[str, Summary]) -> pd.DataFrame:

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from olg.errors import InputError, suggest
+from olg.inputs.apply import apply
 from olg.inputs.economy import Economy
 from olg.inputs.funding import Funding
 from olg.inputs.loading import (
@@ -19,8 +20,8 @@ from olg.inputs.loading import (
     reform_to_toml,
     shipped_reforms,
 )
-from olg.inputs.reform import Reform, SetFundingPolicy
-from olg.inputs.regime import reform_regime
+from olg.inputs.reform import Reform
+from olg.inputs.reform_edits import adopted_policy, adopting
 from olg.inputs.whole_numbers import plain_whole
 from olg.progress import Progress, silent
 from olg.report.numbers import cell_text
@@ -125,7 +126,7 @@ def matrix(
 
 def _reforms(reforms: Reforms | None) -> dict[str, Reform]:
     if reforms in ("all", ["all"], ("all",)):
-        reforms = [name for name in shipped_reforms() if not _own_policy(load_reform(name))]
+        reforms = [name for name in shipped_reforms() if not adopted_policy(load_reform(name))]
     named = name_reforms(USUAL_REFORMS if reforms is None else reforms)
     if POLICY_ALONE in named:
         raise InputError(f"A reform cannot be called '{POLICY_ALONE}' here. Rename it.")
@@ -149,10 +150,6 @@ def _command(
     return rerun_command([*words, f"--against={against}"], options)
 
 
-def _own_policy(reform: Reform) -> str | None:
-    return next((x.policy for x in reform.levers if isinstance(x, SetFundingPolicy)), None)
-
-
 def _plan_cell(
     economy: Economy, name: str, reform: Reform, policy: str, funding: Funding, against: str
 ) -> _Cell:
@@ -163,33 +160,17 @@ def _plan_cell(
         cell.status = "current"
         return cell
     try:
-        if _own_policy(reform) not in (None, funding.policy):
-            raise InputError(f"{reform.name} adopts the policy {_own_policy(reform)} itself.")
+        if adopted_policy(reform) not in (None, funding.policy):
+            raise InputError(f"{reform.name} adopts the policy {adopted_policy(reform)} itself.")
         if not from_today:
             economy = economy.model_copy(update={"funding": funding})
         elif not unchanged:
-            reform = _adopting(reform, economy.funding, funding)
-        reform_regime(economy, reform)
+            reform = adopting(reform, economy.funding, funding)
+        apply(economy, reform)
         cell.inputs = economy, reform
     except InputError as error:
         cell.status, cell.notes = "contradictory", [str(error)]
     return cell
-
-
-def _adopting(reform: Reform, old: Funding, new: Funding) -> Reform:
-    """The reform, with a lever that moves from the old policy to the new."""
-    keys = sorted(new.settings_in_use() - {"policy"})
-    changes = {key: getattr(new, key) for key in keys if getattr(new, key) != getattr(old, key)}
-    others = []
-    for lever in reform.levers:
-        if not isinstance(lever, SetFundingPolicy):
-            others.append(lever)
-            continue
-        for key, value in lever.funding_settings.items():
-            if changes.setdefault(key, value) != value:
-                raise InputError(f"{reform.name} sets {key} to {value}, not {changes[key]}.")
-    adoption = SetFundingPolicy(lever="set_funding_policy", policy=new.policy, **changes)
-    return reform.model_copy(update={"levers": (*others, adoption)})
 
 
 def _placed(note: str, cells: list[_Cell], solved: int, policies: int) -> str:

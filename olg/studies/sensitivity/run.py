@@ -10,6 +10,7 @@ import pandas as pd
 from olg.calibrate.methods import Method, with_method
 from olg.errors import InputError, SolveError
 from olg.files import plain_json
+from olg.inputs.apply import apply
 from olg.inputs.economy import Economy
 from olg.inputs.loading import (
     EconomyLike,
@@ -20,8 +21,8 @@ from olg.inputs.loading import (
     load_reform,
     reform_to_toml,
 )
-from olg.inputs.reform import LEVERS, ClosePlan, Reform
-from olg.inputs.regime import reform_regime
+from olg.inputs.reform import Reform
+from olg.inputs.reform_edits import dc_rate_ranges, is_lever_key, lever_of
 from olg.inputs.whole_numbers import plain_whole
 from olg.progress import Progress, silent
 from olg.report.numbers import cell_text, is_number
@@ -90,7 +91,7 @@ def sensitivity(
     check_options(options, workers, scheduler)
     source, reform = load_economy(economy), load_reform(reform)
     economy = load_economy(source, settings)
-    reform_regime(economy, reform)
+    apply(economy, reform)
     varied = {key: _values(key, values) for key, values in (vary or {}).items()}
     skipped: dict[str, str] = {}
     cases = [
@@ -150,13 +151,7 @@ def _command(vary: Mapping[str, list[Any]], settings: Settings, options: Options
 def _setting_cases(
     economy: Economy, reform: Reform, vary: Mapping[str, list[Any]], skipped: dict[str, str]
 ) -> Iterator[_Case]:
-    ranges = dict(RANGES)
-    for lever in reform.levers:
-        if isinstance(lever, ClosePlan):
-            ranges["close_plan.dc_rate"] = ("DC rate of new hires", [0, 0.1])
-        elif rate := getattr(lever, "dc_rate", 0):
-            label = f"DC rate in {lever.lever}"
-            ranges[f"{lever.lever}.dc_rate"] = (label, [0, min(2 * rate, 0.5)])
+    ranges = RANGES | dc_rate_ranges(reform)
     for key, values in vary.items():
         ranges[key] = (ranges[key][0] if key in ranges else key, values)
     if not any(key.endswith(".dc_rate") for key in ranges):
@@ -165,7 +160,7 @@ def _setting_cases(
         raise InputError(f"That is {count:,} cases; the limit is {MOST_CASES}. Use `olg sweep`.")
 
     for key, (label, values) in ranges.items():
-        on_lever = key.partition(".")[0] in LEVERS
+        on_lever = is_lever_key(key)
         given = _current(reform if on_lever else economy, key)
         for value in values:
             if value == given:
@@ -182,7 +177,7 @@ def _current(inputs: Economy | Reform, key: str) -> Any:
     first, *rest = key.split(".")
     found: Any = getattr(inputs, first, None)
     if isinstance(inputs, Reform):
-        found = next((lever for lever in inputs.levers if lever.lever == first), None)
+        found = lever_of(inputs, key)
     for name in rest:
         found = getattr(found, name, None)
     return found

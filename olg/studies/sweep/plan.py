@@ -10,6 +10,7 @@ from typing import Any
 
 from olg.errors import InputError, suggest
 from olg.files import plain_json
+from olg.inputs.apply import apply
 from olg.inputs.economy import Economy
 from olg.inputs.loading import (
     EconomyLike,
@@ -20,8 +21,8 @@ from olg.inputs.loading import (
     shipped_reforms,
     shipped_states,
 )
-from olg.inputs.reform import LEVERS, Reform
-from olg.inputs.regime import reform_regime
+from olg.inputs.reform import Reform
+from olg.inputs.reform_edits import is_lever_key, lever_keys, lever_of
 from olg.inputs.toml_text import parse_value, read_toml
 
 MOST_RUNS = 100_000
@@ -76,7 +77,7 @@ def plan_runs(
     notes: list[str] = []
     named, sources = name_reforms(reforms), _name_states(states, notes)
     varied = {key: checked_values(key, values, settings) for key, values in vary.items()}
-    of_economy = {key: values for key, values in varied.items() if _lever(key) not in LEVERS}
+    of_economy = {key: values for key, values in varied.items() if not is_lever_key(key)}
     of_reform = {name: _lever_values(reform, varied) for name, reform in named.items()}
     for key in varied:
         lacking = [name for name in named if key not in of_economy and key not in of_reform[name]]
@@ -114,7 +115,7 @@ def _run(
     if isinstance(economy, InputError):
         return Run(state, name, chosen, None, str(economy))
     try:
-        reform_regime(economy, reform)
+        apply(economy, reform)
     except InputError as error:
         return Run(state, name, chosen, None, str(error))
     return Run(state, name, chosen, (economy, reform))
@@ -150,9 +151,9 @@ def _check_key(key: str) -> None:
     sections = {name: field.annotation for name, field in Economy.model_fields.items()}
     known = [
         f"{name}.{setting}"
-        for name, table in (sections | LEVERS).items()
+        for name, table in sections.items()
         for setting in getattr(table, "model_fields", ())
-    ]
+    ] + lever_keys()
     if "." in key and _lever(key) in map(_lever, known):
         return  # the table's own checks say what is wrong with the rest
     hint = suggest(next((other for other in known if other.endswith(f".{key}")), key), known)
@@ -161,8 +162,7 @@ def _check_key(key: str) -> None:
 
 
 def _lever_values(reform: Reform, varied: dict[str, list[Any]]) -> dict[str, list[Any]]:
-    pulled = {lever.lever for lever in reform.levers}
-    return {key: values for key, values in varied.items() if _lever(key) in pulled}
+    return {key: values for key, values in varied.items() if lever_of(reform, key)}
 
 
 def _size(varied: dict[str, list[Any]]) -> int:

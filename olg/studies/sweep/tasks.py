@@ -16,7 +16,7 @@ from olg.inputs.reform import Reform
 from olg.studies.sweep.locks import compiling_in_turn
 
 if TYPE_CHECKING:
-    from olg.studies.baseline import Baseline
+    from olg.welfare.baseline import SolvedEconomy
 
 Result = TypeVar("Result")
 
@@ -75,18 +75,18 @@ def code_version() -> str:
     return f"{olg.__version__}+{digest.hexdigest()[:12]}"
 
 
-def solve_baseline(economy: Economy, options: Options) -> "Baseline | Failure":
+def solve_baseline(economy: Economy, options: Options) -> "SolvedEconomy | Failure":
     """The economy solved without reform."""
-    from olg.studies.baseline import Baseline
     from olg.welfare.accuracy import accuracy_named
+    from olg.welfare.baseline import SolvedEconomy
 
     accuracy, everyone = accuracy_named(options.accuracy), not options.workers_only
-    return _attempt(lambda: Baseline(economy, accuracy, everyone=everyone, seed=options.seed))
+    return _attempt(lambda: SolvedEconomy(economy, accuracy, everyone=everyone, seed=options.seed))
 
 
-def price_reform(baseline: "Baseline | Failure", reform: Reform, options: Options) -> Any:
+def price_reform(baseline: "SolvedEconomy | Failure", reform: Reform, options: Options) -> Any:
     """An `Evaluation`, its files, or a `Failure`."""
-    from olg.studies.evaluate import price
+    from olg.studies.evaluation.pricing import price
 
     if isinstance(baseline, Failure):
         return baseline

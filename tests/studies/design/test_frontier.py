@@ -5,22 +5,21 @@ import numpy as np
 import pytest
 
 import olg
-from olg.fiscal.stock_risk import StockRisk
 from olg.progress import silent
 from olg.results.study import load_study
-from olg.studies.baseline import Baseline
 from olg.studies.design.frontier import design_frontier
 from olg.studies.design.objective import stranded_surplus
 from olg.studies.design.policies import GRIDS, Policies, Policy
 from olg.studies.design.search import Search
 from olg.studies.design.sensitivity import measure
-from olg.studies.evaluate import price
+from olg.studies.evaluation.pricing import price
 from olg.welfare.accuracy import accuracy_named
+from olg.welfare.baseline import SolvedEconomy
 
 
 @pytest.fixture(scope="module")
 def search():
-    baseline = Baseline(olg.load_economy("OK"), accuracy_named("standard"))
+    baseline = SolvedEconomy(olg.load_economy("OK"), accuracy_named("standard"))
     return Search(baseline, Policies(None, None), silent)
 
 
@@ -37,7 +36,7 @@ def screened_and_solved(search, chosen):
 
 def test_savers_price_risk_as_the_market_does_and_the_young_do_not(search):
     drift = measure(search.baseline, "private").drift
-    market = StockRisk.of(search.baseline.outlook.budget.fund.plan).price
+    market = search.baseline.regime.fund.budget.stocks.price
     assert drift[25, 26:40] == pytest.approx(-market, rel=0.05)
     assert -0.4 * market < drift[0, 1] < 0
 
@@ -65,9 +64,9 @@ def test_the_ledger_matches_an_evaluation(search):
 
 
 def test_a_small_flat_tax_is_a_pure_transfer_at_the_safe_rate(search):
-    fund, ledger = search.baseline.outlook.budget.fund, search.ledger
-    spending = fund.plan.other_spending + 1e-4 * fund.plan.wages
-    taxed = type(fund)(replace(fund.plan, other_spending=spending), fund.rule)
+    fund, ledger = search.baseline.regime.fund, search.ledger
+    spending = 1e-4 * fund.budget.wages
+    taxed = type(fund)(replace(fund.budget, dc_contributions=spending), fund.rule)
     outcome = search._screen.price(taxed)[0]
     # Not exact: the unit is set at year 0's tax, and the baseline's tax drifts away from that.
     assert outcome.dollars == pytest.approx(-1e-4 * ledger.lifetime_wages, rel=0.01)
@@ -75,13 +74,13 @@ def test_a_small_flat_tax_is_a_pure_transfer_at_the_safe_rate(search):
 
 
 def test_the_current_policy_screens_as_no_change(search):
-    outcome = search._screen.price(search.baseline.outlook.budget.fund)[0]
+    outcome = search._screen.price(search.baseline.regime.fund)[0]
     assert not outcome.gains.any()
     assert outcome.bequest == 0
 
 
 def test_a_surplus_beyond_all_benefits_is_stranded(search):
-    plan = replace(search.baseline.outlook.budget.fund.plan, equity_share=0.0)
+    plan = replace(search.baseline.regime.fund.budget, equity_share=0.0)
     rich = np.full((2, 1), 100 * plan.liability[0, 0])
     one, two = (stranded_surplus(plan, scale * rich, scale * rich) for scale in (1, 2))
     assert two - one == pytest.approx(rich[0, 0] / (1 + plan.safe_rate))
@@ -96,11 +95,11 @@ def test_each_grids_ends_are_valid_and_the_quick_fund_is_the_reforms(search, rul
         chosen = Policy(rule, tuple(points))
         quick, full = (
             search.fund(chosen),
-            search.baseline.budget(search.policies.reform(chosen)).fund,
+            search.baseline.finance(search.policies.reform(chosen)).fund,
         )
         assert quick.rule == full.rule
-        for name, value in vars(full.plan).items():
-            assert np.array_equal(getattr(quick.plan, name), value)
+        for name, value in vars(full.budget).items():
+            assert np.array_equal(getattr(quick.budget, name), value)
         assert "stock_share" in search.policies.corners(chosen)
 
 

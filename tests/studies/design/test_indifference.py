@@ -11,7 +11,7 @@ from olg.welfare.accuracy import accuracy_named
 from olg.welfare.incomes import household_of
 
 PROPORTIONAL = {"retirement.annuity": "proportional"}
-GRIDS = accuracy_named("standard").grids.calm
+GRIDS = accuracy_named("standard").grids.constant_tax
 
 
 @pytest.mark.parametrize("aversion", [1.0, 3.0])

@@ -3,24 +3,24 @@ import json
 import pytest
 
 import olg
-from olg.fiscal.budget import build_budget
+from olg.fund.build import finance
+from olg.inputs.apply import apply
 from olg.inputs.reform import LEVERS, Reform
-from olg.inputs.regime import baseline_regime, reform_regime
-from olg.studies.design.dial import find_dial
+from olg.inputs.search_variable import find_variable
 from olg.studies.design.size import design_size
 
 OKLAHOMA = olg.load_economy("OK")
 QUICK = {"accuracy": "draft", "settings": {"retirement.annuity": "proportional"}}
 
 
-def dial(typed, *levers):
+def variable(typed, *levers):
     reform = Reform(levers=levers)
-    return find_dial(typed, reform, OKLAHOMA, reform_regime(OKLAHOMA, reform).economy, 1e9)
+    return find_variable(typed, reform, OKLAHOMA, apply(OKLAHOMA, reform), 1e9)
 
 
 def test_a_bond_that_funds_the_plan_at_once_is_the_unfunded_liability():
     bond = Reform(levers=[{"lever": "issue_bond", "share_of_unfunded": 0.3}])
-    plan = build_budget(baseline_regime(OKLAHOMA), 5).fund.plan
+    plan = finance(OKLAHOMA, 5).fund.budget
     found = design_size("OK", bond, "amount", by=0, **QUICK).summary
     assert found["value"] == pytest.approx(plan.liability[0, 0] - plan.assets, rel=2e-3)
     assert design_size("OK", bond, "share_of_unfunded", by=0, **QUICK).summary["value"] == 1
@@ -67,11 +67,11 @@ def test_when_nothing_is_enough_no_reform_is_written(tmp_path):
 
 def test_keys_resolve_to_the_lever_that_sets_them():
     rule = {"lever": "set_funding_policy", "policy": "funding_target"}
-    assert dial("commitment", rule).key == "set_commitment.commitment"
-    assert dial("funding.commitment", rule | {"commitment": 0.9}).key.startswith("set_funding")
-    assert dial("target_funded_ratio", rule).rest == 0.8
-    assert dial("plan.equity_share").rest == OKLAHOMA.plan.equity_share
-    cut = dial("rate", {"lever": "set_discount_rate", "change": -0.01})
+    assert variable("commitment", rule).key == "set_commitment.commitment"
+    assert variable("funding.commitment", rule | {"commitment": 0.9}).key.startswith("set_funding")
+    assert variable("target_funded_ratio", rule).rest == 0.8
+    assert variable("plan.equity_share").rest == OKLAHOMA.plan.equity_share
+    cut = variable("rate", {"lever": "set_discount_rate", "change": -0.01})
     assert (cut.low, cut.high, cut.at(0.05).levers[0].change) == (-0.02, 0.2, None)
 
 
@@ -79,7 +79,7 @@ def test_keys_resolve_to_the_lever_that_sets_them():
 def test_every_number_of_every_lever_has_a_range(lever):
     for key in LEVERS[lever].model_fields:
         try:
-            found = dial(f"{lever}.{key}")
+            found = variable(f"{lever}.{key}")
         except olg.InputError:
             assert "float" not in str(LEVERS[lever].model_fields[key].annotation) or key == "by_age"
         else:

@@ -7,17 +7,16 @@ import numpy as np
 import pytest
 
 from olg.errors import InputError
-from olg.fiscal import returns as models
-from olg.fiscal.budget import build_budget
-from olg.fiscal.histogram import YearlyHistogram
-from olg.fiscal.simulation import simulate
-from olg.fiscal.summary import PERCENTILES, summarize
+from olg.fund.build import finance
+from olg.fund.histogram import YearlyHistogram
+from olg.fund.summary import PERCENTILES, summarize
 from olg.inputs.loading import load_economy
 from olg.inputs.reform import Reform
-from olg.inputs.regime import baseline_regime
+from olg.markets import returns as models
 from olg.studies.fund.run import compare_funding
 from olg.studies.saved import load
 from olg.studies.sustainability.run import sustainability
+from tests.helpers import along
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -50,11 +49,11 @@ def test_the_tax_base_follows_last_years_return():
 
 
 def test_chunked_summaries_match_the_whole_array():
-    fund = build_budget(baseline_regime(load_economy("IL")), 40).fund
+    fund = finance(load_economy("IL"), 40).fund
     stocks = draw(models.Lognormal(0.06, 0.157), 40, 13_001).returns
     summary = summarize([fund], models.GivenPaths(stocks), years=40, paths=13_001)[0]
-    run = simulate(fund, stocks)
-    rate = run.paid / fund.plan.payroll[:, None]
+    run = along(fund, stocks)
+    rate = run.paid / fund.budget.payroll[:, None]
     careers = np.array([rate[start : start + 25].mean(axis=0) for start in range(16)])
     below = np.minimum.accumulate(run.funded_ratio[1:]) < 0.4
     expected = {
@@ -65,7 +64,7 @@ def test_chunked_summaries_match_the_whole_array():
     }
     assert {name: summary.means[name] for name in expected} == pytest.approx(expected)
     assert summary.ever_below_40[1:] == pytest.approx(below.mean(axis=1))
-    cost = run.paid / fund.plan.wages[:, None]
+    cost = run.paid / fund.budget.wages[:, None]
     series = {"funded_ratio": run.funded_ratio, "employer_rate": rate, "cost": cost}
     for name, values in series.items():
         assert summary.fans[name][0] == pytest.approx(values.mean(axis=1))
@@ -82,7 +81,7 @@ def test_policies_share_their_paths():
 def test_stress_tests_and_liabilities():
     result = compare_funding("OK", "arc", paths=10, years=30)
     economy = load_economy("OK")
-    plan = build_budget(baseline_regime(economy), 30).fund.plan
+    plan = finance(economy, 30).fund.budget
     paths = dict(iter(result.stress_by_year.groupby(["scenario", "contributions"])))
     rate = economy.plan.discount_rate
     scenarios = {
@@ -102,8 +101,8 @@ def test_stress_tests_and_liabilities():
     table = result.liability.set_index("basis")
     assert table["liability"].is_monotonic_increasing
     assert table.at["discount rate", "funded_ratio"] == pytest.approx(economy.plan.funded_ratio)
-    lower = baseline_regime(load_economy("OK", {"plan.discount_rate": rate - 0.01}))
-    expected = build_budget(lower, 1).fund.plan.liability[0, 0]
+    lower = load_economy("OK", {"plan.discount_rate": rate - 0.01})
+    expected = finance(lower, 1).fund.budget.liability[0, 0]
     assert table.at["discount rate - 1 point", "liability"] == pytest.approx(expected)
 
 

@@ -1,1 +1,0 @@
-"""The state budget and the fund, simulated exactly or placed on a lattice."""

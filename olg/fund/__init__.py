@@ -1,0 +1,1 @@
+"""The yearly step, the budget, and the one loop that drives them."""

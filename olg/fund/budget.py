@@ -1,0 +1,70 @@
+"""The budget that pays for a pension plan, year by year."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from olg.arrays import FloatArray
+from olg.funding.interface import Terms
+from olg.markets.stock_risk import StockRisk
+
+_BY_COLA_STATE = ("liability", "normal_cost", "benefits")
+_BY_YEAR = ("payroll", "wages", "member_contributions", "dc_contributions", "bond_service")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Budget(Terms):
+    """The terms that a rule sees, and the parts of the budget that it does not.
+
+    `assets` include `bond_proceeds`. Assets above `refund_above` times the liability go back to
+    taxpayers before the rule decides.
+
+    There is one COLA state unless `cola_threshold` is set. Then state 0 has the COLA suspended,
+    and a path moves for good to state 1 + T in the first year T that starts with assets of at
+    least `cola_threshold` times state 0's liability.
+    """
+
+    dc_contributions: FloatArray
+    bond_service: FloatArray
+    bond_proceeds: float = 0.0
+    refund_above: float | None = None
+    cola_threshold: float | None = None
+
+    def __post_init__(self) -> None:
+        years = len(self.payroll)
+        cola_states = 1 if self.cola_threshold is None else len(self.liability)
+        for name in (*_BY_COLA_STATE, *_BY_YEAR):
+            series = np.array(getattr(self, name), dtype=float, order="C")
+            wanted = (cola_states, years) if name in _BY_COLA_STATE else (years,)
+            if series.shape != wanted:
+                raise ValueError(f"A plan's {name} has shape {series.shape}, not {wanted}.")
+            series.flags.writeable = False
+            object.__setattr__(self, name, series)
+        if not ((self.payroll > 0).all() and (self.wages > 0).all()):
+            raise ValueError("A plan's payroll and wages must be positive in every year.")
+
+    @cached_property
+    def other_spending(self) -> FloatArray:
+        """What taxes pay for besides the plan."""
+        return self.payroll + self.dc_contributions + self.bond_service
+
+    @property
+    def stocks(self) -> StockRisk:
+        """The return on the fund's stocks."""
+        return StockRisk.of(self.safe_rate, self.equity_premium, self.equity_sd)
+
+    @cached_property
+    def cost_of_all_benefits(self) -> FloatArray:
+        """The safe price [COLA state, year] of all later benefits, those not yet earned included.
+
+        The state may never withdraw assets, so any beyond this are stranded. It is infinite where
+        surplus is refunded, or where benefits outgrow the safe rate for ever.
+        """
+        safe, growth = 1 + self.safe_rate, self.growth(self.horizon)
+        if self.refund_above is not None or (growth >= safe and self.benefits[:, -1].any()):
+            return np.full(self.benefits.shape, np.inf)
+        discount = safe ** -np.arange(self.horizon + 1.0)
+        priced = self.benefits * discount
+        beyond = priced[:, -1:] * (growth / (safe - growth) if growth < safe else 0.0)
+        return (beyond + priced[:, ::-1].cumsum(axis=1)[:, ::-1] - priced) / discount

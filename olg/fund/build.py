@@ -1,0 +1,107 @@
+"""From an economy to a fund that can be simulated."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from olg.arrays import FloatArray
+from olg.fund.budget import Budget
+from olg.fund.set_aside import SetAsideFund
+from olg.fund.step import Fund
+from olg.funding import build_rule
+from olg.funding.closed_forms import amortization_factor
+from olg.inputs.economy import Economy
+from olg.inputs.enacted import Indexation
+from olg.pension import Career, Schedules, project
+
+
+class Opening(NamedTuple):
+    """What carries over a reform, in dollars: year 0's assets and contribution under prior law."""
+
+    assets: float
+    contribution: float
+
+
+class Financed(NamedTuple):
+    """A plan's fund, beside the careers that it pays for."""
+
+    fund: Fund
+    careers: tuple[Career, ...]
+    opening: Opening
+    identity_error: float
+
+
+def finance(economy: Economy, horizon: int, opening: Opening | None = None) -> Financed:
+    """The fund for years 0 to `horizon`. Under a reform, pass the `opening` if it is at hand."""
+    schedules, careers = project(economy, horizon)
+    if opening is None:
+        prior = economy.prior_law
+        opening = _opening(prior, schedules if prior is economy else project(prior, horizon)[0])
+    budget = _budget(economy, schedules, opening)
+    threshold = budget.cola_threshold
+    if threshold is not None and budget.assets >= threshold * budget.liability[0, 0]:
+        schedules, careers = project(_already_resumed(economy), horizon)
+        budget = replace(
+            _budget(economy, schedules, opening),
+            **{name: getattr(budget, name) for name in ("assets", "bond_proceeds", "bond_service")},
+        )
+    return Financed(fund_for(economy, budget), careers, opening, schedules.identity_error)
+
+
+def fund_for(economy: Economy, budget: Budget) -> Fund:
+    """A budget run under the economy's funding rule and its treatment of surplus."""
+    rule, above_cap = build_rule(economy.funding), economy.plan.above_cap
+    if above_cap == "refund":
+        return Fund(budget, rule)
+    return SetAsideFund(budget, rule, holiday=above_cap == "holiday")
+
+
+def _opening(economy: Economy, schedules: Schedules) -> Opening:
+    """The contribution is what the economy's commitment and amortization ask for under the ARC."""
+    assets = economy.plan.funded_ratio * float(schedules.liability[0, 0])
+    budget = _budget(economy, schedules, Opening(assets, 0.0))
+    fund = Fund(budget, build_rule(economy.funding.adopt("arc", {})))
+    return Opening(assets, float(fund.decide(fund.start(1)).paid[0]))
+
+
+def _budget(economy: Economy, schedules: Schedules, opening: Opening) -> Budget:
+    unfunded = max(float(schedules.liability[0, 0]) - opening.assets, 0.0)
+    proceeds, service = _bonds(economy, unfunded, len(schedules.payroll))
+    return Budget(
+        liability=schedules.liability,
+        normal_cost=schedules.normal_cost,
+        benefits=schedules.benefits,
+        payroll=schedules.payroll,
+        wages=schedules.wages,
+        member_contributions=schedules.member_contributions,
+        dc_contributions=schedules.dc_contributions,
+        bond_service=service,
+        bond_proceeds=proceeds,
+        assets=opening.assets + proceeds,
+        discount_rate=schedules.discount_rate,
+        safe_rate=economy.markets.risk_free_rate,
+        equity_premium=economy.markets.equity_premium,
+        equity_sd=economy.markets.equity_sd,
+        equity_share=economy.plan.equity_share,
+        current_contribution=opening.contribution,
+        refund_above=economy.plan.refund_above,
+        cola_threshold=schedules.awaited_funded_ratio,
+    )
+
+
+def _already_resumed(economy: Economy) -> Economy:
+    """A COLA whose threshold is met in year 0 is no risk: it is paid as it would be afterwards."""
+    cola = economy.enacted.cola
+    sure = Indexation(cola.reaches_retirees, cola.indexation_after)
+    return economy.with_terms(replace(economy.enacted, cola=sure))
+
+
+def _bonds(economy: Economy, unfunded: float, years: int) -> tuple[float, FloatArray]:
+    proceeds, service = 0.0, np.zeros(years)
+    for bond in economy.enacted.bonds:
+        amount = (bond.share_of_unfunded or 0.0) * unfunded if bond.amount is None else bond.amount
+        rate = economy.markets.risk_free_rate + bond.spread
+        proceeds += amount
+        service[1 : bond.years + 1] += amount * amortization_factor(rate, 0.0, bond.years)
+    return proceeds, service

@@ -1,0 +1,36 @@
+"""A fund whose assets above its cap are set aside by the state instead of refunded."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from olg.fund.budget import Budget
+from olg.fund.step import Decision, Fund, Position
+from olg.funding import Rule
+
+
+class SetAsideFund(Fund):
+    """A year that starts above the cap is invested at the cap exactly.
+
+    That year's contribution is set aside with the excess or, with `holiday`, employers do not pay
+    it. Money set aside never returns, so market values count it as left to later generations.
+    """
+
+    def __init__(self, budget: Budget, rule: Rule, *, holiday: bool) -> None:
+        super().__init__(budget, rule)
+        self._holiday = holiday
+
+    def decide(self, position: Position) -> Decision:
+        """Decide as a refunding fund would, then keep the refund from taxpayers."""
+        usual, year = super().decide(position), position.year
+        above = usual.refund > 0
+        diverted = above * usual.inflow
+        waived = self._holiday * above * (usual.inflow - self.budget.member_contributions[year])
+        return replace(
+            usual,
+            paid=usual.paid - waived,
+            inflow=usual.inflow - diverted,
+            refund=np.zeros_like(usual.refund),
+            invested=usual.invested - diverted,
+            tax_rate=usual.tax_rate + (usual.refund - waived) / self.budget.wages[year],
+        )

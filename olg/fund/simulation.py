@@ -1,0 +1,90 @@
+"""The one loop that drives a fund, and the ways of feeding it returns."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from olg.arrays import FloatArray, IntArray
+from olg.fund.step import Decision, Fund, Position, funded_ratio
+from olg.sampling import even_normals
+
+Shocks = Callable[[Decision], FloatArray | float | Position]
+
+
+def simulate(
+    fund: Fund, shocks: Shocks, start: Position | int, last_year: int
+) -> Iterator[Decision]:
+    """Each year's decision, from a position or from year 0 on so many paths, to `last_year`.
+
+    `shocks` answers a decision with the fund's gross real return on each path. A caller that
+    carries a whole distribution forward answers with next year's position instead.
+    """
+    position = start if isinstance(start, Position) else fund.start(start)
+    while True:
+        decision = fund.decide(position)
+        yield decision
+        if position.year >= last_year:
+            return
+        drawn = shocks(decision)
+        position = drawn if isinstance(drawn, Position) else fund.advance(decision, drawn)
+
+
+def sample_years(
+    fund: Fund,
+    last_year: int,
+    premium_removed: FloatArray,
+    random: np.random.Generator,
+    split: int = 0,
+) -> Iterator[Decision]:
+    """The fund on one evenly sampled path for each entry of `premium_removed`.
+
+    That is the share of the equity premium that a path goes without: 0 is the world as it is, and
+    1 gives risk-neutral returns. Paths before and from `split` are sampled evenly apart.
+    """
+    stocks = fund.budget.stocks
+    samples = [slice(split), slice(split, None)] if split else [slice(None)]
+
+    def earned(decision: Decision) -> FloatArray:
+        scores = -stocks.price * premium_removed
+        for sample in samples:
+            scores[sample] += even_normals(decision.position.assets[sample].argsort(), random)
+        return fund.portfolio_return(stocks.gross_return(scores))
+
+    return simulate(fund, earned, len(premium_removed), last_year)
+
+
+@dataclass(frozen=True)
+class Paths:
+    """Arrays [years + 1, paths] of the like-named parts of each year's decision."""
+
+    assets: FloatArray
+    cola_state: IntArray
+    reserve: FloatArray
+    liability: FloatArray
+    paid: FloatArray
+    inflow: FloatArray
+    refund: FloatArray
+    invested: FloatArray
+    tax_rate: FloatArray
+
+    @property
+    def funded_ratio(self) -> FloatArray:
+        """The trust's assets over the liability; NaN once the liability is zero."""
+        return funded_ratio(self.assets, self.liability)
+
+
+def record_paths(fund: Fund, portfolio_returns: FloatArray) -> Paths:
+    """Run the fund along its own gross real returns [years, paths]."""
+    years, paths = portfolio_returns.shape
+    names = [field.name for field in fields(Paths)]
+    record = {
+        name: np.empty((years + 1, paths), dtype=np.int64 if name == "cola_state" else np.float64)
+        for name in names
+    }
+    run = simulate(fund, lambda now: portfolio_returns[now.position.year], paths, years)
+    for year, decision in enumerate(run):
+        for name in names:
+            source = decision.position if name in {"assets", "cola_state"} else decision
+            record[name][year] = getattr(source, name)
+    return Paths(**record)

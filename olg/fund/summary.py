@@ -1,0 +1,123 @@
+"""Summaries of funds on common return paths, a chunk at a time so that memory stays constant."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from olg.arrays import FloatArray
+from olg.fund.histogram import YearlyHistogram
+from olg.fund.measures import PathRecord
+from olg.fund.simulation import simulate
+from olg.fund.step import Decision, Fund
+from olg.funding.one_pass import for_one_pass
+from olg.markets.returns import Draws, ReturnModel
+
+PERCENTILES = (5, 25, 50, 75, 95)
+RETURN_BANDS = (10, 25, 50, 75)
+_BAND_REACH = 2.5
+_CHUNK = 12_500
+_SCALES = {"funded_ratio": 1.0, "employer_rate": 0.25, "cost": 0.03}
+
+
+@dataclass(frozen=True)
+class Summary:
+    """`means` averages each path measure; `bands` does so near percentiles of compound return.
+
+    `fans` holds, for each series, the mean and then PERCENTILES by year. `ever_below_40` and
+    `ever_dry` are the chances of having been there by each year.
+    """
+
+    means: dict[str, float]
+    bands: dict[int, dict[str, float]]
+    fans: dict[str, FloatArray]
+    ever_below_40: FloatArray
+    ever_dry: FloatArray
+
+
+def chunks(model: ReturnModel, years: int, paths: int, seed: int) -> Iterator[Draws]:
+    """The model's paths in chunks of nearly equal size."""
+    random, count = np.random.Generator(np.random.SFC64(seed)), -(-paths // _CHUNK)
+    for chunk in range(count):
+        yield model.draw(random, years, range(chunk * paths // count, (chunk + 1) * paths // count))
+
+
+def summarize(
+    funds: Sequence[Fund],
+    model: ReturnModel,
+    *,
+    years: int,
+    paths: int,
+    seed: int = 0,
+    peak_rate: float = 0.15,
+    affordable_rate: float = np.inf,
+) -> list[Summary]:
+    """Run every fund on the same paths. An `affordable` path averages under that rate."""
+    tallies = [_Tally(fund, years) for fund in funds]
+    for draws in chunks(model, years, paths, seed):
+        for tally in tallies:
+            measures = tally.follow(draws).measures(peak_rate)
+            measures["affordable"] = (measures["average_rate"] < affordable_rate).astype(float)
+            tally.add(measures)
+    return [tally.summary() for tally in tallies]
+
+
+class _Tally:
+    def __init__(self, fund: Fund, years: int) -> None:
+        self._fund = fund
+        self._histograms = {name: YearlyHistogram(years + 1, s) for name, s in _SCALES.items()}
+        self._ever = np.zeros((2, years + 1))
+        self._counts = np.zeros(1 + len(RETURN_BANDS))
+        self._sums: dict[str, FloatArray] = {}
+
+    def follow(self, draws: Draws) -> PathRecord:
+        tax_base, (years, paths) = draws.tax_base, draws.returns.shape
+        fund = Fund(self._fund.budget, for_one_pass(self._fund.rule, paths))
+        if tax_base is None and fund.budget.refund_above is None:
+            self._histograms.pop("cost", None)  # it then follows from the employer rate
+        record = PathRecord(fund.budget, years, paths)
+        latest, counts = record.latest(), []
+
+        def earned(decision: Decision) -> FloatArray:
+            # A year at a time, so that the fund's returns are made where they are used: in cache.
+            drawn = draws.returns[decision.position.year]
+            return record.compound(drawn if draws.whole_fund else fund.portfolio_return(drawn))
+
+        for year, decision in enumerate(simulate(fund, earned, paths, years)):
+            counts.append(record.add(decision, tax_base))
+            for name, histogram in self._histograms.items():
+                histogram.add(year, latest[name])
+        self._ever += np.transpose(counts)
+        return record
+
+    def add(self, measures: dict[str, FloatArray]) -> None:
+        order = measures["compound_return"].argsort()
+        paths = len(order)
+        # Ranks within a chunk stand for ranks among all paths; the chunks are large.
+        percentile = 100 * (np.arange(paths) + 0.5) / paths
+        bands = [order[abs(percentile - band) <= _BAND_REACH] for band in RETURN_BANDS]
+        self._counts += [paths, *map(len, bands)]
+        for name, values in measures.items():
+            sums = np.array([values.sum(), *(values[band].sum() for band in bands)], dtype=float)
+            self._sums[name] = self._sums.get(name, 0.0) + sums
+
+    def summary(self) -> Summary:
+        everyone, *bands = (
+            {
+                name: float(sums[group] / count) if count else np.nan
+                for name, sums in self._sums.items()
+            }
+            for group, count in enumerate(self._counts)
+        )
+        fans = {
+            name: np.vstack([histogram.mean(), histogram.percentiles(PERCENTILES)])
+            for name, histogram in self._histograms.items()
+        }
+        if "cost" not in fans:
+            budget, years = self._fund.budget, slice(self._ever.shape[1])
+            spending = (fans["employer_rate"] - 1) * budget.payroll[years] + budget.other_spending[
+                years
+            ]
+            fans["cost"] = spending / budget.wages[years]
+        below, dry = self._ever / self._counts[0]
+        return Summary(everyone, dict(zip(RETURN_BANDS, bands, strict=True)), fans, below, dry)

@@ -1,0 +1,49 @@
+"""Notes on levers that do less, or more, than their names suggest."""
+
+from collections.abc import Iterator
+
+from olg.inputs import levers
+from olg.inputs.apply import apply, pulled
+from olg.inputs.economy import Economy
+from olg.inputs.reform import Reform
+
+_HIGHEST_REAL_THRESHOLD = 5  # a higher one may mean never, or be a percentage
+
+
+def lever_cautions(economy: Economy, reform: Reform) -> Iterator[str]:
+    """Those that the inputs show, with nothing projected."""
+    reformed = apply(economy, reform)
+    hybrid, cut = pulled(reform, levers.ReduceAccruals), pulled(reform, levers.CutBenefits)
+    if hybrid and cut and hybrid.dc_rate and cut.dc_rate:
+        yield (
+            "reduce_accruals and cut_benefits each pay a DC contribution, so those reached by both "
+            f"get {hybrid.dc_rate + cut.dc_rate:.1%} of their wage."
+        )
+    freeze = pulled(reform, levers.FreezeCola)
+    if freeze and (threshold := freeze.until_funded_ratio or 0) > _HIGHEST_REAL_THRESHOLD:
+        yield (
+            f"until_funded_ratio = {threshold:g} means {threshold:,.0%} funded. "
+            "It is a fraction: write 0.8 for 80%."
+        )
+    old, new, cap = economy.funding, reformed.funding, reformed.plan.refund_above
+    commits = ["commitment" in funding.settings_in_use() for funding in (old, new)]
+    if commits == [True, False] and old.commitment != 1 and new.policy != "fixed_rate":
+        yield (
+            f"The state pays {old.commitment:.0%} of its required contribution today, but is taken "
+            f"to pay all that {new.policy} asks. Part of the effect comes from that."
+        )
+    aims = new.policy not in ("fixed_rate", "stable_debt", "custom")
+    changed = pulled(reform, levers.CapSurplus) is not None or new != old
+    if cap is not None and cap < new.target and aims and changed:
+        yield (
+            f"Assets above {cap:.0%} funded leave the fund while contributions aim at "
+            f"{new.target:.0%}, so the two work against each other."
+        )
+    discount = pulled(reform, levers.SetDiscountRate)
+    if not discount and reformed.plan.equity_share != economy.plan.equity_share:
+        yield (
+            f"The discount rate stays at {economy.plan.discount_rate:.2%} though the fund's "
+            "expected return changes. Add set_discount_rate to move it too."
+        )
+    if discount and economy.plan.normal_cost_rate is not None:
+        yield "set_discount_rate moves the liability only: the normal cost has a rate of its own."

@@ -1,0 +1,232 @@
+"""The levers that a reform can pull. Only `olg.inputs` knows them."""
+
+from typing import Annotated, Any, Literal, Self, get_args
+
+from pydantic import ConfigDict, Field, model_validator
+
+from olg.inputs.base import Section
+from olg.inputs.economy import NominalRate, PersistentVariance, Share, TransitoryVariance
+from olg.inputs.funding import Funding
+from olg.inputs.messages import validate
+
+ContributionRate = Annotated[float, Field(ge=0, le=0.5)]
+FadingAge = Annotated[int, Field(ge=21, le=75)]
+WageChange = Annotated[float, Field(ge=-0.5, le=1)]
+
+
+def _require_one(lever: Section, *keys: str) -> None:
+    if sum(getattr(lever, key) is not None for key in keys) != 1:
+        raise ValueError(f"give exactly one of {' and '.join(keys)}")
+
+
+class ClosePlan(Section):
+    """A share of entrants from year 1 on get a DC contribution and no pension."""
+
+    lever: Literal["close_plan"]
+    dc_rate: ContributionRate = 0.05
+    share: Share = 1.0
+
+
+class FreezeCola(Section):
+    """Index pensions to only part of inflation: for good, for some years, or until funded."""
+
+    lever: Literal["freeze_cola"]
+    applies_to: Literal["future_retirees", "all_retirees"] = Field(
+        description='"future_retirees" or "all_retirees"'
+    )
+    indexation: Share = 0.0
+    years: int | None = Field(default=None, ge=1, le=200)
+    until_funded_ratio: float | None = Field(default=None, ge=0)  # high values mean never
+    indexation_after: Share = 1.0
+
+    @model_validator(mode="after")
+    def _later_indexation_needs_an_end(self) -> Self:
+        if self.indexation_after != 1 and self.years is None and self.until_funded_ratio is None:
+            raise ValueError("indexation_after needs years or until_funded_ratio to end the freeze")
+        return self
+
+
+class SetDiscountRate(Section):
+    """Value the liability at a new nominal rate, or at the old one plus `change`."""
+
+    lever: Literal["set_discount_rate"]
+    rate: NominalRate | None = None
+    change: float | None = Field(default=None, ge=-0.1, le=0.1)
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        _require_one(self, "rate", "change")
+        return self
+
+
+class ReduceAccruals(Section):
+    """Work from year 0 on earns `cut` less pension and a DC contribution. Past service is kept."""
+
+    lever: Literal["reduce_accruals"]
+    cut: Share = Field(description="Share of future accruals that is lost")
+    dc_rate: ContributionRate = 0.0
+    applies_to: Literal["all_workers", "new_hires"] = "all_workers"
+
+
+class CutBenefits(Section):
+    """Cut workers' whole pension, past service too; by less for those nearer `fades_by_age`."""
+
+    lever: Literal["cut_benefits"]
+    cut: Share = Field(description="Share of the pension that is lost")
+    fades_by_age: FadingAge | None = None
+    dc_rate: ContributionRate = 0.0
+
+
+class RaiseRetirementAge(Section):
+    """A later pension age, priced as the benefit cut of equal actuarial value."""
+
+    lever: Literal["raise_retirement_age"]
+    years: int = Field(ge=0, le=15, description="Years by which the pension starts later")
+    applies_to: Literal["all_workers", "new_hires"] = "all_workers"
+    fades_by_age: FadingAge | None = None
+
+    @model_validator(mode="after")
+    def _fades_among_workers(self) -> Self:
+        if self.fades_by_age is not None and self.applies_to == "new_hires":
+            raise ValueError(
+                "fades_by_age spares today's workers, whom new_hires leaves out anyway"
+            )
+        return self
+
+
+class ChangeMemberContribution(Section):
+    """Plan members pay `change` more of their wage to the fund, and taxpayers that much less."""
+
+    lever: Literal["change_member_contribution"]
+    change: float = Field(ge=-0.2, le=0.3, description="Change from today, as a share of the wage")
+
+
+class ChangePublicWages(Section):
+    """Change public pay for good: by one share, or by one for each working age in year 0."""
+
+    lever: Literal["change_public_wages"]
+    change: WageChange | None = None
+    by_age: tuple[WageChange, ...] | None = None
+    applies_to: Literal["all_workers", "current_workers"] | None = None
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        _require_one(self, "change", "by_age")
+        if self.by_age is not None and self.applies_to == "all_workers":
+            raise ValueError("by_age covers current workers only; leave out applies_to")
+        return self
+
+
+class SetPublicWageRisk(Section):
+    """Change the variances of public workers' wage shocks from year 0 on. Mean pay stays."""
+
+    lever: Literal["set_public_wage_risk"]
+    persistent_variance: PersistentVariance | None = None
+    transitory_variance: TransitoryVariance | None = None
+
+    @model_validator(mode="after")
+    def _sets_something(self) -> Self:
+        if self.persistent_variance is None and self.transitory_variance is None:
+            raise ValueError("give persistent_variance, transitory_variance or both")
+        return self
+
+
+class SetEquityShare(Section):
+    """Change the share of the fund in stocks."""
+
+    lever: Literal["set_equity_share"]
+    share: Share = Field(description="Share of the fund in stocks")
+
+
+class SetCommitment(Section):
+    """Change the share of the required contribution that the state pays."""
+
+    lever: Literal["set_commitment"]
+    commitment: float = Field(
+        ge=0, le=3, description="Share of the required contribution that is paid"
+    )
+
+
+class SetAmortization(Section):
+    """Change how the unfunded liability is paid off."""
+
+    lever: Literal["set_amortization"]
+    years: int | None = Field(default=None, ge=1, le=100)
+    method: Literal["level_dollar", "level_percent"] | None = None
+    period: Literal["open", "closed", "layered"] | None = None
+    minimum_years: int | None = Field(default=None, ge=1, le=100)
+
+    @model_validator(mode="after")
+    def _sets_something(self) -> Self:
+        if not self.model_dump(exclude={"lever"}, exclude_none=True):
+            raise ValueError("give at least one of years, method, period and minimum_years")
+        if self.minimum_years is not None and self.period not in (None, "closed"):
+            raise ValueError('minimum_years needs period = "closed"')
+        return self
+
+
+class CapSurplus(Section):
+    """Refund assets above a funded ratio to taxpayers."""
+
+    lever: Literal["cap_surplus"]
+    funded_ratio: float = Field(ge=0.5, le=5, description="Funded ratio above which assets go back")
+
+
+class IssueBond(Section):
+    """Borrow for the fund. Taxes repay the bond in level real payments from year 1."""
+
+    lever: Literal["issue_bond"]
+    amount: float | None = Field(default=None, ge=0)
+    share_of_unfunded: float | None = Field(default=None, ge=0, le=2)
+    years: int = Field(default=20, ge=1, le=40)
+    spread: float = Field(default=0.0, ge=0, le=0.1)
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        _require_one(self, "amount", "share_of_unfunded")
+        return self
+
+
+class SetFundingPolicy(Section):
+    """Adopt a funding rule. Its other keys are those of an economy's [funding] table."""
+
+    model_config = ConfigDict(extra="allow")
+
+    lever: Literal["set_funding_policy"]
+    policy: str = Field(description="A funding policy, such as two_gap")
+
+    @property
+    def funding_settings(self) -> dict[str, Any]:
+        """The keys given beside `policy`."""
+        return dict(self.model_extra or {})
+
+    @model_validator(mode="after")
+    def _settings_fit_the_policy(self) -> Self:
+        # Stand-ins for the keys that the economy may supply.
+        table: dict[str, Any] = {"rule": "rule.py:Rule"} if self.policy == "custom" else {}
+        if "amortization_minimum_years" in self.funding_settings:
+            table |= {"amortization_period": "closed", "amortization_years": 100}
+        validate(Funding, {**table, **self.funding_settings, "policy": self.policy}, "funding")
+        return self
+
+
+AnyLever = (
+    ClosePlan
+    | FreezeCola
+    | SetDiscountRate
+    | ReduceAccruals
+    | CutBenefits
+    | RaiseRetirementAge
+    | ChangeMemberContribution
+    | ChangePublicWages
+    | SetPublicWageRisk
+    | SetEquityShare
+    | SetCommitment
+    | SetAmortization
+    | CapSurplus
+    | IssueBond
+    | SetFundingPolicy
+)
+LEVERS: dict[str, Any] = {
+    get_args(kind.model_fields["lever"].annotation)[0]: kind for kind in get_args(AnyLever)
+}

@@ -1,0 +1,1 @@
+"""The fund as households see it: its fitted states, a check of that fit, and market values."""

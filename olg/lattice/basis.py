@@ -1,0 +1,192 @@
+"""The shape functions that tie a year's simulated states to its lattice nodes.
+
+A state's weights on the nodes sum to one. They are products of one-dimensional finite elements,
+whose knots follow the simulated states.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache, reduce
+from statistics import NormalDist
+
+import numpy as np
+
+from olg.arrays import FloatArray, IntArray
+from olg.compiled import kernel
+
+Weights = tuple[IntArray, FloatArray]  # nodes and weights, each [state, k]
+
+# Neighbouring nodes are tied together with the force of this many states, which settles nodes
+# that no state comes near and leaves the others alone.
+_TIE = 0.02
+
+
+@kernel
+def _elements(x: FloatArray, knots: FloatArray, order: int, reach: float) -> Weights:
+    """Lagrange weights of degree `order` (0 to 2), carried at most `reach` cells past the ends."""
+    node, weight = np.zeros((x.size, order + 1), np.int64), np.ones((x.size, order + 1))
+    if order == 0:
+        return node, weight
+    for i in range(x.size):
+        first = 0
+        for k in range(order, knots.size - 1, order):
+            first += order * (x[i] >= knots[k])
+        left, right = knots[np.uint64(first)], knots[np.uint64(first + order)]
+        t = min(max((x[i] - left) / (right - left), -reach), 1.0 + reach)
+        node[i, 0], node[i, 1] = first, first + order
+        weight[i, 0], weight[i, 1] = 1.0 - t, t
+        if order == 2:
+            middle = (knots[np.uint64(first + 1)] - left) / (right - left)
+            bulge = t * (1.0 - t) / (middle * (1.0 - middle))
+            node[i, 2], weight[i, 2] = first + 1, bulge
+            weight[i, 0] -= bulge * (1.0 - middle)
+            weight[i, 1] -= bulge * middle
+    return node, weight
+
+
+@kernel
+def cross_moments(
+    node: IntArray,
+    weight: FloatArray,
+    nodes: int,
+    other_node: IntArray,
+    other_weight: FloatArray,
+    others: int,
+    factor: FloatArray,
+) -> FloatArray:
+    """Σ weight·factor·other weight, as [node, r·other node].
+
+    Each state has several others, stacked draw by draw; `factor` is [draw, state, r].
+    """
+    draws, states, count = factor.shape
+    result, reached = np.zeros((nodes, count * others)), np.empty(count * others)
+    for state in range(np.uint64(states)):
+        for i in range(reached.size):
+            reached[i] = 0.0
+        for draw in range(np.uint64(draws)):
+            other = draw * np.uint64(states) + state
+            for k in range(other_node.shape[1]):
+                column, share = np.uint64(other_node[other, k]), other_weight[other, k]
+                for r in range(np.uint64(count)):
+                    reached[r * np.uint64(others) + column] += factor[draw, state, r] * share
+        for k in range(node.shape[1]):
+            row, share = np.uint64(node[state, k]), weight[state, k]
+            for i in range(reached.size):
+                result[row, i] += share * reached[i]
+    return result
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """Knots along one coordinate."""
+
+    knots: FloatArray
+    order: int
+    reach: float
+
+    def weights(self, x: FloatArray) -> Weights:
+        """The shape functions that are not zero at each `x`."""
+        return _elements(x, self.knots, self.order, self.reach)
+
+    def extend(self, weights: Weights, x: FloatArray) -> Weights:
+        """Add this axis to a product grid."""
+        return combine(*weights, *self.weights(x), self.knots.size)
+
+
+def linear_axis(knots: FloatArray, reach: float) -> Axis:
+    """Straight pieces between knots; a constant if there is only one."""
+    return Axis(knots, min(1, len(knots) - 1), reach)
+
+
+def quantile_axis(x: FloatArray, count: int) -> Axis:
+    """Up to `count` knots at quantiles of a standardized coordinate, none of them crowded."""
+    spread = 0.8 + 0.25 * count
+    levels = [NormalDist().cdf(z) for z in np.linspace(-spread, spread, count)]
+    knots, *candidates = np.quantile(x, levels)[:, None].tolist()
+    for (candidate,) in candidates:
+        if candidate - knots[-1] > 0.2:
+            knots.append(candidate)
+    return linear_axis(np.array(knots), 1.5)
+
+
+def year_axis(years: FloatArray, step: int) -> Axis:
+    """Quadratic elements over whole years. Linear ones would add a false risk to pensions.
+
+    The cells are `step`, 2·`step`, ... years long, and stay put from one year's axis to the next.
+    """
+    first, last = years.min(), years.max()
+    if last - first < 2:
+        return linear_axis(np.unique([first, last]), 0.5)
+    ends = [first]
+    for end in step * np.cumsum(np.arange(1, 20)):
+        inside, beyond = ((years >= ends[-1]) & (years < end)).sum(), (years > end).sum()
+        if ends[-1] + 2 <= end <= last - 2 and min(inside, beyond) >= 15:
+            ends.append(end)
+    cells = len(ends)
+    knots = np.interp(np.arange(2 * cells + 1) / 2, np.arange(cells + 1), [*ends, last])
+    return Axis(knots, 2, 0.25)
+
+
+@kernel
+def combine(
+    node: IntArray, weight: FloatArray, own_node: IntArray, own_weight: FloatArray, knots: int
+) -> Weights:
+    """Weights on the product of a grid with one more axis of `knots` knots."""
+    states, before, own = node.shape[0], node.shape[1], own_node.shape[1]
+    nodes, weights = np.empty((states, before * own), np.int64), np.empty((states, before * own))
+    for state in range(states):
+        for a in range(before):
+            for b in range(own):
+                nodes[state, a * own + b] = node[state, a] * knots + own_node[state, b]
+                weights[state, a * own + b] = weight[state, a] * own_weight[state, b]
+    return nodes, weights
+
+
+@lru_cache(maxsize=256)
+def ties(shape: tuple[int, ...]) -> FloatArray:
+    """The penalty matrix on differences between neighbouring nodes of a grid."""
+    total = np.zeros((np.prod(shape),) * 2)
+    for tied in range(len(shape)):
+        steps = np.diff(np.eye(shape[tied]), axis=0)
+        parts = [steps.T @ steps if k == tied else np.eye(size) for k, size in enumerate(shape)]
+        total += reduce(lambda a, b: np.asarray(np.kron(a, b), float), parts)
+    return _TIE * total
+
+
+class LeastSquares:
+    """Least squares onto a set of nodes, over states that each count `importance` times."""
+
+    def __init__(self, weights: Weights, penalty: FloatArray, importance: FloatArray) -> None:
+        self.nodes, self._weights = len(penalty), weights
+        self._node, self._weight = weights[0], weights[1] * importance[:, None]
+        self._once = np.ones((1, len(importance), 1))
+        self._inverse = np.linalg.inv(self._moments(weights, self.nodes, self._once) + penalty)
+
+    def _moments(self, others: Weights, count: int, factor: FloatArray) -> FloatArray:
+        return cross_moments(self._node, self._weight, self.nodes, *others, count, factor)
+
+    def of_weights(
+        self, others: Weights, count: int, factor: FloatArray | None = None
+    ) -> FloatArray:
+        """The nodes' expected weights on `count` other nodes, [node, r·other node]."""
+        return self._inverse @ self._moments(
+            others, count, self._once if factor is None else factor
+        )
+
+    def states(self, chances: FloatArray, most: int) -> tuple[Weights, FloatArray]:
+        """The first states' weights, and the chances of states that the nodes' `chances` imply."""
+        node, weight = self._node[:most].copy(), self._weights[1][:most].copy()
+        implied = np.maximum(interpolate((node, self._weight[:most]), self._inverse @ chances), 0)
+        return (node, weight), implied / implied.sum()
+
+    def of_values(self, values: FloatArray) -> FloatArray:
+        """The values at the nodes that best fit one value per state."""
+        # Fitting differences from one value leaves a constant exactly as it is.
+        parts = self._weight * (values - values[0])[:, None]
+        return values[0] + self._inverse @ np.bincount(
+            self._node.ravel(), parts.ravel(), self.nodes
+        )
+
+
+def interpolate(weights: Weights, at_nodes: FloatArray) -> FloatArray:
+    """Values at the states, from values at the nodes."""
+    return np.einsum("sk,sk->s", weights[1], at_nodes[weights[0]])

@@ -1,0 +1,149 @@
+"""Fits the lattice to the exact fund by least squares (a Galerkin projection).
+
+A fit, unlike interpolation, is right on average, so kinks in a rule cost little accuracy and any
+rule's memory is handled alike. Households price taxes somewhere between real and risk-neutral
+returns, or a little beyond, so the states come from that whole range of measures.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from olg.arrays import FloatArray
+from olg.errors import SolveError
+from olg.fund.simulation import sample_years, simulate
+from olg.fund.step import Decision, Fund, Position
+from olg.lattice.asset_grid import place_knots, regrid
+from olg.lattice.basis import LeastSquares, Weights, linear_axis, ties
+from olg.lattice.nodes import Lattice
+from olg.lattice.states import ASSET_REACH, ASSET_SCALE, LatticeSize, YearNodes, describe
+from olg.markets.stock_risk import return_quadrature
+from olg.sampling import even_order
+
+_PREMIUM_REMOVED = (-0.1, 1.25)  # the range over the measures
+_STATES_KEPT = 4096
+
+
+@dataclass(frozen=True, slots=True)
+class _Year:
+    """A year's states, their fit, and where last year's states land on its nodes."""
+
+    decision: Decision
+    fit: LeastSquares
+    reached: Weights | None
+
+
+def fit_lattice(
+    fund: Fund,
+    last_entry: int,
+    last_year: int,
+    returns: FloatArray,
+    return_chances: FloatArray,
+    size: LatticeSize,
+    seed: int,
+) -> Lattice:
+    """The lattice for years 0 to `last_year`, on a household's quadrature of stock returns.
+
+    People may start work in any year up to `last_entry`.
+    """
+    budget, stocks = fund.budget, fund.budget.stocks
+    contingent = budget.cola_threshold is not None
+    simulated = fund.has_memory or contingent
+    scores, factor, risk_neutral = return_quadrature(
+        stocks, returns, size.paths if simulated else size.points
+    )
+    years = _on_paths(fund, scores, size, seed) if simulated else _on_grid(fund, scores, size)
+
+    taxes, squares, transitions, cola_states, fitted = [], [], [], [], []
+    earlier: LeastSquares | None = None
+    chances, states = np.ones(1), []
+    for _, year in zip(range(last_year + 1), years, strict=False):
+        fit, tax, position = year.fit, year.decision.tax_rate, year.decision.position
+        taxes.append(fit.of_values(tax))
+        squares.append(fit.of_values(tax * tax))
+        fitted.append((position.assets.min(), position.assets.max()))
+        if contingent:
+            which = (position.cola_state[:, None], np.ones((len(tax), 1)))
+            cola_states.append(fit.of_weights(which, len(budget.liability)))
+        if earlier is not None and year.reached is not None:
+            weights = earlier.of_weights(year.reached, fit.nodes, factor)
+            weights = weights.reshape(-1, len(returns), fit.nodes)
+            transitions.append(np.ascontiguousarray(weights.transpose(1, 0, 2)))
+            chances = return_chances @ (chances @ transitions[-1])
+        if position.year <= last_entry:
+            states.append(fit.states(chances, _STATES_KEPT))
+        earlier = fit
+    wealth = position.assets + year.decision.reserve
+    surplus = np.maximum(wealth - budget.cost_of_all_benefits[position.cola_state, last_year], 0.0)
+    return Lattice(
+        tax=taxes,
+        transition=transitions,
+        cola_state=cola_states if contingent else None,
+        real=return_chances,
+        risk_neutral=risk_neutral,
+        fitted_assets=np.array(fitted),
+        tax_square=squares,
+        states=states,
+        last_surplus=fit.of_values(surplus),
+    )
+
+
+def _checked(decision: Decision) -> Decision:
+    if not np.isfinite(decision.tax_rate.sum() + decision.invested.sum()):
+        raise SolveError(f"The funding rule gives no finite tax in year {decision.position.year}.")
+    return decision
+
+
+def _on_grid(fund: Fund, scores: FloatArray, size: LatticeSize) -> Iterator[_Year]:
+    """Without memory, the distribution of assets is carried forward on a fine grid: no noise."""
+    budget, stocks = fund.budget, fund.budget.stocks
+    earned = fund.portfolio_return(stocks.gross_return(scores))
+    drifts = stocks.price * np.array([0.0, 0.55, 1.1])[:, None, None]
+    odds = np.exp(-((scores + drifts) ** 2) / 2)
+    odds /= odds.sum(axis=1, keepdims=True)
+    chances, reached = np.full((len(drifts), size.points), 1 / size.points), None
+
+    def regridded(decision: Decision) -> Position:
+        nonlocal chances, reached
+        reached = (decision.invested * earned + decision.settlement).ravel()
+        moved = (odds * chances[:, None]).reshape(len(drifts), -1)
+        year = decision.position.year + 1
+        assets, chances = regrid(reached, moved, ASSET_SCALE * budget.wages[year], size.points)
+        return replace(decision.position, year=year, assets=assets)
+
+    for decision in map(_checked, simulate(fund, regridded, size.points, budget.horizon)):
+        assets, chance = decision.position.assets, chances.sum(0) / len(drifts)
+        knots = place_knots(assets, chance, decision.tax_rate, size.asset_knots)
+        axis = linear_axis(knots, ASSET_REACH)
+        fit = LeastSquares(axis.weights(assets), ties(knots.shape), 1e6 * chance)
+        yield _Year(decision, fit, None if reached is None else axis.weights(reached))
+
+
+def _on_paths(fund: Fund, scores: FloatArray, size: LatticeSize, seed: int) -> Iterator[_Year]:
+    """With memory, the states are simulated paths."""
+    earned = fund.portfolio_return(fund.budget.stocks.gross_return(scores))
+    premium_removed = np.linspace(*_PREMIUM_REMOVED, size.paths)[even_order(size.paths, 1)]
+    earlier: Decision | None = None
+    for decision in sample_years(
+        fund, fund.budget.horizon, premium_removed, np.random.default_rng([seed, 2])
+    ):
+        states = describe(fund, _checked(decision).position)
+        nodes = YearNodes(states, decision.tax_rate, size)
+        fit = LeastSquares(nodes.weights(states), nodes.penalty, np.ones(size.paths))
+        reached = None
+        if earlier is not None:
+            reached = nodes.weights(describe(fund, _after_each(fund, earlier, earned)))
+        yield _Year(decision, fit, reached)
+        earlier = decision
+
+
+def _after_each(fund: Fund, decision: Decision, earned: FloatArray) -> Position:
+    """Next year's positions after each row of returns, stacked."""
+    reached = [fund.advance(decision, row) for row in earned]
+    return Position(
+        reached[0].year,
+        np.concatenate([position.assets for position in reached]),
+        np.concatenate([position.memory for position in reached], axis=1),
+        np.concatenate([position.cola_state for position in reached]),
+    )

@@ -1,0 +1,1 @@
+"""The shocks: returns, their nodes, their prices and their sampling."""

@@ -1,0 +1,60 @@
+"""The lognormal stock return that moves both the fund and households' savings."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from olg.arrays import FloatArray
+from olg.sampling import even_order
+
+# Beyond this Sharpe ratio stocks are nearly an arbitrage, and no sample reaches risk neutrality.
+HIGHEST_PRICE = 1.5
+
+
+@dataclass(frozen=True)
+class StockRisk:
+    """log R = `log_mean` + `log_sd`·z. Lowering z's mean by `price` takes away the premium."""
+
+    log_mean: float
+    log_sd: float
+    price: float
+
+    @classmethod
+    def of(cls, safe_rate: float, equity_premium: float, equity_sd: float) -> "StockRisk":
+        """From the arithmetic mean and standard deviation."""
+        mean = 1 + safe_rate + equity_premium
+        variance = np.log1p((equity_sd / mean) ** 2)
+        premium = np.log(mean / (1 + safe_rate))
+        price = premium / np.sqrt(variance) if variance > 0 else 0.0
+        return cls(np.log(mean) - variance / 2, np.sqrt(variance), min(price, HIGHEST_PRICE))
+
+    def gross_return(self, scores: FloatArray) -> FloatArray:
+        """R at each standard score z."""
+        return np.exp(self.log_mean + self.log_sd * scores)
+
+
+def return_quadrature(
+    stocks: StockRisk, returns: FloatArray, states: int
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Scores [draw, state], their weights [draw, state, return], and risk-neutral return weights.
+
+    A household's few returns would misjudge a kinked tax. Its own part of the integrand is smooth,
+    though, so that part is interpolated between its returns and the fund's part is integrated
+    finely: by the trapezoid rule, shifted differently for each state.
+    """
+    if len(returns) == 1:
+        return np.zeros((1, states)), np.ones((1, states, 1)), np.ones(1)
+    own = (np.log(returns) - stocks.log_mean) / stocks.log_sd
+
+    def lagrange(z: FloatArray) -> FloatArray:
+        powers = np.polynomial.polynomial.polyvander(z, len(own) - 1)
+        return powers @ np.linalg.inv(np.vander(own, increasing=True))
+
+    draws, step = (8, 1.15) if len(own) <= 3 else (11, 1.0)
+    shift = (even_order(states, 2) + 0.5) / states
+    scores = step * (np.arange(draws)[:, None] + shift - draws / 2)
+    factor = np.exp(-(scores**2) / 2)[..., None] * lagrange(scores)
+    factor /= factor.sum(axis=0)
+    points, weights = np.polynomial.hermite_e.hermegauss(len(own))
+    priced = weights @ lagrange(points - stocks.price)
+    return scores, factor, priced / priced.sum()

@@ -1,0 +1,70 @@
+"""One kind of person's pay, contributions and pension: all that households see of a plan."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from olg.arrays import FloatArray
+from olg.inputs.economy import AGES
+from olg.pension.demography import by_year, calendar
+
+SECTORS = ("public", "private")
+
+
+@dataclass(frozen=True, eq=False)
+class Career:
+    """Tables are [cohort, age - 20], in real dollars a head, as the state's budget counts them.
+
+    `share` [cohort] is this kind's part of its sector, and `retention` the part of its `people`
+    left a year on. `dc_rate` and `member_rate` [cohort] are shares of `pay`. `accrual` is the
+    share of the `pension` [COLA state, cohort, age] that each age earns. People get
+    `received` [age] times the pay and pension, and `social_security` [age] besides.
+    `wage_variances` are the persistent and the transitory one.
+    """
+
+    sector: str
+    share: FloatArray
+    people: FloatArray
+    retention: FloatArray
+    pay: FloatArray
+    dc_rate: FloatArray
+    member_rate: FloatArray
+    accrual: FloatArray
+    pension: FloatArray
+    received: FloatArray
+    social_security: FloatArray
+    wage_variances: tuple[float, float]
+
+    def total(self, per_head: FloatArray) -> FloatArray:
+        """An amount [..., cohort, age] summed over everyone, as [..., year]."""
+        return by_year(self.people * per_head).sum(axis=-1)
+
+    def liability_and_normal_cost(self, rate: float) -> FloatArray:
+        """Both at a real rate, as [2, COLA state, year]."""
+        later = np.zeros_like(self.pension)  # the value of pensions paid after this year
+        discount = self.retention / (1 + rate)
+        for age in range(AGES - 2, -1, -1) if self.pension.any() else ():
+            later[..., age] = discount[..., age] * (
+                self.pension[..., age + 1] + later[..., age + 1]
+            )
+        earned = np.cumsum(self.accrual, axis=1) - self.accrual
+        return np.array([self.total(later * earned), self.total(later * self.accrual)])
+
+    def at_mean_pension(self, cola_chances: FloatArray) -> "Career":
+        """With one COLA state: the mean, given each year's chances [year, COLA state]."""
+        return replace(self, pension=mean_pension(self.pension, cola_chances)[None])
+
+
+def mean_pension(pension: FloatArray, cola_chances: FloatArray) -> FloatArray:
+    """The mean of `pension` [COLA state, cohort, age], given chances [year, COLA state]."""
+    if len(pension) == 1:
+        return pension[0]
+    cohorts, ages = pension.shape[1:]
+    years = np.clip(calendar(cohorts - ages), 0, len(cola_chances) - 1)
+    # Differences from state 0 leave a pension that never varies exactly as it is.
+    return pension[0] + np.einsum("cav,vca->ca", cola_chances[years], pension - pension[0])
+
+
+def in_sector(careers: tuple[Career, ...], sector: str) -> list[Career]:
+    """A sector's careers. The first is that of all who work today."""
+    return [career for career in careers if career.sector == sector]

@@ -1,0 +1,146 @@
+"""The paper's plan: one career from 20 to retirement, and one pension."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from olg.arrays import FloatArray
+from olg.inputs.economy import AGES, Economy
+from olg.pension.career import Career, in_sector
+from olg.pension.demography import calendar, count_people, entry_years
+from olg.pension.schedules import Schedules
+
+
+def project(economy: Economy, horizon: int) -> tuple[Schedules, tuple[Career, ...]]:
+    """The plan's totals through `horizon` years, and the careers behind them."""
+    careers = _careers(economy, horizon)
+    members, public = careers[0], in_sector(careers, "public")
+    rate = economy.markets.real(economy.plan.discount_rate)
+    liability, normal_cost = members.liability_and_normal_cost(rate)
+    benefits = members.total(members.pension)
+    rolled = (liability + normal_cost)[:, :-1] * (1 + rate) - benefits[:, 1:]
+    miss = np.abs(rolled - liability[:, 1:]).max(initial=0.0) / liability.max()
+    if economy.plan.normal_cost_rate is not None:
+        stayers = replace(members, retention=np.array(economy.demography.survival))
+        own_rate = economy.markets.real(economy.plan.normal_cost_rate)
+        normal_cost = stayers.liability_and_normal_cost(own_rate)[1]
+    schedules = Schedules(
+        liability=liability,
+        normal_cost=normal_cost,
+        benefits=benefits,
+        payroll=np.sum([kind.total(kind.pay) for kind in public], axis=0),
+        wages=np.sum([kind.total(kind.pay) for kind in careers], axis=0),
+        dc_contributions=np.sum([k.total(k.pay * k.dc_rate[:, None]) for k in public], axis=0),
+        member_contributions=members.total(members.pay * members.member_rate[:, None]),
+        discount_rate=rate,
+        awaited_funded_ratio=economy.enacted.cola.until_funded_ratio,
+        identity_error=float(miss),
+    )
+    return schedules, careers
+
+
+def _careers(economy: Economy, horizon: int) -> tuple[Career, ...]:
+    """The plan's members, any public workers outside it, and private workers."""
+    people, working = count_people(economy.demography, horizon), economy.working_years
+    terms = economy.enacted.cohorts.for_entry_years(entry_years(horizon))
+    retired, none = np.arange(AGES) >= working, np.zeros(len(people.public))
+
+    def without_pension(sector: str, heads: FloatArray, pay_scale: FloatArray) -> Career:
+        mean, counted = _mean_over_profile(economy, sector), _counted(economy, sector)
+        return Career(
+            sector=sector,
+            share=1 + none,
+            people=heads,
+            retention=people.retention,
+            pay=np.outer(pay_scale, np.pad(economy.wages.profile, (0, AGES - working)) * counted),
+            dc_rate=none,
+            member_rate=none,
+            accrual=np.zeros(heads.shape),
+            pension=np.zeros((1, *heads.shape)),
+            received=mean / counted,
+            social_security=getattr(economy.social_security, sector) * retired * mean,
+            wage_variances=economy.wage_variances_now(sector),
+        )
+
+    def part(career: Career, share: FloatArray) -> Career:
+        return replace(career, share=share, people=career.people * share[:, None])
+
+    public = without_pension("public", people.public, economy.wages.public_ratio * terms.pay)
+    rate, prior_rate = economy.plan.discount_rate, economy.prior_law.plan.discount_rate
+    lost = (1 - terms.future_accruals[:, None]) * (calendar(horizon) >= 0)
+    accrual = _accrual_shares(economy, public.pay[0], rate) * (1 - lost)
+    earned = accrual.sum(axis=1, keepdims=True)
+    # Past service keeps its worth before the reform, whatever the new discount rate.
+    size = 1 - (lost * _accrual_shares(economy, public.pay[0], prior_rate)).sum(axis=1).round(14)
+    size *= terms.pension * (1 - terms.delayed * equivalent_cut(economy))
+    pension = economy.plan.benefit * retired * _counted(economy, "public")
+    members = replace(
+        part(public, terms.in_plan),
+        dc_rate=terms.dc_rate,
+        member_rate=terms.member_rate,
+        accrual=accrual / np.where(earned > 0, earned, 1.0),
+        pension=np.outer(size, pension) * _real_value(economy, horizon),
+    )
+    outsiders = replace(part(public, 1 - terms.in_plan), dc_rate=terms.outsider_dc_rate)
+    private = without_pension("private", people.private, 1 + none)
+    return (members, outsiders, private) if outsiders.share.any() else (members, private)
+
+
+def _mean_over_profile(economy: Economy, sector: str) -> FloatArray:
+    """Mean income over the amount listed, by age. It is above one where that is a median."""
+    if economy.wages.shocks == "mean_one":
+        return np.ones(AGES)
+    persistent, transitory = economy.wages.variances(sector)
+    variance = np.arange(1, AGES + 1) * persistent + transitory
+    follows_wages = economy.retirement.annuity == "proportional"
+    variance[economy.working_years :] = economy.working_years * persistent * follows_wages
+    return np.exp(variance / 2)
+
+
+def _counted(economy: Economy, sector: str) -> FloatArray:
+    """What the budget counts of pay and pensions over the amount listed, by age."""
+    counts_means = economy.wages.budget_counts == "mean"
+    return _mean_over_profile(economy, sector) if counts_means else np.ones(AGES)
+
+
+def _discounted_survival(economy: Economy, nominal_rate: float) -> FloatArray:
+    yearly = np.array(economy.demography.survival[:-1]) / (1 + economy.markets.real(nominal_rate))
+    return np.append(1.0, np.cumprod(yearly))
+
+
+def _accrual_shares(economy: Economy, pay: FloatArray, nominal_rate: float) -> FloatArray:
+    """The share of a full pension that each year of age earns."""
+    if economy.plan.accrual == "entry_age":
+        pay = pay * _discounted_survival(economy, nominal_rate)
+    return pay / pay.sum()
+
+
+def equivalent_cut(economy: Economy) -> float:
+    """The share of a pension's value, at the prior law's rate, in the years that it is delayed."""
+    value = _discounted_survival(economy, economy.prior_law.plan.discount_rate)
+    value = value[economy.working_years :]
+    return float(value[: economy.enacted.years_later].sum() / value.sum())
+
+
+def _real_value(economy: Economy, horizon: int) -> FloatArray:
+    """What inflation leaves of a pension, [COLA state, cohort, age]."""
+    cola, years, working = economy.enacted.cola, calendar(horizon), economy.working_years
+    raise_due = (np.arange(AGES) > working) & (years >= 1)
+    if not cola.reaches_retirees:
+        raise_due &= years[:, :1] > -working
+    last_frozen = np.array([np.inf if cola.years is None else cola.years])
+    if cola.until_funded_ratio is not None:
+        last_frozen = np.minimum(last_frozen, np.append(np.inf, np.arange(horizon + 1)))
+    inflation = economy.markets.inflation
+    during, after = (
+        (1 + share * inflation) / (1 + inflation)
+        for share in (cola.indexation, cola.indexation_after)
+    )
+    yearly = np.where(years <= last_frozen[:, None, None], during, after)
+    left = np.where(raise_due, yearly, 1.0).cumprod(axis=2)
+    if cola.reaches_retirees and economy.plan.past_raises == "revocable":
+        # From year 1, today's retirees draw what they would had the freeze covered past years too.
+        raises_had = np.maximum(-years[:, :1] - working, 0)
+        frozen = np.arange(len(left)) != 1  # the COLA that resumes in year 0 never was
+        left[frozen] *= during ** (raises_had * (years >= 1))
+    return left

@@ -1,0 +1,66 @@
+"""What a reader should be told about an evaluation."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from olg.fund.set_aside import SetAsideFund
+from olg.fund.step import Fund
+from olg.inputs.apply import apply
+from olg.inputs.economy import LAST_AGE
+from olg.inputs.reform import Reform
+from olg.markets.stock_risk import HIGHEST_PRICE
+from olg.studies.reform_notes import reform_notes
+from olg.welfare.baseline import SolvedEconomy
+from olg.welfare.regime import Regime
+
+
+def evaluation_notes(baseline: SolvedEconomy, reform: Reform, after: Regime) -> list[str]:
+    """Notes on simplifications, idle levers and inputs that the model cannot use."""
+    economy, lattice = baseline.economy, after.lattice
+    notes = reform_notes(economy, reform, baseline.regime.fund, after.fund)
+    for fund in (baseline.regime.fund, after.fund):
+        notes += fund.rule.remarks(fund.budget)
+    if lattice.cola_state is not None and lattice.cola_chances(lattice.chances)[-1, 0] > 1 - 1e-9:
+        years = apply(economy, reform).enacted.cola.years
+        lasts = "is for good" if years is None else f"lasts its {years} years"
+        notes.append(f"The plan never reaches the COLA's threshold, so the freeze {lasts}.")
+    if baseline.everyone:
+        notes += _on_market_values(after.fund)
+    if economy.demography.survival[-1] > 0:
+        notes.append(f"Nobody lives past {LAST_AGE} here, so the last survival rate is not used.")
+    if economy.calibration is not None:
+        notes += [f"Calibration: {note}" for note in economy.calibration.notes]
+    return list(dict.fromkeys(notes))
+
+
+def _on_market_values(fund: Fund) -> Iterator[str]:
+    budget = fund.budget
+    riskless_premium = budget.equity_sd == 0 and budget.equity_premium > 0
+    if riskless_premium or budget.stocks.price == HIGHEST_PRICE:
+        yield (
+            "Stocks pay a premium with almost no risk, so market values are not defined. Do not "
+            "rely on the debt at market value, or on what is left to later generations."
+        )
+    if isinstance(fund, SetAsideFund):
+        yield (
+            "What the state sets aside above the fund's cap is counted as left to later "
+            "generations, although the model never pays it out."
+        )
+    if budget.growth(budget.horizon) >= 1 + budget.safe_rate:
+        yield (
+            "Wages grow faster than the safe rate, so debt need never be repaid. What is left to "
+            "later generations then depends on where the count stops."
+        )
+
+
+def doubtful_gains(errors: pd.DataFrame) -> list[str]:
+    """A note that names the gains whose errors are over the tolerance, if there are any."""
+    over = errors[~(errors["share"] <= 1)].sort_values("share", ascending=False)
+    named = [f"{row.figure} = {row.value:+.3f} ± {row.error:.3f}" for row in over[:3].itertuples()]
+    if not named:
+        return []
+    return [
+        f"The estimated error is over the tolerance in {len(over)} of {len(errors)} gains, most "
+        f"in {'; '.join(named)}. The summary's estimated_error has each."
+    ]

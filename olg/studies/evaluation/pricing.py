@@ -1,0 +1,187 @@
+"""An evaluation's summary and tables, from a baseline that is already solved."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import olg
+from olg.inputs.reform import Reform
+from olg.lattice.market_value import MarketValue
+from olg.lattice.projection import PERCENTILES, FiscalProjection
+from olg.progress import Progress, silent
+from olg.results.folder import FORMAT_VERSION
+from olg.studies.evaluation.notes import doubtful_gains, evaluation_notes
+from olg.studies.evaluation.result import Evaluation
+from olg.welfare.accuracy import LEFT_ON_FINER_GRIDS, LEVELS
+from olg.welfare.baseline import SolvedEconomy
+from olg.welfare.cohorts import LAST_ENTRY_YEAR
+from olg.welfare.diagnostics import diagnostics
+from olg.welfare.numerical_errors import figures, gain_errors
+from olg.welfare.regime import Regime
+from olg.welfare.tables import GENERATION_COLUMNS, WelfareTables
+
+_REPORTED_YEARS = (15, 30, 45)
+_ERROR_COLUMNS = ["figure", "value", "finer_value", "error"]
+_UNCHECKED = {"diagnostics", "estimated_error"}
+
+
+def price(baseline: SolvedEconomy, reform: Reform, progress: Progress = silent) -> Evaluation:
+    """Evaluate a reform against a baseline that is already solved."""
+    comparison = baseline.compare(reform, progress)
+    regimes = {"baseline": baseline.regime, "reform": comparison.regime}
+    projections = {name: regime.projection for name, regime in regimes.items()}
+    gains, errors = WelfareTables(baseline, comparison.gains), gain_errors(baseline, comparison)
+    checks = diagnostics(baseline, comparison, errors)
+    notes = evaluation_notes(baseline, reform, comparison.regime) + doubtful_gains(errors)
+    if failed := checks["check"][~checks["passed"]].tolist():
+        notes.append(f"Diagnostics over their limits: {', '.join(failed)}. Try a finer accuracy.")
+    level = next((name for name, known in LEVELS.items() if known == baseline.accuracy), "custom")
+    summary: dict[str, Any] = {
+        "format_version": FORMAT_VERSION,
+        "kind": "evaluation",
+        "olg_version": olg.__version__,
+        "economy_name": baseline.economy.name,
+        "reform_name": reform.name,
+        "accuracy": level,
+        "seed": baseline.seed,
+        "workers_only": not baseline.everyone,
+        **{regime: _fiscal_figures(projection) for regime, projection in projections.items()},
+        **gains.in_summary(),
+    }
+    estimated = dict(zip(errors["figure"], errors["error"].tolist(), strict=True))
+    estimated |= figures({name: _fiscal_errors(regime) for name, regime in regimes.items()})
+    generations, debt_rows = pd.DataFrame(columns=GENERATION_COLUMNS), []
+    if baseline.everyone:
+        rough, values = (
+            {name: regime.market_values[level] for name, regime in regimes.items()}
+            for level in (0, 1)
+        )
+        generations = gains.generations(values["baseline"], values["reform"])
+        years = range(min(len(value.debt) for value in values.values()))
+        debt_rows = [(name, year, v.debt[year]) for name, v in values.items() for year in years]
+        for name, value in values.items():
+            summary[name] |= _market_debt(value)
+        summary |= _dollar_figures(generations)
+        estimated |= _dollar_errors(
+            gains, WelfareTables(baseline, comparison.errors), values, rough
+        )
+    summary["estimated_error"] = estimated
+    summary["diagnostics"] = dict(zip(checks["check"], checks["value"].tolist(), strict=True))
+    summary["diagnostics"]["clean"] = not failed
+    summary["notes"] = notes
+    parts = summary.get("decomposition", {})
+    causes = [(sector, *part) for sector, found in parts.items() for part in found.items()]
+    return Evaluation(
+        economy=baseline.economy,
+        reform=reform,
+        summary=summary,
+        welfare=pd.DataFrame(summary["welfare_pct"].items(), columns=["group", "gain_pct"]),
+        cohorts=gains.cohorts(),
+        wage_levels=gains.wage_levels(),
+        decomposition=pd.DataFrame(causes, columns=["sector", "cause", "gain_pct"]),
+        generations=generations,
+        debt=pd.DataFrame(debt_rows, columns=["regime", "year", "market_debt"]),
+        fiscal_paths=_fiscal_paths(projections),
+        diagnostics=checks,
+        numerical_error=pd.DataFrame(columns=_ERROR_COLUMNS),
+    )
+
+
+def _fiscal_figures(projection: FiscalProjection) -> dict[str, Any]:
+    names = ("liability", "normal_cost", "funded_ratio", "tax_rate", "assets", "contribution")
+    tax = projection.bands["tax_rate"]
+    return {
+        **{name: float(projection.bands[name][0, 0]) for name in names},
+        "mean_tax_rate": {str(year): float(tax[year, 0]) for year in _REPORTED_YEARS},
+        "tax_rate_sd": {str(year): float(tax[year, 1]) for year in _REPORTED_YEARS},
+    }
+
+
+def _fiscal_errors(regime: Regime) -> dict[str, Any]:
+    """The gap between two methods: the exact fund's sampled paths, and the lattice."""
+    tax, lattice = regime.projection.bands["tax_rate"], regime.lattice
+    return {
+        name: {str(year): float(abs(tax[year, column] - other[year])) for year in _REPORTED_YEARS}
+        for column, (name, other) in enumerate(
+            [("mean_tax_rate", lattice.mean_tax), ("tax_rate_sd", lattice.tax_sd)]
+        )
+    }
+
+
+def _market_debt(value: MarketValue) -> dict[str, float]:
+    now, left = value.debt[[0, LAST_ENTRY_YEAR]].tolist()
+    return {"market_debt": now, "market_debt_left": left}
+
+
+def _dollar_errors(
+    gains: WelfareTables,
+    errors: WelfareTables,
+    values: dict[str, MarketValue],
+    rough: dict[str, MarketValue],
+) -> dict[str, float]:
+    """The errors of the gains in dollars, plus what the finer lattice leaves in market values."""
+
+    def dollars(tables: WelfareTables, priced: dict[str, MarketValue]) -> dict[str, float]:
+        debts = {name: _market_debt(value) for name, value in priced.items()}
+        return dict(figures(_dollar_figures(tables.generations(*priced.values())) | debts))
+
+    coarse, fine = dollars(gains, rough), dollars(gains, values)
+    own = dollars(errors, dict.fromkeys(values, values["baseline"]))
+    own["compensation.losers_dollars"] = own["compensation.winners_dollars"]
+    return {
+        name: own[name] * ("market_debt" not in name) + LEFT_ON_FINER_GRIDS * abs(x - coarse[name])
+        for name, x in fine.items()
+    }
+
+
+def _dollar_figures(generations: pd.DataFrame) -> dict[str, Any]:
+    dollars: dict[str, dict[str, float]] = {}
+    for generation, sector, amount in generations[["generation", "sector", "dollars"]].to_numpy():
+        dollars.setdefault(generation, {})[sector] = amount
+    later, _ = dollars.pop("later")["both"], dollars.pop("stranded")
+    winners, losers = (
+        float(generations[f"{side}_dollars"].sum()) for side in ("winners", "losers")
+    )
+    return {
+        "welfare_dollars": dollars,
+        "left_to_later_generations": later,
+        "stranded_in_fund": float(generations["market_dollars"].iloc[-1]),
+        "compensation": {
+            "winners_dollars": winners,
+            "losers_dollars": losers,
+            "net_dollars": winners + losers,
+            "winners_could_compensate_losers": winners + losers >= 0,
+        },
+    }
+
+
+def _fiscal_paths(projections: dict[str, FiscalProjection]) -> pd.DataFrame:
+    labels = [
+        (regime, name) for regime, projection in projections.items() for name in projection.bands
+    ]
+    blocks = [projections[regime].bands[name] for regime, name in labels]
+    years = len(blocks[0])
+    statistics = ["mean", "sd", *(f"p{percentile}" for percentile in PERCENTILES)]
+    return pd.DataFrame(
+        {
+            "regime": [regime for regime, _ in labels for _ in range(years)],
+            "variable": [name for _, name in labels for _ in range(years)],
+            "year": np.tile(np.arange(years), len(labels)),
+            **dict(zip(statistics, np.vstack(blocks).T, strict=True)),
+        }
+    )
+
+
+def _checked(result: Evaluation) -> dict[str, float]:
+    return dict(figures({k: x for k, x in result.summary.items() if k not in _UNCHECKED}))
+
+
+def with_errors(result: Evaluation, finer: Evaluation) -> Evaluation:
+    """The result, with each figure's gap to a finer one."""
+    better = _checked(finer)
+    rows = [(name, x, better[name], abs(x - better[name])) for name, x in _checked(result).items()]
+    summary = {**result.summary, "numerical_error": {row[0]: row[3] for row in rows}}
+    errors = pd.DataFrame(rows, columns=_ERROR_COLUMNS)
+    return replace(result, summary=summary, numerical_error=errors)

@@ -1,0 +1,102 @@
+"""Prices reforms in one economy."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from threading import Lock
+from typing import Any
+
+from olg.compiled import reporting_compilation
+from olg.inputs.apply import apply
+from olg.inputs.economy import Economy
+from olg.inputs.loading import EconomyLike, ReformLike, Settings, load_economy, load_reform
+from olg.progress import Progress, silent
+from olg.results.folder import check_destination
+from olg.studies.evaluation.pricing import price, with_errors
+from olg.studies.evaluation.result import EVALUATION_FILES, Evaluation
+from olg.welfare.accuracy import accuracy_named, finer_than
+from olg.welfare.baseline import SolvedEconomy
+
+
+@dataclass(frozen=True, eq=False)
+class Baseline:
+    """An economy solved without reform, against which any number of reforms are priced."""
+
+    economy: Economy = field(repr=False)
+    accuracy: str
+    workers_only: bool
+    seed: int
+    _solved: SolvedEconomy = field(repr=False)
+    _lock: Any = field(default_factory=Lock, repr=False)
+
+    def price(
+        self,
+        reform: ReformLike,
+        *,
+        check: bool = False,
+        out: str | Path | None = None,
+        progress: Progress = silent,
+    ) -> Evaluation:
+        """What `evaluate` returns for this reform. Earlier reforms leave no trace in it."""
+        reform = load_reform(reform)
+        if out is not None:
+            check_destination(out, EVALUATION_FILES)
+        with self._lock, reporting_compilation(progress):
+            result = price(self._solved, reform, progress)
+            if check:
+                result = with_errors(result, price(self._finer, reform, progress))
+        if out is not None:
+            result.save(out)
+        return result
+
+    @cached_property
+    def _finer(self) -> SolvedEconomy:
+        level, everyone = finer_than(self.accuracy), not self.workers_only
+        return SolvedEconomy(self.economy, level, everyone=everyone, seed=self.seed, threads=True)
+
+
+def solve(
+    economy: EconomyLike,
+    *,
+    settings: Settings | None = None,
+    accuracy: str = "standard",
+    workers_only: bool = False,
+    seed: int = 0,
+    progress: Progress = silent,
+) -> Baseline:
+    """Solve an economy once, to price many reforms. The arguments are those of `evaluate`."""
+    economy, level = load_economy(economy, settings), accuracy_named(accuracy)
+    with reporting_compilation(progress):
+        solved = SolvedEconomy(
+            economy, level, everyone=not workers_only, seed=seed, threads=True, progress=progress
+        )
+    return Baseline(economy, accuracy, workers_only, solved.seed, solved)
+
+
+def evaluate(
+    economy: EconomyLike,
+    reform: ReformLike,
+    *,
+    settings: Settings | None = None,
+    accuracy: str = "standard",
+    workers_only: bool = False,
+    check: bool = False,
+    seed: int = 0,
+    out: str | Path | None = None,
+    progress: Progress = silent,
+) -> Evaluation:
+    """Who gains and who loses from `reform`, as consumption equivalents and in dollars.
+
+    `economy` is a state such as "OK" or a file, and `reform` a shipped name or a file. `settings`
+    such as {"preferences.risk_aversion": 5} change the economy under both regimes. `workers_only`
+    leaves out retirees, later generations and the decomposition. `check` solves again on finer
+    grids and fills `numerical_error`. `out` names a folder to save the results in.
+    """
+    economy, reform = load_economy(economy, settings), load_reform(reform)
+    apply(economy, reform)  # a contradiction should not wait for the baseline's solve
+    if out is not None:
+        check_destination(out, EVALUATION_FILES)
+    baseline = solve(
+        economy, accuracy=accuracy, workers_only=workers_only, seed=seed, progress=progress
+    )
+    return baseline.price(reform, check=check, out=out, progress=progress)

@@ -1,0 +1,135 @@
+"""What a reader should be told about a reform: idle levers, and terms that work oddly."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from olg.arrays import FloatArray
+from olg.errors import InputError
+from olg.fund.budget import Budget
+from olg.fund.build import Opening, finance
+from olg.fund.simulation import sample_years
+from olg.fund.step import Fund
+from olg.inputs.apply import apply
+from olg.inputs.cautions import lever_cautions
+from olg.inputs.economy import Economy
+from olg.inputs.reform import Reform
+from olg.pension.paper import equivalent_cut
+
+_YEARS_TRIED, _PATHS_TRIED = 90, 200
+_TINY_BOND = 1e-4  # of the liability
+
+_Law = tuple[Economy, Fund]
+
+
+def reform_notes(economy: Economy, reform: Reform, before: Fund, after: Fund) -> list[str]:
+    """Levers that do nothing, undo one another, or do less than their names suggest."""
+    if not reform.levers:
+        return ["This reform pulls no levers, so it changes nothing."]
+    reformed = apply(economy, reform)
+    return [
+        *_idle(reform, (economy, before), (reformed, after)),
+        *_on_terms(reformed, after.budget, float(before.budget.liability[0, 0])),
+        *lever_cautions(economy, reform),
+    ]
+
+
+def _idle(reform: Reform, before: _Law, after: _Law) -> Iterator[str]:
+    economy, budget = before[0], before[1].budget
+    opening = Opening(budget.assets, budget.current_contribution)
+
+    def under(part: Reform) -> _Law | None:
+        if not part.levers:
+            return before
+        try:
+            changed = apply(economy, part)
+            return changed, finance(changed, budget.horizon, opening).fund
+        except InputError:
+            return None  # these levers cannot stand without the others
+
+    for position, lever in enumerate(reform.levers):
+        without = under(
+            reform.with_levers(*reform.levers[:position], *reform.levers[position + 1 :])
+        )
+        if without is None or not _same_for_people(after, without):
+            continue
+        if _never_suspended(after[0], after[1].budget) and not _waits(without[0]):
+            continue  # it has a note of its own
+        if not _alike(_books(after[1]), _books(without[1])):
+            yield (
+                f"The lever {lever.lever} changes the plan's books, but nobody's pay, pension or "
+                f"tax: contributions under {after[0].funding.policy} do not respond."
+            )
+        elif (alone := under(reform.with_levers(lever))) and _same_for_people(alone, before):
+            yield f"The lever {lever.lever} changes nothing in this economy."
+        else:
+            yield f"The lever {lever.lever} changes nothing beside this reform's other levers."
+
+
+def _on_terms(economy: Economy, budget: Budget, liability_before: float) -> Iterator[str]:
+    terms, cap = economy.enacted, budget.refund_above
+    if years := terms.years_later:
+        most = "up to " if (terms.cohorts.delayed % 1).any() else ""
+        yield (
+            f"Retiring {years} year{'s' * (years > 1)} later is priced as a pension "
+            f"{most}{equivalent_cut(economy):.1%} smaller, the cut of equal actuarial "
+            f"value. Everyone still stops work at {economy.retirement.age}."
+        )
+    if _never_suspended(economy, budget):
+        yield (
+            f"The plan starts at least {terms.cola.until_funded_ratio:.0%} funded once the COLA is "
+            "left out of its liability, so the COLA is never suspended."
+        )
+    if cap is not None and budget.cola_threshold is not None and budget.cola_threshold > cap:
+        yield (
+            f"The COLA waits for {budget.cola_threshold:.0%} funded, above the cap of {cap:.0%}, "
+            "so only a single year's windfall can bring it back."
+        )
+    if cap is not None and budget.bond_proceeds and budget.assets > cap * budget.liability[0, 0]:
+        yield f"The bond lifts the fund above its cap of {cap:.0%}, so proceeds leave it at once."
+    for bond in terms.bonds:
+        if bond.amount and bond.amount < _TINY_BOND * liability_before:
+            yield f"The bond of ${bond.amount:,.0f} is tiny beside the plan: amount is in dollars."
+
+
+def _waits(economy: Economy) -> bool:
+    return economy.enacted.cola.until_funded_ratio is not None
+
+
+def _never_suspended(economy: Economy, budget: Budget) -> bool:
+    return _waits(economy) and budget.cola_threshold is None
+
+
+def _alike(first: FloatArray, second: FloatArray) -> bool:
+    return bool(np.allclose(first, second, rtol=1e-12, atol=0))
+
+
+def _books(fund: Fund) -> FloatArray:
+    state = fund.start(1).cola_state[0]
+    return np.concatenate([fund.budget.liability[state], fund.budget.normal_cost[state]])
+
+
+def _offer(economy: Economy, fund: Fund) -> FloatArray:
+    budget, risk = fund.budget, economy.wage_variances_now("public")
+    return np.concatenate([budget.other_spending, budget.member_contributions, budget.wages, risk])
+
+
+def _same_for_people(first: _Law, second: _Law) -> bool:
+    """Whether pay, pensions and taxes agree, on a common sample of markets."""
+    if not _alike(_offer(*first), _offer(*second)):
+        return False
+    funds = first[1], second[1]
+    last_year = min(_YEARS_TRIED, funds[0].budget.horizon)
+    runs = (
+        sample_years(fund, last_year, np.zeros(_PATHS_TRIED), np.random.default_rng(0))
+        for fund in funds
+    )
+    for one, two in zip(*runs, strict=True):
+        paid = (
+            fund.budget.benefits[now.position.cola_state, now.position.year]
+            for fund, now in zip(funds, (one, two), strict=True)
+        )
+        if not (_alike(one.tax_rate, two.tax_rate) and _alike(*paid)):
+            return False
+    # Assets that differ by then will reach later taxpayers.
+    return _alike(one.position.assets, two.position.assets)

@@ -1,0 +1,39 @@
+"""The estimated numerical error of each figure of an evaluation, and its share of the tolerance."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from olg.welfare.accuracy import AVERAGE_FLOOR, COHORT_FLOOR
+from olg.welfare.baseline import Comparison, SolvedEconomy
+from olg.welfare.tables import WelfareTables
+
+_AVERAGES = ("welfare_pct.", "welfare_pct_of_entrants.")
+
+
+def figures(tree: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, float]]:
+    """Each number in nested tables, under its dotted key."""
+    for key, value in tree.items():
+        if isinstance(value, dict):
+            yield from figures(value, f"{prefix}{key}.")
+        elif isinstance(value, float):
+            yield prefix + key, value
+
+
+def gain_errors(baseline: SolvedEconomy, comparison: Comparison) -> pd.DataFrame:
+    """Every reported gain, with its estimated `error` and its `share` of what is allowed."""
+    gains, errors = (
+        dict(figures(WelfareTables(baseline, found).every_gain()))
+        for found in (comparison.gains, comparison.errors)
+    )
+    floors = [
+        AVERAGE_FLOOR
+        if name.startswith(_AVERAGES)
+        else COHORT_FLOOR["private" if ".private" in name else "public"]
+        for name in gains
+    ]
+    value, error = (np.array(list(found.values())) for found in (gains, errors))
+    share = error / baseline.accuracy.allowed(value, np.array(floors))
+    return pd.DataFrame({"figure": list(gains), "value": value, "error": error, "share": share})

@@ -1,0 +1,103 @@
+import pytest
+
+from olg import InputError
+from olg.studies.reform_notes import reform_notes
+
+ALL = {"applies_to": "all_retirees"}
+FIXED = {"set_funding_policy": {"policy": "fixed_rate"}}
+
+
+def lever_notes(state, after):
+    return reform_notes(state.economy, after.reform, state.before.fund, after.fund)
+
+
+@pytest.mark.parametrize(
+    ("levers", "message"),
+    [
+        (FIXED | {"set_commitment": {"commitment": 1}}, "set_commitment contradicts"),
+        (FIXED | {"set_amortization": {"years": 9}}, "set_amortization contradicts"),
+        (
+            {
+                "set_commitment": {"commitment": 1},
+                "set_funding_policy": {"policy": "arc", "commitment": 0.5},
+            },
+            "Keep one",
+        ),
+        ({"set_amortization": {"minimum_years": 5}}, "closed"),
+        ({"set_amortization": {"minimum_years": 5, "period": "open"}}, "closed"),
+        ({"set_amortization": {}}, "at least one"),
+        ({"set_discount_rate": {"rate": 0.05, "change": 0.01}}, "exactly one"),
+        ({"set_discount_rate": {"change": -0.1}}, "out of range"),
+        ({"freeze_cola": ALL | {"indexation_after": 0.5}}, "to end the freeze"),
+        ({"freeze_cola": {}}, "all_retirees"),
+        ({"change_public_wages": {"by_age": [0.1]}}, "needs 45"),
+        (
+            {"raise_retirement_age": {"years": 1, "applies_to": "new_hires", "fades_by_age": 50}},
+            "new_hires leaves out",
+        ),
+    ],
+)
+def test_a_contradiction_is_refused(oklahoma, levers, message):
+    with pytest.raises(InputError, match=message):
+        oklahoma.under(**levers)
+
+
+def test_a_lever_cannot_be_pulled_two_ways(oklahoma):
+    with pytest.raises(InputError, match="appears 2 times"):
+        oklahoma.under({"lever": "close_plan", "dc_rate": 0}, close_plan={})
+
+
+@pytest.mark.parametrize(
+    ("settings", "levers", "message"),
+    [
+        ({}, {}, "pulls no levers"),
+        ({"markets.inflation": 0}, {"freeze_cola": ALL}, "changes nothing in this economy"),
+        (
+            {"plan.funded_ratio": 1.1},
+            {"issue_bond": {"share_of_unfunded": 1}},
+            "changes nothing in",
+        ),
+        (
+            {},
+            {"close_plan": {}, "reduce_accruals": {"cut": 0.5, "applies_to": "new_hires"}},
+            "reduce_accruals changes nothing beside",
+        ),
+        ({}, FIXED | {"set_discount_rate": {"change": -0.01}}, "changes the plan's books"),
+        ({}, {"freeze_cola": ALL | {"until_funded_ratio": 0.5}}, "never suspended"),
+        ({}, {"freeze_cola": ALL | {"until_funded_ratio": 80}}, "write 0.8 for 80%"),
+        ({}, {"cap_surplus": {"funded_ratio": 0.7}}, "work against each other"),
+        (
+            {},
+            {"cap_surplus": {"funded_ratio": 1}, "freeze_cola": ALL | {"until_funded_ratio": 1.2}},
+            "above the cap",
+        ),
+        (
+            {},
+            {"cap_surplus": {"funded_ratio": 1}, "issue_bond": {"share_of_unfunded": 2}},
+            "proceeds leave it at once",
+        ),
+        ({}, {"issue_bond": {"amount": 500}}, "amount is in dollars"),
+        ({}, {"set_equity_share": {"share": 0}}, "discount rate stays"),
+        ({}, {"raise_retirement_age": {"years": 2}}, "equal actuarial value"),
+        ({"funding.commitment": 0.7}, {"set_funding_policy": {"policy": "two_gap"}}, "pays 70%"),
+        ({"plan.normal_cost_rate": 0.07}, {"set_discount_rate": {"rate": 0.05}}, "of its own"),
+        (
+            {},
+            {name: {"cut": 0.1, "dc_rate": 0.02} for name in ("reduce_accruals", "cut_benefits")},
+            "get 4.0% of their wage",
+        ),
+    ],
+)
+def test_an_ineffective_lever_gets_a_note(state, settings, levers, message):
+    economy = state(**settings)
+    assert any(message in note for note in lever_notes(economy, economy.under(**levers)))
+
+
+def test_levers_that_all_work_get_none(oklahoma):
+    budget = oklahoma.under(
+        close_plan={},
+        freeze_cola=ALL | {"until_funded_ratio": 1.1},
+        change_member_contribution={"change": 0.01},
+        set_amortization={"years": 20},
+    )
+    assert lever_notes(oklahoma, budget) == []

@@ -1,0 +1,166 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import olg
+from benchmarks.accuracy import against_fine
+from benchmarks.random_cases import random_case
+from olg.fund.simulation import sample_years
+from olg.studies.evaluation.pricing import price
+from olg.welfare.accuracy import LEVELS
+from olg.welfare.baseline import SolvedEconomy
+from olg.welfare.refinement import interpolation, refine
+
+HARSH = {
+    "wages.shocks": "median_one",
+    "wages.budget_counts": "profile",
+    "wages.transitory_variance": 0.3,
+    "markets.risk_free_rate": 0.08,
+}
+
+
+def private(result, key, label):
+    gain = result.summary[key]["private"][label]
+    return gain, result.summary["estimated_error"][f"{key}.private.{label}"]
+
+
+def test_the_young_are_solved_where_the_guess_bends(data):
+    result = olg.evaluate("OK", data / "faults/raise10.toml", settings=HARSH, workers_only=True)
+    gain, _ = private(result, "welfare_pct_by_age", "23")
+    assert gain == pytest.approx(-1.24, abs=0.003 + 0.02 * 1.24)
+
+
+@pytest.mark.parametrize(
+    ("reform", "year", "wanted"),
+    [("faults/bond5.toml", "4", -0.164), ("pension-bond", "41", 0.429)],
+)
+def test_entrants_around_a_bond(data, reform, year, wanted):
+    result = olg.evaluate("IL", data / reform if "/" in reform else reform)
+    gain, _ = private(result, "welfare_pct_by_entry_year", year)
+    assert gain == pytest.approx(wanted, abs=0.003 + 0.02 * abs(wanted))
+
+
+def test_a_gain_that_stays_in_doubt_is_named(data):
+    result = olg.evaluate(data / "faults/e50.toml", data / "faults/r50.toml")
+    gain, error = private(result, "welfare_pct_by_entry_year", "45")
+    assert abs(gain - 0.35) < error < 0.2
+    assert not result.summary["diagnostics"]["clean"]
+    assert any("welfare_pct_by_entry_year.private" in note for note in result.notes)
+
+
+@pytest.mark.parametrize("seed", [7, 8])
+def test_random_cases_are_within_tolerance_without_a_warning(seed):
+    share, figure, warned = against_fine(*random_case(seed))
+    assert share <= 1, figure
+    assert not warned
+
+
+def test_every_figure_has_an_error_and_the_errors_cover_the_true_ones(economy, reform):
+    quick = economy(retirement__annuity="proportional")
+    result = olg.evaluate(quick, reform(("close_plan", {})), accuracy="draft", check=True)
+    estimated, gaps = result.summary["estimated_error"], result.summary["numerical_error"]
+    assert {name for name, gap in gaps.items() if gap > 1e-9 and "contribution" not in name} - {
+        f"{regime}.{exact}"
+        for regime in ("baseline", "reform")
+        for exact in ("liability", "normal_cost", "assets")
+    } <= set(estimated)
+    gains = [name for name in gaps if name.startswith("welfare_pct") and gaps[name] > 1e-4]
+    assert 0.3 < np.median([estimated[name] / gaps[name] for name in gains]) < 10
+
+
+def test_interpolation_is_exact_for_parabolas_and_knows_it():
+    solved, cohorts = np.array([0, 3, 10, 11, 30, 44]), np.arange(45.0)
+    weights, doubt = interpolation(solved, 45)
+    assert weights @ (solved - 7.0) ** 2 == pytest.approx((cohorts - 7) ** 2)
+    assert doubt @ (2.0 * solved + 1) == pytest.approx(np.zeros(45), abs=1e-12)
+
+
+@pytest.mark.parametrize("kink", [2, 17, 40])
+def test_refinement_finds_a_kink_with_few_solves(kink):
+    guess = np.abs(np.arange(45.0) - kink)[:, None]
+    truth, solved = 1.2 * guess + np.sin(np.arange(45) / 20)[:, None], []
+
+    def solve(cohort):
+        solved.append(cohort)
+        return truth[cohort]
+
+    found = refine(guess, guess, solve, [0, 22, 44], lambda e: e.error[:, 0] / 0.02, 45)
+    assert np.abs(found.value - truth).max() < 0.04
+    assert len(solved) == len(set(solved)) < 20
+
+
+def test_an_entrants_risk_matches_exact_states_on_a_coarse_lattice(economy):
+    regime = SolvedEconomy(economy(), replace(LEVELS["draft"], finer=LEVELS["draft"].grids)).regime
+    *_, last = sample_years(regime.fund, 40, np.zeros(40000), np.random.default_rng(0))
+    exact, at_nodes = 1 - 3 * last.tax_rate, 1 - 3 * regime.lattice.tax[40][:, None]
+    found = regime.lattice.certainty_equivalent(40, at_nodes, 10.0)
+    premium = found[0] / (regime.lattice.chances[40] @ at_nodes)[0] - 1
+    assert premium == pytest.approx(np.mean(exact**-9) ** (-1 / 9) / exact.mean() - 1, rel=0.1)
+
+
+@pytest.mark.parametrize("annuity", ["flat", "proportional"])
+def test_median_wages_are_mean_wages_under_another_name(economy, reform, annuity):
+    median = economy(wages__shocks="median_one", retirement__annuity=annuity)
+    lift = np.exp(45 * 0.011 / 2) if annuity == "proportional" else 1.0
+    mean = economy(
+        wages__profile=median.wages.profile * np.exp((np.arange(1, 46) * 0.011 + 0.074) / 2),
+        retirement__annuity=annuity,
+        plan__benefit=24000 * lift,
+        social_security__public=16000 * lift,
+        social_security__private=16000 * lift,
+    )
+    change = reform(("reduce_accruals", {"cut": 0.3, "dc_rate": 0.02}))
+    one, other = (olg.evaluate(x, change, accuracy="draft") for x in (median, mean))
+    for figure in ("liability", "normal_cost", "tax_rate"):
+        assert one.summary["reform"][figure] == pytest.approx(other.summary["reform"][figure])
+    for group, gain in one.summary["welfare_pct"].items():  # their grids differ
+        errors = [x.summary["estimated_error"][f"welfare_pct.{group}"] for x in (one, other)]
+        assert abs(gain - other.summary["welfare_pct"][group]) <= sum(errors) < 0.05
+    markets = (result.generations["market_dollars"].to_numpy() for result in (one, other))
+    assert next(markets) == pytest.approx(next(markets))
+
+
+def test_oklahoma_with_median_wages_has_one_payroll():
+    settings = {"wages.shocks": "median_one"}
+    result = olg.evaluate("OK", "discount-rate-cut", settings=settings, workers_only=True)
+    assert result.summary["welfare_pct"]["private"] == pytest.approx(-0.193, abs=0.003)
+
+
+def test_an_authors_economy_from_version_1_keeps_their_convention(economy):
+    table = economy(wages__shocks="median_one").model_dump(exclude={"wages": {"budget_counts"}})
+    assert olg.Economy(**table).wages.budget_counts == "mean"
+    table["calibration"] = {"method": "authors"}
+    assert olg.Economy(**table).wages.budget_counts == "profile"
+
+
+def test_assets_stranded_in_a_closed_fund_are_nobodys_gain(economy, reform):
+    """A safe fund that is rich for good: it gets nothing, so its surplus is known today."""
+    rich = economy(plan__funded_ratio=3.0, plan__equity_share=0, retirement__annuity="proportional")
+    rich = olg.load_economy(rich, {"demography.entrant_growth": 0.03, "funding.commitment": 0})
+    baseline = SolvedEconomy(rich, LEVELS["draft"])
+    close = reform(("close_plan", {"dc_rate": 0.0}))
+    result, plan = price(baseline, close), baseline.finance(close).fund.budget
+    surplus = plan.assets - plan.benefits[0, 1:] @ 1.02 ** -np.arange(1.0, plan.horizon + 1)
+    rows = result.generations.set_index("generation")
+    assert result.summary["stranded_in_fund"] == pytest.approx(surplus)
+    assert rows.loc["stranded", "dollars"] == 0 < surplus
+    assert rows["market_dollars"].sum() == pytest.approx(0, abs=1)
+    refunded = price(baseline, reform(("close_plan", {}), ("cap_surplus", {"funded_ratio": 2})))
+    assert refunded.summary["stranded_in_fund"] == 0
+
+
+def test_assets_stranded_in_a_risky_fund_match_a_simulation(economy, reform):
+    quick = economy(plan__funded_ratio=1.6, retirement__annuity="proportional")
+    baseline, close = (
+        SolvedEconomy(quick, LEVELS["standard"]),
+        reform(("close_plan", {"share": 0.9})),
+    )
+
+    def simulated(budget):
+        *_, last = sample_years(budget.fund, 89, np.ones(50000), np.random.default_rng(0))
+        needed = budget.fund.budget.cost_of_all_benefits[0, 89]
+        return np.maximum(last.position.assets - needed, 0).mean() / 1.02**89
+
+    wanted = simulated(baseline.finance(close)) - simulated(baseline.regime)
+    assert price(baseline, close).summary["stranded_in_fund"] == pytest.approx(wanted, rel=0.1)

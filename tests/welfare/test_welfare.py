@@ -1,0 +1,324 @@
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import olg
+from olg.inputs.loading import parse_settings
+from olg.pension.career import in_sector
+from olg.studies.evaluation.pricing import price
+from olg.welfare.accuracy import LEVELS
+from olg.welfare.baseline import SolvedEconomy
+from olg.welfare.incomes import Incomes
+from olg.welfare.lifetimes import Lifetimes
+
+EXPECTED = json.loads((Path(__file__).parents[1] / "data/expected.json").read_text())
+SECTORS = ("public", "private")
+STANDARD = LEVELS["standard"]
+CLOSE = ("close_plan", {"dc_rate": 0.05})
+FREEZE = ("freeze_cola", {"applies_to": "all_retirees"})
+
+
+def assert_close(found, wanted, keys=("welfare_pct_by_age",)):
+    """The tolerances that standard accuracy promises."""
+    for group, gain in wanted["welfare_pct"].items():
+        assert abs(found["welfare_pct"][group] - gain) <= 0.003 + 0.02 * abs(gain), group
+    for key in keys:
+        for sector, floor in zip(SECTORS, (0.015, 0.003), strict=True):
+            for age, gain in wanted[key][sector].items():
+                allowed = floor + 0.02 * abs(gain)
+                assert abs(found[key][sector][age] - gain) <= allowed, (sector, age)
+
+
+@pytest.fixture(scope="module")
+def baseline(economy):
+    return SolvedEconomy(economy(), STANDARD)
+
+
+@pytest.mark.parametrize("case", EXPECTED)
+def test_the_benchmark_economy(case, data):
+    name, *words = case.split()
+    found = olg.evaluate(
+        data / "economy.toml", data / f"{name}.toml", settings=parse_settings(words[1:])
+    ).summary
+    for regime in ("baseline", "reform"):
+        for figure, value in EXPECTED[case][regime].items():
+            assert found[regime][figure] == pytest.approx(value, rel=1e-6)
+    assert_close(found, EXPECTED[case])
+    assert list(found["welfare_pct_by_age"]["public"]) == [str(age) for age in range(20, 65)]
+    assert found["diagnostics"]["clean"]
+
+
+def test_an_empty_reform_gives_exactly_zero(baseline, reform):
+    result = price(baseline, reform())
+    for table in (result.welfare, result.cohorts, result.wage_levels, result.decomposition):
+        assert (table["gain_pct"] == 0).all()
+    assert (result.generations[["dollars", "market_dollars"]] == 0).all(axis=None)
+
+
+@pytest.mark.parametrize(
+    ("state", "settings"),
+    [("KY", {"funding.commitment": 0.4}), ("NJ", {}), ("OH", {"preferences.risk_aversion": 4.5})],
+)
+def test_standard_accuracy_holds_on_hard_economies(state, settings):
+    standard, fine = (
+        olg.evaluate(state, "oklahoma-2015", settings=settings, accuracy=level).summary
+        for level in ("standard", "fine")
+    )
+    assert_close(standard, fine, ("welfare_pct_by_age", "welfare_pct_by_entry_year"))
+    assert standard["diagnostics"]["clean"]
+
+
+@pytest.mark.parametrize("unit", [1e-3, 37.0])
+def test_the_unit_of_money_does_not_matter(baseline, economy, reform, unit):
+    rescaled = economy(
+        wages__profile=[unit * wage for wage in baseline.economy.wages.profile],
+        plan__benefit=unit * 24000,
+        social_security__public=unit * 16000,
+        social_security__private=unit * 16000,
+    )
+    found, wanted = (
+        olg.evaluate(rescaled, reform(CLOSE, FREEZE)),
+        price(baseline, reform(CLOSE, FREEZE)),
+    )
+    assert found.cohorts["gain_pct"].to_numpy() == pytest.approx(
+        wanted.cohorts["gain_pct"], abs=1e-7
+    )
+    dollars = unit * wanted.generations["dollars"]
+    assert found.generations["dollars"].to_numpy() == pytest.approx(dollars, rel=1e-6)
+
+
+def test_counting_everyone_leaves_the_workers_figures_alone(baseline, reform):
+    alone = olg.evaluate(baseline.economy, reform(CLOSE), workers_only=True).summary
+    together = price(baseline, reform(CLOSE)).summary
+    for sector in SECTORS:
+        wanted = together["welfare_pct_by_age"][sector]
+        assert alone["welfare_pct_by_age"][sector] == pytest.approx(wanted, abs=1e-10)
+    assert "retirees" not in alone["welfare_pct"]
+
+
+def test_earlier_reforms_leave_no_trace_in_a_baseline(baseline, reform):
+    first = price(baseline, reform(FREEZE)).summary
+    price(baseline, reform(CLOSE))
+    assert price(baseline, reform(FREEZE)).summary == first
+
+
+def test_entrants_paid_the_same_in_both_sectors_fare_the_same(economy, reform):
+    alike = economy(wages__public_ratio=1.0)
+    baseline = SolvedEconomy(alike, STANDARD)
+    regime = baseline.compare(reform(("close_plan", {"dc_rate": 0.0}))).regime
+    public, private = (
+        Lifetimes(
+            baseline.sectors[name]._sectors[1],
+            [(x.share, Incomes.of(x, alike.mean_wage)) for x in in_sector(regime.careers, name)],
+            regime.lattices[1],
+        )
+        for name in SECTORS
+    )
+    for cohort in (80, 100, 124):
+        assert public.welfare(cohort).sum() == pytest.approx(
+            private.welfare(cohort).sum(), rel=1e-5
+        )
+
+
+def test_a_dc_contribution_is_pay(economy, reform):
+    """With no retirement income left, scaling take-home pay scales welfare one for one."""
+    bare = economy(social_security__public=0, plan__equity_share=0, plan__benefit=100)
+    baseline = SolvedEconomy(bare, STANDARD)
+    none, some = (price(baseline, reform(("close_plan", {"dc_rate": r}))) for r in (0.0, 0.05))
+    before, after = (r.summary["welfare_pct_by_entry_year"]["public"]["45"] for r in (none, some))
+    old_tax, new_tax = (r.summary["reform"]["mean_tax_rate"]["45"] for r in (none, some))
+    wanted = (1.05 - new_tax) / (1 - old_tax)
+    assert (100 + after) / (100 + before) == pytest.approx(wanted, rel=1e-4)
+
+
+def test_closing_a_share_of_the_plan_averages_two_kinds_of_entrant(baseline, reform):
+    whole, half = (price(baseline, reform(("close_plan", {"share": s}))).summary for s in (1, 0.5))
+    gain = half["welfare_pct_by_entry_year"]["public"]["20"]
+    assert gain == pytest.approx(whole["welfare_pct_by_entry_year"]["public"]["20"] / 2, rel=0.03)
+
+
+def test_the_oldest_retirees_lose_nothing_and_dollars_match_a_sure_cut(baseline, reform):
+    result = price(baseline, reform(FREEZE))
+    retirees = result.cohorts.query("generation == 'retirees'").set_index(["sector", "age"])
+    assert (retirees.loc["private", "gain_pct"] == 0).all()
+    assert retirees.loc[("public", 99), "gain_pct"] == 0
+    # At 98 the loss is one missed raise, worth no more than its value at the safe rate.
+    missed = 24000 * (1 - 1 / 1.016) / 1.02
+    assert 0.5 * missed < -retirees.loc[("public", 98), "dollars_per_person"] < missed
+
+
+def test_the_decomposition_names_the_causes(baseline, reform):
+    raise_pay = ("change_public_wages", {"change": 0.02})
+    for levers, public_causes in (
+        ([FREEZE], {"benefits"}),
+        ([raise_pay], {"pay"}),
+        ([CLOSE], set()),
+        ([FREEZE, raise_pay], {"benefits", "pay"}),
+    ):
+        found = price(baseline, reform(*levers)).summary
+        for sector, causes in (("public", public_causes), ("private", set())):
+            parts = found["decomposition"][sector]
+            assert sum(parts.values()) == pytest.approx(found["welfare_pct"][sector], abs=1e-12)
+            assert {cause for cause in ("benefits", "pay") if parts[cause]} == causes
+            assert abs(parts["interaction"]) < 0.03 * max(map(abs, parts.values()))
+
+
+def test_a_fund_without_stocks_has_no_tax_risk(economy, reform):
+    found = olg.evaluate(economy(plan__equity_share=0), reform(CLOSE, FREEZE)).summary
+    for sector in SECTORS:
+        assert found["decomposition"][sector]["tax_risk"] == pytest.approx(0, abs=1e-9)
+        assert abs(found["decomposition"][sector]["tax_level"]) > 0.01
+
+
+def test_a_safe_bond_invested_safely_adds_no_market_value(economy, reform):
+    baseline = SolvedEconomy(economy(plan__equity_share=0), LEVELS["draft"])
+    fair, dear = (
+        price(baseline, reform(("issue_bond", {"amount": 2e9, "spread": spread})))
+        for spread in (0.0, 0.01)
+    )
+    before, after = fair.summary["baseline"], fair.summary["reform"]
+    assert after["assets"] == pytest.approx(before["assets"] + 2e9)
+    assert after["market_debt"] == pytest.approx(before["market_debt"], abs=1)
+    payment = 2e9 * 0.03 / (1 - 1.03**-20)
+    cost = payment * (1 - 1.02**-20) / 0.02 - 2e9
+    assert dear.summary["reform"]["market_debt"] - before["market_debt"] == pytest.approx(cost)
+    assert dear.generations["market_dollars"].sum() == pytest.approx(-cost)
+
+
+def test_paying_less_than_the_arc_helps_today_and_hurts_later(baseline, reform):
+    found = price(baseline, reform(("set_commitment", {"commitment": 0.5}))).summary
+    assert found["welfare_pct"]["private"] > 0.1
+    assert found["welfare_pct_by_entry_year"]["private"]["45"] < -0.1
+    assert found["left_to_later_generations"] < -1e8
+    assert found["reform"]["market_debt_left"] > found["baseline"]["market_debt_left"]
+
+
+@pytest.mark.parametrize("risk_aversion", [0.5, 1, 2.7, 30])
+@pytest.mark.parametrize("annuity", ["flat", "proportional"])
+def test_any_risk_aversion_solves(economy, reform, risk_aversion, annuity):
+    tastes = economy(preferences__risk_aversion=risk_aversion, retirement__annuity=annuity)
+    result = olg.evaluate(tastes, reform(CLOSE, FREEZE), workers_only=True)
+    assert result.summary["diagnostics"]["clean"]
+    assert result.summary["welfare_pct"]["public"] < 0 < result.summary["welfare_pct"]["private"]
+
+
+def test_check_reports_the_gap_to_the_next_level(economy, reform):
+    quick = economy(retirement__annuity="proportional")
+    checked = olg.evaluate(quick, reform(FREEZE), accuracy="draft", check=True)
+    finer = olg.evaluate(quick, reform(FREEZE)).summary["welfare_pct"]["public"]
+    gap = abs(checked.summary["welfare_pct"]["public"] - finer)
+    assert checked.summary["numerical_error"]["welfare_pct.public"] == gap > 0
+
+
+def test_diagnostics_fail_on_grids_that_are_too_coarse(economy, reform):
+    grids = STANDARD.grids
+    lattice = replace(grids.lattice, points=12, asset_knots=2)
+    grids = replace(
+        grids, constant_tax=replace(grids.constant_tax, wealth_points=6), lattice=lattice
+    )
+    crude = replace(STANDARD, grids=grids, finer=grids)
+    quick = economy(retirement__annuity="proportional")
+    result = price(SolvedEconomy(quick, crude, everyone=False), reform(CLOSE))
+    failed = set(result.diagnostics.query("not passed")["check"])
+    assert {"euler_error_mean", "lattice_tax_gap"} <= failed
+    assert any("over their limits" in note for note in result.notes)
+
+
+def test_a_tax_that_takes_the_whole_wage_is_named(economy, reform):
+    ruinous = economy(plan__benefit=800_000, plan__funded_ratio=0.1, demography__public_share=0.5)
+    with pytest.raises(olg.SolveError, match="whole wage"):
+        olg.evaluate(ruinous, reform(), accuracy="draft")
+
+
+def test_a_rule_whose_memory_does_nothing_matches_the_plain_rule(economy, reform):
+    source = (
+        "import numpy as np\n"
+        "from olg.funding import Payment, Rule\n"
+        "class Idle(Rule):\n"
+        "    def initial_state(self, plan, paths):\n"
+        "        return np.zeros((1, paths))\n"
+        "    def decide(self, v, memory):\n"
+        "        r = v.plan.discount_rate\n"
+        "        arc = v.normal_cost + (v.liability - v.assets) * r / (1 - (1 + r) ** -20)\n"
+        "        return Payment(0.6 * arc, v.assets[None])\n"
+    )
+    baseline = SolvedEconomy(economy(plan__funded_ratio=0.45), STANDARD, everyone=False)
+    plain = price(baseline, reform(("set_commitment", {"commitment": 0.6}))).summary
+    idle = reform(
+        ("set_funding_policy", {"policy": "custom", "rule": "a.py:Idle", "rule_source": source})
+    )
+    assert baseline.finance(idle).fund.has_memory
+    assert_close(price(baseline, idle).summary, plain)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"policy": "two_gap"},
+        {"policy": "smoothing", "rate_floor": 0.02, "rate_cap": 0.2},
+        {"policy": "reserve_fund"},
+        {"policy": "arc", "amortization_period": "layered"},
+    ],
+    ids=lambda settings: settings["policy"],
+)
+def test_doubling_the_lattice_hardly_moves_rules_with_memory(economy, reform, settings):
+    doubled = replace(STANDARD.grids.lattice, paths=10000, asset_knots=14, path_knots=(14, 4, 3))
+    quick, adopt = (
+        economy(retirement__annuity="proportional"),
+        reform(("set_funding_policy", settings)),
+    )
+    usual, finer = (
+        price(SolvedEconomy(quick, replace(STANDARD, finer=grids), everyone=False), adopt).summary
+        for grids in (STANDARD.grids, replace(STANDARD.grids, lattice=doubled))
+    )
+    assert usual["diagnostics"]["clean"]
+    for sector in SECTORS:
+        gain = finer["welfare_pct"][sector]
+        assert abs(usual["welfare_pct"][sector] - gain) < 0.003 + 0.05 * abs(gain)
+
+
+def test_a_contingent_cola_has_a_freeze_and_no_reform_as_its_limits(baseline, reform):
+    def until(threshold):
+        lever = ("freeze_cola", {"applies_to": "all_retirees", "until_funded_ratio": threshold})
+        return price(baseline, reform(lever)).summary
+
+    keys = ("welfare_pct_by_age", "welfare_pct_by_entry_year")
+    assert_close(until(1e6), price(baseline, reform(FREEZE)).summary, keys)
+    for key in ("welfare_pct", *keys):
+        assert until(0.0)[key] == price(baseline, reform()).summary[key]
+
+
+def test_lattice_weights_sum_to_one(baseline):
+    for weights in baseline.regime.lattice.transition:
+        assert weights.sum(axis=2) == pytest.approx(np.ones(weights.shape[:2]), abs=1e-8)
+
+
+def test_a_pure_transfer_is_worth_its_market_value(baseline, reform):
+    result = price(baseline, reform(("change_member_contribution", {"change": 0.01})))
+    solved = result.generations.query("generation in ('workers', 'entrants')")
+    assert solved["dollars"].to_numpy() == pytest.approx(solved["market_dollars"], rel=0.04)
+
+
+def test_entrants_around_a_cliff_in_the_tax_are_solved(reform):
+    quick = olg.load_economy("NJ", {"retirement.annuity": "proportional"})
+    pay_off = reform(("set_amortization", {"years": 20, "period": "closed"}))
+    some, every = (
+        price(SolvedEconomy(quick, accuracy), pay_off).summary
+        for accuracy in (STANDARD, replace(STANDARD, cohorts=45))
+    )
+    assert_close(some, every, ("welfare_pct_by_age", "welfare_pct_by_entry_year"))
+
+
+@pytest.mark.parametrize("equity_sd", [0.0, 0.001, 0.01])
+def test_nearly_riskless_stocks_solve_and_are_remarked_on(economy, reform, equity_sd):
+    result = olg.evaluate(economy(markets__equity_sd=equity_sd), reform(CLOSE), accuracy="draft")
+    assert np.isfinite(result.cohorts["gain_pct"]).all()
+    assert any("market values are not defined" in note for note in result.notes)
+
+
+def test_no_social_security_is_no_cause_for_alarm(economy, reform):
+    bare = economy(social_security__private=0, social_security__public=0)
+    assert olg.evaluate(bare, reform(CLOSE)).summary["diagnostics"]["clean"]
