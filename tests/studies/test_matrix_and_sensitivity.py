@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 from olg import InputError, Reform, evaluate, load_economy, load_reform
+from olg.executor import Failure
 from olg.results.study import load_study
 from olg.studies.matrix import run as matrix
 from olg.studies.sensitivity import run as sensitivity
 from olg.studies.sweep import tasks
-from olg.studies.sweep.tasks import Failure
 
 QUICK = {"accuracy": "draft", "workers_only": True}
 FAST = {"retirement.annuity": "proportional"}

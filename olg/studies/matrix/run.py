@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from olg.errors import InputError, suggest
+from olg.executor import Failure
 from olg.inputs.apply import apply
 from olg.inputs.economy import Economy
 from olg.inputs.funding import Funding
@@ -33,7 +34,7 @@ from olg.studies.fund.run import parse_policies
 from olg.studies.rerun import anchored, rerun_command
 from olg.studies.sweep.dispatch import check_options, price_all
 from olg.studies.sweep.plan import Reforms, name_reforms
-from olg.studies.sweep.tasks import Failure, Options
+from olg.studies.sweep.tasks import Options
 
 USUAL_REFORMS = ("close-plan", "cola-freeze", "discount-rate-cut")
 POLICY_ALONE = "(policy alone)"

@@ -9,6 +9,7 @@ import pandas as pd
 
 from olg.calibrate.methods import Method, with_method
 from olg.errors import InputError, SolveError
+from olg.executor import Failure
 from olg.files import plain_json
 from olg.inputs.apply import apply
 from olg.inputs.economy import Economy
@@ -33,7 +34,7 @@ from olg.studies import headlines
 from olg.studies.rerun import assignment, rerun_command
 from olg.studies.sweep.dispatch import check_options, price_all
 from olg.studies.sweep.plan import checked_values
-from olg.studies.sweep.tasks import Failure, Options
+from olg.studies.sweep.tasks import Options
 
 MOST_CASES = 200
 RANGES: dict[str, tuple[str, list[Any]]] = {

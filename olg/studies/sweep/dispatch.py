@@ -1,21 +1,19 @@
-"""Prices a list of runs in parallel, solving each distinct baseline once."""
+"""Turns runs into the executor's jobs: one for each distinct baseline."""
 
-from collections.abc import Generator, Iterator, Mapping, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from contextlib import closing
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from olg.errors import InputError
+from olg.executor import Failure, Job, check_workers, run_jobs
 from olg.inputs.economy import Economy
 from olg.inputs.reform import Reform
 from olg.progress import Progress
-from olg.studies.sweep.cluster import run_on_cluster
-from olg.studies.sweep.local import run_locally
-from olg.studies.sweep.tasks import Batch, Failure, Options
+from olg.studies.sweep.tasks import Options, code_version, price_reform, solve_baseline
 
 if TYPE_CHECKING:
     from olg.studies.evaluation.result import Evaluation
-
-MOST_WORKERS = 256
 
 
 def check_options(options: Options, workers: int | None, scheduler: str | None) -> None:
@@ -25,12 +23,7 @@ def check_options(options: Options, workers: int | None, scheduler: str | None) 
     accuracy_named(options.accuracy)
     if type(options.seed) is not int or options.seed < 0:
         raise InputError(f"seed = {options.seed!r} is not allowed: use a whole number, 0 or more.")
-    if workers is not None and (type(workers) is not int or not 1 <= workers <= MOST_WORKERS):
-        raise InputError(f"workers = {workers!r} is not allowed: use 1 to {MOST_WORKERS}.")
-    if scheduler is not None and not scheduler.strip():
-        raise InputError("The scheduler's address is empty. Give one such as tcp://127.0.0.1:8786.")
-    if workers is not None and scheduler is not None:
-        raise InputError("Give workers or a scheduler, not both: a cluster has its own workers.")
+    check_workers(workers, scheduler)
 
 
 def outcomes(
@@ -41,17 +34,8 @@ def outcomes(
     progress: Progress,
 ) -> Generator[tuple[int, Any], None, None]:
     """Yield each run's key and outcome as it finishes. Closing this stops the work."""
-    if not runs:
-        return
-    batches = list(_batches(runs))
-    if scheduler is not None:
-        yield from run_on_cluster(batches, options, scheduler, progress)
-        return
-    if workers is None:
-        from joblib import cpu_count  # unlike os.cpu_count, it knows a container's limits
-
-        workers = min(cpu_count(), MOST_WORKERS)
-    yield from run_locally(batches, options, workers, progress)
+    if runs:
+        yield from run_jobs(_jobs(runs, options), workers, scheduler, code_version, progress)
 
 
 def price_all(
@@ -71,12 +55,13 @@ def price_all(
     return [found[position] for position in range(len(runs))]
 
 
-def _batches(runs: Mapping[int, tuple[Economy, Reform]]) -> Iterator[Batch]:
-    by_text: dict[str, Batch] = {}
-    by_identity: dict[int, Batch] = {}
+def _jobs(runs: Mapping[int, tuple[Economy, Reform]], options: Options) -> list[Job]:
+    by_text: dict[str, Job] = {}
+    by_identity: dict[int, Job] = {}
     for position, (economy, reform) in runs.items():
         if id(economy) not in by_identity:
-            batch = by_text.setdefault(economy.model_dump_json(), Batch(economy, {}))
-            by_identity[id(economy)] = batch
-        by_identity[id(economy)].reforms[position] = reform
-    return iter(by_text.values())
+            job = Job(partial(solve_baseline, economy, options), {})
+            by_identity[id(economy)] = by_text.setdefault(economy.model_dump_json(), job)
+        task = partial(price_reform, reform=reform, options=options)
+        by_identity[id(economy)].tasks[position] = task
+    return list(by_text.values())

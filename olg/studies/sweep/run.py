@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from olg.errors import InputError
+from olg.executor import Failure
 from olg.files import json_text, recorded_checksums, remove_file, save_file
 from olg.inputs.loading import Settings
 from olg.inputs.whole_numbers import plain_whole
@@ -29,7 +30,7 @@ from olg.studies.sweep.result import (
     welfare_text,
     write_sweep_report,
 )
-from olg.studies.sweep.tasks import Failure, Options
+from olg.studies.sweep.tasks import Options
 
 _SPARE_TABLE = "welfare-new.csv"
 _UNFINISHED = "Not finished. Run the same command again to resume."

@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from olg.errors import InputError
+from olg.executor.locks import try_lock
 from olg.files import checksum, scratch_beside, write_json
 from olg.results.folder import (
     FORMAT_VERSION,
@@ -21,7 +22,6 @@ from olg.results.folder import (
     read_stored,
 )
 from olg.results.replacing import keep_edited_listing, keep_edits, move_into, sealed
-from olg.studies.sweep.locks import try_lock
 from olg.studies.sweep.plan import Run
 from olg.studies.sweep.result import SWEEP_FILE, WELFARE_FILE
 from olg.studies.sweep.tasks import Options, code_version

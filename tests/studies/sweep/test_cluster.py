@@ -10,10 +10,11 @@ from pathlib import Path
 import pytest
 
 import olg
-from olg import InputError, load_economy
-from olg.studies.sweep import cluster
+from olg import InputError
+from olg.executor import Job, cluster, run_jobs
+from olg.progress import silent
 from olg.studies.sweep.run import sweep
-from olg.studies.sweep.tasks import Options, solve_packed
+from olg.studies.sweep.tasks import code_version
 
 distributed = pytest.importorskip("distributed")
 
@@ -67,8 +68,19 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_bytes(
     assert contents(tmp_path / "out") == contents(finished.folder)
 
 
+def test_a_deadly_task_does_not_fail_the_other_thread_of_its_worker(start, address):
+    for _ in range(3):
+        start("worker", address, "--nthreads", "2", "--no-nanny")
+    with distributed.Client(address, set_as_default=False) as client:
+        client.wait_for_workers(3, timeout=120)
+    job = Job(int, {0: lambda _: os._exit(1), 1: lambda _: time.sleep(2) or "spared"})
+    found = dict(run_jobs([job], None, address, sys.getdefaultencoding, silent))
+    assert "died twice" in found[0].message
+    assert found[1] == "spared"
+
+
 def test_a_worker_with_other_code_refuses():
-    refusal = solve_packed(load_economy("OK"), Options("draft", True, 0), "0.0.1")
+    refusal = cluster._prepare(dict, code_version, "0.0.1")
     assert "Install the same" in refusal.message
 
 

@@ -8,11 +8,11 @@ import psutil
 import pytest
 
 from olg import InputError, evaluate, load_economy, load_reform
+from olg.executor import Failure, local
 from olg.inputs.loading import economy_to_toml
 from olg.studies.evaluation.result import load_evaluation
-from olg.studies.sweep import local, run, store
+from olg.studies.sweep import run, store
 from olg.studies.sweep.run import sweep
-from olg.studies.sweep.tasks import Failure
 
 DEADLY = """
 import os
@@ -61,18 +61,16 @@ def test_a_run_is_what_evaluate_gives(finished, small):
         assert row[group] == saved.summary["welfare_pct"][group] == pytest.approx(gain, abs=1e-7)
 
 
-def test_workers_share_one_baseline_and_order_changes_no_byte(
+def test_each_worker_solves_a_baseline_once_and_order_changes_no_byte(
     finished, small, contents, tmp_path, monkeypatch
 ):
-    requests, ask = [], local._Worker.ask
+    holders, hold = [], local._Worker.hold
     monkeypatch.setattr(
-        local._Worker,
-        "ask",
-        lambda self, *request: requests.append(request[0]) or ask(self, *request),
+        local._Worker, "hold", lambda self, prepare: holders.append(self) or hold(self, prepare)
     )
     backwards = {"reforms": small["reforms"][::-1], "vary": {"close_plan.dc_rate": [0.05, 0.0]}}
     sweep(**small | backwards | {"states": ["RI"]}, workers=2, out=tmp_path)
-    assert (requests.count("solve"), requests.count("adopt"), requests.count("price")) == (1, 1, 3)
+    assert len(holders) == len(set(holders)) == 2
     assert contents(tmp_path / "runs/RI") == contents(finished.folder / "runs/RI")
 
 

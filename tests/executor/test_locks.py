@@ -21,7 +21,7 @@ print(sum(double.stats.cache_misses.values()))
 
 
 def test_two_processes_compile_a_kernel_once(tmp_path, monkeypatch):
-    from olg.studies.sweep import locks
+    from olg.executor import locks
 
     (tmp_path / "doubling.py").write_text(KERNEL)
     monkeypatch.setenv("TMPDIR", str(tmp_path))

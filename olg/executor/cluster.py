@@ -1,0 +1,137 @@
+"""A Dask cluster. Each thread of each of its workers is a worker of ours."""
+
+import logging
+import time
+from collections.abc import Callable
+from concurrent.futures import CancelledError
+from typing import Any
+
+from olg.errors import InputError, OlgError
+from olg.executor.interface import Failure, Prepare, Task, WorkerDied, attempt
+from olg.progress import Progress
+
+_CONNECT_SECONDS, _IDLE_SECONDS = 10, 600
+_GONE = "The Dask scheduler is gone. Run the same command again to resume."
+
+
+class Cluster:
+    """Workers come and go, and each one's version is checked before it is used."""
+
+    def __init__(self, address: str, version: Callable[[], str], progress: Progress) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise InputError(
+                "A scheduler needs Dask. Install it with: pip install 'pension-olg[cluster]'"
+            ) from None
+        try:
+            client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"Cannot reach a Dask scheduler at '{address}' ({error}). Give the address that "
+                "`dask scheduler` prints, such as tcp://127.0.0.1:8786."
+            ) from None
+        self.client, self.version, self._progress = client, version, progress
+        self.threads: dict[str, list[_Worker]] = {}
+        self._next_count, self._last_staffed = 0.0, time.monotonic()
+
+    def workers(self, alone: bool) -> list["_Worker"]:
+        if (now := time.monotonic()) > self._next_count:
+            if self.client.status != "running":
+                raise OlgError(_GONE)
+            try:
+                self._count()
+            except OSError:
+                raise OlgError(_GONE) from None
+            self._next_count = now + 1
+            if self.threads:
+                self._last_staffed = now
+            elif now - self._last_staffed > _IDLE_SECONDS:
+                raise OlgError("The Dask scheduler has had no workers for ten minutes. Start some.")
+            else:
+                self._progress("Waiting for Dask workers", 0, 1)
+        return [each for threads in self.threads.values() for each in threads[: alone or None]]
+
+    def _count(self) -> None:
+        counts, ours = self.client.nthreads(), self.version()
+        self.threads = {
+            address: kept for address, kept in self.threads.items() if address in counts
+        }
+        if not (new := sorted(counts.keys() - self.threads.keys())):
+            return
+        # Sent as text: another version of olg may be unable to unpickle anything of ours.
+        module, name = self.version.__module__, self.version.__name__
+        ask = f"__import__('importlib').import_module({module!r}).{name}()"
+        for address, found in self.client.run(eval, ask, workers=new, on_error="return").items():
+            if isinstance(found, OSError) and not found.filename:
+                continue  # the worker has just left
+            if found != ours:
+                fault = f"has olg {found}"
+                if isinstance(found, BaseException):
+                    fault = f"has no olg, or another version ({_one_line(found)})"
+                raise OlgError(
+                    f"The Dask worker at {address} {fault}, and this machine has olg {ours}. "
+                    "Install the same on all, restart the workers and run the command again."
+                )
+            self.threads[address] = [_Worker(self, address) for _ in range(counts[address])]
+
+    def close(self) -> None:
+        """A client whose scheduler is gone logs a long traceback, which our message replaces."""
+        logger = logging.getLogger("distributed.client")
+        was_disabled, logger.disabled = logger.disabled, True
+        try:
+            self.client.close()
+        finally:
+            logger.disabled = was_disabled
+
+
+class _Worker:
+    def __init__(self, cluster: Cluster, address: str) -> None:
+        self._cluster, self._address = cluster, address
+
+    def hold(self, prepare: Prepare) -> None:
+        version = self._cluster.version
+        self._held = self._step = self._submit(_prepare, prepare, version, version())
+
+    def start(self, task: Task) -> None:
+        self._step = self._submit(attempt, task, self._held)
+
+    def _submit(self, *call: Any) -> Any:
+        if self._cluster.client.status != "running":
+            raise OlgError(_GONE)
+        return self._cluster.client.submit(*call, workers=[self._address], pure=False)
+
+    def result(self) -> Any:
+        from distributed import KilledWorker
+
+        if self not in self._cluster.threads.get(self._address, ()):
+            self._held = self._step = None  # so that Dask forgets them
+            raise WorkerDied(f"{self._address} left the cluster")
+        if not self._step.done():
+            raise TimeoutError
+        try:
+            return None if self._step is self._held else self._step.result(timeout=1)
+        except TimeoutError:
+            raise  # it died with the result, as the next count will show
+        except KilledWorker:
+            raise WorkerDied(f"{self._address} kept restarting") from None
+        except (CancelledError, OSError):
+            raise OlgError(_GONE) from None
+        except Exception as error:
+            return Failure(
+                f"Dask could not run it ({_one_line(error)}). Check that the scheduler and "
+                "every worker have the same versions of olg, Dask and Python as this machine."
+            )
+
+
+def _prepare(prepare: Prepare, version: Callable[[], str], wanted: str) -> Any:
+    """A worker may have restarted at the same address since its version was checked."""
+    if version() != wanted:
+        return Failure(f"A worker has olg {version()}, not {wanted}. Install the same on all.")
+    return attempt(prepare)
+
+
+def _one_line(error: BaseException) -> str:
+    """Dask puts whole tracebacks in some of its messages."""
+    first = str(error).strip().partition("\n")[0]
+    return f"{type(error).__name__}: {first[:300]}"
