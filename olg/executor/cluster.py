@@ -35,7 +35,7 @@ class Cluster:
         self.threads: dict[str, list[_Worker]] = {}
         self._next_count, self._last_staffed = 0.0, time.monotonic()
 
-    def workers(self, alone: bool) -> list["_Worker"]:
+    def __call__(self, alone: bool) -> list["_Worker"]:
         if (now := time.monotonic()) > self._next_count:
             if self.client.status != "running":
                 raise OlgError(_GONE)
@@ -54,9 +54,7 @@ class Cluster:
 
     def _count(self) -> None:
         counts, ours = self.client.nthreads(), self.version()
-        self.threads = {
-            address: kept for address, kept in self.threads.items() if address in counts
-        }
+        self.threads = {at: kept for at, kept in self.threads.items() if at in counts}
         if not (new := sorted(counts.keys() - self.threads.keys())):
             return
         # Sent as text: another version of olg may be unable to unpickle anything of ours.

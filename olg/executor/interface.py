@@ -43,11 +43,8 @@ class Worker(Protocol):
         """The step's result. Raises TimeoutError until there is one, or WorkerDied."""
 
 
-class Executor(Protocol):
-    """A supply of workers."""
-
-    def workers(self, alone: bool) -> Sequence[Worker]:
-        """Those there are now. With `alone`, no two share a process."""
+# An executor lists the workers that it has now. Given True, it lists only one in each process.
+Executor = Callable[[bool], Sequence[Worker]]
 
 
 def attempt(work: Callable[..., Any], *held: Any) -> Any:

@@ -7,12 +7,13 @@ import sys
 import threading
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import Any
 
-from olg.executor.interface import Prepare, Task, WorkerDied, attempt
+from olg.executor.interface import Executor, Prepare, Task, WorkerDied, attempt
 from olg.progress import Progress
 
+MOST_WORKERS = 256
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OPENBLAS", "OMP", "MKL")}
 _ONE_THREAD["VECLIB_MAXIMUM_THREADS"] = "1"
 # In a worker's process: what it has prepared, and its line to the parent.
@@ -20,19 +21,21 @@ _held: Any = None
 _line: Any = None
 
 
-class Cores:
+@contextmanager
+def cores(count: int | None, progress: Progress) -> Iterator[Executor]:
     """Workers that start when first needed, and again after they die."""
+    from joblib import cpu_count  # unlike os.cpu_count, it knows a container's limits
 
-    def __init__(self, count: int, progress: Progress) -> None:
-        self._workers = [_Worker(progress) for _ in range(count)]
+    count = count or min(cpu_count(), MOST_WORKERS)
+    if sys.platform != "win32":  # a pool keeps about eight files open
+        from resource import RLIMIT_NOFILE, getrlimit, setrlimit
 
-    def workers(self, alone: bool) -> list["_Worker"]:
-        return self._workers
-
-    def close(self) -> None:
-        with ExitStack() as stack:
-            for worker in self._workers:
-                stack.callback(worker.close)
+        allowed, ceiling = getrlimit(RLIMIT_NOFILE)
+        if 0 < allowed < (needed := 100 + 10 * count):
+            setrlimit(RLIMIT_NOFILE, (min(needed, ceiling) if ceiling > 0 else needed, ceiling))
+    with ExitStack() as stack:
+        workers = [stack.enter_context(closing(_Worker(progress))) for _ in range(count)]
+        yield lambda alone: workers
 
 
 class _Worker:

@@ -10,10 +10,9 @@ from typing import Any
 from olg.errors import InputError
 from olg.executor.cluster import Cluster
 from olg.executor.interface import Executor, Failure, Job, Worker, WorkerDied
-from olg.executor.local import Cores
+from olg.executor.local import MOST_WORKERS, cores
 from olg.progress import Progress
 
-MOST_WORKERS = 256
 _POLL_SECONDS = 0.005
 
 
@@ -38,14 +37,8 @@ def run_jobs(
 
     `version` is a module's function, which must give the same text on all of a cluster's workers.
     """
-    from joblib import cpu_count  # unlike os.cpu_count, it knows a container's limits
-
-    executor: Cores | Cluster
-    if scheduler is None:
-        executor = Cores(workers or min(cpu_count(), MOST_WORKERS), progress)
-    else:
-        executor = Cluster(scheduler, version, progress)
-    with closing(executor):
+    cluster = None if scheduler is None else Cluster(scheduler, version, progress)
+    with closing(cluster) if cluster else cores(workers, progress) as executor:
         # A worker may be killed from outside or by another thread's task, so try again, alone.
         for alone in (False, True):
             lost = set()
@@ -98,19 +91,18 @@ def _one_pass(
                 del holds[worker]
             own.fresh = False
             del running[worker]
-        present = executor.workers(alone)
+        present = executor(alone)
         holds = {w: queue for w, queue in holds.items() if w in running or w in present}
         for worker in (worker for worker in present if worker not in running):
             if worker in holds and holds[worker].left:
                 running[worker] = holds[worker].left.popleft()
                 worker.start(holds[worker].job.tasks[running[worker]])
             elif queue := waiting.popleft() if waiting else _worth_joining(opened, holds):
-                if queue not in opened:
-                    opened.append(queue)
+                opened.append(queue)
                 holds[worker], running[worker] = queue, queue.left.popleft()
                 preparing.add(worker)
                 worker.hold(queue.job.prepare)
-        opened = [queue for queue in opened if queue.left]
+        opened = [queue for queue in dict.fromkeys(opened) if queue.left]
         yield from finished  # only now, so that the workers are busy while results are saved
         time.sleep(_POLL_SECONDS)
 
