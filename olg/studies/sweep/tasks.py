@@ -14,19 +14,8 @@ from olg.inputs.reform import Reform
 if TYPE_CHECKING:
     from olg.welfare.baseline import SolvedEconomy
 
-_SOLVER = ("inputs", "pension", "funding", "fiscal", "household", "welfare")
-_EVALUATION = (
-    *(
-        "studies/evaluation/record",
-        "studies/evaluation/result",
-        "results/result",
-        "results/folder",
-        "results/csv_tables",
-    ),
-    "results/replacing",
-    *(f"studies/{name}" for name in ("baseline", "diagnostics", "evaluate", "remarks")),
-    "studies/welfare_tables",
-)
+# Code anywhere else may change a run's figures, so a new or moved file counts without being listed.
+_NO_PART_IN_A_RUN = ("calibrate", "cli", "papers", "report")
 
 
 @dataclass(frozen=True)
@@ -43,14 +32,10 @@ class Options:
 def code_version() -> str:
     """Changes whenever the code that produces an evaluation does."""
     package = Path(olg.__file__).parent
-    paths = [
-        *package.glob("*.py"),
-        *(path for name in _SOLVER for path in (package / name).rglob("*.py")),
-        *(package / f"{name}.py" for name in _EVALUATION),
-    ]
     digest = hashlib.sha256()
-    for path in sorted(paths, key=Path.as_posix):
-        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    for path in sorted(package.rglob("*.py"), key=Path.as_posix):
+        if path.relative_to(package).parts[0] not in _NO_PART_IN_A_RUN:
+            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return f"{olg.__version__}+{digest.hexdigest()[:12]}"
 
 

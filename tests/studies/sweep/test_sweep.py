@@ -11,7 +11,7 @@ from olg import InputError, evaluate, load_economy, load_reform
 from olg.executor import Failure, local
 from olg.inputs.loading import economy_to_toml
 from olg.studies.evaluation.result import load_evaluation
-from olg.studies.sweep import run, store
+from olg.studies.sweep import run, store, tasks
 from olg.studies.sweep.run import sweep
 
 DEADLY = """
@@ -153,6 +153,15 @@ def test_changed_inputs_are_noticed(copy, small, asked, change, redone):
     result = sweep(**small | change, out=copy)
     assert asked == list(redone)
     assert len(result.welfare) == 6 - len(redone)  # no stale figure stands in for a failed run
+
+
+@pytest.mark.parametrize(("part", "counts"), [("lattice", True), ("new", True), ("cli", False)])
+def test_the_version_follows_code_wherever_it_lies(tmp_path, monkeypatch, part, counts):
+    monkeypatch.setattr("olg.__file__", str(tmp_path / "__init__.py"))
+    before = tasks.code_version.__wrapped__()
+    (tmp_path / part).mkdir()
+    (tmp_path / part / "module.py").write_text("CHANGED = True")
+    assert (tasks.code_version.__wrapped__() != before) == counts
 
 
 def test_changed_code_is_noticed(copy, small, asked, monkeypatch):
