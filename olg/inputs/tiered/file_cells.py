@@ -1,0 +1,125 @@
+"""The headings and the cells of actuaries' tables: bands such as "25-29", "Under 25" and "65+"."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from olg.errors import InputError, suggest
+from olg.inputs.messages import one_line
+from olg.inputs.table_numbers import readings
+
+_OPEN_BAND_YEARS = 5
+_SEXES = {
+    "female": ("female", "f", "females", "women", "woman"),
+    "male": ("male", "m", "males", "men", "man"),
+    "": ("all", "both", "unisex"),
+}
+_SPELLINGS = {
+    "age": ("attained age", "age band", "age group", "ages", "entry age"),
+    "service": ("years of service", "service band", "yos", "completed service"),
+    "count": ("number", "members", "headcount", "number of members"),
+    "pay": ("avg pay", "average pay", "mean pay", "salary", "avg salary", "average salary"),
+    "total_pay": ("payroll", "total salary", "total payroll"),
+    "pension": ("benefit", "avg benefit", "average benefit", "average pension", "annual benefit"),
+    "total_pension": ("total benefit", "total benefits", "total annual benefit"),
+    "rate": ("probability", "qx", "q"),
+    "sex": ("gender",),
+    "female": ("females", "women"),
+    "male": ("males", "men"),
+}
+ALIASES = _SPELLINGS | {
+    f"{axis}_{end}": tuple(form for word in words for form in (f"{axis} {word}", f"{word} {axis}"))
+    for axis in ("age", "service", "years_to_normal")
+    for end, words in (("lo", ("low", "min", "from")), ("hi", ("high", "max", "to")))
+}
+_BANDS = (
+    (r"(\d{1,3}) ?(?:[-‐‑–—−]|to) ?(\d{1,3})", lambda low, high: (low, high)),
+    (r"(?:under|below|less than|<) ?(\d{1,3})", lambda end: (None, end - 1)),
+    (r"(?:up to|<=|≤) ?(\d{1,3})", lambda end: (None, end)),
+    (r"(\d{1,3}) ?(?:and|or|&) (?:under|less|younger)", lambda end: (None, end)),
+    (r"(\d{1,3}) ?(?:\+|(?:and|or|&) (?:over|up|more|older|above))", lambda end: (end, None)),
+    (r"(?:>=|≥) ?(\d{1,3})", lambda end: (end, None)),
+    (r"(?:over|above|>) ?(\d{1,3})", lambda end: (end + 1, None)),
+)
+
+
+class Line(NamedTuple):
+    """One row of a file, without its blank cells."""
+
+    place: str
+    number: int
+    cells: dict[str, Any]
+
+
+def band_columns(axes: Sequence[str]) -> list[str]:
+    """A band is one column, or two for its ends."""
+    return [f"{axis}{end}" for axis in axes for end in ("", "_lo", "_hi")]
+
+
+def needed(line: Line, name: str) -> float:
+    """A cell that must be filled."""
+    if name not in line.cells:
+        raise InputError(f"{line.place}: it has no {name}. Give one, in a column headed {name}.")
+    return float(line.cells[name])
+
+
+def choice(line: Line, name: str, words: Mapping[str, Sequence[str]]) -> str | None:
+    """The key of `words` that the cell spells, if it is filled."""
+    if name not in line.cells:
+        return None
+    typed = line.cells[name]
+    for meaning, spellings in words.items():
+        if typed.casefold().replace("_", " ") in spellings:
+            return meaning
+    known = [spelling for spellings in words.values() for spelling in spellings]
+    raise InputError(one_line(f"{line.place}: {name} = {typed!r:.40} is unknown. {suggest(typed, known)}"))
+
+
+def sex(line: Line) -> str | None:
+    """None stands for both."""
+    return choice(line, "sex", _SEXES) or None
+
+
+def band(line: Line, axis: str, field: Any, census: bool) -> list[int] | None:
+    """A row's band. An open end reaches five years in a census, and all the way in a rate table."""
+    low, high = (_whole(line, f"{axis}_{end}") for end in ("lo", "hi"))
+    if axis in line.cells:
+        if low is not None or high is not None:
+            raise InputError(f"{line.place}: it gives {axis} and its ends too. Keep one.")
+        low, high = _typed_band(line, axis)
+    lowest, highest = field.json_schema_extra["lowest"], field.json_schema_extra["highest"]
+    reach = _OPEN_BAND_YEARS - 1 if census else highest - lowest
+    if low is not None:
+        return [low, max(min(low + reach, highest), low) if high is None else high]
+    if high is not None:
+        return [min(max(high - reach, lowest), high) if axis == "age" else lowest, high]
+    if census:
+        raise InputError(
+            f"{line.place}: it has no {axis}. Give one, in a column headed {axis}, or in two "
+            f"headed {axis}_lo and {axis}_hi. Remove any row of totals."
+        )
+    return None
+
+
+def _typed_band(line: Line, axis: str) -> tuple[int | None, int | None]:
+    for pattern, ends in _BANDS:
+        if found := re.fullmatch(pattern, line.cells[axis].casefold()):
+            return ends(*map(int, found.groups()))
+    year = _whole(line, axis)
+    return year, year
+
+
+def _whole(line: Line, name: str) -> int | None:
+    if name not in line.cells:
+        return None
+    typed = line.cells[name]
+    values = {value for value in readings(typed).values() if abs(value) < 1000}
+    if len(values) != 1 or (value := values.pop()) % 1 or "%" in typed:
+        raise InputError(
+            one_line(
+                f"{line.place}: {name} = {typed!r:.40} is neither a whole number of years nor a "
+                "band such as 25-29, Under 25 or 65+. If a spreadsheet made a band into a date, "
+                "type it as 5 to 9."
+            )
+        )
+    return int(value)

@@ -1,0 +1,158 @@
+"""One group's totals by date, under entry age normal.
+
+Totals are [account, date]. Each tier has two accounts: today's members, then later hires.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from olg.arrays import FloatArray, IntArray
+from olg.inputs.tiered.plan import Group, TieredPlan
+from olg.pension.tiered.basis import Basis
+from olg.pension.tiered.careers import Careers, follow_careers
+from olg.pension.tiered.claims import Claims, Prices
+from olg.pension.tiered.exits import Exits, career_exits
+from olg.pension.tiered.former_members import former_members
+from olg.pension.tiered.kernels import InPay, carry_back, carry_forward
+from olg.pension.tiered.law import Law, group_law
+from olg.pension.tiered.mortality import death_rates
+from olg.pension.tiered.people import People, group_people, pay_scale
+
+
+class Costs(NamedTuple):
+    """What depends on the COLA and the discount rate."""
+
+    active: FloatArray
+    in_pay: FloatArray
+    deferred: FloatArray
+    normal_cost: FloatArray
+    benefits: FloatArray
+    retirees: FloatArray
+
+
+@dataclass(frozen=True)
+class Workforce:
+    """A group's members, followed once for every variant of the COLA."""
+
+    law: Law
+    careers: Careers
+    exits: Exits
+    former: tuple[tuple[Claims, FloatArray], ...]
+    election_rate: float
+    heads: FloatArray  # at work when each year of each career begins; none before date 0
+    pay: FloatArray  # for each of them, allowing for death within the year
+    hires: FloatArray  # by date
+    place: IntArray  # of each year of each career in the flattened totals
+    refunds: FloatArray  # [account, date]
+    inactive: FloatArray  # payments to unlisted former members, by date
+
+    def total(self, amounts: FloatArray | float) -> FloatArray:
+        """Amounts for each member at work, added up."""
+        return _add_up(self.place, self.heads * amounts, self.refunds.shape)
+
+    def contributions(self, name: str) -> FloatArray:
+        """The money that one of a tier's contribution rates raises."""
+        rates = self.law.column(lambda terms: max(getattr(terms.tier, name), 0.0))
+        if not rates.any():
+            return np.zeros_like(self.refunds)
+        return self.total(self.pay * rates.take(self.careers.terms))
+
+
+def _add_up(place: IntArray, amounts: FloatArray, shape: tuple[int, ...]) -> FloatArray:
+    return np.bincount(place, amounts, shape[0] * shape[1]).astype(float).reshape(shape)
+
+
+def follow_group(plan: TieredPlan, group: Group, basis: Basis) -> Workforce:
+    """Everything about the group that no discount rate or waiting COLA changes."""
+    changes, factors = plan.changes_for(group), plan.factors
+    people = group_people(group, changes, basis, factors.pay)
+    law, deaths = group_law(group, changes, people, basis), death_rates(group, basis)
+    careers = follow_careers(people, law, deaths, pay_scale(group, basis), factors.future_pensions)
+    account = 2 * law.tier[law.kind] + (people.hired > 0)
+    exits = career_exits(careers, people, law, deaths, account, plan.election_rate)
+    heads, hires = _head_counts(people, careers, group.headcount_growth, basis)
+    place = (account * basis.dates).take(careers.career) + np.maximum(careers.date, 0)
+
+    years = np.arange(basis.dates)
+    inactive = (years < group.inactive_payout_years).astype(float)
+    inactive /= inactive @ (1 + plan.election_rate) ** -(years + 0.5)
+    return Workforce(
+        law=law,
+        careers=careers,
+        exits=exits,
+        former=tuple(former_members(plan, group, law, deaths, basis)),
+        election_rate=plan.election_rate,
+        heads=heads,
+        pay=careers.pay * (1 - careers.dying / 2),
+        hires=hires,
+        place=place,
+        refunds=_add_up(place + 1, heads * exits.cash, (2 * len(law.tier_names), basis.dates)),
+        inactive=inactive * group.inactive_balances * factors.deferred,
+    )
+
+
+def _head_counts(
+    people: People, careers: Careers, growth: float, basis: Basis
+) -> tuple[FloatArray, FloatArray]:
+    """Members at work in each year of each career, and the hires that keep their number on track."""
+    counted_from = careers.first + np.maximum(-people.hired, 0)
+    stayed, joined = np.roll(careers.staying, 1), np.zeros(len(careers.date))
+    stayed[counted_from], joined[counted_from] = 0.0, people.weight
+    heads = carry_forward(stayed, joined)
+    cohort = np.maximum(people.hired, 0).take(careers.career)
+    place = cohort * basis.dates + np.maximum(careers.date, 0)
+    left = _add_up(place, heads, (basis.horizon + 1, basis.dates))
+    size = np.ones(basis.horizon + 1)
+    for date in range(1, basis.horizon + 1):
+        size[date] = max(left[0, 0] * (1 + growth) ** date - size[:date] @ left[:date, date], 0.0)
+    return heads * size.take(cohort), np.append(0.0, size[1:])
+
+
+def group_costs(force: Workforce, rate: float, resumed_in: int | None) -> Costs:
+    """Liabilities at each date, and the year's normal cost and benefits at its middle."""
+    careers, exits, shape = force.careers, force.exits, force.refunds.shape
+    indexation, discount = force.law.indexation(resumed_in), 1 / (1 + rate)
+    in_pay = InPay(*np.zeros((3, *shape)))
+    newly_in_pay = np.zeros(shape)  # from deferral, less the claims that enter it
+
+    def pay(claims: Claims, prices: Prices, pensions: FloatArray, heads: FloatArray) -> None:
+        claims.pay(indexation, rate, pensions, heads, in_pay)
+        waits = np.flatnonzero((claims.wait > 0) & (heads > 0))
+        value = (pensions * prices.pension_at_start + heads * prices.payment_at_start)[waits]
+        left = claims.streams.account[claims.stream[waits]] * shape[1] + claims.left[waits]
+        newly_in_pay[:] += _add_up(left + claims.wait[waits], value, shape)
+        newly_in_pay[:] -= _add_up(left, value * prices.deferral[waits], shape)
+
+    owed = exits.cash * discount**0.5  # at the end of each year of work
+    for outcome in (exits.healthy, exits.disabled):
+        known = outcome is exits.healthy and (rate, resumed_in) == (force.election_rate, None)
+        prices = exits.election_prices if known else outcome.claims.prices(indexation, rate)
+        owed[outcome.years] += prices.deferral * (
+            outcome.pensions * prices.pension_at_start + outcome.heads * prices.payment_at_start
+        )
+        members = force.heads.take(outcome.years)
+        pay(outcome.claims, prices, members * outcome.pensions, members * outcome.heads)
+    for claims, heads in force.former:
+        pay(claims, claims.prices(indexation, rate), heads, heads)
+
+    staying = discount * careers.staying
+    future_benefits = carry_back(staying, discount * owed)
+    future_pay = carry_back(staying, discount**0.5 * force.pay)
+    normal_rate = (future_benefits[careers.first] / future_pay[careers.first]).take(careers.career)
+
+    yearly = np.full(shape[1], discount)
+    deferred = np.array([carry_back(yearly, discount * np.append(row[1:], 0)) for row in newly_in_pay])
+    deferred += discount**0.5 * force.refunds
+    deferred[0] += carry_back(yearly, discount**0.5 * force.inactive)
+    benefits = in_pay.benefits + force.refunds
+    benefits[0] += force.inactive
+    return Costs(
+        active=force.total(future_benefits - normal_rate * future_pay),
+        in_pay=in_pay.liability,
+        deferred=deferred,
+        normal_cost=force.total(normal_rate * force.pay),
+        benefits=benefits,
+        retirees=in_pay.retirees,
+    )
