@@ -28,11 +28,12 @@ def pub_2010(data: Path) -> str:
             occupation = "non_safety" if status == "disabled" and job != "S" else JOBS[job]
             part = parts[occupation, WEIGHTINGS[weighting], INCOMES[income], status]
             table[status] = {"first_age": int(part.age.min())} | {
-                sex: [round(1e5 * rate, 2) for rate in rows.rate] for sex, rows in part.groupby("sex")
+                sex: [round(1e5 * rate, 2) for rate in rows.rate]
+                for sex, rows in part.groupby("sex")
             }
     return (
         "# Pub-2010 Public Retirement Plans Mortality Tables: deaths in 2010 per 100,000, by age.\n"
-        f"{CREDIT}# Read from the copies of its tables 3387 to 3478 in pymort 2.0.1.\n\n{dumps(tables)}"
+        f"{CREDIT}# Read from its tables 3387 to 3478 in pymort 2.0.1.\n\n{dumps(tables)}"
     )
 
 
@@ -40,7 +41,7 @@ def scale(data: Path, year: int, copy: str) -> str:
     rates = pd.read_csv(data / f"mp{year}.csv", index_col=["sex", "age"]).sort_index()
     lines = [
         f"# Scale MP-{year}: the yearly fall in death rates, per 10,000.",
-        f"# A row for each age, and a column for each year from {rates.columns[0]}. The last repeats.",
+        f"# Rows are ages, and columns are years from {rates.columns[0]}. The last repeats.",
         f"{CREDIT}# Read from the copy in {copy}.\n",
         f"first_age = {rates.index.get_level_values('age').min()}",
     ]

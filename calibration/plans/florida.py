@@ -6,6 +6,7 @@ import report_tables as tables
 WAGE_GROWTH, INFLATION = 0.0325, 0.024
 INSTRUCTORS = 1 / 3  # of the regular class; the report does not count them
 TIERS = {"tier1": "before July 2011", "tier2": "from July 2011"}
+DROP_YEARS = 4
 AGES = np.arange(45, 75)
 
 
@@ -16,11 +17,21 @@ def tiers(special: bool) -> list[dict]:
     if not special:
         shared["late_factors"] = [round(m / 0.016, 5) for m in (0.0163, 0.0165, 0.0168)]
     own = (
-        {"final_average_years": 5, "vesting_years": 6, "cola": {"rate": 0.03, "service_before": 2012}},
+        {
+            "final_average_years": 5,
+            "vesting_years": 6,
+            "cola": {"rate": 0.03, "service_before": 2012},
+        },
         {"hired_from": 2012, "final_average_years": 8, "vesting_years": 8},
     )
+    for keys in own:
+        leave = (270 if special else 230) / 2080  # unused hours, in years of pay
+        keys["final_pay_load"] = round(leave / keys["final_average_years"], 4)
     return [
-        {"name": name} | keys | shared | {"normal": [{"age": age, "service": keys["vesting_years"]}, {"service": service}]}
+        {"name": name}
+        | keys
+        | shared
+        | {"normal": [{"age": age, "service": keys["vesting_years"]}, {"service": service}]}
         for name, keys, (age, service) in zip(TIERS.values(), own, rules, strict=True)
     ]
 
@@ -53,7 +64,9 @@ def retirement(report: tables.Report, rates_for: str) -> list[dict]:
             parts = [({"years_to_normal": 0}, window), ({"years_to_normal": [-60, -1]}, later)]
         for when, rates in parts:
             rows += [
-                {"age": int(age)} | when | {"sex": sex, "tiers": [TIERS[tier]], "rate": round(min(float(rate), 1.0), 4)}
+                {"age": int(age)}
+                | when
+                | {"sex": sex, "tiers": [TIERS[tier]], "rate": round(min(float(rate), 1.0), 4)}
                 for age, rate in zip(AGES, rates, strict=True)
             ]
     return tables.joined(rows)
@@ -62,12 +75,16 @@ def retirement(report: tables.Report, rates_for: str) -> list[dict]:
 def disability(report: tables.Report, job: str) -> list[dict]:
     rates = np.zeros(75)
     for event in ("disability", "disability_duty"):
-        for row in report.rates_of(event, group=job).fillna({"age_lo": 20, "age_hi": 74}).itertuples():
+        for row in (
+            report.rates_of(event, group=job).fillna({"age_lo": 20, "age_hi": 74}).itertuples()
+        ):
             rates[int(row.age_lo) : int(row.age_hi) + 1] += row.rate
     return tables.joined([{"age": a, "rate": round(float(rates[a]), 5)} for a in range(20, 75)])
 
 
-def group(report: tables.Report, name: str, rates_for: str, share: float, female: float, life: list) -> dict:
+def group(
+    report: tables.Report, name: str, rates_for: str, share: float, female: float, life: list
+) -> dict:
     special = rates_for == "special_risk"
     job = "special_risk" if special else "regular"
 
@@ -82,6 +99,7 @@ def group(report: tables.Report, name: str, rates_for: str, share: float, female
     pensions = of_class("annual_benefits") / report.figure("annual_benefits") / retired
     listed, members = report.annuitants, report.actives[report.actives.group == job]
     waiting = listed[listed.group == ("special_risk_and_admin" if special else "not_special_risk")]
+    in_drop = listed[listed.status == "drop"].total_benefit.sum() * share * retired * pensions
     merit = tables.merit(report.rates_of("salary_growth", group=job), WAGE_GROWTH, first=0)
     return {
         "name": name,
@@ -92,8 +110,12 @@ def group(report: tables.Report, name: str, rates_for: str, share: float, female
         "disability": disability(report, job),
         "entrants": tables.entrants_like_recent_hires(members, merit),
         "actives": tables.actives(members, share * heads, pay),
-        "retirees": tables.pensioners(listed[listed.group == "all"], share * retired, pensions, last_reach=11),
+        "retirees": tables.pensioners(
+            listed[listed.group == "all"], share * retired, pensions, last_reach=11
+        ),
         "deferred": [[*row, 55 if special else 62] for row in tables.pensioners(waiting, share)],
+        "inactive_balances": round(in_drop * DROP_YEARS / 2),
+        "inactive_payout_years": DROP_YEARS,
         "retired_at": [48, 58] if special else [55, 65],
         "mortality": [
             {"sex": sex, "table": table, "set_forward": older, "scale": "MP-2018"}
@@ -105,9 +127,30 @@ def group(report: tables.Report, name: str, rates_for: str, share: float, female
 
 def build(report: tables.Report) -> dict:
     groups = [
-        group(report, "school instructors", "regular_k12", INSTRUCTORS, 0.78, [("PubT.H-2010", 1), ("PubT-2010(B)", 2)]),
-        group(report, "regular", "regular_other", 1 - INSTRUCTORS, 0.62, [("PubG.H-2010(B)", 0), ("PubG.H-2010(B)", -1)]),
-        group(report, "special risk", "special_risk", 1.0, 0.2, [("PubS.H-2010", 1), ("PubS.H-2010(B)", 1)]),
+        group(
+            report,
+            "school instructors",
+            "regular_k12",
+            INSTRUCTORS,
+            0.78,
+            [("PubT.H-2010", 1), ("PubT-2010(B)", 2)],
+        ),
+        group(
+            report,
+            "regular",
+            "regular_other",
+            1 - INSTRUCTORS,
+            0.62,
+            [("PubG.H-2010(B)", 0), ("PubG.H-2010(B)", -1)],
+        ),
+        group(
+            report,
+            "special risk",
+            "special_risk",
+            1.0,
+            0.2,
+            [("PubS.H-2010", 1), ("PubS.H-2010(B)", 1)],
+        ),
     ]
     return {
         "name": "Florida Retirement System Pension Plan",
@@ -122,19 +165,23 @@ def build(report: tables.Report) -> dict:
             "smoothing_years": 5,
             "smoothing_method": "geometric",
         },
-        "plan": {"discount_rate": 0.067, "assets": report.figure("assets_market"), "groups": groups},
+        "plan": {
+            "discount_rate": 0.067,
+            "assets": report.figure("assets_market"),
+            "groups": groups,
+        },
         "calibration": {
             "state": "FL",
             "notes": [
                 "Entering the deferred retirement program (DROP) counts as retiring. Those in it "
-                "are listed as retirees, without the balances that they have built up.",
+                "are listed as retirees, and are owed the pensions of half of a four-year stay.",
                 "The smaller classes, 3% of pay, are in the regular class and on its terms.",
-                "Members of the defined-contribution plan are left out, as is unused leave.",
-                "Pensions in pay are single lives, with the same ages in every class. Those aged 80 "
+                "Members of the defined-contribution plan are left out.",
+                "Pensions in pay are single lives, with the same ages in each class. Those aged 80 "
                 "and over are spread to 91.",
                 "Assumed, not reported: instructors are a third of the regular class; women's "
                 "shares; the ages at which retirees retired; new hires resemble recent ones; the "
-                "window for entering DROP; five years of smoothing.",
+                "window for entering DROP.",
             ],
             "reported": report.figures(
                 liability="aal_total",

@@ -31,6 +31,7 @@ def tier(police: bool) -> dict:
         "vesting_years": 5,
         "normal": normal,
         "early": early,
+        "deferred_start": "earliest",
         "member_rate": 0.06,
         "refund_interest": 0.04,
     }
@@ -53,7 +54,15 @@ def mortality(report: tables.Report, job: str) -> list[dict]:
                 for ages in (range(20, own[0][0] - 4, 10), range(85, 111, 5))
             )
             rates = younger + own + older
-            entries.append({"status": status, "sex": sex, "rates": rates, "base_year": 2016, "scale": "MP-2018"})
+            entries.append(
+                {
+                    "status": status,
+                    "sex": sex,
+                    "rates": rates,
+                    "base_year": 2016,
+                    "scale": "MP-2018",
+                }
+            )
     return entries
 
 
@@ -70,7 +79,9 @@ def group(report: tables.Report, job: str) -> dict:
         "merit": merit,
         "termination": tables.rate_rows(report.rates_of("termination", group=job)),
         "retirement": tables.rate_rows(retiring[in_full]),
-        "early_retirement": tables.rate_rows(retiring[~in_full & meeting(retiring, terms["early"])]),
+        "early_retirement": tables.rate_rows(
+            retiring[~in_full & meeting(retiring, terms["early"])]
+        ),
         "entrants": tables.entrants_like_recent_hires(report.actives, merit),
         "actives": tables.actives(report.actives, share),
         "retirees": tables.pensioners(report.annuitants, share),
@@ -117,10 +128,10 @@ def build(report: tables.Report) -> dict:
                 "Former members without a pension in pay are owed twice their balances, which is "
                 "the actuary's own shortcut and figure.",
                 "A separate plan pays disability benefits, so the disabled stay in service here.",
-                "Death rates are the report's samples to age 80, and Pub-2010 beyond, under MP-2018.",
+                "Death rates are the report's samples to 80, then Pub-2010, under MP-2018.",
                 "Pensions in pay are single lives. The reported normal cost includes 0.1% of pay "
                 "for expenses.",
-                "Assumed, not reported: new hires resemble recent ones; five years of smoothing.",
+                "Assumed, not reported: new hires resemble recent ones.",
             ],
             "reported": reported | report.benefits_by_year(),
             "sources": {

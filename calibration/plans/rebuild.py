@@ -19,13 +19,21 @@ PLANS = {
     "FL-FRS@2022": (florida, "fl_frs_2022"),
     "NC-TSERS@2016": (north_carolina, "nc_tsers_2016"),
 }
-EQUITY_SHARES = {"TX-TRS@2024": 0.0, "FL-FRS@2022": 0.0, "NC-TSERS@2016": 0.0}
+# Stocks, property and alternatives, from the Public Plans Database, with the fiscal year read.
+EQUITY_SHARES = {
+    "TX-TRS@2024": (0.86, 2022),
+    "FL-FRS@2022": (0.81, 2022),
+    "NC-TSERS@2016": (0.661, 2017),
+}
 
 
 def text(name: str, data: Path) -> str:
     module, folder = PLANS[name]
     economy = {"format_version": 2} | module.build(Report(data / folder))
-    economy["plan"]["equity_share"] = EQUITY_SHARES[name]
+    economy["plan"]["equity_share"], year = EQUITY_SHARES[name]
+    economy["calibration"]["sources"]["equity_share"] = (
+        f"Public Plans Database, fiscal {year}: stocks, property and alternatives"
+    )
     economy["calibration"] |= {"year": economy["year"], "method": "valuation report"}
     validate(TieredPlan, economy["plan"], name)
     return f"# Written by rebuild.py, in this folder.\n{toml(economy)}\n"

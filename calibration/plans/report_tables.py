@@ -15,7 +15,8 @@ class Report:
 
     def __init__(self, folder: Path) -> None:
         self.actives, self.annuitants, self.rates, results = (
-            pd.read_csv(folder / f"{name}.csv") for name in ("actives", "annuitants", "rates", "results")
+            pd.read_csv(folder / f"{name}.csv")
+            for name in ("actives", "annuitants", "rates", "results")
         )
         self.folder, self._results = folder, results.set_index(["item", "group"]).value
 
@@ -44,23 +45,36 @@ def band(low: float, high: float, reach: int = 4):
 
 def actives(rows: pd.DataFrame, share: float = 1.0, pay: float = 1.0) -> list[list]:
     return [
-        [band(r.age_lo, r.age_hi), band(r.service_lo, r.service_hi), round(share * r.count, 2), round(pay * r.avg_pay)]
+        [
+            band(r.age_lo, r.age_hi),
+            band(r.service_lo, r.service_hi),
+            round(share * r.count, 2),
+            round(pay * r.avg_pay),
+        ]
         for r in rows.itertuples()
     ]
 
 
-def pensioners(rows: pd.DataFrame, share: float = 1.0, pension: float = 1.0, last_reach: int = 4) -> list:
+def pensioners(
+    rows: pd.DataFrame, share: float = 1.0, pension: float = 1.0, last_reach: int = 4
+) -> list:
     listed = []
     for r in rows.itertuples():
         age = band(r.age_lo, r.age_hi, last_reach if pd.isna(r.age_hi) else 4)
-        row = {"age": age, "count": round(share * r.count, 2), "pension": round(pension * r.total_benefit / r.count)}
+        row = {
+            "age": age,
+            "count": round(share * r.count, 2),
+            "pension": round(pension * r.total_benefit / r.count),
+        }
         listed.append(row | {"disabled": True} if r.status == "disabled" else list(row.values()))
     return listed
 
 
 def entrants(ages, counts, pay) -> list[list]:
     shares = np.array(counts) / sum(counts)
-    return [[int(a), round(float(s), 5), round(p)] for a, s, p in zip(ages, shares, pay, strict=True)]
+    return [
+        [int(a), round(float(s), 5), round(p)] for a, s, p in zip(ages, shares, pay, strict=True)
+    ]
 
 
 def entrants_like_recent_hires(rows: pd.DataFrame, merit: list[float]) -> list[list]:
@@ -83,10 +97,15 @@ def merit(rows: pd.DataFrame, wage_growth: float, first: int) -> list[float]:
 def rate_rows(rows: pd.DataFrame) -> list[dict]:
     """One row for each run of ages that share a rate."""
     listed: list[dict] = []
-    for r in rows.sort_values(["sex", "service_lo", "age_lo"], na_position="first", kind="stable").itertuples():
+    for r in rows.sort_values(
+        ["sex", "service_lo", "age_lo"], na_position="first", kind="stable"
+    ).itertuples():
         row = {
             axis: band(low, high, 120)
-            for axis, low, high in (("age", r.age_lo, r.age_hi), ("service", r.service_lo, r.service_hi))
+            for axis, low, high in (
+                ("age", r.age_lo, r.age_hi),
+                ("service", r.service_lo, r.service_hi),
+            )
             if pd.notna(low) or pd.notna(high)
         }
         if pd.notna(r.years_to_normal):

@@ -16,27 +16,38 @@ def tier(name: str, hired_from: int | None, full_at: int | None) -> dict:
         early += [{"service": 30} | long_service, rule_of_80 | long_service]
     else:
         early += [{"service": 30, "reduction": 0.02, "before_age": 50}]
-    return {"name": name} | ({"hired_from": hired_from} if hired_from else {}) | {
-        "multiplier": 0.023,
-        "final_average_years": 5,
-        "vesting_years": 5,
-        "normal": [{"age": 65, "service": 5}, ({"age": full_at} if full_at else {}) | rule_of_80],
-        "early": early,
-        "member_rate": 0.0825,
-        "refund_interest": 0.02,
-        "disability_service": 10,
-        "death_refund_multiple": 2,
-        "death_payment": 12000,
-    }
+    return (
+        {"name": name}
+        | ({"hired_from": hired_from} if hired_from else {})
+        | {
+            "multiplier": 0.023,
+            "final_average_years": 5,
+            "vesting_years": 5,
+            "normal": [
+                {"age": 65, "service": 5},
+                ({"age": full_at} if full_at else {}) | rule_of_80,
+            ],
+            "early": early,
+            "member_rate": 0.0825,
+            "refund_interest": 0.02,
+            "disability_service": 10,
+            "death_refund_multiple": 2,
+            "death_payment": 12000,
+        }
+    )
 
 
 def mortality(report: tables.Report) -> list[dict]:
     scale = {"scale": "MP-2021 ultimate"}
     entries = []
     for sex, older, floor in (("female", 0, 0.02), ("male", 2, 0.04)):
-        own = {"rates": tables.life_table(report.rates_of("death_retired_2023", sex=sex)), "base_year": 2023}
+        own = {
+            "rates": tables.life_table(report.rates_of("death_retired_2023", sex=sex)),
+            "base_year": 2023,
+        }
         entries += [
-            {"status": "employee", "sex": sex, "table": "PubT-2010(B)", "set_forward": older} | scale,
+            {"status": "employee", "sex": sex, "table": "PubT-2010(B)", "set_forward": older}
+            | scale,
             {"status": "retiree", "sex": sex} | own | scale,
             {"status": "disabled", "sex": sex, "set_forward": 3, "floor": floor} | own | scale,
         ]
@@ -50,7 +61,9 @@ def build(report: tables.Report) -> dict:
         "social_security": False,
         "female_share": 0.741,
         "merit": tables.merit(report.rates_of("salary_growth"), WAGE_GROWTH, first=1),
-        "termination": tables.rate_rows(report.rates_of("termination").sort_values("years_to_normal")),
+        "termination": tables.rate_rows(
+            report.rates_of("termination").sort_values("years_to_normal")
+        ),
         "retirement": tables.rate_rows(report.rates_of("retirement_normal")),
         "early_retirement": tables.rate_rows(report.rates_of("retirement_early")),
         "disability": tables.rate_rows(report.rates_of("disability")),
@@ -86,17 +99,21 @@ def build(report: tables.Report) -> dict:
         "markets": {"inflation": INFLATION},
         "wages": {"growth": round((1 + WAGE_GROWTH) / (1 + INFLATION) - 1, 6)},
         "funding": {"policy": "fixed_rate", "rate": report.figure("employer_rate")},
-        "plan": {"discount_rate": 0.07, "assets": report.figure("assets_market"), "groups": [group]},
+        "plan": {
+            "discount_rate": 0.07,
+            "assets": report.figure("assets_market"),
+            "groups": [group],
+        },
         "calibration": {
             "state": "TX",
             "notes": [
                 "Statute fixes the employer's rate. Most members are outside Social Security.",
                 "Pensions in pay are single lives: the report gives no survivors' options.",
                 "Former members without a pension in pay are valued at their balances.",
-                "Women's share is that of recent hires. Each band of hires enters at its middle age.",
+                "Women's share is that of recent hires. Hires enter in the middle of a band.",
                 "The few members grandfathered in 2005 are in the tier 'before 2007'.",
                 "The tier 'vested by 2014' ends with hires of fiscal 2009, five years before.",
-                "Left out: higher retirement rates at the first unreduced age, and past member rates.",
+                "Left out: extra retirements at the first unreduced age, and past member rates.",
                 "The reported benefits and changes in liability rest on the census of 2023.",
             ],
             "reported": reported | report.benefits_by_year(),

@@ -10,8 +10,9 @@ from olg.inputs.messages import validate
 from olg.inputs.tiered import levers as bills
 from olg.inputs.tiered.changes import Award, Change, ColaEdit, RetireeAward
 from olg.inputs.tiered.fields import FIRST_YEAR, LONGEST_SERVICE
+from olg.inputs.tiered.group import Group
 from olg.inputs.tiered.in_force import Member, terms_in_force, turning_hires
-from olg.inputs.tiered.plan import Group, TieredPlan
+from olg.inputs.tiered.plan import TieredPlan
 from olg.inputs.tiered.survey import survey
 
 BenefitLever = (
@@ -164,6 +165,7 @@ def _freeze(lever: reform.FreezeCola, start: int) -> dict[str, Any]:
     first_held = _dated(lever).start or start + 1
     freeze = {
         "indexation": lever.indexation,
+        "first": first_held,
         "through": None if lever.years is None else first_held + lever.years - 1,
         "until_funded_ratio": lever.until_funded_ratio,
         "indexation_after": None if lever.indexation_after == 1 else lever.indexation_after,
@@ -175,7 +177,9 @@ def _fading(by_age: int | None) -> tuple[float, ...]:
     return tuple(1 - n / (by_age - 20) for n in range(by_age - 19)) if by_age else ()
 
 
-def _sparing(keys: dict[str, Any], weights: tuple[float, ...], start: int) -> Iterator[dict[str, Any]]:
+def _sparing(
+    keys: dict[str, Any], weights: tuple[float, ...], start: int
+) -> Iterator[dict[str, Any]]:
     """A transition by age is for those at work in `start`. Later hires get the whole change."""
     if weights:
         yield keys | {"applies_to": "current_workers", "weight_by_age": weights}

@@ -1,4 +1,4 @@
-"""Dated terms: the changes to its tiers, and the payments to its retirees, that a plan has enacted."""
+"""Dated terms: the changes to a plan's tiers, and its awards to retirees."""
 
 from typing import Annotated, Literal, Self
 
@@ -31,8 +31,12 @@ class ColaEdit(Section):
     """Changes to a COLA that keep the rest of it."""
 
     at_most: float | None = key(None, "Caps the raise", "share a year", ge=0, le=0.2)
-    at_least: float | None = key(None, "Lifts any smaller raise to this", "share a year", ge=0, le=0.1)
-    compound: bool | None = key(None, "Whether it is a share of the present pension, or of the first")
+    at_least: float | None = key(
+        None, "Lifts any smaller raise to this", "share a year", ge=0, le=0.1
+    )
+    compound: bool | None = key(
+        None, "Whether it is a share of the present pension, or of the first"
+    )
     first_dollars: float | None = key(
         None, "Only this much of a pension earns a raise", "dollars a year", gt=0, le=2e6
     )
@@ -54,7 +58,10 @@ class ColaFreeze(Section):
     """Holds raises to a share of inflation: for good, through a year, or until funded."""
 
     indexation: float = key(0.0, "Most of inflation that is paid", "share", ge=0, le=1)
-    through: int | None = key(None, "Last year whose raise is held", "fiscal year", ge=1900, le=2500)
+    first: int | None = fiscal_year(None, "First year whose raise is held; by default start")
+    through: int | None = key(
+        None, "Last year whose raise is held", "fiscal year", ge=1900, le=2500
+    )
     until_funded_ratio: float | None = key(
         None, "It ends for good once a year starts this well funded", "ratio", ge=0
     )
@@ -89,7 +96,9 @@ class Change(NewProvisions, Scope):
     dc_employer_rate_change: float = key(
         0.0, "Added to dc_employer_rate", "share of pay", ge=-0.5, le=0.5
     )
-    retirement_age_change: int = key(0, "Years added to each rule of retirement", "years", ge=-15, le=15)
+    retirement_age_change: int = key(
+        0, "Years added to each rule of retirement", "years", ge=-15, le=15
+    )
     weight_by_age: tuple[Annotated[float, Field(ge=-1, le=1)], ...] = key(
         (),
         "Scales the changes of pension, pay and retirement age, by age in start from 20. The "
@@ -100,7 +109,10 @@ class Change(NewProvisions, Scope):
 
     @model_validator(mode="after")
     def _shares_are_of_hires(self) -> Self:
-        if self.hired_from is None and not (self.share_of_hires, self.as_if_hired_in) == (None, None):
+        if self.hired_from is None and not (self.share_of_hires, self.as_if_hired_in) == (
+            None,
+            None,
+        ):
             raise ValueError("share_of_hires and as_if_hired_in need hired_from")
         if (self.as_if_hired_in or 0) >= (self.hired_from or 1):
             raise ValueError("as_if_hired_in must come before hired_from")

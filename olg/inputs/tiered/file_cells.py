@@ -72,7 +72,9 @@ def choice(line: Line, name: str, words: Mapping[str, Sequence[str]]) -> str | N
         if typed.casefold().replace("_", " ") in spellings:
             return meaning
     known = [spelling for spellings in words.values() for spelling in spellings]
-    raise InputError(one_line(f"{line.place}: {name} = {typed!r:.40} is unknown. {suggest(typed, known)}"))
+    raise InputError(
+        one_line(f"{line.place}: {name} = {typed!r:.40} is unknown. {suggest(typed, known)}")
+    )
 
 
 def sex(line: Line) -> str | None:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 from olg.errors import InputError
 from olg.inputs.tiered.changes import Change, ColaEdit, ColaFreeze
 from olg.inputs.tiered.fields import LONGEST_SERVICE
-from olg.inputs.tiered.plan import Group
+from olg.inputs.tiered.group import Group
 from olg.inputs.tiered.provisions import EarlyRule, Rule, Tier
 
 NEVER = 9999
@@ -60,7 +60,9 @@ def tier_at_hire(group: Group, hired: int) -> Tier:
 def turning_years(changes: Sequence[Change]) -> list[int]:
     """The years in which anyone's terms may differ from the year before."""
     years = {c.start + step for c in changes for step in range(c.phase_in_years)}
-    return sorted(years | {c.freeze.through + 1 for c in changes if c.freeze and c.freeze.through})
+    freezes = [change.freeze for change in changes if change.freeze]
+    years |= {f.first for f in freezes if f.first} | {f.through + 1 for f in freezes if f.through}
+    return sorted(years)
 
 
 def turning_hires(group: Group, changes: Sequence[Change]) -> list[int]:
@@ -95,8 +97,11 @@ def terms_in_force(
     for change in changes:
         for hired, terms in by_hire.items():
             person = member._replace(hired=hired)
-            if _reaches(change, person, year) and (not change.tiers or terms.tier.name in change.tiers):
-                terms = by_hire[change.as_if_hired_in or hired]
+            if _reaches(change, person, year) and (
+                not change.tiers or terms.tier.name in change.tiers
+            ):
+                if change.as_if_hired_in is not None:
+                    terms = replace(by_hire[change.as_if_hired_in], pay_factor=terms.pay_factor)
                 by_hire[hired] = _enacted(terms, change, person, year, inflation, funded)
     terms = by_hire[member.hired]
     for name in ("member_rate", "dc_employer_rate"):
@@ -175,7 +180,9 @@ def _same_kinds_of_rule(old: Any, new: Any) -> bool:
     return bool(kinds(new)) and kinds(old) == kinds(new)
 
 
-def _with_provisions(terms: TermsInForce, change: Change, done: float, inflation: float) -> TermsInForce:
+def _with_provisions(
+    terms: TermsInForce, change: Change, done: float, inflation: float
+) -> TermsInForce:
     given, tier = change.provisions, terms.tier
     update: dict[str, Any] = {"name": change.tier_name or tier.name}
     if cola := given.pop("cola", None):
@@ -254,7 +261,9 @@ def _with_cola_edit(terms: TermsInForce, edit: ColaEdit, done: float) -> TermsIn
         old, new = getattr(cola, name), getattr(edit, name)
         if new is not None and (done == 1 or (old and name != "compound")):
             update[name] = _between(old, new, done)
-    return replace(terms, tier=terms.tier.model_copy(update={"cola": cola.model_copy(update=update)}))
+    return replace(
+        terms, tier=terms.tier.model_copy(update={"cola": cola.model_copy(update=update)})
+    )
 
 
 def _capped(terms: TermsInForce, cap: float, done: float) -> TermsInForce:
@@ -266,5 +275,7 @@ def _capped(terms: TermsInForce, cap: float, done: float) -> TermsInForce:
 
 
 def _indexation(freeze: ColaFreeze, year: int, funded: bool) -> float | None:
+    if year < (freeze.first or 0):
+        return None
     over = year > (freeze.through or NEVER) or (funded and freeze.until_funded_ratio is not None)
     return freeze.indexation_after if over else freeze.indexation

@@ -95,4 +95,6 @@ class ChangeRetirementAge(Dated):
         return self
 
 
-TieredLever = Amend | ChangeCola | RaisePensions | PayLumpSum | NewTier | ReopenPlan | ChangeRetirementAge
+TieredLever = (
+    Amend | ChangeCola | RaisePensions | PayLumpSum | NewTier | ReopenPlan | ChangeRetirementAge
+)

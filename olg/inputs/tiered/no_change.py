@@ -9,8 +9,9 @@ from olg.inputs.base import Section
 from olg.inputs.tiered import levers as bills
 from olg.inputs.tiered.amend import BenefitLever, amend_plan
 from olg.inputs.tiered.changes import Award
+from olg.inputs.tiered.group import Group
 from olg.inputs.tiered.in_force import NEVER, Member, TermsInForce, terms_in_force, turning_years
-from olg.inputs.tiered.plan import Group, TieredPlan
+from olg.inputs.tiered.plan import TieredPlan
 from olg.inputs.tiered.survey import survey
 
 
@@ -27,7 +28,7 @@ def why_no_change(
     """
     if not isinstance(lever, BenefitLever):
         return None
-    amended = amend_plan(plan, [lever] if not bill else bill, year)
+    amended = amend_plan(plan, bill or [lever], year)
     if isinstance(lever, bills.RaisePensions | bills.PayLumpSum):
         reason = _idle_award(amended, lever, year)
     elif _is_needed(plan, amended, [x for x in bill if x is not lever], year, inflation):
@@ -55,7 +56,9 @@ def _acts_alone(plan: TieredPlan, lever: BenefitLever, year: int, inflation: flo
         return False
 
 
-def _idle_award(plan: TieredPlan, lever: bills.RaisePensions | bills.PayLumpSum, year: int) -> str | None:
+def _idle_award(
+    plan: TieredPlan, lever: bills.RaisePensions | bills.PayLumpSum, year: int
+) -> str | None:
     if not lever.share and not lever.amount:
         return "its share and its amount are both zero"
     keys = {name: value for name, value in lever if name in Award.model_fields}
@@ -64,7 +67,9 @@ def _idle_award(plan: TieredPlan, lever: bills.RaisePensions | bills.PayLumpSum,
     groups = [group for group in plan.groups if alone.awards_for(group)]
     if not groups:
         return "today's retirees count as their group's oldest tier, which it does not name"
-    retirees = [(age + award.start - year - 1, began) for g in groups for age, began in _retirees(g, year)]
+    retirees = [
+        (age + award.start - year - 1, began) for g in groups for age, began in _retirees(g, year)
+    ]
     if not retirees:
         return "the groups that it names have no retirees"
     first, end = award.retired_from or 0, award.retired_before or NEVER
@@ -90,7 +95,9 @@ def _terms_differ(before: TieredPlan, after: TieredPlan, year: int, inflation: f
                 if y >= member.hired
             )
             for funded in (False, True):
-                terms = (terms_in_force(group, c, member, when, inflation, funded) for c in (old, new))
+                terms = (
+                    terms_in_force(group, c, member, when, inflation, funded) for c in (old, new)
+                )
                 first, second = (_substance(one, member, outside) for one in terms)
                 if first != second:
                     return True
@@ -108,7 +115,11 @@ def _substance(terms: TermsInForce, member: Member, outside: bool) -> dict[str, 
         shape = cola.model_dump(exclude={"rate", "inflation_share", "cap"})
         found |= shape | {"raise": rate, "least": terms.cola_floor if cola.service_before else 0.0}
     if member.last_worked == NEVER:
-        pay = {"pay": terms.pay_factor, "dc": tier.dc_member_rate, "dc_employer": tier.dc_employer_rate}
+        pay = {
+            "pay": terms.pay_factor,
+            "dc": tier.dc_member_rate,
+            "dc_employer": tier.dc_employer_rate,
+        }
         unread = {"name", "hired_from", "cola", "multiplier", "multiplier_steps"}
         found |= tier.model_dump(exclude=unread) | {
             "multipliers": [round(terms.accrual_factor * m, 12) for m in terms.multipliers],
@@ -130,7 +141,9 @@ def _idle_terms(
         for group in plan.groups
         if not dated.groups or group.name in dated.groups
         for member, when in survey(group, amended.changes_for(group), year)
-        if _is_among(member, getattr(lever, "applies_to", None), isinstance(lever, _FOR_HIRES), year)
+        if _is_among(
+            member, getattr(lever, "applies_to", None), isinstance(lever, _FOR_HIRES), year
+        )
         for terms in [terms_in_force(group, plan.changes_for(group), member, when, inflation)]
         if not dated.tiers or terms.tier.name in dated.tiers
     ]

@@ -1,195 +1,30 @@
 """The [plan] table of a plan with groups and tiers. Money is nominal dollars."""
 
-from collections import Counter
-from collections.abc import Iterable
-from itertools import pairwise
-from typing import Annotated, Any, Self
+from typing import Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import model_validator
 
-from olg.errors import InputError, suggest
 from olg.inputs.base import Section
-from olg.inputs.tiered.census import Actives, Deferred, Entrants, Retirees
 from olg.inputs.tiered.changes import Award, Change, Scope
 from olg.inputs.tiered.fields import (
-    EVERYONE_LEAVES_AT,
-    MOST_CELLS,
     MOST_CHANGES,
     MOST_GROUPS,
-    MOST_ROWS,
-    MOST_TIERS,
-    OLDEST_AGE,
     REQUIRED,
-    SEXES,
-    Band,
-    Chance,
-    Name,
-    band_key,
-    check_bands,
     key,
 )
-from olg.inputs.tiered.provisions import Tier
-from olg.inputs.tiered.rates import LifeTable, Rates, check_death_rates, rows_of
-
-CENSUSES = ("actives", "entrants", "retirees", "deferred")
-DECREMENTS = ("termination", "retirement", "early_retirement", "disability")
-STATUSES = ("employee", "retiree", "disabled")
-
-
-class Group(Section):
-    """People who share rates of pay, leaving and death."""
-
-    name: Name = key(REQUIRED, "The group's name")
-    social_security: bool = key(True, "Whether its members are in Social Security")
-    headcount_growth: float = key(0.0, "Growth of the number at work", "share a year", ge=-0.1, le=0.1)
-    female_share: float = key(0.5, "Women's share of census rows that name no sex", "share", ge=0, le=1)
-    merit: tuple[Annotated[float, Field(ge=-0.2, le=0.5)], ...] = key(
-        (0.0,),
-        "Raise above wage growth, by completed service from 0. The last repeats",
-        "share a year",
-        min_length=1,
-        max_length=121,
-    )
-    termination: Rates = key(
-        REQUIRED, "Chance of leaving before she can retire; a list is by service from 0", "share a year"
-    )
-    retirement: Rates = key(
-        REQUIRED, "Chance of retiring in full; a list is by age from 50", "share a year"
-    )
-    early_retirement: Rates = key(
-        0.0, "Chance of retiring on a reduced pension; a list is by age from 50", "share a year"
-    )
-    disability: Rates = key(
-        0.0, "Chance of disability before a full pension; a list is by age from 20", "share a year"
-    )
-    death_rates: tuple[Chance, ...] = key(
-        (), "Chance of dying in year 0, at each age from 20 to 119", "share a year"
-    )
-    mortality_improvement: float = key(
-        0.0, "Fall in death rates that follow no scale", "share a year", ge=-0.02, le=0.05
-    )
-    mortality: tuple[LifeTable, ...] = key(
-        (), "Tables by sex and status, in place of death_rates", max_length=12
-    )
-    entrants: tuple[Entrants, ...] = key(REQUIRED, "New hires: [age, share, pay]")
-    actives: tuple[Actives, ...] = key(REQUIRED, "Members at work: [age, service, count, pay]")
-    retirees: tuple[Retirees, ...] = key((), "Pensions in pay: [age, count, pension]")
-    deferred: tuple[Deferred, ...] = key((), "Pensions to come: [age, count, pension, start_age]")
-    retired_at: Band = band_key(
-        (55, 65), "Ages at which today's retirees retired, spread evenly", 30, EVERYONE_LEAVES_AT
-    )
-    retiree_survivor_share: float | None = key(
-        None,
-        "Mean share of today's pensions that goes on to a spouse; by default the oldest tier's",
-        "share",
-        ge=0,
-        le=1,
-    )
-    inactive_balances: float = key(
-        0.0, "Owed to former members who are not listed in deferred", "dollars", ge=0, le=1e13
-    )
-    inactive_payout_years: int = key(20, "Years of level payments that settle it", "years", ge=1, le=60)
-    tiers: tuple[Tier, ...] = key(
-        REQUIRED, "Its tiers, oldest first", min_length=1, max_length=MOST_TIERS
-    )
-
-    @property
-    def differs_by_sex(self) -> bool:
-        """Whether any rate depends on sex."""
-        rows = [row for name in DECREMENTS for row in rows_of(getattr(self, name))]
-        return bool(self.mortality) or any(row.sex for row in rows)
-
-    def life_table(self, status: str, sex: str) -> LifeTable | None:
-        """The entry of `mortality` for these members. The disabled fall back on retirees'."""
-        fitting = [t for t in self.mortality if t.status in (None, status) and t.sex in (None, sex)]
-        if fitting:
-            return fitting[-1]
-        return self.life_table("retiree", sex) if status == "disabled" else None
-
-    def retirement_years(self, row: Retirees, age: int, year: int) -> range:
-        """The fiscal years in which pensions began, for retirees of `age` at the end of `year`."""
-        if row.retired_in is None:
-            youngest, oldest = (min(end, age) for end in self.retired_at)
-            return range(year + 1 + youngest - age, year + 2 + oldest - age)
-        if not 0 <= year + 1 - row.retired_in <= row.age[1]:
-            raise InputError(
-                f"Retirees of '{self.name}' who are {row.age[1]} at the end of {year} cannot have "
-                f"retired_in = {row.retired_in}."
-            )
-        return range(row.retired_in, row.retired_in + 1)
-
-    @field_validator(*CENSUSES, *DECREMENTS, "merit", "death_rates", mode="before")
-    @classmethod
-    def _is_inline_and_not_too_long(cls, rows: Any) -> Any:
-        if isinstance(rows, str):
-            raise ValueError(
-                f"{rows!r:.60} is text. Give numbers; a table's file can be named only in a plan's file"
-            )
-        if isinstance(rows, list | tuple) and len(rows) > MOST_ROWS:
-            raise ValueError(f"{len(rows):,} rows are over the limit of {MOST_ROWS:,}. Use bands")
-        return rows
-
-    @model_validator(mode="after")
-    def _people_add_up(self) -> Self:
-        check_bands(self)
-        for name in CENSUSES:
-            if (cells := sum(row.size for row in getattr(self, name))) > MOST_CELLS:
-                raise ValueError(
-                    f"the bands of {name} cover {cells:,} cells, over the limit of {MOST_CELLS:,}"
-                )
-        if abs((total := sum(row.share for row in self.entrants)) - 1) > 0.005:
-            raise ValueError(f"the shares of entrants add to {total:.4g}, but must add to 1")
-        return self
-
-    @model_validator(mode="after")
-    def _everyone_has_death_rates(self) -> Self:
-        if bool(self.death_rates) == bool(self.mortality):
-            raise ValueError("give exactly one of death_rates and mortality")
-        if self.death_rates:
-            if len(self.death_rates) != OLDEST_AGE - 19:
-                raise ValueError(
-                    f"death_rates has {len(self.death_rates)} values but needs 100, one for each "
-                    f"age from 20 to {OLDEST_AGE}"
-                )
-            check_death_rates(list(enumerate(self.death_rates, 20)))
-            return self
-        for status, sex in ((status, sex) for status in STATUSES for sex in SEXES):
-            if self.life_table(status, sex) is None:
-                raise ValueError(f"mortality has no table for a {sex} {status}. Add one")
-        if self.mortality_improvement and all(table.scale for table in self.mortality):
-            raise ValueError("every table names a scale, so remove mortality_improvement")
-        return self
-
-    @model_validator(mode="after")
-    def _tiers_are_in_order(self) -> Self:
-        names = [tier.name for tier in self.tiers]
-        _refuse_repeats("tiers", names)
-        if self.tiers[0].hired_from is not None:
-            raise ValueError(
-                f"the oldest tier, '{names[0]}', covers every earlier hire. Remove its hired_from"
-            )
-        for before, tier in pairwise(self.tiers):
-            if (tier.hired_from or 0) <= (before.hired_from or 0):
-                raise ValueError(
-                    f"tier '{tier.name}' needs a hired_from that is later than that of "
-                    f"'{before.name}'. List the tiers oldest first"
-                )
-        for name in DECREMENTS:
-            rows = rows_of(getattr(self, name))
-            for number, row in enumerate(rows, 1):
-                _refuse_unknown(f"{name}, row {number}: there is no tier", row.tiers, names)
-            for tier_name, sex in ((n, sex) for n in names for sex in SEXES if rows):
-                if not any(r.sex in (None, sex) and tier_name in (r.tiers or names) for r in rows):
-                    raise ValueError(f"{name} has no row for a {sex} in tier '{tier_name}'")
-        return self
+from olg.inputs.tiered.group import Group, refuse_repeats, refuse_unknown
 
 
 class Fitted(Section):
     """Factors that scale a plan to its reported totals. They scale its cash flows too."""
 
     pay: float = key(1.0, "Multiplies all pay", "ratio", ge=0.2, le=5)
-    future_pensions: float = key(1.0, "Multiplies the pensions of workers and hires", "ratio", ge=0.2, le=5)
-    pensions_in_pay: float = key(1.0, "Multiplies today's retirees' pensions", "ratio", ge=0.2, le=5)
+    future_pensions: float = key(
+        1.0, "Multiplies the pensions of workers and hires", "ratio", ge=0.2, le=5
+    )
+    pensions_in_pay: float = key(
+        1.0, "Multiplies today's retirees' pensions", "ratio", ge=0.2, le=5
+    )
     deferred: float = key(1.0, "Multiplies what former members are owed", "ratio", ge=0.2, le=5)
 
 
@@ -232,7 +67,7 @@ class TieredPlan(Section):
 
     def group(self, name: str) -> Group:
         """The group of this name."""
-        _refuse_unknown("There is no group", [name], [group.name for group in self.groups])
+        refuse_unknown("There is no group", [name], [group.name for group in self.groups])
         return next(group for group in self.groups if group.name == name)
 
     def changes_for(self, group: Group) -> tuple[Change, ...]:
@@ -251,16 +86,16 @@ class TieredPlan(Section):
     def check_scope(self, scope: Scope, origin: str) -> None:
         """Refuse a group or tier that the plan does not have."""
         names = [group.name for group in self.groups]
-        _refuse_unknown(f"{origin}: there is no group", scope.groups, names)
+        refuse_unknown(f"{origin}: there is no group", scope.groups, names)
         groups = [self.group(name) for name in scope.groups or names]
         tiers = [tier.name for group in groups for tier in group.tiers]
         tiers += [c.tier_name for group in groups for c in self.changes_for(group) if c.tier_name]
-        _refuse_unknown(f"{origin}: there is no tier", scope.tiers, tiers)
+        refuse_unknown(f"{origin}: there is no tier", scope.tiers, tiers)
 
     @model_validator(mode="after")
     def _parts_fit_together(self) -> Self:
-        _refuse_repeats("groups", [group.name for group in self.groups])
-        if not any(row.count for g in self.groups for row in (*g.actives, *g.retirees, *g.deferred)):
+        refuse_repeats("groups", [group.name for group in self.groups])
+        if not any(group.members for group in self.groups):
             raise ValueError("the plan has no members. Give actives, retirees or deferred")
         for name in ("changes", "awards"):
             for number, scope in enumerate(getattr(self, name), 1):
@@ -272,15 +107,3 @@ class TieredPlan(Section):
                 "a plan can wait for only one"
             )
         return self
-
-
-def _refuse_repeats(kind: str, names: Iterable[str]) -> None:
-    for name, count in Counter(names).items():
-        if count > 1:
-            raise ValueError(f"{count} {kind} are named '{name}'. Give each its own name")
-
-
-def _refuse_unknown(complaint: str, names: Iterable[str], known: list[str]) -> None:
-    for name in names:
-        if name not in known:
-            raise InputError(f"{complaint} '{name}'. {suggest(name, known)}")

@@ -1,7 +1,7 @@
 """What a tier promises: its formula, its rules of retirement and its COLA."""
 
 from itertools import pairwise
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, create_model, model_validator
 
@@ -27,7 +27,9 @@ class Cola(Section):
         None, "Only this much of a pension earns a raise", "dollars a year", gt=0, le=2e6
     )
     from_age: int = key(0, "No raise comes before this age", "years", ge=0, le=100)
-    after_years: int = key(1, "Years from the pension's start to its first raise", "years", ge=1, le=30)
+    after_years: int = key(
+        1, "Years from the pension's start to its first raise", "years", ge=1, le=30
+    )
     service_before: int | None = fiscal_year(
         None, "The raise is scaled by the share of her service that came before this year"
     )
@@ -65,7 +67,9 @@ class EarlyRule(Rule):
         None, "Count the years of service that she lacks of this", "years", ge=1, le=50
     )
     factors: tuple[Chance, ...] = key(
-        (), "Share of the pension kept, by age from the rule's. The last repeats", "share",
+        (),
+        "Share of the pension kept, by age from the rule's. The last repeats",
+        "share",
         max_length=60,
     )
 
@@ -73,7 +77,9 @@ class EarlyRule(Rule):
     def _reduces_one_way(self) -> Self:
         ways = [self.before_age is not None, self.before_service is not None, bool(self.factors)]
         if sum(ways) > 1 or (self.factors and self.reduction is not None):
-            raise ValueError("give factors, or a reduction with one of before_age and before_service")
+            raise ValueError(
+                "give factors, or a reduction with one of before_age and before_service"
+            )
         if self.factors and not self.age:
             raise ValueError("factors run from the rule's age, so give age too")
         return self
@@ -97,12 +103,21 @@ class Provisions(Section):
     multiplier: float = key(
         REQUIRED, "Pension earned by a year of work", "share of final pay", ge=0, le=0.1
     )
-    multiplier_steps: Annotated[tuple[tuple[int, float], ...], AfterValidator(_service_rises)] = key(
-        (), "[service, multiplier]: what each year beyond that service earns", "share of final pay",
-        max_length=50,
+    multiplier_steps: Annotated[tuple[tuple[int, float], ...], AfterValidator(_service_rises)] = (
+        key(
+            (),
+            "[service, multiplier]: what each year beyond that service earns",
+            "share of final pay",
+            max_length=50,
+        )
     )
-    max_replacement: float | None = key(None, "The largest pension; by default no limit", "share of final pay", gt=0, le=3)
+    max_replacement: float | None = key(
+        None, "The largest pension; by default no limit", "share of final pay", gt=0, le=3
+    )
     final_average_years: int = key(5, "Last years whose mean is final pay", "years", ge=1, le=50)
+    final_pay_load: float = key(
+        0.0, "Added to final pay, as for unused leave", "share", ge=0, le=0.5
+    )
     vesting_years: int = key(5, "Service that earns a deferred pension", "years", ge=0, le=30)
     normal: tuple[Rule, ...] = key(
         REQUIRED, "Rules for a full pension; any one is enough", min_length=1, max_length=10
@@ -111,9 +126,12 @@ class Provisions(Section):
     early_reduction: float = key(
         0.0, "Lost for each year until her full age", "share", ge=0, le=0.2
     )
+    deferred_start: Literal["full_age", "earliest"] = key(
+        "full_age", "When a vested leaver's pension starts: in full, or as soon as any rule allows"
+    )
     late_factors: tuple[Annotated[float, Field(ge=1, le=3)], ...] = key(
         (),
-        "Multiplies the pension 1, 2, ... years after she first meets a normal rule. The last repeats",
+        "Multiplies the pension 1, 2, ... years after a normal rule is met. The last repeats",
         "ratio",
         max_length=40,
     )
@@ -130,7 +148,9 @@ class Provisions(Section):
     cash_balance_interest: float = key(
         0.04, "Interest on the cash balance", "share a year", ge=0, le=0.15
     )
-    disability_service: int = key(5, "Service that earns a disability pension", "years", ge=0, le=50)
+    disability_service: int = key(
+        5, "Service that earns a disability pension", "years", ge=0, le=50
+    )
     disability_minimum: float = key(
         0.0, "The least disability pension", "share of final pay", ge=0, le=1
     )

@@ -2,19 +2,33 @@
 
 from collections.abc import Iterator, Sequence
 
+from olg.errors import InputError
 from olg.inputs.tiered.changes import Change
+from olg.inputs.tiered.group import Group
 from olg.inputs.tiered.in_force import NEVER, Member, draws, turning_hires, turning_years
-from olg.inputs.tiered.plan import Group
 
-LONG_AGO = 0  # when today's retirees and deferred members were hired, to put them in the oldest tier
+MOST_STEPS = 500_000
+LONG_AGO = 0  # as the year of hire, it puts former members in the oldest tier
 
 
 def survey(group: Group, changes: Sequence[Change], year: int) -> Iterator[tuple[Member, int]]:
     """Members, each with a fiscal year after the valuation at the end of `year`."""
     years = sorted({year + 1} | {when for when in turning_years(changes) if when > year})
-    for member in (*_workers(group, changes, year), *_former_members(group, year)):
+    members = [*_workers(group, changes, year), *_former_members(group, year)]
+    require_few_cases(group, changes, len(members) * len(years))
+    for member in members:
         for when in {max(when, member.hired) for when in years}:
             yield member, when
+
+
+def require_few_cases(group: Group, changes: Sequence[Change], cases: int) -> None:
+    """Refuse changes that would take minutes to work out for every kind of member and year."""
+    if cases * len(changes) > MOST_STEPS:
+        raise InputError(
+            f"The {len(changes)} changes to '{group.name}' tell apart {cases:,} kinds of member "
+            f"and year, and the product of those is over the limit of {MOST_STEPS:,}. Use fewer "
+            "starting years, shorter phase-ins, or fewer transitions by age."
+        )
 
 
 def _workers(group: Group, changes: Sequence[Change], year: int) -> Iterator[Member]:
@@ -25,7 +39,8 @@ def _workers(group: Group, changes: Sequence[Change], year: int) -> Iterator[Mem
     if cells:
         people += [(hired, hired - 30) for hired in (year + 2, *turns) if hired > year + 1]
     kinds = {
-        (sum(turn <= hired for turn in turns), born * by_age): (hired, born) for hired, born in people
+        (sum(turn <= hired for turn in turns), born * by_age): (hired, born)
+        for hired, born in people
     }
     for hired, born in kinds.values():
         for draw, _ in draws(changes, hired):

@@ -73,7 +73,7 @@ def follow_careers(
     multipliers = law.column(lambda t: np.multiply(t.multipliers, t.accrual_factor))
     accrued = carry_forward(goes_on, multipliers.take(terms * multipliers.shape[1] + service))
     replacement = np.minimum(accrued, term(lambda t: t.tier.max_replacement or np.inf))
-    final_pay *= term(lambda t: t.pension_factor * pension_factor)
+    final_pay *= term(lambda t: (1 + t.tier.final_pay_load) * t.pension_factor * pension_factor)
 
     cells = SHAPE[0] * SHAPE[1]
     rules = law.rules.take(terms) * cells
@@ -83,11 +83,17 @@ def follow_careers(
     dying = deaths[EMPLOYEE].take((cohort * deaths.shape[3]).repeat(length) + age)
     disability = (1 - dying) * law.leaving.disability.take(cell_by_sex)
     staying = (1 - dying - disability) * (1 - law.leaving.chance.take(cell_by_sex))
-    disabled = disability * ((accrued > 0) & (service + 1 >= term(lambda t: t.tier.disability_service)))
+    disabled = disability * (
+        (accrued > 0) & (service + 1 >= term(lambda t: t.tier.disability_service))
+    )
 
-    credits = account(lambda t: t.tier.cash_balance_credit * t.accrual_factor, "cash_balance_interest")
+    credits = account(
+        lambda t: t.tier.cash_balance_credit * t.accrual_factor, "cash_balance_interest"
+    )
     if credits.any():
-        credits *= (service + 1 >= term(lambda t: t.tier.vesting_years)) * term(lambda t: t.pension_factor)
+        credits *= (service + 1 >= term(lambda t: t.tier.vesting_years)) * term(
+            lambda t: t.pension_factor
+        )
     own = account(lambda t: t.tier.member_rate * _is_cash_balance(t), "cash_balance_interest")
     return Careers(
         first=first,
@@ -100,12 +106,15 @@ def follow_careers(
         disabled=disabled,
         leaving=np.maximum(1 - dying - disabled - staying, 0.0),
         staying=staying,
-        balance=account(lambda t: t.tier.member_rate * (not _is_cash_balance(t)), "refund_interest"),
+        balance=account(
+            lambda t: t.tier.member_rate * (not _is_cash_balance(t)), "refund_interest"
+        ),
         cash_balance=own + credits,
         retires=law.leaving.retires.take(cell),
         pension=replacement * final_pay * law.leaving.share_kept.take(cell),
         start_age=law.leaving.start_age.take(cell),
-        disability_pension=np.maximum(replacement, term(lambda t: t.tier.disability_minimum)) * final_pay,
+        disability_pension=np.maximum(replacement, term(lambda t: t.tier.disability_minimum))
+        * final_pay,
     )
 
 

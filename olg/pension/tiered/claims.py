@@ -24,6 +24,11 @@ class Prices(NamedTuple):
     payment_at_start: FloatArray  # the one made at her death
     deferral: FloatArray  # discounts those to the date of leaving
 
+    @property
+    def on_leaving(self) -> FloatArray:
+        """The value of both when she leaves."""
+        return self.deferral * (self.pension_at_start + self.payment_at_start)
+
 
 @dataclass(frozen=True)
 class Claims:
@@ -41,25 +46,28 @@ class Claims:
     def prices(self, indexation: Indexation, rate: float) -> Prices:
         """What each claim is worth, allowing for death before it starts."""
         nobody = np.zeros(len(self.streams.start))
-        annuity, insurance = self._follow(indexation, rate, nobody, nobody, InPay(*[_TABLE] * 3))
-        return Prices(
-            self.survival * self.pension * annuity.take(self.stream),
-            self.survival * insurance.take(self.stream),
-            ((1 + rate) ** -np.arange(AGES, dtype=float)).take(self.wait),
-        )
+        return self._follow(indexation, rate, nobody, nobody, InPay(*[_TABLE] * 3))
 
     def pay(
-        self, indexation: Indexation, rate: float, pensions: FloatArray, heads: FloatArray, totals: InPay
-    ) -> None:
-        """Add to `totals` each claim's pension, `pensions` times over, drawn by `heads` people."""
+        self,
+        indexation: Indexation,
+        rate: float,
+        pensions: FloatArray,
+        heads: FloatArray,
+        totals: InPay,
+    ) -> Prices:
+        """Price the claims, and add to `totals` each one `pensions` times, for `heads` people."""
         size = len(self.streams.start)
         first = np.bincount(self.stream, pensions * self.survival * self.pension, size)
         people = np.bincount(self.stream, heads * self.survival, size)
-        self._follow(indexation, rate, first.astype(float), people.astype(float), totals)
+        return self._follow(indexation, rate, first.astype(float), people.astype(float), totals)
 
     def amounts(self, indexation: Indexation) -> FloatArray:
         """What a living retiree draws, [claim, age]."""
-        nobody, amounts = np.zeros(len(self.streams.start)), np.zeros((len(self.streams.start), AGES))
+        nobody, amounts = (
+            np.zeros(len(self.streams.start)),
+            np.zeros((len(self.streams.start), AGES)),
+        )
         self._follow(indexation, 0.0, nobody, nobody, InPay(*[_TABLE] * 3), amounts)
         return (amounts / self.streams.first[:, None])[self.stream] * self.pension[:, None]
 
@@ -71,9 +79,22 @@ class Claims:
         heads: FloatArray,
         totals: InPay,
         amounts: FloatArray = _TABLE,
-    ) -> tuple[FloatArray, FloatArray]:
-        return follow_pensions(
-            self.streams, indexation, self.awards, self.deaths, 1 / (1 + rate), pensions, heads, totals, amounts
+    ) -> Prices:
+        annuity, insurance = follow_pensions(
+            self.streams,
+            indexation,
+            self.awards,
+            self.deaths,
+            1 / (1 + rate),
+            pensions,
+            heads,
+            totals,
+            amounts,
+        )
+        return Prices(
+            self.survival * self.pension * annuity.take(self.stream),
+            self.survival * insurance.take(self.stream),
+            ((1 + rate) ** -np.arange(AGES, dtype=float)).take(self.wait),
         )
 
 
@@ -83,7 +104,7 @@ def survival_between(
     """A former member's chance of living from one age to another."""
     living = np.ones(deaths.shape[1:])
     np.cumprod(np.maximum(1 - deaths[RETIREE, ..., :-1], 1e-30), axis=-1, out=living[..., 1:])
-    cohort = (sex * living.shape[1] + PAST + born) * AGES
+    cohort = (sex * deaths.shape[2] + PAST + born) * AGES
     return living.take(cohort + later_age) / np.maximum(living.take(cohort + age), 1e-300)
 
 
@@ -96,7 +117,11 @@ def career_claims(
     disabled = status == DISABLED
     pension = careers.disability_pension if disabled else careers.pension
     years = np.flatnonzero((pension * careers.disabled if disabled else pension) > 0)
-    career, left, pension = careers.career.take(years), careers.date.take(years) + 1, pension.take(years)
+    career, left, pension = (
+        careers.career.take(years),
+        careers.date.take(years) + 1,
+        pension.take(years),
+    )
     sex, born = people.sex.take(career), (people.hired - people.entry_age).take(career)
     start = left if disabled else born + careers.start_age.take(years)
     schedule = law.schedule(law.kind.take(career), left, start)
@@ -105,9 +130,10 @@ def career_claims(
 
     # Most COLAs treat every dollar and every career alike, so that pensions can be added up.
     rules = law.waiting
-    personal = (np.isfinite(rules.first_dollars) | np.isfinite(rules.service_before)).any(axis=1)
-    cohort = ((account * 2 + people.sex) * deaths.shape[2] + PAST + people.hired - people.entry_age)
-    code = ((cohort.take(career) * AGES + start - born) * len(shares) + share) * len(personal) + schedule
+    personal = np.any(np.isfinite(rules.first_dollars) | np.isfinite(rules.service_before), axis=1)
+    cohort = (account * 2 + people.sex) * deaths.shape[2] + PAST + people.hired - people.entry_age
+    code = (cohort.take(career) * AGES + start - born) * len(shares) + share
+    code = code * len(rules.rate) + schedule
     if personal.any():
         code = np.where(personal.take(schedule), -1 - years, code)
     stream, distinct = factorize(code)
@@ -127,6 +153,8 @@ def career_claims(
         survivor_share=shares[share[one]],
     )
     survival = (
-        np.ones(len(years)) if disabled else survival_between(deaths, sex, born, left - born, start - born)
+        np.ones(len(years))
+        if disabled
+        else survival_between(deaths, sex, born, left - born, start - born)
     )
     return years, Claims(streams, stream, pension, left, start - left, survival, deaths)

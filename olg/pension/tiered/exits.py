@@ -7,7 +7,7 @@ import numpy as np
 
 from olg.arrays import FloatArray, IntArray
 from olg.pension.tiered.careers import Careers
-from olg.pension.tiered.claims import Claims, Prices, career_claims
+from olg.pension.tiered.claims import Claims, career_claims
 from olg.pension.tiered.law import Law
 from olg.pension.tiered.mortality import DISABLED, RETIREE
 from olg.pension.tiered.people import People
@@ -30,25 +30,32 @@ class Exits:
     takes_pension: np.ndarray  # if she leaves in good health
     healthy: Outcome
     disabled: Outcome
-    election_prices: Prices  # of the healthy pensions
 
 
 def career_exits(
-    careers: Careers, people: People, law: Law, deaths: FloatArray, account: IntArray, election_rate: float
+    careers: Careers,
+    people: People,
+    law: Law,
+    deaths: FloatArray,
+    account: IntArray,
+    election_rate: float,
 ) -> Exits:
-    """Leavers do not count on a frozen COLA's return, so their choice is the same in every variant."""
+    """Leavers do not count on a frozen COLA's return, so every variant has the same choices."""
     years, claims = career_claims(careers, people, law, deaths, account, RETIREE)
     prices = claims.prices(law.waiting, election_rate)
     # Valued at the middle of the next year, when a refund would be paid.
-    worth = prices.pension_at_start * prices.deferral * (1 + election_rate) ** 0.5
+    worth = prices.on_leaving * (1 + election_rate) ** 0.5
     takes = np.zeros(len(careers.date), bool)
     takes[years] = careers.retires.take(years) | (worth > careers.balance.take(years))
     heads = pensions = (careers.leaving * takes).take(years)
 
-    on_death = careers.balance * law.column(lambda t: t.tier.death_refund_multiple).take(careers.terms)
+    on_death = careers.balance * law.column(lambda t: t.tier.death_refund_multiple).take(
+        careers.terms
+    )
     if (shares := law.column(lambda t: t.tier.survivor_pension)).any():
         share = shares.take(careers.terms.take(years))
-        survivor_draws = share * worth > on_death.take(years)
+        hers = prices.pension_at_start * prices.deferral * (1 + election_rate) ** 0.5
+        survivor_draws = share * hers > on_death.take(years)
         on_death[years[survivor_draws]] = 0.0
         survivors = careers.dying.take(years) * survivor_draws
         heads, pensions = heads + survivors, pensions + share * survivors
@@ -62,5 +69,4 @@ def career_exits(
         takes_pension=takes,
         healthy=Outcome(years, claims, pensions, heads),
         disabled=Outcome(sick_years, sick_claims, sick, sick),
-        election_prices=prices,
     )

@@ -7,9 +7,10 @@ import numpy as np
 
 from olg.arrays import FloatArray, IntArray
 from olg.errors import InputError
-from olg.inputs.tiered.changes import Award
 from olg.inputs.tiered.census import Retirees
-from olg.inputs.tiered.plan import Group, TieredPlan
+from olg.inputs.tiered.changes import Award
+from olg.inputs.tiered.group import Group
+from olg.inputs.tiered.plan import TieredPlan
 from olg.pension.tiered.basis import PAST, Basis
 from olg.pension.tiered.claims import NO_AWARDS, Claims, survival_between
 from olg.pension.tiered.kernels import Awards, Streams
@@ -26,8 +27,12 @@ def former_members(
 ) -> Iterator[tuple[Claims, FloatArray]]:
     """The claims of retirees, then of deferred members, each with their head counts."""
     awards = plan.awards_for(group)
-    dates_matter = any(a.retired_from or a.retired_before for a in awards) or bool(
-        np.isfinite(law.waiting.service_before).any() or (law.waiting.after_years > 1).any()
+    dates_matter = (
+        any(award.retired_from or award.retired_before for award in awards)
+        or any(change.start <= basis.year for change in plan.changes_for(group))
+        or bool(
+            np.isfinite(law.waiting.service_before).any() or (law.waiting.after_years > 1).any()
+        )
     )
     retirees: list[Cell] = [
         (DISABLED if row.disabled else RETIREE, sex, age, began, row.pension, heads / len(dates))
@@ -35,7 +40,9 @@ def former_members(
         for age in row.ages
         for dates in [_retirement_dates(group, row, age, basis, dates_matter)]
         for began in dates
-        for sex, heads in enumerate(np.multiply(sex_shares(group, row), row.count / row.size).tolist())
+        for sex, heads in enumerate(
+            np.multiply(sex_shares(group, row), row.count / row.size).tolist()
+        )
     ]
     deferred: list[Cell] = [
         (RETIREE, sex, age, max(row.start_age - age, 0), row.pension, share * row.count / row.size)
@@ -60,11 +67,13 @@ def _retirement_dates(
 def _claims(
     cells: list[Cell], retired: bool, factor: float, group: Group, law: Law, deaths: FloatArray
 ) -> tuple[Claims, FloatArray]:
-    status, sex, age, began, pension, heads = (np.array(column) for column in zip(*cells, strict=True))
+    status, sex, age, began, pension, heads = (
+        np.array(column) for column in zip(*cells, strict=True)
+    )
     start, now = np.maximum(began, 0), np.zeros(len(age), np.int64)
-    # A census has no dates of service. Take a hire at the entrants' mean age who worked until she
+    # A census has no dates of service. Take someone hired at the typical age, who worked until she
     # retired or, if her pension is deferred, for half the time since.
-    hired: IntArray = round(sum(row.share * sum(row.age) / 2 for row in group.entrants)) - age
+    hired: IntArray = _typical_entry_age(group) - age
     left = began if retired else np.minimum(hired // 2, 0)
     survivor_share = group.retiree_survivor_share if retired else None
     if survivor_share is None:
@@ -86,14 +95,28 @@ def _claims(
     return Claims(streams, np.arange(len(age)), streams.first, now, start, survival, deaths), heads
 
 
+def _typical_entry_age(group: Group) -> int:
+    """The mean for today's members by pay times service, since long careers draw most dollars."""
+    rows = [
+        (r.count * r.pay * sum(r.service), (sum(r.age) - sum(r.service)) / 2) for r in group.actives
+    ]
+    if not any(weight for weight, _ in rows):
+        rows = [(row.share, sum(row.age) / 2) for row in group.entrants]
+    return round(sum(weight * age for weight, age in rows) / sum(weight for weight, _ in rows))
+
+
 def _payments(awards: Sequence[Award], streams: Streams, basis: Basis) -> Awards:
-    """A phase-in divides a lump sum into equal parts, and a raise into steps that compound to it."""
+    """A phase-in cuts a lump sum into equal parts, and a raise into steps that compound."""
     if not awards:
         return NO_AWARDS
     rows, reaches = [], []
     retired = basis.first_year + streams.began
     for number, award in enumerate(awards):
-        start, steps, lasting = award.start - basis.first_year, award.phase_in_years, award.kind == "raise"
+        start, steps, lasting = (
+            award.start - basis.first_year,
+            award.phase_in_years,
+            award.kind == "raise",
+        )
         if start < 0:
             raise InputError(
                 f"An award starts in {award.start}, before the valuation at the end of "
@@ -112,5 +135,7 @@ def _payments(awards: Sequence[Award], streams: Streams, basis: Basis) -> Awards
             & (start - streams.born >= award.from_age)
         )
     rows.sort(key=lambda row: row[0])
-    date, lasts, shares, amount, caps, place = (np.array(column) for column in zip(*rows, strict=True))
+    date, lasts, shares, amount, caps, place = (
+        np.array(column) for column in zip(*rows, strict=True)
+    )
     return Awards(date, lasts, shares, amount, caps, np.array(reaches, np.int64), place)

@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from olg.arrays import FloatArray, IntArray
-from olg.inputs.tiered.plan import Group, TieredPlan
+from olg.inputs.tiered.group import Group
+from olg.inputs.tiered.plan import TieredPlan
 from olg.pension.tiered.basis import Basis
 from olg.pension.tiered.careers import Careers, follow_careers
-from olg.pension.tiered.claims import Claims, Prices
+from olg.pension.tiered.claims import Claims
 from olg.pension.tiered.exits import Exits, career_exits
 from olg.pension.tiered.former_members import former_members
 from olg.pension.tiered.kernels import InPay, carry_back, carry_forward
@@ -40,7 +41,6 @@ class Workforce:
     careers: Careers
     exits: Exits
     former: tuple[tuple[Claims, FloatArray], ...]
-    election_rate: float
     heads: FloatArray  # at work when each year of each career begins; none before date 0
     pay: FloatArray  # for each of them, allowing for death within the year
     hires: FloatArray  # by date
@@ -83,7 +83,6 @@ def follow_group(plan: TieredPlan, group: Group, basis: Basis) -> Workforce:
         careers=careers,
         exits=exits,
         former=tuple(former_members(plan, group, law, deaths, basis)),
-        election_rate=plan.election_rate,
         heads=heads,
         pay=careers.pay * (1 - careers.dying / 2),
         hires=hires,
@@ -96,7 +95,7 @@ def follow_group(plan: TieredPlan, group: Group, basis: Basis) -> Workforce:
 def _head_counts(
     people: People, careers: Careers, growth: float, basis: Basis
 ) -> tuple[FloatArray, FloatArray]:
-    """Members at work in each year of each career, and the hires that keep their number on track."""
+    """Members at work in each year of each career, and the hires that their growth needs."""
     counted_from = careers.first + np.maximum(-people.hired, 0)
     stayed, joined = np.roll(careers.staying, 1), np.zeros(len(careers.date))
     stayed[counted_from], joined[counted_from] = 0.0, people.weight
@@ -115,27 +114,26 @@ def group_costs(force: Workforce, rate: float, resumed_in: int | None) -> Costs:
     careers, exits, shape = force.careers, force.exits, force.refunds.shape
     indexation, discount = force.law.indexation(resumed_in), 1 / (1 + rate)
     in_pay = InPay(*np.zeros((3, *shape)))
-    newly_in_pay = np.zeros(shape)  # from deferral, less the claims that enter it
+    leaves_deferral = np.zeros(shape)  # value that starts to be paid, less value newly deferred
 
-    def pay(claims: Claims, prices: Prices, pensions: FloatArray, heads: FloatArray) -> None:
-        claims.pay(indexation, rate, pensions, heads, in_pay)
-        waits = np.flatnonzero((claims.wait > 0) & (heads > 0))
-        value = (pensions * prices.pension_at_start + heads * prices.payment_at_start)[waits]
+    def pay(
+        claims: Claims, members: FloatArray, pensions: FloatArray, heads: FloatArray
+    ) -> FloatArray:
+        """Add the claims to the totals, and return their value to one member as she leaves."""
+        prices = claims.pay(indexation, rate, members * pensions, members * heads, in_pay)
+        at_start = pensions * prices.pension_at_start + heads * prices.payment_at_start
+        waits = np.flatnonzero(claims.wait * members * heads > 0)
+        value = members[waits] * at_start[waits]
         left = claims.streams.account[claims.stream[waits]] * shape[1] + claims.left[waits]
-        newly_in_pay[:] += _add_up(left + claims.wait[waits], value, shape)
-        newly_in_pay[:] -= _add_up(left, value * prices.deferral[waits], shape)
+        leaves_deferral[:] += _add_up(left + claims.wait[waits], value, shape)
+        leaves_deferral[:] -= _add_up(left, value * prices.deferral[waits], shape)
+        return prices.deferral * at_start
 
     owed = exits.cash * discount**0.5  # at the end of each year of work
-    for outcome in (exits.healthy, exits.disabled):
-        known = outcome is exits.healthy and (rate, resumed_in) == (force.election_rate, None)
-        prices = exits.election_prices if known else outcome.claims.prices(indexation, rate)
-        owed[outcome.years] += prices.deferral * (
-            outcome.pensions * prices.pension_at_start + outcome.heads * prices.payment_at_start
-        )
-        members = force.heads.take(outcome.years)
-        pay(outcome.claims, prices, members * outcome.pensions, members * outcome.heads)
-    for claims, heads in force.former:
-        pay(claims, claims.prices(indexation, rate), heads, heads)
+    for years, claims, pensions, heads in (exits.healthy, exits.disabled):
+        owed[years] += pay(claims, force.heads.take(years), pensions, heads)
+    for claims, members in force.former:
+        pay(claims, members, np.ones(len(members)), np.ones(len(members)))
 
     staying = discount * careers.staying
     future_benefits = carry_back(staying, discount * owed)
@@ -143,7 +141,9 @@ def group_costs(force: Workforce, rate: float, resumed_in: int | None) -> Costs:
     normal_rate = (future_benefits[careers.first] / future_pay[careers.first]).take(careers.career)
 
     yearly = np.full(shape[1], discount)
-    deferred = np.array([carry_back(yearly, discount * np.append(row[1:], 0)) for row in newly_in_pay])
+    deferred = np.array(
+        [carry_back(yearly, discount * np.append(row[1:], 0)) for row in leaves_deferral]
+    )
     deferred += discount**0.5 * force.refunds
     deferred[0] += carry_back(yearly, discount**0.5 * force.inactive)
     benefits = in_pay.benefits + force.refunds

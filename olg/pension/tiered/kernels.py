@@ -113,57 +113,72 @@ def follow_pensions(
     count, half_year = len(streams.start), discount**0.5
     annuity, insurance = np.zeros(count), np.zeros(count)
     drawn, on_death, living = np.empty(AGES), np.empty(AGES), np.empty(AGES)
+    indexed = (rules.rate + rules.floor).sum(axis=1) > 0
     for i in range(count):
         rule, born, start = streams.schedule[i], streams.born[i], streams.start[i]
-        status, sex, continued = streams.status[i], streams.sex[i], streams.survivor_share[i]
-        pension = base = streams.first[i]
-        alive = spouse = 1.0
-        event = 0
-        for age in range(start - born, AGES):
-            date = born + age
-            t = PAST + date
-            if rules.rate[rule, t] + rules.floor[rule, t] > 0 and date > start:
-                waited = date - streams.began[i] >= rules.after_years[rule, t]
-                if waited and age >= rules.from_age[rule, t]:
-                    rate = rules.rate[rule, t]
-                    if rules.service_before[rule, t] < streams.left[i]:
-                        before = max(rules.service_before[rule, t] - streams.hired[i], 0.0)
-                        rate *= before / (streams.left[i] - streams.hired[i])
-                    earning = pension if rules.compound[rule, t] else base
-                    earning = min(earning, rules.first_dollars[rule, t])
-                    pension += max(rate, rules.floor[rule, t]) * earning
-            extra = 0.0
-            while event < len(awards.date) and awards.date[event] <= date:
-                if awards.reaches[awards.award[event], i]:
-                    given = min(awards.share[event] * pension + awards.amount[event], awards.cap[event])
-                    if awards.lasting[event]:
-                        base *= 1 + given / pension
-                        pension += given
-                    else:
-                        extra += given
-                event += 1
-            dying = deaths[status, sex, PAST + born, age]
-            paid = alive * (1 - dying / 2)
-            if continued > 0:
-                widowing = deaths[1, 1 - sex, PAST + born, age]
-                paid += continued * (1 - paid) * spouse * (1 - widowing / 2)
-                spouse *= 1 - widowing
-            drawn[age] = paid * (pension + extra)
-            on_death[age] = alive * dying * rules.death_payment[rule, t]
-            living[age] = alive
-            alive *= 1 - dying
-            if len(amounts):
-                amounts[i, age] = pension
+        first_age, sex = start - born, streams.sex[i]
+        years = AGES - first_age
+        if indexed[rule] or len(awards.date):
+            _fill_amounts(drawn[:years], streams, i, rules, awards)
+        else:
+            drawn[:years] = streams.first[i]
+        if len(amounts):
+            amounts[i, first_age:] = drawn[:years]
+
+        dying = deaths[streams.status[i], sex, PAST + born, first_age:]
+        widowing = deaths[1, 1 - sex, PAST + born, first_age:]
+        payment = rules.death_payment[rule, PAST + start :]
+        alive, spouse = 1.0, streams.survivor_share[i]
+        for k in range(years):
+            paid = alive * (1 - dying[k] / 2)
+            drawn[k] *= paid + (1 - paid) * spouse * (1 - widowing[k] / 2)
+            on_death[k], living[k] = alive * dying[k] * payment[k], alive
+            alive *= 1 - dying[k]
+            spouse *= 1 - widowing[k]
 
         value = cover = 0.0
-        scale, account = pensions[i] / streams.first[i], streams.account[i]
-        for age in range(AGES - 1, start - born - 1, -1):
-            value = half_year * drawn[age] + discount * value
-            cover = half_year * on_death[age] + discount * cover
-            if heads[i] > 0:
-                date = born + age
-                totals.benefits[account, date] += scale * drawn[age] + heads[i] * on_death[age]
-                totals.liability[account, date] += scale * value + heads[i] * cover
-                totals.retirees[account, date] += heads[i] * living[age]
+        scale, people, account = pensions[i] / streams.first[i], heads[i], streams.account[i]
+        for k in range(years - 1, -1, -1):
+            value = half_year * drawn[k] + discount * value
+            cover = half_year * on_death[k] + discount * cover
+            if people > 0:
+                totals.benefits[account, start + k] += scale * drawn[k] + people * on_death[k]
+                totals.liability[account, start + k] += scale * value + people * cover
+                totals.retirees[account, start + k] += people * living[k]
         annuity[i], insurance[i] = value / streams.first[i], cover
     return annuity, insurance
+
+
+@kernel
+def _fill_amounts(
+    drawn: FloatArray, streams: Streams, i: int, rules: Indexation, awards: Awards
+) -> None:
+    """What stream i pays a living retiree in each year from its start."""
+    rule, start, hired, left = (
+        streams.schedule[i],
+        streams.start[i],
+        streams.hired[i],
+        streams.left[i],
+    )
+    pension = base = streams.first[i]
+    age, waited, per_year = start - streams.born[i], start - streams.began[i], 1 / (left - hired)
+    row, event = np.uint64(rule), 0
+    for k in range(len(drawn)):
+        t = np.uint64(PAST + start + k)  # unsigned, which spares a check on every look-up
+        if k > 0 and waited + k >= rules.after_years[row, t] and age + k >= rules.from_age[row, t]:
+            earned = min(max(rules.service_before[row, t] - hired, 0.0) * per_year, 1.0)
+            rate = max(rules.rate[row, t] * earned, rules.floor[row, t])
+            pension += rate * min(
+                pension if rules.compound[row, t] else base, rules.first_dollars[row, t]
+            )
+        extra = 0.0
+        while event < len(awards.date) and awards.date[event] <= start + k:
+            if awards.reaches[awards.award[event], i]:
+                given = min(awards.share[event] * pension + awards.amount[event], awards.cap[event])
+                if awards.lasting[event]:
+                    base *= 1 + given / pension
+                    pension += given
+                else:
+                    extra += given
+            event += 1
+        drawn[k] = pension + extra

@@ -8,6 +8,7 @@ import numpy as np
 
 from olg.arrays import FloatArray, IntArray
 from olg.inputs.tiered.changes import Change
+from olg.inputs.tiered.group import Group
 from olg.inputs.tiered.in_force import (
     NEVER,
     Member,
@@ -17,8 +18,7 @@ from olg.inputs.tiered.in_force import (
     turning_hires,
     turning_years,
 )
-from olg.inputs.tiered.plan import Group
-from olg.inputs.tiered.survey import LONG_AGO
+from olg.inputs.tiered.survey import LONG_AGO, require_few_cases
 from olg.pension.tiered.basis import PAST, Basis
 from olg.pension.tiered.kernels import Indexation
 from olg.pension.tiered.leaving import Leaving, leaving_key, leaving_table
@@ -59,7 +59,9 @@ class Law:
     @property
     def waits(self) -> np.ndarray:
         """Whether a raise at each date from 0 depends on the funded ratio."""
-        differs = (self.waiting.rate != self.resumed.rate) | (self.waiting.floor != self.resumed.floor)
+        differs = (self.waiting.rate != self.resumed.rate) | (
+            self.waiting.floor != self.resumed.floor
+        )
         return differs[:, PAST:].any(axis=0)
 
     def indexation(self, resumed_in: int | None) -> Indexation:
@@ -78,6 +80,14 @@ def group_law(group: Group, changes: Sequence[Change], people: People, basis: Ba
     members, kind = _kinds(group, changes, people, basis)
     calendar = basis.first_year + np.arange(-PAST, basis.dates)
     years, period = _periods(turning_years(changes), calendar)
+    on_pensions = [c for c in changes if _touches_pensions(c)]
+    turns = [c.start for c in on_pensions if c.applies_to == "workers"]
+    last_years, leaving_period = _periods(turns, calendar - 1)
+    turns = [c.start + 1 for c in on_pensions if c.applies_to.endswith("retirees")]
+    first_years, retiring_period = _periods(turns, calendar)
+    require_few_cases(
+        group, changes, len(members) * len(years) * len(last_years) * len(first_years)
+    )
 
     def history(member: Member, funded: bool = False) -> list[TermsInForce]:
         return [terms_in_force(group, changes, member, y, basis.inflation, funded) for y in years]
@@ -94,11 +104,6 @@ def group_law(group: Group, changes: Sequence[Change], people: People, basis: Ba
     names = [tier.name for tier in group.tiers] + [row[-1].tier.name for row in at_work]
     tier_names, tier = _numbered(names)
 
-    on_pensions = [c for c in changes if _touches_pensions(c)]
-    turns = [c.start for c in on_pensions if c.applies_to == "workers"]
-    last_years, leaving_period = _periods(turns, calendar - 1)
-    turns = [c.start + 1 for c in on_pensions if c.applies_to.endswith("retirees")]
-    first_years, retiring_period = _periods(turns, calendar)
     retirees = [
         member._replace(last_worked=last, retired=first)
         for member in members

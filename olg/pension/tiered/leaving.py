@@ -7,7 +7,7 @@ import numpy as np
 from olg.arrays import FloatArray, IntArray
 from olg.errors import InputError
 from olg.inputs.tiered.fields import EVERYONE_LEAVES_AT, LONGEST_SERVICE, OLDEST_WORKER, SEXES
-from olg.inputs.tiered.plan import Group
+from olg.inputs.tiered.group import Group
 from olg.inputs.tiered.provisions import EarlyRule, Rule, Tier
 from olg.inputs.tiered.rates import RateRow, rows_of
 from olg.pension.tiered.kernels import fill_gaps
@@ -31,7 +31,8 @@ class Leaving(NamedTuple):
 
 def leaving_key(tier: Tier) -> tuple[Any, ...]:
     """All that `leaving_table` reads of a tier."""
-    return tier.normal, tier.early, tier.early_reduction, tier.late_factors, tier.vesting_years
+    rules = tier.normal, tier.early, tier.early_reduction, tier.late_factors
+    return *rules, tier.vesting_years, tier.deferred_start
 
 
 def leaving_table(
@@ -58,11 +59,17 @@ def leaving_table(
     staying_on = np.where(early, rates("early_retirement"), when_year_began(rates("termination")))
     chance = np.where(normal, rates("retirement"), staying_on)
     chance[:, EVERYONE_LEAVES_AT:] = 1.0
-    vested = tier.vesting_years <= _SERVICE
+    vested, deferred_to = 1.0 * (tier.vesting_years <= _SERVICE), full_age
+    if tier.deferred_start == "earliest":
+        first_early = np.where(early.any(axis=0), early.argmax(axis=0), _LATEST_START)
+        deferred_to = np.minimum(full_age, first_early)
+        vested = vested * np.where(
+            first_early < full_age, reduced[early.argmax(axis=0), _SERVICE], 1.0
+        )
     return Leaving(
         retires=normal | early,
         share_kept=np.where(normal, late, np.where(early, reduced, vested)),
-        start_age=np.where(normal | early, _AGE, np.maximum(full_age, _AGE)),
+        start_age=np.where(normal | early, _AGE, np.maximum(deferred_to, _AGE)),
         chance=chance,
         disability=when_year_began(rates("disability")) * ~normal,
     )
@@ -105,7 +112,12 @@ def _share_kept(rule: EarlyRule, tier: Tier, full_age: IntArray) -> FloatArray:
 
 
 def _rate_table(
-    group: Group, name: str, sex: str, tier: str, years_to_normal: IntArray, built: dict[Any, FloatArray]
+    group: Group,
+    name: str,
+    sex: str,
+    tier: str,
+    years_to_normal: IntArray,
+    built: dict[Any, FloatArray],
 ) -> FloatArray:
     rates = getattr(group, name)
     rows = [r for r in rows_of(rates) if r.sex in (None, sex) and (not r.tiers or tier in r.tiers)]
@@ -129,7 +141,9 @@ def _from_rows(rows: list[RateRow], years_to_normal: IntArray, name: str) -> Flo
             table[cells] = row.rate
         else:
             low, high = row.years_to_normal
-            table[cells][(years_to_normal[cells] >= low) & (years_to_normal[cells] <= high)] = row.rate
+            table[cells][(years_to_normal[cells] >= low) & (years_to_normal[cells] <= high)] = (
+                row.rate
+            )
     if np.isnan(table).all():
         raise InputError(f"No row of {name} fits a member of working age. Check its bands.")
     by_service = table.T.copy()

@@ -6,7 +6,8 @@ import numpy as np
 
 from olg.arrays import FloatArray, IntArray
 from olg.inputs.tiered.fields import EVERYONE_LEAVES_AT, SEXES, YOUNGEST_HIRE
-from olg.inputs.tiered.plan import Group, TieredPlan
+from olg.inputs.tiered.group import Group
+from olg.inputs.tiered.plan import TieredPlan
 from olg.pension.tiered.basis import AGES, LONGEST_HORIZON, PAST, Basis, require_range
 from olg.pension.tiered.careers import follow_careers
 from olg.pension.tiered.exits import Outcome, career_exits
@@ -67,7 +68,9 @@ def member_paths(
     year in which a waiting COLA's funded ratio is reached; by default it never is.
     """
     require_range("The age at hire", entry_age, YOUNGEST_HIRE, EVERYONE_LEAVES_AT - 1)
-    require_range("The date of hire", hire_date, entry_age + 1 - EVERYONE_LEAVES_AT, LONGEST_HORIZON)
+    require_range(
+        "The date of hire", hire_date, entry_age + 1 - EVERYONE_LEAVES_AT, LONGEST_HORIZON
+    )
     basis = Basis(year, inflation, wage_growth, max(hire_date, 0))
     rate = plan.discount_rate if discount_rate is None else discount_rate
     require_range("The discount rate", rate, -0.05, 0.3)
@@ -78,8 +81,8 @@ def member_paths(
 
     shares = np.array(sex_shares(members) if members.differs_by_sex else [1.0])
     sex = np.flatnonzero(shares)
-    same = np.ones(len(sex), np.int64)
-    people = People(hire_date * same, entry_age * same, sex, 0.0 * same, float(first_pay) * same, shares[sex])
+    same, pay = np.ones(len(sex), np.int64), np.full(len(sex), float(first_pay))
+    people = People(hire_date * same, entry_age * same, sex, np.zeros(len(sex)), pay, shares[sex])
     people = split_by_draw(people, plan.changes_for(members), basis)
     law = group_law(members, plan.changes_for(members), people, basis)
     deaths, scale = death_rates(members, basis), pay_scale(members, basis)
@@ -92,8 +95,10 @@ def member_paths(
     drawn = np.zeros((size, AGES))
     drawn[exits.healthy.years] = exits.healthy.claims.amounts(indexation)
     indexed = law.column(
-        lambda t: t.tier.cola.inflation_share
-        * (0 < t.cola_rate == t.tier.cola.rate + t.tier.cola.inflation_share * inflation)
+        lambda t: (
+            t.tier.cola.inflation_share
+            * (0 < t.cola_rate == t.tier.cola.rate + t.tier.cola.inflation_share * inflation)
+        )
     )
     columns = {
         "age": careers.age,
@@ -119,7 +124,9 @@ def member_paths(
             share=float(people.weight[i]),
             sex=SEXES[people.sex[i]] if members.differs_by_sex else None,
             tier=law.tier_names[law.tier[law.kind[i]]],
-            retired_death_chance=deaths[RETIREE, people.sex[i], PAST + hire_date - entry_age].copy(),
+            retired_death_chance=deaths[
+                RETIREE, people.sex[i], PAST + hire_date - entry_age
+            ].copy(),
             **{name: column[careers.career == i] for name, column in columns.items()},
         )
         for i in range(len(people.sex))
@@ -137,6 +144,6 @@ def _entry_pay(group: Group, entry_age: int) -> float:
 
 
 def _values(outcome: Outcome, indexation: Indexation, rate: float, size: int) -> FloatArray:
-    prices, values = outcome.claims.prices(indexation, rate), np.zeros(size)
-    values[outcome.years] = prices.deferral * (prices.pension_at_start + prices.payment_at_start)
+    values = np.zeros(size)
+    values[outcome.years] = outcome.claims.prices(indexation, rate).on_leaving
     return values

@@ -4,8 +4,8 @@ import numpy as np
 
 from olg.arrays import FloatArray
 from olg.inputs.tiered.fields import SEXES
+from olg.inputs.tiered.group import STATUSES, Group
 from olg.inputs.tiered.life_tables import PUBLISHED_FOR, improvement_rates, published_rates
-from olg.inputs.tiered.plan import STATUSES, Group
 from olg.inputs.tiered.rates import LifeTable
 from olg.pension.tiered.basis import AGES, PAST, Basis
 

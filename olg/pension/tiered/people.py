@@ -6,12 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from olg.arrays import FloatArray, IntArray
+from olg.errors import InputError
 from olg.inputs.tiered.census import CensusRow
 from olg.inputs.tiered.changes import Change
 from olg.inputs.tiered.fields import LONGEST_SERVICE, OLDEST_WORKER, SEXES
+from olg.inputs.tiered.group import Group
 from olg.inputs.tiered.in_force import draws
-from olg.inputs.tiered.plan import Group
 from olg.pension.tiered.basis import Basis
+
+MOST_CAREERS = 100_000
 
 
 class People(NamedTuple):
@@ -38,7 +41,9 @@ def sex_shares(group: Group, row: CensusRow | None = None) -> tuple[float, float
     return female, 1 - female
 
 
-def group_people(group: Group, changes: Sequence[Change], basis: Basis, pay_factor: float) -> People:
+def group_people(
+    group: Group, changes: Sequence[Change], basis: Basis, pay_factor: float
+) -> People:
     """Members of one age, service and sex are followed together, at their mean pay."""
     shape = (2, len(SEXES), OLDEST_WORKER + 1, LONGEST_SERVICE + 1)
     actives = _spread(group, shape, [(r, r.cells, r.count, r.pay) for r in group.actives])
@@ -58,10 +63,11 @@ def group_people(group: Group, changes: Sequence[Change], basis: Basis, pay_fact
     share, pay = hires[:, sex, age, 0]
     date = np.arange(1, basis.horizon + 1)[:, None]
     later = np.broadcast_arrays(date, age, sex, pay / share * basis.pay_growth**date, share)
-    hired, entry_age, sex, first_pay, weight = (
-        np.concatenate([now, future.ravel()]) for now, future in zip(today, later, strict=True)
+    columns = [np.append(now, future) for now, future in zip(today, later, strict=True)]
+    hired, entry_age, sex, first_pay, weight = columns
+    people = People(
+        hired, entry_age, sex, np.zeros(len(hired)), pay_factor * first_pay, weight.astype(float)
     )
-    people = People(hired, entry_age, sex, np.zeros(len(hired)), pay_factor * first_pay, weight)
     return split_by_draw(people, changes, basis)
 
 
@@ -92,6 +98,12 @@ def split_by_draw(people: People, changes: Sequence[Change], basis: Basis) -> Pe
     if not by_share or not len(people.hired):
         return people
     parts = {date: draws(by_share, basis.first_year + date) for date in set(people.hired.tolist())}
+    careers = sum(len(parts[date]) for date in people.hired.tolist())
+    if careers > MOST_CAREERS:
+        raise InputError(
+            f"The changes for shares of hires make {careers:,} careers in one group, over the "
+            f"limit of {MOST_CAREERS:,}. Use fewer different shares, or fewer ages of entrants."
+        )
     rows = [(i, *part) for i, date in enumerate(people.hired.tolist()) for part in parts[date]]
     place, draw, share = (np.array(column) for column in zip(*rows, strict=True))
     people = People._make(column[place] for column in people)

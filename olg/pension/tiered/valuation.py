@@ -13,7 +13,7 @@ from olg.pension.tiered.group_totals import Costs, Workforce, follow_group, grou
 
 
 @dataclass(frozen=True)
-class Valuation:
+class PlanValuation:
     """Nominal dollars for years 0 to the horizon.
 
     Liabilities and head counts are at the start of each year. Every flow, the normal cost among
@@ -71,7 +71,7 @@ def value_plan(
     *,
     discount_rate: float | None = None,
     variants: bool = True,
-) -> Valuation:
+) -> PlanValuation:
     """Value the plan at the end of fiscal `year`, and project it as its assumptions come true.
 
     `wage_growth` is real. Another `discount_rate` changes values, but no cash flow. Without
@@ -99,7 +99,7 @@ def value_plan(
 
     liability, normal_cost, benefits = by_variant
     awaited = (c.freeze.until_funded_ratio for c in plan.changes if c.freeze and waits)
-    return Valuation(
+    return PlanValuation(
         liability=liability,
         normal_cost=normal_cost,
         benefits=benefits,
@@ -125,16 +125,22 @@ def value_plan(
 
 def _series(force: Workforce, costs: Costs) -> dict[str, FloatArray]:
     rates = ("member_rate", "dc_employer_rate", "dc_member_rate")
-    return costs._asdict() | {name: force.contributions(name) for name in rates} | {
-        "liability": costs.active + costs.in_pay + costs.deferred,
-        "present_members_benefits": costs.benefits[::2],
-        "refunds": force.refunds,
-        "payroll": force.total(force.pay),
-        "actives": force.total(1.0),
-    }
+    return (
+        costs._asdict()
+        | {name: force.contributions(name) for name in rates}
+        | {
+            "liability": costs.active + costs.in_pay + costs.deferred,
+            "present_members_benefits": costs.benefits[::2],
+            "refunds": force.refunds,
+            "payroll": force.total(force.pay),
+            "actives": force.total(1.0),
+        }
+    )
 
 
-def _variants(force: Workforce, waiting: Costs, rate: float, years: int, wanted: bool) -> FloatArray:
+def _variants(
+    force: Workforce, waiting: Costs, rate: float, years: int, wanted: bool
+) -> FloatArray:
     """Liability, normal cost and benefits, [3, variant, year]."""
 
     def totals(costs: Costs) -> FloatArray:
