@@ -1,0 +1,79 @@
+"""The shipped plans against their actuaries, with nothing fitted."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from olg.inputs.funding import Funding
+from olg.inputs.tiered.plan import Fitted
+from olg.pension.tiered import value_plan
+from olg.resources import data_directory
+from tests.tiered_plans import SHIPPED, build, read, shipped
+
+
+def valued(name, *bill, horizon=29, **options):
+    economy = shipped(name)
+    plan = build(economy["plan"], *bill, year=economy["year"])
+    growth = economy["markets"]["inflation"], economy["wages"]["growth"]
+    return value_plan(plan, economy["year"], *growth, horizon, **options)
+
+
+@pytest.mark.parametrize("name", SHIPPED)
+def test_liability_and_normal_cost_are_within_five_percent(name):
+    economy, ours = shipped(name), valued(name)
+    reported = economy["calibration"]["reported"]
+    assert build(economy["plan"]).fitted == Fitted()
+    assert ours.liability[0, 0] == pytest.approx(reported["liability"], rel=0.05)
+    assert ours.normal_cost_rate[0] == pytest.approx(reported["normal_cost_rate"], rel=0.05)
+    assert ours.actives[0] == pytest.approx(reported["actives"], rel=1e-4)
+    assert ours.identity_error < 1e-12
+    assert Funding(**economy["funding"]).policy == economy["funding"]["policy"]
+
+
+@pytest.mark.parametrize(("rate", "change"), [(0.06, 0.134), (0.08, -0.111)])
+def test_texas_at_one_point_less_and_more(rate, change):
+    before, after = (valued(SHIPPED[0], discount_rate=r).liability[0, 0] for r in (None, rate))
+    assert after / before - 1 == pytest.approx(change, abs=0.01)
+
+
+def test_texas_benefits_to_present_members():
+    reported, ours = shipped(SHIPPED[0])["calibration"]["reported"], valued(SHIPPED[0])
+    theirs = [reported[f"present_members_benefits_{year}"] for year in ours.fiscal_years]
+    assert ours.present_members_benefits == pytest.approx(theirs, rel=0.07)
+
+
+@pytest.mark.parametrize(
+    ("bill", "liability", "later_normal_cost"),
+    [
+        ("restore-cola", (0.1, 0.25), (1.1, 1.3)),
+        ("end-cola", (0, 0), (1, 1)),
+        ("one-time-raise", (0.005, 0.015), (1, 1)),
+        ("thirteenth-check", (0.002, 0.005), (1, 1)),
+        ("dc-for-new-hires", (0, 0), (0, 0.2)),
+        ("hybrid-tier", (0, 0), (0.4, 0.6)),
+        ("cash-balance", (0, 0), (0.5, 0.9)),
+        ("reopen-plan", (0, 0), (1, 1)),
+    ],
+)
+def test_shipped_bills_on_texas_which_is_open_and_has_no_cola(bill, liability, later_normal_cost):
+    before = valued(SHIPPED[0])
+    after = valued(SHIPPED[0], *read(data_directory("reforms") / f"{bill}.toml")["levers"])
+    change = round(after.liability[0, 0] / before.liability[0, 0] - 1, 10)
+    ratio = round(after.normal_cost[0, -1] / before.normal_cost[0, -1], 10)
+    assert liability[0] <= change <= liability[1]
+    assert later_normal_cost[0] <= ratio <= later_normal_cost[1]
+
+
+@pytest.mark.skipif("OLG_SOURCE_DATA" not in os.environ, reason="needs the source data")
+@pytest.mark.parametrize(("folder", "source"), [("plans", ""), ("mortality", "mortality")])
+def test_the_scripts_rebuild_the_shipped_files(folder, source, tmp_path):
+    home = data_directory("calibration") / folder
+    for script in home.glob("*.py"):
+        (tmp_path / script.name).write_bytes(script.read_bytes())
+    data = Path(os.environ["OLG_SOURCE_DATA"], "valuations", source)
+    subprocess.run([sys.executable, tmp_path / "rebuild.py", data], check=True)
+    for path in home.glob("*.toml"):
+        assert read(tmp_path / path.name) == read(path)

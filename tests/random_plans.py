@@ -1,0 +1,138 @@
+"""Random plans and bills, as the tables that a user would type."""
+
+from tests.tiered_plans import YEAR
+
+
+def pick(random, *choices):
+    return choices[random.integers(len(choices))]
+
+
+def whole(random, low, high):
+    return int(random.integers(low, high + 1))
+
+
+def some(random, table):
+    """About half of the table's keys, and at least one."""
+    kept = {key: value for key, value in table.items() if random.random() < 0.5}
+    return kept or table
+
+
+def cola(random):
+    return some(
+        random,
+        {
+            "rate": random.uniform(0, 0.03),
+            "inflation_share": random.uniform(0, 1),
+            "cap": random.uniform(0.01, 0.04),
+            "compound": False,
+            "first_dollars": random.uniform(5e3, 6e4),
+            "from_age": whole(random, 55, 70),
+            "after_years": whole(random, 1, 4),
+        },
+    )
+
+
+def provisions(random):
+    """Every key that the slow method knows."""
+    return {
+        "multiplier": random.uniform(0.005, 0.03),
+        "multiplier_steps": pick(random, [], [[whole(random, 5, 25), random.uniform(0.01, 0.03)]]),
+        "max_replacement": random.uniform(0.5, 1.2),
+        "final_average_years": whole(random, 1, 8),
+        "vesting_years": whole(random, 1, 10),
+        "normal": [
+            {"age": whole(random, 58, 67), "service": 1},
+            pick(random, {"points": whole(random, 75, 95)}, {"service": whole(random, 20, 35)}),
+        ],
+        "early": [{"age": whole(random, 50, 60), "service": whole(random, 5, 20)}],
+        "early_reduction": random.uniform(0, 0.05),
+        "member_rate": random.uniform(0.03, 0.1),
+        "refund_interest": random.uniform(0, 0.06),
+        "dc_employer_rate": random.uniform(0, 0.05),
+        "cola": cola(random),
+        "disability_service": whole(random, 1, 10),
+        "disability_minimum": random.uniform(0, 0.4),
+        "survivor_share": pick(random, 0.0, 0.5),
+        "death_payment": pick(random, 0.0, 5000.0),
+    }
+
+
+def group(random, name):
+    ages = random.choice(range(24, 74), 3, replace=False).tolist()
+    return {
+        "name": name,
+        "headcount_growth": random.uniform(-0.08, 0.03),
+        "merit": random.uniform(0, 0.05, 6).tolist(),
+        "termination": random.uniform(0, 0.15, 8).tolist(),
+        "retirement": random.uniform(0.05, 0.6, 12).tolist(),
+        "early_retirement": random.uniform(0, 0.1),
+        "disability": pick(random, 0.0, 0.01),
+        "mortality_improvement": random.uniform(0, 0.015),
+        "death_rates": [min(0.0005 * 1.085**n, 0.5) for n in range(100)],
+        "entrants": [[whole(random, 20, 35), 0.7, 40000], [whole(random, 40, 70), 0.3, 50000]],
+        "actives": [
+            [age, whole(random, 0, age - 20), whole(random, 10, 500), random.uniform(3e4, 9e4)]
+            for age in ages
+        ],
+        "retirees": [
+            {"age": whole(random, 50, 119), "count": 100, "pension": 30000, "retired_in": YEAR - n}
+            for n in (0, 8)
+        ],
+        "deferred": [[whole(random, 30, 59), 80, 9000, whole(random, 60, 66)]],
+        "tiers": [
+            {"name": "old"} | provisions(random),
+            {"name": "new", "hired_from": whole(random, YEAR - 20, YEAR + 3)} | provisions(random),
+        ],
+    }
+
+
+def plan(random, groups=("a",)):
+    return {
+        "discount_rate": random.uniform(0.02, 0.09),
+        "assets": 1e8,
+        "equity_share": 0.6,
+        "groups": [group(random, name) for name in groups],
+    }
+
+
+def plain_bill(random):
+    """Levers that the slow method knows, in order of start."""
+    starts = sorted(whole(random, YEAR + 1, YEAR + 5) for _ in range(3))
+    bill = [
+        {"lever": "amend", "applies_to": pick(random, "new_hires", "workers", "everyone")}
+        | {"start": start, "tiers": pick(random, [], ["old"], ["new"])}
+        | some(random, provisions(random))
+        for start in starts
+    ]
+    raised = {"share": random.uniform(0, 0.1), "start": whole(random, YEAR + 1, YEAR + 4)}
+    return [*bill, {"lever": "raise_pensions"} | raised]
+
+
+def any_bill(random):
+    """Four levers of any kind."""
+    workers = {"applies_to": pick(random, "workers", "new_hires")}
+    award = {"share": 0.05, "amount": 300, "cap": 1500, "retired_before": YEAR - 3}
+    dated = [
+        *plain_bill(random),
+        {"lever": "amend", "multiplier": 0, "cash_balance_credit": 0.07} | workers,
+        {"lever": "amend", "survivor_pension": 0.8, "deferred_start": "earliest"} | workers,
+        {"lever": "amend", "cola": {"rate": 0.03, "service_before": YEAR}} | workers,
+        {"lever": "change_cola", "applies_to": "retirees", "at_least": 0.02},
+        {"lever": "change_cola", "applies_to": "future_retirees", "at_most": 0.01},
+        {"lever": "raise_pensions"} | award,
+        {"lever": "pay_lump_sum", "years": 3} | award,
+        {"lever": "new_tier", "name": "third", "share": 0.6} | some(random, provisions(random)),
+        {"lever": "reopen_plan", "start": YEAR + 6},
+        {"lever": "change_retirement_age", "years": whole(random, -4, 4)} | workers,
+    ]
+    undated = [
+        {"lever": "close_plan", "share": pick(random, 0.4, 1.0)},
+        {"lever": "freeze_cola", "applies_to": "all_retirees", "until_funded_ratio": 0.8},
+        {"lever": "freeze_cola", "applies_to": "future_retirees", "years": 5, "indexation": 0.3},
+        {"lever": "reduce_accruals", "cut": 0.4, "dc_rate": 0.02},
+        {"lever": "cut_benefits", "cut": 0.2, "fades_by_age": 30},
+        {"lever": "change_member_contribution", "change": 0.02},
+        {"lever": "change_public_wages", "change": -0.05, "applies_to": "current_workers"},
+    ]
+    choices = [x | {"phase_in_years": pick(random, 1, 3)} for x in dated] + undated
+    return [choices[place] for place in random.choice(len(choices), 4, replace=False)]

@@ -1,0 +1,226 @@
+"""A slow valuation that lists every way in which each member's career can end.
+
+It reads the tables as typed, and shares no code with olg.
+"""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+FOREVER = 10_000
+
+
+def at(values, place):
+    return values[min(max(place, 0), len(values) - 1)] if isinstance(values, list) else values
+
+
+def meets(rules, age, service):
+    return any(
+        age >= r.get("age", 0)
+        and service >= r.get("service", 0)
+        and age + service >= r.get("points", 0)
+        for r in rules
+    )
+
+
+def present_value(flows, date, rate):
+    return sum(x * (1 + rate) ** (date - year - 0.5) for year, x in flows.items() if year >= date)
+
+
+@dataclass
+class Rules:
+    group: dict
+    bill: list
+    year: int
+    inflation: float
+    wage_growth: float
+    rate: float
+
+    def dying(self, age, date):
+        rate = (
+            at(self.group["death_rates"], age - 20)
+            * (1 - self.group["mortality_improvement"]) ** date
+        )
+        return 1.0 if age == 119 else min(rate, 1.0)
+
+    def terms(self, hired, date, last_worked=FOREVER):
+        tier = [
+            t for t in self.group["tiers"] if t.get("hired_from", -FOREVER) <= self.year + hired + 1
+        ][-1]
+        for lever in self.bill:
+            start = lever["start"] - self.year - 1
+            if lever["lever"] != "amend" or date < start:
+                continue
+            reached = {
+                "new_hires": hired >= max(start, 1),
+                "workers": last_worked >= start,
+                "everyone": True,
+            }
+            if reached[lever["applies_to"]] and tier["name"] in (lever["tiers"] or [tier["name"]]):
+                tier = tier | ({"multiplier_steps": []} if "multiplier" in lever else {}) | lever
+        return tier
+
+    def pension(self, first, age, date, start_age, hired, last_worked, began=None):
+        """Expected payments to someone of `age` at `date`. Today's retirees have `began`."""
+        flows, alive = Counter(), 1.0
+        for waiting in range(age, start_age):
+            alive *= 1 - self.dying(waiting, date + waiting - age)
+        start, amount, spouse, member = date + start_age - age, first, 1.0, 1.0
+        continued = self.terms(hired, last_worked)["survivor_share"]
+        for now, her_age in enumerate(range(start_age, 120), start):
+            terms = self.terms(hired, now, last_worked)
+            cola, waited = terms["cola"], now - (start if began is None else began)
+            if (
+                now > start
+                and her_age >= cola.get("from_age", 0)
+                and waited >= cola.get("after_years", 1)
+            ):
+                rate = cola.get("rate", 0) + cola.get("inflation_share", 0) * self.inflation
+                base = amount if cola.get("compound", True) else first
+                amount += min(rate, cola.get("cap", 1)) * min(
+                    base, cola.get("first_dollars", np.inf)
+                )
+            for lever in self.bill if began is not None else ():
+                if lever["lever"] == "raise_pensions" and lever["start"] == self.year + now + 1:
+                    amount, first = amount * (1 + lever["share"]), first * (1 + lever["share"])
+            q = self.dying(her_age, now)
+            hers, widowed = member * (1 - q / 2), spouse * (1 - q / 2) * (1 - member * (1 - q / 2))
+            flows[now] = alive * (
+                amount * (hers + continued * widowed) + member * q * terms["death_payment"]
+            )
+            member, spouse = member * (1 - q), spouse * (1 - q)
+        return flows
+
+    def pay_raise(self, service):
+        return (
+            (1 + self.inflation) * (1 + self.wage_growth) * (1 + at(self.group["merit"], service))
+        )
+
+    def career(self, entry_age, hired, pay):
+        """One hire's chances of being at work, flows, and benefits by last year worked."""
+        at_work, flows, benefits = (
+            Counter(),
+            {name: Counter() for name in ("pay", "member", "dc")},
+            {},
+        )
+        here, balance, accrued, history = 1.0, 0.0, 0.0, []
+        for service, date in enumerate(range(hired, hired + 75 - entry_age)):
+            terms, q = self.terms(hired, date), self.dying(entry_age + service, date)
+            pay *= self.pay_raise(service) if service else 1
+            history.append(pay)
+            at_work[date] = here
+            for name, share in (
+                ("pay", 1),
+                ("member", terms["member_rate"]),
+                ("dc", terms["dc_employer_rate"]),
+            ):
+                flows[name][date] = here * (1 - q / 2) * pay * share
+            interest = 1 + terms["refund_interest"]
+            balance = balance * interest + terms["member_rate"] * pay * interest**0.5
+            steps = [m for beyond, m in terms["multiplier_steps"] if service >= beyond]
+            accrued += steps[-1] if steps else terms["multiplier"]
+            final_pay = np.mean(history[-terms["final_average_years"] :])
+            share = min(accrued, terms["max_replacement"])
+            age, years = entry_age + service + 1, service + 1
+            chance, draws = self.leaver(terms, share * final_pay, balance, age, years, hired)
+            sick = 0 if meets(terms["normal"], age, years) else self.group["disability"]
+            sick_draws = draws
+            if sick and years >= terms["disability_service"]:
+                first = max(share, terms["disability_minimum"]) * final_pay
+                sick_draws = self.pension(first, age, date + 1, age, hired, date)
+            benefits[date] = Counter({date + 1: here * q * balance})
+            for weight, payments in (((1 - sick) * chance, draws), (sick, sick_draws)):
+                benefits[date].update({y: here * (1 - q) * weight * x for y, x in payments.items()})
+            here *= (1 - q) * (1 - sick) * (1 - chance)
+        return at_work, flows, benefits
+
+    def leaver(self, terms, pension, balance, age, service, hired):
+        """Her chance of leaving, and what she then draws."""
+        date = hired + service
+        full_age = next(a for a in range(age, 200) if meets(terms["normal"], a, service))
+        if meets(terms["normal"], age, service):
+            chance = at(self.group["retirement"], age - 50)
+            draws = self.pension(pension, age, date, age, hired, date - 1)
+        elif meets(terms["early"], age, service):
+            chance = self.group["early_retirement"]
+            pension *= 1 - terms["early_reduction"] * (full_age - age)
+            draws = self.pension(pension, age, date, age, hired, date - 1)
+        else:
+            chance, draws = at(self.group["termination"], service - 1), {date: balance}
+            if service >= terms["vesting_years"]:
+                later = self.pension(pension, age, date, full_age, hired, date - 1)
+                draws = max(draws, later, key=lambda flows: present_value(flows, date, self.rate))
+        return 1.0 if age == 75 else chance, draws
+
+
+def value_group(rules, horizon, rate):
+    """Series by year, with values at `rate`. `rules.rate` decides who takes a refund."""
+    group, years = rules.group, range(horizon + 1)
+    totals = {
+        name: np.zeros(horizon + 1)
+        for name in (
+            "active",
+            "inactive",
+            "normal_cost",
+            "benefits",
+            "present",
+            "heads",
+            "pay",
+            "member",
+            "dc",
+        )
+    }
+
+    def add(name, flows, count):
+        totals[name] += [count * flows.get(year, 0) for year in years]
+
+    def owe(flows, count, left, present):
+        for name in ("benefits", "present")[: 1 + present]:
+            add(name, flows, count)
+        for date in years:
+            totals["active" if date < left else "inactive"][date] += (
+                count * present_value(flows, date, rate) * (date >= hire)
+            )
+
+    def follow(entry_age, first_pay, count):
+        at_work, flows, benefits = rules.career(entry_age, hire, first_pay)
+        count /= at_work[max(hire, 0)]
+        worth = sum(present_value(x, hire, rate) for x in benefits.values())
+        normal_rate = worth / present_value(flows["pay"], hire, rate)
+        for name, series in (*flows.items(), ("heads", at_work)):
+            add(name, series, count)
+        add("normal_cost", flows["pay"], normal_rate * count)
+        for last_worked, payments in benefits.items():
+            if last_worked >= 0:
+                owe(payments, count, last_worked + 1, hire <= 0)
+        for date in years[max(hire, 0) :]:
+            totals["active"][date] -= count * normal_rate * present_value(flows["pay"], date, rate)
+
+    hire = -FOREVER
+    for row in group["retirees"]:
+        began = row["retired_in"] - rules.year - 1
+        owe(
+            rules.pension(row["pension"], row["age"], 0, row["age"], hire, -1, began),
+            row["count"],
+            0,
+            True,
+        )
+    for age, count, pension, start_age in group["deferred"]:
+        owe(rules.pension(pension, age, 0, start_age, hire, -1), count, 0, True)
+    for age, service, count, pay in group["actives"]:
+        hire = -service
+        this_year = pay * rules.pay_raise(service)
+        follow(
+            age - service,
+            this_year / np.prod([rules.pay_raise(k + 1) for k in range(service)]),
+            count,
+        )
+    for hire in years[1:]:
+        wanted = totals["heads"][0] * (1 + group["headcount_growth"]) ** hire
+        hires = max(wanted - totals["heads"][hire], 0)
+        for age, share, pay in group["entrants"]:
+            follow(
+                age, pay * ((1 + rules.inflation) * (1 + rules.wage_growth)) ** hire, hires * share
+            )
+    return totals

@@ -1,0 +1,66 @@
+"""Plans and bills for the tests of tiered plans."""
+
+import tomllib
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field, TypeAdapter
+
+from olg.inputs.messages import validate
+from olg.inputs.reform import SetDiscountRate
+from olg.inputs.tiered.amend import BenefitLever, amend_plan
+from olg.inputs.tiered.plan import TieredPlan
+from olg.pension.tiered import value_plan
+from olg.resources import data_directory
+
+BENCHMARK = Path(__file__).parent / "data" / "plan"
+YEAR, INFLATION, WAGE_GROWTH = 2024, 0.025, 0.005
+SHIPPED = ("TX-TRS@2024", "FL-FRS@2022", "NC-TSERS@2016")
+SERIES = (
+    "liability",
+    "normal_cost",
+    "benefits",
+    "payroll",
+    "member_contributions",
+    "dc_employer_contributions",
+    "dc_member_contributions",
+)
+_LEVERS = TypeAdapter(list[Annotated[BenefitLever | SetDiscountRate, Field(discriminator="lever")]])
+
+
+def read(path):
+    return tomllib.loads(path.read_text(encoding="utf-8"))
+
+
+def shipped(name):
+    return read(data_directory("calibration") / "plans" / f"{name}.toml")
+
+
+def benchmark(tier=None, **group):
+    """The benchmark's [plan] table, with some keys of its group and of every tier replaced."""
+    table = read(BENCHMARK / "plan.toml")["plan"]
+    table["groups"][0] |= group
+    for each in table["groups"][0]["tiers"]:
+        each |= tier or {}
+    return table
+
+
+def levers(*tables):
+    return _LEVERS.validate_python(list(tables))
+
+
+def build(plan, *bill, year=YEAR):
+    """A plan, or its table, under the levers with these keys."""
+    plan = plan if isinstance(plan, TieredPlan) else validate(TieredPlan, plan, "plan")
+    return amend_plan(plan, levers(*bill), year) if bill else plan
+
+
+def value(plan, *bill, horizon=40, **options):
+    return value_plan(build(plan, *bill), YEAR, INFLATION, WAGE_GROWTH, horizon, **options)
+
+
+def assert_same(first, second):
+    for name in SERIES:
+        ours, theirs = getattr(first, name), getattr(second, name)
+        np.testing.assert_allclose(ours, theirs, rtol=1e-9, atol=1e-3, err_msg=name)
