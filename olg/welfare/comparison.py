@@ -15,7 +15,7 @@ from olg.welfare.accuracy import AVERAGE_FLOOR, COHORT_FLOOR, LEFT_ON_FINER_GRID
 from olg.welfare.cohorts import Cohorts, solved_first
 from olg.welfare.incomes import Incomes, household_of
 from olg.welfare.lifetimes import Kinds, Lifetimes
-from olg.welfare.refinement import Estimate, refine
+from olg.welfare.refinement import Estimate, refine, spikes
 from olg.welfare.sector import Sector
 
 Pair = Sequence[Lifetimes]  # on the accuracy's grids, and on its finer ones
@@ -127,18 +127,26 @@ class SectorBaseline:
             together = mean_error / accuracy.allowed(np.array(mean), AVERAGE_FLOOR)
             return np.maximum(own, together * (error == error.max())) / _AIM
 
-        def corrected(guess: FloatArray, shape: FloatArray, level: int, count: int) -> Estimate:
+        def corrected(
+            guess: FloatArray,
+            shape: FloatArray,
+            level: int,
+            count: int,
+            suspect: FloatArray | float,
+        ) -> Estimate:
             def solve(position: int) -> FloatArray:
                 cohort = cohorts[position]
                 return np.log(after[level].welfare(cohort) / before[level].welfare(cohort))
 
             first = solved_first(generation, len(cohorts), count)
-            return refine(guess, shape, solve, first, excess, _MOST_SOLVED[level])
+            return refine(guess, shape, solve, first, excess, _MOST_SOLVED[level], suspect)
 
         taxes = after[0].first_order_effect(cohorts) - before[0].first_order_effect(cohorts)
         new, old = (lives[0].under_constant_tax(cohorts)[0] for lives in (after, before))
-        found = corrected(np.log(new / old) + taxes, taxes, 0, accuracy.cohorts)
-        finer = corrected(found.value, found.value, 1, 3)
+        guess = np.log(new / old) + taxes
+        found = corrected(guess, taxes, 0, accuracy.cohorts, 0.0)
+        # A spike that the guess lacks may be a flaw in one year of the coarser lattice.
+        finer = corrected(found.value, found.value, 1, 3, spikes(found.value - guess))
         left = LEFT_ON_FINER_GRIDS * np.abs(finer.value - found.value)
         return Estimate(finer.value, np.sqrt(found.error**2 + finer.error**2 + left**2))
 

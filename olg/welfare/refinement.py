@@ -46,6 +46,11 @@ def interpolation(solved: IntArray, count: int) -> tuple[FloatArray, FloatArray]
     return weights, doubt
 
 
+def spikes(values: FloatArray) -> FloatArray:
+    """How far each cohort's values lie from the mean of its two neighbours'."""
+    return np.pad(np.abs(np.diff(values, 2, axis=0)) / 2, ((1, 1), (0, 0)), mode="edge")
+
+
 def refine(
     guess: FloatArray,
     shape: FloatArray,
@@ -53,13 +58,14 @@ def refine(
     first: Iterable[int],
     excess: Callable[[Estimate], FloatArray],
     most: int,
+    suspect: FloatArray | float = 0.0,
 ) -> Estimate:
     """Correct `guess` [cohort, wage group] by what it misses at solved cohorts, interpolated.
 
     Solving starts with the `first` cohorts, which include both ends, and goes on with whichever
     has the largest `excess` (error over what is allowed) until none is above one, or the `most`
     are solved. What a guess misses can turn sharply wherever `shape` does, so that counts as an
-    error too, at their scale.
+    error too, at their scale. So does what is `suspect` in the guess, until a cohort is solved.
     """
     misses = {cohort: solve(cohort) - guess[cohort] for cohort in first}
     while True:
@@ -68,6 +74,8 @@ def refine(
         weights, doubt = interpolation(solved, len(guess))
         scale = min(np.abs(missed).max() / max(np.abs(shape[solved]).max(), 1e-12), 1.0)
         error = np.abs(doubt @ missed) + scale * np.abs(shape - weights @ shape[solved])
+        error += suspect
+        error[solved] = 0.0
         estimate = Estimate(guess + weights @ missed, error)
         over = excess(estimate)
         worst = int(over.argmax())

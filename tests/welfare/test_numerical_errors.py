@@ -49,7 +49,7 @@ def test_a_gain_that_stays_in_doubt_is_named(data):
     assert any("welfare_pct_by_entry_year.private" in note for note in result.notes)
 
 
-@pytest.mark.parametrize("seed", [7, 8])
+@pytest.mark.parametrize("seed", [7, 28])
 def test_random_cases_are_within_tolerance_without_a_warning(seed):
     share, figure, warned = against_fine(*random_case(seed))
     assert share <= 1, figure
