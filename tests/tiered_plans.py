@@ -2,14 +2,12 @@
 
 import tomllib
 from pathlib import Path
-from typing import Annotated
 
 import numpy as np
-from pydantic import Field, TypeAdapter
 
+from olg import Reform, load_economy
+from olg.inputs.apply import apply
 from olg.inputs.messages import validate
-from olg.inputs.reform import SetDiscountRate
-from olg.inputs.tiered.amend import BenefitLever, amend_plan
 from olg.inputs.tiered.plan import TieredPlan
 from olg.pension.tiered import value_plan
 from olg.resources import data_directory
@@ -26,7 +24,7 @@ SERIES = (
     "dc_employer_contributions",
     "dc_member_contributions",
 )
-_LEVERS = TypeAdapter(list[Annotated[BenefitLever | SetDiscountRate, Field(discriminator="lever")]])
+ECONOMY = load_economy(BENCHMARK / "plan.toml")
 
 
 def read(path):
@@ -47,13 +45,14 @@ def benchmark(tier=None, **group):
 
 
 def levers(*tables):
-    return _LEVERS.validate_python(list(tables))
+    return Reform(levers=tables).levers
 
 
 def build(plan, *bill, year=YEAR):
     """A plan, or its table, under the levers with these keys."""
     plan = plan if isinstance(plan, TieredPlan) else validate(TieredPlan, plan, "plan")
-    return amend_plan(plan, levers(*bill), year) if bill else plan
+    economy = ECONOMY.model_copy(update={"plan": plan, "year": year})
+    return apply(economy, Reform().with_levers(*(levers(lever)[0] for lever in bill))).plan
 
 
 def value(plan, *bill, horizon=40, **options):

@@ -18,7 +18,7 @@ class Budget(Terms):
     """The terms that a rule sees, and the parts of the budget that it does not.
 
     `assets` include `bond_proceeds`. Assets above `refund_above` times the liability go back to
-    taxpayers before the rule decides.
+    taxpayers before the rule decides. `extra_contributions` come on top of what it asks.
 
     There is one COLA state unless `cola_threshold` is set. Then state 0 has the COLA suspended,
     and a path moves for good to state 1 + T in the first year T that starts with assets of at
@@ -28,6 +28,7 @@ class Budget(Terms):
     dc_contributions: FloatArray
     bond_service: FloatArray
     bond_proceeds: float = 0.0
+    extra_contributions: FloatArray | None = None
     refund_above: float | None = None
     cola_threshold: float | None = None
 

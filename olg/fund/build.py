@@ -1,5 +1,6 @@
 """From an economy to a fund that can be simulated."""
 
+from collections.abc import Container
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,61 +14,78 @@ from olg.funding import build_rule
 from olg.funding.closed_forms import amortization_factor
 from olg.inputs.economy import Economy
 from olg.inputs.enacted import Indexation
+from olg.inputs.tiered.plan import TieredPlan
 from olg.pension import Career, Schedules, project
 
 
 class Opening(NamedTuple):
-    """What carries over a reform, in dollars: year 0's assets and contribution under prior law."""
+    """What carries over a reform, in dollars: year 0's assets and employers' contribution."""
 
     assets: float
     contribution: float
 
 
 class Financed(NamedTuple):
-    """A plan's fund, beside the careers that it pays for."""
+    """A plan's fund, beside the careers and schedules that it pays for."""
 
     fund: Fund
     careers: tuple[Career, ...]
     opening: Opening
-    identity_error: float
+    schedules: Schedules
 
 
-def finance(economy: Economy, horizon: int, opening: Opening | None = None) -> Financed:
+def finance(
+    economy: Economy,
+    horizon: int,
+    opening: Opening | None = None,
+    resumptions: Container[int] | None = None,
+) -> Financed:
     """The fund for years 0 to `horizon`. Under a reform, pass the `opening` if it is at hand."""
-    schedules, careers = project(economy, horizon)
+    schedules, careers = project(economy, horizon, resumptions)
     if opening is None:
         prior = economy.prior_law
-        opening = _opening(prior, schedules if prior is economy else project(prior, horizon)[0])
+        opening = _opening(prior, schedules if prior is economy else project(prior, horizon, ())[0])
     budget = _budget(economy, schedules, opening)
     threshold = budget.cola_threshold
-    if threshold is not None and budget.assets >= threshold * budget.liability[0, 0]:
+    met = threshold is not None and budget.assets >= threshold * budget.liability[0, 0]
+    if met and not economy.is_tiered:
         schedules, careers = project(_already_resumed(economy), horizon)
         budget = replace(
             _budget(economy, schedules, opening),
             **{name: getattr(budget, name) for name in ("assets", "bond_proceeds", "bond_service")},
         )
-    return Financed(fund_for(economy, budget), careers, opening, schedules.identity_error)
+    return Financed(fund_for(economy, budget), careers, opening, schedules)
 
 
 def fund_for(economy: Economy, budget: Budget) -> Fund:
     """A budget run under the economy's funding rule and its treatment of surplus."""
-    rule, above_cap = build_rule(economy.funding), economy.plan.above_cap
+    rule, above_cap = build_rule(economy.funding), getattr(economy.plan, "above_cap", "refund")
     if above_cap == "refund":
         return Fund(budget, rule)
     return SetAsideFund(budget, rule, holiday=above_cap == "holiday")
 
 
 def _opening(economy: Economy, schedules: Schedules) -> Opening:
-    """The contribution is what the economy's commitment and amortization ask for under the ARC."""
-    assets = economy.plan.funded_ratio * float(schedules.liability[0, 0])
+    """The contribution is what the economy's commitment and amortization ask for under the ARC,
+    or a tiered plan's rate in statute."""
+    plan, funding = economy.plan, economy.funding
+    if isinstance(plan, TieredPlan):
+        assets, statutory = plan.assets, funding.rate is not None
+    else:
+        assets, statutory = plan.funded_ratio * float(schedules.liability[0, 0]), False
     budget = _budget(economy, schedules, Opening(assets, 0.0))
-    fund = Fund(budget, build_rule(economy.funding.adopt("arc", {})))
-    return Opening(assets, float(fund.decide(fund.start(1)).paid[0]))
+    fund = Fund(budget, build_rule(funding if statutory else funding.adopt("arc", {})))
+    return Opening(assets, float(fund.decide(fund.start(1)).paid[0] - budget.paid_on_top(0)))
 
 
 def _budget(economy: Economy, schedules: Schedules, opening: Opening) -> Budget:
     unfunded = max(float(schedules.liability[0, 0]) - opening.assets, 0.0)
-    proceeds, service = _bonds(economy, unfunded, len(schedules.payroll))
+    years, actuarial, phased = (
+        len(schedules.payroll),
+        schedules.actuarial,
+        economy.enacted.commitment,
+    )
+    proceeds, service = _bonds(economy, unfunded, years)
     return Budget(
         liability=schedules.liability,
         normal_cost=schedules.normal_cost,
@@ -84,10 +102,30 @@ def _budget(economy: Economy, schedules: Schedules, opening: Opening) -> Budget:
         equity_premium=economy.markets.equity_premium,
         equity_sd=economy.markets.equity_sd,
         equity_share=economy.plan.equity_share,
-        current_contribution=opening.contribution,
+        current_contribution=opening.contribution + actuarial * schedules.member_contributions[0],
+        extra_contributions=_extra_contributions(economy, schedules, unfunded),
+        commitment_to_come=phased.still_to_come(years)
+        if phased.first or phased.steps > 1
+        else None,
+        timing="mid_year" if actuarial else "contributions_first",
+        members_on_top=actuarial,
+        inflation=economy.markets.inflation * actuarial,
         refund_above=economy.plan.refund_above,
         cola_threshold=schedules.awaited_funded_ratio,
     )
+
+
+def _extra_contributions(
+    economy: Economy, schedules: Schedules, unfunded: float
+) -> FloatArray | None:
+    terms, years = economy.enacted, len(schedules.payroll)
+    prices = (1 + economy.markets.inflation) ** (np.arange(years) + 0.5 * schedules.actuarial)
+    parts = [
+        *(deposit.by_year(years) / prices for deposit in terms.deposits),
+        *(share.by_year(years) * unfunded / prices for share in terms.deposits_of_unfunded),
+        *(rate.by_year(years) * schedules.payroll for rate in terms.extra_rates),
+    ]
+    return np.sum(parts, axis=0) if parts else None
 
 
 def _already_resumed(economy: Economy) -> Economy:

@@ -30,7 +30,7 @@ class Decision:
 
     `position` is the one decided on, after any resumption of the COLA. `paid` is what employers
     and members give up and `inflow` what the trust receives. `reserve` is the money outside the
-    trust before this year's flows. `settlement` is the net flow at the year's end.
+    trust before this year's flows. `settlement` is the net flow later in the year.
     """
 
     position: Position
@@ -112,9 +112,13 @@ class Fund:
         flows = np.empty((5, paths))
         paid = _on_each_path(payment.paid, paths)
         inflow = paid if payment.inflow is None else _on_each_path(payment.inflow, paths)
+        if budget.extra_contributions is not None:
+            paid, inflow = (x + budget.extra_contributions[year] for x in (paid, inflow))
         other = budget.other_spending[year] - members
         late = budget.timing == "year_end"
         _settle(paid, inflow, flows, books, cola_state, amounts, other, budget.wages[year], late)
+        if budget.timing == "mid_year":
+            flows[3], flows[2] = flows[2] - kept, kept
         return Decision(
             position=Position(year, assets, memory, cola_state),
             paid=flows[0],
@@ -129,13 +133,24 @@ class Fund:
             interim_memory=memory if payment.memory is None else payment.memory,
         )
 
+    def grown(self, decision: Decision, portfolio_return: FloatArray | float) -> FloatArray:
+        """Next year's assets, after a gross real return."""
+        assets = decision.invested * portfolio_return
+        if self.budget.timing == "mid_year":
+            return assets + decision.settlement * np.sqrt(portfolio_return)
+        assets += decision.settlement
+        return assets
+
     def advance(self, decision: Decision, portfolio_return: FloatArray | float) -> Position:
         """Next year's position, after the fund earns a gross real return on each path."""
         year, invested = decision.position.year + 1, decision.invested
         if year > self.budget.horizon:
             raise ValueError(f"The plan ends in year {self.budget.horizon}.")
-        assets = invested * portfolio_return
-        assets += decision.settlement
+        assets = self.grown(decision, portfolio_return)
+        if self.budget.timing == "mid_year":
+            # The sum which, invested all year, would gain as much over the assumed return.
+            halves = np.sqrt(portfolio_return) + np.sqrt(1 + self.budget.discount_rate)
+            invested = invested + decision.settlement / halves
         if not isinstance(portfolio_return, np.ndarray) or portfolio_return.shape != assets.shape:
             portfolio_return = np.full(assets.shape, portfolio_return)
         memory = self.rule.advance(

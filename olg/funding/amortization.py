@@ -15,7 +15,7 @@ _BLOCK = 512  # paths whose layers stay in the cache between the two passes over
 
 @dataclass(frozen=True)
 class Amortization:
-    """Payments whose value, taken at each year's end, equals the shortfall.
+    """Payments whose value, taken at each year's end or at a plan's mid-year, equals the shortfall.
 
     An open period starts afresh every year. A closed one counts down from year 0; it stays at
     `minimum_years` if that is given, and otherwise a new one begins when it ends. With layers,
@@ -46,7 +46,8 @@ class Amortization:
             return self.factor
         years = self._years_left(year)
         if self.method == "level_dollar":
-            return amortization_factor(plan.discount_rate, 0.0, years)
+            factor = amortization_factor(plan.discount_rate, 1 / (1 + plan.inflation) - 1, years)
+            return factor / early_payment(plan)
         return float(1 / (plan.payroll_ahead(year, years) @ _discounts(plan, years)))
 
     def pay(
@@ -57,8 +58,10 @@ class Amortization:
         first = self.first_payment(plan, year)
         if not self.memory_size:
             return first * shortfall
-        level = self.method == "level_dollar"
-        schedule = first * (np.ones(self.years) if level else plan.payroll_ahead(year, self.years))
+        if self.method == "level_dollar":
+            schedule = first * (1 + plan.inflation) ** -np.arange(float(self.years))
+        else:
+            schedule = first * plan.payroll_ahead(year, self.years)
         payment = shortfall.copy()
         _add_layer(payment, due, _discounts(plan, self.years), schedule, still_due)
         return payment
@@ -71,8 +74,13 @@ class Amortization:
         return max(self.years - year, self.minimum_years)
 
 
+def early_payment(plan: Terms) -> float:
+    """What a payment is taken to be worth by the year's end. The papers count no interest on it."""
+    return (1 + plan.discount_rate) ** 0.5 if plan.timing == "mid_year" else 1.0
+
+
 def _discounts(plan: Terms, years: int) -> FloatArray:
-    return (1 + plan.discount_rate) ** -np.arange(1.0, years + 1)
+    return early_payment(plan) * (1 + plan.discount_rate) ** -np.arange(1.0, years + 1)
 
 
 @kernel

@@ -40,8 +40,11 @@ class Arc(Rule):
             payment = np.maximum(payment, 0) * short
             still_due *= short
         payment += valuation.normal_cost
-        if self.commitment != 1:
-            payment *= self.commitment
-        if self.amortization.has_layers and valuation.plan.run_off[valuation.year]:
+        plan, year = valuation.plan, valuation.year
+        to_come = 0.0 if plan.commitment_to_come is None else plan.commitment_to_come[year]
+        if (commitment := self.commitment - to_come) != 1:
+            payment *= commitment
+            payment += (1 - commitment) * plan.paid_on_top(year)
+        if self.amortization.has_layers and plan.run_off[year]:
             return valuation.until_paid_up(payment)  # old layers may outlast the last benefit
         return payment

@@ -24,9 +24,7 @@ class FundingTarget(Arc):
         if self.amortization.period != "open" or self.target >= 1 or not plan.normal_cost[0, -1]:
             return []
         year, rate = plan.horizon, plan.discount_rate
-        factor = self.amortization.first_payment(plan, year)
-        if plan.timing != "year_end":
-            factor *= 1 + rate
+        factor = self.amortization.first_payment(plan, year) * (1 + rate) ** plan.years_invested
         if steady_funded_ratio(rate, plan.growth(year) - 1, factor, self.target) >= 0:
             return []
         return [

@@ -9,7 +9,7 @@ import numpy as np
 
 from olg.arrays import FloatArray, IntArray
 
-Timing = Literal["contributions_first", "year_end", "year_start"]
+Timing = Literal["contributions_first", "year_end", "year_start", "mid_year"]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -22,8 +22,11 @@ class Terms:
         contributions_first   A' = (A + C)·R - B[t + 1]
         year_end              A' = A·R + C - B[t]
         year_start            A' = (A + C - B[t])·R
+        mid_year              A' = A·R + (C - B[t])·√R
 
-    When `bounded`, C is at least the members' share, zero, and what an empty fund owes.
+    When `bounded`, C is at least the members' share, zero, and what an empty fund owes. With
+    `members_on_top`, a fixed rate or a commitment is the employer's alone. A level-dollar payment
+    loses `inflation` each year. `commitment_to_come` is the part of it not yet phased in.
     """
 
     liability: FloatArray
@@ -41,6 +44,18 @@ class Terms:
     current_contribution: float
     timing: Timing = "contributions_first"
     bounded: bool = True
+    members_on_top: bool = False
+    inflation: float = 0.0
+    commitment_to_come: FloatArray | None = None
+
+    @property
+    def years_invested(self) -> float:
+        """How much of the year's return a contribution earns."""
+        return {"year_end": 0.0, "mid_year": 0.5}.get(self.timing, 1.0)
+
+    def paid_on_top(self, year: int) -> float:
+        """What members pay beyond a fixed rate or a commitment."""
+        return self.member_contributions[year] if self.members_on_top else 0.0
 
     @property
     def horizon(self) -> int:
@@ -125,9 +140,7 @@ class Valuation(NamedTuple):
             benefits = self._by_path(plan.following(plan.benefits, self.year))
             return (then + benefits) / (1 + rate) - now
         benefits = self._by_path(plan.benefits[:, self.year])
-        if plan.timing == "year_end":
-            return then + benefits - now * (1 + rate)
-        return then / (1 + rate) + benefits - now
+        return (then - now * (1 + rate)) / (1 + rate) ** plan.years_invested + benefits
 
     def until_paid_up(self, contribution: FloatArray | float) -> FloatArray:
         """`contribution`, but once nobody accrues benefits, no more than the unfunded liability.

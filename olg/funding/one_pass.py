@@ -10,7 +10,7 @@ import numpy as np
 
 from olg.arrays import FloatArray
 from olg.compiled import kernel
-from olg.funding.amortization import Amortization
+from olg.funding.amortization import Amortization, early_payment
 from olg.funding.arc import Arc
 from olg.funding.funding_target import FundingTarget
 from olg.funding.interface import Rule, Valuation
@@ -75,12 +75,14 @@ class _RunningLayers(Amortization):
         self, valuation: Valuation, shortfall: FloatArray, due: FloatArray, still_due: FloatArray
     ) -> FloatArray:
         plan, year = valuation.plan, valuation.year
-        unit = 1.0 if self.method == "level_dollar" else float(valuation.payroll)
+        level = self.method == "level_dollar"
+        unit = (1.0 + plan.inflation) ** -year if level else float(valuation.payroll)
         oldest, payment = self._sizes[year % self.years], np.empty_like(shortfall)
         books = (shortfall, oldest, self._total, self._balance)
         if self._cancelled_in is not None:
             _drop_cancelled(oldest, self._cancelled_in, year - self.years)
-        _roll_layers(*books, payment, self.first_payment(plan, year), unit, 1 + plan.discount_rate)
+        interest = 1 + plan.discount_rate, early_payment(plan)
+        _roll_layers(*books, payment, self.first_payment(plan, year), unit, *interest)
         if self._cancelled_in is not None:
             _cancel(shortfall, payment, self._total, self._balance, self._cancelled_in, year)
         return payment
@@ -107,6 +109,7 @@ def _roll_layers(
     first_payment: float,
     unit: float,
     interest: float,
+    early: float,
 ) -> None:
     """The shortfall that the old layers' `balance` leaves becomes a layer, in `oldest`'s place."""
     for path in range(len(shortfall)):
@@ -114,7 +117,7 @@ def _roll_layers(
         size = (owed - balance[path]) * (first_payment / unit)
         live = total[path] + size - oldest[path]
         oldest[path], total[path], payment[path] = size, live, unit * live
-        balance[path] = interest * owed - unit * live
+        balance[path] = interest * owed - early * unit * live
 
 
 @kernel

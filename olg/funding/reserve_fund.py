@@ -6,6 +6,7 @@ import numpy as np
 
 from olg.arrays import FloatArray
 from olg.compiled import kernel
+from olg.funding.amortization import early_payment
 from olg.funding.interface import Payment, Rule, Terms, Valuation
 from olg.funding.smoothing import Smoothing
 
@@ -62,6 +63,9 @@ class ReserveFund(Rule):
             float(self.transfer_above),
             float(self.transfer_share),
         )
+        if valuation.plan.timing == "mid_year":  # the year's flow earns half a year
+            flow = interim[_RESERVE] - memory[_RESERVE]
+            interim[_RESERVE] = memory[_RESERVE] + flow / early_payment(valuation.plan)
         return Payment(paid, interim, inflow)
 
     def advance(

@@ -56,7 +56,7 @@ class TwoGap(Rule):
 
     def _head_start(self, plan: Terms) -> float:
         """What a contribution is worth by the year's end, where the paper's formulas place it."""
-        return 1.0 if plan.timing == "year_end" else 1 + self._return(plan)
+        return (1 + self._return(plan)) ** plan.years_invested
 
     def _asset_gap_speed(self, plan: Terms, year: int) -> float:
         if self.asset_gap_speed is not None:

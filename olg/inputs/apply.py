@@ -3,16 +3,16 @@
 from dataclasses import replace
 from typing import Any, TypeVar
 
-import numpy as np
-
-from olg.arrays import FloatArray
 from olg.errors import InputError
 from olg.inputs import levers
-from olg.inputs.economy import FIRST_AGE, Economy, PensionPlan
-from olg.inputs.enacted import Bond, CohortTerms, Enacted, Indexation
+from olg.inputs.economy import Economy
+from olg.inputs.enacted import Bond, Enacted
 from olg.inputs.funding import Funding
 from olg.inputs.messages import validate
+from olg.inputs.paper_terms import paper_terms, ramp
 from olg.inputs.reform import Reform
+from olg.inputs.tiered.amend import amend_plan
+from olg.inputs.tiered.plan import TieredPlan
 
 Lever = TypeVar("Lever")
 
@@ -22,74 +22,69 @@ def pulled(reform: Reform, kind: type[Lever]) -> Lever | None:
     return next((lever for lever in reform.levers if isinstance(lever, kind)), None)
 
 
+def for_plan(reform: Reform, economy: Economy) -> Reform:
+    """The reform, with the levers that it has for this economy's kind of plan."""
+    if reform.paper_levers is None or economy.is_tiered:
+        return reform
+    return reform.with_levers(*reform.paper_levers)
+
+
 def apply(economy: Economy, reform: Reform) -> Economy:
     """The economy under a reform. Levers that contradict each other are an error."""
-    terms = Enacted(cohorts=_cohort_terms(reform, economy.working_years))
-    plan = dict(economy.plan)
+    reform, terms = for_plan(reform, economy), Enacted()
+    origin, funding = f"{economy.name} under {reform.name}", _funding(economy.funding, reform)
+    if isinstance(economy.plan, TieredPlan):
+        plan = dict(amend_plan(economy.plan, reform.levers, economy.first_fiscal_year - 1, origin))
+    else:
+        plan, terms = dict(economy.plan), paper_terms(economy, reform)
     for lever in reform.levers:
         match lever:
             case levers.SetDiscountRate(rate=rate, change=change):
-                moved = plan["discount_rate"] + (change or 0.0)
-                plan["discount_rate"] = moved if rate is None else rate
+                old = plan["discount_rate"]
+                plan["discount_rate"] = new = old + (change or 0.0) if rate is None else rate
+                terms = replace(terms, discount_rate=ramp(new - old, lever, economy))
+            case levers.SetCommitment():
+                step = lever.commitment - economy.funding.commitment
+                terms = replace(terms, commitment=ramp(step, lever, economy))
             case levers.SetEquityShare():
                 plan["equity_share"] = lever.share
             case levers.CapSurplus():
-                plan |= {"refund_above": lever.funded_ratio, "above_cap": "refund"}
-            case levers.FreezeCola():
-                keys = lever.model_dump(exclude={"lever", "applies_to"})
-                terms = replace(terms, cola=Indexation(lever.applies_to == "all_retirees", **keys))
-            case levers.RaiseRetirementAge():
-                terms = replace(terms, years_later=lever.years)
+                plan["refund_above"] = lever.funded_ratio
+                plan.pop("above_cap", None)
             case levers.IssueBond():
                 bond = Bond(**lever.model_dump(exclude={"lever"}))
                 terms = replace(terms, bonds=(*terms.bonds, bond))
+            case levers.Deposit(amount=float(amount)):
+                paid = ramp(amount, lever, economy, lever.years)
+                terms = replace(terms, deposits=(*terms.deposits, paid))
+            case levers.Deposit(share_of_unfunded=float(share)):
+                paid = ramp(share, lever, economy, lever.years)
+                terms = replace(terms, deposits_of_unfunded=(*terms.deposits_of_unfunded, paid))
+            case levers.RampContributions():
+                paid = ramp(
+                    _rate_change(lever, funding, terms, origin), lever, economy, lever.years
+                )
+                terms = replace(terms, extra_rates=(*terms.extra_rates, paid))
             case levers.SetPublicWageRisk(persistent_variance=lasting, transitory_variance=passing):
-                old = economy.wages.variances("public")
-                new = old[0] if lasting is None else lasting, old[1] if passing is None else passing
-                terms = replace(terms, public_wage_variances=new)
-    return economy.with_terms(
-        terms,
-        plan=validate(PensionPlan, plan, f"{economy.name} under {reform.name}"),
-        funding=_funding(economy.funding, reform),
-    )
+                was = economy.wages.variances("public")
+                now = was[0] if lasting is None else lasting, was[1] if passing is None else passing
+                terms = replace(terms, public_wage_variances=now)
+    changed = validate(type(economy.plan), plan, origin)
+    return economy.with_terms(terms, plan=changed, funding=funding)
 
 
-def _cohort_terms(reform: Reform, working_years: int) -> CohortTerms:
-    entry = np.arange(-working_years, 2)  # today's retirees, each age at work, then new hires
-    terms = CohortTerms().for_entry_years(entry)
-    hires, workers = entry > 0, entry > entry[0]
-    reach = {"new_hires": hires, "all_workers": workers, "current_workers": workers & ~hires}
-
-    def fading(by_age: int | None) -> FloatArray | float:
-        """One for those who are 20 in year 0 or enter later, falling evenly to zero at `by_age`."""
-        return 1.0 if by_age is None else np.clip(1 + entry / (by_age - FIRST_AGE), 0, 1)
-
-    for lever in reform.levers:
-        match lever:
-            case levers.ClosePlan():
-                terms.in_plan[hires], terms.outsider_dc_rate[:] = 1 - lever.share, lever.dc_rate
-            case levers.ReduceAccruals():
-                terms.future_accruals[reach[lever.applies_to]] = 1 - lever.cut
-                terms.dc_rate[reach[lever.applies_to]] += lever.dc_rate
-            case levers.CutBenefits():
-                depth = workers * fading(lever.fades_by_age)
-                terms.pension[:] *= 1 - lever.cut * depth
-                terms.dc_rate[depth > 0] += lever.dc_rate
-            case levers.RaiseRetirementAge():
-                terms.delayed[:] = reach[lever.applies_to] * fading(lever.fades_by_age)
-            case levers.ChangeMemberContribution():
-                terms.member_rate[:] += lever.change
-            case levers.ChangePublicWages(change=float(change)):
-                terms.pay[reach[lever.applies_to or "all_workers"]] *= 1 + change
-            case levers.ChangePublicWages(by_age=tuple(by_age)):
-                if len(by_age) != working_years:
-                    raise InputError(
-                        f"{reform.name}: change_public_wages.by_age has {len(by_age)} values but "
-                        f"needs {working_years}. Give one for each age from {FIRST_AGE} to "
-                        f"{FIRST_AGE + working_years - 1}."
-                    )
-                terms.pay[reach["current_workers"]] *= 1 + np.array(by_age[::-1])
-    return terms
+def _rate_change(
+    lever: levers.RampContributions, funding: Funding, earlier: Enacted, origin: str
+) -> float:
+    if lever.employer_rate is None:
+        return lever.change or 0.0
+    if funding.policy != "fixed_rate" or funding.rate is None:
+        raise InputError(
+            f"{origin}: ramp_contributions.employer_rate needs a rate in statute to start from, "
+            "but the funding policy has none. Give change, or adopt fixed_rate with a rate."
+        )
+    lasting = sum(step.size for step in earlier.extra_rates if step.years is None)
+    return lever.employer_rate - funding.rate - lasting
 
 
 def _funding(funding: Funding, reform: Reform) -> Funding:

@@ -6,6 +6,9 @@ from olg.inputs import levers
 from olg.inputs.apply import apply, pulled
 from olg.inputs.economy import Economy
 from olg.inputs.reform import Reform
+from olg.inputs.tiered.amend import BenefitLever
+from olg.inputs.tiered.no_change import why_no_change
+from olg.inputs.tiered.plan import TieredPlan
 
 _HIGHEST_REAL_THRESHOLD = 5  # a higher one may mean never, or be a percentage
 
@@ -45,5 +48,18 @@ def lever_cautions(economy: Economy, reform: Reform) -> Iterator[str]:
             f"The discount rate stays at {economy.plan.discount_rate:.2%} though the fund's "
             "expected return changes. Add set_discount_rate to move it too."
         )
-    if discount and economy.plan.normal_cost_rate is not None:
+    if discount and getattr(economy.plan, "normal_cost_rate", None) is not None:
         yield "set_discount_rate moves the liability only: the normal cost has a rate of its own."
+
+
+def why_idle(economy: Economy, reform: Reform, position: int) -> str | None:
+    """Why one of the reform's levers changes no member's terms on a tiered plan, if so."""
+    if not isinstance(economy.plan, TieredPlan):
+        return None
+    year, inflation = economy.first_fiscal_year - 1, economy.markets.inflation
+    return why_no_change(economy.plan, reform.levers[position], year, inflation, reform.levers)
+
+
+def changes_benefits(reform: Reform, position: int) -> bool:
+    """Whether one of the reform's levers is about pay and pensions, and not about funding."""
+    return isinstance(reform.levers[position], BenefitLever)

@@ -1,14 +1,18 @@
 """An economy: households, markets, people and the pension plan before any reform."""
 
 from contextlib import suppress
+from dataclasses import replace
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PrivateAttr, model_validator
+from pydantic import Discriminator, Field, PrivateAttr, Tag, model_validator
 
+from olg.arrays import FloatArray
+from olg.errors import InputError
 from olg.inputs.base import Section
-from olg.inputs.enacted import Enacted
+from olg.inputs.enacted import Enacted, Ramp
 from olg.inputs.funding import Funding
+from olg.inputs.tiered.plan import TieredPlan
 
 FIRST_AGE = 20
 LAST_AGE = 99
@@ -33,6 +37,9 @@ def _require_length(key: str, values: tuple[float, ...], last_age: int) -> None:
 class Preferences(Section):
     discount_factor: float = Field(ge=0.5, le=1.05, description="Yearly weight on the future")
     risk_aversion: float = Field(ge=0.5, le=30, description="Relative risk aversion; 1 is log")
+    intertemporal_elasticity: float | None = Field(
+        default=None, ge=0.03, le=2, description="By default one over risk aversion"
+    )
 
 
 class Markets(Section):
@@ -40,6 +47,14 @@ class Markets(Section):
     equity_premium: float = Field(ge=0, le=0.15, description="Mean stock return over the safe one")
     equity_sd: float = Field(ge=0, le=0.5, description="Standard deviation of the stock return")
     inflation: float = Field(ge=0, le=0.15, description="Yearly inflation")
+    inflation_sd: float = Field(
+        default=0.0, ge=0, le=0.1, description="Standard deviation of a year's surprise in it"
+    )
+
+    @property
+    def nominal_safe_rate(self) -> float:
+        """The safe return with inflation."""
+        return (1 + self.risk_free_rate) * (1 + self.inflation) - 1
 
     def real(self, nominal_rate: float) -> float:
         """A nominal rate net of inflation."""
@@ -47,6 +62,7 @@ class Markets(Section):
 
 
 class Wages(Section):
+    growth: float = Field(default=0.0, ge=-0.02, le=0.05, description="Real growth of all wages")
     persistent_variance: PersistentVariance = Field(
         description="Variance of the yearly log shock that lasts"
     )
@@ -92,6 +108,12 @@ class Retirement(Section):
 class SocialSecurity(Section):
     public: float = Field(ge=0, description="Dollars a year for a public retiree")
     private: float = Field(ge=0, description="Dollars a year for a private retiree")
+    earnings_share: Share = Field(default=0.0, description="Part that follows her wage level")
+
+
+class Accounts(Section):
+    locked: bool = Field(default=False, description="Whether DC money is out of reach until 65")
+    equity_share: Share = Field(default=0.6, description="Share of a locked account in stocks")
 
 
 class Migration(Section):
@@ -163,21 +185,70 @@ class Provenance(Section):
     adjustments: dict[str, tuple[str, ...]] = Field(default_factory=dict)
 
 
-class Economy(Section):
-    """Everything that the model needs to know about a state. Money is real dollars."""
+def _kind_of_plan(plan: Any) -> str:
+    keys = plan if isinstance(plan, dict) else getattr(type(plan), "model_fields", ())
+    tiered = "groups" in keys or ("assets" in keys and "benefit" not in keys)
+    return "TieredPlan" if tiered else "PensionPlan"
 
-    format_version: Literal[1] = 1
+
+# What version 1 lacks, by table. At their defaults, a file stays at that version.
+LIFECYCLE_KEYS = {
+    "preferences": "intertemporal_elasticity",
+    "markets": "inflation_sd",
+    "wages": "growth",
+    "social_security": "earnings_share",
+    "accounts": "locked",
+}
+
+
+class Economy(Section):
+    """Everything that the model needs to know about a state. Money is year 0's dollars."""
+
+    format_version: Literal[1, 2] = 1
     name: str = "Unnamed economy"
+    year: int | None = Field(
+        default=None, ge=1950, le=2200, description="Fiscal year that ends on the valuation date"
+    )
     preferences: Preferences
     markets: Markets
     wages: Wages
     retirement: Retirement = Retirement()
     social_security: SocialSecurity
     demography: Demography
-    plan: PensionPlan
+    accounts: Accounts = Accounts()
+    plan: Annotated[
+        Annotated[PensionPlan, Tag("PensionPlan")] | Annotated[TieredPlan, Tag("TieredPlan")],
+        Discriminator(_kind_of_plan),
+    ]
     funding: Funding
     calibration: Provenance | None = None
     _enacted: "tuple[Enacted, Economy] | None" = PrivateAttr(default=None)
+
+    @property
+    def is_tiered(self) -> bool:
+        """Whether the plan has groups and tiers, unlike the paper's."""
+        return isinstance(self.plan, TieredPlan)
+
+    @property
+    def paper_plan(self) -> PensionPlan:
+        """The plan, for work that only the paper's kind allows."""
+        if isinstance(self.plan, TieredPlan):
+            raise InputError(
+                f"{self.name} is a plan with tiers, and households are solved only on the paper's "
+                "plan, such as TX. Use `olg cost` or `olg fund`."
+            )
+        return self.plan
+
+    @property
+    def first_fiscal_year(self) -> int:
+        """The fiscal year that is year 0; 1 if the economy has no date."""
+        return 1 + (self.year or (self.calibration and self.calibration.year) or 0)
+
+    @property
+    def lifecycle_keys_set(self) -> list[str]:
+        """The keys in use that take households beyond the paper's."""
+        keys = LIFECYCLE_KEYS.items()
+        return [f"{table}.{key}" for table, key in keys if getattr(getattr(self, table), key)]
 
     @property
     def enacted(self) -> Enacted:
@@ -194,6 +265,18 @@ class Economy(Section):
         changed = self.model_copy(update=sections)
         changed._enacted = enacted, self.prior_law
         return changed
+
+    def discount_rates(self, years: int) -> FloatArray:
+        """The nominal rate in force in each of the first years."""
+        return self.plan.discount_rate - self.enacted.discount_rate.still_to_come(years)
+
+    def valued_at(self, rate: float | None = None, change: float = 0.0) -> "Economy":
+        """The same promises, at another nominal discount rate or at this one plus `change`."""
+        keys = {"discount_rate": self.plan.discount_rate + change if rate is None else rate}
+        if isinstance(self.plan, TieredPlan):
+            keys["refund_election_rate"] = self.plan.election_rate
+        terms = self.enacted if rate is None else replace(self.enacted, discount_rate=Ramp(0.0))
+        return self.with_terms(terms, plan=self.plan.model_copy(update=keys))
 
     def wage_variances_now(self, sector: str) -> tuple[float, float]:
         """The persistent and the transitory variance from year 0 on."""
@@ -219,6 +302,14 @@ class Economy(Section):
         return table
 
     @model_validator(mode="after")
+    def _version_fits_the_keys(self) -> Self:
+        if self.is_tiered and self.year is None:
+            raise ValueError("a plan with tiers needs year, the fiscal year of its valuation")
+        if self.year or self.lifecycle_keys_set or self.accounts != Accounts():
+            object.__setattr__(self, "format_version", 2)
+        return self
+
+    @model_validator(mode="after")
     def _lists_cover_every_age(self) -> Self:
         people = self.demography
         _require_length("wages.profile", self.wages.profile, self.retirement.age - 1)
@@ -242,7 +333,7 @@ class Economy(Section):
     @model_validator(mode="after")
     def _money_is_in_one_unit(self) -> Self:
         amounts = {
-            "plan.benefit": self.plan.benefit,
+            "plan.benefit": getattr(self.plan, "benefit", 0),
             "social_security.public": self.social_security.public,
             "social_security.private": self.social_security.private,
             "the lowest value of wages.profile": min(self.wages.profile),
@@ -254,3 +345,10 @@ class Economy(Section):
                     "times the wage is allowed. Give all money in one unit, per year."
                 )
         return self
+
+
+def economy_keys() -> list[str]:
+    """Every `section.key`."""
+    tables = [(name, field.annotation) for name, field in Economy.model_fields.items()]
+    tables += [("plan", PensionPlan), ("plan", TieredPlan)]
+    return [f"{name}.{key}" for name, table in tables for key in getattr(table, "model_fields", ())]

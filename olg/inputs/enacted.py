@@ -54,12 +54,51 @@ class Bond:
     spread: float
 
 
+@dataclass(frozen=True)
+class Ramp:
+    """A change of `size` that starts in year `first`, grows in `steps` and lasts `years`."""
+
+    size: float
+    first: int = 0
+    steps: int = 1
+    years: int | None = None
+
+    def by_year(self, count: int) -> FloatArray:
+        """How much of it is in force in each of the first years."""
+        elapsed = np.arange(count) - self.first
+        in_force = np.clip((elapsed + 1) / self.steps, 0, 1) * (elapsed < (self.years or count))
+        return self.size * in_force
+
+    def still_to_come(self, count: int) -> FloatArray:
+        """How much of it is not yet in force."""
+        return self.size - self.by_year(count)
+
+
+@dataclass(frozen=True)
+class RetireeRaise:
+    """A share of the pension for today's retirees of the paper's plan, up to `cap` dollars."""
+
+    share: Ramp
+    cap: float | None
+
+
 @dataclass(frozen=True, eq=False)
 class Enacted:
-    """By default, nothing. `public_wage_variances` are the persistent and the transitory one."""
+    """By default, nothing. `public_wage_variances` are the persistent and the transitory one.
+
+    The state pays, on top of its rule, `deposits` in nominal dollars, others as shares of year 0's
+    unfunded liability, and `extra_rates` of payroll. The economy's own discount rate and commitment
+    are those that the last two ramps end at.
+    """
 
     cohorts: CohortTerms = field(default_factory=CohortTerms)
     years_later: int = 0
     cola: Indexation = Indexation()
     bonds: tuple[Bond, ...] = ()
     public_wage_variances: tuple[float, float] | None = None
+    raises: tuple[RetireeRaise, ...] = ()
+    deposits: tuple[Ramp, ...] = ()
+    deposits_of_unfunded: tuple[Ramp, ...] = ()
+    extra_rates: tuple[Ramp, ...] = ()
+    discount_rate: Ramp = Ramp(0.0)
+    commitment: Ramp = Ramp(0.0)

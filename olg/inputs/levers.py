@@ -8,6 +8,8 @@ from olg.inputs.base import Section
 from olg.inputs.economy import NominalRate, PersistentVariance, Share, TransitoryVariance
 from olg.inputs.funding import Funding
 from olg.inputs.messages import validate
+from olg.inputs.tiered.fields import key
+from olg.inputs.tiered.levers import Dated, Phased, TieredLever
 
 ContributionRate = Annotated[float, Field(ge=0, le=0.5)]
 FadingAge = Annotated[int, Field(ge=21, le=75)]
@@ -19,7 +21,7 @@ def _require_one(lever: Section, *keys: str) -> None:
         raise ValueError(f"give exactly one of {' and '.join(keys)}")
 
 
-class ClosePlan(Section):
+class ClosePlan(Dated):
     """A share of entrants from year 1 on get a DC contribution and no pension."""
 
     lever: Literal["close_plan"]
@@ -27,7 +29,7 @@ class ClosePlan(Section):
     share: Share = 1.0
 
 
-class FreezeCola(Section):
+class FreezeCola(Dated):
     """Index pensions to only part of inflation: for good, for some years, or until funded."""
 
     lever: Literal["freeze_cola"]
@@ -46,7 +48,7 @@ class FreezeCola(Section):
         return self
 
 
-class SetDiscountRate(Section):
+class SetDiscountRate(Phased):
     """Value the liability at a new nominal rate, or at the old one plus `change`."""
 
     lever: Literal["set_discount_rate"]
@@ -59,7 +61,7 @@ class SetDiscountRate(Section):
         return self
 
 
-class ReduceAccruals(Section):
+class ReduceAccruals(Dated):
     """Work from year 0 on earns `cut` less pension and a DC contribution. Past service is kept."""
 
     lever: Literal["reduce_accruals"]
@@ -68,7 +70,7 @@ class ReduceAccruals(Section):
     applies_to: Literal["all_workers", "new_hires"] = "all_workers"
 
 
-class CutBenefits(Section):
+class CutBenefits(Dated):
     """Cut workers' whole pension, past service too; by less for those nearer `fades_by_age`."""
 
     lever: Literal["cut_benefits"]
@@ -77,7 +79,7 @@ class CutBenefits(Section):
     dc_rate: ContributionRate = 0.0
 
 
-class RaiseRetirementAge(Section):
+class RaiseRetirementAge(Dated):
     """A later pension age, priced as the benefit cut of equal actuarial value."""
 
     lever: Literal["raise_retirement_age"]
@@ -94,14 +96,14 @@ class RaiseRetirementAge(Section):
         return self
 
 
-class ChangeMemberContribution(Section):
+class ChangeMemberContribution(Dated):
     """Plan members pay `change` more of their wage to the fund, and taxpayers that much less."""
 
     lever: Literal["change_member_contribution"]
     change: float = Field(ge=-0.2, le=0.3, description="Change from today, as a share of the wage")
 
 
-class ChangePublicWages(Section):
+class ChangePublicWages(Dated):
     """Change public pay for good: by one share, or by one for each working age in year 0."""
 
     lever: Literal["change_public_wages"]
@@ -138,7 +140,7 @@ class SetEquityShare(Section):
     share: Share = Field(description="Share of the fund in stocks")
 
 
-class SetCommitment(Section):
+class SetCommitment(Phased):
     """Change the share of the required contribution that the state pays."""
 
     lever: Literal["set_commitment"]
@@ -187,6 +189,36 @@ class IssueBond(Section):
         return self
 
 
+class Deposit(Phased):
+    """The state pays the fund more than its rule asks: once, or in several years running."""
+
+    lever: Literal["deposit"]
+    amount: float | None = key(None, "Paid each year", "nominal dollars", ge=0, le=1e13)
+    share_of_unfunded: float | None = key(
+        None, "Paid each year, out of today's unfunded liability", "share", ge=0, le=2
+    )
+    years: int = key(1, "Years running in which it is paid", "years", ge=1, le=100)
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        _require_one(self, "amount", "share_of_unfunded")
+        return self
+
+
+class RampContributions(Phased):
+    """Move the employer's rate: to a new statutory one, or by `change` on top of any rule."""
+
+    lever: Literal["ramp_contributions"]
+    employer_rate: float | None = key(None, "The new fixed rate", "share of pay", ge=0, le=1.5)
+    change: float | None = key(None, "Added to the rule's rate", "share of pay", ge=-0.5, le=1)
+    years: int | None = key(None, "How long it lasts; by default for good", "years", ge=1, le=200)
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        _require_one(self, "employer_rate", "change")
+        return self
+
+
 class SetFundingPolicy(Section):
     """Adopt a funding rule. Its other keys are those of an economy's [funding] table."""
 
@@ -226,6 +258,9 @@ AnyLever = (
     | CapSurplus
     | IssueBond
     | SetFundingPolicy
+    | Deposit
+    | RampContributions
+    | TieredLever
 )
 LEVERS: dict[str, Any] = {
     get_args(kind.model_fields["lever"].annotation)[0]: kind for kind in get_args(AnyLever)

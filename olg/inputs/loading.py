@@ -3,23 +3,24 @@
 import glob
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from olg.errors import InputError, notify, suggest
-from olg.inputs.economy import Economy
+from olg.inputs.economy import LIFECYCLE_KEYS, Economy
 from olg.inputs.funding import Funding
 from olg.inputs.levers import LEVERS, SetFundingPolicy
 from olg.inputs.limits import DEEPEST, TOO_DEEP
 from olg.inputs.messages import one_line, validate
-from olg.inputs.reform import Reform
+from olg.inputs.plan_files import completed
+from olg.inputs.reform import Reform, one_bill
 from olg.inputs.toml_text import dumps, parse_value, read_toml
 from olg.inputs.trust import announce_rule
 from olg.resources import data_directory
 
 EconomyLike = Economy | str | Path
-ReformLike = Reform | str | Path
+ReformLike = Reform | str | Path | Sequence[Reform | str | Path]
 Settings = Mapping[str, Any]
 
 
@@ -29,13 +30,23 @@ def shipped_states() -> list[str]:
     return sorted(name for name in names if re.fullmatch(r"[A-Z]{2}(@\d{4})?", name))
 
 
+def shipped_plans() -> list[str]:
+    """The names of the shipped plans with tiers, such as TX-TRS@2024."""
+    return sorted(path.stem for path in (data_directory("calibration") / "plans").glob("*.toml"))
+
+
 def shipped_reforms() -> list[str]:
     """The short names of the shipped reforms."""
     return sorted(path.stem for path in data_directory("reforms").glob("*.toml"))
 
 
-def load_economy(source: EconomyLike, settings: Settings | None = None) -> Economy:
-    """A shipped state ("OK", "RI@2010") or an economy file, with `section.key` settings changed."""
+def load_economy(
+    source: EconomyLike, settings: Settings | None = None, *, unfitted: bool = False
+) -> Economy:
+    """A shipped state or plan ("OK", "TX-TRS@2024") or a file, with `section.key`s changed.
+
+    `unfitted` turns off the factors that scale a plan with tiers to its reported totals.
+    """
     if isinstance(source, Economy):
         economy = source
         _announce(dict(economy.funding))
@@ -45,21 +56,32 @@ def load_economy(source: EconomyLike, settings: Settings | None = None) -> Econo
         if "levers" in table:
             raise InputError(f"{path} is a reform, not an economy. Give the economy first.")
         table.setdefault("name", path.stem)
-        economy = validate(Economy, table, str(path))
+        economy = validate(Economy, completed(table, path), str(path))
         _announce(dict(economy.funding), path)
         economy = _with_rule_source(economy, path.parent)
+    if unfitted and not economy.is_tiered:
+        raise InputError(f"{economy.name} has the paper's plan, which has no factors to turn off.")
+    if unfitted:
+        settings = {**(settings or {}), "plan.use_fitted": False}
     return _change_economy(economy, settings) if settings else economy
 
 
 def load_reform(source: ReformLike, settings: Settings | None = None) -> Reform:
-    """A shipped reform or a reform file, with `lever.key` settings changed."""
+    """A shipped reform or a reform file, with `lever.key` settings changed.
+
+    A list of them, or their names joined by "+", is one bill.
+    """
+    if isinstance(source, str) and "+" in source and not os.path.exists(source):
+        source = [part.strip() for part in source.split("+")]
     if isinstance(source, Reform):
         reform = source
         _announce(_funding_settings(reform))
+    elif isinstance(source, list | tuple) and source:
+        reform = one_bill([load_reform(part) for part in source])
     else:
-        path = _find_reform(source)
+        path = _find_reform(cast(str, source))
         table = read_toml(path)
-        if "preferences" in table:
+        if "preferences" in table or "plan" in table:
             raise InputError(f"{path} is an economy, not a reform. Give the economy first.")
         table.setdefault("name", path.stem)
         reform = validate(Reform, table, str(path))._within_limits(str(path))
@@ -85,13 +107,22 @@ def parse_settings(assignments: list[str] | None) -> dict[str, Any]:
 
 def economy_table(economy: Economy) -> dict[str, Any]:
     """The economy as plain tables, with its defaults spelled out."""
-    return economy.model_dump(mode="json", exclude_none=True)
+    table = economy.model_dump(mode="json", exclude_none=True)
+    if economy.format_version == 1:
+        for section, key in LIFECYCLE_KEYS.items():
+            table[section].pop(key, None)
+        del table["accounts"]
+    return table
 
 
 def reform_table(reform: Reform) -> dict[str, Any]:
     """The reform as plain tables, with its defaults spelled out."""
     table = reform.model_dump(mode="json", exclude_none=True)
-    return {key: value for key, value in table.items() if value or key in ("name", "levers")}
+    return {
+        key: value
+        for key, value in table.items()
+        if value or key == "name" or key.endswith("levers")
+    }
 
 
 def economy_to_toml(economy: Economy) -> str:
@@ -145,7 +176,7 @@ def _existing(path: Path) -> Path:
         return path
     neighbours = glob.glob("*.toml", root_dir=path.parent)
     hint = suggest(path.name, neighbours)
-    if path.stem in (*shipped_states(), *shipped_reforms()):
+    if path.stem in (*shipped_states(), *shipped_plans(), *shipped_reforms()):
         hint = f"For the shipped one, write just {path.stem}."
     elif not hint.startswith("Did"):
         hint = "Check the path."
@@ -158,8 +189,12 @@ def _find_economy(source: str | Path) -> Path:
     folder, states, typed = data_directory("calibration"), shipped_states(), str(source).upper()
     if typed in states:
         return _shipped(folder / f"{typed}.toml", str(source), "state")
+    if plans := [name for name in shipped_plans() if typed in (name, name.partition("@")[0])]:
+        return _shipped(folder / "plans" / f"{plans[-1]}.toml", str(source), "plan")
     if os.path.isfile(source):
         return Path(source)
+    if re.match("[A-Z]{2}-", typed) and str(source).lower() not in shipped_reforms():
+        raise InputError(f"Unknown plan {source!r}. {suggest(typed, shipped_plans())}")
     if str(source).lower() in shipped_reforms():
         raise InputError(f"'{source}' is a reform, not a state. Give the state first.")
     code, _, year = typed.partition("@")
@@ -217,6 +252,20 @@ def _check_keys(settings: Settings) -> None:
             raise InputError(one_line(f"Cannot set {key[:40]}...: {TOO_DEEP}."))
 
 
+def _part(table: Any, name: str, key: str) -> Any:
+    """A table's section, or the group or tier of this name in a list of them."""
+    if isinstance(table, dict):
+        return table.setdefault(name, {})
+    if not (
+        isinstance(table, list) and table and isinstance(table[0], dict) and "name" in table[0]
+    ):
+        raise InputError(f"Cannot set {key}: {name} is inside a value, not a section.")
+    named = {item["name"]: item for item in table}
+    if name not in named:
+        raise InputError(f"Cannot set {key}: there is no '{name}'. {suggest(name, named)}")
+    return named[name]
+
+
 def _change_economy(economy: Economy, settings: Settings) -> Economy:
     _check_keys(settings)
     table = economy_table(economy)
@@ -238,9 +287,9 @@ def _change_economy(economy: Economy, settings: Settings) -> Economy:
             )
         target = table
         for section in sections:
-            target = target.setdefault(section, {})
-            if not isinstance(target, dict):
-                raise InputError(f"Cannot set {key}: {section} is a value, not a section.")
+            target = _part(target, section, key)
+        if not isinstance(target, dict):
+            raise InputError(f"Cannot set {key}: {sections[-1]} is a value, not a section.")
         target[last] = value
         if "calibration" in table:
             table["calibration"]["sources"][key] = "Set by the user"
@@ -254,6 +303,7 @@ def _change_economy(economy: Economy, settings: Settings) -> Economy:
 def _change_reform(reform: Reform, settings: Settings) -> Reform:
     _check_keys(settings)
     table = reform_table(reform)
+    table.pop("paper_levers", None)  # they would no longer stand for the levers
     for key, value in settings.items():
         name, _, setting = key.partition(".")
         matches = [lever for lever in table["levers"] if lever["lever"] == name]

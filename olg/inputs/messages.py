@@ -63,8 +63,11 @@ def _follow(model: type[BaseModel], location: tuple[Any, ...]) -> tuple[type[Bas
         tagged = [
             table
             for table in candidates
-            if "lever" in table.model_fields
-            and part in get_args(table.model_fields["lever"].annotation)
+            if part == table.__name__
+            or (
+                "lever" in table.model_fields
+                and part in get_args(table.model_fields["lever"].annotation)
+            )
         ]
         if tagged:
             candidates = tagged
@@ -76,6 +79,7 @@ def _follow(model: type[BaseModel], location: tuple[Any, ...]) -> tuple[type[Bas
 
 
 def _key(location: tuple[Any, ...]) -> str:
+    location = tuple(part for part in location if part not in ("PensionPlan", "TieredPlan"))
     parts = (f" (item {part + 1})" if isinstance(part, int) else f".{part}" for part in location)
     return "".join(parts).lstrip(".").replace(").", ") ")
 
@@ -98,8 +102,8 @@ def _describe(model: type[BaseModel], error: Any) -> str:
     if kind == "value_error":
         return f"{key + ': ' if key else ''}{error['ctx']['error']}".rstrip(".") + "."
     if key == "format_version":
-        fix = "Upgrade olg" if isinstance(value, int) and value > 1 else "Write format_version = 1"
-        return f"format_version = {value!r}, but this olg reads version 1. {fix}."
+        fix = "Upgrade olg" if isinstance(value, int) and value > 2 else "Write format_version = 2"
+        return f"format_version = {value!r}, but this olg reads versions 1 and 2. {fix}."
     shown = repr(value) if len(repr(value)) < 60 else repr(value)[:56] + " ..."
     if not location:
         return f"{shown} {_WANTED.get(kind) or 'cannot be read: ' + error['msg']}."
@@ -128,7 +132,11 @@ def _suggest_key(model: type[BaseModel], table: type[BaseModel], typed: str) -> 
             return _LEVER_LAYOUT
     for section, field in model.model_fields.items():
         homes = _tables_in(field.annotation)
-        if len(homes) == 1 and homes[0] is not table and typed in homes[0].model_fields:
+        if (
+            section != "levers"
+            and table not in homes
+            and any(typed in x.model_fields for x in homes[:1])
+        ):
             return f"Did you mean '{section}.{typed}'?"
     return suggest(typed, table.model_fields)
 

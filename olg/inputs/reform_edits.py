@@ -1,5 +1,7 @@
 """What studies ask of a reform, and how they change one, without knowing its levers."""
 
+import json
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -8,7 +10,7 @@ from olg.arrays import FloatArray
 from olg.errors import InputError
 from olg.inputs.apply import pulled
 from olg.inputs.funding import Funding
-from olg.inputs.levers import LEVERS, ChangePublicWages, ClosePlan, SetFundingPolicy
+from olg.inputs.levers import LEVERS, AnyLever, ChangePublicWages, ClosePlan, SetFundingPolicy
 from olg.inputs.reform import Reform
 
 
@@ -70,3 +72,10 @@ def with_pay_rise(reform: Reform, rise: FloatArray, by_age: bool, new_hires: boo
         if (left <= 1).all():
             return reform.with_levers(*levers)
         left = np.maximum((1 + left) / 2 - 1, 0.0)
+
+
+def lever_label(lever: AnyLever) -> str:
+    """The lever's name, with the keys that it was given."""
+    keys = lever.model_dump(mode="json", exclude_defaults=True, exclude={"lever", "rule_source"})
+    given = ", ".join(f"{key} {json.dumps(x, ensure_ascii=False)}" for key, x in keys.items())
+    return textwrap.shorten(f"{lever.lever}: {given}".replace('"', "").rstrip(": "), 120)

@@ -106,7 +106,7 @@ def _on_grid(fund: Fund, scores: FloatArray, size: LatticeSize) -> Iterator[_Yea
 
     def regridded(decision: Decision) -> Position:
         nonlocal chances, reached
-        reached = (decision.invested * earned + decision.settlement).ravel()
+        reached = fund.grown(decision, earned).ravel()
         moved = (odds * chances[:, None]).reshape(len(drifts), -1)
         year = decision.position.year + 1
         assets, chances = regrid(reached, moved, ASSET_SCALE * budget.wages[year], size.points)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from olg.arrays import FloatArray
+from olg.errors import InputError
 from olg.inputs.economy import AGES, Economy
 from olg.pension.career import Career, in_sector
 from olg.pension.demography import calendar, count_people, entry_years
@@ -13,6 +14,8 @@ from olg.pension.schedules import Schedules
 
 def project(economy: Economy, horizon: int) -> tuple[Schedules, tuple[Career, ...]]:
     """The plan's totals through `horizon` years, and the careers behind them."""
+    if unused := economy.lifecycle_keys_set:
+        raise InputError(f"{economy.name}: the paper's plan cannot use {unused[0]}. Remove it.")
     careers = _careers(economy, horizon)
     members, public = careers[0], in_sector(careers, "public")
     rate = economy.markets.real(economy.plan.discount_rate)
@@ -20,10 +23,13 @@ def project(economy: Economy, horizon: int) -> tuple[Schedules, tuple[Career, ..
     benefits = members.total(members.pension)
     rolled = (liability + normal_cost)[:, :-1] * (1 + rate) - benefits[:, 1:]
     miss = np.abs(rolled - liability[:, 1:]).max(initial=0.0) / liability.max()
-    if economy.plan.normal_cost_rate is not None:
+    if economy.paper_plan.normal_cost_rate is not None:
         stayers = replace(members, retention=np.array(economy.demography.survival))
-        own_rate = economy.markets.real(economy.plan.normal_cost_rate)
+        own_rate = economy.markets.real(economy.paper_plan.normal_cost_rate)
         normal_cost = stayers.liability_and_normal_cost(own_rate)[1]
+    pensioners = calendar(horizon)[:, :1] <= -economy.working_years
+    today = replace(members, people=members.people * pensioners, pension=members.pension[:1])
+    in_pay = float(today.liability_and_normal_cost(rate)[0, 0, 0])
     schedules = Schedules(
         liability=liability,
         normal_cost=normal_cost,
@@ -35,6 +41,7 @@ def project(economy: Economy, horizon: int) -> tuple[Schedules, tuple[Career, ..
         discount_rate=rate,
         awaited_funded_ratio=economy.enacted.cola.until_funded_ratio,
         identity_error=float(miss),
+        liability_by_status={"active": liability[0, 0] - in_pay, "in_pay": in_pay, "deferred": 0.0},
     )
     return schedules, careers
 
@@ -73,13 +80,13 @@ def _careers(economy: Economy, horizon: int) -> tuple[Career, ...]:
     # Past service keeps its worth before the reform, whatever the new discount rate.
     size = 1 - (lost * _accrual_shares(economy, public.pay[0], prior_rate)).sum(axis=1).round(14)
     size *= terms.pension * (1 - terms.delayed * equivalent_cut(economy))
-    pension = economy.plan.benefit * retired * _counted(economy, "public")
+    pension = economy.paper_plan.benefit * retired * _counted(economy, "public")
     members = replace(
         part(public, terms.in_plan),
         dc_rate=terms.dc_rate,
         member_rate=terms.member_rate,
         accrual=accrual / np.where(earned > 0, earned, 1.0),
-        pension=np.outer(size, pension) * _real_value(economy, horizon),
+        pension=np.outer(size, pension) * _real_value(economy, horizon) * _raised(economy, horizon),
     )
     outsiders = replace(part(public, 1 - terms.in_plan), dc_rate=terms.outsider_dc_rate)
     private = without_pension("private", people.private, 1 + none)
@@ -110,7 +117,7 @@ def _discounted_survival(economy: Economy, nominal_rate: float) -> FloatArray:
 
 def _accrual_shares(economy: Economy, pay: FloatArray, nominal_rate: float) -> FloatArray:
     """The share of a full pension that each year of age earns."""
-    if economy.plan.accrual == "entry_age":
+    if economy.paper_plan.accrual == "entry_age":
         pay = pay * _discounted_survival(economy, nominal_rate)
     return pay / pay.sum()
 
@@ -138,9 +145,20 @@ def _real_value(economy: Economy, horizon: int) -> FloatArray:
     )
     yearly = np.where(years <= last_frozen[:, None, None], during, after)
     left = np.where(raise_due, yearly, 1.0).cumprod(axis=2)
-    if cola.reaches_retirees and economy.plan.past_raises == "revocable":
+    if cola.reaches_retirees and economy.paper_plan.past_raises == "revocable":
         # From year 1, today's retirees draw what they would had the freeze covered past years too.
         raises_had = np.maximum(-years[:, :1] - working, 0)
         frozen = np.arange(len(left)) != 1  # the COLA that resumes in year 0 never was
         left[frozen] *= during ** (raises_had * (years >= 1))
     return left
+
+
+def _raised(economy: Economy, horizon: int) -> FloatArray:
+    """What raises and lump sums for today's retirees multiply a pension by, [cohort, age]."""
+    years, factor = calendar(horizon), np.ones(1)
+    retired_today = (years[:, :1] <= -economy.working_years) & (years >= 0)
+    for award in economy.enacted.raises:
+        most = np.inf if award.cap is None else award.cap / economy.paper_plan.benefit
+        share = np.minimum(award.share.by_year(years.max() + 1), most)
+        factor = factor * (1 + retired_today * share[np.maximum(years, 0)])
+    return factor

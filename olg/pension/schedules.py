@@ -1,6 +1,7 @@
 """A plan's totals by year: all that the fund sees of it."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from olg.arrays import FloatArray
 
@@ -12,7 +13,11 @@ class Schedules:
     The first three are [COLA state, year]. There is one state, unless the COLA waits for the
     `awaited_funded_ratio`: then state 0 is still waiting and state 1 + T resumed in year T.
     `wages` are those of both sectors. `identity_error` is the largest miss in the liability's
-    roll-forward, relative to the liability.
+    roll-forward, relative to the liability. Its splits are year 0's.
+
+    On an `actuarial` plan, flows fall at mid-year and are in that date's prices, members' whole
+    contributions are counted, and a level dollar is nominal. On the paper's, flows fall at the
+    year's start, and members' contributions are only the change that a reform makes.
     """
 
     liability: FloatArray
@@ -25,3 +30,6 @@ class Schedules:
     discount_rate: float
     awaited_funded_ratio: float | None
     identity_error: float
+    liability_by_status: Mapping[str, float]
+    liability_by_tier: Mapping[str, float] = field(default_factory=dict)
+    actuarial: bool = False

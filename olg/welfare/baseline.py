@@ -49,9 +49,10 @@ class SolvedEconomy:
         progress: Progress = silent,
     ) -> None:
         seed = whole_number("seed", seed)
+        flat = economy.paper_plan and economy.retirement.annuity == "flat"
         self.economy, self.accuracy, self.everyone, self.seed = economy, accuracy, everyone, seed
         # Without a wage-level grid, steps are so short that threads would only wait on each other.
-        self._threads = threads and economy.retirement.annuity == "flat"
+        self._threads = threads and flat
         progress("Baseline: the fund", 0, 4)
         self.regime = before = solve_regime(economy, accuracy, everyone, seed)
         progress("Baseline: households", 1, 4)

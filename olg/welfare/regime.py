@@ -51,7 +51,7 @@ def solve_regime(
     economy: Economy, accuracy: Accuracy, everyone: bool, seed: int, opening: Opening | None = None
 ) -> Regime:
     """Project the plan, fit its fund's lattices and check them."""
-    fund, careers, opening, identity_error = finance(economy, HORIZON, opening)
+    fund, careers, opening, schedules = finance(economy, HORIZON, opening)
     last_entry = LAST_ENTRY_YEAR if everyone else 0
     last_wage = max(last_entry + economy.working_years - 1, LAST_ENTRY_YEAR)
     # Market values follow the fund until a plan closed today has run off.
@@ -68,4 +68,4 @@ def solve_regime(
     projection = project_fund(fund, lattices[-1], last_wage, paths, seed)
     survival = np.array(economy.demography.survival)
     values = [market_value(fund.budget, careers, x, survival) for x in lattices if everyone]
-    return Regime(careers, identity_error, opening, fund, lattices, projection, values)
+    return Regime(careers, schedules.identity_error, opening, fund, lattices, projection, values)

@@ -11,6 +11,8 @@ from olg.inputs.apply import apply
 from olg.inputs.funding import POLICIES
 from olg.inputs.levers import LEVERS
 from olg.inputs.loading import shipped_reforms, shipped_states
+from olg.inputs.tiered.levers import Dated
+from olg.inputs.tiered.provisions import NewProvisions
 
 REFORMS = {name: load_reform(name) for name in shipped_reforms()}
 
@@ -22,7 +24,7 @@ def test_every_reform_has_a_budget_in_every_state(name):
     for reform in REFORMS.values():
         budget = finance(apply(economy, reform), 2, before.opening)
         fund = budget.fund
-        assert budget.identity_error < 1e-12
+        assert budget.schedules.identity_error < 1e-12
         decision = fund.decide(fund.start(2))
         after = fund.decide(fund.advance(decision, np.array([0.7, 1.3])))
         taxes = np.append(decision.tax_rate, after.tax_rate)
@@ -42,10 +44,13 @@ def test_real_laws_say_what_they_assume_and_simplify():
 
 
 def test_the_manual_names_every_lever_key_and_reform():
-    page = (Path(__file__).parents[2] / "docs/reforms.md").read_text(encoding="utf-8")
+    pages = (Path(__file__).parents[2] / f"docs/{name}.md" for name in ("reforms", "bills"))
+    page = "".join(path.read_text(encoding="utf-8") for path in pages)
+    shared = {*Dated.model_fields, *NewProvisions.model_fields} - {"lever"}  # have their own tables
     for name, lever in LEVERS.items():
-        section = page.partition(f"### `{name}`")[2].partition("\n#")[0]
-        assert [key for key in lever.model_fields if f"`{key}`" not in section] == ["lever"], name
+        section = re.search(rf"\n### [^\n]*`{name}`(.*?)\n#", page, re.S)[1]
+        keys = [key for key in lever.model_fields if key not in shared]
+        assert [key for key in keys if f"`{key}`" not in section] == ["lever"], name
     assert all(f"`{name}`" in page for name in REFORMS)
 
 

@@ -6,6 +6,7 @@ from pytest import approx  # noqa: PT013
 
 from olg.inputs.apply import apply
 from olg.inputs.levers import LEVERS
+from olg.inputs.tiered.levers import TieredLever
 from olg.pension.paper import equivalent_cut
 
 AGE_20, RETIRED = 79, 45  # the cohort that is 20 in year 0; the column of age 65
@@ -67,7 +68,8 @@ packages = st.fixed_dictionaries(
 
 
 def test_the_random_packages_draw_on_every_lever():
-    assert set(KEYS) == set(LEVERS)
+    tiered = {kind.model_fields["lever"].annotation.__args__[0] for kind in TieredLever.__args__}
+    assert {*KEYS, *tiered, "deposit", "ramp_contributions"} == set(LEVERS)
 
 
 @pytest.mark.parametrize("accrual", ["wage_share", "entry_age"])

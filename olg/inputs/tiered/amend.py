@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from olg.errors import InputError
-from olg.inputs import reform
+from olg.inputs import levers as classic
 from olg.inputs.base import Section
 from olg.inputs.messages import validate
 from olg.inputs.tiered import levers as bills
@@ -17,13 +17,13 @@ from olg.inputs.tiered.survey import survey
 
 BenefitLever = (
     bills.TieredLever
-    | reform.ClosePlan
-    | reform.FreezeCola
-    | reform.ReduceAccruals
-    | reform.CutBenefits
-    | reform.RaiseRetirementAge
-    | reform.ChangeMemberContribution
-    | reform.ChangePublicWages
+    | classic.ClosePlan
+    | classic.FreezeCola
+    | classic.ReduceAccruals
+    | classic.CutBenefits
+    | classic.RaiseRetirementAge
+    | classic.ChangeMemberContribution
+    | classic.ChangePublicWages
 )
 _NO_PLAN = {"multiplier": 0.0, "cash_balance_credit": 0.0, "member_rate": 0.0}
 _REACH = {"all_workers": "workers", "all_retirees": "everyone", None: "workers"}
@@ -34,17 +34,12 @@ def amend_plan(
 ) -> TieredPlan:
     """The plan under a bill, where `year` is the fiscal year that ends on the valuation date.
 
-    It reads each `BenefitLever` and set_discount_rate; the other levers are not about the plan's
-    promises. Levers take effect in order of `start`, and override what the plan had enacted.
+    It reads each `BenefitLever`; the others are not about the plan's promises.
+    Levers take effect in order of `start`, and override what the plan had enacted.
     """
-    levers = list(levers)
     plan = _with(plan, origin, refund_election_rate=plan.election_rate)
-    for lever in levers:
-        if isinstance(lever, reform.SetDiscountRate):
-            moved = plan.discount_rate + (lever.change or 0.0)
-            plan = _with(plan, origin, discount_rate=moved if lever.rate is None else lever.rate)
     benefits = [lever for lever in levers if isinstance(lever, BenefitLever)]
-    for lever in sorted(benefits, key=lambda lever: _dated(lever).start or year + 1):
+    for lever in sorted(benefits, key=lambda lever: lever.start or year + 1):
         plan = _enact(plan, lever, year, f"{origin}: {lever.lever}")
     try:
         for group in plan.groups if benefits else ():
@@ -59,21 +54,15 @@ def _with(plan: TieredPlan, origin: str, **keys: Any) -> TieredPlan:
     return validate(TieredPlan, dict(plan) | keys, origin)
 
 
-def _dated(lever: Section) -> bills.Dated:
-    """A lever without these keys starts at once, for all."""
-    return lever if isinstance(lever, bills.Dated) else bills.Dated()
-
-
 def _enact(plan: TieredPlan, lever: BenefitLever, year: int, origin: str) -> TieredPlan:
-    dated = _dated(lever)
-    plan.check_scope(dated, origin)
-    start = dated.start or year + 1
+    plan.check_scope(lever, origin)
+    start = lever.start or year + 1
     if start <= year:
         raise InputError(
             f"{origin}: start = {start} is past, since the plan is valued at the end of fiscal "
             f"{year}. Give {year + 1} or later."
         )
-    scope = {name: getattr(dated, name) for name in bills.Dated.model_fields} | {"start": start}
+    scope = {name: getattr(lever, name) for name in bills.Dated.model_fields} | {"start": start}
     if isinstance(lever, bills.RaisePensions | bills.PayLumpSum):
         award = validate(Award, scope | _award(lever, year, origin), origin)
         return _with(plan, origin, awards=(*plan.awards, award))
@@ -140,29 +129,29 @@ def _changes(
             spared = lever.spares_from_age
             weights = (1.0,) * (spared - 20) + (0.0,) if spared else ()
             yield from _sparing(reach | {"retirement_age_change": lever.years}, weights, start)
-        case reform.ClosePlan():
+        case classic.ClosePlan():
             yield hires | _NO_PLAN | {"dc_employer_rate": lever.dc_rate}
-        case reform.FreezeCola():
+        case classic.FreezeCola():
             yield reach | _freeze(lever, start)
-        case reform.ReduceAccruals():
+        case classic.ReduceAccruals():
             yield reach | {"accrual_change": -lever.cut, "dc_employer_rate_change": lever.dc_rate}
-        case reform.CutBenefits():
+        case classic.CutBenefits():
             keys = {"pension_change": -lever.cut, "dc_employer_rate_change": lever.dc_rate}
             yield from _sparing(reach | keys, _fading(lever.fades_by_age), start)
-        case reform.RaiseRetirementAge():
+        case classic.RaiseRetirementAge():
             keys = {"retirement_age_change": lever.years}
             yield from _sparing(reach | keys, _fading(lever.fades_by_age), start)
-        case reform.ChangeMemberContribution():
+        case classic.ChangeMemberContribution():
             yield reach | {"member_rate_change": lever.change}
-        case reform.ChangePublicWages() if lever.by_age is not None:
+        case classic.ChangePublicWages() if lever.by_age is not None:
             yield {"applies_to": "current_workers", "pay_change": 1, "weight_by_age": lever.by_age}
-        case reform.ChangePublicWages():
+        case classic.ChangePublicWages():
             yield reach | {"pay_change": lever.change}
 
 
-def _freeze(lever: reform.FreezeCola, start: int) -> dict[str, Any]:
+def _freeze(lever: classic.FreezeCola, start: int) -> dict[str, Any]:
     """By default the first raise that can be held opens year 1, since year 0's is in the census."""
-    first_held = _dated(lever).start or start + 1
+    first_held = lever.start or start + 1
     freeze = {
         "indexation": lever.indexation,
         "first": first_held,

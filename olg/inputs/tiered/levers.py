@@ -1,11 +1,12 @@
 """The levers of bills on a tiered plan. Each may appear any number of times."""
 
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import SerializerFunctionWrapHandler, model_serializer, model_validator
 
+from olg.inputs.base import Section
 from olg.inputs.tiered.changes import ColaEdit, RetireeAward, Scope
-from olg.inputs.tiered.fields import REQUIRED, Name, fiscal_year, key
+from olg.inputs.tiered.fields import MOST_YEARS_OF_PHASE_IN, REQUIRED, Name, fiscal_year, key
 from olg.inputs.tiered.provisions import NewProvisions
 
 Reach = Literal["new_hires", "workers", "everyone", "retirees", "future_retirees"]
@@ -13,10 +14,29 @@ _REACH = "new_hires, workers, everyone, retirees or future_retirees"
 _FOR_PENSIONERS = {"cola", "death_payment"}
 
 
-class Dated(Scope):
-    """When a lever takes effect, for whom and how fast."""
+class Phased(Section):
+    """When a lever takes effect, and how fast. A dump leaves out timing that is the default."""
 
     start: int | None = fiscal_year(None, "First year in force; by default the coming year")
+    phase_in_years: int = key(
+        1, "Equal yearly steps in which it takes effect", "years", ge=1, le=MOST_YEARS_OF_PHASE_IN
+    )
+
+    @property
+    def timing(self) -> list[str]:
+        """The keys given that say when, and for whom."""
+        defaults = ((name, field.default) for name, field in Dated.model_fields.items())
+        return [name for name, default in defaults if getattr(self, name, default) != default]
+
+    @model_serializer(mode="wrap")
+    def _leave_out_default_timing(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        unsaid = set(Dated.model_fields) - set(self.timing)
+        keys = {name: item for name, item in dump(self).items() if name not in unsaid}
+        return dict(sorted(keys.items(), key=lambda pair: pair[0] != "lever"))
+
+
+class Dated(Scope, Phased):
+    """Also for whom."""
 
 
 class Amend(NewProvisions, Dated):

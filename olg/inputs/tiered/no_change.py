@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from olg.errors import InputError
-from olg.inputs import reform
+from olg.inputs import levers as classic
 from olg.inputs.base import Section
 from olg.inputs.tiered import levers as bills
 from olg.inputs.tiered.amend import BenefitLever, amend_plan
@@ -154,7 +154,7 @@ def _idle_terms(
             return "the plan is already open to new hires"
         return "nobody earns a pension, so there is no tier to reopen. Use amend or new_tier"
     sets_cola = isinstance(lever, bills.Amend) and set(lever.provisions) == {"cola"}
-    if sets_cola or isinstance(lever, bills.ChangeCola | reform.FreezeCola):
+    if sets_cola or isinstance(lever, bills.ChangeCola | classic.FreezeCola):
         largest = max(max(terms.cola_rate, terms.cola_floor) for terms in named)
         if not largest:
             return "the members that it reaches get no COLA now"
@@ -164,7 +164,7 @@ def _idle_terms(
     return "the members that it reaches already have these terms"
 
 
-_FOR_HIRES = (bills.NewTier, bills.ReopenPlan, reform.ClosePlan)
+_FOR_HIRES = (bills.NewTier, bills.ReopenPlan, classic.ClosePlan)
 
 
 def _is_among(member: Member, applies_to: str | None, for_hires: bool, year: int) -> bool:

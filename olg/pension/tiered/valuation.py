@@ -1,7 +1,7 @@
 """A tiered plan's liability, normal cost and cash flows, year by year."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,9 +22,9 @@ class PlanValuation:
         liability[T + 1] = liability[T]·(1 + r) + (normal_cost[T] - benefits[T])·(1 + r)^½
 
     `identity_error` is the largest miss in that, relative to the year's liability and flows.
-    The first three series are [variant, year]. There is one variant, unless a COLA waits for
-    `awaited_funded_ratio`: then variant 0 is still waiting, and variant 1 + T resumed in year T,
-    with its first whole raise at date T + 1. All other series are [year], for variant 0.
+    The first three series are [COLA state, year]. There is one state, unless a COLA waits for
+    `awaited_funded_ratio`: then state 0 is still waiting, and state 1 + T resumed in year T,
+    with its first whole raise at date T + 1. All other series are [year], for state 0.
     """
 
     liability: FloatArray
@@ -70,12 +70,13 @@ def value_plan(
     horizon: int,
     *,
     discount_rate: float | None = None,
-    variants: bool = True,
+    resumptions: Container[int] | None = None,
 ) -> PlanValuation:
     """Value the plan at the end of fiscal `year`, and project it as its assumptions come true.
 
-    `wage_growth` is real. Another `discount_rate` changes values, but no cash flow. Without
-    `variants`, a COLA that waits for a funded ratio is valued only as still waiting.
+    `wage_growth` is real. Another `discount_rate` changes values, but no cash flow. A COLA
+    that waits is valued again for each year of `resumptions`, by default all; the rows of other
+    years repeat the waiting one.
     """
     basis = Basis(year, inflation, wage_growth, horizon)
     rate = float(plan.discount_rate if discount_rate is None else discount_rate)
@@ -83,7 +84,7 @@ def value_plan(
     years = horizon + 1
     totals: dict[str, FloatArray] = defaultdict(lambda: np.zeros(years))
     by_tier: dict[str, dict[tuple[str, str], FloatArray]] = defaultdict(dict)
-    by_variant, waits = np.zeros((3, 1, years)), False
+    by_state, waits = np.zeros((3, 1, years)), False
     for group in plan.groups:
         force = follow_group(plan, group, basis)
         costs = group_costs(force, rate, None)
@@ -95,9 +96,9 @@ def value_plan(
             for place, tier in enumerate(force.law.tier_names):
                 by_tier[name][group.name, tier] = series[name][2 * place :][:2, :years].sum(axis=0)
         waits = waits or bool(force.law.waits[1:].any())
-        by_variant = by_variant + _variants(force, costs, rate, years, variants)
+        by_state = by_state + _cola_states(force, costs, rate, years, resumptions)
 
-    liability, normal_cost, benefits = by_variant
+    liability, normal_cost, benefits = by_state
     awaited = (c.freeze.until_funded_ratio for c in plan.changes if c.freeze and waits)
     return PlanValuation(
         liability=liability,
@@ -138,18 +139,19 @@ def _series(force: Workforce, costs: Costs) -> dict[str, FloatArray]:
     )
 
 
-def _variants(
-    force: Workforce, waiting: Costs, rate: float, years: int, wanted: bool
+def _cola_states(
+    force: Workforce, waiting: Costs, rate: float, years: int, wanted: Container[int] | None
 ) -> FloatArray:
-    """Liability, normal cost and benefits, [3, variant, year]."""
+    """Liability, normal cost and benefits, [3, state, year]."""
 
     def totals(costs: Costs) -> FloatArray:
         liability = costs.active + costs.in_pay + costs.deferred
         return np.sum([liability, costs.normal_cost, costs.benefits], axis=1)[:, :years]
 
     rows, waits = [totals(waiting)], force.law.waits
-    for year in range(years if wanted and waits[1:].any() else 0):
-        rows.append(totals(group_costs(force, rate, year)) if waits[year + 1 :].any() else rows[0])
+    for year in range(years if waits[1:].any() else 0):
+        differs = waits[year + 1 :].any() and (wanted is None or year in wanted)
+        rows.append(totals(group_costs(force, rate, year)) if differs else rows[0])
     return np.stack(rows, axis=1)
 
 

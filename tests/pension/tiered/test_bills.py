@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from olg.errors import InputError
-from olg.inputs.reform import ClosePlan
+from olg.inputs.levers import ClosePlan
 from olg.inputs.tiered.amend import amend_plan
 from olg.inputs.tiered.levers import Dated
 from olg.pension.tiered import member_paths

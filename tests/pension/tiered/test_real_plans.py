@@ -8,7 +8,6 @@ from pathlib import Path
 import pytest
 
 from olg.inputs.funding import Funding
-from olg.inputs.tiered.plan import Fitted
 from olg.pension.tiered import value_plan
 from olg.resources import data_directory
 from tests.tiered_plans import SHIPPED, build, read, shipped
@@ -16,7 +15,7 @@ from tests.tiered_plans import SHIPPED, build, read, shipped
 
 def valued(name, *bill, horizon=29, **options):
     economy = shipped(name)
-    plan = build(economy["plan"], *bill, year=economy["year"])
+    plan = build(economy["plan"] | {"use_fitted": False}, *bill, year=economy["year"])
     growth = economy["markets"]["inflation"], economy["wages"]["growth"]
     return value_plan(plan, economy["year"], *growth, horizon, **options)
 
@@ -25,7 +24,6 @@ def valued(name, *bill, horizon=29, **options):
 def test_liability_and_normal_cost_are_within_five_percent(name):
     economy, ours = shipped(name), valued(name)
     reported = economy["calibration"]["reported"]
-    assert build(economy["plan"]).fitted == Fitted()
     assert ours.liability[0, 0] == pytest.approx(reported["liability"], rel=0.05)
     assert ours.normal_cost_rate[0] == pytest.approx(reported["normal_cost_rate"], rel=0.05)
     assert ours.actives[0] == pytest.approx(reported["actives"], rel=1e-4)

@@ -125,7 +125,7 @@ def test_a_band_is_its_whole_years_in_equal_parts(seed):
 def test_the_horizon_changes_no_earlier_year(seed):
     random = np.random.default_rng(seed)
     plan = build(random_plans.plan(random), *random_plans.any_bill(random))
-    far = value(plan, horizon=135, variants=False)
+    far = value(plan, horizon=135, resumptions=())
     for horizon in (0, 7):
-        near = value(plan, horizon=horizon, variants=False)
+        near = value(plan, horizon=horizon, resumptions=())
         np.testing.assert_allclose(near.liability, far.liability[:, : horizon + 1], rtol=1e-10)

@@ -1,0 +1,63 @@
+"""Completes a plan's file: its tables from CSV or Excel files, and its state's households."""
+
+from pathlib import Path
+from typing import Any
+
+from olg.errors import InputError, notify, suggest
+from olg.inputs.toml_text import read_toml
+from olg.resources import data_directory
+
+_HOUSEHOLDS = ("preferences", "markets", "wages", "social_security", "demography")
+_OWN_KEYS = {"markets": "inflation", "wages": "growth"}
+
+
+def completed(table: dict[str, Any], path: Path) -> dict[str, Any]:
+    """An economy file's tables, standing on their own."""
+    plan = table.get("plan")
+    if not (isinstance(plan, dict) and "groups" in plan):
+        return table
+    from olg.inputs.tiered.files import inline_tables  # late, as it loads pandas
+
+    table["plan"], notes = inline_tables(plan, path.parent)
+    for note in notes:
+        notify(note)
+    if "state" in table:
+        return _with_state(table, path)
+    if not any(section in table for section in ("preferences", "demography")):
+        raise InputError(f'{path}: add a line such as state = "TX", to say whose taxpayers pay.')
+    return table
+
+
+def _with_state(table: dict[str, Any], path: Path) -> dict[str, Any]:
+    """The shipped state's households, with their incomes carried to the plan's year."""
+    folder, code = data_directory("calibration"), str(table.pop("state")).upper()
+    states = sorted(file.stem for file in folder.glob("[A-Z][A-Z].toml"))
+    if code not in states:
+        raise InputError(f"{path}: state = {code!r:.40} is no postal code. {suggest(code, states)}")
+    state, growth = read_toml(folder / f"{code}.toml"), 1.0
+    for section, key in _OWN_KEYS.items():
+        given = table.get(section)
+        if not (isinstance(given, dict) and isinstance(given.get(key), int | float)):
+            raise InputError(
+                f"{path}: give {section}.{key} as a number, from the valuation report."
+            )
+        growth *= 1 + given[key]
+    year, known = table.get("year"), state["calibration"]["year"]
+    if isinstance(year, int) and abs(year - known) < 300 and 0.5 < growth < 2:  # else refused later
+        scale = growth ** (year - known)
+        state["wages"]["profile"] = [round(scale * wage, 2) for wage in state["wages"]["profile"]]
+        benefits = state["social_security"]
+        state["social_security"] = {key: round(scale * x, 2) for key, x in benefits.items()}
+    given_keys = {}
+    for section in _HOUSEHOLDS:
+        if isinstance(given := table.get(section, {}), dict):
+            table[section], given_keys[section] = state[section] | given, list(given)
+    record = table.setdefault("calibration", {})
+    if isinstance(record, dict) and isinstance(record.setdefault("sources", {}), dict):
+        record.setdefault("state", code)
+        borrowed = f"{code} in {known}, with incomes grown to {year}"
+        own = record["sources"].get("plan", "The plan's file")
+        for section, keys in given_keys.items():
+            record["sources"].setdefault(section, borrowed)
+            record["sources"] = {f"{section}.{key}": own for key in keys} | record["sources"]
+    return table
