@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import olg
-from benchmarks import fund, reference_problem
+from benchmarks import fund, reference_problem, valuation
 from benchmarks.frontier import frontier
 from benchmarks.hark import hark_agent, hark_errors
 from benchmarks.measure import cpu_seconds, run_olg
@@ -131,9 +131,17 @@ def tables() -> Iterator[Row]:
     yield Row("Reading ten times the rows of plan data", seconds[1] / seconds[0], "times", 11)
 
 
+def plans() -> Iterator[Row]:
+    cost = valuation.cpu_seconds() / hark_seconds()
+    yield Row("Valuing Texas's teachers, and 100 years of their fund", cost, "HARK solves", 0.1)
+    time, memory = valuation.growth_with_ten_times_the_cells()
+    yield Row("Time at ten times the census cells", time, "times", 11)
+    yield Row("Memory at ten times the census cells", memory, "times", 11)
+
+
 PARTS = {
     part.__name__: part
-    for part in (reference, state, process, packages, funds, sweep, design, tables)
+    for part in (reference, state, process, packages, funds, sweep, design, tables, plans)
 }
 
 

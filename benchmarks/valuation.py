@@ -1,33 +1,32 @@
-"""The cost of valuing Texas's teachers over 100 years: python benchmarks/valuation.py"""
+"""The cost of valuing Texas's teachers over 100 years."""
 
 import time
 import timeit
-import tomllib
 import tracemalloc
 
-from olg.inputs.tiered.plan import TieredPlan
-from olg.pension.tiered import value_plan
-from olg.resources import data_directory
+import olg
+from olg.fund.build import finance
+from olg.fund.simulation import simulate
+from olg.inputs.loading import economy_table
 
 YEARS = 100
 
 
 def job(copies: int = 1):
-    """Values the plan, with each census cell split into `copies` of slightly different pay."""
-    path = data_directory("calibration") / "plans" / "TX-TRS@2024.toml"
-    economy = tomllib.loads(path.read_text(encoding="utf-8"))
-    (group,) = economy["plan"]["groups"]
+    """Values the plan and runs its fund, with each census cell split into `copies`."""
+    table = economy_table(olg.load_economy("TX-TRS@2024"))
+    (group,) = table["plan"]["groups"]
     group["actives"] = [
-        [age, service, count / copies, pay + n]
-        for age, service, count, pay in group["actives"]
+        row | {"count": row["count"] / copies, "pay": row["pay"] + n}
+        for row in group["actives"]
         for n in range(copies)
     ]
     group["retirees"] *= copies
-    plan = TieredPlan(**economy["plan"])
+    economy = olg.Economy(**table)
 
     def run() -> None:
-        inflation, growth = economy["markets"]["inflation"], economy["wages"]["growth"]
-        value_plan(plan, economy["year"], inflation, growth, YEARS)
+        fund = finance(economy, YEARS).fund
+        list(simulate(fund, lambda _: 1 + fund.budget.discount_rate, 1, YEARS))
 
     run()  # compiles
     return run
@@ -52,12 +51,3 @@ def peak_bytes(copies: int = 1) -> int:
 def growth_with_ten_times_the_cells() -> tuple[float, float]:
     """The ratios of time and of memory."""
     return cpu_seconds(10) / cpu_seconds(), peak_bytes(10) / peak_bytes()
-
-
-if __name__ == "__main__":
-    print(f"{cpu_seconds():.3f} CPU seconds, {peak_bytes() / 1e6:.0f} MB")
-    print(
-        "Ten times the cells: {:.2f} times the time, {:.2f} times the memory".format(
-            *growth_with_ten_times_the_cells()
-        )
-    )

@@ -3,6 +3,7 @@
 # command: (the folder of its command.py, its Python function as seen from that folder)
 COMMANDS = {
     "evaluate": ("studies.evaluation", ".run.evaluate"),
+    "cost": ("studies.cost", ".run.cost"),
     "sweep": ("studies.sweep", ".run.sweep"),
     "matrix": ("studies.matrix", ".run.matrix"),
     "sensitivity": ("studies.sensitivity", ".run.sensitivity"),

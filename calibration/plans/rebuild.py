@@ -1,9 +1,11 @@
 """Rebuilds the plans in this folder: python calibration/plans/rebuild.py DATA
 
-DATA has a folder for each plan, with its valuation report's tables as CSV files. Nothing is fitted.
+DATA has a folder for each plan, with its valuation report's tables as CSV files.
+Only the three factors in [plan.fitted] are fitted.
 """
 
 import sys
+from copy import deepcopy
 from pathlib import Path
 
 import florida
@@ -11,8 +13,10 @@ import north_carolina
 import texas
 from report_tables import Report, toml
 
+from olg.calibrate.valuation_fit import fit_factors
+from olg.inputs.economy import Economy
 from olg.inputs.messages import validate
-from olg.inputs.tiered.plan import TieredPlan
+from olg.inputs.plan_files import completed
 
 PLANS = {
     "TX-TRS@2024": (texas, "tx_trs_2024"),
@@ -29,13 +33,20 @@ EQUITY_SHARES = {
 
 def text(name: str, data: Path) -> str:
     module, folder = PLANS[name]
-    economy = {"format_version": 2} | module.build(Report(data / folder))
+    built = module.build(Report(data / folder))
+    economy = {"format_version": 2, "state": built["calibration"]["state"]} | built
     economy["plan"]["equity_share"], year = EQUITY_SHARES[name]
-    economy["calibration"]["sources"]["equity_share"] = (
+    economy["calibration"]["sources"]["plan.equity_share"] = (
         f"Public Plans Database, fiscal {year}: stocks, property and alternatives"
     )
     economy["calibration"] |= {"year": economy["year"], "method": "valuation report"}
-    validate(TieredPlan, economy["plan"], name)
+    unfitted = validate(Economy, completed(deepcopy(economy), Path(name)), name)
+    economy["plan"]["fitted"] = fit_factors(unfitted, economy["calibration"]["reported"])
+    economy["calibration"]["sources"] |= {
+        "plan.fitted": "Fitted to the reported liability, by status",
+        "plan.fitted.pay": "Not fitted",
+        "funding": economy["calibration"]["sources"]["plan"],
+    }
     return f"# Written by rebuild.py, in this folder.\n{toml(economy)}\n"
 
 

@@ -149,6 +149,7 @@ def toml(table: dict, path: str = "") -> str:
 
 
 def _assignment(name: str, value) -> str:
+    name = json.dumps(name) if "." in name else name
     line = f"{name} = {_inline(value)}"
     if len(line) <= 100 or not isinstance(value, list):
         return line

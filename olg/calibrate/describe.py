@@ -8,9 +8,15 @@ import pandas as pd
 
 from olg.inputs.economy import Economy, Provenance
 from olg.inputs.loading import EconomyLike, economy_table, load_economy, shipped_states
+from olg.inputs.tiered.plan import TieredPlan
 from olg.pension import project
 
 _TARGETS = {"fiscal": {"liability", "wages"}, "paper": {"liability"}}
+_LEFT_TO_THE_FILE = ("plan.groups", "plan.fitted", "reported.")
+_MAIN_TERMS = (
+    *("hired_from", "multiplier", "final_average_years", "vesting_years", "member_rate"),
+    *("normal", "cola"),
+)
 _LOOK_AHEAD = 100  # years; some funding rules set today's payment from the plan's future
 
 
@@ -41,14 +47,20 @@ def _contribution(economy: Economy) -> float:
 def fit_table(economy: EconomyLike) -> pd.DataFrame:
     """Year 0 in dollars. Columns: `figure`, `model`, `reported`, `ratio` and `targeted`."""
     economy = load_economy(economy)
-    model = _year_zero(economy)
-    payroll = model.pop("payroll")
-    model |= {"contributions": _contribution(economy), "payroll": payroll}
     provenance = _provenance(economy)
+    if isinstance(economy.plan, TieredPlan):
+        from olg.calibrate.valuation_fit import FITTED_TO, valuation_figures  # loads the compiler
+
+        model = valuation_figures(economy)
+        targets = [FITTED_TO[name] for name, factor in economy.plan.factors if factor != 1]
+    else:
+        model, targets = _year_zero(economy), list(_TARGETS.get(provenance.method or "", ()))
+        payroll = model.pop("payroll")
+        model |= {"contributions": _contribution(economy), "payroll": payroll}
     table = pd.DataFrame(model.items(), columns=["figure", "model"])
     table["reported"] = table["figure"].map(provenance.reported).astype(float)
-    table["ratio"] = table["model"] / table["reported"].where(table["reported"] > 0)
-    table["targeted"] = table["figure"].isin(_TARGETS.get(provenance.method or "", ()))
+    table["ratio"] = table["model"] / table["reported"].where(table["reported"] != 0)
+    table["targeted"] = table["figure"].isin(targets)
     return table
 
 
@@ -63,6 +75,14 @@ def parameter_table(economy: EconomyLike) -> pd.DataFrame:
         if isinstance(settings, dict)
         for name, value in settings.items()
     }
+    if isinstance(economy.plan, TieredPlan):
+        values = {key: x for key, x in values.items() if not key.startswith(_LEFT_TO_THE_FILE)}
+        values |= {f"plan.fitted.{name}": factor for name, factor in economy.plan.fitted}
+        for group in economy.plan.model_dump(mode="json", exclude_defaults=True)["groups"]:
+            for tier in group["tiers"]:
+                terms = {key: tier[key] for key in _MAIN_TERMS if key in tier}
+                terms.setdefault("cola", {})
+                values[f"plan.groups.{group['name']}.tiers.{tier['name']}"] = terms
     rows = []
     for key in {**values, **provenance.adjustments}:  # a figure may have a remark but no value
         section, _, name = key.partition(".")
@@ -70,9 +90,16 @@ def parameter_table(economy: EconomyLike) -> pd.DataFrame:
         field = getattr(type(part), "model_fields", {}).get(name)
         is_default = field is not None and getattr(part, name) == field.default
         unsourced = "Default" if is_default else "Not recorded" if key in values else ""
+        source = provenance.sources.get(key) or _wider_source(provenance, key, is_default)
         remarks = list(provenance.adjustments.get(key, ()))
-        rows.append((key, values.get(key), provenance.sources.get(key, unsourced), remarks))
+        rows.append((key, values.get(key), source or unsourced, remarks))
     return pd.DataFrame(rows, columns=["key", "value", "source", "adjustments"], dtype=object)
+
+
+def _wider_source(provenance: Provenance, key: str, is_default: bool) -> str | None:
+    """The source recorded for a table that holds the key."""
+    holders = [name for name in provenance.sources if key.startswith(f"{name}.")]
+    return provenance.sources[max(holders, key=len)] if holders and not is_default else None
 
 
 def adjustments_table(economy: Economy) -> pd.DataFrame:
@@ -95,11 +122,11 @@ def summary_table(economies: Mapping[str, Economy]) -> pd.DataFrame:
                 "name": economy.name.removesuffix(f", fiscal {provenance.year}"),
                 "year": provenance.year,
                 "liability": model["liability"],
-                "funded_ratio": economy.plan.funded_ratio,
+                "funded_ratio": economy.paper_plan.funded_ratio,
                 "discount_rate": economy.plan.discount_rate,
                 "commitment": economy.funding.commitment,
                 "public_share": economy.demography.public_share,
-                "benefit_over_wage": economy.plan.benefit * workers / model["wages"],
+                "benefit_over_wage": economy.paper_plan.benefit * workers / model["wages"],
                 "benefits_ratio": fit["benefits"],
                 "normal_cost_ratio": fit["normal_cost"],
                 "notes": list(provenance.notes),

@@ -84,7 +84,7 @@ def _describe(provenance: dict[str, Any], method: Method, economy: Economy) -> N
     notes = [n for n in provenance["notes"] if not n.startswith((_BENEFIT_FLAG, _TAX_BASE_FLAG))]
     year_zero = project(economy, 0)[0]
     workers = sum(economy.demography.population[: economy.working_years])
-    ratio = economy.plan.benefit / (year_zero.wages[0] / workers)
+    ratio = economy.paper_plan.benefit / (year_zero.wages[0] / workers)
     if method == "paper":
         notes.append(
             f"{_TAX_BASE_FLAG} makes the tax base "

@@ -8,7 +8,7 @@ import typer
 
 from olg.errors import InputError
 from olg.report import terminal
-from olg.studies.commands import Set
+from olg.studies.commands import Set, Unfitted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -16,12 +16,20 @@ if TYPE_CHECKING:
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON value instead of tables.")]
 
 _FIGURES = {
+    "liability_active": "  of members at work",
+    "liability_in_pay": "  of pensions in pay",
+    "liability_deferred": "  of former members",
+    "normal_cost_rate": "Normal cost, of payroll",
+    "actives": "Members at work, people",
+    "retirees": "Retirees, people",
+    "liability_change_one_point_less": "Liability at one point less",
+    "liability_change_one_point_more": "Liability at one point more",
     "liability": "Liability",
     "wages": "Total wages",
     "benefits": "Benefits paid",
     "normal_cost": "Normal cost",
     "contributions": "Contributions",
-    "payroll": "Public payroll (reported: members only)",
+    "payroll": "Payroll (reported: members only)",
 }
 
 
@@ -134,19 +142,22 @@ def calibrate(
 def states(as_json: AsJson = False) -> None:
     """List the states that ship with olg."""
     from olg.calibrate import states_table
+    from olg.inputs.loading import shipped_plans
 
     table = states_table()
     if as_json:
         terminal.print_json(table.to_dict("records"))
     else:
         _print_summary("Shipped states", table)
+        terminal.print_paragraph(f"Plans with tiers, for `olg cost`: {', '.join(shipped_plans())}.")
 
 
 def show(
     economy: Annotated[
-        str, typer.Argument(metavar="STATE_OR_FILE", help="OK, RI@2010 or an economy file.")
+        str, typer.Argument(metavar="STATE_OR_FILE", help="OK, TX-TRS@2024 or a file.")
     ],
     settings: Set = None,
+    unfitted: Unfitted = False,
     as_json: AsJson = False,
 ) -> None:
     """Show an economy's parameters, their sources and its fit to the data."""
@@ -154,7 +165,7 @@ def show(
     from olg.inputs.economy import Provenance
     from olg.inputs.loading import load_economy, parse_settings
 
-    loaded = load_economy(economy, parse_settings(settings))
+    loaded = load_economy(economy, parse_settings(settings), unfitted=unfitted)
     provenance = loaded.calibration or Provenance()
     parameters, fit = parameter_table(loaded), fit_table(loaded)
     if as_json:
@@ -184,8 +195,8 @@ def show(
             [
                 _FIGURES[row.figure],
                 "yes" if row.targeted else "no",
-                _number(row.model / 1e6, ",.0f"),
-                _number(row.reported / 1e6, ",.0f"),
+                _amount(row.figure, row.model),
+                _amount(row.figure, row.reported),
                 _number(row.ratio, ".3f"),
             ]
             for row in fit.itertuples()
@@ -195,6 +206,12 @@ def show(
     terminal.print_notes(provenance.notes)
 
 
+def _amount(figure: str, value: float) -> str:
+    if figure.endswith(("_rate", "_less", "_more")):
+        return _number(value, ".2%")
+    return _number(value / (1 if figure in ("actives", "retirees") else 1e6), ",.0f")
+
+
 def _number(value: float, style: str) -> str:
     return "n/a" if math.isnan(value) else format(value, style)
 
@@ -202,6 +219,10 @@ def _number(value: float, style: str) -> str:
 def _value(key: str, value: Any) -> str:
     if key == "demography.migration":
         return f"{len(value)} years listed" if value else "none"
+    if key in ("plan.changes", "plan.awards"):
+        return f"{len(value)} listed"
+    if isinstance(value, dict):
+        return "\n".join(f"{name} {_terms(item)}" for name, item in value.items())
     if isinstance(value, list):
         if key == "demography.population":
             return f"{sum(value):,.0f} in all"
@@ -212,6 +233,14 @@ def _value(key: str, value: Any) -> str:
     if isinstance(value, float):
         return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:g}"
     return "n/a" if value is None else str(value).split("\n")[0]
+
+
+def _terms(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{key} {_terms(x)}" for key, x in value.items() if x) or "none"
+    if isinstance(value, list):
+        return " or ".join(map(_terms, value))
+    return f"{value:g}" if isinstance(value, float) else str(value).lower()
 
 
 def _print_summary(title: str, table: "pd.DataFrame") -> None:

@@ -40,7 +40,7 @@ _LONGEST_TABLE = 200
 _TEXTS = {"title": str, "command": str, "sentences": list, "notes": list}
 _OPTIONAL_LISTS = ("data_only", "hidden_columns")
 _TEXTS |= dict.fromkeys(_OPTIONAL_LISTS, list)
-_TEXTS |= dict.fromkeys(("captions", "labels", "formats"), dict)
+_TEXTS |= dict.fromkeys(("captions", "labels", "formats", "names"), dict)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,7 +63,8 @@ class Study(Result):
     columns that only the CSV files and the workbook's data sheets keep. A figure is a
     matplotlib Figure or, better, a function that draws one: it is called under the house style,
     and only when needed. `labels` gives headings by column name, and `formats` gives formats such
-    as "+.3f", ".1%" or "$"; a key "table.column" applies to one table. `inputs` are further text
+    as "+.3f", ".1%" or "$"; "table.column" names a column of one table. `names` gives the words
+    for cells that are keys, such as "baseline". `inputs` are further text
     files by name, such as economy.toml, and `command` reruns the study. Call
     `olg.results.folder.check_destination` before long work.
     """
@@ -82,6 +83,7 @@ class Study(Result):
     command: str = ""
     data_only: Sequence[str] = ()
     hidden_columns: Sequence[str] = ()
+    names: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for name in (*self.tables, *self.figures, *self.inputs):
@@ -114,7 +116,9 @@ class Study(Result):
         )
 
     def _table(self, name: str, caption: str, first: bool) -> Table:
-        frame = self.tables[name].drop(columns=list(self.hidden_columns), errors="ignore")
+        hidden = [column.removeprefix(f"{name}.") for column in self.hidden_columns]
+        frame = self.tables[name].drop(columns=hidden, errors="ignore")
+        shown = frame.head(_LONGEST_TABLE).itertuples(index=False, name=None)
 
         def setting(given: Mapping[str, str], column: str, default: str) -> str:
             return given.get(f"{name}.{column}", given.get(column, default))
@@ -125,7 +129,7 @@ class Study(Result):
             name,
             caption,
             [setting(self.labels, column, wording.heading(column)) for column in columns],
-            list(frame.head(_LONGEST_TABLE).itertuples(index=False, name=None)),
+            [[self.names.get(x, x) if isinstance(x, str) else x for x in row] for row in shown],
             [setting(self.formats, column, "") for column in columns],
             note=cut if len(frame) > _LONGEST_TABLE else "",
             folded=len(frame) > 60 and not first,
@@ -172,7 +176,7 @@ def load_study(folder: str | Path) -> Study:
     """Read a study's folder back."""
     folder = Path(folder)
     manifest, contents = read_manifest(folder), read_stored(folder / STUDY_FILE)
-    contents = {key: [] for key in _OPTIONAL_LISTS} | contents
+    contents = {key: [] for key in _OPTIONAL_LISTS} | {"names": {}} | contents
     for key, kind in (_TEXTS | {"figures": list, "inputs": list}).items():
         value: Any = contents.get(key)
         items = value.values() if isinstance(value, dict) else value

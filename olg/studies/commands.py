@@ -32,6 +32,9 @@ Accuracy = Annotated[str, typer.Option(metavar="LEVEL", help="draft, standard or
 WorkersOnly = Annotated[
     bool, typer.Option("--workers-only", help="Count only today's workers, which is faster.")
 ]
+Unfitted = Annotated[
+    bool, typer.Option("--unfitted", help="Turn off the factors that scale a plan to its report.")
+]
 Seed = Annotated[int, typer.Option(help="Seed of the simulations.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Save the results in this folder.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]

@@ -10,8 +10,8 @@ from olg.fund.budget import Budget
 from olg.fund.build import Opening, finance
 from olg.fund.simulation import sample_years
 from olg.fund.step import Fund
-from olg.inputs.apply import apply
-from olg.inputs.cautions import lever_cautions
+from olg.inputs.apply import apply, for_plan
+from olg.inputs.cautions import changes_benefits, lever_cautions, why_idle
 from olg.inputs.economy import Economy
 from olg.inputs.reform import Reform
 from olg.pension.paper import equivalent_cut
@@ -24,6 +24,11 @@ _Law = tuple[Economy, Fund]
 
 def reform_notes(economy: Economy, reform: Reform, before: Fund, after: Fund) -> list[str]:
     """Levers that do nothing, undo one another, or do less than their names suggest."""
+    if (own := for_plan(reform, economy)) is not reform:
+        named = ", ".join(lever.lever for lever in own.levers)
+        stand_in = f"this bill is priced as {named}" if named else "this bill changes nothing"
+        note = f"The paper's plan is open, fully indexed and has no tiers, so {stand_in}."
+        return [note, *(reform_notes(economy, own, before, after) if named else ())]
     if not reform.levers:
         return ["This reform pulls no levers, so it changes nothing."]
     reformed = apply(economy, reform)
@@ -36,18 +41,21 @@ def reform_notes(economy: Economy, reform: Reform, before: Fund, after: Fund) ->
 
 def _idle(reform: Reform, before: _Law, after: _Law) -> Iterator[str]:
     economy, budget = before[0], before[1].budget
-    opening = Opening(budget.assets, budget.current_contribution)
+    opening = Opening(budget.assets, budget.current_contribution - budget.paid_on_top(0))
 
     def under(part: Reform) -> _Law | None:
         if not part.levers:
             return before
         try:
             changed = apply(economy, part)
-            return changed, finance(changed, budget.horizon, opening).fund
+            return changed, finance(changed, budget.horizon, opening, ()).fund
         except InputError:
             return None  # these levers cannot stand without the others
 
     for position, lever in enumerate(reform.levers):
+        if economy.is_tiered and changes_benefits(reform, position):
+            yield from filter(None, [why_idle(economy, reform, position)])
+            continue
         without = under(
             reform.with_levers(*reform.levers[:position], *reform.levers[position + 1 :])
         )

@@ -173,7 +173,7 @@ def _other_states(
     economies = {name: with_method(load_economy(name), "paper") for name in names}
     closure = {_CLOSURE: CENTRAL.reforms()[_CLOSURE]}
     table, notes = solve_all(economies, closure, accuracy, seed, None, "Other states", progress)
-    table.insert(1, "funded_ratio", [economies[s].plan.funded_ratio for s in table["state"]])
+    table.insert(1, "funded_ratio", [economies[s].paper_plan.funded_ratio for s in table["state"]])
     return table.drop(columns="reform"), notes
 
 

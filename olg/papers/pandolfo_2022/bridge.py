@@ -77,7 +77,7 @@ def bridge_from_authors(
 
 def _spread(economies: dict[str, Economy], count: int) -> list[str]:
     """The middle state of each of `count` equal groups by funded ratio."""
-    ranked = sorted(economies, key=lambda state: economies[state].plan.funded_ratio)
+    ranked = sorted(economies, key=lambda state: economies[state].paper_plan.funded_ratio)
     count = min(count, len(ranked))
     return sorted(ranked[int((group + 0.5) * len(ranked) / count)] for group in range(count))
 

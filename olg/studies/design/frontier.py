@@ -189,7 +189,7 @@ def _notes(search: Search, winner: Priced) -> list[str]:
         )
     if economy.markets.equity_premium > 0 and economy.markets.equity_sd == 0:
         notes.append("Stocks earn a premium without risk here, so holding them is a free gain.")
-    if economy.plan.above_cap != "refund":
+    if economy.paper_plan.above_cap != "refund":
         notes.append("Money set aside above the cap counts as left to later generations.")
     if economy.calibration is not None:
         notes += [f"Calibration: {note}" for note in economy.calibration.notes]

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 import olg
-from olg.studies.commands import Answer, State, takes
+from olg.studies.commands import Answer, State, Unfitted, takes
 
 
 @takes("settings", "seed")
@@ -40,6 +40,7 @@ def fund(
         float | None,
         typer.Option(help="The employer rate that counts as high; today's plus 0.10 by default."),
     ] = None,
+    unfitted: Unfitted = False,
     **options: Any,
 ) -> Answer:
     """Compare funding rules for a state: risk, cost, stress tests."""
@@ -56,6 +57,7 @@ def fund(
         block_years=block_years,
         correlation=correlation,
         peak_rate=peak_rate,
+        unfitted=unfitted,
         **options,
     )
     return Answer(result, list(brief(result)))

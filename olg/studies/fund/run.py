@@ -30,11 +30,13 @@ from olg.inputs.loading import (
 )
 from olg.inputs.whole_numbers import plain_whole
 from olg.markets.returns import GivenPaths
+from olg.pension import project
 from olg.studies.fund.result import FundComparison
 from olg.studies.fund.returns import Returns, choose_returns
 from olg.studies.fund.stress import liability_table, stress_paths, stress_summary
 from olg.studies.fund.tables import fan_table
 from olg.studies.limits import require_between
+from olg.studies.plan_notes import plan_notes
 from olg.studies.rerun import anchored, flags
 
 MOST_YEARS, MOST_PATHS, MOST_POLICIES = 200, 10_000_000, 24
@@ -63,6 +65,7 @@ def compare_funding(
     block_years: int | None = None,
     correlation: float | None = None,
     peak_rate: float | None = None,
+    unfitted: bool = False,
 ) -> FundComparison:
     """Simulate a state's fund under each policy; by default under every built-in one.
 
@@ -70,12 +73,12 @@ def compare_funding(
     the economy's funding settings that it uses. `returns` names a model or a file.
     """
     years, paths, seed, block_years = map(plain_whole, (years, paths, seed, block_years))
-    state = load_economy(economy, settings)
+    state = load_economy(economy, settings, unfitted=unfitted)
     bill = None if reform is None else load_reform(reform)
     law = state if bill is None else apply(state, bill)
-    if law.plan.above_cap != "refund":
+    if (above_cap := getattr(law.plan, "above_cap", "refund")) != "refund":
         raise InputError(
-            f'{law.name}: plan.above_cap is "{law.plan.above_cap}", but funding rules are '
+            f'{law.name}: plan.above_cap is "{above_cap}", but funding rules are '
             "compared only where surplus is refunded. Set plan.above_cap=refund."
         )
     fundings = parse_policies(law.funding, policies)
@@ -85,7 +88,7 @@ def compare_funding(
     stress_years = max(years, _FEWEST_STRESS_YEARS)
     # Level-percent payments look ahead at payroll, so the plan outlasts the simulation.
     horizon = stress_years + max(f.amortization_years for f in fundings.values())
-    plan = finance(law, horizon).fund.budget
+    plan = finance(law, horizon, resumptions=range(stress_years + 1)).fund.budget
     funds = {name: Fund(plan, build_rule(funding)) for name, funding in fundings.items()}
     today = (plan.current_contribution - plan.member_contributions[0]) / plan.payroll[0]
     peak_rate = round(today + 0.1, 2) if peak_rate is None else peak_rate
@@ -109,6 +112,8 @@ def compare_funding(
             "A funded ratio under zero means that the fund is dry, and that year's benefits come "
             "from taxes."
         )
+    if state.is_tiered:
+        notes += plan_notes(state, float(project(state, 1, ())[0].liability[0, 0]))
     run = {
         "economy": state.name,
         "reform": bill and bill.name,
@@ -198,7 +203,11 @@ def _size(market: Returns, years: int | None, paths: int | None) -> tuple[int, i
 def _steady_rate(plan: Budget, years: int) -> float:
     """The mean employer rate that keeps today's funded ratio if the discount rate is earned."""
     held = plan.assets / plan.liability[0, 0] * plan.liability[0, : years + 1]
-    needed = (held[1:] + plan.benefits[0, 1 : years + 1]) / (1 + plan.discount_rate) - held[:-1]
+    interest = 1 + plan.discount_rate
+    if plan.timing == "mid_year":
+        needed = (held[1:] - held[:-1] * interest) / interest**0.5 + plan.benefits[0, :years]
+    else:
+        needed = (held[1:] + plan.benefits[0, 1 : years + 1]) / interest - held[:-1]
     return float(np.mean((needed - plan.member_contributions[:years]) / plan.payroll[:years]))
 
 

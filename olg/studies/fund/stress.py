@@ -34,7 +34,9 @@ def stress_paths(funds: Mapping[str, Fund], economy: Economy, years: int) -> pd.
     for policy, fund in funds.items():
         plan = fund.budget
         adjusting = record_paths(fund, returns)
-        held = Fund(plan, FixedRate(adjusting.paid[0, 0] / plan.payroll[0]))
+        extra = 0.0 if plan.extra_contributions is None else plan.extra_contributions[0]
+        rate = (adjusting.paid[0, 0] - plan.paid_on_top(0) - extra) / plan.payroll[0]
+        held = Fund(plan, FixedRate(rate))
         runs = {"adjusting": adjusting, "held": record_paths(held, returns)}
         for column, scenario in enumerate(SCENARIOS):
             for contributions, run in runs.items():
@@ -75,18 +77,15 @@ def stress_summary(paths: pd.DataFrame) -> pd.DataFrame:
 
 def liability_table(economy: Economy, assets: float) -> pd.DataFrame:
     """Year 0's liability at the discount rate, a point either side of it, and the safe rate."""
-    markets = economy.markets
     rates = {
         "discount rate + 1 point": economy.plan.discount_rate + 0.01,
         "discount rate": economy.plan.discount_rate,
         "discount rate - 1 point": economy.plan.discount_rate - 0.01,
-        "safe rate": (1 + markets.risk_free_rate) * (1 + markets.inflation) - 1,
+        "safe rate": economy.markets.nominal_safe_rate,
     }
 
     def liability(rate: float) -> float:
-        plan = economy.plan.model_copy(update={"discount_rate": rate})
-        revalued = economy.with_terms(economy.enacted, plan=plan)
-        return float(project(revalued, 1)[0].liability[0, 0])
+        return float(project(economy.valued_at(rate), 1, ())[0].liability[0, 0])
 
     table = pd.DataFrame({"basis": list(rates), "nominal_rate": list(rates.values())})
     table["liability"] = table["nominal_rate"].map(liability)

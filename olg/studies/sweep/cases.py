@@ -123,7 +123,7 @@ def _thinned(fan: Fan) -> dict[str, Any]:
 
 def _brief(run: Mapping[str, Any], result: Record) -> Brief:
     summary, economy, paths = result.summary, result.economy, Paths(result.fiscal_paths)
-    old, plan, wages = summary["baseline"], economy.plan, paths("baseline", "wages")[0]
+    old, plan, wages = summary["baseline"], economy.paper_plan, paths("baseline", "wages")[0]
     public_wage = economy.mean_wage * economy.wages.public_ratio
     drivers = [
         100 * old["liability"] / wages,

@@ -11,7 +11,7 @@ from typing import Any
 from olg.errors import InputError, suggest
 from olg.files import plain_json
 from olg.inputs.apply import apply
-from olg.inputs.economy import Economy
+from olg.inputs.economy import Economy, economy_keys
 from olg.inputs.loading import (
     EconomyLike,
     ReformLike,
@@ -148,12 +148,7 @@ def checked_values(key: str, given: Iterable[Any], settings: Settings) -> list[A
 
 
 def _check_key(key: str) -> None:
-    sections = {name: field.annotation for name, field in Economy.model_fields.items()}
-    known = [
-        f"{name}.{setting}"
-        for name, table in sections.items()
-        for setting in getattr(table, "model_fields", ())
-    ] + lever_keys()
+    known = economy_keys() + lever_keys()
     if "." in key and _lever(key) in map(_lever, known):
         return  # the table's own checks say what is wrong with the rest
     hint = suggest(next((other for other in known if other.endswith(f".{key}")), key), known)

@@ -1,0 +1,44 @@
+"""A tiered plan's valuation beside its actuary's, and the factors that close the gap."""
+
+from olg.inputs.economy import Economy
+from olg.inputs.loading import load_economy
+from olg.pension.tiered.schedules import valuation
+
+# Each factor, and the figure that it is fitted to.
+FITTED_TO = {
+    "future_pensions": "liability_active",
+    "pensions_in_pay": "liability_in_pay",
+    "deferred": "liability",
+    "pay": "payroll",
+}
+
+
+def valuation_figures(economy: Economy) -> dict[str, float]:
+    """Ours, under the names that `[calibration.reported]` has for the actuary's."""
+    ours, rate = valuation(economy, 1, resumptions=()), economy.plan.discount_rate
+    liability = float(ours.liability[0, 0])
+    figures = {
+        "liability": liability,
+        **{f"liability_{name}": part[0] for name, part in ours.liability_by_status.items()},
+        "payroll": ours.payroll[0],
+        "normal_cost_rate": ours.normal_cost_rate[0],
+        "actives": ours.actives[0],
+        "retirees": ours.retirees[0],
+    }
+    for side, change in (("less", -0.01), ("more", 0.01)):
+        moved = valuation(economy, 1, discount_rate=rate + change, resumptions=())
+        figures[f"liability_change_one_point_{side}"] = moved.liability[0, 0] / liability - 1
+    return {name: float(figure) for name, figure in figures.items()}
+
+
+def fit_factors(economy: Economy, reported: dict[str, float]) -> dict[str, float]:
+    """The factors that give the reported liability of actives, of pensions in pay, and in all."""
+    parts = {name: reported[f"liability_{name}"] for name in ("active", "in_pay")}
+    parts["deferred"] = reported["liability"] - sum(parts.values())
+    factors = dict.fromkeys(("future_pensions", "pensions_in_pay", "deferred"), 1.0)
+    for _ in range(8):  # refunds do not scale with pensions, so one step is not enough
+        scaled = load_economy(economy, {"plan.fitted": factors})
+        ours = valuation(scaled, 1, resumptions=()).liability_by_status
+        for name, (status, wanted) in zip(factors, parts.items(), strict=True):
+            factors[name] = round(float(factors[name] * wanted / ours[status][0]), 4)
+    return factors

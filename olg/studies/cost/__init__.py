@@ -1,0 +1,1 @@
+"""The fiscal note: what a bill costs, with no household solved."""

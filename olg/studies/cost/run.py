@@ -1,0 +1,221 @@
+"""Prices a bill as an actuary's fiscal note does, beside current law."""
+
+import shlex
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from olg.compiled import reporting_compilation
+from olg.errors import InputError
+from olg.inputs.apply import apply, for_plan
+from olg.inputs.economy import Economy
+from olg.inputs.loading import (
+    EconomyLike,
+    ReformLike,
+    Settings,
+    economy_to_toml,
+    load_economy,
+    load_reform,
+    reform_to_toml,
+)
+from olg.inputs.reform import Reform
+from olg.inputs.reform_edits import lever_label
+from olg.inputs.whole_numbers import whole_number
+from olg.markets.returns import Lognormal
+from olg.progress import Progress, silent
+from olg.results.folder import check_destination
+from olg.results.study import Study
+from olg.studies.cost import words
+from olg.studies.cost.projection import YEARS, Books, keep_books, risky_books
+from olg.studies.reform_notes import reform_notes
+
+PERCENTILES = (5, 25, 50, 75, 95)
+_NAMES = [f"p{percentile}" for percentile in PERCENTILES]
+_PATHS = 10_000
+_SERIES = (
+    *("payroll", "benefits", "member_contributions", "employer_contributions", "employer_rate"),
+    *("dc_contributions", "employer_cost", "liability", "funded_ratio"),
+)
+_SPLIT = ("liability", "normal_cost_rate", "employer_rate_needed", "total_employer_cost")
+
+
+def cost(
+    plan: EconomyLike,
+    reform: ReformLike | None = None,
+    *,
+    settings: Settings | None = None,
+    unfitted: bool = False,
+    seed: int = 0,
+    out: str | Path | None = None,
+    progress: Progress = silent,
+) -> Study:
+    """The fiscal note of `reform`, or of current law alone. Money is nominal dollars.
+
+    `plan` is a name such as "TX-TRS@2024" or a file. A list of reforms is priced as one bill.
+    `unfitted` turns off the factors that scale a plan to its reported totals.
+    """
+    economy, seed = load_economy(plan, settings, unfitted=unfitted), whole_number("seed", seed)
+    bill = None if reform is None else load_reform(reform)
+    laws = {"baseline": economy} | ({} if bill is None else {"reform": apply(economy, bill)})
+    if out is not None:
+        check_destination(out)
+    with reporting_compilation(progress):
+        books = _on_each_basis(laws)
+        assumed = {law: books["assumed", law] for law in laws}
+        figures = pd.DataFrame(
+            {"basis": basis, "law": law, **kept.figures} for (basis, law), kept in books.items()
+        )
+        tables = {
+            "valuation": figures.loc[:, :"employer_normal_cost_rate"],
+            "funding": figures[["basis", "law"]].join(figures.loc[:, "employer_rate":]),
+            "contributions": _contributions(assumed),
+            "liability": _liability(assumed),
+            "provisions": pd.DataFrame(
+                _provisions(economy, bill, assumed), columns=["provision", *_SPLIT]
+            ),
+            **_risk(laws, assumed, seed),
+            "by_year": pd.concat(
+                {key: kept.by_year for key, kept in books.items()}, names=["basis", "law", "row"]
+            )
+            .reset_index(["basis", "law"])
+            .reset_index(drop=True),
+        }
+        funds = [kept.fund for kept in assumed.values()]
+        notes = [] if bill is None else reform_notes(economy, bill, *funds)
+    notes += [note for fund in funds for note in fund.rule.remarks(fund.budget)]
+    notes = list(dict.fromkeys([*notes, *words.notes(laws, assumed)]))
+    inputs = {"economy.toml": economy_to_toml(economy)}
+    inputs |= {} if bill is None else {"reform.toml": reform_to_toml(bill)}
+    summary = {
+        "economy_name": economy.name,
+        "reform_name": bill and bill.name,
+        "first_fiscal_year": economy.first_fiscal_year,
+        "years": YEARS,
+        "seed": seed,
+        **{law: _summary(assumed.get(law, assumed["baseline"])) for law in ("baseline", "reform")},
+        **{name: tables[name].to_dict("records") for name in ("provisions", "risk")},
+        "by_basis": figures.to_dict("records"),
+        "notes": notes,
+    }
+    command = shlex.join(["olg", "cost", *inputs, f"--seed={seed}"])
+    note = words.fiscal_note(summary, tables, inputs, command)
+    if out is not None:
+        note.save(out)
+    return note
+
+
+def _on_each_basis(laws: dict[str, Economy]) -> dict[tuple[str, str], Books]:
+    """A basis is both the discount rate and the return that the fund earns."""
+    markets, today = laws["baseline"].markets, keep_books(laws["baseline"])
+    bases: dict[str, dict[str, float]] = {
+        "assumed": {},
+        "one_point_less": {"change": -0.01},
+        "one_point_more": {"change": 0.01},
+        "safe": {"rate": markets.nominal_safe_rate},
+    }
+    return {
+        (basis, name): today
+        if (basis, name) == ("assumed", "baseline")
+        else keep_books(law.valued_at(**rate), today.opening)
+        for basis, rate in bases.items()
+        for name, law in laws.items()
+    }
+
+
+def _summary(books: Books) -> dict[str, Any]:
+    by_year = books.by_year.set_index(books.by_year["fiscal_year"].astype(str))
+    return {
+        **books.figures,
+        "liability_by_status": dict(books.schedules.liability_by_status),
+        "liability_by_tier": dict(books.schedules.liability_by_tier),
+        **{f"{name}_by_year": by_year[name].to_dict() for name in _SERIES},
+    }
+
+
+def _with_change(table: pd.DataFrame) -> pd.DataFrame:
+    if "reform" in table:
+        table.insert(3, "change", table["reform"] - table["baseline"])
+    return table
+
+
+def _contributions(assumed: dict[str, Books]) -> pd.DataFrame:
+    years = {law: kept.by_year[:YEARS] for law, kept in assumed.items()}
+    columns = {"fiscal_year": years["baseline"]["fiscal_year"]}
+    for suffix, series in (
+        ("", "employer_cost"),
+        ("_rate", "employer_cost_rate"),
+        ("_funded", "funded_ratio"),
+    ):
+        columns |= {law + suffix: table[series] for law, table in years.items()}
+    return _with_change(pd.DataFrame(columns))
+
+
+def _liability(assumed: dict[str, Books]) -> pd.DataFrame:
+    parts = {}
+    for law, kept in assumed.items():
+        by_status = {words.STATUSES[s]: x for s, x in kept.schedules.liability_by_status.items()}
+        parts[law] = by_status | {
+            f"Tier {t}": x for t, x in kept.schedules.liability_by_tier.items()
+        }
+    return _with_change(pd.DataFrame(parts).fillna(0.0).rename_axis("part").reset_index())
+
+
+def _provisions(
+    economy: Economy, bill: Reform | None, assumed: dict[str, Books]
+) -> Iterator[list[Any]]:
+    """What each lever adds to those before it. One that cannot stand alone joins the next."""
+    bill = for_plan(bill or Reform(), economy)
+    before, waiting = assumed["baseline"], []
+    for count, lever in enumerate(bill.levers, 1):
+        waiting.append(lever_label(lever))
+        after = assumed["reform"]
+        if count < len(bill.levers):
+            try:
+                so_far = apply(economy, bill.with_levers(*bill.levers[:count]))
+                after = keep_books(so_far, before.opening)
+            except InputError:
+                continue
+        yield ["; ".join(waiting), *(after.figures[name] - before.figures[name] for name in _SPLIT)]
+        before, waiting = after, []
+
+
+def _risk(
+    laws: dict[str, Economy], assumed: dict[str, Books], seed: int
+) -> dict[str, pd.DataFrame]:
+    """Both laws meet the same returns, so the change is that on each path."""
+    markets = laws["baseline"].markets
+    stocks = Lognormal(markets.risk_free_rate + markets.equity_premium, markets.equity_sd)
+    returns = stocks.draw(np.random.default_rng(seed), YEARS, range(_PATHS)).returns
+    series = {}
+    for name, law in laws.items():
+        paths = risky_books(law, assumed[name], returns)
+        series[name] = {
+            "total_employer_cost": paths["employer_cost"][:YEARS].sum(axis=0, keepdims=True),
+            "final_unfunded_liability": (paths["liability"] - paths["assets"])[YEARS:],
+            **{
+                key: paths[key][:YEARS]
+                for key in ("employer_cost", "employer_cost_rate", "funded_ratio")
+            },
+        }
+    if "reform" in series:
+        series["change"] = {k: x - series["baseline"][k] for k, x in series["reform"].items()}
+    rows = pd.concat(
+        pd.DataFrame(
+            {
+                "figure": figure,
+                "law": law,
+                "fiscal_year": laws["baseline"].first_fiscal_year + np.arange(len(values)),
+                **dict(zip(_NAMES, np.percentile(values, PERCENTILES, axis=1), strict=True)),
+            }
+        )
+        for figure in series["baseline"]
+        for law, values in ((law, found[figure]) for law, found in series.items())
+    )
+    totals = rows["figure"].str.startswith(("total", "final"))
+    return {
+        "risk": rows[totals].drop(columns="fiscal_year").reset_index(drop=True),
+        "risk_by_year": rows[~totals].reset_index(drop=True),
+    }

@@ -1,0 +1,195 @@
+"""What a fiscal note says, on its page and in the terminal."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from olg.inputs.economy import Economy
+from olg.report.document import Number, Table
+from olg.report.numbers import money
+from olg.results.study import Study
+from olg.studies.cost.projection import HORIZON, YEARS, Books
+from olg.studies.plan_notes import plan_notes
+
+STATUSES = {"active": "Members at work", "in_pay": "Pensions in pay", "deferred": "Former members"}
+LAWS = {"baseline": "Current law", "reform": "The bill", "change": "Change"}
+BASES = {
+    "assumed": "Assumed return",
+    "one_point_less": "One point less",
+    "one_point_more": "One point more",
+    "safe": "Safe rate",
+}
+_FIGURES = {
+    "discount_rate": ("Discount rate", ".2%"),
+    "liability": ("Liability", "$"),
+    "assets": ("Assets", "$"),
+    "unfunded_liability": ("Unfunded liability", "$"),
+    "funded_ratio": ("Funded ratio", ".1%"),
+    "normal_cost_rate": ("Normal cost", ".2%"),
+    "member_normal_cost_rate": ("Members' normal cost", ".2%"),
+    "employer_normal_cost_rate": ("Employers' normal cost", ".2%"),
+    "employer_rate": ("Employer rate now", ".2%"),
+    "employer_rate_needed": (f"Rate to fund it in {YEARS} years", ".2%"),
+    "years_to_full_funding": ("Years to full funding", ".0f"),
+    "total_employer_cost": (f"Employers pay in {YEARS} years", "$"),
+    "final_unfunded_liability": (f"Unfunded after {YEARS} years", "$"),
+}
+_COLUMNS = _FIGURES | {
+    "basis": ("Valued at", ""),
+    "fiscal_year": ("Fiscal year", "d"),
+    "change": ("Change", "+$"),
+    **{law: (LAWS[law], "$") for law in ("baseline", "reform")},
+    **{f"{law}_rate": (f"{LAWS[law]}, of payroll", ".2%") for law in ("baseline", "reform")},
+    **{f"{law}_funded": (f"{LAWS[law]}, funded", ".1%") for law in ("baseline", "reform")},
+    **{f"p{p}": ("Median" if p == 50 else f"{p}th percentile", "$") for p in (5, 25, 50, 75, 95)},
+}
+_CAPTIONS = {
+    "valuation": "The plan today, at each discount rate. Normal cost is a share of payroll",
+    "funding": f"Its funding, if it earns that rate. No years are given beyond {HORIZON}",
+    "provisions": "What each provision adds to those before it",
+    "contributions": "What employers pay by fiscal year, with DC money and bonds",
+    "liability": "The liability by status, and again by tier",
+    "risk": "The range under risky returns",
+}
+
+
+def fiscal_note(
+    summary: dict[str, Any], tables: dict[str, pd.DataFrame], inputs: dict[str, str], command: str
+) -> Study:
+    """The result, ready to be saved or reported."""
+    name, bill = summary["economy_name"], summary["reform_name"]
+    formats = {column: format for column, (_, format) in _COLUMNS.items()}
+    formats |= {f"provisions.{c}": f"+{formats[c]}" for c in tables["provisions"].columns[1:]}
+    return Study(
+        kind="cost",
+        title=f"Fiscal note: {bill}, in {name}" if bill else f"{name} under current law",
+        sentences=list(_sentences(summary, tables["risk"])),
+        tables=tables,
+        captions=_CAPTIONS,
+        summary=summary,
+        notes=summary["notes"],
+        figures={name: partial(_draw, name, tables) for name in ("contributions", "risk")},
+        labels={column: label for column, (label, _) in _COLUMNS.items()},
+        formats=formats,
+        names={**LAWS, **BASES, **{key: label for key, (label, _) in _FIGURES.items()}},
+        inputs=inputs,
+        command=command,
+        hidden_columns=["assets", "normal_cost", "valuation.normal_cost_rate", "fiscal_year_dry"],
+    )
+
+
+def _draw(name: str, tables: Mapping[str, pd.DataFrame]) -> Any:
+    from olg.studies.cost import figures
+
+    return getattr(figures, name)(tables, LAWS, BASES)
+
+
+def _moves(old: float, new: float, show: Any, change: bool = False) -> str:
+    if show(old) == show(new) and (not change or abs(new - old) < 1):
+        return f"stays at {show(old)}"
+    by = f" by {show(abs(new - old))}," * change
+    return f"{'rises' if new > old else 'falls'}{by} from {show(old)} to {show(new)}"
+
+
+def _funding_period(figures: Mapping[str, Any]) -> str:
+    years, dry = figures["years_to_full_funding"], figures["fiscal_year_dry"]
+    if years is not None:
+        return (
+            f"is fully funded in {years} year{'s' * (years > 1)}"
+            if years
+            else "is fully funded now"
+        )
+    return f"runs dry in fiscal {dry}" if dry else f"is not fully funded within {HORIZON} years"
+
+
+def _sentences(summary: Mapping[str, Any], risk: pd.DataFrame) -> Iterator[str]:
+    old, new, percent = summary["baseline"], summary["reform"], "{:.2%}".format
+    paid = risk[risk["figure"] == "total_employer_cost"].iloc[-1]
+    if summary["reform_name"] is None:
+        yield (
+            f"The liability is {money(old['liability'])} at {old['discount_rate']:.2%}, and "
+            f"{old['funded_ratio']:.1%} of it is funded. If it earns that, the plan "
+            f"{_funding_period(old)}."
+        )
+        yield (
+            f"Employers pay {money(old['total_employer_cost'])} over {YEARS} years. Under risky "
+            f"returns, nine paths in ten give {money(paid['p5'])} to {money(paid['p95'])}."
+        )
+    else:
+
+        def moves(name: str, show: Any, change: bool = False) -> str:
+            return _moves(old[name], new[name], show, change)
+
+        yield (
+            f"The liability {moves('liability', money, True)}, and the funded ratio "
+            f"{moves('funded_ratio', '{:.1%}'.format)}."
+        )
+        if not np.isnan(old["normal_cost_rate"]):
+            yield (
+                f"The employers' normal cost {moves('employer_normal_cost_rate', percent)} of "
+                f"payroll, and the rate that would fund the plan in {YEARS} years "
+                f"{moves('employer_rate_needed', percent)}."
+            )
+        yield (
+            f"If the assumed return is earned, what employers pay over {YEARS} years "
+            f"{moves('total_employer_cost', money, True)}, and the unfunded liability left then "
+            f"{moves('final_unfunded_liability', money)}. Under risky returns, nine paths in ten "
+            f"change what they pay by {money(paid['p5'], True)} to {money(paid['p95'], True)}."
+        )
+        before, after = _funding_period(old), _funding_period(new)
+        yield (
+            f"Either way the plan {before}."
+            if before == after
+            else f"Under current law the plan {before}; under the bill it {after}."
+        )
+    yield "Dollars are nominal, and sums over years are not discounted."
+
+
+def notes(laws: Mapping[str, Economy], assumed: Mapping[str, Books]) -> Iterator[str]:
+    """What a reader needs in order not to misread the figures."""
+    old, new = laws["baseline"], laws.get("reform", laws["baseline"])
+    if "reform" in laws and new.funding.policy == "fixed_rate":
+        yield (
+            "Employers pay a fixed rate, even once the plan is funded. So a change in its cost "
+            "shows in the unfunded liability, not in what they pay to it, unless it runs dry."
+        )
+    if new.plan.discount_rate != old.plan.discount_rate:
+        yield (
+            "At the assumed return, each law's fund earns its own discount rate, so the bill also "
+            "changes what is earned. The range under risky returns has the same markets for both."
+        )
+    if (threshold := assumed[list(laws)[-1]].fund.budget.cola_threshold) is not None:
+        yield (
+            f"The COLA waits for {threshold:.0%} funded. The liability leaves it out until then, "
+            "as does the split by status and tier."
+        )
+    if not old.is_tiered:
+        yield (
+            "This is the paper's plan: one career and a fully indexed pension. It has no members' "
+            "contributions of its own, so employers' figures include theirs."
+        )
+    yield from plan_notes(old, assumed["baseline"].figures["liability"])
+
+
+def brief(note: Study) -> Iterator[str | Table]:
+    """The note in the terminal."""
+    summary, shown = note.summary, {table.name: table for table in note._document().tables}
+    laws = ["baseline", *["reform"] * (summary["reform_name"] is not None)]
+    yield note.title
+    yield from note.sentences
+    rows = []
+    for key, (label, format) in _FIGURES.items():
+        values = [np.nan if summary[law][key] is None else summary[law][key] for law in laws]
+        cells = [Number(value, format) for value in values]
+        cells += [Number(values[1] - values[0], f"+{format}") for _ in values[1:]]
+        rows.append([f"  {label}" if label.endswith("normal cost") else label, *cells])
+    header = ["", *list(LAWS.values())[: 2 * len(laws) - 1]]
+    yield Table("", "At the assumed return. Rates are shares of payroll", header, rows)
+    if len(note.tables["provisions"]) > 1:
+        yield shown["provisions"]
+    yield shown["contributions"]
+    yield from (replace(shown[name], text_columns=2) for name in ("valuation", "funding", "risk"))
