@@ -241,7 +241,7 @@ def _check_policies(reform: Reform, origin: str, folder: Path) -> Reform:
             before = funding.model_dump(mode="json", exclude_none=True)
             kept = {k: v for k, v in given.items() if k in table or v != before.get(k)}
             levers[position] = SetFundingPolicy(lever=lever.lever, **kept)
-    return reform.with_levers(*levers)
+    return reform.model_copy(update={"levers": tuple(levers)})
 
 
 def _check_keys(settings: Settings) -> None:

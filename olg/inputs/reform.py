@@ -63,6 +63,8 @@ class Reform(Section):
             for lever in self.levers
         ):
             object.__setattr__(self, "format_version", 2)
+        if any(getattr(lever, "policy", "") == "custom" for lever in self.paper_levers or ()):
+            raise ValueError("paper_levers cannot bring a custom rule. Put it in the economy")
         for (name, *_), count in Counter(map(_reach, self.levers)).items():
             if count > 1 and name in _ONLY_ONCE:
                 raise ValueError(

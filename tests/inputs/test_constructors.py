@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import olg
+from olg.inputs.levers import CutBenefits
 from olg.inputs.limits import DEEPEST, MOST_LEVERS
 from olg.inputs.loading import economy_to_toml, parse_settings
-from olg.inputs.levers import CutBenefits
 from olg.inputs.toml_text import dumps, read_toml
 from olg.inputs.whole_numbers import whole_number
 

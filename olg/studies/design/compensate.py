@@ -6,7 +6,7 @@ import pandas as pd
 from olg.arrays import FloatArray
 from olg.compiled import reporting_compilation
 from olg.errors import InputError, SolveError
-from olg.inputs.apply import apply
+from olg.inputs.apply import apply, for_plan
 from olg.inputs.economy import FIRST_AGE
 from olg.inputs.loading import EconomyLike, ReformLike, Settings, load_economy, load_reform
 from olg.inputs.reform import Reform
@@ -109,6 +109,7 @@ def design_compensate(
         raise InputError("A rise by age covers today's workers only. Drop --by-age or --new-hires.")
     seed = plain_whole(seed)
     economy, reform = load_economy(economy, settings), load_reform(reform)
+    reform = for_plan(reform, economy)
     apply(economy, reform)
     level = accuracy_named(accuracy)
     check_destinations(out, write)

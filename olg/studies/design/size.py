@@ -14,7 +14,7 @@ from olg.errors import InputError, SolveError
 from olg.fund.build import Opening, finance
 from olg.fund.simulation import sample_years, simulate
 from olg.fund.step import Decision, Fund, funded_ratio
-from olg.inputs.apply import apply
+from olg.inputs.apply import apply, for_plan
 from olg.inputs.economy import Economy
 from olg.inputs.loading import EconomyLike, ReformLike, Settings, load_economy, load_reform
 from olg.inputs.search_variable import SearchVariable, find_variable
@@ -182,6 +182,7 @@ def design_size(
     check_number("by", by, 0, LAST_GOAL_YEAR, whole=True)
     check_number("probability", probability, 0.01, 0.99)
     economy, reform = load_economy(economy, settings), load_reform(reform)
+    reform = for_plan(reform, economy)
     level, reformed = accuracy_named(accuracy), apply(economy, reform)
     before = finance(economy, HORIZON)
     variable = find_variable(

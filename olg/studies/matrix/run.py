@@ -9,7 +9,7 @@ import pandas as pd
 
 from olg.errors import InputError, suggest
 from olg.executor import Failure
-from olg.inputs.apply import apply
+from olg.inputs.apply import apply, for_plan
 from olg.inputs.economy import Economy
 from olg.inputs.funding import Funding
 from olg.inputs.loading import (
@@ -166,7 +166,7 @@ def _plan_cell(
         if not from_today:
             economy = economy.model_copy(update={"funding": funding})
         elif not unchanged:
-            reform = adopting(reform, economy.funding, funding)
+            reform = adopting(for_plan(reform, economy), economy.funding, funding)
         apply(economy, reform)
         cell.inputs = economy, reform
     except InputError as error:

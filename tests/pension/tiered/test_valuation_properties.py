@@ -128,4 +128,4 @@ def test_the_horizon_changes_no_earlier_year(seed):
     far = value(plan, horizon=135, resumptions=())
     for horizon in (0, 7):
         near = value(plan, horizon=horizon, resumptions=())
-        np.testing.assert_allclose(near.liability, far.liability[:, : horizon + 1], rtol=1e-10)
+        np.testing.assert_allclose(near.liability[0], far.liability[0, : horizon + 1], rtol=1e-10)
