@@ -34,7 +34,7 @@ class Lives:
 
 
 @lru_cache(maxsize=4)
-def _draws(ages: int, working_years: int, count: int, seed: int) -> tuple[FloatArray, IntArray]:
+def life_draws(ages: int, working_years: int, count: int, seed: int) -> tuple[FloatArray, IntArray]:
     """Standard normals [persistent | transitory | return, age, life], and the wage groups."""
     # Wealth depends on slow swings in each shock, so those get the first and evenest dimensions:
     # the principal components of each shock's running sum.
@@ -56,16 +56,18 @@ def _draws(ages: int, working_years: int, count: int, seed: int) -> tuple[FloatA
     return draws, group
 
 
+def log_shock(variance: float, normals: FloatArray) -> FloatArray:
+    """The logs of lognormal draws with mean one."""
+    return np.sqrt(variance) * normals - variance / 2
+
+
 def simulate_lives(
     problem: Problem, policies: dict[int, Policy], ages: int, count: int, seed: int
 ) -> Lives:
     """Follow `count` lives from no wealth through `ages` years of a one-node solution."""
     household = problem.household
     working = household.working_years
-    draws, group = _draws(len(household.survival), working, count, seed)
-
-    def log_shock(variance: float, normals: FloatArray) -> FloatArray:
-        return np.sqrt(variance) * normals - variance / 2
+    draws, group = life_draws(len(household.survival), working, count, seed)
 
     log_level = np.zeros((ages, count))
     log_level[:working] = log_shock(household.persistent_variance, draws[0, :working]).cumsum(0)
@@ -76,13 +78,13 @@ def simulate_lives(
     stocks = household.stock_mean * np.exp(log_shock(household.log_stock_variance, draws[2, :ages]))
 
     wealth, spent = np.zeros((ages, count)), np.empty((ages, count))
-    cell = np.zeros(count, np.int64)
+    node, cell = np.zeros((2, count), np.int64)
     for age in range(ages):
         policy = policies[age]
         cash = wealth[age] + policy.income[0] * (luck[age] if age < working else 1.0)
         saved, share = follow_policy(
-            policy.table[0], policy.share[0], policy.savings,
-            problem.log_levels, cash, log_level[age], cell,
+            policy.table, policy.share, policy.savings,
+            problem.log_levels, cash, log_level[age], node, cell,
         )  # fmt: skip
         spent[age] = cash - saved
         if age + 1 < ages:
@@ -114,7 +116,7 @@ class Averager:
         averages = average_on_grid(
             policy.table, policy.income, self._problem.household.weights_now[age],
             grid.knots, stage.to_income_unit, shock.values, shock.chances,
-            self._weights[age], self._problem.risk_aversion,
+            self._weights[age], self._problem.risk_aversion, self._problem.inverse_elasticity,
         )  # fmt: skip
         return averages.reshape(-1, 2, WAGE_GROUPS)
 

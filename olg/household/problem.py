@@ -18,6 +18,7 @@ class Household:
     With `flat_retirement`, retirement income ignores the wage level P, which makes P a state.
     `least_retirement_income` says how far into P's left tail that state matters.
     `past_persistent_variance` is the risk that spread P out before a reform changed it.
+    Preferences are Epstein-Zin; without an `intertemporal_elasticity` it is 1/γ, which gives CRRA.
     """
 
     discount_factor: float
@@ -29,9 +30,10 @@ class Household:
     stock_sd: float
     persistent_variance: float
     transitory_variance: float
-    flat_retirement: bool
-    least_retirement_income: float
+    flat_retirement: bool = False
+    least_retirement_income: float = 0.0
     past_persistent_variance: float = 0.0
+    intertemporal_elasticity: float | None = None
 
     @cached_property
     def weights_now(self) -> FloatArray:
@@ -77,6 +79,7 @@ class Problem:
 
     household: Household
     risk_aversion: float
+    inverse_elasticity: float
     stages: tuple[Stage, ...]
     log_levels: FloatArray
     returns: Shock
@@ -92,26 +95,36 @@ def _wage_shock(variance: float, nodes: int, risk_aversion: float) -> Shock:
     return grids.lognormal_shock(variance, nodes + max(0, round(risk_aversion**2 * variance / 3)))
 
 
-def _log_levels(household: Household, spacing: float) -> tuple[float, ...]:
+def wage_levels(
+    household: Household, spacing: float, years: int, reach: float = 0.0
+) -> tuple[float, ...]:
+    """The grid of log P after `years` of shocks, at least `reach` to each side of zero."""
     yearly = max(household.persistent_variance, household.past_persistent_variance)
-    variance = yearly * household.working_years
-    if not household.flat_retirement or variance == 0:
+    variance = yearly * years
+    if not household.flat_retirement or variance == reach == 0:
         return (0.0,)
     inhabited = variance / 2 + 4 * sqrt(variance)
     # The risk averse dwell on low wage levels, down to where retirement outshines any wage.
     feared = household.risk_aversion * variance + 3 * sqrt(variance)
     outshone = 2 - log(max(household.least_retirement_income, 0.01))
     lowest, highest = -max(inhabited, min(feared, outshone)), 4 * sqrt(variance) - variance / 2
-    # Values bend where a wage starts to beat the pension, and more sharply for the risk averse.
+    lowest, highest = min(lowest, -reach), max(highest, reach)
+    # Values curve where a wage starts to beat the pension, and more sharply for the risk averse.
     sharpness = max(household.risk_aversion, 7) / 10
     return grids.level_grid(lowest, highest, 0.15 * lowest, spacing / sharpness)
 
 
-def discretize(household: Household, resolution: Resolution) -> Problem:
-    """Choose the grids and quadrature rules."""
+def _curvature(power: float) -> float:
     # Within this distance of 1, the power formula would lose more digits than the log does.
-    aversion = 1.0 if abs(household.risk_aversion - 1) < 1e-6 else float(household.risk_aversion)
-    levels = _log_levels(household, resolution.level_spacing)
+    return 1.0 if abs(power - 1) < 1e-6 else float(power)
+
+
+def discretize(
+    household: Household, resolution: Resolution, levels: tuple[float, ...] | None = None
+) -> Problem:
+    """Choose the grids and quadrature rules, and the `levels` of log P unless they are given."""
+    aversion, elasticity = _curvature(household.risk_aversion), household.intertemporal_elasticity
+    levels = levels or wage_levels(household, resolution.level_spacing, household.working_years)
     certain = grids.lognormal_shock(0.0, 1)
     persistent = _wage_shock(household.persistent_variance, resolution.persistent_nodes, aversion)
     transitory = _wage_shock(household.transitory_variance, resolution.transitory_nodes, aversion)
@@ -142,6 +155,7 @@ def discretize(household: Household, resolution: Resolution) -> Problem:
     return Problem(
         household=household,
         risk_aversion=aversion,
+        inverse_elasticity=aversion if elasticity is None else _curvature(1 / elasticity),
         stages=stages,
         log_levels=np.array(levels),
         returns=Shock(household.stock_mean * unit.values, unit.chances),

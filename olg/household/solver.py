@@ -6,6 +6,7 @@ each stock return weights on the next age's nodes.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -57,11 +58,17 @@ def solve(
     problem: Problem, prospects: Prospects, youngest: int, start: Policy | None = None
 ) -> dict[int, Policy]:
     """Policies by age, from `start` (or the end of life) back to the age `youngest`."""
-    policy = start or last_policy(problem, prospects)
-    policies = {policy.age: policy}
-    while policy.age > youngest:
-        policy = step_back(policy, year_of(problem, prospects, policy.age - 1), problem)
-        policies[policy.age] = policy
+    start = start or last_policy(problem, prospects)
+    return solve_years(problem, partial(year_of, problem, prospects), youngest, start)
+
+
+def solve_years(
+    problem: Problem, year_at: Callable[[int], Year], youngest: int, start: Policy
+) -> dict[int, Policy]:
+    """Policies by age, from `start` back through the years that `year_at(age)` describes."""
+    policy, policies = start, {start.age: start}
+    for age in range(start.age - 1, youngest - 1, -1):
+        policy = policies[age] = step_back(policy, year_at(age), problem)
     if not np.isfinite(policy.table).all():
         raise SolveError(
             "The household problem has no finite solution on these grids. Try a finer accuracy; "
@@ -75,12 +82,13 @@ def lifetime_value(
 ) -> tuple[FloatArray, FloatArray]:
     """The constant-consumption equivalent and its slope at `cash` [draw, node, level, point]."""
     weight_now, aversion = problem.household.weights_now[policy.age], problem.risk_aversion
-    value, slope = equivalent(*value_of_cash(policy.table, weight_now, cash, aversion), aversion)
+    utility = value_of_cash(policy.table, weight_now, cash, aversion, problem.inverse_elasticity)
+    value, slope = equivalent(*utility, aversion)
     return value.reshape(cash.shape), slope.reshape(cash.shape)
 
 
 def consumption(problem: Problem, policy: Policy, cash: FloatArray) -> FloatArray:
     """Consumption at `cash` [draw, node, level, point], from the envelope condition."""
-    weight_now, aversion = problem.household.weights_now[policy.age], problem.risk_aversion
-    _, marginal = value_of_cash(policy.table, weight_now, cash, aversion)
-    return np.minimum((marginal.reshape(cash.shape) / weight_now) ** (-1 / aversion), cash)
+    weight_now, power = problem.household.weights_now[policy.age], problem.inverse_elasticity
+    _, marginal = value_of_cash(policy.table, weight_now, cash, power, power)
+    return np.minimum((marginal.reshape(cash.shape) / weight_now) ** (-1 / power), cash)

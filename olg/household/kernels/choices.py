@@ -120,19 +120,25 @@ def choose_consumption(
     savings: FloatArray,
     weight_now: float,
     risk_aversion: float,
+    inverse_elasticity: float,
 ) -> FloatArray:
     """Invert the Euler equation at each amount saved: the flat table that `value_of_cash` reads."""
+    if inverse_elasticity != risk_aversion:  # from E v^(1-γ) to μ^ρ
+        sure, sure_slope = equivalent(later, later_marginal, risk_aversion)
+        later, later_marginal = utility_of(sure, inverse_elasticity)
+        for i in range(later.size):
+            later_marginal[i] *= sure_slope[i]
     marginal = np.empty(later.size)
     for i in range(later.size):
         marginal[i] = (1.0 - weight_now) / weight_now * later_marginal[i]
     log_marginal = logarithm(marginal)
-    consumption = exponential(log_marginal, -1.0 / risk_aversion)
+    consumption = exponential(log_marginal, -1.0 / inverse_elasticity)
     total = np.empty(later.size)
     for i in range(later.size):
-        now = -log_marginal[i] if risk_aversion == 1.0 else consumption[i] * marginal[i]
+        now = -log_marginal[i] if inverse_elasticity == 1.0 else consumption[i] * marginal[i]
         total[i] = weight_now * now + (1.0 - weight_now) * later[i]
         marginal[i] *= weight_now  # the envelope condition
-    value, slope = equivalent(total, marginal, risk_aversion)
+    value, slope = equivalent(total, marginal, inverse_elasticity)
     table = np.zeros((later.size, 7))
     at = np.uint64(0)
     for _ in range(later.size // savings.size):

@@ -8,20 +8,30 @@ import numpy as np
 
 from olg.arrays import FloatArray, IntArray
 from olg.compiled import kernel
-from olg.household.kernels.interpolation import LEAST_SLOPE, ONE, blend, hermite, locate
+from olg.household.kernels.interpolation import (
+    LEAST_SLOPE,
+    ONE,
+    blend,
+    hermite,
+    keep_positive,
+    locate,
+)
 from olg.household.kernels.utility import equivalent, exponential, logarithm, utility_of
 
 
 @kernel
 def value_of_cash(
-    table: FloatArray, weight_now: float, cash: FloatArray, risk_aversion: float
+    table: FloatArray,
+    weight_now: float,
+    cash: FloatArray,
+    risk_aversion: float,
+    inverse_elasticity: float,
 ) -> tuple[FloatArray, FloatArray]:
     """Lifetime utility and its slope at `cash` [draw, node, level, point].
 
     `table` is [node, level, knot, 7]: cash, the four coefficients of the cubic that starts there,
-    the weighted utility of later years, and the least slope allowed.
-    Below its first knot the household spends everything,
-    and utility is exact.
+    the weighted utility of later years, and the least slope allowed. Below its first knot the
+    household spends everything, and utility is exact.
     """
     draws, nodes, levels, points = cash.shape
     rows, knots = table.shape[1], table.shape[2]
@@ -55,12 +65,36 @@ def value_of_cash(
                             mean_slope + t * (quadratic + cubic), flat[k + np.uint64(6)]
                         )
                     at += ONE
+    if inverse_elasticity != risk_aversion:
+        _value_of_spending_all(value, slope, later, weight_now, inverse_elasticity)
     total, marginal = utility_of(value, risk_aversion)
     for i in range(total.size):
         constrained = slope[i] == -1.0
         total[i] = weight_now * total[i] + later[i] if constrained else total[i]
         marginal[i] *= weight_now if constrained else slope[i]
     return total, marginal
+
+
+@kernel
+def _value_of_spending_all(
+    value: FloatArray,
+    slope: FloatArray,
+    later: FloatArray,
+    weight_now: float,
+    inverse_elasticity: float,
+) -> None:
+    """Where `slope` is -1, turn the cash in `value` into v = [w·c^ρ + (1 - w)·μ^ρ]^(1/ρ)."""
+    places, cash, count = np.empty(value.size, np.uint64), np.empty(value.size), 0
+    for i in range(value.size):
+        places[count], cash[count] = i, value[i]
+        count += slope[i] == -1.0
+    utility, marginal = utility_of(cash[:count], inverse_elasticity)
+    for k in range(count):
+        utility[k] = weight_now * utility[k] + later[places[k]]
+        marginal[k] *= weight_now
+    found, found_slope = equivalent(utility, marginal, inverse_elasticity)
+    for k in range(count):
+        value[places[k]], slope[places[k]] = found[k], found_slope[k]
 
 
 @kernel
@@ -89,10 +123,11 @@ def over_transitory_shock(
     shocks: FloatArray,
     chances: FloatArray,
     risk_aversion: float,
+    inverse_elasticity: float,
 ) -> tuple[FloatArray, FloatArray]:
     """The value of wealth at `knots`, and its slope, before the year's income is known."""
     cash = add_income(knots, to_income_unit, income, shocks)
-    utility, marginal = value_of_cash(table, weight_now, cash, risk_aversion)
+    utility, marginal = value_of_cash(table, weight_now, cash, risk_aversion, inverse_elasticity)
     value, slope = equivalent(blend(chances, utility), blend(chances, marginal), risk_aversion)
     if to_income_unit[0] != 1.0:
         for row in range(value.size // knots.size):
@@ -112,16 +147,19 @@ def over_persistent_shock(
     shocks: FloatArray,
     chances: FloatArray,
     level_weights: FloatArray,
+    by_shock: bool,
     risk_aversion: float,
 ) -> tuple[FloatArray, FloatArray]:
     """The value of wealth, and its slope, before the wage level moves.
 
     `level_weights` [shock·level, shock·level] interpolates to the level that each shock leads to.
+    With `by_shock`, `value` and `slope` have one set of rows for each shock.
     """
     points, levels = knots.size, level_weights.shape[0] // shocks.size
-    nodes = value.size // (points * levels)
+    size = value.size // shocks.size if by_shock else value.size
+    nodes = size // (points * levels)
     # [shock, level, node, point], so that the blend across levels runs over long rows.
-    moved, moved_slope = np.empty(shocks.size * value.size), np.empty(shocks.size * value.size)
+    moved, moved_slope = np.empty(shocks.size * size), np.empty(shocks.size * size)
     for draw in range(shocks.size):
         shock = shocks[draw]
         for point in range(points):
@@ -132,7 +170,8 @@ def over_persistent_shock(
             a0, b0, _ = hermite(offset, width, 1.0, 0.0, 0.0, 0.0)
             a2, b2, _ = hermite(offset, width, 0.0, 0.0, 1.0, 0.0)
             a3, b3, _ = hermite(offset, width, 0.0, 0.0, 0.0, 1.0)
-            at = np.uint64(draw * value.size + point)
+            at = np.uint64(draw * size + point)
+            k += np.uint64(draw * size if by_shock else 0)
             for level in range(levels):
                 for node in range(nodes):
                     source = np.uint64((node * levels + level) * points) + k
@@ -174,18 +213,9 @@ def over_fiscal_nodes(
     nodes = transition.shape[1]
     if nodes == 1:
         return mean, mean_slope
-    length = value.size // nodes
     # A node that hardly any path visits can have wild weights, which must not reach the others.
-    for blended, source in ((mean, value), (mean_slope, slope)):
-        least = np.full(length, np.inf)
-        for node in range(nodes):
-            start = np.uint64(node * length)
-            for i in range(np.uint64(length)):
-                least[i] = min(least[i], 0.5 * source[start + i])
-        for row in range(transition.shape[0]):
-            start = np.uint64(row * length)
-            for i in range(np.uint64(length)):
-                blended[start + i] = max(blended[start + i], least[i])
+    keep_positive(mean, value, nodes)
+    keep_positive(mean_slope, slope, nodes)
     if jump_aversion > 0.0:
         square, cross = np.empty(value.size), np.empty(value.size)
         for i in range(value.size):

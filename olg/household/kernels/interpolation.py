@@ -74,3 +74,18 @@ def blend(weights: FloatArray, rows: FloatArray) -> FloatArray:
                     w2 * rows[r2 + i] + w3 * rows[r3 + i]
                 )
     return result
+
+
+@kernel
+def keep_positive(blended: FloatArray, rows: FloatArray, sources: int) -> None:
+    """Hold a blend with negative weights above half of the least of the rows that went into it."""
+    length = rows.size // sources
+    least = np.full(length, np.inf)
+    for row in range(sources):
+        start = np.uint64(row * length)
+        for i in range(np.uint64(length)):
+            least[i] = min(least[i], 0.5 * rows[start + i])
+    for row in range(blended.size // length):
+        start = np.uint64(row * length)
+        for i in range(np.uint64(length)):
+            blended[start + i] = max(blended[start + i], least[i])

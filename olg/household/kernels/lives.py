@@ -25,28 +25,34 @@ def follow_policy(
     log_levels: FloatArray,
     cash: FloatArray,
     log_level: FloatArray,
+    node: IntArray,
     cell: IntArray,
 ) -> tuple[FloatArray, FloatArray]:
-    """Each life's savings and stock share, linear in cash and log P. `cell` starts the search."""
+    """Each life's savings and stock share at its `node`, linear in cash and log P.
+
+    `cell` starts the search.
+    """
     saved, in_stocks = np.zeros(cash.size), np.zeros(cash.size)
-    rows, last_cell = table.shape[0], np.uint64(savings.size - 2)
+    rows, last_cell = table.shape[1], np.uint64(savings.size - 2)
     for life in range(cash.size):
         x, first, upper = cash[life], 0, 0.0
         if rows > 1:
             first = _level_cell(log_levels, log_level[life])
             gap = log_levels[first + 1] - log_levels[first]
             upper = min(max((log_level[life] - log_levels[first]) / gap, 0.0), 1.0)
-        k = min(np.uint64(cell[life]), last_cell)
+        n, k = np.uint64(node[life]), min(np.uint64(cell[life]), last_cell)
         for side in range(min(rows, 2)):
             row, weight = np.uint64(first + side), upper if side else 1.0 - upper
-            while k < last_cell and x >= table[row, k + ONE, 0]:
+            while k < last_cell and x >= table[n, row, k + ONE, 0]:
                 k += ONE
-            while k > 0 and x < table[row, k, 0]:
+            while k > 0 and x < table[n, row, k, 0]:
                 k -= ONE
-            t = max((x - table[row, k, 0]) / (table[row, k + ONE, 0] - table[row, k, 0]), 0.0)
+            t = max(
+                (x - table[n, row, k, 0]) / (table[n, row, k + ONE, 0] - table[n, row, k, 0]), 0.0
+            )
             saved[life] += weight * (savings[k] + t * (savings[k + ONE] - savings[k]))
-            change = share[row, k + ONE] - share[row, k]
-            in_stocks[life] += weight * (share[row, k] + min(t, 1.0) * change)
+            change = share[n, row, k + ONE] - share[n, row, k]
+            in_stocks[life] += weight * (share[n, row, k] + min(t, 1.0) * change)
         cell[life] = k
     return saved, in_stocks
 
@@ -109,9 +115,10 @@ def average_on_grid(
     chances: FloatArray,
     weights: FloatArray,
     risk_aversion: float,
+    inverse_elasticity: float,
 ) -> FloatArray:
     cash = add_income(knots, to_income_unit, income, shocks)
-    level, marginal = value_of_cash(table, weight_now, cash, risk_aversion)
+    level, marginal = value_of_cash(table, weight_now, cash, risk_aversion, inverse_elasticity)
     value, slope = equivalent(level, marginal, risk_aversion)
     value, slope = blend(chances, value), blend(chances, slope)
     length = value.size // income.size
@@ -124,3 +131,37 @@ def average_on_grid(
                     weights[k, i] * value_here + weights[k, length + i] * slope_here
                 )
     return averages
+
+
+@kernel
+def value_at_states(
+    value: FloatArray,
+    slope: FloatArray,
+    knots: FloatArray,
+    scale: float,
+    cells: IntArray,
+    wealth: FloatArray,
+    outer: FloatArray,
+    inner: FloatArray,
+) -> FloatArray:
+    """[node, life] from `value` [node, outer, inner, knot] and each life's weights on two axes."""
+    nodes = value.size // (outer.shape[1] * inner.shape[1] * knots.size)
+    found = np.zeros((nodes, wealth.size))
+    for life in range(wealth.size):
+        k = locate(wealth[life], scale, cells)
+        offset, width = wealth[life] - knots[k], knots[k + ONE] - knots[k]
+        a0, _, _ = hermite(offset, width, 1.0, 0.0, 0.0, 0.0)
+        a2, _, _ = hermite(offset, width, 0.0, 0.0, 1.0, 0.0)
+        a3, _, _ = hermite(offset, width, 0.0, 0.0, 0.0, 1.0)
+        for node in range(nodes):
+            for a in range(outer.shape[1]):
+                if outer[life, a] == 0.0:
+                    continue
+                at = np.uint64((node * outer.shape[1] + a) * inner.shape[1] * knots.size) + k
+                total = 0.0
+                for b in range(inner.shape[1]):
+                    level = a0 * value[at] + (1.0 - a0) * value[at + ONE]
+                    total += inner[life, b] * (level + a2 * slope[at] + a3 * slope[at + ONE])
+                    at += np.uint64(knots.size)
+                found[node, life] += outer[life, a] * total
+    return found

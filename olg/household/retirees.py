@@ -1,0 +1,88 @@
+"""Retirement on Social Security and a pension that inflation may erode.
+
+Money is divided by their sum, counting the pension before its path. The pension's share of that
+sum, the mix, is then the only state beside cash, and one small solution serves every retiree.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from olg.arrays import FloatArray
+from olg.household.axes import UNUSED, Axis, mix_axis
+from olg.household.careers import CareerResolution, LeaverTerms, Taxes
+from olg.household.grids import WealthGrid, lognormal_shock
+from olg.household.problem import Problem
+from olg.household.solver import LEAST_INCOME, Prospects, last_policy, solve_years, year_of
+from olg.household.step import (
+    Inflation,
+    Policy,
+    Value,
+    Year,
+    along,
+    in_new_units,
+    over_transitory_shock,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Retirees:
+    """Policies by retired age, with rows [node, mix]. `path` is the pension's, by age."""
+
+    problem: Problem
+    mix: Axis
+    path: FloatArray
+    policies: dict[int, Policy]
+
+    def value(self, age: int) -> Value:
+        """The value of wealth carried into `age`."""
+        stage = self.problem.standing(age)
+        return over_transitory_shock(self.policies[age], stage, self.problem, 0.0)
+
+    def on_retiring(
+        self, account: Axis, benefit: FloatArray, pension: FloatArray, cash: float, onto: WealthGrid
+    ) -> Value:
+        """The value at [node, account, row, wealth], where each row has these two incomes."""
+        age = self.problem.household.working_years
+        grid, (income, mix) = self.problem.standing(age).grid, income_and_mix(benefit, pension)
+        weights = np.tile(self.mix.weights(mix), (1, len(account), 1))
+        value = along(self.value(age), weights, grid.knots.size)
+        windfall = np.repeat(account.knots + cash, income.size)[None]
+        return in_new_units(value, grid, onto, windfall, np.tile(income, (1, len(account))))
+
+
+def income_and_mix(benefit: FloatArray, pension: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """A retiree's unit of money, and the pension's share of it."""
+    income = np.maximum(benefit + pension, LEAST_INCOME)
+    return income, pension / income
+
+
+def solve_retirees(
+    problem: Problem, terms: LeaverTerms, taxes: Taxes, resolution: CareerResolution, youngest: int
+) -> Retirees:
+    """Solve from the end of life back to retirement, or to `youngest` if that is later."""
+    working, factor = problem.household.working_years, taxes.pension_factor
+    path = np.ones(len(problem.household.survival))
+    if terms.pension_path is not None:
+        path[working:] = terms.pension_path
+    like_social_security = (path == 1).all() and not terms.pension_sd and factor is None
+    mix = UNUSED if like_social_security else mix_axis(resolution.mix_points)
+
+    def income(age: int) -> FloatArray:
+        paid = path[age] * (np.ones(1) if factor is None else factor(age))
+        return (1 - mix.knots + np.outer(paid, mix.knots)).ravel()
+
+    inflation = None
+    if terms.pension_sd:
+        surprise = lognormal_shock(terms.pension_sd**2, resolution.inflation_nodes)
+        pension = np.outer(surprise.values, mix.knots)
+        growth = 1 - mix.knots + pension
+        inflation = Inflation(surprise.chances, mix.weights(pension / growth), growth)
+    prospects = Prospects(income, taxes.transition if factor else None, jumps=factor is not None)
+
+    def year_at(age: int) -> Year:
+        year = year_of(problem, prospects, age)
+        return year._replace(rows_per_node=len(mix), inflation=inflation)
+
+    last = last_policy(problem, prospects)
+    return Retirees(problem, mix, path, solve_years(problem, year_at, max(youngest, working), last))

@@ -1,0 +1,127 @@
+"""The benchmark plan's newest tier as careers, written from its rules with none of olg's code."""
+
+import tomllib
+from pathlib import Path
+
+import numpy as np
+
+from olg.household.careers import RESOLUTIONS, Job, LeaverTerms, constant_tax
+from olg.household.problem import Household
+from olg.household.workers import solve_leavers, solve_member
+
+DATA = Path(__file__).parents[1] / "data/plan"
+PLAN = tomllib.loads((DATA / "plan.toml").read_text())
+GROUP, MARKETS, WAGES = PLAN["plan"]["groups"][0], PLAN["markets"], PLAN["wages"]
+SAFE, PRICES, GROWTH = 1 + MARKETS["risk_free_rate"], 1 + MARKETS["inflation"], 1 + WAGES["growth"]
+NO_PLAN = {"multiplier": 0, "member_rate": 0}
+BILLS = {
+    "current": {},
+    "no-plan": NO_PLAN,
+    "end-cola": {"cola": {"rate": 0}},
+    "dc-for-new-hires": NO_PLAN | {"dc_member_rate": 0.06, "dc_employer_rate": 0.05},
+    "hybrid": {
+        "multiplier": 0.01, "member_rate": 0.03, "dc_member_rate": 0.03, "dc_employer_rate": 0.02
+    },
+}  # fmt: skip
+
+
+def listed(rates, index):
+    return rates[min(max(index, 0), len(rates) - 1)]
+
+
+def meets(rules, age, service):
+    return any(
+        age >= rule.get("age", 0)
+        and service >= rule.get("service", 0)
+        and age + service >= rule.get("points", 0)
+        for rule in rules
+    )
+
+
+def teacher(hired_at, bill="current"):
+    """The household, leavers' terms and job of someone hired at date 1."""
+    tier, ages = GROUP["tiers"][1] | BILLS[bill], np.arange(120)
+    date = 1 + ages - hired_at
+    dying = np.append(np.zeros(20), GROUP["death_rates"])
+    dying = np.append((dying * (1 - GROUP["mortality_improvement"]) ** date)[:-1], 1.0)
+    indexed = tier["cola"].get("inflation_share", 0)
+    cola = 1 + tier["cola"].get("rate", 0) + indexed * MARKETS["inflation"]
+    path = (cola / PRICES) ** np.arange(35)
+
+    def alive(since):
+        return np.cumprod(np.append(1.0, 1 - dying[since:-1]))
+
+    def annuity(age, start, interest):
+        paid = (ages >= start) * cola ** (ages - start) * (1 - dying / 2)
+        return (alive(age) * paid[age:]) @ interest ** -(ages[age:] - age + 0.5)
+
+    pay, balance, rows = [], 0.0, []
+    first = {age: amount for age, _, amount in GROUP["entrants"]}[hired_at]
+    for age in range(hired_at + 1, 66):  # at the year's end
+        service, interest = age - hired_at, 1 + tier["refund_interest"]
+        before = pay[-1] * (1 + listed(GROUP["merit"], service - 1)) if pay else first
+        pay.append(before * PRICES * GROWTH)
+        balance = balance * interest + tier["member_rate"] * pay[-1] * interest**0.5
+        pension = tier["multiplier"] * service * np.mean(pay[-tier["final_average_years"] :])
+        full = next((a for a in range(age, 120) if meets(tier["normal"], a, service)), 119)
+        refund, start = 0.0, age
+        if full == age:
+            chance = listed(GROUP["retirement"], age - 50)
+        elif meets(tier["early"], age, service):
+            chance = GROUP["early_retirement"]
+            pension *= 1 - tier["early_reduction"] * (full - age)
+        else:
+            chance, start = listed(GROUP["termination"], service - 1), full
+            assumed = 1 + PLAN["plan"]["discount_rate"]
+            keeps = pension * annuity(age, full, assumed) > balance / assumed**0.5
+            if service < tier["vesting_years"] or not keeps:
+                refund, pension = balance, 0.0
+        price = (alive(age) * SAFE ** -(ages[age:] - age))[65 - age : 100 - age] @ path
+        real = PRICES ** -float(date[age])
+        rows.append(
+            (
+                pay[-1] * real * PRICES,
+                chance,
+                refund * real / (SAFE * PRICES) ** 0.5,
+                pension * real * annuity(age, start, SAFE * PRICES) / price,
+            )
+        )
+    real_pay, chances, cash, pensions = np.array(rows).T
+    own, same = tier.get("dc_member_rate", 0), np.ones(len(rows))
+    household = Household(
+        **PLAN["preferences"],
+        survival=np.append(1 - dying[20:99], 0.0),
+        working_years=45,
+        safe_return=SAFE,
+        stock_mean=SAFE + MARKETS["equity_premium"],
+        stock_sd=MARKETS["equity_sd"],
+        persistent_variance=WAGES["persistent_variance"],
+        transitory_variance=WAGES["transitory_variance"],
+    )
+    terms = LeaverTerms(
+        wage=WAGES["profile"] * GROWTH ** date[20:65],
+        social_security=PLAN["social_security"]["private"] * GROWTH ** date[65],
+        earnings_share=PLAN["social_security"]["earnings_share"],
+        pension_path=path,
+        pension_sd=(1 - indexed) * MARKETS["inflation_sd"],
+        account_equity_share=PLAN["accounts"]["equity_share"],
+    )
+    deductions, deposits = tier["member_rate"] + own, own + tier.get("dc_employer_rate", 0)
+    return (
+        household,
+        terms,
+        Job(real_pay, deductions * same, deposits * same, chances, cash, pensions),
+    )
+
+
+def solved(household, terms, job, resolution="draft", taxes=None):
+    leavers = solve_leavers(
+        household,
+        terms,
+        taxes or constant_tax(0.15),
+        RESOLUTIONS.get(resolution, resolution),
+        pensions=job.pension.any(),
+        accounts=job.account_rate.any(),
+        youngest=45 - job.pay.size,
+    )
+    return solve_member(job, leavers)
