@@ -5,7 +5,8 @@ import pytest
 import olg
 from olg.fund.build import finance
 from olg.inputs.apply import apply
-from olg.inputs.reform import LEVERS, Reform
+from olg.inputs.levers import LEVERS
+from olg.inputs.reform import Reform
 from olg.inputs.search_variable import find_variable
 from olg.studies.design.size import design_size
 
