@@ -65,7 +65,7 @@ def add_doubts(record: Record, plans: Sequence[Plan], year: int, assets: str) ->
             if found := _nearby(plan, name, year):
                 value, when = found
                 if when in (series := plan.series(name)).doubtful:
-                    record.doubt(key, f"{plan.name}: {series.remarks[when]}")
+                    record.doubt(key, f"{plan.name}: {series.notes[when]}")
                 elif value == 0 and plan.zero_filled:
                     record.doubt(key, f"{plan.name}: {name} of 0 may stand for a blank.")
         if assets == "market" and partial_accounts(plan, year):

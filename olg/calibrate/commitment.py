@@ -71,7 +71,7 @@ def _is_slip(plan: Plan, year: int, share: float, dollars: float) -> bool:
 
 
 def _share(plan: Plan, year: int, tell: Tell) -> tuple[float | None, str]:
-    """The year's share paid, and a remark with {} for the years that it concerns."""
+    """The year's share paid, and a note with {} for the years that it concerns."""
     share, dollars = plan.cell(_SHARE, year, tell), _by_dollars(plan, year)
     if dollars is None:
         if share == 0 and _paid_nothing(plan, year):
@@ -100,16 +100,16 @@ def _share(plan: Plan, year: int, tell: Tell) -> tuple[float | None, str]:
 
 def _shares(plan: Plan, years: Sequence[int], tell: Tell) -> dict[int, float]:
     shares, capped = {}, []
-    remarks: dict[str, list[int]] = {}
+    notes: dict[str, list[int]] = {}
     for year in filter(plan.rows.__contains__, years):
-        share, remark = _share(plan, year, tell)
-        if remark:
-            remarks.setdefault(remark, []).append(year)
+        share, note = _share(plan, year, tell)
+        if note:
+            notes.setdefault(note, []).append(year)
         if share is not None:
             capped += [f"{share:.2f} in {year}"] * (share > LARGEST_SHARE)
             shares[year] = min(share, LARGEST_SHARE)
-    for remark, when in remarks.items():
-        tell(f"{plan.name}: {remark.format(_years(when))}")
+    for note, when in notes.items():
+        tell(f"{plan.name}: {note.format(_years(when))}")
     if capped:
         tell(f"{plan.name}: outlying share paid ({', '.join(capped)}) held to {LARGEST_SHARE:g}.")
     return shares

@@ -92,8 +92,8 @@ class Plan:
     def cell(self, column: str, year: int, tell: Tell = quietly) -> float | None:
         """One figure in PPD's units, or None if it is blank or past belief."""
         series = self.series(column)
-        if year in series.remarks:
-            tell(f"{self.name}: {series.remarks[year]}")
+        if year in series.notes:
+            tell(f"{self.name}: {series.notes[year]}")
         return series.values.get(year)
 
     def borrow(self, read: Reader, year: int, what: str, tell: Tell) -> tuple[float, int] | None:

@@ -61,7 +61,7 @@ class Series:
     """One column's usable figures by year, what was done to each, and the years in doubt."""
 
     values: dict[int, float] = field(default_factory=dict)
-    remarks: dict[int, str] = field(default_factory=dict)
+    notes: dict[int, str] = field(default_factory=dict)
     doubtful: set[int] = field(default_factory=set)
 
 
@@ -78,25 +78,25 @@ def _in_range(rows: Rows, column: str) -> Series:
     low, high, slip = _RANGES.get(column, (-math.inf, math.inf, 1))
     series = Series()
     for year, value in given.items():
-        size, divisor, remark = 1.0, 1, ""
+        size, divisor, note = 1.0, 1, ""
         if value and column in _IN_THOUSANDS:
             near = (abs(v) for y, v in given.items() if v and abs(y - year) <= _UNITS_WITHIN)
             size = abs(value) / median_low(near)
         if value == 0 and _stands_for_blank(rows, column, year):
-            divisor, remark = 0, "treated as blank"
+            divisor, note = 0, "treated as blank"
         elif 200 < size < 5000:
-            divisor, remark = 1000, "read as dollars, not thousands"
+            divisor, note = 1000, "read as dollars, not thousands"
         elif size < 1 / 200:
-            divisor, remark = 0, "is far below its other years; treated as blank"
+            divisor, note = 0, "is far below its other years; treated as blank"
         elif value > high and low <= value / slip <= high:
             unit = "a percentage" if slip == 100 else "dollars, not thousands"
-            divisor, remark = slip, f"read as {unit}"
+            divisor, note = slip, f"read as {unit}"
         elif not low <= value <= high:
-            divisor, remark = 0, "is out of range; treated as blank"
+            divisor, note = 0, "is out of range; treated as blank"
         if divisor:
             series.values[year] = value / divisor
-        if remark:
-            series.remarks[year] = f"{column} of {value:.10g} in {year} {remark}."
+        if note:
+            series.notes[year] = f"{column} of {value:.10g} in {year} {note}."
     return series
 
 
@@ -157,7 +157,7 @@ def _mend_jumps(rows: Rows, column: str, series: Series) -> None:
         first, second = sound[0], later[0] if later and sound[0] < year else sound[1]
         trend = sizes[first] * (sizes[second] / sizes[first]) ** ((year - first) / (second - first))
         series.values[year] = math.copysign(trend, series.values[year])
-        series.remarks[year] = (
+        series.notes[year] = (
             f"{column} of {rows[year][column]:.10g} in {year} is {sizes[year] / sizes[first]:.2f} "
             f"times that of {first}; replaced by the trend of {first} and {second}."
         )
@@ -168,6 +168,6 @@ def _mend_jumps(rows: Rows, column: str, series: Series) -> None:
             continue
         step = f"{column} in {year} is {sizes[year] / sizes[before[0]]:.2f} times that of"
         for when in (before[0], *range(year, year + _NEIGHBORS_WITHIN)):
-            series.remarks.setdefault(when, f"{step} {before[0]}; kept as given.")
+            series.notes.setdefault(when, f"{step} {before[0]}; kept as given.")
             if when == year or not confirmed(year, before[0]):
                 series.doubtful.add(when)

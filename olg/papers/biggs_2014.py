@@ -123,9 +123,8 @@ def _by_path(fund: Fund, paths: int, seed: int) -> FloatArray:
     """Simulation 2's compound return, average rate and 90th-percentile rate on each path."""
     parts = []
     for draws in chunks(Normal(*SIMULATIONS["2"][:2]), YEARS, paths, seed):
-        rate = (record_paths(fund, draws.returns).paid / fund.budget.payroll[:, None])[
-            :-1
-        ] - MEMBER_RATE
+        paid = record_paths(fund, draws.returns).paid
+        rate = (paid / fund.budget.payroll[:, None])[:-1] - MEMBER_RATE
         compound = draws.returns.prod(axis=0) ** (1 / YEARS) - 1
         parts.append([compound, rate.mean(axis=0), np.percentile(rate, 90, axis=0)])
     return np.hstack(parts)

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from olg.papers.comparison import with_footnotes
 from olg.report.document import Table
 
 
 def brief(title: str, table: pd.DataFrame) -> Iterator[str | Table]:
-    marks = {text: f"[{n}]" for n, text in enumerate(filter(None, table["reason"].unique()), 1)}
-    for exhibit, rows in table.groupby("exhibit", sort=False):
+    marked, reasons = with_footnotes(table)
+    for exhibit, rows in marked.groupby("exhibit", sort=False):
         # Inputs are shown only where the quantity alone does not tell rows apart.
         repeated = rows["quantity"].duplicated(keep=False)
         cells = [
@@ -18,13 +19,12 @@ def brief(title: str, table: pd.DataFrame) -> Iterator[str | Table]:
                 f"{row.quantity} ({row.inputs})" if ambiguous else row.quantity,
                 row.printed,
                 "-" if math.isnan(row.ours) else f"{row.ours:z.4g}{row.unit}",
-                f"{row.verdict} {marks.get(row.reason, '')}".strip(),
+                row.verdict,
             ]
             for row, ambiguous in zip(rows.itertuples(), repeated, strict=True)
         ]
         yield Table("", f"{title}: {exhibit}", ["Quantity", "Published", "Ours", "Verdict"], cells)
     yield ""
-    for text, mark in marks.items():
-        yield (f"{mark} {text}")
+    yield from reasons
     counts = table["verdict"].value_counts()
-    yield (f"Of {len(table)} rows: " + ", ".join(f"{v} {n}" for v, n in counts.items()) + ".")
+    yield f"Of {len(table)} rows: " + ", ".join(f"{v} {n}" for v, n in counts.items()) + "."

@@ -37,14 +37,10 @@ class Replication(TypedStudy):
         return plain_json(self.rows.to_dict("records"))
 
     def _study(self) -> Study:
-
         rows, figures = self.rows, self.draw()
         verdicts = [f"{count} “{name}”" for name, count in rows["verdict"].value_counts().items()]
-        reasons = [reason for reason in rows["reason"].unique() if reason]
-        marks = {reason: f" [{number}]" for number, reason in enumerate(reasons, 1)}
-        shown = rows[["exhibit", "quantity", "inputs", "printed", "ours", "unit"]].assign(
-            verdict=rows["verdict"] + rows["reason"].map(lambda reason: marks.get(reason, ""))
-        )
+        marked, reasons = with_footnotes(rows)
+        shown = marked[["exhibit", "quantity", "inputs", "printed", "ours", "unit", "verdict"]]
         return Study(
             kind="replication",
             title=self.title,
@@ -56,12 +52,19 @@ class Replication(TypedStudy):
             captions={name: heading(name) for name in figures}
             | {"side_by_side": "Published figures and ours"},
             data_only=list(self.series),
-            notes=[f"{mark.strip()} {reason}" for reason, mark in marks.items()],
+            notes=reasons,
             figures=figures,
             labels={"printed": "Published"},
             inputs={"comparison.json": json.dumps(self.to_json(), indent=1) + "\n"},
             command=self.command,
         )
+
+
+def with_footnotes(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """The rows with their reason's number after each verdict, and the numbered reasons."""
+    marks = {text: f" [{n}]" for n, text in enumerate(filter(None, rows["reason"].unique()), 1)}
+    verdicts = rows["verdict"] + rows["reason"].map(lambda reason: marks.get(reason, ""))
+    return rows.assign(verdict=verdicts), [f"{mark.strip()} {text}" for text, mark in marks.items()]
 
 
 def compare(paper: str, measures: Measures, if_absent: str = "") -> pd.DataFrame:
@@ -101,10 +104,6 @@ def _row(figure: Mapping[str, Any], measures: Measures, if_absent: str) -> dict[
 
 
 def _describe(key: str, value: Any) -> str:
-    return (
-        value
-        if key == "case"
-        else f"{key}={value:.5g}"
-        if isinstance(value, float)
-        else f"{key}={value}"
-    )
+    if key == "case":
+        return value
+    return f"{key}={value:.5g}" if isinstance(value, float) else f"{key}={value}"

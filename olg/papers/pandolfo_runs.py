@@ -41,6 +41,5 @@ def solve_all(
         f"{label}: diagnostics are over their limits in {len(doubtful)} of {len(result.welfare)} "
         f"runs, first in {', '.join(doubtful[:3])}. Try a finer accuracy."
     )
-    return result.welfare[["state", "reform", "public", "private", "statewide"]], (
-        [note] if doubtful else []
-    )
+    table = result.welfare[["state", "reform", "public", "private", "statewide"]]
+    return table, [note] if doubtful else []

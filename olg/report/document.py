@@ -139,6 +139,7 @@ class Code:
 
 
 Block = str | Table | Chart | Bullets | Code
+PrintBlock = str | Table | list[Chart] | Bullets | Code
 
 
 @dataclass(frozen=True)
@@ -149,9 +150,9 @@ class Section:
     blocks: Sequence[Block]
     on_page: bool = True
 
-    def in_rows(self) -> list[list[Chart] | Table | Bullets | Code | str]:
+    def in_rows(self) -> list[PrintBlock]:
         """The blocks for print, with charts in rows: two abreast where both are narrow."""
-        rows: list[list[Chart] | Table | Bullets | Code | str] = []
+        rows: list[PrintBlock] = []
         for block in self.blocks:
             last = rows[-1] if rows else None
             if not isinstance(block, Chart):

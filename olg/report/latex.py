@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from olg.report.columns import Piece, pieces
-from olg.report.document import Bullets, Chart, Code, Document, Table
+from olg.report.document import Bullets, Chart, Code, Document, PrintBlock, Table
 from olg.report.numbers import printable
 from olg.report.wording import DISCLAIMER
 
@@ -61,9 +61,8 @@ def _character(character: str) -> str:
 def escape(text: str) -> str:
     """Text that prints as itself, in ASCII."""
     text = unicodedata.normalize("NFC", printable(text))
-    parts = re.split(
-        r"(?<=-)(?=-)|(?<=,)(?=,)|(?<=[a-z]\.)(?=[a-z]{3})", text
-    )  # -- is no dash here
+    # The breaks also keep -- from becoming a dash.
+    parts = re.split(r"(?<=-)(?=-)|(?<=,)(?=,)|(?<=[a-z]\.)(?=[a-z]{3})", text)
     joined = r"\allowbreak{}".join("".join(map(_character, part)) for part in parts)
     return re.sub(r"(?<=[ (])-(?=\d|\\\$)", "$-$", joined)  # a line must not break after a minus
 
@@ -86,13 +85,8 @@ def _grid(piece: Piece, characters: int, environment: str, caption: str = "") ->
     )
     head = [r"\toprule", row(piece.header), r"\midrule"]
     if environment == "longtable":
-        head = [
-            *([caption + r" \\"] if caption else []),
-            *head,
-            r"\endfirsthead",
-            *head,
-            r"\endhead",
-        ]
+        title = [caption + r" \\"] if caption else []
+        head = [*title, *head, r"\endfirsthead", *head, r"\endhead"]
     body = [*head, *map(row, piece.rows), r"\bottomrule"]
     return [rf"\begin{{{environment}}}{{{''.join(widths)}}}", *body, rf"\end{{{environment}}}"]
 
@@ -104,8 +98,7 @@ def _table(table: Table) -> str:
     caption = rf"\caption{{{escape(table.caption)}}}\label{{tab:{table.name}}}"
     width = min(max(sum(parts[0].widths) / characters, 0.6), 1)
     box = rf"\parbox{{{width:.2f}\linewidth}}{{\footnotesize\raggedright {escape(table.note)}}}"
-    note = [rf"\par\smallskip{{\centering{box}\par}}"]
-    note = note if table.note else []
+    note = [rf"\par\smallskip{{\centering{box}\par}}"] if table.note else []
     height = sum(
         max(1 + len(text) // width for text, width in zip(row, piece.widths, strict=True))
         for piece in parts
@@ -137,7 +130,7 @@ def _figure(row: list[Chart]) -> str:
     return f"\\begin{{figure}}[H]\n\\centering\n{panels}\n\\end{{figure}}"
 
 
-def _block(block: list[Chart] | Table | Bullets | Code | str) -> str:
+def _block(block: PrintBlock) -> str:
     if isinstance(block, Table):
         return rf"\input{{tables/{block.name}.tex}}"
     if isinstance(block, list):

@@ -12,7 +12,7 @@ from pypdf.errors import PyPdfError
 
 from olg.errors import InputError
 from olg.report.columns import pieces
-from olg.report.document import Bullets, Chart, Code, Document, Table
+from olg.report.document import Bullets, Chart, Code, Document, PrintBlock, Table
 from olg.report.numbers import printable
 from olg.report.wording import DISCLAIMER
 
@@ -23,7 +23,6 @@ _FONTS = {
 }
 _CHARACTERS, _MARGIN, _GAP = 104, 56, 16  # across the page; points
 _INK, _QUIET, _STRIPE, _HEADING = 34, 90, 245, (222, 234, 243)
-_Block = list[Chart] | Table | Bullets | Code | str
 
 
 class _Report(FPDF):
@@ -105,7 +104,7 @@ class _Report(FPDF):
             found.append((scale * width, scale * height))
         return found
 
-    def room_for(self, block: _Block) -> float:
+    def room_for(self, block: PrintBlock) -> float:
         """The height that should fit on the page where a block starts."""
         if isinstance(block, list):
             caption = max(len(chart.caption) for chart in block) * len(block) // 100
@@ -152,7 +151,7 @@ def pdf(document: Document) -> bytes:
     return _with_charts(report)
 
 
-def _write_block(report: _Report, block: _Block) -> None:
+def _write_block(report: _Report, block: PrintBlock) -> None:
     report.keep(report.room_for(block))
     report.use(9)
     if isinstance(block, list):

@@ -53,16 +53,14 @@ def write_table(path: str | Path, table: pd.DataFrame) -> None:
 
 def column_types(table: pd.DataFrame) -> dict[str, str]:
     """What `read_table` needs to restore each column."""
-    kinds = {"f": "number", "i": "integer", "u": "integer", "b": "boolean"}
+    kinds = {"i": "integer", "u": "integer", "b": "boolean"}
 
     def kind(column: pd.Series) -> str:
         column = column.infer_objects()
+        if column.dtype.kind == "f":
+            return "number"
         if column.dtype.kind in kinds:
-            return (
-                kinds[column.dtype.kind]
-                if column.dtype.kind == "f" or not column.hasnans
-                else "any"
-            )
+            return "any" if column.hasnans else kinds[column.dtype.kind]
         return "text" if all(isinstance(cell, str) for cell in column.dropna()) else "any"
 
     return {str(name): kind(column) for name, column in table.items()}

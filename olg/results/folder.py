@@ -139,12 +139,8 @@ def check_destination(folder: str | Path, names: Iterable[str] = STUDY_FILES) ->
 def _is_shared(folder: Path) -> bool:
     """Whether the folder holds anything of the user's."""
     ours = _ours(folder)
-    ours |= {
-        parent.as_posix()
-        for name in ours
-        for parent in Path(name).parents
-        if is_folder(folder / parent)
-    }
+    parents = {parent for name in ours for parent in Path(name).parents}
+    ours |= {parent.as_posix() for parent in parents if is_folder(folder / parent)}
     try:
         return any(name not in ours for name in file_names(folder))
     except PermissionError:

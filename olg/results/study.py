@@ -107,10 +107,8 @@ class Study(Result):
     def _contents(self) -> Contents:
         layout = stamp(self.kind) | {key: getattr(self, key) for key in _TEXTS}
         layout |= {"figures": list(self.figures), "inputs": list(self.inputs)}
-        summary, texts = (
-            {**stamp(self.kind), **self.summary},
-            {**self.inputs, STUDY_FILE: json_text(layout)},
-        )
+        summary = {**stamp(self.kind), **self.summary}
+        texts = {**self.inputs, STUDY_FILE: json_text(layout)}
         return Contents(
             self.kind, self.tables, summary, texts, self.figures, PICTURE_FORMATS, self._report()
         )

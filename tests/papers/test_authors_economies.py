@@ -144,9 +144,8 @@ def test_their_indexing_is_the_whole_gap_in_normal_cost(published):
     payments = [np.cumprod(lives[age:])[45 - age :].sum() for age in range(44)]
     share = np.array(economy.wages.profile) / sum(economy.wages.profile)
     found = project(economy, 0)[0]
-    indexed_as_theirs = (
-        economy.plan.benefit * by_year(found.people.public)[0, :44] @ (share * payments)
-    )
+    members = by_year(count_people(economy.demography, 0).public)[0, :44]
+    indexed_as_theirs = economy.plan.benefit * members @ (share * payments)
     at_plan_rate = load_economy(economy, {"plan.normal_cost_rate": None})
     accrual = project(at_plan_rate, 0)[0].normal_cost[0, 0]
     larger_population = 1 + accrual / found.liability[0, 0]

@@ -7,7 +7,6 @@ import pytest
 
 import olg
 from olg.errors import InputError
-from olg.fund.set_aside import SetAsideFund
 from olg.inputs.loading import load_economy
 from olg.papers.pandolfo_2022.bridge import END, bridge_from_authors
 from olg.papers.pandolfo_2022.bridge_steps import START, STEPS, economies_between
@@ -128,24 +127,21 @@ def test_the_bridge_refuses_what_it_cannot_do(run_olg, inputs):
     assert "sample = 0" in run_olg("authors", "bridge", inputs, "--sample", "0")[2]
 
 
-class KeepsItsFundedRatio(SolvedEconomy):
-    """Assets fall with the liability, as the authors' COLA results imply."""
-
-    def budget(self, reform):
-        budget = super().budget(reform)
-        plan = budget.fund.budget
-        plan = replace(plan, assets=self.economy.plan.funded_ratio * plan.liability[0, 0])
-        return replace(budget, fund=SetAsideFund(plan, budget.fund.rule, holiday=True))
-
-
 @pytest.mark.parametrize("state", ["IL", "OK", "WI"])
 def test_carrying_assets_over_explains_the_gap_under_the_cola_freeze(published, state):
     built = authors_economies(published, state)
     table = pd.read_csv(published / "welfare_pct.csv", index_col=[0, 1])
 
-    def gap(kind):
-        baseline = kind(built.economies[state], accuracy_named("draft"), everyone=False)
-        gain = price(baseline, built.reforms["cola"]).summary["welfare_pct"]["private"]
+    economy, freeze = built.economies[state], built.reforms["cola"]
+    baseline = SolvedEconomy(economy, accuracy_named("draft"), everyone=False)
+
+    def gap():
+        gain = price(baseline, freeze).summary["welfare_pct"]["private"]
         return gain - table["private_avg"]["cola", state]
 
-    assert abs(gap(KeepsItsFundedRatio)) < gap(SolvedEconomy) / 2
+    carried_over = gap()
+    # The authors' results imply that assets fall with the liability.
+    assets = economy.plan.funded_ratio * baseline.finance(freeze).fund.budget.liability[0, 0]
+    opening = baseline.regime.opening._replace(assets=assets)
+    baseline.regime = replace(baseline.regime, opening=opening)
+    assert abs(gap()) < carried_over / 2

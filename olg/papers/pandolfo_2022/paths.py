@@ -47,16 +47,16 @@ def our_paths(economy: Economy) -> dict[str, FloatArray]:
     # Their fiscal paths levy the contribution above the cap; their households expect a holiday.
     economy = load_economy(economy, {"plan.above_cap": "withhold"})
     fund, (members, *_), *_ = finance(economy, PROJECTED_YEARS - 1)
-    plan = fund.budget
-    liability, accrual = members.liability_and_normal_cost(plan.discount_rate)
+    budget = fund.budget
+    liability, accrual = members.liability_and_normal_cost(budget.discount_rate)
     with_accrual = (liability + accrual)[0]
-    years = list(sample_years(fund, plan.horizon, np.zeros(_PATHS), np.random.default_rng(0)))
+    years = list(sample_years(fund, budget.horizon, np.zeros(_PATHS), np.random.default_rng(0)))
     tax = np.array([year.tax_rate for year in years])
     return {
         "liability, their timing": with_accrual * liability[0, 0] / with_accrual[0] / 1000,
-        "public payroll over wages": plan.payroll / plan.wages,
+        "public payroll over wages": budget.payroll / budget.wages,
         "liability": liability[0] / 1000,
-        "normal cost": plan.normal_cost[0] / 1000,
+        "normal cost": budget.normal_cost[0] / 1000,
         "mean funded ratio": np.array([year.funded_ratio.mean() for year in years]),
         "mean tax": tax.mean(axis=1),
         "standard deviation of the tax": tax.std(axis=1),

@@ -11,7 +11,6 @@ from olg.inputs.economy import FIRST_AGE
 from olg.inputs.loading import EconomyLike, ReformLike, Settings, load_economy, load_reform
 from olg.inputs.reform import Reform
 from olg.inputs.reform_edits import with_pay_rise
-from olg.inputs.whole_numbers import plain_whole
 from olg.pension.demography import YOUNGEST_TODAY
 from olg.progress import Progress, silent
 from olg.studies.design import figures, words
@@ -21,7 +20,6 @@ from olg.studies.design.result import (
     check_destinations,
     gains_by_generation,
     publish,
-    records,
 )
 from olg.studies.evaluation.pricing import price
 from olg.studies.evaluation.result import Evaluation
@@ -107,7 +105,6 @@ def design_compensate(
     """
     if by_age and new_hires:
         raise InputError("A rise by age covers today's workers only. Drop --by-age or --new-hires.")
-    seed = plain_whole(seed)
     economy, reform = load_economy(economy, settings), load_reform(reform)
     reform = for_plan(reform, economy)
     apply(economy, reform)
@@ -153,7 +150,7 @@ def design_compensate(
             }
             for name, found in (("before", before), ("after", after))
         },
-        "welfare": records(welfare),
+        "welfare": welfare.to_dict("records"),
     }
     notes = []
     if (rise > 1).any():

@@ -13,17 +13,17 @@ from olg.inputs.whole_numbers import plain_whole
 from olg.progress import Progress, silent
 from olg.studies.design import figures, words
 from olg.studies.design.frontier_tables import FrontierTables
-from olg.studies.design.policies import Policies
+from olg.studies.design.policies import SearchSpace
 from olg.studies.design.result import (
     Design,
     Destination,
     check_destinations,
     check_number,
     publish,
-    records,
 )
 from olg.studies.design.screening import FUNDED_YEAR
 from olg.studies.design.search import Goal, Priced, Search
+from olg.studies.evaluation.notes import calibration_notes
 from olg.welfare.accuracy import accuracy_named
 from olg.welfare.baseline import SolvedEconomy
 
@@ -53,7 +53,7 @@ def design_frontier(
     full), `candidates` (screened) and `cohorts` (each finalist's gains, solved and screened).
     `overview` and `shortlist` are the main columns of the first two.
     """
-    candidates, seed = plain_whole(candidates), plain_whole(seed)
+    candidates = plain_whole(candidates)
     economy, level = load_economy(economy, settings), accuracy_named(accuracy)
     safe = economy.markets.risk_free_rate
     rate = safe if social_discount_rate is None else social_discount_rate
@@ -61,7 +61,7 @@ def design_frontier(
     check_number("candidates", candidates, 10, MOST_CANDIDATES, whole=True)
     if stock_share is not None:
         check_number("stock_share", stock_share, 0, 1)
-    policies = Policies(rules, stock_share)
+    policies = SearchSpace(rules, stock_share)
     check_destinations(out, write)
     rates = sorted({rate, *(round(safe + gap, 10) if gap else safe for gap in _RATES_OVER_SAFE)})
     with reporting_compilation(progress):
@@ -75,7 +75,7 @@ def design_frontier(
     best, finalists, screened = tables.best(rates), tables.finalists(), tables.candidates()
     winner, fairest = tables.winner(rate), max(search.solved.values(), key=search.fairness)
     harmless = sorted(filter(search.harms_nobody, search.solved.values()), key=stated, reverse=True)
-    cohorts = tables.cohorts()
+    cohorts, edge = tables.cohorts(), screened[screened["on_frontier"]].sort_values("today_dollars")
     errors = (cohorts["screened_gain_pct"] - cohorts["gain_pct"]).abs()
     summary = {
         "social_discount_rate": rate,
@@ -93,9 +93,9 @@ def design_frontier(
             "cohort_gain_pct_rms": float(np.sqrt((errors**2).mean())),
             "objective_dollars_largest": float(finalists["screening_error_dollars"].abs().max()),
         },
-        "best_by_social_discount_rate": records(best),
-        "finalists": records(finalists),
-        "frontier": records(screened[screened["on_frontier"]].sort_values("today_dollars")),
+        "best_by_social_discount_rate": best.to_dict("records"),
+        "finalists": finalists.to_dict("records"),
+        "frontier": edge.to_dict("records"),
     }
 
     def named(priced: Priced, name: str) -> Reform:
@@ -191,6 +191,4 @@ def _notes(search: Search, winner: Priced) -> list[str]:
         notes.append("Stocks earn a premium without risk here, so holding them is a free gain.")
     if economy.paper_plan.above_cap != "refund":
         notes.append("Money set aside above the cap counts as left to later generations.")
-    if economy.calibration is not None:
-        notes += [f"Calibration: {note}" for note in economy.calibration.notes]
-    return notes
+    return notes + calibration_notes(economy)

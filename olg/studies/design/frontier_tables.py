@@ -7,7 +7,7 @@ import pandas as pd
 
 from olg.pension.career import SECTORS
 from olg.studies.design.objective import Outcome
-from olg.studies.design.policies import CURRENT_RULE, Policy
+from olg.studies.design.policies import CURRENT_RULE, Candidate
 from olg.studies.design.search import Priced, Search, median_funded_ratio
 from olg.studies.design.words import policy_in_words
 
@@ -23,7 +23,7 @@ class FrontierTables:
         zeros = np.zeros(self._ledger.lifetime_wages.shape)
         funded = median_funded_ratio(search.baseline.regime.projection)
         self.unchanged = Priced(
-            Policy(CURRENT_RULE, ()), Outcome(zeros, zeros, 0, 0, 0), funded, False
+            Candidate(CURRENT_RULE, ()), Outcome(zeros, zeros, 0, 0, 0), funded, False
         )
         self._numbers = {policy: n for n, policy in enumerate(search.screened, 1)}
 

@@ -5,7 +5,7 @@ Lives under a constant tax are therefore solved one level of accuracy finer than
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -23,7 +23,6 @@ from olg.inputs.economy import Economy, Wages
 from olg.inputs.loading import EconomyLike, Settings, load_economy
 from olg.inputs.reform import Reform
 from olg.inputs.search_variable import limits_of
-from olg.inputs.whole_numbers import plain_whole
 from olg.pension.career import SECTORS
 from olg.pension.demography import YOUNGEST_TODAY
 from olg.progress import Progress, silent
@@ -34,10 +33,9 @@ from olg.studies.design.result import (
     check_destinations,
     gains_by_generation,
     publish,
-    records,
     significant,
 )
-from olg.studies.design.sensitivity import constant_tax_income
+from olg.studies.evaluation.notes import calibration_notes
 from olg.studies.evaluation.pricing import price
 from olg.welfare.accuracy import accuracy_named, finer_than
 from olg.welfare.baseline import SolvedEconomy
@@ -114,7 +112,7 @@ class _Choice:
 
     def equivalent(self, economy: Economy, sector: str) -> float:
         """In dollars a year."""
-        income, _ = constant_tax_income(self.baseline, sector)
+        income = self.baseline.sectors[sector].sector.income
         household = household_of(economy, sector)
         constant = entry_equivalent(household, income, self.resolution, self.wage_known)
         return economy.mean_wage * constant * self.tax_effects[sector]
@@ -176,7 +174,6 @@ def design_indifference(
     before any wage is drawn. The tables are `curve` and, if there is an answer, `answers` and
     `welfare`, which prices a reform that gives public wages that risk.
     """
-    seed = plain_whole(seed)
     economy, level = load_economy(economy, settings), accuracy_named(accuracy)
     highest, finer = _highest_multiple(economy, vary), finer_than(accuracy)
     check_destinations(out, write)
@@ -201,16 +198,13 @@ def design_indifference(
         gap = None
         if answer is not None:
             answer = min(significant(answer), highest)
-            choice.tax_effects = effects = solved_at(answer)
+            choice.tax_effects = solved_at(answer)
             gap = 100 * choice.advantage(answer)
             progress("Checking the grids and the timing", 3, 4)
+            coarser = replace(choice, resolution=level.grids.constant_tax)
             others = {
-                "On coarser grids": _Choice(
-                    baseline, VARIED[vary], effects, level.grids.constant_tax
-                ),
-                "If the first wage is known": _Choice(
-                    baseline, VARIED[vary], effects, level.grids.constant_tax, True
-                ),
+                "On coarser grids": coarser,
+                "If the first wage is known": replace(coarser, wage_known=True),
             }
             found = {name: other.root_near(answer, highest) for name, other in others.items()}
             cases = {"The answer": answer, **found}
@@ -233,13 +227,8 @@ def design_indifference(
         "public_advantage_today_pct": 100 * (public_now / choice.private - 1),
         "confirmed_advantage_pct": gap,
         "answers": answers,
-        "curve": records(curve),
+        "curve": curve.to_dict("records"),
     }
-    notes = (
-        [f"Calibration: {note}" for note in economy.calibration.notes]
-        if economy.calibration
-        else []
-    )
     return publish(
         baseline,
         accuracy,
@@ -247,7 +236,7 @@ def design_indifference(
         (out, write),
         reform=designed,
         summary=summary,
-        notes=notes,
+        notes=calibration_notes(economy),
         title=f"Indifference between sectors, in {economy.name}",
         tables=tables,
         figures={"advantage": lambda: figures.public_advantage(curve, summary)},

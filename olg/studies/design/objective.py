@@ -56,9 +56,9 @@ class Ledger:
         pay = [career.people * career.pay for career in careers]
         self._wages = self.by_year(np.array(pay)[:, self.cohorts, :working]) * self._discount
         self.lifetime_wages = self._wages.sum(axis=2)
-        plan = baseline.regime.fund.budget
-        self._tax_base = plan.wages[: self.last_year + 1] * self._discount
-        ratio = plan.growth(plan.horizon) / (1 + self.safe_rate)
+        budget = baseline.regime.fund.budget
+        self._tax_base = budget.wages[: self.last_year + 1] * self._discount
+        ratio = budget.growth(budget.horizon) / (1 + self.safe_rate)
         self._tax_base_after = self._tax_base[-1] * ratio / (1 - ratio) if ratio < 1 else np.inf
         heads = np.array([career.people for career in careers])[:, self.cohorts, self.age_today]
         self._workers = heads * (self.entry <= 0) / heads[:, self.entry <= 0].sum()
@@ -66,10 +66,10 @@ class Ledger:
         self._flat_cut = weights.sum(axis=2)[:, self.age_today]
         self._timing = self._timing_values(np.array(pay), weights[:, 0] / self._flat_cut[:, -1:])
 
-    def _timing_values(self, pay: FloatArray, felt: FloatArray) -> FloatArray:
+    def _timing_values(self, pay: FloatArray, burden: FloatArray) -> FloatArray:
         """By year, how much less than its market value a tax costs the entrants not solved.
 
-        `felt` [sector, age] is each age's share in the pain of a flat tax.
+        `burden` [sector, age] is each age's share in the pain of a flat tax.
 
         Without this, a tax that falls late in the solved cohorts' careers, and early in their
         successors', would seem cheap. The last entry is for a tax in all years after the last.
@@ -77,10 +77,9 @@ class Ledger:
         entry = np.arange(LAST_ENTRY_YEAR + 1, self.last_year + 1)
         years = entry[:, None] + np.arange(self.working)
         wages = pay[:, YOUNGEST_TODAY + entry, : self.working] / (1 + self.safe_rate) ** years
-        relief = (wages - wages.sum(axis=2, keepdims=True) * felt[:, None]).sum(axis=0)
-        return np.bincount(np.minimum(years, self.last_year + 1).ravel(), relief.ravel()).astype(
-            float
-        )
+        relief = (wages - wages.sum(axis=2, keepdims=True) * burden[:, None]).sum(axis=0)
+        paid_in = np.minimum(years, self.last_year + 1)
+        return np.bincount(paid_in.ravel(), relief.ravel()).astype(float)
 
     def by_year(self, by_age: FloatArray) -> FloatArray:
         """[..., cohort, working age] laid out as [..., cohort, year], with zeros elsewhere."""
@@ -130,7 +129,7 @@ def money_at_work(decision: Decision, paths: int) -> tuple[FloatArray, FloatArra
     return decision.position.assets[:paths] + reserve, decision.invested[:paths] + kept_aside
 
 
-def stranded_surplus(plan: Budget, wealth: FloatArray, invested: FloatArray) -> float:
+def stranded_surplus(budget: Budget, wealth: FloatArray, invested: FloatArray) -> float:
     """The market value of assets beyond the cost of every benefit that will ever be paid.
 
     The state cannot withdraw them. They are measured in the last year of `wealth` and `invested`
@@ -138,14 +137,14 @@ def stranded_surplus(plan: Budget, wealth: FloatArray, invested: FloatArray) -> 
     option's value, so the gains of a hedge, whose mean is zero, are taken off.
     """
     last = len(wealth) - 1
-    discount = (1 + plan.safe_rate) ** -np.arange(plan.horizon + 1.0)
-    benefits = plan.benefits[0] * discount
-    needed = (plan.cost_of_all_benefits[0] * discount)[: last + 1, None]
+    discount = (1 + budget.safe_rate) ** -np.arange(budget.horizon + 1.0)
+    benefits = budget.benefits[0] * discount
+    needed = (budget.cost_of_all_benefits[0] * discount)[: last + 1, None]
     if np.isinf(needed[-1]):
         return 0.0
     held = wealth * discount[: last + 1, None]
     payoff = np.maximum(held[-1] - needed[-1], 0.0)
-    spread = plan.equity_share * plan.equity_sd * np.sqrt(last - np.arange(last))[:, None]
+    spread = budget.equity_share * budget.equity_sd * np.sqrt(last - np.arange(last))[:, None]
     if spread.any():
         start = invested[:-1] * discount[:last, None]
         windfall = held[1:] + benefits[1 : last + 1, None] - start

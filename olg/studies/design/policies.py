@@ -43,14 +43,14 @@ GRIDS: dict[str, Grids] = {
 
 
 @dataclass(frozen=True)
-class Policy:
+class Candidate:
     """A rule, and the point that each of its grids is on."""
 
     rule: str
     points: tuple[int, ...]
 
 
-class Policies:
+class SearchSpace:
     """Some rules, at every stock share or at one."""
 
     def __init__(self, rules: Sequence[str] | None, stock_share: float | None) -> None:
@@ -67,7 +67,7 @@ class Policies:
     def _sizes(self, rule: str) -> list[int]:
         return [len(grid) for grid in self.grids[rule].values()]
 
-    def settings(self, policy: Policy) -> dict[str, Any]:
+    def settings(self, policy: Candidate) -> dict[str, Any]:
         """The values of the settings that are searched, and the stock share."""
         return {
             key: grid[point]
@@ -77,7 +77,7 @@ class Policies:
             if len(grid) > 1 or key == "stock_share"
         }
 
-    def corners(self, policy: Policy) -> list[str]:
+    def corners(self, policy: Candidate) -> list[str]:
         """The numbers that are at an end of their range."""
         grids = self.grids[policy.rule]
         return [
@@ -86,7 +86,7 @@ class Policies:
             if len(grids[key]) > 2 and value in (grids[key][0], grids[key][-1])
         ]
 
-    def reform(self, policy: Policy) -> Reform:
+    def reform(self, policy: Candidate) -> Reform:
         """The levers that adopt a policy."""
         fixed = {key: grid[0] for key, grid in self.grids[policy.rule].items()}
         settings = fixed | self.settings(policy)
@@ -95,18 +95,18 @@ class Policies:
             levers.append({"lever": "set_funding_policy", "policy": policy.rule, **settings})
         return Reform.model_validate({"name": "A candidate policy", "levers": levers})
 
-    def neighbours(self, policy: Policy) -> Iterator[Policy]:
+    def neighbours(self, policy: Candidate) -> Iterator[Candidate]:
         """The policies one point, or one long stride, away on one grid."""
         for at, size in enumerate(self._sizes(policy.rule)):
             for stride in (1, -1, size // 6 + 1, -(size // 6 + 1)):
                 point = min(max(policy.points[at] + stride, 0), size - 1)
-                yield Policy(policy.rule, (*policy.points[:at], point, *policy.points[at + 1 :]))
+                yield Candidate(policy.rule, (*policy.points[:at], point, *policy.points[at + 1 :]))
 
-    def spread(self, random: np.random.Generator) -> Iterator[Policy]:
+    def spread(self, random: np.random.Generator) -> Iterator[Candidate]:
         """Policies without end, the rules in turn. Ends of grids, where optima often lie, are
         drawn more often than other points."""
         while True:
             for rule in self.grids:
                 sizes = np.array(self._sizes(rule))
                 points = np.clip(random.uniform(-0.1, 1.1, len(sizes)) * sizes, 0, sizes - 1)
-                yield Policy(rule, tuple(points.astype(int).tolist()))
+                yield Candidate(rule, tuple(points.astype(int).tolist()))

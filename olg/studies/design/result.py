@@ -4,7 +4,6 @@ import math
 import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +15,7 @@ from olg.inputs.loading import economy_to_toml, reform_to_toml
 from olg.inputs.messages import is_likely_a_percentage
 from olg.inputs.reform import Reform
 from olg.report.document import Table
+from olg.report.numbers import is_number
 from olg.results.folder import check_destination, stamp
 from olg.results.study import Study
 from olg.studies.design.words import column_format
@@ -39,18 +39,12 @@ class Design(Study):
 
 def check_number(name: str, value: Any, low: float, high: float, whole: bool = False) -> None:
     """Refuse an argument outside its range."""
-    number = isinstance(value, Real) and not isinstance(value, bool)
-    if not (number and low <= value <= high and (not whole or isinstance(value, int))):
-        kind = "a whole number" if whole else "a number"
-        hint = (
-            f" Write {value:g}% as {value / 100:g}."
-            if number and not low <= value <= high and is_likely_a_percentage(value, low, high)
-            else ""
-        )
-        raise InputError(
-            f"{name} = {value!r} is not allowed: use {kind} from {low:g} to {high:g}."
-            + ("" if whole else hint)
-        )
+    if is_number(value) and low <= value <= high and (not whole or isinstance(value, int)):
+        return
+    allowed, hint = f"{'a whole number' if whole else 'a number'} from {low:g} to {high:g}", ""
+    if not whole and is_number(value) and is_likely_a_percentage(value, low, high):
+        hint = f" Write {value:g}% as {value / 100:g}."
+    raise InputError(f"{name} = {value!r} is not allowed: use {allowed}.{hint}")
 
 
 def check_destinations(out: Destination, write: Destination) -> None:
@@ -66,11 +60,6 @@ def check_destinations(out: Destination, write: Destination) -> None:
         raise InputError(f"Cannot write the reform to {write}: {nearest} is a file.")
 
 
-def records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    """A table as JSON holds it."""
-    return table.to_dict("records")
-
-
 def significant(value: float, digits: int = 4) -> float:
     """Rounded, so that a reform file is easy to read."""
     return round(value, digits - 1 - math.floor(math.log10(abs(value)))) if value else 0.0
@@ -81,9 +70,8 @@ def gains_by_generation(evaluation: Evaluation) -> pd.DataFrame:
     table = evaluation.generations
     untouched = (table["generation"] == "retirees") & (table["sector"] == "private")
     columns = ["generation", "sector", "gain_pct", "dollars"]
-    return table.loc[~untouched & (table["generation"] != "stranded"), columns].reset_index(
-        drop=True
-    )
+    shown = ~untouched & (table["generation"] != "stranded")
+    return table.loc[shown, columns].reset_index(drop=True)
 
 
 def publish(

@@ -120,5 +120,5 @@ class Screen:
         rise = self._mix @ mean - self._tax + correction.reshape(shape)
         news = (self._mixed_slope @ loading.reshape(-1, years)).reshape(shape)
         by_age = np.take_along_axis(rise, self._career[None], axis=2).astype(np.float32)
-        bend = (by_age[..., None, :] @ self._curvature @ by_age[..., None])[..., 0, 0]
-        return (self._slope * rise + self._aversion * news**2 / 2).sum(axis=2) + bend / 2
+        quadratic = (by_age[..., None, :] @ self._curvature @ by_age[..., None])[..., 0, 0]
+        return (self._slope * rise + self._aversion * news**2 / 2).sum(axis=2) + quadratic / 2

@@ -15,7 +15,7 @@ from olg.lattice.projection import PERCENTILES, FiscalProjection
 from olg.pension.career import SECTORS
 from olg.progress import Progress
 from olg.studies.design.objective import Ledger, Outcome, money_at_work, stranded_surplus
-from olg.studies.design.policies import Policies, Policy
+from olg.studies.design.policies import Candidate, SearchSpace
 from olg.studies.design.screening import FUNDED_YEAR, Screen
 from olg.studies.design.sensitivity import measure
 from olg.welfare.baseline import SolvedEconomy
@@ -31,7 +31,7 @@ _HIGHEST_TAX = 0.9
 class Priced:
     """A policy's outcome, and its median funded ratio in `FUNDED_YEAR`."""
 
-    policy: Policy
+    policy: Candidate
     outcome: Outcome
     funded_ratio: float
     has_memory: bool
@@ -43,16 +43,16 @@ Goal = Callable[[Priced], float]
 class Search:
     """`screened` and `solved` fill as the search goes. `notes` say what was left out."""
 
-    def __init__(self, baseline: SolvedEconomy, policies: Policies, progress: Progress) -> None:
+    def __init__(self, baseline: SolvedEconomy, policies: SearchSpace, progress: Progress) -> None:
         self.baseline, self.policies, self._progress = baseline, policies, progress
         found = [measure(baseline, name) for name in SECTORS]
         self.ledger = Ledger(baseline, found)
         self._screen = Screen(baseline, self.ledger, found, max(64, baseline.accuracy.paths // 16))
         self._stranded_now = self._stranded(baseline.regime.fund)
-        self.screened: dict[Policy, Priced] = {}
-        self.solved: dict[Policy, Priced] = {}
-        self.tried: set[Policy] = set()
-        self.failed_checks: dict[Policy, list[str]] = {}
+        self.screened: dict[Candidate, Priced] = {}
+        self.solved: dict[Candidate, Priced] = {}
+        self.tried: set[Candidate] = set()
+        self.failed_checks: dict[Candidate, list[str]] = {}
         self.notes: list[str] = []
 
     def welfare_at(self, social_rate: float) -> Goal:
@@ -69,13 +69,13 @@ class Search:
         outcome = priced.outcome
         return self.ledger.worst_gain(outcome) > -NO_LOSS and outcome.gains.max() > NO_LOSS
 
-    def fund(self, policy: Policy) -> Fund:
+    def fund(self, policy: Candidate) -> Fund:
         """A policy's fund. Benefits stay as they are, so they need not be projected again."""
         economy = apply(self.baseline.economy, self.policies.reform(policy))
         budget = self.baseline.regime.fund.budget
         return fund_for(economy, replace(budget, equity_share=economy.plan.equity_share))
 
-    def screen_one(self, policy: Policy) -> None:
+    def screen_one(self, policy: Candidate) -> None:
         """Price a policy from its simulated taxes, unless those can swallow the wage."""
         self.tried.add(policy)
         fund = self.fund(policy)
@@ -103,11 +103,11 @@ class Search:
                 "tax, and were left out."
             )
 
-    def _proposals(self, count: int, goals: Sequence[Goal]) -> Iterator[Policy]:
+    def _proposals(self, count: int, goals: Sequence[Goal]) -> Iterator[Candidate]:
         spread = self.policies.spread(np.random.default_rng([self.baseline.seed, 10]))
         while len(self.tried) < _SPREAD_SHARE * count:
             yield next(spread)
-        waiting: dict[Policy, list[float]] = {}
+        waiting: dict[Candidate, list[float]] = {}
         scored = 0
         for turn in cycle(range(len(goals))):
             for priced in list(self.screened.values())[scored:]:

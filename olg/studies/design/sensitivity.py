@@ -36,17 +36,11 @@ class Sensitivity:
     entry_aversion: float
 
 
-def constant_tax_income(baseline: SolvedEconomy, sector: str) -> tuple[FloatArray, FloatArray]:
-    """A whole life's income under year 0's tax, and its wage before tax, in mean wages."""
-    solved = baseline.sectors[sector].sector
-    return solved.income, solved.wage
-
-
 def measure(baseline: SolvedEconomy, sector: str) -> Sensitivity:
     """Perturb the taxes of a life that is otherwise taxed at year 0's rate."""
     household, grids = household_of(baseline.economy, sector), baseline.accuracy.grids
-    working = household.working_years
-    income, wage = constant_tax_income(baseline, sector)
+    working, solved = household.working_years, baseline.sectors[sector].sector
+    income, wage = solved.income, solved.wage  # under year 0's tax and before tax, in mean wages
     fine = discretize(household, grids.constant_tax)
     policies = solve(fine, sure_prospects(income), 0)
     lives = simulate_lives(fine, policies, working, grids.lives, baseline.seed)
@@ -61,8 +55,8 @@ def measure(baseline: SolvedEconomy, sector: str) -> Sensitivity:
     slope = slope_after(np.zeros(working))
     career = np.linspace(0, 1, working)
     hats = np.array([np.interp(career, _CURVATURE_KNOTS, row) for row in np.eye(6)])
-    bends = np.stack([slope_after(_SURE_STEP * hat) - slope for hat in hats], axis=2) / _SURE_STEP
-    curvature = _fill_curvature(bends, hats.T)
+    responses = np.stack([slope_after(_SURE_STEP * hat) - slope for hat in hats], axis=2)
+    curvature = _fill_curvature(responses / _SURE_STEP, hats.T)
 
     ages = np.arange(working)
     fading = np.triu(_PERSISTENCE ** np.abs(ages - ages[:, None]))
@@ -78,13 +72,13 @@ def measure(baseline: SolvedEconomy, sector: str) -> Sensitivity:
     )
 
 
-def _fill_curvature(bends: FloatArray, hats: FloatArray) -> FloatArray:
+def _fill_curvature(responses: FloatArray, hats: FloatArray) -> FloatArray:
     """Hessians that are exact wherever one of the two tax changes is a sum of the hats."""
     working = len(hats)
     curvature = np.zeros((working, working, working))
     for age in range(working):
         fit = np.linalg.pinv(hats[age:])
-        known = bends[age, age:] @ fit
+        known = responses[age, age:] @ fit
         twice = (hats[age:] @ fit) @ known
         curvature[age, age:, age:] = known + known.T - (twice + twice.T) / 2
     return curvature

@@ -28,7 +28,6 @@ from olg.studies.design.result import (
     check_number,
     gains_by_generation,
     publish,
-    records,
 )
 from olg.studies.evaluation.pricing import price
 from olg.welfare.accuracy import accuracy_named
@@ -217,15 +216,12 @@ def design_size(
         tables["welfare"] = gains_by_generation(evaluation)
         notes += evaluation.notes
     written = None if variable.written is None else search.trials.get(variable.written)
+    status = "already_met" if answer == variable.rest else "found"
     summary = {
         "reform_name": reform.name,
         "key": variable.key,
         "goal": {"funded_ratio": funded, "year": by, "probability": probability},
-        "status": "none_enough"
-        if answer is None
-        else "already_met"
-        if answer == variable.rest
-        else "found",
+        "status": "none_enough" if answer is None else status,
         "value": answer if answer is None or not variable.whole else round(answer),
         "closest_value": shown,
         "range": [variable.low, variable.high],
@@ -237,22 +233,13 @@ def design_size(
         "confirmed_probability": confirmed,
         "confirmed_standard_error": error,
         "welfare_pct": evaluation and evaluation.summary["welfare_pct"],
-        "trials": records(trials),
+        "trials": trials.to_dict("records"),
     }
-    arguments = [
-        "--vary",
-        variable.key,
-        "--funded",
-        funded,
-        "--by",
-        by,
-        "--probability",
-        probability,
-    ]
+    goal_options = ["--funded", funded, "--by", by, "--probability", probability]
     return publish(
         baseline,
         accuracy,
-        ["size", *arguments],
+        ["size", "--vary", variable.key, *goal_options],
         (out, write),
         given=reform,
         reform=designed,
@@ -277,10 +264,8 @@ def _notes(search: _Search, answer: float | None) -> list[str]:
     if short := [x for x in beyond if not search.meets(x)]:
         nearest = min(short, key=lambda x: abs(x - answer))
         notes.append(f"More is not always better: at {nearest:g} the goal is missed again.")
-    if (
-        apply(search.economy, variable.at(answer)).plan.discount_rate
-        != search.economy.plan.discount_rate
-    ):
+    sized = apply(search.economy, variable.at(answer))
+    if sized.plan.discount_rate != search.economy.plan.discount_rate:
         notes.append("The funded ratio is measured at the reform's discount rate, not today's.")
     if search.fund(answer).budget.bond_proceeds:
         notes.append("The funded ratio counts the bond's proceeds, but not the bond's debt.")

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from olg.report.numbers import cell_text, money
+from olg.report.numbers import GAIN, cell_text, money
 from olg.report.wording import listed
 from olg.studies.evaluation.words import UNIT
 
@@ -54,7 +54,7 @@ def column_format(column: str) -> str:
 
 
 def _percent(gain: float) -> str:
-    return cell_text(gain, "+.3f")
+    return cell_text(gain, GAIN)
 
 
 def _layout(sentences: list[str], **captions: str) -> dict[str, Any]:

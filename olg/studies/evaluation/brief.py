@@ -21,12 +21,12 @@ def brief(result: Record) -> Iterator[str | Table]:
         error_format = ".4f" if format == GAIN else format.lstrip("+")
         return f"{text} ± {cell_text(errors[figure], error_format)}" if errors else text
 
-    yield (printable(f"{result.reform.name}, in {result.economy.name}"))
-    yield (words.UNIT + (" After ± is the gap to a solution on finer grids." if errors else ""))
+    yield printable(f"{result.reform.name}, in {result.economy.name}")
+    yield words.UNIT + (" After ± is the gap to a solution on finer grids." if errors else "")
     header = ("", "Public", "Private")
     rows = [[label, *map(cell, keys)] for label, *keys in words.welfare_lines(summary)]
     yield Table("", "Welfare gain, %", header, rows)
-    yield (f"Statewide, today's workers: {cell('welfare_pct.statewide')}%")
+    yield f"Statewide, today's workers: {cell('welfare_pct.statewide')}%"
 
     if not summary["workers_only"]:
         causes = [
@@ -40,7 +40,7 @@ def brief(result: Record) -> Iterator[str | Table]:
         for label, key, format in words.budget_lines(summary)
     ]
     yield Table("", "The plan and the budget", ("", "Baseline", "Reform"), rows)
-    yield (words.TAX_BASE)
+    yield words.TAX_BASE
     yield from _checks(result)
 
 

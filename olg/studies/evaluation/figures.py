@@ -19,7 +19,7 @@ _UPRIGHT: dict[str, Any] = {"ha": "center", "va": "center", "rotation": 90, "col
 SECTOR_COLOURS = {"public": VERMILION, "private": BLUE}
 
 
-def _by_sector(x_label: str, axes: Sequence[Axes] | None = None) -> dict[str, Axes]:
+def _by_sector(x_label: str, axes: Sequence[Axes] | None = None) -> tuple[Any, dict[str, Axes]]:
     """A panel for each sector, since their gains often differ tenfold."""
     if axes is None:
         figure = Figure(figsize=(WIDTH, 4.3))
@@ -30,11 +30,7 @@ def _by_sector(x_label: str, axes: Sequence[Axes] | None = None) -> dict[str, Ax
         panel.set_title(f"{sector.capitalize()} sector")
         panel.axhline(0, color=BLACK, linewidth=0.8)
         panel.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    return dict(zip(SECTOR_COLOURS, axes, strict=True))
-
-
-def _figure_of(panels: dict[str, Axes]) -> Any:
-    return panels["public"].figure
+    return axes[0].figure, dict(zip(SECTOR_COLOURS, axes, strict=True))
 
 
 def _line(panel: Axes, gains: dict[str, float], colour: str, **style: Any) -> None:
@@ -45,7 +41,7 @@ def _line(panel: Axes, gains: dict[str, float], colour: str, **style: Any) -> No
 
 @house_style()
 def welfare_by_age(result: Record, axes: Sequence[Axes] | None = None) -> Figure:
-    panels = _by_sector("Age when the reform starts, years", axes)
+    figure, panels = _by_sector("Age when the reform starts, years", axes)
     for sector, panel in panels.items():
         gains = result.summary["welfare_pct_by_age"][sector]
         _line(panel, gains, SECTOR_COLOURS[sector], label="Workers")
@@ -54,27 +50,28 @@ def welfare_by_age(result: Record, axes: Sequence[Axes] | None = None) -> Figure
         panels["public"].legend(
             loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0, fontsize=9
         )
-    return _figure_of(panels)
+    return figure
 
 
 @house_style()
 def welfare_by_entry_year(result: Record) -> Figure:
-    panels = _by_sector("Start of work, years after the reform")
+    figure, panels = _by_sector("Start of work, years after the reform")
     for sector, panel in panels.items():
         _line(panel, result.summary["welfare_pct_by_entry_year"][sector], SECTOR_COLOURS[sector])
-    return _figure_of(panels)
+    return figure
 
 
 @house_style()
 def welfare_by_wage(result: Record) -> Figure:
-    panels, table = _by_sector("Wage level, in fifths of each age group"), result.wage_levels
+    figure, panels = _by_sector("Wage level, in fifths of each age group")
+    table = result.wage_levels
     for sector, panel in panels.items():
         rows = table[(table["generation"] == "workers") & (table["sector"] == sector)]
         panel.bar(rows["wage_fifth"], rows["gain_pct"], 0.6, color=SECTOR_COLOURS[sector])
         panel.set_xticks(range(1, 6), ["Lowest", "Second", "Middle", "Fourth", "Highest"])
         panel.grid(axis="x", visible=False)
         panel.use_sticky_edges = False
-    return _figure_of(panels)
+    return figure
 
 
 @house_style()

@@ -2,7 +2,6 @@
 
 from olg.report.numbers import money
 from olg.studies.evaluation.record import Record
-from olg.studies.evaluation.words import compensation
 
 NEGLIGIBLE = 0.0005  # percent: shown as zero in the tables
 _CAUSES = {
@@ -113,10 +112,16 @@ def _everyone_else(result: Record) -> list[str]:
 
 def compensation_test(result: Record) -> list[str]:
     """Whether winners could compensate losers, and any large gap in values that this rests on."""
-    said = compensation(result.summary)
+    test = result.summary["compensation"]
+    if max(test["winners_dollars"], -test["losers_dollars"]) <= 0.5:  # nobody is touched
+        return []
+    said = [
+        f"Winners gain {money(test['winners_dollars'])} and losers lose "
+        f"{money(-test['losers_dollars'])}, so the winners could "
+        f"{'' if test['winners_could_compensate_losers'] else 'not '}compensate the losers."
+    ]
     for row in result.generations.itertuples():
-        gap = abs(row.dollars - row.market_dollars)
-        if said and gap > 0.25 * result.summary["compensation"]["winners_dollars"]:
+        if abs(row.dollars - row.market_dollars) > 0.25 * test["winners_dollars"]:
             who = f"{'new' if row.generation == 'entrants' else 'current'} {row.sector} "
             who += "retirees" if row.generation == "retirees" else "workers"
             said.append(

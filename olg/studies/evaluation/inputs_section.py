@@ -17,13 +17,9 @@ def rerun_command(result: Record) -> str:
     """The command that repeats the run, from inside its folder."""
     summary = result.summary
     flags = {"--workers-only": summary["workers_only"], "--check": "numerical_error" in summary}
-    return " ".join(
-        [
-            "olg evaluate economy.toml reform.toml",
-            f"--accuracy {summary['accuracy']} --seed {summary['seed']}",
-            *(flag for flag, used in flags.items() if used),
-        ]
-    )
+    options = [f"--accuracy {summary['accuracy']} --seed {summary['seed']}"]
+    options += [flag for flag, used in flags.items() if used]
+    return f"olg evaluate economy.toml reform.toml {' '.join(options)}"
 
 
 def _value(value: Any) -> Any:

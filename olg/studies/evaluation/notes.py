@@ -7,7 +7,7 @@ import pandas as pd
 from olg.fund.set_aside import SetAsideFund
 from olg.fund.step import Fund
 from olg.inputs.apply import apply
-from olg.inputs.economy import LAST_AGE
+from olg.inputs.economy import LAST_AGE, Economy
 from olg.inputs.reform import Reform
 from olg.markets.stock_risk import HIGHEST_PRICE
 from olg.studies.reform_notes import reform_notes
@@ -29,9 +29,13 @@ def evaluation_notes(baseline: SolvedEconomy, reform: Reform, after: Regime) -> 
         notes += _on_market_values(after.fund)
     if economy.demography.survival[-1] > 0:
         notes.append(f"Nobody lives past {LAST_AGE} here, so the last survival rate is not used.")
-    if economy.calibration is not None:
-        notes += [f"Calibration: {note}" for note in economy.calibration.notes]
-    return list(dict.fromkeys(notes))
+    return list(dict.fromkeys(notes + calibration_notes(economy)))
+
+
+def calibration_notes(economy: Economy) -> list[str]:
+    """The cautions that came with the economy's data."""
+    found = economy.calibration.notes if economy.calibration else ()
+    return [f"Calibration: {note}" for note in found]
 
 
 def _on_market_values(fund: Fund) -> Iterator[str]:

@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-import olg
 from olg.inputs.reform import Reform
 from olg.lattice.market_value import MarketValue
 from olg.lattice.projection import PERCENTILES, FiscalProjection
 from olg.progress import Progress, silent
-from olg.results.folder import FORMAT_VERSION
+from olg.results.folder import stamp
 from olg.studies.evaluation.notes import doubtful_gains, evaluation_notes
 from olg.studies.evaluation.result import Evaluation
 from olg.welfare.accuracy import LEFT_ON_FINER_GRIDS, LEVELS
@@ -39,9 +38,7 @@ def price(baseline: SolvedEconomy, reform: Reform, progress: Progress = silent) 
         notes.append(f"Diagnostics over their limits: {', '.join(failed)}. Try a finer accuracy.")
     level = next((name for name, known in LEVELS.items() if known == baseline.accuracy), "custom")
     summary: dict[str, Any] = {
-        "format_version": FORMAT_VERSION,
-        "kind": "evaluation",
-        "olg_version": olg.__version__,
+        **stamp("evaluation"),
         "economy_name": baseline.economy.name,
         "reform_name": reform.name,
         "accuracy": level,

@@ -36,7 +36,7 @@ def evaluation_report(result: Record) -> Document:
     sections = [
         Section("Who gains and who loses", _welfare(result)),
         Section("What explains it", _causes(result)),
-        Section("The fund and the tax", _outlook(result)),
+        Section("The fund and the tax", _fund_and_tax(result)),
         Section("Fiscal note", fiscal_note(result)),
         Section("Numerical accuracy", _accuracy(result)),
         *([Section("Notes on this run", [Bullets(result.notes)])] if result.notes else []),
@@ -112,7 +112,7 @@ def _causes(result: Record) -> list[Block]:
     ]
 
 
-def _outlook(result: Record) -> list[Block]:
+def _fund_and_tax(result: Record) -> list[Block]:
     cut = funded_fan(Paths(result.fiscal_paths)).cut
     lines = [
         (label, [figure_at(result.summary[regime], key) for regime in REGIMES], format)

@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-from olg.report.numbers import money
-
 UNIT = "Gains are in percent of consumption in every remaining year of life; losses are negative."
 TAX_BASE = "The wage tax pays for public salaries as well as pensions."
 
@@ -34,18 +32,6 @@ LIMITS = (
     "Households cannot borrow, buy annuities or leave bequests on purpose. So the young value pay "
     "today far above a distant pension, and may gain from a swap that loses market value.",
 )
-
-
-def compensation(summary: Mapping[str, Any]) -> list[str]:
-    """Whether winners could compensate losers: one sentence, or none if nobody is touched."""
-    test = summary["compensation"]
-    if max(test["winners_dollars"], -test["losers_dollars"]) <= 0.5:
-        return []
-    return [
-        f"Winners gain {money(test['winners_dollars'])} and losers lose "
-        f"{money(-test['losers_dollars'])}, so the winners could "
-        f"{'' if test['winners_could_compensate_losers'] else 'not '}compensate the losers."
-    ]
 
 
 def budget_lines(summary: Mapping[str, Any]) -> list[tuple[str, str, str]]:

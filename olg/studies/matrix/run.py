@@ -39,6 +39,7 @@ from olg.studies.sweep.tasks import Options
 USUAL_REFORMS = ("close-plan", "cola-freeze", "discount-rate-cut")
 POLICY_ALONE = "(policy alone)"
 MOST_CELLS = 1000
+_DRAWN = ("public", "private", "private_entrants", "later_dollars")
 
 _YARDSTICKS = {
     "policy": "Each reform is compared with no reform under the same funding policy. The rows "
@@ -183,9 +184,8 @@ def _placed(note: str, cells: list[_Cell], solved: int, policies: int) -> str:
         by_reform.setdefault(cell.reform, []).append(cell.policy)
     alike: dict[str, list[str]] = {}
     for reform, under in by_reform.items():
-        alike.setdefault("" if len(under) == policies else f" under {listed(under)}", []).append(
-            reform
-        )
+        where = "" if len(under) == policies else f" under {listed(under)}"
+        alike.setdefault(where, []).append(reform)
     places = [listed(reforms) + under for under, reforms in alike.items()]
     return f"{'; '.join(places)}: {note}"
 
@@ -222,8 +222,7 @@ def _study(
     command: str,
 ) -> Study:
     measures = headlines.measures(options.workers_only)
-    drawn = {key: measures[key] for key in measures if key not in ("statewide", "retirees")}
-    drawn.pop("public_entrants", None)
+    drawn = {key: heading for key, heading in measures.items() if key in _DRAWN}
 
     def draw() -> Any:
         from olg.studies.matrix.figures import heat_maps

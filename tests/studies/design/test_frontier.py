@@ -9,7 +9,7 @@ from olg.progress import silent
 from olg.results.study import load_study
 from olg.studies.design.frontier import design_frontier
 from olg.studies.design.objective import stranded_surplus
-from olg.studies.design.policies import GRIDS, Policies, Policy
+from olg.studies.design.policies import GRIDS, Candidate, SearchSpace
 from olg.studies.design.search import Search
 from olg.studies.design.sensitivity import measure
 from olg.studies.evaluation.pricing import price
@@ -20,12 +20,12 @@ from olg.welfare.baseline import SolvedEconomy
 @pytest.fixture(scope="module")
 def search():
     baseline = SolvedEconomy(olg.load_economy("OK"), accuracy_named("standard"))
-    return Search(baseline, Policies(None, None), silent)
+    return Search(baseline, SearchSpace(None, None), silent)
 
 
 def policy(search, rule, **settings):
     grids = search.policies.grids[rule].items()
-    return Policy(rule, tuple(grid.index(settings.get(k, grid[0])) for k, grid in grids))
+    return Candidate(rule, tuple(grid.index(settings.get(k, grid[0])) for k, grid in grids))
 
 
 def screened_and_solved(search, chosen):
@@ -92,7 +92,7 @@ def test_a_surplus_beyond_all_benefits_is_stranded(search):
 def test_each_grids_ends_are_valid_and_the_quick_fund_is_the_reforms(search, rule):
     heights = [len(grid) - 1 for grid in search.policies.grids[rule].values()]
     for points in ([0] * len(heights), heights):
-        chosen = Policy(rule, tuple(points))
+        chosen = Candidate(rule, tuple(points))
         quick, full = (
             search.fund(chosen),
             search.baseline.finance(search.policies.reform(chosen)).fund,
