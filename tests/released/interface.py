@@ -8,6 +8,7 @@ import inspect
 import json
 from importlib import import_module
 from importlib.metadata import entry_points
+from typing import Annotated, Union, get_args, get_origin
 
 import pydantic
 import typer
@@ -42,6 +43,8 @@ def members(kind, label):
         for name, field in kind.model_fields.items():
             names.add(name)
             inner = field.annotation
+            while get_origin(inner) in (Union, Annotated):  # the first kind is the oldest
+                inner = get_args(inner)[0]
             if inspect.isclass(inner) and issubclass(inner, pydantic.BaseModel):
                 found |= members(inner, f"{label}.{name}")
     for name in sorted(name for name in names if not name.startswith("_")):

@@ -3,7 +3,6 @@
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, PlainSerializer
-from pydantic_core import PydanticUndefined
 
 YOUNGEST_HIRE = 14
 EVERYONE_LEAVES_AT = 75
@@ -19,7 +18,7 @@ MOST_CELLS = 100_000  # in one census, once its bands are spread over whole year
 MOST_CHANGES = 100
 MOST_YEARS_OF_PHASE_IN = 30
 
-REQUIRED: Any = PydanticUndefined
+REQUIRED: Any = ...  # to pydantic, a key with no default
 Sex = Literal["female", "male"]
 SEXES: tuple[Sex, Sex] = ("female", "male")
 Name = Annotated[str, Field(min_length=1, max_length=80)]
