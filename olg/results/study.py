@@ -83,7 +83,7 @@ class Study(Result):
     command: str = ""
     data_only: Sequence[str] = ()
     hidden_columns: Sequence[str] = ()
-    names: Mapping[str, str] = field(default_factory=dict)
+    names: Mapping[str, str] = field(default_factory=dict, kw_only=True)
 
     def __post_init__(self) -> None:
         for name in (*self.tables, *self.figures, *self.inputs):
