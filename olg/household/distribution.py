@@ -18,8 +18,8 @@ WAGE_GROUPS = 5
 class Lives:
     """Each array is [age, life]. Money is divided by `level`.
 
-    `level` is P, and 1 once a flat annuity has begun. `group` is the fifth of the wage levels
-    that a life is in, or was in when it retired.
+    `level` is P at work, and then the household's `retirement_unit`. `group` is the fifth of the
+    wage levels that a life is in, or was in when it retired.
     """
 
     wealth: FloatArray
@@ -71,8 +71,10 @@ def simulate_lives(
 
     log_level = np.zeros((ages, count))
     log_level[:working] = log_shock(household.persistent_variance, draws[0, :working]).cumsum(0)
-    if not household.flat_retirement:
-        log_level[working:] = log_level[working - 1]
+    last = log_level[working - 1]
+    log_level[working:] = (
+        np.log(household.retirement_unit(np.exp(last))) if household.flat_retirement else last
+    )
     level = np.exp(log_level)
     luck = np.exp(log_shock(household.transitory_variance, draws[1, :working]))
     stocks = household.stock_mean * np.exp(log_shock(household.log_stock_variance, draws[2, :ages]))

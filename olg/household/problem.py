@@ -15,7 +15,8 @@ from olg.household.grids import Shock, WealthGrid
 class Household:
     """Tastes and risks. Ages count from 0, and money is in units of the mean wage.
 
-    With `flat_retirement`, retirement income ignores the wage level P, which makes P a state.
+    With `flat_retirement`, only `earnings_share` of retirement income follows the wage level P,
+    which makes P a state.
     `least_retirement_income` says how far into P's left tail that state matters.
     `past_persistent_variance` is the risk that spread P out before a reform changed it.
     Preferences are Epstein-Zin; without an `intertemporal_elasticity` it is 1/γ, which gives CRRA.
@@ -34,6 +35,12 @@ class Household:
     least_retirement_income: float = 0.0
     past_persistent_variance: float = 0.0
     intertemporal_elasticity: float | None = None
+    earnings_share: float = 0.0
+
+    def retirement_unit(self, level: FloatArray) -> FloatArray:
+        """What multiplies the retirement income of someone whose last P was `level`."""
+        share = self.earnings_share if self.flat_retirement else 1.0
+        return 1 - share + share * level
 
     @cached_property
     def weights_now(self) -> FloatArray:
@@ -145,7 +152,7 @@ def discretize(
     retired_years = len(household.survival) - household.working_years - 1
     stages = (
         *[working] * (household.working_years - 1),
-        without_shocks(at_work, np.exp(levels)),
+        without_shocks(at_work, np.exp(levels) / household.retirement_unit(np.exp(levels))),
         *[without_shocks(retired, np.ones(1))] * retired_years,
     )
     wide_returns = ceil(max(0.0, household.stock_sd - 0.2) / 0.1)

@@ -310,6 +310,15 @@ class Economy(Section):
         return self
 
     @model_validator(mode="after")
+    def _social_security_has_one_formula(self) -> Self:
+        if self.social_security.earnings_share and self.retirement.annuity == "proportional":
+            raise ValueError(
+                'retirement.annuity = "proportional" already ties all of Social Security to the '
+                'wage level. Set it to "flat", or set social_security.earnings_share to 0.'
+            )
+        return self
+
+    @model_validator(mode="after")
     def _lists_cover_every_age(self) -> Self:
         people = self.demography
         _require_length("wages.profile", self.wages.profile, self.retirement.age - 1)

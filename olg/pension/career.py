@@ -18,8 +18,9 @@ class Career:
     `share` [cohort] is this kind's part of its sector, and `retention` the part of its `people`
     left a year on. `dc_rate` and `member_rate` [cohort] are shares of `pay`. `accrual` is the
     share of the `pension` [COLA state, cohort, age] that each age earns. People get
-    `received` [age] times the pay and pension, and `social_security` [age] besides.
-    `wage_variances` are the persistent and the transitory one.
+    `received` [age] times the pay and pension, and `social_security` [age] times their cohort's
+    `wage_index` besides. That index is what wage growth multiplies a whole life by: one for those
+    who are 20 in year 0. `wage_variances` are the persistent and the transitory one.
     """
 
     sector: str
@@ -33,6 +34,7 @@ class Career:
     pension: FloatArray
     received: FloatArray
     social_security: FloatArray
+    wage_index: FloatArray
     wage_variances: tuple[float, float]
 
     def total(self, per_head: FloatArray) -> FloatArray:

@@ -8,13 +8,13 @@ from olg.arrays import FloatArray
 from olg.errors import InputError
 from olg.inputs.economy import AGES, Economy
 from olg.pension.career import Career, in_sector
-from olg.pension.demography import calendar, count_people, entry_years
+from olg.pension.demography import People, calendar, count_people, entry_years
 from olg.pension.schedules import Schedules
 
 
 def project(economy: Economy, horizon: int) -> tuple[Schedules, tuple[Career, ...]]:
     """The plan's totals through `horizon` years, and the careers behind them."""
-    if unused := economy.lifecycle_keys_set:
+    if unused := [key for key in economy.lifecycle_keys_set if "elasticity" not in key]:
         raise InputError(f"{economy.name}: the paper's plan cannot use {unused[0]}. Remove it.")
     careers = _careers(economy, horizon)
     members, public = careers[0], in_sector(careers, "public")
@@ -46,33 +46,54 @@ def project(economy: Economy, horizon: int) -> tuple[Schedules, tuple[Career, ..
     return schedules, careers
 
 
+def private_career(economy: Economy, horizon: int) -> Career:
+    """Private workers, beside either kind of plan."""
+    people = count_people(economy.demography, horizon)
+    return _without_pension(economy, "private", people, np.ones(len(people.private)))
+
+
+def _without_pension(
+    economy: Economy, sector: str, people: People, pay_scale: FloatArray
+) -> Career:
+    working, growth, none = economy.working_years, 1 + economy.wages.growth, 0 * pay_scale
+    mean, counted = _mean_over_profile(economy, sector), _counted(economy, sector)
+    heads, index = getattr(people, sector), np.power(growth, entry_years(len(none) - AGES))
+    profile = np.pad(economy.wages.profile, (0, AGES - working)) * growth ** np.arange(AGES)
+    return Career(
+        sector=sector,
+        share=1 + none,
+        people=heads,
+        retention=people.retention,
+        pay=np.outer(pay_scale * index, profile * counted),
+        dc_rate=none,
+        member_rate=none,
+        accrual=np.zeros(heads.shape),
+        pension=np.zeros((1, *heads.shape)),
+        received=mean / counted,
+        social_security=sum(social_security(economy, sector)) * (np.arange(AGES) >= working) * mean,
+        wage_index=index,
+        wage_variances=economy.wage_variances_now(sector),
+    )
+
+
+def social_security(economy: Economy, sector: str) -> tuple[float, float]:
+    """Today's 20-year-olds' mean benefit: the flat part, and the part that follows their P."""
+    working, share = economy.working_years, economy.social_security.earnings_share
+    benefit = getattr(economy.social_security, sector) * (1 + economy.wages.growth) ** working
+    variance = working * economy.wages.variances(sector)[0] * (economy.wages.shocks != "mean_one")
+    return benefit * (1 - share), benefit * share * np.exp(variance / 2)
+
+
 def _careers(economy: Economy, horizon: int) -> tuple[Career, ...]:
     """The plan's members, any public workers outside it, and private workers."""
     people, working = count_people(economy.demography, horizon), economy.working_years
     terms = economy.enacted.cohorts.for_entry_years(entry_years(horizon))
-    retired, none = np.arange(AGES) >= working, np.zeros(len(people.public))
-
-    def without_pension(sector: str, heads: FloatArray, pay_scale: FloatArray) -> Career:
-        mean, counted = _mean_over_profile(economy, sector), _counted(economy, sector)
-        return Career(
-            sector=sector,
-            share=1 + none,
-            people=heads,
-            retention=people.retention,
-            pay=np.outer(pay_scale, np.pad(economy.wages.profile, (0, AGES - working)) * counted),
-            dc_rate=none,
-            member_rate=none,
-            accrual=np.zeros(heads.shape),
-            pension=np.zeros((1, *heads.shape)),
-            received=mean / counted,
-            social_security=getattr(economy.social_security, sector) * retired * mean,
-            wage_variances=economy.wage_variances_now(sector),
-        )
+    retired = np.arange(AGES) >= working
 
     def part(career: Career, share: FloatArray) -> Career:
         return replace(career, share=share, people=career.people * share[:, None])
 
-    public = without_pension("public", people.public, economy.wages.public_ratio * terms.pay)
+    public = _without_pension(economy, "public", people, economy.wages.public_ratio * terms.pay)
     rate, prior_rate = economy.plan.discount_rate, economy.prior_law.plan.discount_rate
     lost = (1 - terms.future_accruals[:, None]) * (calendar(horizon) >= 0)
     accrual = _accrual_shares(economy, public.pay[0], rate) * (1 - lost)
@@ -89,7 +110,7 @@ def _careers(economy: Economy, horizon: int) -> tuple[Career, ...]:
         pension=np.outer(size, pension) * _real_value(economy, horizon) * _raised(economy, horizon),
     )
     outsiders = replace(part(public, 1 - terms.in_plan), dc_rate=terms.outsider_dc_rate)
-    private = without_pension("private", people.private, 1 + none)
+    private = _without_pension(economy, "private", people, np.ones(len(people.private)))
     return (members, outsiders, private) if outsiders.share.any() else (members, private)
 
 

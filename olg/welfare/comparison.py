@@ -63,6 +63,7 @@ class SectorBaseline:
     ) -> None:
         self._everyone, self._accuracy, self._lattices = everyone, accuracy, lattices
         self._floor, self._mean_wage = COHORT_FLOOR[career.sector], economy.mean_wage
+        self._dollars_per_unit = economy.mean_wage * career.wage_index[:, None]
         self._people, self._wage_variances = career.people, career.wage_variances
         self._incomes = Incomes.of(career, economy.mean_wage)
         household, tax = household_of(economy, career.sector), float(lattices[0].tax[0][0])
@@ -178,7 +179,7 @@ class SectorBaseline:
             Gains(
                 cohort=self._over_wages(by_group, np.arange(len(by_group))),
                 wage_group=by_group,
-                dollars=self._mean_wage * worth * by_group,
+                dollars=self._dollars_per_unit * worth * by_group,
                 workers=self._workers_mean(by_group[self._cohorts.workers]),
                 parts={cause: pair[side] for cause, pair in parts.items()},
             )

@@ -8,12 +8,15 @@ from olg.arrays import FloatArray, IntArray
 from olg.household.problem import Household
 from olg.inputs.economy import Economy
 from olg.pension.career import Career
+from olg.pension.paper import social_security
 
 
 @dataclass(frozen=True, eq=False)
 class Incomes:
     """Mean `wage` [cohort, age] and `retirement` income [COLA state, cohort, age], in mean wages.
 
+    Each cohort's mean wage is the economy's times its wage index, so that wage growth leaves
+    cohorts alike, and one solution serves them all.
     `extra_rate` [cohort] is the DC contribution less the member's own, as a share of the wage.
     """
 
@@ -24,9 +27,12 @@ class Incomes:
     @classmethod
     def of(cls, career: Career, mean_wage: float) -> "Incomes":
         """What people with this career get."""
-        wage, pension = career.pay * career.received, career.pension * career.received
-        retirement = (pension + career.social_security) / mean_wage
-        return cls(wage / mean_wage, career.dc_rate - career.member_rate, retirement)
+        index = career.wage_index[:, None]
+        wage, pension = (x * career.received / index for x in (career.pay, career.pension))
+        wage, retirement = wage / mean_wage, (pension + career.social_security) / mean_wage
+        if (index != 1).any():  # solutions are shared only between lives that agree to the last bit
+            wage, retirement = wage.round(10), retirement.round(10)
+        return cls(wage, career.dc_rate - career.member_rate, retirement)
 
     def same_for(self, other: "Incomes", cohorts: IntArray) -> bool:
         """Whether these cohorts earn the same in both."""
@@ -44,7 +50,7 @@ class Incomes:
 def household_of(economy: Economy, sector: str) -> Household:
     """A sector's tastes and risks."""
     persistent, transitory = economy.wages.variances(sector)
-    markets = economy.markets
+    markets, (flat, earned) = economy.markets, social_security(economy, sector)
     return Household(
         discount_factor=economy.preferences.discount_factor,
         risk_aversion=economy.preferences.risk_aversion,
@@ -56,5 +62,7 @@ def household_of(economy: Economy, sector: str) -> Household:
         persistent_variance=persistent,
         transitory_variance=transitory,
         flat_retirement=economy.retirement.annuity == "flat",
-        least_retirement_income=getattr(economy.social_security, sector) / economy.mean_wage,
+        least_retirement_income=flat / economy.mean_wage,
+        intertemporal_elasticity=economy.preferences.intertemporal_elasticity,
+        earnings_share=earned and earned / (flat + earned),
     )

@@ -39,7 +39,9 @@ class Sector:
         self._policies = solve(self._problem, sure_prospects(self.income), 0)
         ages = AGES if everyone else self.working_years
         # Where a flat pension can be cut, gains hinge on the rare lives with the lowest wages.
-        has_pension = self.income[-1] > 1.001 * household.least_retirement_income
+        has_pension = self.income[-1] * (1 - household.earnings_share) > (
+            1.001 * household.least_retirement_income + 1e-9
+        )
         count = grids.lives * (4 if has_pension and household.flat_retirement else 1)
         self.lives = simulate_lives(self._problem, self._policies, ages, count, seed)
         self._few = self.lives.first(grids.lives)  # enough for ratios
