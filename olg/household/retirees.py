@@ -4,7 +4,8 @@ Money is divided by their sum, counting the pension before its path. The pension
 sum, the mix, is then the only state beside cash, and one small solution serves every retiree.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -67,22 +68,36 @@ def solve_retirees(
         path[working:] = terms.pension_path
     like_social_security = (path == 1).all() and not terms.pension_sd and factor is None
     mix = UNUSED if like_social_security else mix_axis(resolution.mix_points)
+    paid = Prospects(
+        lambda age: path[age] * (np.ones(1) if factor is None else factor(age)),
+        taxes.transition if factor else None,
+        jumps=factor is not None,
+    )
+    variances = np.full(path.size, terms.pension_sd**2)
+    policies = solve_on_mix(problem, mix, paid, variances, resolution.inflation_nodes, youngest)
+    return Retirees(problem, mix, path, policies)
+
+
+def solve_on_mix(
+    problem: Problem, mix: Axis, paid: Prospects, variances: FloatArray, nodes: int, youngest: int
+) -> dict[int, Policy]:
+    """Policies when `paid` is the pension's path, with surprises of these `variances` [age]."""
 
     def income(age: int) -> FloatArray:
-        paid = path[age] * (np.ones(1) if factor is None else factor(age))
-        return (1 - mix.knots + np.outer(paid, mix.knots)).ravel()
+        return (1 - mix.knots + np.outer(paid.income(age), mix.knots)).ravel()
 
-    inflation = None
-    if terms.pension_sd:
-        surprise = lognormal_shock(terms.pension_sd**2, resolution.inflation_nodes)
+    @cache
+    def inflation(variance: float) -> Inflation | None:
+        if not variance:
+            return None
+        surprise = lognormal_shock(variance, nodes)
         pension = np.outer(surprise.values, mix.knots)
         growth = 1 - mix.knots + pension
-        inflation = Inflation(surprise.chances, mix.weights(pension / growth), growth)
-    prospects = Prospects(income, taxes.transition if factor else None, jumps=factor is not None)
+        return Inflation(surprise.chances, mix.weights(pension / growth), growth)
 
     def year_at(age: int) -> Year:
         year = year_of(problem, prospects, age)
-        return year._replace(rows_per_node=len(mix), inflation=inflation)
+        return year._replace(rows_per_node=len(mix), inflation=inflation(variances[age + 1]))
 
-    last = last_policy(problem, prospects)
-    return Retirees(problem, mix, path, solve_years(problem, year_at, max(youngest, working), last))
+    prospects, working = replace(paid, income=income), problem.household.working_years
+    return solve_years(problem, year_at, max(youngest, working), last_policy(problem, prospects))
