@@ -1,6 +1,6 @@
 """The budget that pays for a pension plan, year by year."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -27,6 +27,7 @@ class Budget(Terms):
 
     dc_contributions: FloatArray
     bond_service: FloatArray
+    payroll_tax: FloatArray = field(default_factory=lambda: np.zeros(0))
     bond_proceeds: float = 0.0
     extra_contributions: FloatArray | None = None
     refund_above: float | None = None
@@ -35,7 +36,9 @@ class Budget(Terms):
     def __post_init__(self) -> None:
         years = len(self.payroll)
         cola_states = 1 if self.cola_threshold is None else len(self.liability)
-        for name in (*_BY_COLA_STATE, *_BY_YEAR):
+        if not self.payroll_tax.any():
+            object.__setattr__(self, "payroll_tax", np.zeros(years))
+        for name in (*_BY_COLA_STATE, *_BY_YEAR, "payroll_tax"):
             series = np.array(getattr(self, name), dtype=float, order="C")
             wanted = (cola_states, years) if name in _BY_COLA_STATE else (years,)
             if series.shape != wanted:
@@ -48,7 +51,7 @@ class Budget(Terms):
     @cached_property
     def other_spending(self) -> FloatArray:
         """What taxes pay for besides the plan."""
-        return self.payroll + self.dc_contributions + self.bond_service
+        return self.payroll + self.dc_contributions + self.payroll_tax + self.bond_service
 
     @property
     def stocks(self) -> StockRisk:

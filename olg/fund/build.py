@@ -94,6 +94,7 @@ def _budget(economy: Economy, schedules: Schedules, opening: Opening) -> Budget:
         wages=schedules.wages,
         member_contributions=schedules.member_contributions,
         dc_contributions=schedules.dc_contributions,
+        payroll_tax=schedules.payroll_tax,
         bond_service=service,
         bond_proceeds=proceeds,
         assets=opening.assets + proceeds,

@@ -17,6 +17,7 @@ from olg.inputs.tiered.plan import TieredPlan
 FIRST_AGE = 20
 LAST_AGE = 99
 AGES = LAST_AGE - FIRST_AGE + 1
+PAYROLL_TAX = 0.062
 
 Share = Annotated[float, Field(ge=0, le=1)]
 NominalRate = Annotated[float, Field(ge=-0.02, le=0.2)]
@@ -109,6 +110,12 @@ class SocialSecurity(Section):
     public: float = Field(ge=0, description="Dollars a year for a public retiree")
     private: float = Field(ge=0, description="Dollars a year for a private retiree")
     earnings_share: Share = Field(default=0.0, description="Part that follows her wage level")
+    payroll_tax: float = Field(
+        default=PAYROLL_TAX,
+        ge=0,
+        le=0.2,
+        description="Share of pay from each of member and employer",
+    )
 
 
 class Accounts(Section):
@@ -305,6 +312,8 @@ class Economy(Section):
     def _version_fits_the_keys(self) -> Self:
         if self.is_tiered and self.year is None:
             raise ValueError("a plan with tiers needs year, the fiscal year of its valuation")
+        if not self.is_tiered and self.social_security.payroll_tax != PAYROLL_TAX:
+            raise ValueError("only a plan with tiers uses social_security.payroll_tax. Remove it")
         if self.year or self.lifecycle_keys_set or self.accounts != Accounts():
             object.__setattr__(self, "format_version", 2)
         return self

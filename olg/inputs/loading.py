@@ -14,6 +14,7 @@ from olg.inputs.levers import LEVERS, SetFundingPolicy
 from olg.inputs.limits import DEEPEST, TOO_DEEP
 from olg.inputs.messages import one_line, validate
 from olg.inputs.plan_files import completed
+from olg.inputs.preferences import with_preferences
 from olg.inputs.reform import Reform, one_bill
 from olg.inputs.toml_text import dumps, parse_value, read_toml
 from olg.inputs.trust import announce_rule
@@ -41,11 +42,16 @@ def shipped_reforms() -> list[str]:
 
 
 def load_economy(
-    source: EconomyLike, settings: Settings | None = None, *, unfitted: bool = False
+    source: EconomyLike,
+    settings: Settings | None = None,
+    *,
+    unfitted: bool = False,
+    preferences: str | None = None,
 ) -> Economy:
     """A shipped state or plan ("OK", "TX-TRS@2024") or a file, with `section.key`s changed.
 
     `unfitted` turns off the factors that scale a plan with tiers to its reported totals.
+    `preferences` names a set: "paper", "fitted" or "tolerant". `settings` win over it.
     """
     if isinstance(source, Economy):
         economy = source
@@ -59,6 +65,8 @@ def load_economy(
         economy = validate(Economy, completed(table, path), str(path))
         _announce(dict(economy.funding), path)
         economy = _with_rule_source(economy, path.parent)
+    if preferences is not None:
+        economy = with_preferences(economy, preferences)
     if unfitted and not economy.is_tiered:
         raise InputError(f"{economy.name} has the paper's plan, which has no factors to turn off.")
     if unfitted:
@@ -108,6 +116,8 @@ def parse_settings(assignments: list[str] | None) -> dict[str, Any]:
 def economy_table(economy: Economy) -> dict[str, Any]:
     """The economy as plain tables, with its defaults spelled out."""
     table = economy.model_dump(mode="json", exclude_none=True)
+    if not economy.is_tiered:
+        del table["social_security"]["payroll_tax"]
     if economy.format_version == 1:
         for section, key in LIFECYCLE_KEYS.items():
             table[section].pop(key, None)

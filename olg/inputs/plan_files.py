@@ -4,10 +4,16 @@ from pathlib import Path
 from typing import Any
 
 from olg.errors import InputError, notify, suggest
+from olg.inputs.preferences import (
+    DEFAULT_FOR_PLANS,
+    named_preferences,
+    preference_sources,
+    shipped_households,
+)
 from olg.inputs.toml_text import read_toml
 from olg.resources import data_directory
 
-_HOUSEHOLDS = ("preferences", "markets", "wages", "social_security", "demography")
+_HOUSEHOLDS = ("preferences", "markets", "wages", "social_security", "demography", "accounts")
 _OWN_KEYS = {"markets": "inflation", "wages": "growth"}
 
 
@@ -46,9 +52,9 @@ def _with_state(table: dict[str, Any], path: Path) -> dict[str, Any]:
     if isinstance(year, int) and abs(year - known) < 300 and 0.5 < growth < 2:  # else refused later
         scale = growth ** (year - known)
         state["wages"]["profile"] = [round(scale * wage, 2) for wage in state["wages"]["profile"]]
-        benefits = state["social_security"]
-        state["social_security"] = {key: round(scale * x, 2) for key, x in benefits.items()}
-    given_keys = {}
+        for sector in ("public", "private"):
+            state["social_security"][sector] = round(scale * state["social_security"][sector], 2)
+    defaults, given_keys = _true_to_life(state, table.get("preferences")), {}
     for section in _HOUSEHOLDS:
         if isinstance(given := table.get(section, {}), dict):
             table[section], given_keys[section] = state[section] | given, list(given)
@@ -58,6 +64,22 @@ def _with_state(table: dict[str, Any], path: Path) -> dict[str, Any]:
         borrowed = f"{code} in {known}, with incomes grown to {year}"
         own = record["sources"].get("plan", "The plan's file")
         for section, keys in given_keys.items():
-            record["sources"].setdefault(section, borrowed)
+            if section not in ("preferences", "accounts"):
+                record["sources"].setdefault(section, borrowed)
             record["sources"] = {f"{section}.{key}": own for key in keys} | record["sources"]
+        record["sources"] = defaults | record["sources"]
     return table
+
+
+def _true_to_life(state: dict[str, Any], own_preferences: Any) -> dict[str, str]:
+    """Put a plan's default households in place of the paper's, and return their sources."""
+    sources, state["preferences"] = {}, {}
+    # Preferences that can stand alone do, so that a missing elasticity keeps meaning CRRA.
+    given = own_preferences if isinstance(own_preferences, dict) else {}
+    if not {"discount_factor", "risk_aversion"} <= set(given):
+        state["preferences"] = dict(named_preferences(DEFAULT_FOR_PLANS))
+        sources = preference_sources(DEFAULT_FOR_PLANS)
+    for name, default in shipped_households()["households"].items():
+        section, key = name.split(".")
+        state.setdefault(section, {})[key], sources[name] = default["value"], default["source"]
+    return sources

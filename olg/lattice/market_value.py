@@ -55,7 +55,8 @@ def market_value(
 
     span, last = slice(len(tax)), len(tax) - 1
     raised = tax * budget.wages[span] + budget.member_contributions[span]
-    saved = (raised - (budget.payroll + budget.dc_contributions)[span]) * discount[span]
+    spent = budget.payroll + budget.dc_contributions + budget.payroll_tax
+    saved = (raised - spent[span]) * discount[span]
     flows = saved[:-1] - (benefits[span] * discount[span])[1:]
     bonds = float(budget.bond_service @ discount[: budget.horizon + 1])
     net_assets = budget.assets - bonds + np.append(0.0, np.cumsum(flows))

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from olg.arrays import FloatArray
 
 
@@ -13,7 +15,8 @@ class Schedules:
     The first three are [COLA state, year]. There is one state, unless the COLA waits for the
     `awaited_funded_ratio`: then state 0 is still waiting and state 1 + T resumed in year T.
     `wages` are those of both sectors. `identity_error` is the largest miss in the liability's
-    roll-forward, relative to the liability. Its splits are year 0's.
+    roll-forward, relative to the liability. Its splits are year 0's. `payroll_tax` is what
+    employers pay to Social Security for members enrolled apart from their group; empty for none.
 
     On an `actuarial` plan, flows fall at mid-year and are in that date's prices, members' whole
     contributions are counted, and a level dollar is nominal. On the paper's, flows fall at the
@@ -33,3 +36,4 @@ class Schedules:
     liability_by_status: Mapping[str, float]
     liability_by_tier: Mapping[str, float] = field(default_factory=dict)
     actuarial: bool = False
+    payroll_tax: FloatArray = field(default_factory=lambda: np.zeros(0))

@@ -3,11 +3,23 @@
 from collections.abc import Iterator
 
 from olg.inputs.economy import Economy, Provenance
+from olg.inputs.tiered.in_force import NEVER, terms_in_force
 from olg.inputs.tiered.plan import TieredPlan
+from olg.inputs.tiered.survey import survey
+
+_LEAST_DC_RATE = 0.075  # 26 CFR 31.3121(b)(7)-2
 
 
-def plan_notes(economy: Economy, liability: float) -> Iterator[str]:
-    """Any fitted factor, the gap to the actuary's liability, and the calibration's own notes."""
+def plan_notes(economy: Economy, liability: float, bill: Economy | None = None) -> Iterator[str]:
+    """Any fitted factor, the gap to the actuary's liability, and the calibration's own notes.
+
+    First come the tiers that fail the federal test, today or in the economy under a `bill`.
+    """
+    today = failing_tiers(economy)
+    yield from _federal_test("Under current law", today)
+    if bill is not None:
+        added = {tier: x for tier, x in failing_tiers(bill).items() if today.get(tier) != x}
+        yield from _federal_test("Under the bill", added)
     plan, record = economy.plan, economy.calibration or Provenance()
     if isinstance(plan, TieredPlan):
         if fitted := [f"{name} {factor:g}" for name, factor in plan.factors if factor != 1]:
@@ -19,3 +31,39 @@ def plan_notes(economy: Economy, liability: float) -> Iterator[str]:
             side = "above" if gap > 0 else "below"
             yield f"Under current law, the liability is {abs(gap):.1%} {side} the reported one."
     yield from (f"Calibration: {note}" for note in record.notes)
+
+
+def failing_tiers(economy: Economy) -> dict[tuple[str, str], float]:
+    """The lowest total rate, by group and tier, where those outside Social Security earn no
+    pension and their accounts get less than federal law asks. A cash balance is an account."""
+    plan, found = economy.plan, dict[tuple[str, str], float]()
+    if not isinstance(plan, TieredPlan):
+        return found
+    for group in plan.groups:
+        changes = plan.changes_for(group)
+        for member, year in survey(group, changes, economy.first_fiscal_year - 1):
+            terms = terms_in_force(group, changes, member, year, economy.markets.inflation)
+            tier, earns_pension = terms.tier, any(terms.multipliers) and terms.accrual_factor > 0
+            if member.last_worked != NEVER or tier.social_security or earns_pension:
+                continue
+            total = tier.dc_member_rate + tier.dc_employer_rate
+            if tier.cash_balance_credit and not any(terms.multipliers):
+                total += tier.member_rate + tier.cash_balance_credit * terms.accrual_factor
+            if total < _LEAST_DC_RATE - 1e-9:
+                found[group.name, tier.name] = min(total, found.get((group.name, tier.name), 1.0))
+    return found
+
+
+def _federal_test(law: str, failing: dict[tuple[str, str], float]) -> Iterator[str]:
+    if not failing:
+        return
+    lowest, highest = min(failing.values()), max(failing.values())
+    tiers = ", ".join(f"'{tier}' ({group})" for group, tier in failing)
+    rate = f"{'as little as ' * (lowest < highest)}{100 * lowest:.4g}% of pay in an account"
+    yield (
+        f"{law}, members of {tiers} who are outside Social Security earn no pension and get "
+        f"{rate if highest else 'no account'}. That fails the federal test, which asks for "
+        f"{_LEAST_DC_RATE:.1%} of pay (26 CFR 31.3121(b)(7)-2), so they would have to be enrolled. "
+        "To count that cost, add social_security = true to their tier, or to an amend or new_tier "
+        "lever."
+    )

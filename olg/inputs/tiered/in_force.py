@@ -93,6 +93,8 @@ def terms_in_force(
     by_hire = {}  # hers, and those of the earlier hires whose terms a change may give her
     for hired in {member.hired} | {c.as_if_hired_in for c in changes if c.as_if_hired_in}:
         tier = tier_at_hire(group, hired)
+        if tier.social_security is None:
+            tier = tier.model_copy(update={"social_security": group.social_security})
         by_hire[hired] = TermsInForce(tier, _multipliers(tier), tier.cola.yearly_raise(inflation))
     for change in changes:
         for hired, terms in by_hire.items():
@@ -158,8 +160,8 @@ def _between(old: Any, new: Any, done: float) -> Any:
     """Part of the way from one value to another. What has no middle changes at the last step."""
     if done == 1:
         return new
-    if old is None:
-        return None
+    if old is None or isinstance(old, bool):
+        return old
     if isinstance(new, float):
         return old + done * (new - old)
     if isinstance(new, int):

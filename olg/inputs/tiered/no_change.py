@@ -107,7 +107,7 @@ def _terms_differ(before: TieredPlan, after: TieredPlan, year: int, inflation: f
 def _substance(terms: TermsInForce, member: Member, outside: bool) -> dict[str, Any]:
     """The terms that bear on the member's money, without names or rounding errors.
 
-    Someone who is `outside` the plan all her life has only her pay and her DC account.
+    Someone who is `outside` the plan all her life has only her pay, account and Social Security.
     """
     tier, cola = terms.tier, terms.tier.cola
     found: dict[str, Any] = {"death_payment": tier.death_payment}
@@ -119,6 +119,7 @@ def _substance(terms: TermsInForce, member: Member, outside: bool) -> dict[str, 
             "pay": terms.pay_factor,
             "dc": tier.dc_member_rate,
             "dc_employer": tier.dc_employer_rate,
+            "social_security": tier.social_security,
         }
         unread = {"name", "hired_from", "cola", "multiplier", "multiplier_steps"}
         found |= tier.model_dump(exclude=unread) | {

@@ -142,6 +142,9 @@ class Provisions(Section):
     dc_employer_rate: float = key(
         0.0, "What her employer pays to that account", "share of pay", ge=0, le=0.5
     )
+    social_security: bool | None = key(
+        None, "Whether its members are in Social Security; by default as their group is"
+    )
     cash_balance_credit: float = key(
         0.0, "The employer's credit to a cash balance", "share of pay", ge=0, le=0.5
     )

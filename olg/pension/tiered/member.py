@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from olg.arrays import FloatArray, IntArray
 from olg.inputs.tiered.fields import EVERYONE_LEAVES_AT, SEXES, YOUNGEST_HIRE
@@ -34,6 +35,7 @@ class MemberPath:
     member_rate: FloatArray
     dc_member_rate: FloatArray
     dc_employer_rate: FloatArray
+    in_social_security: NDArray[np.bool_]
     death_chance: FloatArray
     leaving_chance: FloatArray  # in any way but on a disability pension
     disability_chance: FloatArray
@@ -104,6 +106,7 @@ def member_paths(
         "age": careers.age,
         "date": careers.date,
         "pay": careers.pay,
+        "in_social_security": law.column(lambda t: t.tier.social_security)[careers.terms],
         "death_chance": careers.dying,
         "leaving_chance": careers.leaving / surviving,
         "disability_chance": careers.disabled / surviving,

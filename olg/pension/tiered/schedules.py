@@ -48,6 +48,7 @@ def tiered_schedules(
         wages=payroll + _other_wages(economy, first.actives),
         dc_contributions=first.dc_employer_contributions / mid_year,
         member_contributions=first.member_contributions / mid_year,
+        payroll_tax=economy.social_security.payroll_tax * first.enrolled_payroll / mid_year,
         discount_rate=economy.markets.real(economy.plan.discount_rate),
         awaited_funded_ratio=first.awaited_funded_ratio,
         identity_error=max(each.identity_error for each in valued.values()),

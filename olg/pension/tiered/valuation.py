@@ -36,6 +36,7 @@ class PlanValuation:
     member_contributions: FloatArray
     dc_employer_contributions: FloatArray
     dc_member_contributions: FloatArray
+    enrolled_payroll: FloatArray  # in Social Security though their group is not, less the reverse
     actives: FloatArray
     retirees: FloatArray  # without the spouses who outlive them
     hires: FloatArray
@@ -89,6 +90,9 @@ def value_plan(
         force = follow_group(plan, group, basis)
         costs = group_costs(force, rate, None)
         series = _series(force, costs)
+        covered = force.law.column(lambda terms: float(terms.tier.social_security or 0))
+        if (enrolled := covered - group.social_security).any():
+            series["enrolled_payroll"] = force.total(force.pay * enrolled.take(force.careers.terms))
         for name, table in series.items():
             totals[name] += table[:, :years].sum(axis=0)
         totals["hires"] += force.hires
@@ -110,6 +114,7 @@ def value_plan(
         member_contributions=totals["member_rate"],
         dc_employer_contributions=totals["dc_employer_rate"],
         dc_member_contributions=totals["dc_member_rate"],
+        enrolled_payroll=totals["enrolled_payroll"],
         actives=totals["actives"],
         retirees=totals["retirees"],
         hires=totals["hires"],

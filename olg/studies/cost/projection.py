@@ -53,7 +53,7 @@ def nominal(economy: Economy, budget: Budget, paths: Paths) -> dict[str, FloatAr
     during = at_start * inflation ** (0.5 * (budget.timing == "mid_year"))
     members, payroll = budget.member_contributions[years], budget.payroll[years]
     employer = paths.paid - members - paths.refund
-    cost = employer + budget.dc_contributions[years] + budget.bond_service[years]
+    cost = employer + (budget.dc_contributions + budget.payroll_tax + budget.bond_service)[years]
     working = np.where(payroll > _NO_PAYROLL, payroll, np.nan)
     flows = {
         "payroll": np.nan_to_num(working),
@@ -62,6 +62,7 @@ def nominal(economy: Economy, budget: Budget, paths: Paths) -> dict[str, FloatAr
         "member_contributions": members,
         "employer_contributions": employer,
         "dc_contributions": budget.dc_contributions[years],
+        "payroll_tax": budget.payroll_tax[years],
         "bond_service": budget.bond_service[years],
         "employer_cost": cost,
     }
@@ -106,6 +107,7 @@ def _figures(by_year: pd.DataFrame, rate: float, needed: float) -> dict[str, Any
         "employer_rate": now["employer_rate"],
         "employer_rate_needed": needed,
         "total_employer_cost": by_year["employer_cost"][:YEARS].sum(),
+        "total_payroll_tax": by_year["payroll_tax"][:YEARS].sum(),
         "final_unfunded_liability": end["liability"] - end["assets"],
     }
     return {name: float(value) for name, value in figures.items()} | {

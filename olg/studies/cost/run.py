@@ -37,7 +37,7 @@ _NAMES = [f"p{percentile}" for percentile in PERCENTILES]
 _PATHS = 10_000
 _SERIES = (
     *("payroll", "benefits", "member_contributions", "employer_contributions", "employer_rate"),
-    *("dc_contributions", "employer_cost", "liability", "funded_ratio"),
+    *("dc_contributions", "payroll_tax", "employer_cost", "liability", "funded_ratio"),
 )
 _SPLIT = ("liability", "normal_cost_rate", "employer_rate_needed", "total_employer_cost")
 
@@ -150,7 +150,11 @@ def _contributions(assumed: dict[str, Books]) -> pd.DataFrame:
         ("_funded", "funded_ratio"),
     ):
         columns |= {law + suffix: table[series] for law, table in years.items()}
-    return _with_change(pd.DataFrame(columns))
+    table = _with_change(pd.DataFrame(columns))
+    taxes = [kept["payroll_tax"] for kept in years.values()]
+    if "reform" in years and (added := taxes[1] - taxes[0]).any():
+        table.insert(4, "payroll_tax_change", added)
+    return table
 
 
 def _liability(assumed: dict[str, Books]) -> pd.DataFrame:

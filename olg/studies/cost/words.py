@@ -36,12 +36,14 @@ _FIGURES = {
     "employer_rate_needed": (f"Rate to fund it in {YEARS} years", ".2%"),
     "years_to_full_funding": ("Years to full funding", ".0f"),
     "total_employer_cost": (f"Employers pay in {YEARS} years", "$"),
+    "total_payroll_tax": ("Of that, Social Security tax", "$"),
     "final_unfunded_liability": (f"Unfunded after {YEARS} years", "$"),
 }
 _COLUMNS = _FIGURES | {
     "basis": ("Valued at", ""),
     "fiscal_year": ("Fiscal year", "d"),
     "change": ("Change", "+$"),
+    "payroll_tax_change": ("Of that, Social Security tax", "+$"),
     **{law: (LAWS[law], "$") for law in ("baseline", "reform")},
     **{f"{law}_rate": (f"{LAWS[law]}, of payroll", ".2%") for law in ("baseline", "reform")},
     **{f"{law}_funded": (f"{LAWS[law]}, funded", ".1%") for law in ("baseline", "reform")},
@@ -51,7 +53,7 @@ _CAPTIONS = {
     "valuation": "The plan today, at each discount rate. Normal cost is a share of payroll",
     "funding": f"Its funding, if it earns that rate. No years are given beyond {HORIZON}",
     "provisions": "What each provision adds to those before it",
-    "contributions": "What employers pay by fiscal year, with DC money and bonds",
+    "contributions": "What employers pay by fiscal year, with DC money, new payroll tax and bonds",
     "liability": "The liability by status, and again by tier",
     "risk": "The range under risky returns",
 }
@@ -64,6 +66,8 @@ def fiscal_note(
     name, bill = summary["economy_name"], summary["reform_name"]
     formats = {column: format for column, (_, format) in _COLUMNS.items()}
     formats |= {f"provisions.{c}": f"+{formats[c]}" for c in tables["provisions"].columns[1:]}
+    hidden = ["assets", "normal_cost", "valuation.normal_cost_rate", "fiscal_year_dry"]
+    hidden += ["total_payroll_tax"] * (not _pays_payroll_tax(summary))
     return Study(
         kind="cost",
         title=f"Fiscal note: {bill}, in {name}" if bill else f"{name} under current law",
@@ -78,8 +82,12 @@ def fiscal_note(
         names={**LAWS, **BASES, **{key: label for key, (label, _) in _FIGURES.items()}},
         inputs=inputs,
         command=command,
-        hidden_columns=["assets", "normal_cost", "valuation.normal_cost_rate", "fiscal_year_dry"],
+        hidden_columns=hidden,
     )
+
+
+def _pays_payroll_tax(summary: Mapping[str, Any]) -> bool:
+    return any(summary[law].get("total_payroll_tax") for law in ("baseline", "reform"))
 
 
 def _draw(name: str, tables: Mapping[str, pd.DataFrame]) -> Any:
@@ -140,6 +148,11 @@ def _sentences(summary: Mapping[str, Any], risk: pd.DataFrame) -> Iterator[str]:
             f"{moves('final_unfunded_liability', money)}. Under risky returns, nine paths in ten "
             f"change what they pay by {money(paid['p5'], True)} to {money(paid['p95'], True)}."
         )
+        if abs(tax := new["total_payroll_tax"] - old["total_payroll_tax"]) >= 1:
+            yield (
+                f"That counts {money(abs(tax))} {'more' if tax > 0 else 'less'} in employers' "
+                "Social Security tax, for members whose coverage or pay the bill changes."
+            )
         before, after = _funding_period(old), _funding_period(new)
         yield (
             f"Either way the plan {before}."
@@ -172,7 +185,7 @@ def notes(laws: Mapping[str, Economy], assumed: Mapping[str, Books]) -> Iterator
             "This is the paper's plan: one career and a fully indexed pension. It has no members' "
             "contributions of its own, so employers' figures include theirs."
         )
-    yield from plan_notes(old, assumed["baseline"].figures["liability"])
+    yield from plan_notes(old, assumed["baseline"].figures["liability"], new)
 
 
 def brief(note: Study) -> Iterator[str | Table]:
@@ -183,6 +196,8 @@ def brief(note: Study) -> Iterator[str | Table]:
     yield from note.sentences
     rows = []
     for key, (label, format) in _FIGURES.items():
+        if key == "total_payroll_tax" and not _pays_payroll_tax(summary):
+            continue
         values = [np.nan if summary[law][key] is None else summary[law][key] for law in laws]
         cells = [Number(value, format) for value in values]
         cells += [Number(values[1] - values[0], f"+{format}") for _ in values[1:]]
