@@ -16,12 +16,20 @@ settings.register_profile("olg", derandomize=True, deadline=None, max_examples=2
 settings.load_profile("olg")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that read the publishers' files run only with `-m source_data`."""
+    for item in items:
+        if "source_data" in item.fixturenames:
+            item.add_marker(pytest.mark.source_data)
+
+
 @pytest.fixture(scope="session")
 def source_data():
     """The publishers' raw files, which do not ship with olg. See docs/data.md."""
     folder = os.environ.get("OLG_SOURCE_DATA")
     if not folder or not Path(folder).is_dir():
-        pytest.skip("OLG_SOURCE_DATA does not name a folder")
+        pytest.fail("OLG_SOURCE_DATA does not name a folder")
     return Path(folder)
 
 

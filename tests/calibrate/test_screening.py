@@ -183,6 +183,4 @@ def test_published_download_with_zeros(source_data, tmp_path):
 
 def test_massachusetts_from_1900(source_data):
     path = source_data / "current/ppd_sample_2023_ma_from_1900.csv"
-    if not path.exists():
-        pytest.skip("needs the download of 2023")
     assert round(calibrate(path, 2021).economies["MA"].plan.funded_ratio, 2) == 0.70

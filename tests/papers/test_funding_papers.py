@@ -13,6 +13,7 @@ from olg.papers.run import replicate
 FIGURES = pd.read_csv(Path(__file__).with_name("reference_figures.csv"), dtype={"reference": str})
 NOISE = {"biggs-2014": 0.6, "draine-2022": 0.8}  # in standard errors of the paper's own run
 PPD = "plans/ppd_plans_2001_2020.csv"
+ROWS_FROM_PPD = range(20, 37)
 
 
 @cache
@@ -25,9 +26,13 @@ def allowance(figure):
     return rounding + (0 if math.isnan(figure.se) else NOISE[figure.paper] * figure.se)
 
 
-@pytest.mark.parametrize(
-    "figure", list(FIGURES.itertuples()), ids=lambda figure: f"{figure.paper}-{figure.row}"
-)
+def case(figure):
+    from_ppd = figure.paper == "costrell-mcgee-2022" and figure.row in ROWS_FROM_PPD
+    marks = [pytest.mark.source_data] * from_ppd
+    return pytest.param(figure, marks=marks, id=f"{figure.paper}-{figure.row}")
+
+
+@pytest.mark.parametrize("figure", list(map(case, FIGURES.itertuples())))
 def test_published_figure(figure, request):
     row = rows(figure.paper).iloc[figure.row]
     if "--ppd" in row.reason:

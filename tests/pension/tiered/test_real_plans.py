@@ -1,9 +1,7 @@
 """The shipped plans against their actuaries, with nothing fitted."""
 
-import os
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
@@ -65,13 +63,12 @@ def test_shipped_bills_on_texas_which_is_open_and_has_no_cola(bill, liability, l
     assert later_normal_cost[0] <= ratio <= later_normal_cost[1]
 
 
-@pytest.mark.skipif("OLG_SOURCE_DATA" not in os.environ, reason="needs the source data")
 @pytest.mark.parametrize(("folder", "source"), [("plans", ""), ("mortality", "mortality")])
-def test_the_scripts_rebuild_the_shipped_files(folder, source, tmp_path):
+def test_the_scripts_rebuild_the_shipped_files(folder, source, source_data, tmp_path):
     home = data_directory("calibration") / folder
     for script in home.glob("*.py"):
         (tmp_path / script.name).write_bytes(script.read_bytes())
-    data = Path(os.environ["OLG_SOURCE_DATA"], "valuations", source)
+    data = source_data / "valuations" / source
     subprocess.run([sys.executable, tmp_path / "rebuild.py", data], check=True)
     for path in home.glob("*.toml"):
         assert read(tmp_path / path.name) == read(path)
