@@ -48,6 +48,8 @@ class PathRecord:
             budget.wages[year],
             _NO_TAX_BASE if tax_base is None else tax_base[year],
         )
+        if budget.timing == "mid_year" and year < self._years:
+            running[_LOWEST, decision.emptied] = -np.inf  # as if it had gone below zero
         if year == _SETTLING_YEARS - 1 and self._years > _SETTLING_YEARS:
             self._early_peak, self._settled_rate = running[_PEAK].copy(), running[_RATE].copy()
             running[_PEAK] = -np.inf

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields
 
 import numpy as np
+from numpy.typing import NDArray
 
 from olg.arrays import FloatArray, IntArray
 from olg.fund.step import Decision, Fund, Position, funded_ratio
@@ -67,6 +68,14 @@ class Paths:
     refund: FloatArray
     invested: FloatArray
     tax_rate: FloatArray
+    emptied: NDArray[np.bool_]
+
+    @property
+    def dry(self) -> NDArray[np.bool_]:
+        """Whether the benefits of the year before were more than the fund had."""
+        dry = self.funded_ratio < -1e-9
+        dry[1:] |= self.emptied[:-1]
+        return dry
 
     @property
     def funded_ratio(self) -> FloatArray:
@@ -78,10 +87,8 @@ def record_paths(fund: Fund, portfolio_returns: FloatArray) -> Paths:
     """Run the fund along its own gross real returns [years, paths]."""
     years, paths = portfolio_returns.shape
     names = [field.name for field in fields(Paths)]
-    record = {
-        name: np.empty((years + 1, paths), dtype=np.int64 if name == "cola_state" else np.float64)
-        for name in names
-    }
+    kinds = {"cola_state": np.int64, "emptied": np.bool_}
+    record = {name: np.empty((years + 1, paths), kinds.get(name, np.float64)) for name in names}
     run = simulate(fund, lambda now: portfolio_returns[now.position.year], paths, years)
     for year, decision in enumerate(run):
         for name in names:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from olg.arrays import FloatArray, IntArray
 from olg.compiled import kernel
@@ -49,6 +50,17 @@ class Decision:
     def funded_ratio(self) -> FloatArray:
         """The trust's assets over the liability, before any refund; NaN with no liability."""
         return funded_ratio(self.position.assets, self.liability)
+
+    @property
+    def emptied(self) -> NDArray[np.bool_]:
+        """Whether benefits paid at mid-year take all that the fund has, with much still owed.
+
+        Taxes pay the rest at once, so such a fund is dry without going below zero.
+        """
+        if self.valuation.plan.timing != "mid_year":
+            return np.zeros(len(self.invested), dtype=bool)
+        spent = self.invested + self.settlement <= 1e-12 * self.liability
+        return spent & (self.invested < 0.5 * self.liability)
 
 
 def funded_ratio(assets: FloatArray, liability: FloatArray) -> FloatArray:

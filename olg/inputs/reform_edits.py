@@ -1,6 +1,7 @@
 """What studies ask of a reform, and how they change one, without knowing its levers."""
 
 import json
+import re
 import textwrap
 from typing import Any
 
@@ -78,4 +79,5 @@ def lever_label(lever: AnyLever) -> str:
     """The lever's name, with the keys that it was given."""
     keys = lever.model_dump(mode="json", exclude_defaults=True, exclude={"lever", "rule_source"})
     given = ", ".join(f"{key} {json.dumps(x, ensure_ascii=False)}" for key, x in keys.items())
+    given = re.sub(r"\b(\d+)\.0\b", lambda whole: f"{int(whole[1]):,}", given)
     return textwrap.shorten(f"{lever.lever}: {given}".replace('"', "").rstrip(": "), 120)

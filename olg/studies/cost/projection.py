@@ -42,8 +42,12 @@ def keep_books(economy: Economy, opening: Opening | None = None) -> Books:
     flows = {name: x[:HORIZON, 0] for name, x in nominal(economy, fund.budget, path).items()}
     fiscal_years = economy.first_fiscal_year + np.arange(HORIZON)
     by_year = pd.DataFrame({"fiscal_year": fiscal_years, **flows})
-    needed = _rate_needed(fund.budget, path, returns[:, 0]) if flows["payroll"][0] else np.nan
-    return Books(fund, opening, schedules, by_year, _figures(by_year, rates[0], needed))
+    deposits = _deposits(economy, fund.budget)
+    needed = _rate_needed(fund.budget, path, returns[:, 0], deposits)
+    figures = _figures(by_year, rates[0], needed if flows["payroll"][0] else np.nan)
+    dry = fiscal_years[path.dry[1:, 0]]
+    figures["fiscal_year_dry"] = int(dry[0]) if len(dry) else None
+    return Books(fund, opening, schedules, by_year, figures)
 
 
 def nominal(economy: Economy, budget: Budget, paths: Paths) -> dict[str, FloatArray]:
@@ -75,8 +79,16 @@ def nominal(economy: Economy, budget: Budget, paths: Paths) -> dict[str, FloatAr
     }
 
 
-def _rate_needed(budget: Budget, path: Paths, returns: FloatArray) -> float:
-    """The level share of payroll from employers that ends the period fully funded."""
+def _deposits(economy: Economy, budget: Budget) -> FloatArray:
+    """What the state pays on top of its rule as sums of money, not as a rate."""
+    if budget.extra_contributions is None:
+        return np.zeros(YEARS)
+    rates = sum(rate.by_year(YEARS) for rate in economy.enacted.extra_rates)
+    return budget.extra_contributions[:YEARS] - rates * budget.payroll[:YEARS]
+
+
+def _rate_needed(budget: Budget, path: Paths, returns: FloatArray, deposits: FloatArray) -> float:
+    """The level share of payroll from employers that, with deposits, ends fully funded."""
     years, states = np.arange(YEARS), path.cola_state[:, 0]
     end = np.cumprod(1 / returns[:YEARS])
     flow = end * returns[:YEARS] ** budget.years_invested
@@ -84,7 +96,8 @@ def _rate_needed(budget: Budget, path: Paths, returns: FloatArray) -> float:
         benefits = end @ budget.benefits[states[years], years + 1]
     else:
         benefits = flow @ budget.benefits[states[years], years]
-    owed = end[-1] * path.liability[YEARS, 0] + benefits - flow @ budget.member_contributions[years]
+    from_others = flow @ (budget.member_contributions[years] + deposits)
+    owed = end[-1] * path.liability[YEARS, 0] + benefits - from_others
     return float((owed - budget.assets) / (flow @ budget.payroll[years]))
 
 
@@ -92,8 +105,6 @@ def _figures(by_year: pd.DataFrame, rate: float, needed: float) -> dict[str, Any
     now, end = by_year.iloc[0], by_year.iloc[YEARS]
     payroll = now["payroll"] or np.nan
     funded = np.flatnonzero(by_year["assets"] >= _FULLY_FUNDED * by_year["liability"])
-    paid_from_taxes = by_year["assets"] < 0.5 * by_year["benefits"]
-    dry = np.flatnonzero(paid_from_taxes & (by_year["funded_ratio"] < 0.1))
     figures = {
         "discount_rate": rate,
         "liability": now["liability"],
@@ -109,10 +120,13 @@ def _figures(by_year: pd.DataFrame, rate: float, needed: float) -> dict[str, Any
         "total_employer_cost": by_year["employer_cost"][:YEARS].sum(),
         "total_payroll_tax": by_year["payroll_tax"][:YEARS].sum(),
         "final_unfunded_liability": end["liability"] - end["assets"],
+        "final_benefit_cost_rate": (
+            end["normal_cost"] - end["member_contributions"] + end["dc_contributions"]
+        )
+        / (end["payroll"] or np.nan),
     }
     return {name: float(value) for name, value in figures.items()} | {
         "years_to_full_funding": int(funded[0]) if len(funded) else None,
-        "fiscal_year_dry": int(by_year["fiscal_year"][dry[0]]) if len(dry) else None,
     }
 
 

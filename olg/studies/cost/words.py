@@ -38,6 +38,7 @@ _FIGURES = {
     "total_employer_cost": (f"Employers pay in {YEARS} years", "$"),
     "total_payroll_tax": ("Of that, Social Security tax", "$"),
     "final_unfunded_liability": (f"Unfunded after {YEARS} years", "$"),
+    "final_benefit_cost_rate": (f"Employers' normal and DC cost in {YEARS} years", ".2%"),
 }
 _COLUMNS = _FIGURES | {
     "basis": ("Valued at", ""),
@@ -82,7 +83,7 @@ def fiscal_note(
         names={**LAWS, **BASES, **{key: label for key, (label, _) in _FIGURES.items()}},
         inputs=inputs,
         command=command,
-        hidden_columns=hidden,
+        hidden_columns=[*hidden, "funding.final_benefit_cost_rate"],
     )
 
 
@@ -142,11 +143,21 @@ def _sentences(summary: Mapping[str, Any], risk: pd.DataFrame) -> Iterator[str]:
                 f"payroll, and the rate that would fund the plan in {YEARS} years "
                 f"{moves('employer_rate_needed', percent)}."
             )
+        if not np.isnan(old["final_benefit_cost_rate"] + new["final_benefit_cost_rate"]):
+            yield (
+                f"In {YEARS} years, when most members are later hires, the employers' normal cost "
+                f"with any DC money {moves('final_benefit_cost_rate', percent)}."
+            )
+        risky = (
+            f"nine paths in ten change what they pay by {money(paid['p5'], True)} to "
+            f"{money(paid['p95'], True)}"
+            if max(abs(paid["p5"]), abs(paid["p95"])) >= 1
+            else "at least nine paths in ten leave what they pay as it is"
+        )
         yield (
             f"If the assumed return is earned, what employers pay over {YEARS} years "
             f"{moves('total_employer_cost', money, True)}, and the unfunded liability left then "
-            f"{moves('final_unfunded_liability', money)}. Under risky returns, nine paths in ten "
-            f"change what they pay by {money(paid['p5'], True)} to {money(paid['p95'], True)}."
+            f"{moves('final_unfunded_liability', money)}. Under risky returns, {risky}."
         )
         if abs(tax := new["total_payroll_tax"] - old["total_payroll_tax"]) >= 1:
             yield (
@@ -169,6 +180,13 @@ def notes(laws: Mapping[str, Economy], assumed: Mapping[str, Books]) -> Iterator
         yield (
             "Employers pay a fixed rate, even once the plan is funded. So a change in its cost "
             "shows in the unfunded liability, not in what they pay to it, unless it runs dry."
+        )
+    if any(books.by_year["dc_contributions"].any() for books in assumed.values()):
+        fixed = ", and a fixed rate is paid on all of it" * (new.funding.policy == "fixed_rate")
+        yield (
+            f"Payroll includes the pay of members who have only a DC account{fixed}. DC money "
+            f"counts in what employers pay over {YEARS} years and by fiscal year, but not in the "
+            "employer rate, the rate that would fund the plan or today's normal cost."
         )
     if new.plan.discount_rate != old.plan.discount_rate:
         yield (

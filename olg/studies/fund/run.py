@@ -107,10 +107,10 @@ def compare_funding(
     summaries = dict(zip(funds, found, strict=True))
     stress = stress_paths(funds, law, stress_years)
     notes = market.notes + _notes(funds, fundings, summaries, years, steady)
-    if (stress["funded_ratio"] < 0).any() or any(s.means["runs_dry"] for s in found):
+    if stress["dry"].any() or any(s.means["runs_dry"] for s in found):
         notes.append(
-            "A funded ratio under zero means that the fund is dry, and that year's benefits come "
-            "from taxes."
+            "A fund is dry once benefits have taken all that it has, and taxes pay the rest. Its "
+            "funded ratio is then at zero, or a little under."
         )
     if state.is_tiered:
         notes += plan_notes(state, float(project(state, 1, ())[0].liability[0, 0]))

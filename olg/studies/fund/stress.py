@@ -51,6 +51,7 @@ def stress_paths(funds: Mapping[str, Fund], economy: Economy, years: int) -> pd.
                     "employer_rate": employer / plan.payroll[: years + 1],
                     "employer_contribution": employer,
                     "unfunded_liability": unfunded[:, column],
+                    "dry": run.dry[:, column],
                 }
                 tables.append(pd.DataFrame(columns))
     return pd.concat(tables, ignore_index=True)
@@ -67,7 +68,7 @@ def stress_summary(paths: pd.DataFrame) -> pd.DataFrame:
                 "lowest_funded_ratio": path["funded_ratio"].min(),
                 "final_funded_ratio": path["funded_ratio"].iloc[-1],
                 "peak_employer_rate": path["employer_rate"].iloc[:-1].max(),
-                "year_dry": path["year"][path["funded_ratio"] < -1e-9].min(),
+                "year_dry": path["year"][path["dry"]].min(),
                 "total_contributions": path["employer_contribution"].iloc[:-1].sum(),
                 "final_unfunded_liability": path["unfunded_liability"].iloc[-1],
             }

@@ -74,6 +74,38 @@ def test_the_rate_needed_funds_the_plan_in_thirty_years():
     assert figures["final_unfunded_liability"] == approx(0, abs=10)
 
 
+def test_a_deposit_lowers_the_rate_needed_and_a_ramp_does_not():
+    deposit = {"lever": "deposit", "amount": 1e8, "start": 2027}
+    found = cost(deposit, {"lever": "ramp_contributions", "change": 0.01}).summary
+    needed = found["reform"]["employer_rate_needed"]
+    assert needed < found["baseline"]["employer_rate_needed"]
+    figures = cost(deposit, policy="fixed_rate", rate=needed).summary["reform"]
+    assert figures["final_unfunded_liability"] == approx(0, abs=10)
+
+
+def test_every_study_sees_a_fund_run_dry_while_its_returns_are_positive():
+    note = cost(policy="fixed_rate", rate=0.01)
+    rates = books(note)["employer_rate"]
+    year = rates.index[rates > 0.01 + 1e-9][0]
+    assert note.summary["reform"]["fiscal_year_dry"] == year
+    assert (books(note)["assets"] >= 0).all()
+    sure = {"markets.equity_sd": 0}
+    study = olg.compare_funding(ECONOMY, ["fixed_rate:rate=0.01"], settings=sure, paths=100)
+    assert study.risk["runs_dry"].tolist() == [1]
+    stress = study.tables()["stress"].query("scenario == 'assumed'")
+    assert stress["year_dry"].tolist() == [year - ECONOMY.year] * 2
+
+
+def test_a_bill_for_new_hires_shows_in_the_later_cost_of_benefits():
+    note = cost({"lever": "close_plan", "dc_rate": 0.2})
+    old, new = note.summary["baseline"], note.summary["reform"]
+    assert new["normal_cost_rate"] == approx(old["normal_cost_rate"])
+    left = new["member_contributions_by_year"]["2055"] / old["member_contributions_by_year"]["2055"]
+    mixed = (1 - left) * 0.2 + left * old["final_benefit_cost_rate"]
+    assert new["final_benefit_cost_rate"] == approx(mixed, abs=0.003)  # those left cost a bit more
+    assert any("only a DC account" in text for text in note.notes)
+
+
 def test_members_pay_on_top_of_a_fixed_rate_or_a_commitment():
     more = {"lever": "change_member_contribution", "change": 0.01}
     fixed = books(cost(more, policy="fixed_rate", rate=0.15))

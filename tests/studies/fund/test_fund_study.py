@@ -167,7 +167,7 @@ def test_every_model_of_returns_runs(run_olg, returns):
 def test_funded_ratios_that_could_mislead_are_explained():
     notes = " ".join(compare_funding("OK", "reserve_fund", years=2, paths=10).notes)
     assert "leave the reserve out" in notes
-    assert "under zero" in " ".join(compare_funding("OK", "fixed_rate:rate=0", paths=10).notes)
+    assert "is dry once" in " ".join(compare_funding("OK", "fixed_rate:rate=0", paths=10).notes)
 
 
 def test_a_plan_that_runs_off_is_saved(tmp_path):
