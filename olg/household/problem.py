@@ -20,6 +20,7 @@ class Household:
     `least_retirement_income` says how far into P's left tail that state matters.
     `past_persistent_variance` is the risk that spread P out before a reform changed it.
     Preferences are Epstein-Zin; without an `intertemporal_elasticity` it is 1/γ, which gives CRRA.
+    With an `account_equity_share`, DC money is locked until retirement.
     """
 
     discount_factor: float
@@ -36,6 +37,7 @@ class Household:
     past_persistent_variance: float = 0.0
     intertemporal_elasticity: float | None = None
     earnings_share: float = 0.0
+    account_equity_share: float | None = None
 
     def retirement_unit(self, level: FloatArray) -> FloatArray:
         """What multiplies the retirement income of someone whose last P was `level`."""

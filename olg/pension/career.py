@@ -20,7 +20,9 @@ class Career:
     share of the `pension` [COLA state, cohort, age] that each age earns. People get
     `received` [age] times the pay and pension, and `social_security` [age] times their cohort's
     `wage_index` besides. That index is what wage growth multiplies a whole life by: one for those
-    who are 20 in year 0. `wage_variances` are the persistent and the transitory one.
+    who are 20 in year 0. `earnings_share` of Social Security follows the last wage level.
+    `pension_variance`, like the pension in shape, is that of inflation's surprise on reaching an
+    age. `wage_variances` are the persistent and the transitory one.
     """
 
     sector: str
@@ -34,6 +36,8 @@ class Career:
     pension: FloatArray
     received: FloatArray
     social_security: FloatArray
+    earnings_share: float
+    pension_variance: FloatArray
     wage_index: FloatArray
     wage_variances: tuple[float, float]
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from olg.arrays import FloatArray
-from olg.errors import InputError
 from olg.inputs.economy import AGES, Economy
 from olg.pension.career import Career, in_sector
 from olg.pension.demography import People, calendar, count_people, entry_years
@@ -14,8 +13,6 @@ from olg.pension.schedules import Schedules
 
 def project(economy: Economy, horizon: int) -> tuple[Schedules, tuple[Career, ...]]:
     """The plan's totals through `horizon` years, and the careers behind them."""
-    if unused := [key for key in economy.lifecycle_keys_set if "elasticity" not in key]:
-        raise InputError(f"{economy.name}: the paper's plan cannot use {unused[0]}. Remove it.")
     careers = _careers(economy, horizon)
     members, public = careers[0], in_sector(careers, "public")
     rate = economy.markets.real(economy.plan.discount_rate)
@@ -59,6 +56,7 @@ def _without_pension(
     mean, counted = _mean_over_profile(economy, sector), _counted(economy, sector)
     heads, index = getattr(people, sector), np.power(growth, entry_years(len(none) - AGES))
     profile = np.pad(economy.wages.profile, (0, AGES - working)) * growth ** np.arange(AGES)
+    flat, earned = social_security(economy, sector)
     return Career(
         sector=sector,
         share=1 + none,
@@ -70,16 +68,23 @@ def _without_pension(
         accrual=np.zeros(heads.shape),
         pension=np.zeros((1, *heads.shape)),
         received=mean / counted,
-        social_security=sum(social_security(economy, sector)) * (np.arange(AGES) >= working) * mean,
+        social_security=(flat + earned) * (np.arange(AGES) >= working) * mean,
+        earnings_share=earned and earned / (flat + earned),
+        pension_variance=np.zeros((1, *heads.shape)),
         wage_index=index,
         wage_variances=economy.wage_variances_now(sector),
     )
 
 
+def growth_to_retirement(economy: Economy) -> float:
+    """What wages are multiplied by before today's 20-year-olds retire."""
+    return (1 + economy.wages.growth) ** economy.working_years
+
+
 def social_security(economy: Economy, sector: str) -> tuple[float, float]:
     """Today's 20-year-olds' mean benefit: the flat part, and the part that follows their P."""
     working, share = economy.working_years, economy.social_security.earnings_share
-    benefit = getattr(economy.social_security, sector) * (1 + economy.wages.growth) ** working
+    benefit = getattr(economy.social_security, sector) * growth_to_retirement(economy)
     variance = working * economy.wages.variances(sector)[0] * (economy.wages.shocks != "mean_one")
     return benefit * (1 - share), benefit * share * np.exp(variance / 2)
 
@@ -101,13 +106,16 @@ def _careers(economy: Economy, horizon: int) -> tuple[Career, ...]:
     # Past service keeps its worth before the reform, whatever the new discount rate.
     size = 1 - (lost * _accrual_shares(economy, public.pay[0], prior_rate)).sum(axis=1).round(14)
     size *= terms.pension * (1 - terms.delayed * equivalent_cut(economy))
-    pension = economy.paper_plan.benefit * retired * _counted(economy, "public")
+    first_pension = economy.paper_plan.benefit * growth_to_retirement(economy) * public.wage_index
+    pension = np.outer(first_pension, retired) * _counted(economy, "public")
+    left, variance = _after_inflation(economy, horizon)
     members = replace(
         part(public, terms.in_plan),
         dc_rate=terms.dc_rate,
         member_rate=terms.member_rate,
         accrual=accrual / np.where(earned > 0, earned, 1.0),
-        pension=np.outer(size, pension) * _real_value(economy, horizon) * _raised(economy, horizon),
+        pension=size[:, None] * pension * left * _raised(economy, first_pension),
+        pension_variance=variance,
     )
     outsiders = replace(part(public, 1 - terms.in_plan), dc_rate=terms.outsider_dc_rate)
     private = _without_pension(economy, "private", people, np.ones(len(people.private)))
@@ -150,8 +158,8 @@ def equivalent_cut(economy: Economy) -> float:
     return float(value[: economy.enacted.years_later].sum() / value.sum())
 
 
-def _real_value(economy: Economy, horizon: int) -> FloatArray:
-    """What inflation leaves of a pension, [COLA state, cohort, age]."""
+def _after_inflation(economy: Economy, horizon: int) -> tuple[FloatArray, FloatArray]:
+    """What it leaves of a pension, and its surprises' variance, each [COLA state, cohort, age]."""
     cola, years, working = economy.enacted.cola, calendar(horizon), economy.working_years
     raise_due = (np.arange(AGES) > working) & (years >= 1)
     if not cola.reaches_retirees:
@@ -164,22 +172,25 @@ def _real_value(economy: Economy, horizon: int) -> FloatArray:
         (1 + share * inflation) / (1 + inflation)
         for share in (cola.indexation, cola.indexation_after)
     )
-    yearly = np.where(years <= last_frozen[:, None, None], during, after)
-    left = np.where(raise_due, yearly, 1.0).cumprod(axis=2)
+    in_freeze = years <= last_frozen[:, None, None]
+    left = np.where(raise_due, np.where(in_freeze, during, after), 1.0).cumprod(axis=2)
     if cola.reaches_retirees and economy.paper_plan.past_raises == "revocable":
         # From year 1, today's retirees draw what they would had the freeze covered past years too.
         raises_had = np.maximum(-years[:, :1] - working, 0)
         frozen = np.arange(len(left)) != 1  # the COLA that resumes in year 0 never was
         left[frozen] *= during ** (raises_had * (years >= 1))
-    return left
+    if not economy.markets.inflation_sd:
+        return left, np.zeros((1, *years.shape))
+    unindexed = raise_due * (1 - np.where(in_freeze, cola.indexation, cola.indexation_after))
+    return left, (unindexed * economy.markets.inflation_sd) ** 2
 
 
-def _raised(economy: Economy, horizon: int) -> FloatArray:
+def _raised(economy: Economy, first_pension: FloatArray) -> FloatArray:
     """What raises and lump sums for today's retirees multiply a pension by, [cohort, age]."""
-    years, factor = calendar(horizon), np.ones(1)
+    years, factor = calendar(len(first_pension) - AGES), np.ones(1)
     retired_today = (years[:, :1] <= -economy.working_years) & (years >= 0)
     for award in economy.enacted.raises:
-        most = np.inf if award.cap is None else award.cap / economy.paper_plan.benefit
-        share = np.minimum(award.share.by_year(years.max() + 1), most)
-        factor = factor * (1 + retired_today * share[np.maximum(years, 0)])
+        most = np.inf if award.cap is None else award.cap / first_pension[:, None]
+        share = award.share.by_year(years.max() + 1)[np.maximum(years, 0)]
+        factor = factor * (1 + retired_today * np.minimum(share, most))
     return factor

@@ -20,14 +20,20 @@ LEFT_ON_FINER_GRIDS = 0.3  # the error that remains, as a share of the change th
 class Grids:
     """Resolutions for lives under a `constant_tax`, and for `risky` ones on the fiscal lattice.
 
-    `marginal` is for the first-order effects of taxes, which only guide interpolation.
+    `marginal` is for the first-order effects of taxes, which only guide interpolation, and for what
+    a locked account does to the lattice's effect. `locked` is for the account's own effect, which
+    needs close wage levels more than anything else.
+    The last two are the points on a locked account, and on a pension's share of retirement income.
     """
 
     constant_tax: Resolution
     risky: Resolution
     marginal: Resolution
+    locked: Resolution
     lattice: LatticeSize
     lives: int
+    account_points: int
+    mix_points: int
 
 
 @dataclass(frozen=True)
@@ -53,29 +59,41 @@ _DRAFT = Grids(
     Resolution(18, 24, 0.3, 5, 3, 3, 1e-5),
     Resolution(10, 14, 0.9, 3, 3, 3, 1e-5),
     Resolution(10, 12, 0.9, 3, 3, 3, 1e-5),
+    Resolution(12, 14, 0.5, 3, 3, 3, 1e-5),
     LatticeSize(128, 1500, 5, (5, 2, 2), 10),
     lives=256,
+    account_points=7,
+    mix_points=5,
 )
 _STANDARD = Grids(
     Resolution(26, 32, 0.16, 5, 5, 5, 1e-6),
     Resolution(14, 18, 0.5, 3, 4, 3, 1e-5),
     Resolution(12, 14, 0.7, 3, 3, 3, 1e-5),
+    Resolution(14, 18, 0.3, 3, 3, 3, 1e-5),
     LatticeSize(224, 4000, 7, (7, 3, 2), 5),
     lives=1024,
+    account_points=9,
+    mix_points=7,
 )
 _FINE = Grids(
     Resolution(48, 64, 0.1, 13, 7, 7, 1e-7),
     Resolution(18, 24, 0.35, 6, 4, 5, 1e-7),
     Resolution(14, 18, 0.5, 3, 3, 3, 1e-6),
+    Resolution(26, 32, 0.18, 6, 4, 3, 1e-6),
     LatticeSize(600, 9000, 13, (10, 3, 3), 3),
     lives=4096,
+    account_points=13,
+    mix_points=9,
 )
 _FINEST = Grids(
     Resolution(72, 96, 0.07, 21, 9, 9, 1e-8),
     Resolution(26, 36, 0.25, 9, 5, 5, 1e-8),
     Resolution(18, 24, 0.4, 5, 4, 3, 1e-6),
+    Resolution(40, 48, 0.12, 11, 5, 5, 1e-7),
     LatticeSize(1500, 24000, 22, (15, 4, 3), 2),
     lives=16384,
+    account_points=19,
+    mix_points=13,
 )
 
 LEVELS = {

@@ -1,20 +1,25 @@
 """The lives of a sector's cohorts under given incomes and taxes, solved as they are asked for.
 
 A cohort's welfare is its welfare under a constant tax, solved on fine grids, times the effect of
-the fiscal lattice, solved on coarse ones. Grid errors cancel in that ratio.
+the fiscal lattice, solved on coarse ones. Grid errors cancel in that ratio. Both leave
+out a locked account, whose effect is a third ratio.
 """
 
 import numpy as np
 
 from olg.arrays import FloatArray, IntArray
 from olg.errors import SolveError
+from olg.household.axes import Axis
 from olg.household.distribution import WAGE_GROUPS
 from olg.household.euler import euler_errors
-from olg.household.solver import Policy, Prospects, solve
+from olg.household.one_job import LockedAccount, solve_work
+from olg.household.pensioners import Pension, Pensioners
+from olg.household.solver import Policy, Prospects
 from olg.lattice.nodes import Lattice
 from olg.pension.career import mean_pension
 from olg.pension.demography import YOUNGEST_TODAY
 from olg.welfare.cohorts import age_today
+from olg.welfare.constant_tax import ConstantTaxLives
 from olg.welfare.incomes import Incomes
 from olg.welfare.sector import Sector
 
@@ -71,41 +76,94 @@ class Lifetimes:
         """Euler errors of the coarse solution, at every node, ten years into a late career."""
         sector = self._sector
         working, problem = sector.working_years, sector.coarse.problem
-        prospects, start = self._kinds[0].prospects(YOUNGEST_TODAY - (working - 20))
-        policies = solve(problem, prospects, working - 10, start)
+        kind, cohort = self._kinds[0], YOUNGEST_TODAY - (working - 20)
+        prospects = kind.prospects(cohort)
+        retirement = kind.retirement(cohort, prospects, sector.coarse)
+        policies = solve_work(problem, prospects, working - 10, retirement)
         return euler_errors(problem, policies, prospects, sector.lives, working - 10)
 
 
 class _Kind:
     def __init__(self, sector: Sector, incomes: Incomes, lattice: Lattice) -> None:
         self._sector, self._incomes, self._lattice = sector, incomes, lattice
-        retirement = mean_pension(incomes.retirement, lattice.cola_chances(lattice.chances))
-        self._income = incomes.wage * (1 - sector.tax + incomes.extra_rate[:, None]) + retirement
+        self._household = sector.fine.problem.household
+        locked_rate = incomes.dc_rate * (self._household.account_equity_share is not None)
+        self._extra_rate = incomes.extra_rate - locked_rate
+        self._deposit = incomes.wage * locked_rate[:, None]
+        chances = lattice.cola_chances(lattice.chances)
+        self._retirement = mean_pension(incomes.retirement, chances)
+        self._variance = mean_pension(incomes.pension_variance, chances)
+        take_home = incomes.wage * (1 - sector.tax + self._extra_rate[:, None])
+        self._income = take_home + self._retirement
         self._under_constant_tax: dict[int, FloatArray] = {}
+
+    def _pension(self, cohort: int) -> Pension | None:
+        """None if the pension is safe from inflation, and all retirement income moves as one."""
+        first = max(age_today(cohort), self._sector.working_years)
+        (flat, earned), variance = self._incomes.social_security, self._variance[cohort]
+        following = self._household.earnings_share * self._incomes.retirement[:, cohort, first:]
+        if np.abs(following - earned).max() < 1e-9 and not variance[first:].any():
+            return None
+        return Pension(self._incomes.pension_in(self._retirement[cohort]), variance, flat, earned)
+
+    def _account(self, cohort: int, balance: Axis) -> LockedAccount | None:
+        deposit = self._deposit[cohort]
+        return LockedAccount(deposit, balance) if deposit[age_today(cohort) :].any() else None
 
     def under_constant_tax(self, cohort: int) -> FloatArray:
         if cohort not in self._under_constant_tax:
-            found = self._sector.fine.welfare(self._income[cohort], age_today(cohort))
+            sector, life = (
+                self._sector,
+                (self._income[cohort], age_today(cohort), self._pension(cohort)),
+            )
+            found = sector.fine.welfare(*life)
+            if account := self._account(cohort, sector.balances):
+                found = found * sector.locked.welfare(*life, account) / sector.locked.welfare(*life)
             self._under_constant_tax[cohort] = found
         return self._under_constant_tax[cohort]
 
     def welfare(self, cohort: int) -> FloatArray:
-        age, coarse = age_today(cohort), self._sector.coarse
-        prospects, start = self.prospects(cohort)
-        if start is not None and age >= self._sector.working_years:
+        sector, prospects = self._sector, self.prospects(cohort)
+        if age_today(cohort) >= sector.working_years and not prospects.jumps:
             return self.under_constant_tax(cohort)[0]
-        equivalents = coarse.average(solve(coarse.problem, prospects, age, start)[age])[:, 0]
-        # An entrant does not know what state the fund will be in, and dislikes that risk too.
-        year = int(cohort) - YOUNGEST_TODAY + age
-        risky = self._lattice.certainty_equivalent(year, equivalents, coarse.problem.risk_aversion)
-        effect = risky / coarse.welfare(self._income[cohort], age)[0]
+        effect = self.lattice_effect(cohort, prospects, sector.coarse)
+        if sector.is_finer and (account := self._account(cohort, sector.few_balances)):
+            # The account's stocks fall as taxes rise, and it changes when she saves.
+            effect *= self.lattice_effect(cohort, prospects, sector.rough, account)
+            effect /= self.lattice_effect(cohort, prospects, sector.rough)
         return effect * self.under_constant_tax(cohort)[0]
 
-    def prospects(self, cohort: int) -> tuple[Prospects, Policy | None]:
-        """A cohort's life on the lattice, and its retirement if the fund cannot touch that."""
+    def lattice_effect(
+        self,
+        cohort: int,
+        prospects: Prospects,
+        lives: ConstantTaxLives,
+        account: LockedAccount | None = None,
+    ) -> FloatArray:
+        """Welfare on the lattice over that under the constant tax, both on the grids of `lives`."""
+        age, solution = age_today(cohort), self.retirement(cohort, prospects, lives)
+        if age < self._sector.working_years:
+            solution = solve_work(lives.problem, prospects, age, solution, account)[age]
+        equivalents = lives.mean_over_lives(solution, age)[:, 0]
+        # An entrant does not know what state the fund will be in, and dislikes that risk too.
+        year = int(cohort) - YOUNGEST_TODAY + age
+        risky = self._lattice.certainty_equivalent(year, equivalents, lives.problem.risk_aversion)
+        return risky / lives.welfare(self._income[cohort], age, self._pension(cohort), account)[0]
+
+    def retirement(
+        self, cohort: int, prospects: Prospects, lives: ConstantTaxLives
+    ) -> Policy | Pensioners:
+        """A cohort's retirement, which is on the lattice only if the fund can touch its pension."""
+        if not prospects.jumps:
+            return lives.retirement(self._income[cohort], self._pension(cohort))
+        first = max(age_today(cohort), self._sector.working_years)
+        return lives.solve_retirement(prospects, first, self._pension(cohort))
+
+    def prospects(self, cohort: int) -> Prospects:
+        """A cohort's life on the lattice, apart from a locked account."""
         incomes, lattice, working = self._incomes, self._lattice, self._sector.working_years
         entry = int(cohort) - YOUNGEST_TODAY
-        wage, kept = incomes.wage[cohort], 1 + incomes.extra_rate[cohort]
+        wage, kept = incomes.wage[cohort], 1 + self._extra_rate[cohort]
         pensions = incomes.retirement[:, cohort]
         mixes = lattice.cola_state if (pensions != pensions[0]).any() else None
 
@@ -126,5 +184,4 @@ class _Kind:
                 return np.ones((len(lattice.real), len(lattice.tax[entry + age]), 1))
             return lattice.transition[entry + age]
 
-        start = self._sector.coarse.retirement(self._income[cohort]) if mixes is None else None
-        return Prospects(income, transition, jumps=mixes is not None), start
+        return Prospects(income, transition, jumps=mixes is not None)

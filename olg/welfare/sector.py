@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from olg.arrays import FloatArray
-from olg.household.distribution import share_off_grid, simulate_lives
+from olg.household.axes import account_axis
+from olg.household.distribution import Lives, share_off_grid, simulate_lives
 from olg.household.euler import euler_errors
-from olg.household.problem import Household, discretize
+from olg.household.problem import Household, Resolution, discretize
 from olg.household.solver import solve
 from olg.inputs.economy import AGES
 from olg.pension.demography import YOUNGEST_TODAY
@@ -21,7 +22,10 @@ _FLAT_CUT = 0.01
 
 
 class Sector:
-    """Wealth comes from lives under the `baseline`'s incomes and a constant `tax`."""
+    """Wealth comes from lives under the `baseline`'s incomes and a constant `tax`.
+
+    `fine`, `coarse`, `locked` and `rough` solve lives on each of the four resolutions of `grids`.
+    """
 
     def __init__(
         self,
@@ -33,6 +37,7 @@ class Sector:
         seed: int,
     ) -> None:
         self.tax, self._grids, self.working_years = tax, grids, household.working_years
+        self.is_finer = True
         self.wage = baseline.wage[YOUNGEST_TODAY]
         self.income = self.wage * (1 - tax) + baseline.retirement[0, YOUNGEST_TODAY]
         self._problem = discretize(household, grids.constant_tax)
@@ -51,7 +56,7 @@ class Sector:
     def coarsened(self, grids: Grids) -> "Sector":
         """The same sector on other grids, with half of its lives."""
         changed = copy(self)
-        changed._grids = grids
+        changed._grids, changed.is_finer = grids, False
         changed.lives, changed._few = (
             lives.first(lives.wealth.shape[1] // 2) for lives in (self.lives, self._few)
         )
@@ -60,8 +65,16 @@ class Sector:
 
     def _prepare(self, household: Household) -> None:
         vars(self).pop("tax_weights", None)
-        self.fine = ConstantTaxLives(discretize(household, self._grids.constant_tax), self.lives)
-        self.coarse = ConstantTaxLives(discretize(household, self._grids.risky), self._few)
+        grids = self._grids
+
+        def on(resolution: Resolution, lives: Lives) -> ConstantTaxLives:
+            return ConstantTaxLives(discretize(household, resolution), lives, grids.mix_points)
+
+        self.fine, self.coarse = on(grids.constant_tax, self.lives), on(grids.risky, self._few)
+        rough = replace(grids.marginal, return_nodes=grids.risky.return_nodes)  # the lattice's own
+        self.locked, self.rough = on(grids.locked, self._few), on(rough, self._few)
+        self.balances = account_axis(grids.account_points)
+        self.few_balances = account_axis(grids.account_points // 2 + 1)
 
     def facing(self, persistent_variance: float, transitory_variance: float) -> "Sector":
         """The same people, with the wealth and wage levels they have, under other wage risk."""
@@ -121,10 +134,10 @@ class Sector:
 
     def keep_for_later(self) -> None:
         """Mark the baseline's solutions as worth keeping."""
-        self.fine.keep_for_later()
-        self.coarse.keep_for_later()
+        for lives in (self.fine, self.coarse, self.locked, self.rough):
+            lives.keep_for_later()
 
     def forget_reform(self) -> None:
         """Drop the solutions made since."""
-        self.fine.forget_reform()
-        self.coarse.forget_reform()
+        for lives in (self.fine, self.coarse, self.locked, self.rough):
+            lives.forget_reform()

@@ -6,6 +6,7 @@ import numpy as np
 
 from olg.arrays import FloatArray
 from olg.household.distribution import simulate_lives
+from olg.household.one_job import solve_work
 from olg.household.problem import discretize
 from olg.household.solver import Prospects, solve
 from olg.welfare.baseline import SolvedEconomy
@@ -112,7 +113,7 @@ def _risky_effects(lives_at: ConstantTaxLives, income: FloatArray, wage: FloatAr
         weights[:, 2:4, 0], weights[:, 2:4, 1] = 1 - hit, hit
         return weights
 
-    policies = solve(problem, Prospects(incomes, transition), 0, lives_at.retirement(income))
+    policies = solve_work(problem, Prospects(incomes, transition), 0, lives_at.retirement(income))
     for age in range(working - 1):
         levels = lives_at.average(policies[age])[:, 0].sum(axis=1)
         effects[:, age, age + 1 :] = np.log(levels[2:] / levels[0]).reshape(-1, 2).T
