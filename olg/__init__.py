@@ -37,7 +37,7 @@ __all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("calibrate", "funding"):
+    if name in ("calibrate", "funding", "lifecycle"):
         return import_module(f"olg.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'olg' has no attribute '{name}'")

@@ -14,6 +14,7 @@ COMMANDS = {
     "fund": ("studies.fund", ".run.compare_funding"),
     "steady-state": ("studies.steady_state", ".run.steady_state"),
     "sustainability": ("studies.sustainability", ".run.sustainability"),
+    "preferences": ("studies.preferences", ".run.preference_sets"),
     "replicate": ("papers", ".run.replicate"),
     "authors build": ("papers.pandolfo_2022", ".economies.authors_economies"),
     "authors check": ("papers.pandolfo_2022", ".paths.check_authors_paths"),

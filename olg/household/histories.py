@@ -71,6 +71,13 @@ def simulate_careers(
     return histories
 
 
+def choose(member: Member, people: People, luck: FloatArray) -> History:
+    """These people's year, on a one-node solution. `luck` multiplies the pay of those at work."""
+    if people.age < member.problem.household.working_years:
+        return _work(member, people, luck)
+    return _retire(member, people)
+
+
 def _leaving_ages(member: Member, count: int, random: np.random.Generator) -> IntArray:
     gone = 1 - np.cumprod(1 - member.job.leaving_chance[:-1])
     return member.entry_age + 1 + np.searchsorted(gone, (random.permutation(count) + 0.5) / count)

@@ -18,6 +18,13 @@ def shipped_households() -> dict[str, Any]:
     return read_toml(data_directory("calibration") / "preferences.toml")
 
 
+@cache
+def typical_state() -> Economy:
+    """The state whose private worker the sets are fitted to."""
+    code = shipped_households()["worker"]["state"]
+    return Economy(**read_toml(data_directory("calibration") / f"{code}.toml"))
+
+
 def named_preferences(name: str) -> Preferences:
     """The set of this name."""
     if not isinstance(name, str) or name not in PREFERENCE_NAMES:

@@ -28,6 +28,9 @@ Set = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="SECTION.KEY=VALUE", help="Change the economy; may be repeated."),
 ]
+PreferencesName = Annotated[
+    str | None, typer.Option(metavar="NAME", help="paper, fitted or tolerant; --set wins over it.")
+]
 Accuracy = Annotated[str, typer.Option(metavar="LEVEL", help="draft, standard or fine.")]
 WorkersOnly = Annotated[
     bool, typer.Option("--workers-only", help="Count only today's workers, which is faster.")
@@ -50,6 +53,7 @@ Write = Annotated[
 
 _SHARED = {
     "settings": (Set, None),
+    "preferences": (PreferencesName, None),
     "accuracy": (Accuracy, "standard"),
     "workers_only": (WorkersOnly, False),
     "seed": (Seed, 0),
@@ -60,7 +64,7 @@ _SHARED = {
     "json": (Json, False),
     "progress": (Any, None),
 }
-SOLVING = ("settings", "accuracy", "seed", "out", "progress")
+SOLVING = ("settings", "preferences", "accuracy", "seed", "out", "progress")
 MANY_RUNS = (*SOLVING, "workers_only", "workers", "scheduler")
 
 

@@ -92,6 +92,7 @@ def design_compensate(
     by_age: bool = False,
     new_hires: bool = False,
     settings: Settings | None = None,
+    preferences: str | None = None,
     accuracy: str = "standard",
     seed: int = 0,
     out: Destination = None,
@@ -105,7 +106,8 @@ def design_compensate(
     """
     if by_age and new_hires:
         raise InputError("A rise by age covers today's workers only. Drop --by-age or --new-hires.")
-    economy, reform = load_economy(economy, settings), load_reform(reform)
+    economy = load_economy(economy, settings, preferences=preferences)
+    reform = load_reform(reform)
     reform = for_plan(reform, economy)
     apply(economy, reform)
     level = accuracy_named(accuracy)

@@ -40,6 +40,7 @@ def design_frontier(
     rules: Sequence[str] | None = None,
     stock_share: float | None = None,
     settings: Settings | None = None,
+    preferences: str | None = None,
     accuracy: str = "standard",
     seed: int = 0,
     out: Destination = None,
@@ -54,7 +55,8 @@ def design_frontier(
     `overview` and `shortlist` are the main columns of the first two.
     """
     candidates = plain_whole(candidates)
-    economy, level = load_economy(economy, settings), accuracy_named(accuracy)
+    economy = load_economy(economy, settings, preferences=preferences)
+    level = accuracy_named(accuracy)
     safe = economy.markets.risk_free_rate
     rate = safe if social_discount_rate is None else social_discount_rate
     check_number("social_discount_rate", rate, -0.05, 0.2)

@@ -162,6 +162,7 @@ def design_indifference(
     *,
     vary: str = "both",
     settings: Settings | None = None,
+    preferences: str | None = None,
     accuracy: str = "standard",
     seed: int = 0,
     out: Destination = None,
@@ -174,7 +175,8 @@ def design_indifference(
     before any wage is drawn. The tables are `curve` and, if there is an answer, `answers` and
     `welfare`, which prices a reform that gives public wages that risk.
     """
-    economy, level = load_economy(economy, settings), accuracy_named(accuracy)
+    economy = load_economy(economy, settings, preferences=preferences)
+    level = accuracy_named(accuracy)
     highest, finer = _highest_multiple(economy, vary), finer_than(accuracy)
     check_destinations(out, write)
     with reporting_compilation(progress):

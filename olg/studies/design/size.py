@@ -165,6 +165,7 @@ def design_size(
     by: int = 20,
     probability: float = 0.5,
     settings: Settings | None = None,
+    preferences: str | None = None,
     accuracy: str = "standard",
     seed: int = 0,
     out: Destination = None,
@@ -180,7 +181,8 @@ def design_size(
     check_number("funded", funded, 0, 5)
     check_number("by", by, 0, LAST_GOAL_YEAR, whole=True)
     check_number("probability", probability, 0.01, 0.99)
-    economy, reform = load_economy(economy, settings), load_reform(reform)
+    economy = load_economy(economy, settings, preferences=preferences)
+    reform = load_reform(reform)
     reform = for_plan(reform, economy)
     level, reformed = accuracy_named(accuracy), apply(economy, reform)
     before = finance(economy, HORIZON)

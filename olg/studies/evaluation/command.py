@@ -21,7 +21,8 @@ def evaluate(
     from olg.inputs.loading import load_economy, load_reform
 
     # Bad input should not wait for the solver's imports.
-    economy, levers = load_economy(state, options.pop("settings")), load_reform(reform)
+    economy = load_economy(state, options.pop("settings"), preferences=options.pop("preferences"))
+    levers = load_reform(reform)
 
     from olg.studies.evaluation.brief import brief
 

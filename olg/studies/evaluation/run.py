@@ -59,13 +59,15 @@ def solve(
     economy: EconomyLike,
     *,
     settings: Settings | None = None,
+    preferences: str | None = None,
     accuracy: str = "standard",
     workers_only: bool = False,
     seed: int = 0,
     progress: Progress = silent,
 ) -> Baseline:
     """Solve an economy once, to price many reforms. The arguments are those of `evaluate`."""
-    economy, level = load_economy(economy, settings), accuracy_named(accuracy)
+    economy = load_economy(economy, settings, preferences=preferences)
+    level = accuracy_named(accuracy)
     with reporting_compilation(progress):
         solved = SolvedEconomy(
             economy, level, everyone=not workers_only, seed=seed, threads=True, progress=progress
@@ -78,6 +80,7 @@ def evaluate(
     reform: ReformLike,
     *,
     settings: Settings | None = None,
+    preferences: str | None = None,
     accuracy: str = "standard",
     workers_only: bool = False,
     check: bool = False,
@@ -92,7 +95,8 @@ def evaluate(
     leaves out retirees, later generations and the decomposition. `check` solves again on finer
     grids and fills `numerical_error`. `out` names a folder to save the results in.
     """
-    economy, reform = load_economy(economy, settings), load_reform(reform)
+    economy = load_economy(economy, settings, preferences=preferences)
+    reform = load_reform(reform)
     apply(economy, reform)  # a contradiction should not wait for the baseline's solve
     if out is not None:
         check_destination(out, EVALUATION_FILES)

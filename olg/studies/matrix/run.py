@@ -67,6 +67,7 @@ def matrix(
     *,
     against: str = "policy",
     settings: Settings | None = None,
+    preferences: str | None = None,
     accuracy: str = "standard",
     workers_only: bool = False,
     seed: int = 0,
@@ -87,7 +88,8 @@ def matrix(
     check_options(options, workers, scheduler)
     if against not in _YARDSTICKS:
         raise InputError(f"against = '{against}' is not allowed. {suggest(against, _YARDSTICKS)}")
-    economy, named = load_economy(economy, settings), _reforms(reforms)
+    economy = load_economy(economy, settings, preferences=preferences)
+    named = _reforms(reforms)
     fundings = parse_policies(economy.funding, policies)
     if (size := len(named) * len(fundings)) > MOST_CELLS:
         raise InputError(f"That is {size:,} cells; the limit is {MOST_CELLS:,}. Split the matrix.")

@@ -73,6 +73,7 @@ def sensitivity(
     *,
     vary: Mapping[str, Iterable[Any]] | None = None,
     settings: Settings | None = None,
+    preferences: str | None = None,
     accuracy: str = "standard",
     workers_only: bool = False,
     seed: int = 0,
@@ -90,7 +91,8 @@ def sensitivity(
     seed, workers = plain_whole(seed), plain_whole(workers)
     options, settings = Options(accuracy, bool(workers_only), seed), settings or {}
     check_options(options, workers, scheduler)
-    source, reform = load_economy(economy), load_reform(reform)
+    source = load_economy(economy, preferences=preferences)
+    reform = load_reform(reform)
     economy = load_economy(source, settings)
     apply(economy, reform)
     varied = {key: _values(key, values) for key, values in (vary or {}).items()}

@@ -67,7 +67,11 @@ def name_reforms(reforms: Reforms) -> dict[str, Reform]:
 
 
 def plan_runs(
-    reforms: Reforms, states: States | None, vary: Mapping[str, Iterable[Any]], settings: Settings
+    reforms: Reforms,
+    states: States | None,
+    vary: Mapping[str, Iterable[Any]],
+    settings: Settings,
+    preferences: str | None = None,
 ) -> tuple[list[Run], list[str]]:
     """The runs, by state, then reform, then varied values; and notes for the user.
 
@@ -96,7 +100,7 @@ def plan_runs(
     ]
     runs: list[Run] = []
     for state, source in sources.items():
-        read = _economy(source, {})
+        read = _economy(source, {}, preferences)
         economies = [(c, _economy(read, {**settings, **c})) for c in _combinations(of_economy)]
         for (name, of_lever, reform), (of_state, economy) in product(versions, economies):
             both = of_lever | of_state
@@ -121,9 +125,13 @@ def _run(
     return Run(state, name, chosen, (economy, reform))
 
 
-def _economy(source: EconomyLike | InputError, settings: Settings) -> Economy | InputError:
+def _economy(
+    source: EconomyLike | InputError, settings: Settings, preferences: str | None = None
+) -> Economy | InputError:
+    if isinstance(source, InputError):
+        return source
     try:
-        return source if isinstance(source, InputError) else load_economy(source, settings)
+        return load_economy(source, settings, preferences=preferences)
     except InputError as error:
         return error
 

@@ -43,6 +43,7 @@ def sweep(
     states: States | None = None,
     vary: Mapping[str, Iterable[Any]] | None = None,
     settings: Settings | None = None,
+    preferences: str | None = None,
     accuracy: str = "standard",
     workers_only: bool = False,
     seed: int = 0,
@@ -64,7 +65,7 @@ def sweep(
     seed, workers = plain_whole(seed), plain_whole(workers)
     options = Options(accuracy, bool(workers_only), seed, as_files=True)
     check_options(options, workers, scheduler)
-    runs, notes = plan_runs(reforms, states, vary or {}, settings or {})
+    runs, notes = plan_runs(reforms, states, vary or {}, settings or {}, preferences)
     folder = Path(tempfile.mkdtemp(prefix="olg-sweep-") if out is None else out)
     try:
         with store.claimed(folder, runs):

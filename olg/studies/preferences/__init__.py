@@ -1,0 +1,1 @@
+"""The named sets of preferences, and the fit of their patience."""

@@ -1,0 +1,114 @@
+import inspect
+import json
+import shlex
+import shutil
+import tomllib
+from pathlib import Path
+
+import pytest
+from pytest import approx  # noqa: PT013
+
+import olg
+from olg.inputs.apply import apply
+from olg.inputs.preferences import (
+    PREFERENCE_NAMES,
+    named_preferences,
+    preferences_name,
+    with_preferences,
+)
+from olg.resources import data_directory
+from olg.studies.preferences.survey import read_survey
+from olg.studies.sweep.plan import plan_runs
+
+ROOT = Path(__file__).parents[2]
+HEADINGS = "age_from,age_to,variable,median\n"
+
+
+def test_the_shipped_patience_is_what_the_fit_gives():
+    study = olg.preference_sets(fit=True)
+    found = study.tables["sets"].set_index("name")["discount_factor"].to_dict()
+    assert found == {name: named_preferences(name).discount_factor for name in PREFERENCE_NAMES}
+    manual = (ROOT / "docs/preferences.md").read_text(encoding="utf-8")
+    assert all(f"| `{name}` | {patience}" in manual for name, patience in found.items())
+    for band in study.tables["wealth"].query("used_in_fit").to_dict("records"):
+        ages = f"{band['age_from']}-{band['age_to']}"
+        assert (ages in study.sentences[0]) == (abs(band["fitted"] / band["survey"] - 1) > 0.25)
+        (row,) = (line.split("|")[2:-1] for line in manual.splitlines() if f"| {ages} |" in line)
+        wanted = [band[name] for name in ("survey", "fitted", "tolerant", "paper")]
+        assert list(map(float, row)) == approx(wanted, abs=0.02)
+
+
+def test_a_richer_survey_gives_more_patience_and_can_be_rerun(run_olg, tmp_path):
+    (file := tmp_path / "mine.csv").write_text(HEADINGS + "45,49,income,5e4\n45,49,net_worth,3e5\n")
+    status, out, _ = run_olg("preferences", "--fit", "--survey", file, "--json", "--out", tmp_path / "a")
+    (band,), sets = json.loads(out)["wealth"], json.loads(out)["sets"]
+    assert (status, band["survey"], band["fitted"]) == (0, 6, approx(6, rel=0.02))
+    assert sets[1]["discount_factor"] > named_preferences("fitted").discount_factor
+    saved = tmp_path / "a" / shlex.split(olg.load(tmp_path / "a").command)[-1]
+    assert read_survey(saved)[0].equals(read_survey(file)[0])
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("45,49,income,5e4\n", "median net_worth above 0"),
+        ("45,49,income,50\n45,49,net_worth,3e5\n", "one unit"),
+        ("25,29,income,5\n25,29,net_worth,3\n", "no band within ages 35 to 64"),
+        ("45,49,debt,5\n", "no band within ages 35 to 64"),
+        ("45,49,income,5\n40,60,income,5\n", "overlap"),
+        ("49,45,income,5\n", "line 2"),
+    ],
+)
+def test_a_bad_survey_is_refused(tmp_path, rows, message):
+    (tmp_path / "mine.csv").write_text(HEADINGS + rows)
+    with pytest.raises(olg.InputError, match=message):
+        olg.preference_sets(fit=True, survey=tmp_path / "mine.csv")
+
+
+def test_the_papers_set_changes_nothing_in_a_state():
+    common = tomllib.loads((data_directory("calibration") / "common.toml").read_text())
+    assert named_preferences("paper").risk_aversion == common["parameters"]["preferences.risk_aversion"]
+    assert olg.load_economy("OK", preferences="paper") == olg.load_economy("OK")
+
+
+def test_a_set_is_named_keeps_the_law_and_yields_to_settings():
+    closed = apply(olg.load_economy("OK"), olg.load_reform("close-plan"))
+    for name in PREFERENCE_NAMES:
+        changed = with_preferences(closed, name)
+        assert preferences_name(changed) == preferences_name(changed.prior_law) == name
+        assert changed.enacted is closed.enacted
+    own = olg.load_economy("OK", {"preferences.risk_aversion": 4}, preferences="fitted")
+    assert (own.preferences.risk_aversion, own.preferences.intertemporal_elasticity) == (4, 0.5)
+    assert preferences_name(own) is None
+    assert own.calibration.sources["preferences.discount_factor"].startswith("Fitted")
+    (run,), _ = plan_runs(["close-plan"], ["OK"], {"preferences.risk_aversion": [4]}, {}, "fitted")
+    assert run.inputs[0] == own
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        *("evaluate OK hybrid", "matrix OK", "sensitivity OK hybrid", "sweep hybrid --states OK"),
+        *("design size OK hybrid --vary cut", "design compensate OK hybrid"),
+        *("design indifference OK", "design frontier OK"),
+    ],
+)
+def test_every_solving_command_reads_the_name(run_olg, words):
+    status, _, error = run_olg(*words.split(), "--preferences", "tolerent")
+    assert status == 2
+    assert "Did you mean 'tolerant'?" in error
+    assert "preferences" in inspect.signature(olg.solve).parameters
+
+
+def test_a_plan_has_default_households_unless_it_gives_its_own(tmp_path):
+    file = shutil.copytree(ROOT / "examples/own-plan", tmp_path / "plan") / "plan.toml"
+    plan, text = olg.load_economy(file), file.read_text()
+    assert preferences_name(plan) == "fitted"
+    keys = {"accounts.locked", "social_security.earnings_share", "markets.inflation_sd"}
+    assert keys <= set(plan.lifecycle_keys_set) & set(plan.calibration.sources)
+    own = "[preferences]\ndiscount_factor = 0.96\nrisk_aversion = 10\n[accounts]\nlocked = false\n"
+    file.write_text(f"{text}\n{own}")
+    plan = olg.load_economy(file)
+    assert (preferences_name(plan), plan.accounts.locked) == ("paper", False)
+    assert "Chosen" not in plan.calibration.sources["accounts.locked"]
+    assert "preferences.intertemporal_elasticity" not in plan.calibration.sources
