@@ -17,7 +17,7 @@ def normal_quantiles(count: int) -> FloatArray:
     """`count` rising values of equal probability, with mean zero and variance one."""
     inverse = NormalDist().inv_cdf
     values = np.array([inverse((i + 0.5) / count) for i in range(count)])
-    return values / values.std()
+    return values / (values.std() or 1.0)  # a single draw is the mean
 
 
 @lru_cache(maxsize=32)

@@ -56,7 +56,9 @@ def test_without_risk_she_spreads_her_present_value(elasticity):
         social_security=4e3,
         survival=[0.99] * 39,
     )
-    tastes = Preferences(discount_factor=0.995, risk_aversion=5, intertemporal_elasticity=elasticity)
+    tastes = Preferences(
+        discount_factor=0.995, risk_aversion=5, intertemporal_elasticity=elasticity
+    )
     solved, years = solve(tastes, NO_STOCKS, career), np.arange(40)
     pension = 6e3 * (1.01 / 1.025) ** years[:20]
     income = np.append(np.full(20, 5e4 * (0.84 + 0.03)), 4e3 + pension) + 2e4 * (years == 20)
@@ -102,7 +104,9 @@ def test_the_tables_agree_with_each_other(leaving):
         state = {k: row[k] for k in ("age", "wealth", "level", "account", "pension", "has_left")}
         shock = row["pay"] / 5e4 / row["level"] or 1
         found = leaving.policies(**state, pay_shock=shock).iloc[0]
-        assert (found["income"], found["consumption"]) == approx((row["income"], row["consumption"]))
+        assert (found["income"], found["consumption"]) == approx(
+            (row["income"], row["consumption"])
+        )
     table = leaving.values([45, 70], [0, 1e5], has_left=True, pension=pd.Series([0, 5e3]))
     values = table["value"].to_numpy().reshape(2, 2, 2)
     assert (np.diff(values, axis=1) > 0).all()

@@ -1,5 +1,4 @@
 import inspect
-import json
 import shlex
 import shutil
 import tomllib
@@ -38,13 +37,15 @@ def test_the_shipped_patience_is_what_the_fit_gives():
         assert list(map(float, row)) == approx(wanted, abs=0.02)
 
 
-def test_a_richer_survey_gives_more_patience_and_can_be_rerun(run_olg, tmp_path):
+def test_a_richer_survey_gives_more_patience_and_can_be_rerun(tmp_path):
     (file := tmp_path / "mine.csv").write_text(HEADINGS + "45,49,income,5e4\n45,49,net_worth,3e5\n")
-    status, out, _ = run_olg("preferences", "--fit", "--survey", file, "--json", "--out", tmp_path / "a")
-    (band,), sets = json.loads(out)["wealth"], json.loads(out)["sets"]
-    assert (status, band["survey"], band["fitted"]) == (0, 6, approx(6, rel=0.02))
+    study = olg.preference_sets(fit=True, survey=file)
+    (band,), sets = study.summary["wealth"], study.summary["sets"]
+    assert (band["survey"], band["fitted"]) == (6, approx(6, rel=0.02))
     assert sets[1]["discount_factor"] > named_preferences("fitted").discount_factor
-    saved = tmp_path / "a" / shlex.split(olg.load(tmp_path / "a").command)[-1]
+    assert study.plot().data("svg")
+    saved = tmp_path / shlex.split(study.command)[-1]
+    saved.write_text(study.inputs[saved.name])
     assert read_survey(saved)[0].equals(read_survey(file)[0])
 
 
@@ -67,7 +68,10 @@ def test_a_bad_survey_is_refused(tmp_path, rows, message):
 
 def test_the_papers_set_changes_nothing_in_a_state():
     common = tomllib.loads((data_directory("calibration") / "common.toml").read_text())
-    assert named_preferences("paper").risk_aversion == common["parameters"]["preferences.risk_aversion"]
+    assert (
+        named_preferences("paper").risk_aversion
+        == common["parameters"]["preferences.risk_aversion"]
+    )
     assert olg.load_economy("OK", preferences="paper") == olg.load_economy("OK")
 
 

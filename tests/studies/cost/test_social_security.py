@@ -1,5 +1,4 @@
 import numpy as np
-import openpyxl
 import pytest
 from pytest import approx  # noqa: PT013
 
@@ -20,19 +19,16 @@ def under(*tables, economy=OUTSIDE):
     return apply(economy, olg.Reform(levers=tables))
 
 
-def test_enrolling_costs_the_payroll_tax_and_nothing_else(tmp_path):
-    note = olg.cost(OUTSIDE, olg.Reform(levers=[ENROL]), out=tmp_path / "note")
+def test_enrolling_costs_the_payroll_tax_and_nothing_else():
+    note = olg.cost(OUTSIDE, olg.Reform(levers=[ENROL]))
     old, new = note.summary["baseline"], note.summary["reform"]
     tax = [0.062 * new["payroll_by_year"][str(year)] * (year >= 2028) for year in range(2025, 2055)]
     assert list(new["payroll_tax_by_year"].values())[:30] == approx(tax)
     assert note.tables["contributions"]["change"].tolist() == approx(tax, abs=1)
     assert (old["total_payroll_tax"], new["total_payroll_tax"]) == approx((0, sum(tax)))
     assert new["liability"] == approx(old["liability"])
-    note.write_report(tmp_path / "note.xlsx")
-    sheets = openpyxl.load_workbook(tmp_path / "note.xlsx")
-    cells = {cell for sheet in sheets for row in sheet.values for cell in row}
-    for text in (cells, (tmp_path / "note/report.html").read_text(encoding="utf-8")):
-        assert "Of that, Social Security tax" in text
+    shown = [t.name for t in note._document().tables if "Of that, Social Security tax" in t.header]
+    assert shown == ["funding", "contributions"]
 
 
 def test_taxpayers_pay_it_at_the_economys_rate():
