@@ -84,15 +84,15 @@ def parameter_table(economy: EconomyLike) -> pd.DataFrame:
                 terms.setdefault("cola", {})
                 values[f"plan.groups.{group['name']}.tiers.{tier['name']}"] = terms
     rows = []
-    for key in {**values, **provenance.adjustments}:  # a figure may have a remark but no value
+    for key in {**values, **provenance.adjustments}:  # a figure may have a note but no value
         section, _, name = key.partition(".")
         part = getattr(economy, section, None)
         field = getattr(type(part), "model_fields", {}).get(name)
         is_default = field is not None and getattr(part, name) == field.default
         unsourced = "Default" if is_default else "Not recorded" if key in values else ""
         source = provenance.sources.get(key) or _wider_source(provenance, key, is_default)
-        remarks = list(provenance.adjustments.get(key, ()))
-        rows.append((key, values.get(key), source or unsourced, remarks))
+        notes = list(provenance.adjustments.get(key, ()))
+        rows.append((key, values.get(key), source or unsourced, notes))
     return pd.DataFrame(rows, columns=["key", "value", "source", "adjustments"], dtype=object)
 
 

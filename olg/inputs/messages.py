@@ -100,7 +100,11 @@ def _describe(model: type[BaseModel], error: Any) -> str:
     if kind == "union_tag_not_found":
         return f'{key} does not name its lever. Add a line such as lever = "close_plan".'
     if kind == "value_error":
-        return f"{key + ': ' if key else ''}{error['ctx']['error']}".rstrip(".") + "."
+        cause = f"{key + ': ' if key else ''}{error['ctx']['error']}".rstrip(".")
+        return cause if cause.endswith("?") else f"{cause}."
+    if kind in ("too_short", "too_long"):
+        bound, size = ("least", "min_length") if kind == "too_short" else ("most", "max_length")
+        return f"{key} lists {len(value):,}, but needs at {bound} {error['ctx'][size]:,}."
     if key == "format_version":
         fix = "Upgrade olg" if isinstance(value, int) and value > 2 else "Write format_version = 2"
         return f"format_version = {value!r}, but this olg reads versions 1 and 2. {fix}."

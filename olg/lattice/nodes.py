@@ -96,8 +96,10 @@ class Lattice:
         if len(values) == 1:
             return mean
         (nodes, weights), chances = self.states[year]
-        felt = np.maximum(np.einsum("sk,skc->sc", weights, values[nodes]), values.min(axis=0) / 2)
-        logs, power = np.log(felt / (chances @ felt)), 1 - aversion
+        by_state = np.maximum(
+            np.einsum("sk,skc->sc", weights, values[nodes]), values.min(axis=0) / 2
+        )
+        logs, power = np.log(by_state / (chances @ by_state)), 1 - aversion
         premium = np.log(chances @ np.exp(power * logs)) / power if power else chances @ logs
         return mean * np.exp(premium)
 

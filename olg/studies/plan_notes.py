@@ -22,6 +22,7 @@ def plan_notes(economy: Economy, liability: float, bill: Economy | None = None) 
         yield from _federal_test("Under the bill", added)
     plan, record = economy.plan, economy.calibration or Provenance()
     if isinstance(plan, TieredPlan):
+        yield from _doubtful_units(plan, liability)
         if fitted := [f"{name} {factor:g}" for name, factor in plan.factors if factor != 1]:
             yield (
                 f"Fitted factors scale the plan to its reported totals: {', '.join(fitted)}. "
@@ -31,6 +32,23 @@ def plan_notes(economy: Economy, liability: float, bill: Economy | None = None) 
             side = "above" if gap > 0 else "below"
             yield f"Under current law, the liability is {abs(gap):.1%} {side} the reported one."
     yield from (f"Calibration: {note}" for note in record.notes)
+
+
+def _doubtful_units(plan: TieredPlan, liability: float) -> Iterator[str]:
+    """Reports often give assets in thousands or millions, and pensions by the month."""
+    if plan.assets and liability and not 0.005 < plan.assets / liability < 50:
+        yield (
+            f"The assets of ${plan.assets:,.0f} are out of scale with the liability of "
+            f"${liability:,.0f}. Check that plan.assets and the censuses are in dollars."
+        )
+    for group in plan.groups:
+        pensions = [row.pension for row in group.retirees if row.count]
+        pay = [row.pay for row in group.actives if row.count]
+        if pensions and pay and max(pensions) < 0.08 * max(pay):
+            yield (
+                f"No pension of '{group.name}' is above ${max(pensions):,.0f}, though pay reaches "
+                f"${max(pay):,.0f}. Check that pensions are in dollars a year, not a month."
+            )
 
 
 def failing_tiers(economy: Economy) -> dict[tuple[str, str], float]:

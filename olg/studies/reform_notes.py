@@ -17,7 +17,7 @@ from olg.inputs.reform import Reform
 from olg.pension.paper import equivalent_cut
 
 _YEARS_TRIED, _PATHS_TRIED = 90, 200
-_TINY_BOND = 1e-4  # of the liability
+_TINY_BOND, _TINY_DEPOSIT = 1e-4, 1e-6  # of the liability
 
 _Law = tuple[Economy, Fund]
 
@@ -98,6 +98,9 @@ def _on_terms(economy: Economy, budget: Budget, liability_before: float) -> Iter
     for bond in terms.bonds:
         if bond.amount and bond.amount < _TINY_BOND * liability_before:
             yield f"The bond of ${bond.amount:,.0f} is tiny beside the plan: amount is in dollars."
+    for amount in (deposit.size for deposit in terms.deposits):
+        if 0 < amount < _TINY_DEPOSIT * liability_before:
+            yield f"The deposit of ${amount:,.0f} is tiny beside the plan: amount is in dollars."
 
 
 def _waits(economy: Economy) -> bool:

@@ -9,6 +9,7 @@ from olg.inputs.base import Section
 from olg.inputs.tiered.fields import (
     EVERYONE_LEAVES_AT,
     REQUIRED,
+    YOUNGEST_HIRE,
     Chance,
     Name,
     fiscal_year,
@@ -51,6 +52,8 @@ class Rule(Section):
     def _names_something(self) -> Self:
         if not (self.age or self.service or self.points):
             raise ValueError("a rule needs age, service or points")
+        if 0 < self.age < YOUNGEST_HIRE:
+            raise ValueError(f"age = {self.age} is younger than any member. Correct or remove it")
         return self
 
 

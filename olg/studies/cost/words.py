@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from olg.inputs.economy import Economy
+from olg.inputs.tiered.plan import TieredPlan
 from olg.report.document import Number, Table
 from olg.report.numbers import money
 from olg.results.study import Study
@@ -188,6 +189,15 @@ def notes(laws: Mapping[str, Economy], assumed: Mapping[str, Books]) -> Iterator
             f"counts in what employers pay over {YEARS} years and by fiscal year, but not in the "
             "employer rate, the rate that would fund the plan or today's normal cost."
         )
+    if isinstance(old.plan, TieredPlan) and isinstance(new.plan, TieredPlan) and new is not old:
+        changes = new.plan.changes[len(old.plan.changes) :]
+        starts = [term.start for term in changes]
+        starts += [award.start for award in new.plan.awards[len(old.plan.awards) :]]
+        if (last := max(starts, default=0)) >= old.first_fiscal_year + YEARS:
+            yield f"Part of the bill starts in {last}, after the {YEARS} years that totals cover."
+        reaches_them = any(c.applies_to in ("everyone", "future_retirees") for c in changes)
+        if reaches_them and any(group.inactive_balances for group in old.plan.groups):
+            yield "Former members who are known only by their balances are not reached by the bill."
     if new.plan.discount_rate != old.plan.discount_rate:
         yield (
             "At the assumed return, each law's fund earns its own discount rate, so the bill also "

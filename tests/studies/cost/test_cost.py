@@ -195,6 +195,38 @@ def test_a_bill_that_changes_nothing_or_is_stood_in_for_says_so(plan, bill, word
     assert any(words in note for note in olg.cost(plan, bill).notes)
 
 
+@pytest.mark.parametrize(
+    ("settings", "lever", "words"),
+    [
+        ({"plan.assets": 6100}, {}, "out of scale"),
+        ({"plan.groups.teachers.retirees": [[70, 14500, 2500]]}, {}, "not a month"),
+        ({}, {"lever": "deposit", "amount": 50}, "deposit of $50 is tiny"),
+        ({}, {"lever": "raise_pensions", "share": 0.1, "start": 2060}, "starts in 2060"),
+        (
+            {"plan.groups.teachers.inactive_balances": 1e8},
+            {"lever": "change_cola", "applies_to": "everyone", "at_least": 0.02},
+            "known only by their balances",
+        ),
+    ],
+)
+def test_likely_slips_and_blind_spots_get_a_note(settings, lever, words):
+    bill = olg.Reform(levers=[lever]) if lever else None
+    assert words in " ".join(olg.cost(EXAMPLE / "plan.toml", bill, settings=settings).notes)
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "words"),
+    [
+        ("tiers.from 2013.normal", [], "normal lists 0, but needs at least 1.$"),
+        ("tiers.from 2013.normal", [{"age": 6}], "age = 6 is younger than any member"),
+        ("mortality", [{"table": "PubT2010"}], r"Did you mean 'PubT-2010'\?$"),
+    ],
+)
+def test_impossible_rules_are_refused_in_plain_words(key, value, words):
+    with pytest.raises(olg.InputError, match=words):
+        olg.load_economy(EXAMPLE / "plan.toml", {f"plan.groups.teachers.{key}": value})
+
+
 def test_a_raise_on_the_papers_plan_scales_pensions_in_pay():
     lever = {"lever": "raise_pensions", "share": 0.03}
     found = olg.cost("OK", olg.Reform(levers=[lever])).summary
