@@ -52,7 +52,8 @@ def test_a_richer_survey_gives_more_patience_and_can_be_rerun(tmp_path):
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        ("45,49,income,5e4\n", "median net_worth above 0"),
+        ("45,49,income,5e4\n", "no row has the variable net_worth"),
+        ("45,49,Income,5e4\n45,49,Net worth,-1\n", "median net_worth above 0"),
         ("45,49,income,50\n45,49,net_worth,3e5\n", "one unit"),
         ("25,29,income,5\n25,29,net_worth,3\n", "no band within ages 35 to 64"),
         ("45,49,debt,5\n", "no band within ages 35 to 64"),

@@ -113,7 +113,7 @@ def compare_funding(
             "funded ratio is then at zero, or a little under."
         )
     if state.is_tiered:
-        notes += plan_notes(state, float(project(state, 1, ())[0].liability[0, 0]))
+        notes += plan_notes(state, float(project(state, 1, ())[0].liability[0, 0]), law)
     run = {
         "economy": state.name,
         "reform": bill and bill.name,

@@ -1,5 +1,6 @@
 """Median net worth over median income, by band of age."""
 
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -26,6 +27,7 @@ def read_survey(path: Path) -> tuple[pd.DataFrame, list[str]]:
         path, numbers=[*_AGES, "median"], text=["variable", "group"], optional=["group"]
     )
     notes = list(table.attrs["notes"])
+    table["variable"] = [re.sub(r"\W+", "_", str(x).lower()).strip("_") for x in table["variable"]]
     if table["group"].nunique(dropna=False) > 1:
         if _GROUP not in set(table["group"]):
             raise InputError(f"{path} has several groups, and none is {_GROUP}. Keep one.")
@@ -58,7 +60,9 @@ def _check_bands(path: Path, bands: pd.DataFrame) -> None:
     for band in bands.to_dict("records"):
         place = f"{path}, ages {band['age_from']} to {band['age_to']}"
         for name in _VARIABLES:
-            if not band[name] > 0:
+            if pd.isna(band[name]):
+                raise InputError(f"{place}: no row has the variable {name} and a median.")
+            if band[name] <= 0:
                 raise InputError(f"{place}: give a median {name} above 0, or remove the band.")
         if not 0.005 <= (ratio := band["net_worth"] / band["income"]) <= 100:
             raise InputError(f"{place}: net_worth is {ratio:.3g} times income. Use one unit.")
