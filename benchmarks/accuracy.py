@@ -9,7 +9,6 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import json
 import sys
-from collections import Counter
 from itertools import count, islice
 from pathlib import Path
 
@@ -48,11 +47,16 @@ def worst_share(found: dict[str, float], wanted: dict[str, float]) -> tuple[floa
     return max((share(name), name) for name in wanted)
 
 
-def against_fine(economy, reform) -> tuple[float, str, bool]:
-    """The worst share of the tolerance, its figure, and whether the result carries a warning."""
-    usual, fine = (olg.evaluate(economy, reform, accuracy=name) for name in ("standard", "fine"))
-    warned = not usual.summary["diagnostics"]["clean"]
-    return *worst_share(every_gain(usual), every_gain(fine)), warned
+def against_fine(economy, reform) -> tuple[float | None, str]:
+    """The worst share of the tolerance and its figure; or None and the checks that warn.
+
+    A result with a warning promises nothing, and can take many minutes at fine accuracy.
+    """
+    usual = olg.evaluate(economy, reform)
+    if failed := usual.diagnostics.query("not passed")["check"].tolist():
+        return None, ", ".join(failed)
+    fine = olg.evaluate(economy, reform, accuracy="fine")
+    return worst_share(every_gain(usual), every_gain(fine))
 
 
 def references() -> None:
@@ -69,31 +73,31 @@ def references() -> None:
 
 
 def states() -> None:
-    warned = Counter()
+    warned = {name: [] for name in REFORMS}
     for state in filter(str.isalpha, shipped_states()):
         baseline = SolvedEconomy(olg.load_economy(state), LEVELS["standard"])
         for name in REFORMS:
             summary = price(baseline, olg.load_reform(name)).summary
-            warned[name] += not summary["diagnostics"]["clean"]
-    for name in REFORMS:
-        print(f"{name}: {warned[name]} of 50 states warn")
+            warned[name] += [] if summary["diagnostics"]["clean"] else [state]
+    for name, found in warned.items():
+        print(f"{name}: {len(found)} of 50 states warn", *found)
 
 
 def _solvable_cases():
     for seed in count():
         try:
-            found = against_fine(*random_case(seed))
+            share, where = against_fine(*random_case(seed))
         except olg.OlgError as error:
             print(f"  Case {seed} is refused: {error}", flush=True)
             continue
-        share, figure, warned = found
-        print(f"  Case {seed}: {share:.2f} in {figure}{', with a warning' * warned}", flush=True)
-        yield found
+        found = "a warning" if share is None else f"{share:.2f}"
+        print(f"  Case {seed}: {found} in {where}", flush=True)
+        yield share
 
 
 def random() -> None:
     cases = list(islice(_solvable_cases(), RANDOM_CASES))
-    silent = [share for share, _, warned in cases if not warned]
+    silent = [share for share in cases if share is not None]
     print(
         f"{len(cases)} random cases: {len(cases) - len(silent)} warn. Of the others, "
         f"{sum(share > 1 for share in silent)} are outside the tolerance of fine accuracy, and "
