@@ -1,10 +1,11 @@
-"""Notes on levers that do less, or more, than their names suggest."""
+"""Notes on levers that do less, or more, than their names suggest, and on odd life tables."""
 
 from collections.abc import Iterator
 
 from olg.inputs import levers
 from olg.inputs.apply import apply, pulled
-from olg.inputs.economy import Economy
+from olg.inputs.death_rates import doubt_on
+from olg.inputs.economy import FIRST_AGE, Economy
 from olg.inputs.reform import Reform
 from olg.inputs.tiered.amend import BenefitLever
 from olg.inputs.tiered.no_change import why_no_change
@@ -50,6 +51,17 @@ def lever_cautions(economy: Economy, reform: Reform) -> Iterator[str]:
         )
     if discount and getattr(economy.plan, "normal_cost_rate", None) is not None:
         yield "set_discount_rate moves the liability only: the normal cost has a rate of its own."
+
+
+def life_table_cautions(economy: Economy) -> Iterator[str]:
+    """Death rates that are out of line with those of the neighboring ages."""
+    if economy.demography is not None:
+        deaths = [1 - chance for chance in economy.demography.survival[:-1]]
+        yield from doubt_on(enumerate(deaths, FIRST_AGE), "demography.survival")
+    for group in economy.plan.groups if isinstance(economy.plan, TieredPlan) else ():
+        own = [enumerate(group.death_rates, FIRST_AGE), *(table.rates for table in group.mortality)]
+        for rates in own:
+            yield from doubt_on(rates, f"The life table of '{group.name}'")
 
 
 def why_idle(economy: Economy, reform: Reform, position: int) -> str | None:

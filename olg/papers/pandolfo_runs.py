@@ -8,7 +8,7 @@ from olg.errors import SolveError
 from olg.inputs.economy import Economy
 from olg.inputs.reform import Reform
 from olg.progress import Progress
-from olg.results.folder import SUMMARY_FILE, read_stored
+from olg.studies.sweep.result import accuracy_warning
 from olg.studies.sweep.run import sweep
 
 
@@ -31,15 +31,8 @@ def solve_all(
         workers=workers,
         progress=lambda step, done, total: progress(f"{label}: {step.lower()}", done, total),
     )
-    doubtful = []
     for run in result.summary["runs"]:
         if run["status"] != "done":
             raise SolveError(f"{run['state']}, {run['reform']}: {run['error']}")
-        if not read_stored(result.folder / run["folder"] / SUMMARY_FILE)["diagnostics"]["clean"]:
-            doubtful.append(f"{run['state']} ({run['reform']})")
-    note = (
-        f"{label}: diagnostics are over their limits in {len(doubtful)} of {len(result.welfare)} "
-        f"runs, first in {', '.join(doubtful[:3])}. Try a finer accuracy."
-    )
-    table = result.welfare[["state", "reform", "public", "private", "statewide"]]
-    return table, [note] if doubtful else []
+    notes = [f"{label}: {note}" for note in accuracy_warning(result.summary["runs"])]
+    return result.welfare[["state", "reform", "public", "private", "statewide"]], notes

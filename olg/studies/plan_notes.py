@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from olg.inputs.cautions import life_table_cautions
 from olg.inputs.economy import Economy, Provenance
 from olg.inputs.tiered.in_force import NEVER, terms_in_force
 from olg.inputs.tiered.plan import TieredPlan
@@ -11,7 +12,7 @@ _LEAST_DC_RATE = 0.075  # 26 CFR 31.3121(b)(7)-2
 
 
 def plan_notes(economy: Economy, liability: float, bill: Economy | None = None) -> Iterator[str]:
-    """Any fitted factor, the gap to the actuary's liability, and the calibration's own notes.
+    """Any fitted factor, the gap to the actuary's liability, and cautions on the inputs.
 
     First come the tiers that fail the federal test, today or in the economy under a `bill`.
     """
@@ -31,6 +32,7 @@ def plan_notes(economy: Economy, liability: float, bill: Economy | None = None) 
         if abs(gap := liability / (record.reported.get("liability") or liability or 1) - 1) > 0.001:
             side = "above" if gap > 0 else "below"
             yield f"Under current law, the liability is {abs(gap):.1%} {side} the reported one."
+    yield from life_table_cautions(economy)
     yield from (f"Calibration: {note}" for note in record.notes)
 
 

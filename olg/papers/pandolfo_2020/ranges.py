@@ -31,23 +31,29 @@ class Oklahoma:
     def __init__(self, accuracy: Accuracy, seed: int) -> None:
         self._accuracy, self._seed = accuracy, seed
         self._results: dict[Inputs, dict[str, Evaluation]] = {}
+        self.clean: list[bool] = []  # for each evaluation so far
         self._central = self._solve(CENTRAL.economy())
 
     def _solve(self, economy: Economy) -> SolvedEconomy:
         return SolvedEconomy(economy, self._accuracy, everyone=False, seed=self._seed)
+
+    def _price(self, baseline: SolvedEconomy, inputs: Inputs) -> dict[str, Evaluation]:
+        results = {name: price(baseline, reform) for name, reform in inputs.reforms().items()}
+        self.clean += [result.summary["diagnostics"]["clean"] for result in results.values()]
+        return results
 
     def under(self, inputs: Inputs) -> dict[str, Evaluation]:
         """Each reform's evaluation."""
         if inputs not in self._results:
             same_economy = replace(inputs, dc_rate=CENTRAL.dc_rate) == CENTRAL
             baseline = self._central if same_economy else self._solve(inputs.economy())
-            self._results[inputs] = {k: price(baseline, x) for k, x in inputs.reforms().items()}
+            self._results[inputs] = self._price(baseline, inputs)
         return self._results[inputs]
 
     def with_settings(self, settings: dict[str, Any]) -> dict[str, Evaluation]:
         """Each reform's evaluation, with keys of the central economy changed."""
         baseline = self._solve(load_economy(self._central.economy, settings))
-        return {name: price(baseline, reform) for name, reform in CENTRAL.reforms().items()}
+        return self._price(baseline, CENTRAL)
 
 
 def range_table(oklahoma: Oklahoma, progress: Progress) -> pd.DataFrame:

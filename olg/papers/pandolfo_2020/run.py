@@ -16,6 +16,7 @@ from olg.papers.pandolfo_2020.ranges import AFTERWARDS, GROUPS, Oklahoma, range_
 from olg.papers.pandolfo_runs import solve_all
 from olg.progress import Progress, silent
 from olg.results.study import Study
+from olg.studies.evaluation.notes import warnings_among
 from olg.studies.evaluation.result import Evaluation
 from olg.studies.limits import require_between
 from olg.welfare.accuracy import accuracy_named
@@ -125,7 +126,12 @@ def replicate(
         "Of the other exhibits only the stated directions can be checked: the young fare better, "
         "and taxes become both lower and steadier."
     )
-    notes += [note for x in results.values() for note in x.notes if note.startswith("Diagnostics")]
+    notes += [note for x in results.values() for note in warnings_among(x.notes)]
+    if unclean := oklahoma.clean.count(False):
+        notes.append(
+            f"Diagnostics are over their limits in {unclean} of the {len(oklahoma.clean)} runs "
+            "behind Oklahoma's ranges. Try a finer accuracy."
+        )
     return _Slides("Pandolfo and Winkelmann (2020)", rows, series, [*notes, *doubts], draw)
 
 

@@ -11,7 +11,7 @@ from olg.inputs.tables import read_table
 from olg.papers.pandolfo_2022.files import require_range
 from olg.results.folder import inside, read_manifest, read_tables
 from olg.results.study import Study
-from olg.studies.sweep.result import SWEEP_FILE, Sweep, load_sweep
+from olg.studies.sweep.result import SWEEP_FILE, Sweep, accuracy_warning, load_sweep
 
 GROUPS = ("public", "private", "statewide")
 OLDEST_AVERAGED = 64
@@ -43,6 +43,7 @@ def compare_published(sweep: Sweep | str | Path, table: str | Path) -> Study:
     notes = list(sweep.edits)
     published = _read_published(Path(table), notes)
     runs = _matched_runs(sweep, published, Path(table), notes)
+    notes += accuracy_warning(list(runs.values()))
     pairs, oldest = [], OLDEST_AVERAGED
     for key, run in runs.items():
         folder = inside(sweep.folder, run["folder"])

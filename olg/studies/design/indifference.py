@@ -35,7 +35,7 @@ from olg.studies.design.result import (
     publish,
     significant,
 )
-from olg.studies.evaluation.notes import calibration_notes
+from olg.studies.evaluation.notes import calibration_notes, warnings_among
 from olg.studies.evaluation.pricing import price
 from olg.welfare.accuracy import accuracy_named, finer_than
 from olg.welfare.baseline import SolvedEconomy
@@ -213,7 +213,10 @@ def design_indifference(
             answers = [{"case": name, **_variances(choice, x)} for name, x in cases.items()]
             designed = _reform(economy, answers[0])
             tables["answers"] = pd.DataFrame(answers)
-            tables["welfare"] = gains_by_generation(price(baseline, designed))
+        # With no answer, pricing no change still checks the baseline on which the curve rests.
+        evaluation = price(baseline, designed or Reform())
+        if designed is not None:
+            tables["welfare"] = gains_by_generation(evaluation)
 
     tables["curve"] = curve = pd.DataFrame(
         [_variances(choice, x) | {"public_advantage_pct": 100 * y} for x, y in scanned.items()]
@@ -231,6 +234,7 @@ def design_indifference(
         "answers": answers,
         "curve": curve.to_dict("records"),
     }
+    notes = evaluation.notes if designed else warnings_among(evaluation.notes)
     return publish(
         baseline,
         accuracy,
@@ -238,7 +242,7 @@ def design_indifference(
         (out, write),
         reform=designed,
         summary=summary,
-        notes=calibration_notes(economy),
+        notes=notes + calibration_notes(economy),
         title=f"Indifference between sectors, in {economy.name}",
         tables=tables,
         figures={"advantage": lambda: figures.public_advantage(curve, summary)},

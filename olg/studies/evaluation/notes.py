@@ -1,18 +1,29 @@
 """What a reader should be told about an evaluation."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
 from olg.fund.set_aside import SetAsideFund
 from olg.fund.step import Fund
 from olg.inputs.apply import apply
+from olg.inputs.cautions import life_table_cautions
 from olg.inputs.economy import LAST_AGE, Economy
 from olg.inputs.reform import Reform
 from olg.markets.stock_risk import HIGHEST_PRICE
 from olg.studies.reform_notes import reform_notes
 from olg.welfare.baseline import SolvedEconomy
 from olg.welfare.regime import Regime
+
+GAINS_IN_DOUBT = "The estimated error is over the tolerance"
+CHECKS_FAILED = "Diagnostics over their limits"
+_NO_MARKET_VALUES = "Stocks pay a premium with almost no risk, so market values are not defined."
+
+
+def warnings_among(notes: Iterable[str]) -> list[str]:
+    """Those of an evaluation's notes that say a figure cannot be relied on."""
+    openings = GAINS_IN_DOUBT, CHECKS_FAILED, _NO_MARKET_VALUES
+    return [note for note in notes if note.startswith(openings) or " is in doubt: " in note]
 
 
 def evaluation_notes(baseline: SolvedEconomy, reform: Reform, after: Regime) -> list[str]:
@@ -29,6 +40,7 @@ def evaluation_notes(baseline: SolvedEconomy, reform: Reform, after: Regime) -> 
         notes += _on_market_values(after.fund)
     if economy.demography.survival[-1] > 0:
         notes.append(f"Nobody lives past {LAST_AGE} here, so the last survival rate is not used.")
+    notes += life_table_cautions(economy)
     return list(dict.fromkeys(notes + calibration_notes(economy)))
 
 
@@ -43,8 +55,8 @@ def _on_market_values(fund: Fund) -> Iterator[str]:
     riskless_premium = budget.equity_sd == 0 and budget.equity_premium > 0
     if riskless_premium or budget.stocks.price == HIGHEST_PRICE:
         yield (
-            "Stocks pay a premium with almost no risk, so market values are not defined. Do not "
-            "rely on the debt at market value, or on what is left to later generations."
+            f"{_NO_MARKET_VALUES} Do not rely on the debt at market value, or on what is left to "
+            "later generations."
         )
     if isinstance(fund, SetAsideFund):
         yield (
@@ -65,6 +77,6 @@ def doubtful_gains(errors: pd.DataFrame) -> list[str]:
     if not named:
         return []
     return [
-        f"The estimated error is over the tolerance in {len(over)} of {len(errors)} gains, most "
-        f"in {'; '.join(named)}. The summary's estimated_error has each."
+        f"{GAINS_IN_DOUBT} in {len(over)} of {len(errors)} gains, most in {'; '.join(named)}. "
+        "The summary's estimated_error has each."
     ]

@@ -11,7 +11,7 @@ from olg.lattice.market_value import MarketValue
 from olg.lattice.projection import PERCENTILES, FiscalProjection
 from olg.progress import Progress, silent
 from olg.results.folder import stamp
-from olg.studies.evaluation.notes import doubtful_gains, evaluation_notes
+from olg.studies.evaluation.notes import CHECKS_FAILED, doubtful_gains, evaluation_notes
 from olg.studies.evaluation.result import Evaluation
 from olg.welfare.accuracy import LEFT_ON_FINER_GRIDS, LEVELS
 from olg.welfare.baseline import SolvedEconomy
@@ -35,7 +35,7 @@ def price(baseline: SolvedEconomy, reform: Reform, progress: Progress = silent) 
     checks = diagnostics(baseline, comparison, errors)
     notes = evaluation_notes(baseline, reform, comparison.regime) + doubtful_gains(errors)
     if failed := checks["check"][~checks["passed"]].tolist():
-        notes.append(f"Diagnostics over their limits: {', '.join(failed)}. Try a finer accuracy.")
+        notes.append(f"{CHECKS_FAILED}: {', '.join(failed)}. Try a finer accuracy.")
     level = next((name for name, known in LEVELS.items() if known == baseline.accuracy), "custom")
     summary: dict[str, Any] = {
         **stamp("evaluation"),

@@ -7,6 +7,8 @@ from typing import Any
 from olg.report.document import Table
 from olg.report.numbers import GAIN, cell_text, printable
 from olg.results.folder import SUMMARY_FILE, read_stored
+from olg.studies.evaluation.notes import GAINS_IN_DOUBT, warnings_among
+from olg.studies.sweep.cases import case_label
 from olg.studies.sweep.result import Sweep
 
 _MOST_ROWS, _MOST_FAILURES, _MOST_NOTES, _MOST_PLACES = 200, 20, 20, 12
@@ -36,25 +38,32 @@ def gains(result: Sweep, saved: bool) -> Iterator[str | Table]:
 
 
 def run_notes(result: Sweep) -> list[str]:
-    """The runs' own notes, each once, with the runs that it is about."""
-    groups: dict[str, dict[str, str]] = {}  # notes alike but for a percentage, by place
+    """The runs' own notes, each once, with the runs that it is about. No warning is cut."""
+    # Notes alike but for their figures, by place.
+    plain: dict[str, dict[str, str]] = {}
+    warnings: dict[str, dict[str, str]] = {}
     for run in result.summary["runs"]:
         if run["status"] == "done":
             for note in read_stored(result.folder / run["folder"] / SUMMARY_FILE)["notes"]:
+                groups, place = plain, f"{run['state']} {run['reform']}"
                 if note.startswith("Calibration:"):
-                    place, note = run["state"], "See `olg show` for cautions on the calibration."
-                else:
-                    place = f"{run['state']} {run['reform']}"
-                groups.setdefault(re.sub(r"[\d.]+%", "", note), {}).setdefault(place, note)
-    notes = []
-    for group in groups.values():
-        places, texts = list(group), list(group.values())
-        more = f" and {len(places) - _MOST_PLACES} more" if len(places) > _MOST_PLACES else ""
-        whose = f" (Figures are for {places[0]}.)" if len(set(texts)) > 1 else ""
-        notes.append(f"{', '.join(places[:_MOST_PLACES])}{more}: {texts[0]}{whose}")
+                    groups, place = warnings, run["state"]
+                    note = "See `olg show` for cautions on the calibration."
+                elif warnings_among([note]):
+                    groups, place = warnings, f"{run['state']} {case_label(run)}"
+                kind = re.sub(rf"[\d.]+%|(?<=^{GAINS_IN_DOUBT}).*", "", note)
+                groups.setdefault(kind, {}).setdefault(place, note)
+    notes = [_placed(group) for group in plain.values()]
     if len(notes) > _MOST_NOTES:
         notes[_MOST_NOTES:] = [f"{len(notes) - _MOST_NOTES} more notes are in the runs' results."]
-    return notes
+    return [*notes, *map(_placed, warnings.values())]
+
+
+def _placed(group: dict[str, str]) -> str:
+    places, texts = list(group), list(group.values())
+    more = f" and {len(places) - _MOST_PLACES} more" if len(places) > _MOST_PLACES else ""
+    whose = f" (Figures are for {places[0]}.)" if len(set(texts)) > 1 else ""
+    return f"{', '.join(places[:_MOST_PLACES])}{more}: {texts[0]}{whose}"
 
 
 def failures(runs: list[dict[str, Any]]) -> Iterator[str]:

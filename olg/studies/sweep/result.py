@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 WELFARE_FILE = "welfare.csv"
-_MOST_EDITS = 10
+_MOST_EDITS, _MOST_NAMED = 10, 12
 _WELFARE = {"state": "text", "reform": "text"} | dict.fromkeys(GROUPS, "number")
 _INDEX = {"olg_version": str, "accuracy": str, "seed": int, "workers_only": bool, "runs": list}
 _RUN = {"state": str, "reform": str, "settings": dict, "status": str}
@@ -50,8 +50,8 @@ class Sweep(Result):
 
     @property
     def notes(self) -> list[str]:
-        """Notes on the sweep as a whole."""
-        return list(self.summary.get("notes", []))
+        """Notes on the sweep as a whole, and a warning if any run's diagnostics are not clean."""
+        return [*self.summary.get("notes", []), *accuracy_warning(self._done)]
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -89,8 +89,9 @@ class Sweep(Result):
         return shown(draw("driver_scatter", case, group, driver))
 
     def to_json(self) -> dict[str, Any]:
-        """The summary, and `welfare` as a list of rows."""
-        return plain_json({**self.summary, "welfare": self.welfare.to_dict("records")})
+        """The summary and the notes, and `welfare` as a list of rows."""
+        rows = self.welfare.to_dict("records")
+        return plain_json({**self.summary, "notes": self.notes, "welfare": rows})
 
     def _contents(self) -> Contents:
         raise InputError("A sweep saves each run as it finishes. Give `out` when you start it.")
@@ -151,6 +152,23 @@ def headline(folder: Path) -> dict[str, Any]:
     return read_stored(folder / SUMMARY_FILE)["welfare_pct"]
 
 
+def is_clean(folder: Path) -> bool:
+    """Whether a finished run's diagnostics are all within their limits."""
+    return bool(read_stored(folder / SUMMARY_FILE)["diagnostics"]["clean"])
+
+
+def accuracy_warning(runs: Sequence[Mapping[str, Any]]) -> list[str]:
+    """A note that names those of a sweep's finished runs that are not clean, if there are any."""
+    names = [f"{run['state']}, {case_label(run)}" for run in runs if not run["clean"]]
+    if not names:
+        return []
+    more = f"; and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    return [
+        f"Diagnostics are over their limits in {len(names)} of {len(runs)} runs: "
+        f"{'; '.join(names[:_MOST_NAMED])}{more}. Try a finer accuracy."
+    ]
+
+
 def welfare_checksums(folder: Path) -> list[Any]:
     """What an unedited welfare.csv has. An early sweep recorded none, so its table is rebuilt."""
     if recorded := recorded_checksums(folder / WELFARE_FILE):
@@ -184,6 +202,9 @@ def load_sweep(folder: str | Path) -> Sweep:
         if not is_intact(path := inside(folder, run["folder"]))
         for note in load_evaluation(path).edits  # which also names any damage
     ]
+    for run in done:
+        if not isinstance(run.get("clean"), bool):  # an early sweep did not record it
+            run["clean"] = is_clean(inside(folder, run["folder"]))
     known = {name: recorded_checksums(folder / name) for name in (SWEEP_FILE, table)}
     if table == WELFARE_FILE and not in_runs:
         known[table] = welfare_checksums(folder)

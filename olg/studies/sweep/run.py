@@ -25,6 +25,7 @@ from olg.studies.sweep.result import (
     WELFARE_FILE,
     Sweep,
     headline,
+    is_clean,
     load_sweep,
     welfare_checksums,
     welfare_text,
@@ -101,6 +102,7 @@ class _Ledger:
         self._inputs = [store.fingerprint(run, options) if run.inputs else "" for run in runs]
         self._errors = [run.error or _UNFINISHED for run in runs]
         self._gains: dict[int, dict[str, Any]] = {}
+        self._clean: dict[int, bool] = {}
         self._earlier_table = welfare_checksums(folder)
         self.found: Counter[str] = Counter()
         self.pending = {}
@@ -110,7 +112,7 @@ class _Ledger:
             condition = store.condition(folder / path, self._inputs[position])
             self.found[condition] += 1
             if condition == "done":
-                self._gains[position] = headline(folder / path)
+                self._mark_done(position)
             else:
                 self.pending[position] = run.inputs
 
@@ -123,7 +125,11 @@ class _Ledger:
         except InputError as error:
             self._errors[position] = str(error)
         else:
-            self._gains[position] = headline(self.folder / self._paths[position])
+            self._mark_done(position)
+
+    def _mark_done(self, position: int) -> None:
+        folder = self.folder / self._paths[position]
+        self._gains[position], self._clean[position] = headline(folder), is_clean(folder)
 
     def write(self) -> None:
         entries = [
@@ -134,6 +140,7 @@ class _Ledger:
                 "folder": self._paths[position],
                 "status": "done" if position in self._gains else "failed",
                 "error": None if position in self._gains else self._errors[position],
+                "clean": self._clean.get(position),
             }
             for position, run in enumerate(self.runs)
         ]

@@ -1,0 +1,69 @@
+"""A study that is built on evaluations passes their warnings on."""
+
+import json
+
+import pytest
+
+import olg
+from olg.files import CHECKSUMS_FILE
+from olg.studies.evaluation import pricing
+from olg.studies.sweep import brief
+
+QUICK = {"retirement.annuity": "proportional"}
+HARD = {"wages.persistent_variance": 0.06, "preferences.risk_aversion": 30}
+WARNING = "Diagnostics over their limits: euler_error_mean. Try a finer accuracy."
+
+
+@pytest.fixture
+def failing_check(monkeypatch):
+    """Every evaluation in this process fails one check."""
+    true = pricing.diagnostics
+
+    def diagnostics(*arguments):
+        checks = true(*arguments)
+        return checks.assign(passed=checks["check"] != "euler_error_mean")
+
+    monkeypatch.setattr(pricing, "diagnostics", diagnostics)
+
+
+@pytest.mark.parametrize("ratio", [0.2, 0.9])
+def test_indifference_warns_with_an_answer_and_without(failing_check, ratio):
+    settings = QUICK | {"wages.public_ratio": ratio}
+    design = olg.design_indifference("OK", settings=settings, accuracy="draft")
+    assert (design.reform is None) == (ratio == 0.2)
+    assert WARNING in design.to_json()["notes"]
+
+
+def test_a_sweep_and_its_comparison_mark_unclean_runs(tmp_path):
+    def check(result):
+        assert [run["clean"] for run in result.to_json()["runs"]] == [True, False]
+        assert "over their limits in 1 of 2 runs: hard, close-plan." in result.notes[-1]
+        assert result.to_json()["notes"] == result.notes
+
+    hard = olg.load_economy("OK", QUICK | HARD)
+    states = {"OK": olg.load_economy("OK", QUICK), "hard": hard}
+    options = {"accuracy": "draft", "workers_only": True, "workers": 1}
+    result = olg.sweep("close-plan", states=states, out=tmp_path / "out", **options)
+    check(result)
+
+    table = tmp_path / "published.csv"
+    for state, warns in (("OK", False), ("hard", True)):
+        table.write_text(f"reform,state,public,private,statewide\nclose-plan,{state},1,1,1\n")
+        assert ("over their limits" in str(olg.compare_published(result, table).notes)) == warns
+
+    index = json.loads((result.folder / "sweep.json").read_text())
+    for run in index["runs"]:  # as an early sweep wrote it
+        del run["clean"]
+    (result.folder / "sweep.json").write_text(json.dumps(index))
+    (result.folder / CHECKSUMS_FILE).unlink()
+    check(olg.load(result.folder))
+
+
+def test_the_terminal_never_cuts_a_warning(monkeypatch, tmp_path):
+    notes = [*(f"Remark {n}." for n in range(30)), WARNING, "Calibration: x is in doubt: y"]
+    monkeypatch.setattr(brief, "read_stored", lambda _: {"notes": notes})
+    run = {"state": "OK", "reform": "r", "settings": {"k": 1}, "status": "done", "folder": "f"}
+    *_, cut, warning, caution = brief.run_notes(olg.Sweep(tmp_path, {"runs": [run]}, None))
+    assert cut.startswith("10 more notes")
+    assert warning == f"OK r, k = 1: {WARNING}"
+    assert "cautions on the calibration" in caution
