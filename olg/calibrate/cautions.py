@@ -2,13 +2,24 @@
 
 from collections.abc import Sequence
 
-from olg.calibrate.aggregate import ASSET_COLUMNS, partial_accounts
+from olg.calibrate.aggregate import (
+    ASSET_COLUMNS,
+    amortization_period,
+    partial_accounts,
+    risky_share,
+)
 from olg.calibrate.plans import Plan, column, quietly
 from olg.calibrate.record import Record
 from olg.calibrate.screening import ACTUARIAL, ASSUMED_RETURN, LIABILITY
+from olg.calibrate.strays import breaks_with
 
 _METHODS: dict[float, str] = {0: "level dollar", 1: "level percent of pay"}
 _PERIODS: dict[float, str] = {1: "open", 2: "fixed", 3: "closed"}
+# Boards do change these at a stroke, so a larger change between years is kept, but in doubt.
+_LARGEST_CHANGE = {
+    "plan.equity_share": (risky_share, "the risky share", 0.15, "{:.0%}"),
+    "funding.amortization_years": (amortization_period, "the period in years", 8, "{:g}"),
+}
 
 
 def _nearby(plan: Plan, name: str, year: int) -> tuple[float, int] | None:
@@ -51,6 +62,20 @@ def add_cautions(record: Record, plans: Sequence[Plan], year: int, state_name: s
             )
 
 
+def _doubt_breaks(record: Record, plan: Plan, year: int) -> None:
+    for key, (read, what, limit, shown) in _LARGEST_CHANGE.items():
+        if not (found := plan.borrow(read, year, what, quietly)):
+            continue
+        value, when = found
+        values = {y: x for y in plan.rows if (x := read(plan, y, quietly)) is not None}
+        if other := breaks_with(values, when, limit):
+            record.doubt(
+                key,
+                f"{plan.name}: {what} is {shown.format(value)} in {when}, but "
+                f"{shown.format(values[other])} in {other}; kept as given.",
+            )
+
+
 def add_doubts(record: Record, plans: Sequence[Plan], year: int, assets: str) -> None:
     """Note each headline figure that rests on a guess, a contradiction or an uncertain zero."""
     keys = {
@@ -68,6 +93,7 @@ def add_doubts(record: Record, plans: Sequence[Plan], year: int, assets: str) ->
                     record.doubt(key, f"{plan.name}: {series.notes[when]}")
                 elif value == 0 and plan.zero_filled:
                     record.doubt(key, f"{plan.name}: {name} of 0 may stand for a blank.")
+        _doubt_breaks(record, plan, year)
         if assets == "market" and partial_accounts(plan, year):
             record.doubt("plan.funded_ratio", f"{plan.name}: the accounts of {year} look partial.")
         stated, held = plan.cell("ActFundedRatio_GASB", year), plan.cell(ACTUARIAL, year)

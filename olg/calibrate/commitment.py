@@ -1,15 +1,16 @@
 """How much of its required contribution a state habitually pays."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from statistics import fmean, median
 
 from olg.calibrate.plans import Plan, Tell, column, quietly
-from olg.calibrate.screening import BENEFITS, LIABILITY
+from olg.calibrate.screening import BENEFITS, LIABILITY, REQUIRED
+from olg.calibrate.strays import sides, stray_factor
 
 HABIT_YEARS = 10
 LARGEST_SHARE = 2.0  # more is a one-off, such as a bond sale, or a ratio to a tiny requirement
-_SHARE, _REQUIRED = "PercentReqContPaid", "RequiredContribution"
+_SHARE = "PercentReqContPaid"
 _CLOSE, _FAR = 0.1, 0.25  # gaps between two shares; timing alone explains the smaller
 _WORTH_TELLING = 0.02  # of the commitment
 
@@ -27,7 +28,7 @@ def _employer(plan: Plan, year: int) -> float:
 
 def _by_dollars(plan: Plan, year: int) -> tuple[float, float] | None:
     """The share that the dollars show: the employers' alone, and with other sources."""
-    required, employer = plan.cell(_REQUIRED, year), _employer(plan, year)
+    required, employer = plan.cell(REQUIRED, year), _employer(plan, year)
     other = max(plan.cell("contrib_other_tot", year) or 0.0, 0.0)
     if not required or not (employer or other > _FAR * required):
         return None
@@ -46,8 +47,8 @@ def _has_cash_flows(plan: Plan, year: int) -> bool:
 
 def _paid_nothing(plan: Plan, year: int) -> bool:
     """Whether a share of zero, with no dollars beside it, is in a year that was reported."""
-    if not plan.cell(_REQUIRED, year):
-        unlisted = all(_REQUIRED not in row for row in plan.rows.values())
+    if not plan.cell(REQUIRED, year):
+        unlisted = all(REQUIRED not in row for row in plan.rows.values())
         return unlisted and not _employer(plan, year) and bool(plan.cell(LIABILITY, year))
     return _has_cash_flows(plan, year) or not any(_has_cash_flows(plan, y) for y in plan.rows)
 
@@ -73,6 +74,14 @@ def _is_slip(plan: Plan, year: int, share: float, dollars: float) -> bool:
 def _share(plan: Plan, year: int, tell: Tell) -> tuple[float | None, str]:
     """The year's share paid, and a note with {} for the years that it concerns."""
     share, dollars = plan.cell(_SHARE, year, tell), _by_dollars(plan, year)
+    required = plan.series(REQUIRED)
+    if factor := required.replaced.get(year):
+        tell(f"{plan.name}: {required.notes[year]}")
+    if share and factor:
+        usual = median(_nearby(plan, _SHARE, year).values() or [1.0])
+        if abs(math.log(share * factor / usual)) < abs(math.log(share / usual)):
+            mended = dollars[0] if dollars else share * factor
+            return mended, "share paid in {} was of that mistyped requirement; recomputed."
     if dollars is None:
         if share == 0 and _paid_nothing(plan, year):
             return 0.0, "nothing of the ARC paid in {}; taken as true."
@@ -117,16 +126,16 @@ def _shares(plan: Plan, years: Sequence[int], tell: Tell) -> dict[int, float]:
 
 def _weight(plan: Plan, year: int, share: float, tell: Tell) -> float | None:
     """The amount required, or what the dollars paid imply if it is missing or in other units."""
-    required, paid = plan.cell(_REQUIRED, year), _employer(plan, year)
-    usual = median(_nearby(plan, _REQUIRED, year).values() or [math.inf])
+    required, paid = plan.cell(REQUIRED, year), _employer(plan, year)
+    usual = median(_nearby(plan, REQUIRED, year).values() or [math.inf])
     if share and paid > 0 and (not required or required > 200 * max(usual, paid / share)):
-        tell(f"{plan.name}: no usable {_REQUIRED} in {year}; dollars paid over the share used.")
+        tell(f"{plan.name}: no usable {REQUIRED} in {year}; dollars paid over the share used.")
         return paid / share
     if required:
         return required
     if _has_cash_flows(plan, year):  # nothing was asked of the employer, and nothing paid
         return 0.0
-    found = plan.borrow(column(_REQUIRED), year, "required contribution", tell)
+    found = plan.borrow(column(REQUIRED), year, "required contribution", tell)
     return found[0] if found else None
 
 
@@ -150,6 +159,33 @@ def _mean(
     return fmean(yearly.values()) if yearly else None
 
 
+def _payment_strays(plan: Plan, year: int) -> bool:
+    """Whether the employers' dollars break with the years around, and total contributions don't."""
+    paid = {y: amount for y in plan.rows if (amount := _employer(plan, y)) > 0}
+    if year not in paid or not (factor := stray_factor(paid, year, 1 + _FAR)):
+        return False
+    total, near = plan.cell("contrib_tot", year), _nearby(plan, "contrib_tot", year)
+    change = paid[year] * (1 - 1 / factor)
+    return not (total and any((total - amount) / change > 0.5 for amount in near.values()))
+
+
+def _unconfirmed(plan: Plan, years: Iterable[int]) -> Iterator[tuple[int, float, str]]:
+    """Each year whose share may rest on a slip, with the share of the years around, and why."""
+    required, shares = plan.series(REQUIRED), _shares(plan, list(plan.rows), quietly)
+    for year in years:
+        near = [shares[other] for side in sides(shares, year) for other in side[:2]]
+        if not (share := shares[year]) or len(near) < 2:
+            continue
+        usual = median(near)
+        if year in required.strays and abs(share * required.strays[year] - usual) <= _CLOSE:
+            yield year, usual, required.notes[year]
+        elif not min(near) - _FAR <= share <= max(near) + _FAR and (
+            _by_dollars(plan, year) is None or _payment_strays(plan, year)
+        ):
+            unlike = "is unlike the years around, and no other figure bears it out."
+            yield year, usual, f"the share paid of {share:.2f} in {year} {unlike}"
+
+
 def share_paid(plans: Sequence[Plan], year: int, tell: Tell, doubt: Tell = quietly) -> float | None:
     """Dollars paid over dollars required, averaged over the ten years that end in `year`."""
     window = range(year - HABIT_YEARS + 1, year + 1)
@@ -170,4 +206,10 @@ def share_paid(plans: Sequence[Plan], year: int, tell: Tell, doubt: Tell = quiet
                 f"The stated shares give {mean:.2f}, which is used; the dollars give {other:.2f}."
             )
             (doubt if gap > _CLOSE else tell)(text)
+    for plan, by_year in shares:
+        for when, usual, reason in _unconfirmed(plan, by_year):
+            tried = [(p, own | {when: usual} if p is plan else own) for p, own in shares]
+            other = _mean(tried, window, quietly)
+            if mean and other and abs(min(mean, 1) - min(other, 1)) > _WORTH_TELLING:
+                doubt(f"{plan.name}: {reason} The usual share that year would give {other:.2f}.")
     return mean

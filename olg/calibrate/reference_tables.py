@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from olg.errors import InputError, suggest
+from olg.inputs.death_rates import IMPOSSIBLE, doubt_on, out_of_line
 from olg.inputs.economy import FIRST_AGE, LAST_AGE
 from olg.inputs.tables import read_table, unique_rows
 
@@ -194,6 +195,20 @@ def read_social_security(
     return {state: row.dropna().to_dict() for state, row in figures.iterrows()}
 
 
+def check_neighboring_ages(
+    path: Path, ages: pd.Series, deaths: pd.Series, notes: list[str]
+) -> None:
+    """Refuse a death rate far off the one before it, and note one that is less far off."""
+    rates = list(zip(ages.astype(int), deaths, strict=True))
+    if found := out_of_line(rates, IMPOSSIBLE):
+        line = (ages == found[0]).idxmax()
+        advice = "Look for a slipped decimal point."
+        if not deaths[line]:
+            advice = "A zero means that nobody dies. If it stands for a blank, fill in the rate."
+        raise InputError(f"{path}, line {line}: {found[1]}. {advice}")
+    notes += doubt_on(rates, path.name)
+
+
 def read_mortality(path: Path, notes: list[str]) -> list[float]:
     """The chance of dying within the year, at ages 20 to 98."""
     table = read_table(path, numbers=["age", "qx"], aliases=_LIFE_TABLE_HEADINGS, key=["age"])
@@ -215,6 +230,7 @@ def read_mortality(path: Path, notes: list[str]) -> list[float]:
     deaths = table[ages.between(FIRST_AGE, end - 1)].sort_values("age")["qx"]
     advice = "Give the chance of dying within the year, as a fraction."
     _require(path, deaths, 0, _HIGHEST_DEATH_CHANCE, advice)
+    check_neighboring_ages(path, ages[deaths.index], deaths, notes)
     if end == LAST_AGE:
         return deaths.tolist()
     _require(path, deaths.iloc[-_TREND_AGES:], 1e-6, _HIGHEST_DEATH_CHANCE, advice)

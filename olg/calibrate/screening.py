@@ -5,10 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from statistics import median, median_low
 
+from olg.calibrate.strays import NEIGHBORS_WITHIN, sides, stray_factor
+
 LIABILITY = "ActLiabilities_GASB"
 MARKET, ACTUARIAL = "MktAssets_net", "ActAssets_GASB"
 BENEFITS = "expense_TotBenefits"
 ASSUMED_RETURN = "InvestmentReturnAssumption_GASB"
+REQUIRED = "RequiredContribution"
 
 Rows = Mapping[int, Mapping[str, float]]
 
@@ -28,19 +31,18 @@ _RANGES: Mapping[str, tuple[float, float, int]] = {
     "payroll": (1e-3, math.inf, 1),
     ACTUARIAL: (0, math.inf, 1),
     MARKET: (0, math.inf, 1),
-    "RequiredContribution": (0, math.inf, 1),
+    REQUIRED: (0, math.inf, 1),
 }
 # PPD's browser exports blanks as zeros. In these columns a zero tells nothing.
 NEVER_ZERO = frozenset(
     {name for name, (low, _, _) in _RANGES.items() if low > 0}
-    | {BENEFITS, "RequiredContribution", "contrib_tot", "FundingMethCode2_GASB"}
+    | {BENEFITS, REQUIRED, "contrib_tot", "FundingMethCode2_GASB"}
 )
 # Zero only in an unfunded plan, or in one of retirees.
 SELDOM_ZERO = frozenset({MARKET, ACTUARIAL, "actives_tot"})
 # Totals that move slowly enough for a thousandfold jump to be a slip of units.
 _IN_THOUSANDS = {LIABILITY, ACTUARIAL, MARKET, "payroll", BENEFITS, "contrib_tot"}
 _UNITS_WITHIN = 10  # years; over a century, a plan does grow a thousandfold
-_NEIGHBORS_WITHIN = 4  # years
 # The largest believable yearly change, as a factor, and the figures that move too if a larger
 # one is real, as in a merger. Actuarial assets come from the liability's page, and slip with it.
 _STEADY: Mapping[str, tuple[float, tuple[str, ...]]] = {
@@ -53,16 +55,30 @@ _STEADY: Mapping[str, tuple[float, tuple[str, ...]]] = {
     "beneficiaries_tot": (1.6, (BENEFITS, LIABILITY)),
     "BeneficiaryBenefit_avg": (1.6, (BENEFITS,)),
     ASSUMED_RETURN: (1.5, ()),
+    REQUIRED: (5, ("contrib_ER_tot", "contrib_ER_regular", "contrib_tot")),
+}
+# A figure this many times off its neighbors' trend may be true, so it is kept, but in doubt.
+_SELDOM_BEYOND: Mapping[str, float] = {
+    **dict.fromkeys((LIABILITY, ASSUMED_RETURN, "payroll", "actives_tot"), 1.1),
+    **dict.fromkeys((ACTUARIAL, "beneficiaries_tot", "BeneficiaryBenefit_avg"), 1.15),
+    **dict.fromkeys((MARKET, BENEFITS), 1.2),
+    REQUIRED: 1.25,
 }
 
 
 @dataclass
 class Series:
-    """One column's usable figures by year, what was done to each, and the years in doubt."""
+    """One column's usable figures by year, what was done to each, and the years in doubt.
+
+    `replaced` and `strays` have each figure given over its neighbors' trend: the first where the
+    trend took its place, and the second where it was kept.
+    """
 
     values: dict[int, float] = field(default_factory=dict)
     notes: dict[int, str] = field(default_factory=dict)
     doubtful: set[int] = field(default_factory=set)
+    replaced: dict[int, float] = field(default_factory=dict)
+    strays: dict[int, float] = field(default_factory=dict)
 
 
 def screen(rows: Rows, column: str) -> Series:
@@ -70,6 +86,11 @@ def screen(rows: Rows, column: str) -> Series:
     series = _in_range(rows, column)
     if column in _STEADY:
         _mend_jumps(rows, column, series)
+        if column == REQUIRED:  # its steps are real: it rises steeply when a surplus runs out
+            _mend_units(screen(rows, LIABILITY).values, series)
+        else:
+            _doubt_steps(rows, column, series)
+        _doubt_strays(rows, column, series)
     return series
 
 
@@ -114,40 +135,39 @@ def _stands_for_blank(rows: Rows, column: str, year: int) -> bool:
     return any(other.get(MARKET) or other.get(ACTUARIAL) for other in rows.values())
 
 
-def _gap(a: float, b: float) -> float:
-    return max(a / b, b / a)
+def _sizes(series: Series) -> dict[int, float]:
+    return {year: abs(value) for year, value in series.values.items() if value}
+
+
+def _breaks(column: str, sizes: Mapping[int, float], year: int, other: int) -> bool:
+    gap = max(sizes[year] / sizes[other], sizes[other] / sizes[year])
+    return gap > _STEADY[column][0] * 1.1 ** (abs(year - other) - 1)
+
+
+def _confirmed(rows: Rows, column: str, sizes: Mapping[int, float], year: int, other: int) -> bool:
+    """Whether a related figure moves too between the two years."""
+    change = math.log(sizes[year] / sizes[other])
+    pairs = ((rows[year].get(name), rows[other].get(name)) for name in _STEADY[column][1])
+    return bool(change) and any(a and b and math.log(abs(a / b)) / change > 0.5 for a, b in pairs)
 
 
 def _mend_jumps(rows: Rows, column: str, series: Series) -> None:
-    """Replace a figure that breaks with its neighbors by their trend. A lasting step is kept."""
-    limit, companions = _STEADY[column]
-    sizes = {year: abs(value) for year, value in series.values.items() if value}
-
-    def side(year: int, step: int) -> list[int]:
-        years = range(year + step, year + step * (_NEIGHBORS_WITHIN + 1), step)
-        return [other for other in years if other in sizes][:3]
-
-    def breaks(year: int, other: int) -> bool:
-        return _gap(sizes[year], sizes[other]) > limit * 1.1 ** (abs(year - other) - 1)
-
-    def confirmed(year: int, other: int) -> bool:
-        change = math.log(sizes[year] / sizes[other])
-        pairs = ((rows[year].get(name), rows[other].get(name)) for name in companions)
-        return any(a and b and math.log(abs(a / b)) / change > 0.5 for a, b in pairs)
-
+    """Replace a figure that breaks with its neighbors by their trend."""
+    (limit, companions), sizes = _STEADY[column], _sizes(series)
     slips = {}
     for year, size in sizes.items():
-        sides = [years for years in (side(year, -1), side(year, 1)) if years]
-        if not any(breaks(year, years[0]) for years in sides):
+        around = [years for years in sides(sizes, year) if years]
+        if not any(_breaks(column, sizes, year, years[0]) for years in around):
             continue
-        levels = [median(sizes[other] for other in years) for years in sides]
+        levels = [median(sizes[other] for other in years) for years in around]
         if not (size * limit < min(levels) or size > limit * max(levels)):
             continue
-        if len(sides) == 2:
-            slips[year] = sides[0] + sides[1]
-        elif companions and len(years := sides[0]) > 1:
-            was_steady = not breaks(years[0], years[1])
-            if was_steady and not confirmed(year, years[0]):
+        confirmed = all(_confirmed(rows, column, sizes, year, years[0]) for years in around)
+        if len(around) == 2 and not (column == REQUIRED and confirmed):
+            slips[year] = around[0] + around[1]
+        elif companions and len(years := around[0]) > 1:
+            was_steady = not _breaks(column, sizes, years[0], years[1])
+            if was_steady and not confirmed:
                 slips[year] = years
     for year, neighbors in slips.items():
         sound = [other for other in neighbors if other not in slips]
@@ -162,12 +182,50 @@ def _mend_jumps(rows: Rows, column: str, series: Series) -> None:
             f"times that of {first}; replaced by the trend of {first} and {second}."
         )
         series.doubtful.add(year)
-        sizes[year] = trend
+        series.replaced[year] = sizes[year] / trend
+
+
+def _mend_units(liabilities: Mapping[int, float], required: Series) -> None:
+    """No plan asks for twice its liability in one year."""
+    for year, value in required.values.items():
+        if value > 2 * liabilities.get(year, math.inf):
+            required.values[year], required.replaced[year] = value / 1000, 1000
+            required.notes[year] = (
+                f"{REQUIRED} of {value:.10g} in {year} is over twice the liability; read as "
+                "dollars, not thousands."
+            )
+
+
+def _doubt_steps(rows: Rows, column: str, series: Series) -> None:
+    """A lasting step is kept."""
+    sizes = _sizes(series)
     for year in sizes:
-        if not (before := side(year, -1)) or not breaks(year, before[0]):
+        before, _ = sides(sizes, year)
+        if not before or not _breaks(column, sizes, year, before[0]):
             continue
         step = f"{column} in {year} is {sizes[year] / sizes[before[0]]:.2f} times that of"
-        for when in (before[0], *range(year, year + _NEIGHBORS_WITHIN)):
+        for when in (before[0], *range(year, year + NEIGHBORS_WITHIN)):
             series.notes.setdefault(when, f"{step} {before[0]}; kept as given.")
-            if when == year or not confirmed(year, before[0]):
+            if when == year or not _confirmed(rows, column, sizes, year, before[0]):
                 series.doubtful.add(when)
+
+
+def _doubt_strays(rows: Rows, column: str, series: Series) -> None:
+    """A figure that is out of line, but too little to be mended, is kept."""
+    sizes = _sizes(series)
+    for year, size in sizes.items():
+        factor = stray_factor(sizes, year, _SELDOM_BEYOND[column], column != ASSUMED_RETURN)
+        if factor is None or year in series.doubtful:
+            continue
+        reopened = rows.get(year + 1, {}).get("BegMktAssets_net", 0)
+        if column == MARKET and abs(reopened / size - 1) < 0.05:  # a crash or a boom
+            continue
+        nearest = [years[0] for years in sides(sizes, year) if years]
+        if column == REQUIRED and all(_confirmed(rows, column, sizes, year, y) for y in nearest):
+            continue
+        series.notes[year] = (
+            f"{column} of {rows[year][column]:.10g} in {year} is {factor:.2f} times the trend of "
+            "the years around; kept as given."
+        )
+        series.doubtful.add(year)
+        series.strays[year] = factor

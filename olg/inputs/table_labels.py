@@ -14,18 +14,28 @@ _AGE = re.compile(
     r"(?:\s*(?:\+|plus|(?:and|or|&) (?:over|older|above|more|up)))?",
     re.IGNORECASE,
 )
+_YEARS, _AGES = ("year", "fy"), ("age", "age_from")
+
+
+def label_advice(column: str) -> str | None:
+    """What to write in a column of years or ages."""
+    if column in _YEARS:
+        return "which is not a year. Write one year in four digits: 2010, FY2010 or 2009-10."
+    if column in _AGES:
+        return "which is not an age. Write it as 65, 65-69 or 100+."
+    return None
 
 
 def plain_label(column: str, cell: Cell) -> Cell:
     """The number behind a label: the year in which a fiscal year ends, or a band's first age."""
     if not isinstance(cell, str) or cell.isdigit():
         return cell
-    if column in ("year", "fy") and (match := _YEAR.fullmatch(cell)):
+    if column in _YEARS and (match := _YEAR.fullmatch(cell)):
         start, end = int(match[1]), match[2]
         if end is None:
             return float(start)
         if str(start + 1).endswith(end):
             return float(start + 1)
-    if column in ("age", "age_from") and (match := _AGE.fullmatch(cell)):
+    if column in _AGES and (match := _AGE.fullmatch(cell)):
         return float(match[1])
     return cell

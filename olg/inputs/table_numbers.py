@@ -10,6 +10,7 @@ import numpy as np
 from olg.arrays import FloatArray
 from olg.errors import InputError
 from olg.inputs.table_files import Cell
+from olg.inputs.table_labels import label_advice
 
 _BLANKS = {"", ".", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "\\n"}
 _DASHES = {"-", "--", "–", "—"}
@@ -106,7 +107,8 @@ def parse_columns(
                 )
             except ValueError as error:
                 shown = str(cell)[:40]
-                raise InputError(f"{path}, line {line}: {name} is {shown!r}, {error}") from None
+                cause = (not shown.startswith("=") and label_advice(name)) or error
+                raise InputError(f"{path}, line {line}: {name} is {shown!r}, {cause}") from None
         result[name] = np.array([values[cell] for cell in cells], dtype=np.float64)
     return result
 

@@ -10,6 +10,9 @@ import pytest
 
 from olg.calibrate.reference_tables import read_mortality
 from olg.errors import InputError
+from olg.inputs.cautions import life_table_cautions
+from olg.inputs.death_rates import doubt_on
+from olg.inputs.economy import Economy
 from olg.inputs.loading import load_economy
 from olg.inputs.table_files import layouts
 from olg.inputs.table_labels import plain_label
@@ -32,6 +35,15 @@ def test_fiscal_years(label):
 @pytest.mark.parametrize("label", ["FY19", "2010-2019", "2019-06"])
 def test_other_labels_are_not_guessed(label):
     assert plain_label("year", label) == label
+
+
+@pytest.mark.parametrize("label", ["FY10", "2010-2019", "'10x"])
+@pytest.mark.parametrize("rows", [slice(None), slice(3, 4), slice(-1, None)])
+def test_advice_on_a_year_shows_how_to_write_one(save, label, rows):
+    table = pd.DataFrame({"year": [str(y) for y in range(2005, 2015)], "stock_return": 0.05})
+    table.iloc[rows, 0] = label
+    with pytest.raises(InputError, match="Write one year in four digits: 2010, FY2010"):
+        returns(save(table))
 
 
 def test_returns_by_fiscal_year():
@@ -65,6 +77,48 @@ def test_a_life_table_that_closes_early(save, oklahoma):
     assert oklahoma(mortality=path).demography.survival[75] == pytest.approx(1 - gompertz[95])
     with pytest.raises(InputError, match="closes at age 70"):
         read_mortality(save(pd.DataFrame({"age": range(71), "qx": [0.01] * 70 + [1]})), [])
+
+
+def life_table(save, ages, factor):
+    rates = 1 - np.exp(-5e-5 * 1.09 ** np.arange(99))
+    rates[ages] *= factor
+    return save(pd.DataFrame({"age": range(99), "qx": rates}), "deaths.csv")
+
+
+@pytest.mark.parametrize(("age", "factor"), [(20, 10), (21, 10), (60, 10), (60, 0.1), (98, 0.1)])
+def test_a_death_rate_far_off_its_neighbors_is_refused(save, age, factor):
+    with pytest.raises(InputError, match=rf"line {age + 2}: .* at age {age}, but .* decimal point"):
+        read_mortality(life_table(save, age, factor), [])
+
+
+@pytest.mark.parametrize("ages", [85, slice(85, None)])
+def test_zeros_in_a_life_table_are_named(save, ages):
+    with pytest.raises(InputError, match=r"line 87: the death rate is 0 at age 85.* for a blank"):
+        read_mortality(life_table(save, ages, 0), [])
+
+
+def test_a_death_rate_somewhat_off_stays_in_doubt(save, oklahoma):
+    path, notes = life_table(save, 60, 2), []
+    read_mortality(path, notes)
+    notes += life_table_cautions(oklahoma(mortality=path))
+    assert [note.split(" is in doubt")[0] for note in notes] == [path.name, "demography.survival"]
+    assert all("at age 60" in note for note in notes)
+
+
+def test_a_plans_own_life_table_is_checked():
+    plan = load_economy(FAULTS.parent / "plan/plan.toml")
+    assert not [*life_table_cautions(plan), *life_table_cautions(load_economy("OK"))]
+    table = plan.model_dump(exclude_none=True)
+    group = table["plan"]["groups"][0]
+    group["death_rates"] = [x * (10 if k == 40 else 1) for k, x in enumerate(group["death_rates"])]
+    (note,) = life_table_cautions(Economy(**table))
+    assert "at age 60" in note
+
+
+@pytest.mark.parametrize("factor", [0.1, 1, 10])
+def test_sample_ages_may_rise_steeply_but_not_fall(factor):
+    rates = [(40, 0.0004), (50, 0.0008), (55, 0.004), (60, 0.006 * factor), (70, 0.016)]
+    assert bool(doubt_on(rates, "The table")) == (factor != 1)
 
 
 def test_the_api_gives_what_the_download_does():

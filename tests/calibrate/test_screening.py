@@ -7,10 +7,15 @@ import pandas as pd
 import pytest
 
 from olg.calibrate import calibrate
+from olg.calibrate.cautions import add_doubts
+from olg.calibrate.commitment import share_paid
+from olg.calibrate.plans import read_plans
+from olg.calibrate.record import Record
 from olg.inputs.loading import load_economy
 
 FAULTS = Path(__file__).parents[1] / "data" / "faults"
 SHARE, LIABILITY = "PercentReqContPaid", "ActLiabilities_GASB"
+REQUIRED, RETURN = "RequiredContribution", "InvestmentReturnAssumption_GASB"
 
 
 def example(name):
@@ -54,6 +59,97 @@ def test_stray_dollars_leave_the_share_alone(plans, oklahoma):
     plans.loc[(901, 2015), "contrib_ER_tot"] /= 10
     plans.loc[(902, 2016), "RequiredContribution"] *= 1000
     assert oklahoma().funding.commitment == 0.82
+
+
+def paid_by_teachers(plans, save):
+    """The commitment, and all that is said of it, without the rest of a calibration."""
+    said, doubted = [], []
+    plan = read_plans(save(plans.loc[[901]]), [], [])[0]
+    return share_paid([plan], 2019, said.append, doubted.append), said, doubted
+
+
+@pytest.mark.parametrize("year", [2015, 2019])
+@pytest.mark.parametrize("factor", [0.1, 10, 1000])
+@pytest.mark.parametrize("share", ["follows", "stands", "blank"])
+def test_a_slip_in_the_requirement_is_mended(plans, save, year, factor, share):
+    plans.loc[(901, year), REQUIRED] *= factor
+    plans.loc[(901, year), SHARE] = {"follows": 0.8 / factor, "stands": 0.8}.get(share, np.nan)
+    paid, said, _ = paid_by_teachers(plans.query("fy <= 2019"), save)
+    assert paid == pytest.approx(0.8)
+    assert any(f"{REQUIRED} of" in text and str(year) in text for text in said)
+
+
+@pytest.mark.parametrize(("cells", "factor"), [((902, 2015), 10), ((902, slice(None)), 1000)])
+def test_a_slip_in_the_requirement_moves_no_weight(plans, oklahoma, cells, factor):
+    plans.loc[cells, REQUIRED] *= factor
+    assert oklahoma().funding.commitment == 0.82
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        {REQUIRED: 1800e3, SHARE: 0.4},
+        {"contrib_ER_tot": 72e3, SHARE: 0.08},
+        {"contrib_ER_tot": 72e3, SHARE: np.nan},
+        {"contrib_ER_tot": np.nan, SHARE: 0.08},
+    ],
+)
+def test_a_share_that_nothing_bears_out_is_in_doubt(plans, save, typed):
+    plans.loc[(901, 2015), list(typed)] = list(typed.values())
+    paid, _, (doubt,) = paid_by_teachers(plans, save)
+    assert paid < 0.77
+    assert "in 2015" in doubt
+    assert "would give 0.80" in doubt
+
+
+@pytest.mark.parametrize(
+    ("true", "wanted"),
+    [
+        ({REQUIRED: 90e3, "contrib_ER_tot": 72e3, "contrib_tot": 452e3}, 0.8),
+        ({SHARE: 0.1, "contrib_ER_tot": 90e3, "contrib_tot": 470e3}, 0.73),
+    ],
+)
+def test_a_lean_year_that_the_dollars_bear_out_stands(plans, save, true, wanted):
+    plans.loc[(901, 2015), list(true)] = list(true.values())
+    assert paid_by_teachers(plans, save) == (pytest.approx(wanted), [], [])
+
+
+@pytest.mark.parametrize("last_year", [2019, 2028])
+@pytest.mark.parametrize(
+    ("factors", "key"),
+    [
+        ({LIABILITY: 0.77}, "reported.liability"),
+        ({LIABILITY: 1.25}, "reported.liability"),
+        ({RETURN: 0.047 / 0.07}, "plan.discount_rate"),
+        ({"MktAssets_net": 0.65}, "plan.funded_ratio"),
+        ({"actives_tot": 1.4}, "reported.active_members"),
+        ({"EQTotal_Actl": 0.5, "FITotal_Actl": 2}, "plan.equity_share"),
+        ({"UAALAmortPeriod_GASB": 0.1}, "funding.amortization_years"),
+    ],
+)
+def test_a_break_too_small_to_mend_is_in_doubt(plans, save, factors, key, last_year):
+    plans.loc[(901, 2019), list(factors)] *= list(factors.values())
+    teachers = read_plans(save(plans.loc[[901]].query(f"fy <= {last_year}")), [], [])
+
+    def doubted(year):
+        add_doubts(record := Record(), teachers, year, "market")
+        return [note.split()[0] for note in record.notes]
+
+    assert doubted(2019) == [key]
+    if last_year > 2019:
+        assert doubted(2018) == doubted(2020) == []
+
+
+def test_a_lasting_change_of_policy_is_in_doubt_as_it_happens(plans, oklahoma):
+    names = ["EQTotal_Actl", "FITotal_Actl", "UAALAmortPeriod_GASB"]
+    plans.loc[(901, 2019) : (901, 2028), names] = 0.2, 0.7, 5
+    assert doubts(oklahoma()) == {"plan.equity_share", "funding.amortization_years"}
+    assert not doubts(oklahoma(2021))
+
+
+def test_a_crash_that_the_next_accounts_open_with_is_no_slip(plans, oklahoma):
+    plans.loc[(901, 2019), "MktAssets_net"] = plans.loc[(901, 2020), "BegMktAssets_net"] = 15e6
+    assert not doubts(oklahoma())
 
 
 def test_a_lasting_disagreement_is_in_doubt(plans, oklahoma):

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from olg.arrays import FloatArray
+from olg.calibrate.reference_tables import check_neighboring_ages
 from olg.errors import InputError, suggest
 from olg.inputs.economy import AGES, FIRST_AGE
 from olg.inputs.tables import read_table
@@ -117,4 +118,6 @@ def _death_chances(path: Path, notes: list[str]) -> FloatArray:
         raise InputError(
             f"{path} has no row for age {chances.isna().idxmax()}. Give every age from 20 to 99."
         )
+    used = table[table["age"].isin(chances.index)].sort_values("age")
+    check_neighboring_ages(path, used["age"], used["death_prob"], notes)
     return chances.to_numpy(float)

@@ -179,8 +179,8 @@ def _doubts(table: pd.DataFrame, names: pd.Series, year: int) -> list[str]:
             for when, row in figures.to_dict("index").items()
         }
         for name, shown in ((BENEFITS, BENEFITS), (_CLOSING, _OPENING)):
-            mended = screen(rows, name).values.get(year)
-            if mended != rows[year][name]:
+            series = screen(rows, name)
+            if series.values.get(year) != rows[year][name] or year in series.strays:
                 notes.append(
                     f"{names[line[0]]}: {shown} in {year} is out of line with the nearby years, "
                     "so its result is in doubt."
