@@ -24,6 +24,7 @@ from olg.inputs.tables import read_table
 
 SWEPT = ("close-plan", "cola-freeze", "discount-rate-cut")
 AGENT = hark_agent()
+YARDSTICKS: list[float] = []
 
 
 class Row(NamedTuple):
@@ -36,7 +37,8 @@ class Row(NamedTuple):
 
 def hark_seconds() -> float:
     """The yardstick, timed afresh for each part so that both meet the same machine."""
-    return cpu_seconds(AGENT.solve, 3)
+    YARDSTICKS.append(cpu_seconds(AGENT.solve, 3))
+    return YARDSTICKS[-1]
 
 
 def reference() -> Iterator[Row]:
@@ -154,9 +156,10 @@ def main(names: list[str]) -> None:
         for row in PARTS[name]():
             met = row.value >= row.target if row.at_least else row.value <= row.target
             target = f"{'at least' if row.at_least else 'at most'} {row.target:g}"
-            print(
-                f"| {row.job} | {row.value:.3g} {row.unit} | {target} | {'yes' if met else 'NO'} |"
-            )
+            measured = f"{row.value:.3g} {row.unit}"
+            if row.unit == "HARK solves":
+                measured += f" ({row.value * YARDSTICKS[-1]:.3g} s)"
+            print(f"| {row.job} | {measured} | {target} | {'yes' if met else 'NO'} |")
             sys.stdout.flush()
 
 

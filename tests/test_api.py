@@ -1,5 +1,6 @@
 import json
 import re
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -30,6 +31,15 @@ def test_links_between_pages_lead_somewhere():
     for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
         for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text()):
             assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+def test_the_manuals_tables_of_keys_follow_the_schemas():
+    rewritten = runpy.run_path(str(ROOT / "scripts/docs_tables.py"))["rewritten"]
+    for page in (ROOT / "docs").glob("*.md"):
+        text = page.read_text(encoding="utf-8")
+        assert text == rewritten(text), f"{page.name}: run python scripts/docs_tables.py"
+    stale = "<!-- keys of Cola -->\n| `cap` |\n"
+    assert "| `cap` | | 0 to 0.2, share a year | The largest raise. |" in rewritten(stale)
 
 
 def test_the_command_prints_tables_or_one_json_object(run_olg):

@@ -195,7 +195,7 @@ class Deposit(Phased):
     lever: Literal["deposit"]
     amount: float | None = key(None, "Paid each year", "nominal dollars", ge=0, le=1e13)
     share_of_unfunded: float | None = key(
-        None, "Paid each year, out of today's unfunded liability", "share", ge=0, le=2
+        None, "Instead, this share of today's unfunded liability", "share", ge=0, le=2
     )
     years: int = key(1, "Years running in which it is paid", "years", ge=1, le=100)
 
@@ -209,8 +209,12 @@ class RampContributions(Phased):
     """Move the employer's rate: to a new statutory one, or by `change` on top of any rule."""
 
     lever: Literal["ramp_contributions"]
-    employer_rate: float | None = key(None, "The new fixed rate", "share of pay", ge=0, le=1.5)
-    change: float | None = key(None, "Added to the rule's rate", "share of pay", ge=-0.5, le=1)
+    employer_rate: float | None = key(
+        None, "The new rate, where the plan has a fixed one", "share of pay", ge=0, le=1.5
+    )
+    change: float | None = key(
+        None, "Instead, this is added to what any rule asks", "share of pay", ge=-0.5, le=1
+    )
     years: int | None = key(None, "How long it lasts; by default for good", "years", ge=1, le=200)
 
     @model_validator(mode="after")

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from olg.inputs.cautions import life_table_cautions
 from olg.inputs.economy import Economy, Provenance
-from olg.inputs.tiered.in_force import NEVER, terms_in_force
+from olg.inputs.tiered.group import Group
+from olg.inputs.tiered.in_force import NEVER, TermsInForce, terms_in_force
 from olg.inputs.tiered.plan import TieredPlan
 from olg.inputs.tiered.survey import survey
 
@@ -21,6 +22,12 @@ def plan_notes(economy: Economy, liability: float, bill: Economy | None = None) 
     if bill is not None:
         added = {tier: x for tier, x in failing_tiers(bill).items() if today.get(tier) != x}
         yield from _federal_test("Under the bill", added)
+        if paying := sorted(_paying_for_nothing(bill) - _paying_for_nothing(economy)):
+            yield (
+                f"Under the bill, members of {', '.join(paying)} pay member_rate to the fund but "
+                "earn no pension or cash balance. If that is not meant, name the tiers whose rate "
+                "changes."
+            )
     plan, record = economy.plan, economy.calibration or Provenance()
     if isinstance(plan, TieredPlan):
         yield from _doubtful_units(plan, liability)
@@ -53,24 +60,38 @@ def _doubtful_units(plan: TieredPlan, liability: float) -> Iterator[str]:
             )
 
 
+def _paying_for_nothing(economy: Economy) -> set[str]:
+    return {
+        f"'{terms.tier.name}' ({group.name})"
+        for group, terms in _terms_at_work(economy)
+        if terms.tier.member_rate and not (any(terms.multipliers) or terms.tier.cash_balance_credit)
+    }
+
+
+def _terms_at_work(economy: Economy) -> Iterator[tuple[Group, TermsInForce]]:
+    """Each set of terms under which somebody works, now or later."""
+    if not isinstance(economy.plan, TieredPlan):
+        return
+    for group in economy.plan.groups:
+        changes = economy.plan.changes_for(group)
+        for member, year in survey(group, changes, economy.first_fiscal_year - 1):
+            if member.last_worked == NEVER:
+                yield group, terms_in_force(group, changes, member, year, economy.markets.inflation)
+
+
 def failing_tiers(economy: Economy) -> dict[tuple[str, str], float]:
     """The lowest total rate, by group and tier, where those outside Social Security earn no
     pension and their accounts get less than federal law asks. A cash balance is an account."""
-    plan, found = economy.plan, dict[tuple[str, str], float]()
-    if not isinstance(plan, TieredPlan):
-        return found
-    for group in plan.groups:
-        changes = plan.changes_for(group)
-        for member, year in survey(group, changes, economy.first_fiscal_year - 1):
-            terms = terms_in_force(group, changes, member, year, economy.markets.inflation)
-            tier, earns_pension = terms.tier, any(terms.multipliers) and terms.accrual_factor > 0
-            if member.last_worked != NEVER or tier.social_security or earns_pension:
-                continue
-            total = tier.dc_member_rate + tier.dc_employer_rate
-            if tier.cash_balance_credit and not any(terms.multipliers):
-                total += tier.member_rate + tier.cash_balance_credit * terms.accrual_factor
-            if total < _LEAST_DC_RATE - 1e-9:
-                found[group.name, tier.name] = min(total, found.get((group.name, tier.name), 1.0))
+    found = dict[tuple[str, str], float]()
+    for group, terms in _terms_at_work(economy):
+        tier, earns_pension = terms.tier, any(terms.multipliers) and terms.accrual_factor > 0
+        if tier.social_security or earns_pension:
+            continue
+        total = tier.dc_member_rate + tier.dc_employer_rate
+        if tier.cash_balance_credit and not any(terms.multipliers):
+            total += tier.member_rate + tier.cash_balance_credit * terms.accrual_factor
+        if total < _LEAST_DC_RATE - 1e-9:
+            found[group.name, tier.name] = min(total, found.get((group.name, tier.name), 1.0))
     return found
 
 

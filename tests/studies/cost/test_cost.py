@@ -214,6 +214,12 @@ def test_likely_slips_and_blind_spots_get_a_note(settings, lever, words):
     assert words in " ".join(olg.cost(EXAMPLE / "plan.toml", bill, settings=settings).notes)
 
 
+def test_a_member_rate_that_reaches_those_with_no_pension_gets_a_note():
+    for bill, count in ((["dc-for-new-hires", EXAMPLE / "bill.toml"], 1), ("cash-balance", 0)):
+        notes = olg.cost(EXAMPLE / "plan.toml", bill).notes
+        assert sum("pay member_rate to the fund but" in note for note in notes) == count
+
+
 @pytest.mark.parametrize(
     ("key", "value", "words"),
     [
