@@ -14,11 +14,12 @@ YEARS = 100
 
 def job(copies: int = 1):
     """Values the plan and runs its fund, with each census cell split into `copies`."""
-    table = economy_table(olg.load_economy("TX-TRS@2024"))
+    texas = olg.load_economy("TX-TRS@2024")
+    table = economy_table(texas)
     (group,) = table["plan"]["groups"]
     group["actives"] = [
-        row | {"count": row["count"] / copies, "pay": row["pay"] + n}
-        for row in group["actives"]
+        dict(row) | {"count": row.count / copies, "pay": row.pay + n}
+        for row in texas.plan.groups[0].actives
         for n in range(copies)
     ]
     group["retirees"] *= copies
