@@ -76,9 +76,9 @@ def _parts(thing: Any) -> Iterator[Any]:
 
 
 def limits_of(field: FieldInfo) -> dict[str, float]:
-    """The least ("ge") and the most ("le") that an input allows, where it says."""
-    parts = [*_parts(field.annotation), *field.metadata]
-    return {end: getattr(part, end) for part in parts for end in ("ge", "le") if hasattr(part, end)}
+    """The bounds that an input has: "ge" or "gt" below, and "le" above."""
+    parts, ends = [*_parts(field.annotation), *field.metadata], ("ge", "gt", "le")
+    return {end: getattr(part, end) for part in parts for end in ends if hasattr(part, end)}
 
 
 def _is_number(field: FieldInfo) -> bool:
@@ -136,8 +136,8 @@ def find_variable(
         raise InputError(f"Cannot vary {key}: '{reform.name}' pulls {name} twice. Keep one.")
     field = _numbers(name)[key]
     limits = limits_of(field)
-    low = limits["ge"]
     high = limits.get("le", _MOST_WITHOUT_A_LIMIT * (debt if setting == "amount" else 1))
+    low = limits["ge"] if "ge" in limits else limits["gt"] + 1e-6 * (high - limits["gt"])
 
     written = getattr(pulled[0], setting, None) if pulled else None
     rest = getattr(reformed.funding, setting) if name == _POLICY else written

@@ -82,7 +82,8 @@ def test_every_number_of_every_lever_has_a_range(lever):
         try:
             found = variable(f"{lever}.{key}")
         except olg.InputError:
-            assert "float" not in str(LEVERS[lever].model_fields[key].annotation) or key == "by_age"
+            kind = str(LEVERS[lever].model_fields[key].annotation)
+            assert "float" not in kind or "tuple[" in kind
         else:
             assert found.low <= found.rest <= found.high
 
