@@ -27,6 +27,7 @@ _HOMES = {
     "load": "studies.saved",
     "load_economy": "inputs.loading",
     "load_reform": "inputs.loading",
+    "plans": "calibrate.tiered.listing",
     "reforms_table": "studies.catalogue",
     "solve": "studies.evaluation.run",
 }

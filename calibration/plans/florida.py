@@ -4,6 +4,7 @@ import numpy as np
 import report_tables as tables
 
 WAGE_GROWTH, INFLATION = 0.0325, 0.024
+ASSUMED = ("female_share", "retired_at", "entrants", "inactive_balances")
 INSTRUCTORS = 1 / 3  # of the regular class; the report does not count them
 TIERS = {"tier1": "before July 2011", "tier2": "from July 2011"}
 DROP_YEARS = 4

@@ -6,6 +6,7 @@ import report_tables as tables
 from olg.inputs.tiered.life_tables import published_rates
 
 WAGE_GROWTH, INFLATION = 0.035, 0.03
+ASSUMED = ("female_share", "retired_at", "entrants")
 MEMBERS = {"teachers": 151535, "other_education": 46180, "general": 103872, "law_enforcement": 3426}
 PUBLISHED = {"teachers": "PubT-2010", "law_enforcement": "PubS-2010"}
 

@@ -1,23 +1,32 @@
-"""Rebuilds the plans in this folder: python calibration/plans/rebuild.py DATA
+"""Rebuilds the plans in this folder.
 
-DATA has a folder for each plan, with its valuation report's tables as CSV files.
-Only the three factors in [plan.fitted] are fitted.
+    python calibration/plans/rebuild.py VALUATIONS CURRENT [NAME...]
+
+VALUATIONS has a folder for each detailed plan, with its report's tables as CSV files. CURRENT has
+the Public Plans Data, and the tables of terms that docs/state-plans.md credits. Names, such as
+OK-PERS@2022, limit the work to those files.
 """
 
 import sys
-from copy import deepcopy
 from pathlib import Path
 
 import florida
 import north_carolina
+import occupations
+import state_plans
+import terms
 import texas
-from report_tables import Report, toml
+from report_tables import Report
 
+from olg.calibrate.tiered.doubts import origins_of
+from olg.calibrate.tiered.draft import Source
+from olg.calibrate.tiered.fitting import economy_of, unfitted_figures
 from olg.calibrate.valuation_fit import fit_factors
-from olg.inputs.economy import Economy
-from olg.inputs.messages import validate
-from olg.inputs.plan_files import completed
+from olg.inputs.plan_text import plan_text
 
+HERE = Path(__file__).parent
+HEADER = "# Written by rebuild.py, in this folder. To change it, work on a copy.\n"
+PPD_IDS = {"TX-TRS@2024": 108, "FL-FRS@2022": 26, "NC-TSERS@2016": 80}
 PLANS = {
     "TX-TRS@2024": (texas, "tx_trs_2024"),
     "FL-FRS@2022": (florida, "fl_frs_2022"),
@@ -31,27 +40,67 @@ EQUITY_SHARES = {
 }
 
 
-def text(name: str, data: Path) -> str:
+def detailed(name: str, data: Path, current: Path) -> dict:
+    """A plan from its valuation report. Only the three factors in [plan.fitted] are fitted."""
     module, folder = PLANS[name]
     built = module.build(Report(data / folder))
-    economy = {"format_version": 2, "state": built["calibration"]["state"]} | built
-    economy["plan"]["equity_share"], year = EQUITY_SHARES[name]
-    economy["calibration"]["sources"]["plan.equity_share"] = (
+    table = {"format_version": 2, "state": built["calibration"]["state"]} | built
+    record = table["calibration"]
+    table["plan"]["equity_share"], year = EQUITY_SHARES[name]
+    record["sources"]["plan.equity_share"] = (
         f"Public Plans Database, fiscal {year}: stocks, property and alternatives"
     )
-    economy["calibration"] |= {"year": economy["year"], "method": "valuation report"}
-    unfitted = validate(Economy, completed(deepcopy(economy), Path(name)), name)
-    economy["plan"]["fitted"] = fit_factors(unfitted, economy["calibration"]["reported"])
-    economy["calibration"]["sources"] |= {
+    record |= {"year": table["year"], "method": "valuation report", "ppd_id": PPD_IDS[name]}
+    if table["year"] == state_plans.YEAR:
+        for more in (state_plans.sensitivities, state_plans.later_returns):
+            record["reported"] |= more(current)[PPD_IDS[name]]
+        record["sources"]["reported"] += "; the changes for one point are from Reason's workbooks"
+    unfitted = economy_of(table)
+    record["unfitted"] = unfitted_figures(unfitted)
+    table["plan"]["fitted"] = fit_factors(unfitted, record["reported"])
+    record["sources"] |= {
         "plan.fitted": "Fitted to the reported liability, by status",
         "plan.fitted.pay": "Not fitted",
-        "funding": economy["calibration"]["sources"]["plan"],
+        "funding": record["sources"]["plan"],
     }
-    return f"# Written by rebuild.py, in this folder.\n{toml(economy)}\n"
+    origins = origins_of(economy_of(table), detailed_sources(table, module.ASSUMED))
+    record["origins"] = {key: origin.model_dump() for key, origin in origins.items()}
+    return table
+
+
+def detailed_sources(table: dict, assumed: tuple[str, ...]) -> dict[str, Source]:
+    """All is from the report, but for each group's `assumed` keys."""
+    report = Source("reported", "the valuation report")
+    keys = ("plan.discount_rate", "plan.assets", "markets.inflation", "wages.growth", "funding")
+    sources = dict.fromkeys(keys, report) | {"plan.equity_share": Source("reported", "PPD")}
+    for group in table["plan"]["groups"]:
+        place = f"plan.groups.{group['name']}"
+        sources |= {f"{place}.{key}": report for key in group if key not in ("name", "tiers")}
+        sources |= {f"{place}.tiers.{tier['name']}": report for tier in group["tiers"]}
+        sources |= {f"{place}.{key}": Source("default", "assumed") for key in assumed}
+        sources[f"{place}.retiree_survivor_share"] = Source("default", "single lives", 0.2)
+    return sources | {"plan.fitted": Source("fitted", "to the reported liability, by status")}
+
+
+def write(path: Path, header: str, table: dict) -> None:
+    path.write_text(f"{header}{plan_text(table)}\n", "utf-8")
+
+
+def rebuild(valuations: Path, current: Path, only: list[str]) -> None:
+    reference = HERE.parent / "reference"
+    write(reference / "occupations.toml", occupations.HEADER, occupations.build(valuations))
+    write(reference / "plan_terms.toml", terms.HEADER, terms.build(current))
+
+    def wanted(name: str) -> bool:
+        return name in only or not only
+
+    for name in filter(wanted, PLANS):
+        write(HERE / f"{name}.toml", HEADER, detailed(name, valuations, current))
+    for name, table in state_plans.build(current, lambda name: wanted(name) and name not in PLANS):
+        write(HERE / f"{name}.toml", HEADER, table)
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 2:
+    if len(sys.argv) < 3:
         sys.exit(__doc__)
-    for plan in PLANS:
-        Path(__file__).with_name(f"{plan}.toml").write_text(text(plan, Path(sys.argv[1])), "utf-8")
+    rebuild(Path(sys.argv[1]), Path(sys.argv[2]), sys.argv[3:])

@@ -1,7 +1,5 @@
 """Turns the tables of a valuation report into the rows of a plan file."""
 
-import json
-import textwrap
 from pathlib import Path
 
 import numpy as np
@@ -129,38 +127,3 @@ def joined(rows: list[dict]) -> list[dict]:
 
 def life_table(rows: pd.DataFrame) -> list[list]:
     return [[int(r.age_lo), r.rate] for r in rows.itertuples()]
-
-
-def toml(table: dict, path: str = "") -> str:
-    """TOML with rows inline, as someone would type a plan."""
-    nested = {
-        name: value
-        for name, value in table.items()
-        if name in ("groups", "tiers", "mortality") or (isinstance(value, dict) and name != "cola")
-    }
-    lines = [_assignment(name, value) for name, value in table.items() if name not in nested]
-    for name, value in nested.items():
-        inner = f"{path}.{name}".lstrip(".")
-        if isinstance(value, dict):
-            lines.append(f"\n[{inner}]\n{toml(value, inner)}")
-        else:
-            lines += [f"\n[[{inner}]]\n{toml(item, inner)}" for item in value]
-    return "\n".join(lines)
-
-
-def _assignment(name: str, value) -> str:
-    name = json.dumps(name) if "." in name else name
-    line = f"{name} = {_inline(value)}"
-    if len(line) <= 100 or not isinstance(value, list):
-        return line
-    items = " ".join(f"{_inline(item)},".replace(" ", "\0") for item in value)
-    rows = textwrap.wrap(items, 98, break_long_words=False, break_on_hyphens=False)
-    return f"{name} = [\n" + "".join(f"  {row}\n" for row in rows).replace("\0", " ") + "]"
-
-
-def _inline(value) -> str:
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{name} = {_inline(item)}" for name, item in value.items()) + " }"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(_inline, value)) + "]"
-    return json.dumps(int(value) if isinstance(value, float) and value % 1 == 0 else value)

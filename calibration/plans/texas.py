@@ -4,6 +4,7 @@ import pandas as pd
 import report_tables as tables
 
 WAGE_GROWTH, INFLATION = 0.0295, 0.023
+ASSUMED = ("female_share", "retired_at")
 EARLY_FACTORS = [0.43, 0.46, 0.50, 0.55, 0.59, 0.64, 0.70, 0.76, 0.84, 0.91, 1.0]
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from olg.inputs.economy import Economy, Provenance
 from olg.inputs.loading import EconomyLike, economy_table, load_economy, shipped_states
+from olg.inputs.origins import value_at
 from olg.inputs.tiered.plan import TieredPlan
 from olg.pension import project
 
@@ -83,7 +84,10 @@ def parameter_table(economy: EconomyLike) -> pd.DataFrame:
                 terms = {key: tier[key] for key in _MAIN_TERMS if key in tier}
                 terms.setdefault("cola", {})
                 values[f"plan.groups.{group['name']}.tiers.{tier['name']}"] = terms
-    rows = []
+    origins, table, rows = economy.origins, economy_table(economy), []
+    for key in origins:
+        if not key.startswith("plan.fitted") and key not in ("funding", *values):
+            values[key] = value_at(table, key)
     for key in {**values, **provenance.adjustments}:  # a figure may have a note but no value
         section, _, name = key.partition(".")
         part = getattr(economy, section, None)
@@ -91,6 +95,9 @@ def parameter_table(economy: EconomyLike) -> pd.DataFrame:
         is_default = field is not None and getattr(part, name) == field.default
         unsourced = "Default" if is_default else "Not recorded" if key in values else ""
         source = provenance.sources.get(key) or _wider_source(provenance, key, is_default)
+        holder = next((name for name in origins if f"{key}.".startswith(f"{name}.")), None)
+        if holder and (holder == key or not is_default):
+            source = f"{origins[holder].kind}: {origins[holder].source}"
         notes = list(provenance.adjustments.get(key, ()))
         rows.append((key, values.get(key), source or unsourced, notes))
     return pd.DataFrame(rows, columns=["key", "value", "source", "adjustments"], dtype=object)

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import olg
-from olg.cli import calibrate, reforms, report, studies
+from olg.cli import calibrate, plans, reforms, report, studies
 from olg.errors import InputError, OlgError
 from olg.report.streams import guarded_errors, guarded_output
 from olg.report.terminal import warnings_as_notes
@@ -46,6 +46,7 @@ def build_app() -> typer.Typer:
     for command in (
         calibrate.calibrate,
         calibrate.states,
+        plans.plans,
         calibrate.show,
         reforms.reforms,
         report.report,

@@ -6,14 +6,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from olg.cli.plans import AsJson, build_plans
 from olg.errors import InputError
 from olg.report import terminal
 from olg.studies.commands import Set, Unfitted
 
 if TYPE_CHECKING:
     import pandas as pd
-
-AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON value instead of tables.")]
 
 _FIGURES = {
     "liability_active": "  of members at work",
@@ -38,11 +37,23 @@ def _own(columns: str) -> Any:
 
 
 def calibrate(
-    ppd: Annotated[
-        Path, typer.Option(metavar="FILE", help="The Public Plans Data file: CSV, .xlsx or JSON.")
-    ],
     year: Annotated[int, typer.Option(help="The fiscal year.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Folder for OK.toml and so on.")],
+    ppd: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="The Public Plans Data file: CSV, .xlsx or JSON."),
+    ] = None,
+    plans: Annotated[
+        bool,
+        typer.Option(
+            "--plans",
+            help="Build each plan, with tiers. Without --ppd, roll the shipped plans forward.",
+        ),
+    ] = False,
+    returns: Annotated[
+        str | None,
+        typer.Option(metavar="2025=0.1,...", help="The funds' returns, for rolling plans forward."),
+    ] = None,
     state: Annotated[
         list[str] | None,
         typer.Option(metavar="CODE", help="Only these states: OK,RI, or repeat the option."),
@@ -78,7 +89,7 @@ def calibrate(
     wage_index: Annotated[Path | None, _own("year, average_wage_index")] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Build state economies from a Public Plans Data file.
+    """Build state economies, or plans with tiers, from a Public Plans Data file.
 
     Example: olg calibrate --ppd ppd.csv --year 2019 --state OK --out my-states
     """
@@ -88,6 +99,18 @@ def calibrate(
         raise InputError(
             f"Unexpected argument '{more_states[0]}'. Write lists as --state OK,RI or --plan 89,90."
         )
+    if plans:
+        tables = (population, projections, wages, mortality, social_security, wage_index)
+        choices = (method.lower(), assets.lower(), public_share.lower(), commitment_cap)
+        if any(tables) or choices != ("fiscal", "market", "jobs", True):
+            raise InputError(
+                "--plans takes only --ppd, --year, --out, --state, --plan, --returns and --json. "
+                "The other options are for the paper's model of a state."
+            )
+        chosen = [*(state or ()), *(more_states or ())]
+        return build_plans(ppd, year, out, chosen, plan or (), returns, as_json)
+    if ppd is None or returns is not None:
+        raise InputError("Give --ppd FILE to calibrate states. --returns goes only with --plans.")
     checked_there: dict[str, Any] = {
         "method": method.lower(),
         "assets": assets.lower(),
@@ -142,14 +165,13 @@ def calibrate(
 def states(as_json: AsJson = False) -> None:
     """List the states that ship with olg."""
     from olg.calibrate import states_table
-    from olg.inputs.loading import shipped_plans
 
     table = states_table()
     if as_json:
         terminal.print_json(table.to_dict("records"))
     else:
         _print_summary("Shipped states", table)
-        terminal.print_paragraph(f"Plans with tiers, for `olg cost`: {', '.join(shipped_plans())}.")
+        terminal.print_paragraph("These are the paper's model. `olg plans` lists the real plans.")
 
 
 def show(
@@ -164,16 +186,23 @@ def show(
     from olg.calibrate import fit_table, parameter_table
     from olg.inputs.economy import Provenance
     from olg.inputs.loading import load_economy, parse_settings
+    from olg.studies.plan_notes import calibration_notes
 
     loaded = load_economy(economy, parse_settings(settings), unfitted=unfitted)
     provenance = loaded.calibration or Provenance()
     parameters, fit = parameter_table(loaded), fit_table(loaded)
+    notes = [note.removeprefix("Calibration: ") for note in calibration_notes(loaded)]
+    origins = [
+        {"key": key, "kind": origin.kind, "source": origin.source, "effect": origin.effect}
+        for key, origin in loaded.origins.items()
+    ]
     if as_json:
         terminal.print_json(
             {
                 "format_version": 1,
                 "name": loaded.name,
                 **provenance.model_dump(include={"state", "year", "method", "notes"}),
+                **({"grade": loaded.grade, "notes": notes, "origins": origins} if origins else {}),
                 "parameters": parameters.to_dict("records"),
                 "fit": fit.to_dict("records"),
             }
@@ -203,7 +232,7 @@ def show(
         ],
         text_columns=2,
     )
-    terminal.print_notes(provenance.notes)
+    terminal.print_notes(notes)
 
 
 def _amount(figure: str, value: float) -> str:
@@ -221,6 +250,10 @@ def _value(key: str, value: Any) -> str:
         return f"{len(value)} years listed" if value else "none"
     if key in ("plan.changes", "plan.awards"):
         return f"{len(value)} listed"
+    if key.startswith("plan.groups.") and (value is None or isinstance(value, list)):
+        if value and key.endswith(".normal"):
+            return _terms(value)
+        return f"{len(value)} listed" if value else "by default"
     if isinstance(value, dict):
         return "\n".join(f"{name} {_terms(item)}" for name, item in value.items())
     if isinstance(value, list):

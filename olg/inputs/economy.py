@@ -12,6 +12,7 @@ from olg.errors import InputError
 from olg.inputs.base import Section
 from olg.inputs.enacted import Enacted, Ramp
 from olg.inputs.funding import Funding
+from olg.inputs.origins import Origin, as_they_stand, grade
 from olg.inputs.tiered.plan import TieredPlan
 
 FIRST_AGE = 20
@@ -190,6 +191,10 @@ class Provenance(Section):
     reported: dict[str, float] = Field(default_factory=dict)
     sources: dict[str, str] = Field(default_factory=dict)
     adjustments: dict[str, tuple[str, ...]] = Field(default_factory=dict)
+    # Only plans with tiers have these.
+    ppd_id: int | None = None
+    unfitted: dict[str, float] | None = None  # our valuation as built, beside `reported`
+    origins: dict[str, Origin] | None = None
 
 
 def _kind_of_plan(plan: Any) -> str:
@@ -256,6 +261,27 @@ class Economy(Section):
         """The keys in use that take households beyond the paper's."""
         keys = LIFECYCLE_KEYS.items()
         return [f"{table}.{key}" for table, key in keys if getattr(getattr(self, table), key)]
+
+    @property
+    def typed_figures(self) -> dict[str, Any]:
+        """The tables that a plan's origins describe, without their defaults."""
+        tables = {"plan", "funding", "markets", "wages"}
+        return self.model_dump(mode="json", include=tables, exclude_defaults=True)
+
+    @property
+    def origins(self) -> dict[str, Origin]:
+        """Where each of a built plan's figures came from, as the figures stand now."""
+        if not (self.calibration and self.calibration.origins):
+            return {}
+        record, table = self.calibration, self.prior_law.typed_figures
+        return as_they_stand(record.origins or {}, table, record.sources)
+
+    @property
+    def grade(self) -> str | None:
+        """How far a built plan can be trusted, from A to D; None for any other economy."""
+        if not (self.calibration and (origins := self.origins)):
+            return None
+        return grade(origins, self.calibration.unfitted or {}, self.calibration.reported)
 
     @property
     def enacted(self) -> Enacted:

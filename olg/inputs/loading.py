@@ -14,8 +14,10 @@ from olg.inputs.levers import LEVERS, SetFundingPolicy
 from olg.inputs.limits import DEEPEST, TOO_DEEP
 from olg.inputs.messages import one_line, validate
 from olg.inputs.plan_files import completed
+from olg.inputs.pools import pooled
 from olg.inputs.preferences import with_preferences
 from olg.inputs.reform import Reform, one_bill
+from olg.inputs.shipped_plans import find_plan, shipped_plans
 from olg.inputs.toml_text import dumps, parse_value, read_toml
 from olg.inputs.trust import announce_rule
 from olg.resources import data_directory
@@ -29,11 +31,6 @@ def shipped_states() -> list[str]:
     """The names of the shipped economies, such as OK and RI@2010."""
     names = (path.stem for path in data_directory("calibration").glob("*.toml"))
     return sorted(name for name in names if re.fullmatch(r"[A-Z]{2}(@\d{4})?", name))
-
-
-def shipped_plans() -> list[str]:
-    """The names of the shipped plans with tiers, such as TX-TRS@2024."""
-    return sorted(path.stem for path in (data_directory("calibration") / "plans").glob("*.toml"))
 
 
 def shipped_reforms() -> list[str]:
@@ -57,8 +54,9 @@ def load_economy(
         economy = source
         _announce(dict(economy.funding))
     else:
-        path = _find_economy(source)
-        table = read_toml(path)
+        found = _find_economy(source)
+        path = found or Path(str(source).upper())
+        table = read_toml(found) if found else pooled(path.name[:2])
         if "levers" in table:
             raise InputError(f"{path} is a reform, not an economy. Give the economy first.")
         table.setdefault("name", path.stem)
@@ -186,27 +184,30 @@ def _existing(path: Path) -> Path:
         return path
     neighbours = glob.glob("*.toml", root_dir=path.parent)
     hint = suggest(path.name, neighbours)
-    if path.stem in (*shipped_states(), *shipped_plans(), *shipped_reforms()):
+    if (
+        path.stem in (*shipped_states(), *shipped_reforms())
+        or path.stem.partition("@")[0] in shipped_plans()
+    ):
         hint = f"For the shipped one, write just {path.stem}."
     elif not hint.startswith("Did"):
         hint = "Check the path."
     raise InputError(one_line(f"There is no file {path}. {hint}"))
 
 
-def _find_economy(source: str | Path) -> Path:
+def _find_economy(source: str | Path) -> Path | None:
+    """The file; None for a pool of plans such as OK-ALL, which has none."""
     if _names_a_file(source):
         return _existing(Path(source))
     folder, states, typed = data_directory("calibration"), shipped_states(), str(source).upper()
     if typed in states:
         return _shipped(folder / f"{typed}.toml", str(source), "state")
-    if plans := [name for name in shipped_plans() if typed in (name, name.partition("@")[0])]:
-        return _shipped(folder / "plans" / f"{plans[-1]}.toml", str(source), "plan")
-    if os.path.isfile(source):
+    if os.path.isfile(source) and typed.partition("@")[0] not in shipped_plans():
         return Path(source)
-    if re.match("[A-Z]{2}-", typed) and str(source).lower() not in shipped_reforms():
-        raise InputError(f"Unknown plan {source!r}. {suggest(typed, shipped_plans())}")
     if str(source).lower() in shipped_reforms():
         raise InputError(f"'{source}' is a reform, not a state. Give the state first.")
+    if re.match("[A-Z]{2}[-_ ]", typed):
+        path = find_plan(typed)
+        return path and _shipped(path, str(source), "plan")
     code, _, year = typed.partition("@")
     if code in states:
         newest = read_toml(folder / f"{code}.toml").get("calibration", {}).get("year")

@@ -1,11 +1,14 @@
 """What a reader should be told about how a plan was built."""
 
 from collections.abc import Iterator
+from statistics import fmean
 
 from olg.inputs.cautions import life_table_cautions
 from olg.inputs.economy import Economy, Provenance
 from olg.inputs.tiered.group import Group
 from olg.inputs.tiered.in_force import NEVER, TermsInForce, terms_in_force
+from olg.inputs.origins import check_first, gap_to_reported
+from olg.inputs.shipped_plans import COMMON_YEAR, POOL, reported_liability, state_plans, yearly_cola
 from olg.inputs.tiered.plan import TieredPlan
 from olg.inputs.tiered.survey import survey
 
@@ -40,7 +43,60 @@ def plan_notes(economy: Economy, liability: float, bill: Economy | None = None) 
             side = "above" if gap > 0 else "below"
             yield f"Under current law, the liability is {abs(gap):.1%} {side} the reported one."
     yield from life_table_cautions(economy)
-    yield from (f"Calibration: {note}" for note in record.notes)
+    yield from calibration_notes(economy)
+
+
+def calibration_notes(economy: Economy) -> list[str]:
+    """A plan's grade, where a state's indexation is a what-if, and the cautions of its data."""
+    record = economy.calibration or Provenance()
+    first = _grade(economy, record) if economy.is_tiered else _what_if(economy, record)
+    return [*first, *(f"Calibration: {note}" for note in record.notes)]
+
+
+def _grade(economy: Economy, record: Provenance) -> Iterator[str]:
+    if not (origins := economy.origins):
+        return
+    text = f"The plan's grade is {economy.grade}, on a scale of A to D."
+    gaps = [
+        f"{what} was {abs(gap):.0%} {'above' if gap > 0 else 'below'}"
+        for name, what in (("liability", "liability"), ("normal_cost_rate", "normal cost"))
+        if (gap := gap_to_reported(name, record.unfitted or {}, record.reported))
+    ]
+    if gaps:
+        text += f" Before fitting, its {' and its '.join(gaps)} the actuary's."
+    if key := check_first(origins):
+        origin = origins[key]
+        text += (
+            f" Check {key} first ({origin.kind}: {origin.source}). A likely error in it moves the "
+            f"liability by {origin.effect:.1%}."
+        )
+    yield text
+
+
+def _what_if(economy: Economy, record: Provenance) -> Iterator[str]:
+    """The paper's plan follows inflation in full, which few real plans do."""
+    recent = (record.year or 0) >= COMMON_YEAR - 3
+    plans = state_plans(record.state) if record.state and record.method and recent else {}
+    if not plans:
+        return
+    weights = [reported_liability(table) for table in plans.values()]
+    raises = [yearly_cola(table) for table in plans.values()]
+    mean, inflation = fmean(raises, weights), economy.markets.inflation
+    without = fmean([not rate for rate in raises], weights)
+    real = f"In {COMMON_YEAR}, {record.state}'s plans"
+    if not mean:
+        text = f"{real} paid no automatic COLA, so any saving from cutting one is a what-if."
+    elif mean < inflation - 0.001:
+        text = f"{real} promised at most {mean:.1%} a year on average"
+        text += f", and none for {without:.0%} of the liability" * (without >= 0.005)
+        text += ", so the rest is a what-if."
+    else:
+        text = f"{real} promised up to {mean:.1%} a year, under caps and limits that are left out."
+    names = ", ".join(plans) + f" or {record.state}-{POOL}" * (len(plans) > 1)
+    yield (
+        f"The paper's model indexes every pension in full, at {inflation:.1%} a year. {text} For "
+        f"current law, use {names}."
+    )
 
 
 def _doubtful_units(plan: TieredPlan, liability: float) -> Iterator[str]:

@@ -5,10 +5,19 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import Annotated, Any, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import (
+    Field,
+    SerializerFunctionWrapHandler,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    field_validator,
+    model_serializer,
+    model_validator,
+)
 
 from olg.errors import InputError, suggest
 from olg.inputs.base import Section
+from olg.inputs.messages import validate
 from olg.inputs.tiered.census import Actives, Deferred, Entrants, Retirees
 from olg.inputs.tiered.fields import (
     EVERYONE_LEAVES_AT,
@@ -25,8 +34,10 @@ from olg.inputs.tiered.fields import (
     check_bands,
     key,
 )
+from olg.inputs.tiered.occupations import OCCUPATIONS, Occupation, default_rates
 from olg.inputs.tiered.provisions import Tier
 from olg.inputs.tiered.rates import LifeTable, Rates, check_death_rates, rows_of
+from olg.inputs.tiered.totals import TOTALS, GenericCensus, generic_census
 
 CENSUSES = ("actives", "entrants", "retirees", "deferred")
 DECREMENTS = ("termination", "retirement", "early_retirement", "disability")
@@ -37,6 +48,9 @@ class Group(Section):
     """People who share rates of pay, leaving and death."""
 
     name: Name = key(REQUIRED, "The group's name")
+    occupation: Occupation | None = key(
+        None, "Whose default rates fill the keys left out, and shape a census given as totals"
+    )
     social_security: bool = key(True, "Whether its members are in Social Security")
     headcount_growth: float = key(
         0.0, "Growth of the number at work", "share a year", ge=-0.1, le=0.1
@@ -128,6 +142,38 @@ class Group(Section):
                 f"retired_in = {row.retired_in}."
             )
         return range(row.retired_in, row.retired_in + 1)
+
+    def has_default(self, name: str) -> bool:
+        """Whether this key holds the default of the group's occupation."""
+        defaults = default_rates(self.occupation) if self.occupation else {}
+        return name in defaults and getattr(self, name) == defaults[name]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _occupation_fills_gaps(cls, table: Any) -> Any:
+        if not isinstance(table, dict) or table.get("occupation") not in OCCUPATIONS:
+            return table
+        defaults = default_rates(table["occupation"])
+        return defaults | ({"mortality": ()} if table.get("death_rates") else {}) | table
+
+    @field_validator(*CENSUSES, mode="wrap")
+    @classmethod
+    def _totals_become_rows(
+        cls, census: Any, read_rows: ValidatorFunctionWrapHandler, info: ValidationInfo
+    ) -> Any:
+        if not isinstance(census, dict):
+            return read_rows(census)
+        if not (occupation := info.data.get("occupation")):
+            raise ValueError("give a list of rows, or name the group's occupation to use totals")
+        return generic_census(validate(TOTALS[str(info.field_name)], census, "totals"), occupation)
+
+    @model_serializer(mode="wrap")
+    def _as_typed(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        table = {name: x for name, x in dump(self).items() if not self.has_default(name)}
+        for name in CENSUSES:
+            if isinstance(census := getattr(self, name), GenericCensus) and name in table:
+                table[name] = census.totals.model_dump()
+        return table
 
     @field_validator(*CENSUSES, *DECREMENTS, "merit", "death_rates", mode="before")
     @classmethod

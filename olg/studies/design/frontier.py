@@ -23,7 +23,7 @@ from olg.studies.design.result import (
 )
 from olg.studies.design.screening import FUNDED_YEAR
 from olg.studies.design.search import Goal, Priced, Search
-from olg.studies.evaluation.notes import calibration_notes
+from olg.studies.plan_notes import calibration_notes
 from olg.welfare.accuracy import accuracy_named
 from olg.welfare.baseline import SolvedEconomy
 

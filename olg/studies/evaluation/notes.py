@@ -8,9 +8,10 @@ from olg.fund.set_aside import SetAsideFund
 from olg.fund.step import Fund
 from olg.inputs.apply import apply
 from olg.inputs.cautions import life_table_cautions
-from olg.inputs.economy import LAST_AGE, Economy
+from olg.inputs.economy import LAST_AGE
 from olg.inputs.reform import Reform
 from olg.markets.stock_risk import HIGHEST_PRICE
+from olg.studies.plan_notes import calibration_notes
 from olg.studies.reform_notes import reform_notes
 from olg.welfare.baseline import SolvedEconomy
 from olg.welfare.regime import Regime
@@ -42,12 +43,6 @@ def evaluation_notes(baseline: SolvedEconomy, reform: Reform, after: Regime) -> 
         notes.append(f"Nobody lives past {LAST_AGE} here, so the last survival rate is not used.")
     notes += life_table_cautions(economy)
     return list(dict.fromkeys(notes + calibration_notes(economy)))
-
-
-def calibration_notes(economy: Economy) -> list[str]:
-    """The cautions that came with the economy's data."""
-    found = economy.calibration.notes if economy.calibration else ()
-    return [f"Calibration: {note}" for note in found]
 
 
 def _on_market_values(fund: Fund) -> Iterator[str]:

@@ -9,7 +9,7 @@ from pytest import approx  # noqa: PT013
 
 import olg
 from olg.inputs.funding import POLICIES
-from olg.inputs.loading import economy_to_toml, reform_to_toml, shipped_plans
+from olg.inputs.loading import economy_to_toml, reform_to_toml
 from tests.tiered_plans import BENCHMARK, ECONOMY
 
 EXPECTED = json.loads((BENCHMARK / "expected-cost.json").read_text())
@@ -254,7 +254,7 @@ def test_the_papers_plan_refuses_what_it_cannot_price(lever, cause):
         olg.cost("OK", olg.Reform(levers=[lever]))
 
 
-@pytest.mark.parametrize("name", shipped_plans())
+@pytest.mark.parametrize("name", ["TX-TRS@2024", "FL-FRS@2022", "NC-TSERS@2016"])
 def test_shipped_plans_are_fitted_openly(run_olg, name):
     fitted, plain = (
         json.loads(run_olg("show", name, "--json", *flag)[1]) for flag in ([], ["--unfitted"])

@@ -1,0 +1,113 @@
+"""The state plans in fiscal 2022, from the Public Plans Data (PPD), mended from later sources."""
+
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import pandas as pd
+
+from olg.calibrate.plans import Plan
+from olg.calibrate.tiered.run import plan_in, read_rows
+from olg.calibrate.tiered.terms import shipped_terms
+
+YEAR = 2022
+LIABILITY, RETURN = "ActLiabilities_GASB", "InvestmentReturnAssumption_GASB"
+CALPERS, UTAH_SAFETY = 9, 135
+FILLED = {
+    "MktAssets_net": "plan.assets",
+    "InflationAssumption_GASB": "markets.inflation",
+    "PayrollGrowthAssumption": "wages.growth",
+}
+
+
+def _reason(data: Path) -> pd.DataFrame:
+    rows = pd.read_csv(data / "reason_plans_2009_2023.csv")
+    return rows[(rows.fy == YEAR) & rows.ppd_id.notna()]
+
+
+def mended(data: Path, from_reason: set[tuple[int, str]]) -> pd.DataFrame:
+    """PPD's download of 2023. Where its valuation of 2022 is missing or repeats that of 2021, that
+    of the download of 2025 stands in. Reason's workbooks fill what neither has, and
+    `from_reason` collects those cells."""
+    table = pd.read_csv(data / "ppd_plans_2001_2022.csv", low_memory=False)
+    table = table[table.AdministeringGovt == 0].set_index(["ppd_id", "fy"]).sort_index().copy()
+    later = pd.read_csv(data / "ppd_subset_2015_2024.csv").dropna(subset="ppd_id")
+    later = later.set_index(["ppd_id", "fy"])
+    reason = _reason(data).sort_values("liability").groupby("ppd_id").last()
+    for number in table.index.unique("ppd_id"):
+        now, new = (number, YEAR), later.loc[number, YEAR]
+        other = reason.loc[number] if number in reason.index else pd.Series(dtype=float)
+        liability = table.at[now, LIABILITY]
+        stale = pd.isna(liability) or liability == table.at[(number, YEAR - 1), LIABILITY]
+        if stale and number != UTAH_SAFETY:  # whose later figures cover more funds
+            table.loc[now, [LIABILITY, "ActAssets_GASB"]] = new[[LIABILITY, "ActAssets_GASB"]]
+        if stale or new[RETURN] == other.get("assumed_return"):
+            table.at[now, RETURN] = new[RETURN]
+        for year in (YEAR - 1, YEAR):
+            for name in ("payroll", "expense_TotBenefits", "InvestmentReturn_1yr"):
+                if pd.isna(table.at[(number, year), name]):
+                    table.at[(number, year), name] = later[name].get((number, year))
+        same_fund = abs(other.get("liability", 0) / 1000 / table.at[now, LIABILITY] - 1) < 0.05
+        if same_fund:
+            spare = {
+                "MktAssets_net": other.gasb_assets / 1000,
+                "NormCostRate_tot": other.normal_cost_rate,
+                "InflationAssumption_GASB": other.inflation,
+                "PayrollGrowthAssumption": other.payroll_growth,
+            }
+            for name, value in spare.items():
+                if pd.isna(table.at[now, name]) and pd.notna(value):
+                    table.at[now, name] = value
+                    from_reason.add((number, name))
+    # Model-labelled: both downloads keep a rate that CalPERS left in 2021.
+    table.at[(CALPERS, YEAR), RETURN] = 0.068
+    return table.reset_index()
+
+
+def sensitivities(data: Path) -> dict[int, dict[str, float]]:
+    """The reported change in the liability for one point of discount rate, by ppd_id."""
+    columns = {"less": "liability_change_rate_minus_1", "more": "liability_change_rate_plus_1"}
+    rows = _reason(data).dropna(subset=list(columns.values()))
+    return {
+        int(number): {
+            f"liability_change_one_point_{side}": round(
+                float((part[name] * part.gasb_liability).sum() / part.gasb_liability.sum()), 4
+            )
+            for side, name in columns.items()
+        }
+        for number, part in rows.groupby("ppd_id")
+    }
+
+
+def later_returns(data: Path) -> dict[int, dict[str, float]]:
+    """Each plan's returns since, from the download of 2025, for rolling it forward."""
+    rows = pd.read_csv(data / "ppd_subset_2015_2024.csv").query(f"fy > {YEAR}")
+    return {
+        int(number): {
+            f"return_{row.fy}": round(row.InvestmentReturn_1yr, 4) for row in part.itertuples()
+        }
+        for number, part in rows.dropna(subset="InvestmentReturn_1yr").groupby("ppd_id")
+    }
+
+
+def read(data: Path, from_reason: set[tuple[int, str]]) -> dict[str, Plan]:
+    """The mended rows of each plan, by its name."""
+    with tempfile.TemporaryDirectory() as folder:
+        mended(data, from_reason).to_csv(file := Path(folder) / "ppd.csv", index=False)
+        return {shipped_terms()[plan.id]["name"]: plan for plan in read_rows(file, [])}
+
+
+def build(data: Path, wanted: Callable[[str], bool]) -> Iterator[tuple[str, dict]]:
+    changes, returns, from_reason = sensitivities(data), later_returns(data), set()
+    for name, plan in read(data, from_reason).items():
+        if not wanted(name := f"{name}@{YEAR}"):
+            continue
+        table = plan_in(plan, YEAR, {}, changes.get(plan.id, {}) | returns.get(plan.id, {}))
+        record = table["calibration"]
+        record["sources"]["reported"] += "; the changes for one point are from Reason's workbooks"
+        for column, key in FILLED.items():
+            if (plan.id, column) in from_reason and record["origins"][key][1] == f"PPD {YEAR}":
+                record["origins"][key][1] = f"Reason {YEAR}"
+        if plan.id == CALPERS:
+            record["origins"]["plan.discount_rate"][:2] = "model-labelled", "recalled, unchecked"
+        yield name, table

@@ -1,0 +1,122 @@
+"""What members pay, and the rule by which employers do."""
+
+from statistics import fmean, median
+from typing import Any
+
+from olg.calibrate.aggregate import amortization_period
+from olg.calibrate.plans import Plan, Tell, column, quietly
+from olg.calibrate.tiered.draft import GROUP, Draft, Source, within
+from olg.calibrate.tiered.members import active_rows, payroll
+
+_RECENT = 3  # years
+_AGGREGATE_METHODS = (3, 4)  # they spread the unfunded liability over members' future pay
+_WORKING_LIFE = 12  # years
+
+
+def _member_rate(plan: Plan, year: int, tell: Tell) -> float | None:
+    stated = within("NormCostRate_EE", 1e-6, 0.3)(plan, year, tell)
+    paid, pay = plan.cell("contrib_EE_regular", year), payroll(plan, year, quietly)
+    by_dollars = paid / pay if paid is not None and pay and 0 <= paid / pay < 0.3 else None
+    if stated is None or by_dollars is None:
+        return by_dollars if stated is None else stated
+    if by_dollars and by_dollars < 0.75 * stated:
+        tell(f"Members paid {by_dollars:.2%} of pay in {year}, not the stated {stated:.2%}.")
+        return by_dollars
+    return stated
+
+
+def set_member_rates(draft: Draft, terms: dict[str, Any], actives: dict[str, Any]) -> float:
+    """Give each tier a rate, so that their mean is the reported one, which is returned.
+
+    A later tier keeps its own rate if it has an account, or pays more. Other differences from the
+    mean are as likely to be a source's age.
+    """
+    tiers, place = terms["tiers"], f"{GROUP}.tiers.{{}}.member_rate"
+    mean = draft.figure("member_rate", _member_rate, 0.07)
+    reported = draft.sources.pop("member_rate")
+    if "member_rate" in draft.adjustments:
+        draft.adjustments[place.format(tiers[0]["name"])] = draft.adjustments.pop("member_rate")
+    pay = dict.fromkeys((tier["name"] for tier in tiers), 0.0)
+    for row in active_rows(actives, terms["occupation"]):
+        for _, service in (cells := row.cells):
+            hired = draft.year + 1 - service
+            joined = [tier["name"] for tier in tiers if tier.get("hired_from", 0) <= hired][-1]
+            pay[joined] += row.count * row.pay / len(cells)
+
+    def keeps_its_own(tier: dict[str, Any]) -> bool:
+        has_account = not tier["multiplier"] or tier.get("dc_member_rate")
+        shared = terms.get("one_member_rate") or "member_rate" not in tier
+        return not shared and bool(has_account or tier["member_rate"] > mean)
+
+    own = {tier["name"]: tier["member_rate"] for tier in tiers[1:] if keeps_its_own(tier)}
+    others = sum(paid for name, paid in pay.items() if name not in own)
+    left = mean * sum(pay.values()) - sum(rate * pay[name] for name, rate in own.items())
+    rest = left / others if others else mean
+    if not 0 <= rest <= 1.5 * mean + 0.02:
+        own = {tier["name"]: own[tier["name"]] for tier in tiers[1:] if not tier["multiplier"]}
+        rest = mean
+    for tier in tiers:
+        if tier["name"] not in own:
+            tier["member_rate"] = round(rest, 4)
+            draft.sources[place.format(tier["name"])] = reported
+    return mean
+
+
+def employer_rate(plan: Plan, year: int, tell: Tell = quietly) -> float | None:
+    """What employers and the state paid in the year, over the listed members' pay."""
+    parts = (plan.cell(name, year) or 0 for name in ("contrib_ER_regular", "contrib_ER_state"))
+    paid = plan.cell("contrib_ER_tot", year) or sum(parts)
+    paid, pay = paid + max(plan.cell("contrib_other_tot", year) or 0, 0), payroll(plan, year, tell)
+    return paid / pay if paid > 0 and pay else None
+
+
+def usual_employer_rate(draft: Draft) -> float | None:
+    """This year's rate, unless a deposit lifted it far above the recent ones."""
+    years = range(draft.year, draft.year - _RECENT, -1)
+    rates = [rate for year in years if (rate := employer_rate(draft.plan, year))]
+    if not rates:
+        return None
+    return rates[0] if rates[0] < 1.15 * median(rates) else median(rates)
+
+
+def _is_fixed(draft: Draft) -> bool:
+    """Whether statute sets the rate, and does not simply follow the actuary."""
+    plan, years = draft.plan, range(draft.year - _RECENT + 1, draft.year + 1)
+    pairs = [
+        (plan.cell("ReqContRate_ER_Stat", year), plan.cell("ReqContRate_ER", year))
+        for year in years
+    ]
+    if any(law and not (asked and abs(law - asked) < 0.002) for law, asked in pairs):
+        return True
+    rates = [rate for year in years if (rate := employer_rate(plan, year))]
+    shares = [share for year in years if (share := plan.cell("PercentReqContPaid", year))]
+    steady = len(rates) == _RECENT and max(rates) < 1.08 * min(rates)
+    return steady and bool(shares) and fmean(abs(share - 1) for share in shares) > 0.05
+
+
+def funding_rule(draft: Draft) -> dict[str, Any]:
+    """A fixed rate as lately paid, or else the plan's amortization and smoothing."""
+    plan, year, rate = draft.plan, draft.year, usual_employer_rate(draft)
+    if rate and rate <= 1.5 and _is_fixed(draft):
+        draft.sources["funding"] = Source("reported", f"PPD {year}: a set rate, as lately paid")
+        return {"policy": "fixed_rate", "rate": round(rate, 4)}
+
+    def code(name: str) -> float | None:
+        found = plan.borrow(column(name), year, name, quietly)
+        return found and found[0]
+
+    rule: dict[str, Any] = {"policy": "smoothing", "amortization_method": "level_percent"}
+    if code("ActCostMethCode_GASB") in _AGGREGATE_METHODS:
+        draft.sources["funding"] = Source("default", "stands in for the aggregate method")
+        rule |= {"amortization_years": _WORKING_LIFE, "amortization_period": "open"}
+    else:
+        rule["amortization_years"] = round(draft.figure("funding", amortization_period, 25))
+        rule["amortization_period"] = "open" if code("FundingMethCode2_GASB") == 1 else "layered"
+        if code("FundingMethCode1_GASB") == 0:
+            rule["amortization_method"] = "level_dollar"
+    smoothing = code("AssetSmoothingPeriod_GASB")
+    rule["smoothing_years"] = 5 if smoothing is None else min(max(round(smoothing), 1), 30)
+    share = plan.borrow(within("PercentReqContPaid", 0.001, 20), year, "share paid", quietly)
+    if share and share[0] < 0.95:
+        rule["commitment"] = round(share[0], 2)
+    return rule

@@ -1,0 +1,84 @@
+"""One plan as it is put together: its row of the data, and where each figure came from."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from olg.calibrate.plans import BORROW_WITHIN, Plan, Reader, Tell
+from olg.errors import InputError
+from olg.inputs.origins import Kind
+
+GROUP = "plan.groups.members"
+THOUSANDS = 1000.0
+
+
+class Source(NamedTuple):
+    """A figure's origin. `error` is its likely error, in the unit that `doubts.py` gives it."""
+
+    kind: Kind
+    text: str
+    error: float = 0.0
+
+
+def within(column: str, lowest: float, highest: float) -> Reader:
+    """The reader of a column whose figures are believable only in a range."""
+
+    def read(plan: Plan, year: int, tell: Tell) -> float | None:
+        value = plan.cell(column, year, tell)
+        if not value or lowest <= value <= highest:
+            return value or None
+        if highest <= 1 and lowest <= value / 100 <= highest:
+            tell(f"{plan.name}: {column} of {value:g} in {year} read as a percentage.")
+            return value / 100
+        tell(f"{plan.name}: {column} of {value:g} in {year} is past belief; treated as blank.")
+        return None
+
+    return read
+
+
+@dataclass
+class Draft:
+    """A plan in the fiscal year of one valuation."""
+
+    plan: Plan
+    year: int
+    sources: dict[str, Source] = field(default_factory=dict)
+    adjustments: dict[str, list[str]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def teller(self, key: str) -> Tell:
+        """Records what was done to a figure."""
+
+        def tell(text: str) -> None:
+            text = text.removeprefix(f"{self.plan.name}: ")
+            if text not in self.adjustments.setdefault(key, []):
+                self.adjustments[key].append(text)
+
+        return tell
+
+    def find(self, key: str, read: Reader, error: float = 0.0) -> float | None:
+        """The figure of this year or a near one. `error` is for each year between them."""
+        said: list[str] = []
+        found = self.plan.borrow(read, self.year, "figure", said.append)
+        for text in said:
+            if ": no figure for" not in text:  # the source names the year
+                self.teller(key)(text)
+        if found is None:
+            return None
+        self.sources[key] = Source("reported", f"PPD {found[1]}", error * abs(found[1] - self.year))
+        return found[0]
+
+    def figure(self, key: str, read: Reader, default: float, error: float = 0.0) -> float:
+        """The reported figure, or else a default whose likely error is `error`."""
+        value = self.find(key, read, error / 8)
+        if value is None:
+            self.sources[key] = Source("default", "typical of state plans", error)
+        return default if value is None else value
+
+    def needed(self, key: str, read: Reader, what: str, error: float = 0.0) -> float:
+        """A figure for which no default can stand in."""
+        value = self.find(key, read, error)
+        if value is None:
+            raise InputError(
+                f"it has no usable {what} within {BORROW_WITHIN} years of {self.year}. Fill it in."
+            )
+        return value

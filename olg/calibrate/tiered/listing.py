@@ -1,0 +1,67 @@
+"""The list of plans, read from what their files record."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from olg.errors import InputError, suggest
+from olg.inputs.origins import Origin, check_first, grade
+from olg.inputs.shipped_plans import read_plan, shipped_plans, yearly_cola
+from olg.inputs.toml_text import read_toml
+from olg.resources import data_directory
+
+
+def plans(state: str | None = None) -> pd.DataFrame:
+    """One row for each shipped plan, or for those of one state. Money is dollars.
+
+    `unfitted_liability` is ours before anything is fitted to the reported one.
+    """
+    code = "" if state is None else state_code(state)
+    names = [name for name in shipped_plans() if name.startswith(code)]
+    if not names:
+        raise InputError(f"No plan of {code} is shipped. Build them with `olg calibrate --plans`.")
+    return plan_rows({name: read_plan(name) for name in names})
+
+
+def state_code(typed: str) -> str:
+    """The postal code for a state's code or name."""
+    names = read_toml(data_directory("calibration") / "reference" / "nation.toml")["names"]
+    for code, name in names.items():
+        if str(typed).upper() in (code, name.upper()):
+            return code
+    hint = suggest(str(typed), names.values() if len(str(typed)) > 3 else names)
+    hint = hint if hint.startswith("Did") else "Give a postal code such as OK."
+    raise InputError(f"Unknown state {typed!r:.40}. {hint}")
+
+
+def plan_rows(tables: Mapping[str, Mapping[str, Any]]) -> pd.DataFrame:
+    """Headline figures from the tables of built plans' files."""
+    return pd.DataFrame([_row(name, table) for name, table in tables.items()])
+
+
+def _row(name: str, table: Mapping[str, Any]) -> dict[str, Any]:
+    record, plan = table["calibration"], table["plan"]
+    reported, unfitted = record["reported"], record["unfitted"]
+    origins = {key: Origin.model_validate(row) for key, row in record["origins"].items()}
+    compared = ("liability", "normal_cost_rate", "liability_change_one_point_less")
+    return {
+        "name": name,
+        "title": table["name"],
+        "state": table["state"],
+        "ppd_id": record["ppd_id"],
+        "year": table["year"],
+        "grade": grade(origins, unfitted, reported),
+        **{
+            f"{whose}_{figure}": figures.get(figure, float("nan"))
+            for figure in compared
+            for whose, figures in (("reported", reported), ("unfitted", unfitted))
+        },
+        "funded_ratio": plan["assets"] / reported["liability"],
+        "discount_rate": plan["discount_rate"],
+        "cola": yearly_cola(table),
+        "social_security": all(group.get("social_security", True) for group in plan["groups"]),
+        "funding_policy": table["funding"]["policy"],
+        "check_first": check_first(origins),
+        "notes": list(record.get("notes", ())),
+    }

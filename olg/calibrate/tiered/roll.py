@@ -1,0 +1,101 @@
+"""Carries a plan to a later year: its assumptions come true, but for the fund's returns."""
+
+from collections.abc import Mapping
+from copy import deepcopy
+from typing import Any
+
+import numpy as np
+
+from olg.calibrate.tiered.fitting import economy_of
+from olg.calibrate.valuation_fit import fit_factors
+from olg.errors import InputError
+from olg.fund.build import finance
+from olg.fund.simulation import record_paths
+from olg.inputs.origins import check_of, value_at
+from olg.pension.tiered.schedules import valuation
+
+LONGEST_ROLL = 10  # years
+_LOOK_AHEAD = 100  # years; some funding rules set today's payment from the plan's future
+_MONEY = {"actives": "pay", "entrants": "pay", "retirees": "pension", "deferred": "pension"}
+_STILL_TRUE = ("normal_cost_rate", "liability_change", "return_", "employer_rate")
+
+
+def rolled_forward(
+    table: dict[str, Any], year: int, returns: Mapping[int, float]
+) -> dict[str, Any]:
+    """The tables of a plan's file at the end of `year`, given nominal returns by fiscal year.
+
+    A year without a return earns the assumed one. Censuses keep their shape.
+    """
+    start, old = table["year"], economy_of(table)
+    if not 0 < (years := year - start) <= LONGEST_ROLL:
+        raise InputError(
+            f"its valuation is of {start}, and it rolls forward by 1 to {LONGEST_ROLL} years, not "
+            f"to {year}."
+        )
+    earned = {
+        when: returns.get(when, old.plan.discount_rate) for when in range(start + 1, year + 1)
+    }
+    prices = 1 + old.markets.inflation
+    real = (1 + np.array([*earned.values()]))[:, None] / prices
+    path = record_paths(finance(old, _LOOK_AHEAD).fund, real)
+    ahead = valuation(old, years, resumptions=())
+    status = {f"liability_{name}": float(x[years]) for name, x in ahead.liability_by_status.items()}
+    status["liability"] = float(ahead.liability[0, years])
+
+    new = deepcopy(table)
+    new["year"] = new["calibration"]["year"] = year
+    new["plan"]["assets"] = round(float(path.assets[years, 0]) * prices**years, -3)
+    pay = float(ahead.payroll[years] / ahead.payroll[0])
+    in_pay = ahead.liability_by_status["in_pay"]
+    for group in new["plan"]["groups"]:
+        _grow(group, years, pay, float(in_pay[years] / in_pay[0]))
+    new["plan"]["fitted"] = fit_factors(economy_of(new), status)
+    _record(new, table, status["liability"], earned, returns)
+    return new
+
+
+def _grow(group: dict[str, Any], years: int, pay: float, pensions: float) -> None:
+    for name, money in _MONEY.items():
+        census, growth = group.get(name, []), pensions if name == "retirees" else pay
+        if isinstance(census, dict):
+            census[f"mean_{money}"] = round(census[f"mean_{money}"] * growth)
+            continue
+        for row in census:
+            place: Any = money if isinstance(row, dict) else 3 if name == "actives" else 2
+            row[place] = round(row[place] * growth)
+    actives = group["actives"]
+    if isinstance(actives, dict) and actives.get("least_service"):  # closed, so nobody new
+        actives["least_service"] = min(
+            actives["least_service"] + years, int(actives["mean_service"]) - 3
+        )
+
+
+def _record(
+    new: dict[str, Any],
+    old: dict[str, Any],
+    liability: float,
+    earned: Mapping[int, float],
+    known: Mapping[int, float],
+) -> None:
+    """Nothing is reported for the new year. The gap that sets the grade stays that of the old."""
+    record, start = new["calibration"], old["year"]
+    growth = liability / record["reported"]["liability"]
+    for name in ("reported", "unfitted"):
+        kept = {key: x for key, x in record[name].items() if key.startswith(_STILL_TRUE)}
+        record[name] = {"liability": round(record[name]["liability"] * growth)} | kept
+    record["sources"]["reported"] = f"Rolled forward from fiscal {start}"
+    listed = ", ".join(
+        f"{rate:.1%} in {when}{'' if when in known else ' (assumed)'}"
+        for when, rate in earned.items()
+    )
+    record["notes"] = [
+        f"Rolled forward from fiscal {start} to {new['year']}, with returns of {listed}. Its "
+        "liability is projected, not reported, and no later law or assumption is included.",
+        *record.get("notes", ()),
+    ]
+    figures = economy_of(new).typed_figures
+    for key, origin in record["origins"].items():
+        if origin[2] != (check := check_of(value_at(figures, key))):
+            kind = "fitted" if key == "plan.fitted" else "default"
+            origin[:3] = kind, f"rolled forward from {start}", check

@@ -1,0 +1,202 @@
+"""Builds every chosen plan in a Public Plans Data file, or rolls the shipped plans forward."""
+
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from olg.calibrate.plans import Plan, quietly, read_plans
+from olg.calibrate.ppd import read_ppd
+from olg.calibrate.screening import LIABILITY
+from olg.calibrate.tiered.build import COLUMNS, yearly_return
+from olg.calibrate.tiered.draft import Draft
+from olg.calibrate.tiered.fitting import built_plan, economy_of
+from olg.calibrate.tiered.listing import plan_rows, state_code
+from olg.calibrate.tiered.roll import LONGEST_ROLL, rolled_forward
+from olg.calibrate.tiered.terms import shipped_terms
+from olg.errors import InputError, one_line, suggest
+from olg.files import save_file
+from olg.inputs.economy import Economy
+from olg.inputs.plan_text import plan_text
+from olg.inputs.shipped_plans import read_plan, shipped_plans
+from olg.inputs.whole_numbers import whole_number
+from olg.progress import Progress, silent
+
+Table = dict[str, Any]
+Listed = int | str | Sequence[int | str]
+
+
+@dataclass(frozen=True)
+class PlanCalibration:
+    """The tables of each plan's file, by name. `failures` says why any other plan has none."""
+
+    tables: dict[str, Table]
+    failures: dict[str, str]
+    notes: list[str]
+
+    @property
+    def economies(self) -> dict[str, Economy]:
+        """The plans, ready for any study."""
+        return {name: economy_of(table) for name, table in self.tables.items()}
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """One row for each plan, as `olg.plans` gives."""
+        return plan_rows(self.tables)
+
+    def save(self, folder: str | Path) -> list[Path]:
+        """Write OK-PERS.toml and so on, and return their paths. An edited file's copy is kept."""
+        paths = [Path(folder) / f"{name}.toml" for name in self.tables]
+        for path, table in zip(paths, self.tables.values(), strict=True):
+            save_file(path, plan_text(table) + "\n")
+        return paths
+
+
+def calibrate_plans(
+    ppd: str | Path | None,
+    year: int,
+    *,
+    states: Listed = (),
+    plans: Listed = (),
+    returns: Mapping[int, float] | None = None,
+    progress: Progress = silent,
+) -> PlanCalibration:
+    """Build plans with tiers for fiscal `year`, from the file `ppd` or else the shipped plans.
+
+    By default it builds every plan, local ones too. `plans` are ids or names. A plan last valued
+    before `year` is rolled forward: by `returns`, or else by its own, or else by the assumed one.
+    """
+    year, given, notes = whole_number("year", year), _checked(returns or {}, year), list[str]()
+    makers = _shipped(year, given) if ppd is None else _from_file(Path(ppd), year, given, notes)
+    chosen = _choose(makers, _listed(states), _listed(plans), ppd or "olg")
+    tables, failures = {}, {}
+    for done, maker in enumerate(chosen, 1):
+        try:
+            tables[maker.name] = maker.make()
+        except InputError as error:
+            failures[maker.name] = one_line(f"{maker.name}: {error}")
+        progress("Building plans", done, len(chosen))
+    if not tables:
+        raise InputError(f"No plan could be built for {year}. {next(iter(failures.values()))}")
+    rolled = [table["calibration"]["sources"]["reported"] for table in tables.values()]
+    if given and not any(source.startswith("Rolled") for source in rolled):
+        notes.append(f"Every plan has a valuation of {year}, so the returns given are not used.")
+    return PlanCalibration(tables, failures, notes)
+
+
+@dataclass(frozen=True)
+class _Maker:
+    name: str
+    state: str
+    aliases: tuple[str, ...]
+    make: Callable[[], Table]
+    in_year: bool = True  # false for a plan that the data list only in quite other years
+
+
+def _checked(returns: Mapping[int, float], year: int) -> dict[int, float]:
+    for when, rate in returns.items():
+        if not year - LONGEST_ROLL < whole_number("A return's year", when) <= year:
+            raise InputError(f"A return is given for {when}, but the plans are wanted for {year}.")
+        if not (isinstance(rate, int | float) and -0.6 <= rate <= 0.6):
+            raise InputError(f"The return of {when} is {rate!r:.20}. Write 0.08 for 8%.")
+    return dict(returns)
+
+
+def _shipped(year: int, returns: Mapping[int, float]) -> list[_Maker]:
+    def make(table: Table) -> Table:
+        reported = table["calibration"]["reported"].items()
+        own = {int(key[-4:]): rate for key, rate in reported if key.startswith("return_")}
+        return table if table["year"] == year else rolled_forward(table, year, {**own, **returns})
+
+    tables = {name: read_plan(name, by=year) for name in shipped_plans()}
+    return [
+        _Maker(name, t["state"], (str(t["calibration"]["ppd_id"]), t["name"]), partial(make, t))
+        for name, t in tables.items()
+    ]
+
+
+def read_rows(path: Path, notes: list[str]) -> list[Plan]:
+    """Every plan in the file, with the further columns that tiers need."""
+    plans, more = read_plans(path, [], notes), read_ppd(path, ["ppd_id", "fy"], COLUMNS)
+    if absent := more.attrs["absent"]:
+        notes.append(f"{path.name} lacks {', '.join(absent)}. Defaults stand in, and are marked.")
+    cells = {
+        (row.pop("ppd_id"), row.pop("fy")): {
+            name: x for name, x in row.items() if not math.isnan(x)
+        }
+        for row in more.to_dict("records")
+    }
+    return [
+        replace(plan, rows={y: {**cells.get((plan.id, y), {}), **r} for y, r in plan.rows.items()})
+        for plan in plans
+    ]
+
+
+def _from_file(
+    path: Path, year: int, returns: Mapping[int, float], notes: list[str]
+) -> list[_Maker]:
+    makers: dict[str, _Maker] = {}
+    for plan in read_rows(path, notes):
+        name = _name(plan)
+        name += f"-{plan.id}" * (name in makers)
+        near = any(year - LONGEST_ROLL <= when <= year for when in plan.valued_years())
+        make = partial(plan_in, plan, year, returns)
+        makers[name] = _Maker(name, plan.state, (str(plan.id), plan.name), make, near)
+    return sorted(makers.values(), key=lambda maker: maker.name)
+
+
+def _name(plan: Plan) -> str:
+    """The shipped name, or one that is safe as a file's, such as IL-CHICAGO-TEACHERS."""
+    name: str = shipped_terms().get(plan.id, {}).get("name", "")
+    words = re.findall("[A-Z0-9]+", f"{plan.state} {plan.name}".upper())
+    return name if name[:2] == plan.state else "-".join(words)[:60] or f"PLAN-{plan.id}"
+
+
+def plan_in(
+    plan: Plan, year: int, returns: Mapping[int, float], also_reported: Table | None = None
+) -> Table:
+    """A plan at its last valuation by `year`, and rolled forward from there if need be."""
+    valued = [
+        when
+        for when in plan.valued_years()
+        if year - LONGEST_ROLL <= when <= year
+        and plan.cell(LIABILITY, when) != plan.cell(LIABILITY, when - 1)  # PPD repeats the last one
+    ]
+    if not valued:
+        raise InputError(f"it has no liability for {year}, or the {LONGEST_ROLL} years before.")
+    table = built_plan(Draft(plan, valued[-1]), also_reported)
+    if valued[-1] == year:
+        return table
+    own = {when: yearly_return(plan, when, quietly) for when in plan.rows}
+    known = {when: rate for when, rate in own.items() if rate is not None}
+    return rolled_forward(table, year, {**known, **returns})
+
+
+def _listed(given: Listed) -> list[str]:
+    items = given if isinstance(given, list | tuple) else [given]
+    return [part.strip() for item in items for part in str(item).split(",")]
+
+
+def _choose(
+    makers: Sequence[_Maker], states: Sequence[str], wanted: Sequence[str], source: str | Path
+) -> list[_Maker]:
+    codes = [state_code(state) for state in states]
+    if absent := [code for code in codes if all(maker.state != code for maker in makers)]:
+        raise InputError(f"{source} has no plan in {', '.join(absent)}.")
+    named = {name.lower(): maker for maker in makers for name in (maker.name, *maker.aliases)}
+    for typed in wanted:
+        if typed.lower() not in named:
+            hint = suggest(typed, [name for m in makers for name in (m.name, m.aliases[1])])
+            hint = hint if hint.startswith("Did") else "Give a ppd_id, or a name such as OK-PERS."
+            raise InputError(f"{source} has no plan {typed!r:.60}. {hint}")
+        if codes and (state := named[typed.lower()].state) not in codes:
+            raise InputError(f"{typed} is in {state}, not {', '.join(codes)}. Leave out the state.")
+    if wanted:
+        return list({named[typed.lower()].name: named[typed.lower()] for typed in wanted}.values())
+    in_states = [maker for maker in makers if not codes or maker.state in codes]
+    return [maker for maker in in_states if maker.in_year] or in_states
