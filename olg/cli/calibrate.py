@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from olg.cli.plans import AsJson, build_plans
+from olg.cli.plans import AsJson, Returns, build_plans
 from olg.errors import InputError
 from olg.report import terminal
 from olg.studies.commands import Set, Unfitted
@@ -37,23 +37,15 @@ def _own(columns: str) -> Any:
 
 
 def calibrate(
+    ppd: Annotated[
+        Path, typer.Option(metavar="FILE", help="The Public Plans Data file: CSV, .xlsx or JSON.")
+    ],
     year: Annotated[int, typer.Option(help="The fiscal year.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Folder for OK.toml and so on.")],
-    ppd: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="The Public Plans Data file: CSV, .xlsx or JSON."),
-    ] = None,
     plans: Annotated[
-        bool,
-        typer.Option(
-            "--plans",
-            help="Build each plan, with tiers. Without --ppd, roll the shipped plans forward.",
-        ),
+        bool, typer.Option("--plans", help="Build each plan, with tiers; local ones too.")
     ] = False,
-    returns: Annotated[
-        str | None,
-        typer.Option(metavar="2025=0.1,...", help="The funds' returns, for rolling plans forward."),
-    ] = None,
+    returns: Returns = None,
     state: Annotated[
         list[str] | None,
         typer.Option(metavar="CODE", help="Only these states: OK,RI, or repeat the option."),
@@ -109,8 +101,8 @@ def calibrate(
             )
         chosen = [*(state or ()), *(more_states or ())]
         return build_plans(ppd, year, out, chosen, plan or (), returns, as_json)
-    if ppd is None or returns is not None:
-        raise InputError("Give --ppd FILE to calibrate states. --returns goes only with --plans.")
+    if returns is not None:
+        raise InputError("--returns rolls plans with tiers forward. Add --plans, or remove it.")
     checked_there: dict[str, Any] = {
         "method": method.lower(),
         "assets": assets.lower(),

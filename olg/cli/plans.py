@@ -13,19 +13,47 @@ from olg.report import terminal
 if TYPE_CHECKING:
     import pandas as pd
 
+    from olg.calibrate.tiered.run import PlanCalibration
+
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON value instead of tables.")]
+Returns = Annotated[
+    str | None,
+    typer.Option(metavar="2025=0.1,...", help="The funds' returns, for rolling plans forward."),
+]
 
 
 def plans(
     state: Annotated[
-        str | None, typer.Argument(metavar="[STATE]", help="Only this state's, such as OK.")
+        str | None,
+        typer.Argument(metavar="[STATE]", help="Only this state's, such as OK, or this plan."),
+    ] = None,
+    year: Annotated[int | None, typer.Option(help="Roll them forward to this fiscal year.")] = None,
+    returns: Returns = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write their files here, for you to edit.")
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """List the state plans that ship with olg, with their grades."""
-    import olg
+    """List the state plans that ship with olg, with their grades.
 
-    table = olg.plans(state)
+    Example: olg plans OK-PERS --year 2025 --returns 2025=0.11 --out my-plans
+    """
+    from olg.calibrate.tiered.listing import plan_rows, shipped_tables
+
+    tables = shipped_tables(state)
+    if year is None and returns is not None:
+        raise InputError("--returns needs --year, the fiscal year to roll forward to.")
+    if year is not None or out is not None:
+        from olg.calibrate.tiered.run import PlanCalibration, calibrate_plans  # loads the compiler
+
+        result = PlanCalibration(tables, {}, [])
+        if year is not None:
+            with terminal.progress_display() as progress:
+                result = calibrate_plans(
+                    None, year, plans=list(tables), returns=_by_year(returns), progress=progress
+                )
+        return _report(result, out, as_json, rows_only=True)
+    table = plan_rows(tables)
     if as_json:
         terminal.print_json(plain_json(table.to_dict("records")))
         return
@@ -37,7 +65,7 @@ def plans(
 
 
 def build_plans(
-    ppd: Path | None,
+    ppd: Path,
     year: int,
     out: Path,
     states: Sequence[str],
@@ -52,13 +80,22 @@ def build_plans(
         result = calibrate_plans(
             ppd, year, states=states, plans=chosen, returns=_by_year(returns), progress=progress
         )
-    paths, summary = result.save(out), result.summary
-    if as_json:
+    _report(result, out, as_json)
+
+
+def _report(
+    result: "PlanCalibration", out: Path | None, as_json: bool, rows_only: bool = False
+) -> None:
+    paths, summary = [] if out is None else result.save(out), result.summary
+    if as_json and rows_only:
+        terminal.print_json(plain_json(summary.to_dict("records")))
+    elif as_json:
         written = {"files": [str(path) for path in paths], "plans": summary.to_dict("records")}
         remarks = {"failures": result.failures, "notes": result.notes}
         terminal.print_json(plain_json({"format_version": 2, **written, **remarks}))
     else:
-        _print_plans(f"Fiscal {year}", summary)
+        _print_plans("Plans", summary)
+    if paths and not as_json:
         print(f"\nWrote {len(paths)} file(s) to {out}. For the sources: olg show {paths[0]}")
     said: dict[str, list[str]] = {}
     for name, notes in zip(summary["name"], summary["notes"], strict=True):
@@ -67,7 +104,7 @@ def build_plans(
     terminal.print_notes([*result.notes, *(f"{_few(who)}: {note}" for note, who in said.items())])
     if result.failures:
         raise InputError(
-            f"{len(result.failures)} plan(s) not written. {' '.join(result.failures.values())}"
+            f"{len(result.failures)} plan(s) left out. {' '.join(result.failures.values())}"
         )
 
 

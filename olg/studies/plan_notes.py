@@ -5,10 +5,10 @@ from statistics import fmean
 
 from olg.inputs.cautions import life_table_cautions
 from olg.inputs.economy import Economy, Provenance
-from olg.inputs.tiered.group import Group
-from olg.inputs.tiered.in_force import NEVER, TermsInForce, terms_in_force
 from olg.inputs.origins import check_first, gap_to_reported
 from olg.inputs.shipped_plans import COMMON_YEAR, POOL, reported_liability, state_plans, yearly_cola
+from olg.inputs.tiered.group import Group
+from olg.inputs.tiered.in_force import NEVER, TermsInForce, terms_in_force
 from olg.inputs.tiered.plan import TieredPlan
 from olg.inputs.tiered.survey import survey
 

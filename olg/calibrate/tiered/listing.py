@@ -7,7 +7,7 @@ import pandas as pd
 
 from olg.errors import InputError, suggest
 from olg.inputs.origins import Origin, check_first, grade
-from olg.inputs.shipped_plans import read_plan, shipped_plans, yearly_cola
+from olg.inputs.shipped_plans import find_plan, read_plan, shipped_plans, yearly_cola
 from olg.inputs.toml_text import read_toml
 from olg.resources import data_directory
 
@@ -17,11 +17,19 @@ def plans(state: str | None = None) -> pd.DataFrame:
 
     `unfitted_liability` is ours before anything is fitted to the reported one.
     """
-    code = "" if state is None else state_code(state)
+    return plan_rows(shipped_tables(state))
+
+
+def shipped_tables(state: str | None) -> dict[str, dict[str, Any]]:
+    """The tables of each shipped plan's newest file: all, a state's, or one plan's."""
+    typed = str(state).upper()
+    if typed[2:3] == "-" and (path := find_plan(typed)):
+        return {typed.partition("@")[0]: read_toml(path)}
+    code = "" if state is None else state_code(typed[:2] if typed[2:3] == "-" else state)
     names = [name for name in shipped_plans() if name.startswith(code)]
     if not names:
         raise InputError(f"No plan of {code} is shipped. Build them with `olg calibrate --plans`.")
-    return plan_rows({name: read_plan(name) for name in names})
+    return {name: read_plan(name) for name in names}
 
 
 def state_code(typed: str) -> str:

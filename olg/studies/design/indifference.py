@@ -36,8 +36,8 @@ from olg.studies.design.result import (
     significant,
 )
 from olg.studies.evaluation.notes import warnings_among
-from olg.studies.plan_notes import calibration_notes
 from olg.studies.evaluation.pricing import price
+from olg.studies.plan_notes import calibration_notes
 from olg.welfare.accuracy import accuracy_named, finer_than
 from olg.welfare.baseline import SolvedEconomy
 from olg.welfare.constant_tax import sure_prospects
