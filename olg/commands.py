@@ -4,6 +4,7 @@
 COMMANDS = {
     "evaluate": ("studies.evaluation", ".run.evaluate"),
     "cost": ("studies.cost", ".run.cost"),
+    "member": ("studies.member", ".run.member"),
     "sweep": ("studies.sweep", ".run.sweep"),
     "matrix": ("studies.matrix", ".run.matrix"),
     "sensitivity": ("studies.sensitivity", ".run.sensitivity"),

@@ -19,6 +19,7 @@ class Budget(Terms):
 
     `assets` include `bond_proceeds`. Assets above `refund_above` times the liability go back to
     taxpayers before the rule decides. `extra_contributions` come on top of what it asks.
+    Taxes pay the `salaries`, which are by default the payroll.
 
     There is one COLA state unless `cola_threshold` is set. Then state 0 has the COLA suspended,
     and a path moves for good to state 1 + T in the first year T that starts with assets of at
@@ -28,6 +29,7 @@ class Budget(Terms):
     dc_contributions: FloatArray
     bond_service: FloatArray
     payroll_tax: FloatArray = field(default_factory=lambda: np.zeros(0))
+    salaries: FloatArray = field(default_factory=lambda: np.zeros(0))
     bond_proceeds: float = 0.0
     extra_contributions: FloatArray | None = None
     refund_above: float | None = None
@@ -38,7 +40,9 @@ class Budget(Terms):
         cola_states = 1 if self.cola_threshold is None else len(self.liability)
         if not self.payroll_tax.any():
             object.__setattr__(self, "payroll_tax", np.zeros(years))
-        for name in (*_BY_COLA_STATE, *_BY_YEAR, "payroll_tax"):
+        if not self.salaries.size:
+            object.__setattr__(self, "salaries", self.payroll)
+        for name in (*_BY_COLA_STATE, *_BY_YEAR, "payroll_tax", "salaries"):
             series = np.array(getattr(self, name), dtype=float, order="C")
             wanted = (cola_states, years) if name in _BY_COLA_STATE else (years,)
             if series.shape != wanted:
@@ -51,7 +55,7 @@ class Budget(Terms):
     @cached_property
     def other_spending(self) -> FloatArray:
         """What taxes pay for besides the plan."""
-        return self.payroll + self.dc_contributions + self.payroll_tax + self.bond_service
+        return self.salaries + self.dc_contributions + self.payroll_tax + self.bond_service
 
     @property
     def stocks(self) -> StockRisk:

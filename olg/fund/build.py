@@ -19,10 +19,15 @@ from olg.pension import Career, Schedules, project
 
 
 class Opening(NamedTuple):
-    """What carries over a reform, in dollars: year 0's assets and employers' contribution."""
+    """What carries over a reform, in dollars: year 0's assets and employers' contribution.
+
+    So do a tiered plan's `salaries` by year, before raises. People are paid what their work is
+    worth, so a bill that keeps dearer staff at work for longer buys no more work, and no less.
+    """
 
     assets: float
     contribution: float
+    salaries: FloatArray | None = None
 
 
 class Financed(NamedTuple):
@@ -75,7 +80,8 @@ def _opening(economy: Economy, schedules: Schedules) -> Opening:
         assets, statutory = plan.funded_ratio * float(schedules.liability[0, 0]), False
     budget = _budget(economy, schedules, Opening(assets, 0.0))
     fund = Fund(budget, build_rule(funding if statutory else funding.adopt("arc", {})))
-    return Opening(assets, float(fund.decide(fund.start(1)).paid[0] - budget.paid_on_top(0)))
+    paid, raises = fund.decide(fund.start(1)).paid[0] - budget.paid_on_top(0), schedules.pay_raises
+    return Opening(assets, float(paid), None if raises is None else schedules.payroll - raises)
 
 
 def _budget(economy: Economy, schedules: Schedules, opening: Opening) -> Budget:
@@ -86,7 +92,11 @@ def _budget(economy: Economy, schedules: Schedules, opening: Opening) -> Budget:
         economy.enacted.commitment,
     )
     proceeds, service = _bonds(economy, unfunded, years)
+    salaries = schedules.payroll
+    if opening.salaries is not None and schedules.pay_raises is not None:
+        salaries = opening.salaries[:years] + schedules.pay_raises
     return Budget(
+        salaries=salaries,
         liability=schedules.liability,
         normal_cost=schedules.normal_cost,
         benefits=schedules.benefits,

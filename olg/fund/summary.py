@@ -115,9 +115,8 @@ class _Tally:
         }
         if "cost" not in fans:
             budget, years = self._fund.budget, slice(self._ever.shape[1])
-            spending = (fans["employer_rate"] - 1) * budget.payroll[years] + budget.other_spending[
-                years
-            ]
+            other = (budget.other_spending - budget.salaries)[years]
+            spending = fans["employer_rate"] * budget.payroll[years] + other
             fans["cost"] = spending / budget.wages[years]
         below, dry = self._ever / self._counts[0]
         return Summary(everyone, dict(zip(RETURN_BANDS, bands, strict=True)), fans, below, dry)

@@ -4,7 +4,7 @@ Ages count from 0, like the household's. Money is real, in any one unit, for som
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -44,6 +44,17 @@ class LeaverTerms:
         """Social Security in mean wages, for these last values of P."""
         return self.flat_benefit + self.social_security * self.earnings_share / self.unit * level
 
+    def with_record(self, record: float) -> "LeaverTerms":
+        """For someone with only this share of a full record of covered earnings.
+
+        Her benefit is that of someone whose P is lower in proportion. With none, she gets nothing.
+        """
+        earned = self.earnings_share * record
+        kept = 1 - self.earnings_share + earned if record else 0.0
+        return replace(
+            self, social_security=self.social_security * kept, earnings_share=kept and earned / kept
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Job:
@@ -56,7 +67,8 @@ class Job:
     `wage_index` is this cohort's private wages and Social Security over those of the
     `LeaverTerms`, so that one leavers' solution can serve many cohorts. `wage_variances`,
     persistent and transitory, are by default the leavers'. With `first_shock`, one persistent
-    shock comes before her first pay.
+    shock comes before her first pay. In a job outside Social Security, `record` is the share of a
+    full earnings record that she ends up with if she leaves at the year's end.
     """
 
     pay: FloatArray
@@ -69,6 +81,7 @@ class Job:
     wage_variances: tuple[float, float] | None = None
     flat_pension: bool = False
     first_shock: bool = False
+    record: FloatArray | None = None
 
 
 @dataclass(frozen=True)
@@ -98,12 +111,13 @@ class CareerResolution:
     account_points: int
     mix_points: int
     inflation_nodes: int
+    record_points: int = 2
 
 
 # "lattice" is for the ratio of a value on fiscal nodes to that at a constant tax.
 RESOLUTIONS = {
     "lattice": CareerResolution(Resolution(10, 14, 0.9, 3, 3, 3, 1e-5), 4, 6, 4, 2),
     "draft": CareerResolution(Resolution(14, 20, 0.6, 4, 3, 3, 1e-5), 6, 8, 5, 2),
-    "standard": CareerResolution(Resolution(22, 32, 0.4, 5, 3, 5, 1e-6), 8, 11, 7, 3),
-    "fine": CareerResolution(Resolution(36, 48, 0.25, 9, 5, 7, 1e-7), 12, 17, 11, 5),
+    "standard": CareerResolution(Resolution(22, 32, 0.4, 5, 3, 5, 1e-6), 8, 11, 7, 3, 3),
+    "fine": CareerResolution(Resolution(36, 48, 0.25, 9, 5, 7, 1e-7), 12, 17, 11, 5, 4),
 }

@@ -45,6 +45,8 @@ def simulate_careers(
         _leaving_ages(member, count, random) if leaves_at is None else np.full(count, leaves_at)
     )
     _require_leavers_axes(member, gone_at)
+    if job.record is not None and (until is None or gone_at.min() <= until):
+        raise ValueError("Lives outside Social Security can be followed only while in the job.")
     # The first draws are the evenest, so each life starts on them whatever its age.
     lasting, passing, stocks = iter(draws[0]), iter(draws[1]), iter(draws[2])
     nothing, histories = np.zeros(count), {}

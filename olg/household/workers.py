@@ -91,16 +91,18 @@ def solve_leavers(
     pensions: bool,
     accounts: bool,
     youngest: int = 0,
+    retirees: Retirees | None = None,
 ) -> Leavers:
     """Solve back to `youngest`, with axes for those who leave early with `pensions` or `accounts`.
 
-    If nobody leaves early, `youngest` can be the age of retirement.
+    If nobody leaves early, `youngest` can be the age of retirement. `retirees` can be those of
+    leavers who differ only in their taxes at work or their Social Security.
     """
     working, locked = household.working_years, terms.account_equity_share is not None
     pension = pension_axis(resolution.pension_points, terms.flat_benefit) if pensions else UNUSED
     account = account_axis(resolution.account_points) if accounts and locked else UNUSED
     problem = _discretize(household, terms, resolution, pensions, working, _LEAVERS_REACH)
-    retirees = solve_retirees(problem, terms, taxes, resolution, youngest)
+    retirees = retirees or solve_retirees(problem, terms, taxes, resolution, youngest)
     leavers = Leavers(problem, account, pension, {}, terms, taxes, resolution, retirees)
 
     def leaving(age: int) -> Leaving | None:
@@ -109,7 +111,7 @@ def solve_leavers(
         level, grid = np.exp(problem.log_levels), problem.stages[age].grid
         benefit = np.tile(terms.benefit(level) / level, len(pension))
         owed = np.outer(pension.knots, 1 / level).ravel()
-        return Leaving(1.0, retirees.on_retiring(account, benefit, owed, 0.0, grid))
+        return Leaving(1.0, leavers.retirees.on_retiring(account, benefit, owed, 0.0, grid))
 
     pay, kept = terms.wage / terms.unit, np.full(working, 1 - terms.deduction_rate)
     policies = _solve_work(leavers, leavers, pay, kept, np.zeros(working), leaving, youngest)
@@ -205,6 +207,42 @@ def _leaving(member: Member, youngest: int) -> Callable[[int], Leaving | None]:
     """By age, her chance of leaving and the leaver's value at each of her own states."""
     job, leavers, entry = member.job, member.leavers, member.entry_age
     _require_axes(member, youngest)
+    with_full_record = _joining(member, leavers)
+    if job.record is None:
+        return with_full_record
+    # A leaver's value is nearly linear in her record, so a few records serve for every year's.
+    ages = np.arange(entry, entry + job.pay.size)
+    early = (job.leaving_chance > 0) & (ages >= youngest) & (ages < ages[-1])
+    least = job.record[early & (job.record > 0)].min(initial=1.0)
+    records = np.unique([0.0, *np.linspace(least, 1.0, leavers.resolution.record_points)])
+    weights = np.array([np.interp(job.record, records, row) for row in np.eye(records.size)])
+    weights[:, :-1] *= early[:-1]
+    weights[:, -1] = records == 1  # retirement needs no other solution
+    joining = {records.size - 1: with_full_record}
+    for place in np.flatnonzero(weights[:-1].any(axis=1)).tolist():
+        others = solve_leavers(
+            leavers.problem.household, leavers.terms.with_record(records[place]), leavers.taxes,
+            leavers.resolution, pensions=len(leavers.pension) > 1,
+            accounts=len(leavers.account) > 1, youngest=int(ages[weights[place] > 0][0]),
+            retirees=leavers.retirees,
+        )  # fmt: skip
+        joining[place] = _joining(member, others)
+
+    def leaving(age: int) -> Leaving | None:
+        found = [(w, joining[place](age)) for place, w in enumerate(weights[:, age - entry]) if w]
+        ways = [(weight, way) for weight, way in found if way]
+        if not ways:
+            return None
+        value, slope = (np.sum([w * way.value[k] for w, way in ways], axis=0) for k in (0, 1))
+        return Leaving(ways[0][1].chance, (value, slope))
+
+    return leaving
+
+
+def _joining(member: Member, leavers: Leavers) -> Callable[[int], Leaving | None]:
+    """`_leaving`, for someone who joins these leavers."""
+    job, entry = member.job, member.entry_age
+    at_end = leavers.terms if job.record is None else leavers.terms.with_record(job.record[-1])
     level, grid = np.exp(member.problem.log_levels), member.problem.stages[0].grid
     # Her new P makes the private wage equal to her pay.
     ratio = job.pay / job.wage_index / leavers.terms.wage[entry:]
@@ -216,7 +254,7 @@ def _leaving(member: Member, youngest: int) -> Callable[[int], Leaving | None]:
     def leaving(age: int) -> Leaving | None:
         year, points = age - entry, grid.knots.size
         if year == job.pay.size - 1:
-            benefit, pension = leavers.terms.benefit(ratio[year] * level), owed[year]
+            benefit, pension = at_end.benefit(ratio[year] * level), owed[year]
             value = leavers.retirees.on_retiring(
                 member.account, benefit / level, pension / level, cash[year], grid
             )

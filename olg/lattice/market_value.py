@@ -9,6 +9,7 @@ from olg.fund.budget import Budget
 from olg.lattice.nodes import Lattice
 from olg.pension.career import Career
 from olg.pension.demography import calendar
+from olg.pension.schedules import Schedules
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,19 +32,32 @@ class MarketValue:
 
 
 def market_value(
-    budget: Budget, careers: tuple[Career, ...], lattice: Lattice, survival: FloatArray
+    budget: Budget,
+    careers: tuple[Career, ...],
+    lattice: Lattice,
+    survival: FloatArray,
+    promised: Schedules | None = None,
 ) -> MarketValue:
-    """Price the state's flows, by cohort and by year. `survival` is by age."""
+    """Price the state's flows, by cohort and by year. `survival` is by age.
+
+    For a tiered plan, `promised` is its valuation at the safe rate. Its only career is that of the
+    whole population, who bear the tax, and its flows fall at mid-year.
+    """
     tax, years = lattice.expected_tax(lattice.prices), calendar(budget.horizon)
-    discount = (1 + budget.safe_rate) ** -np.arange(years.max() + 1.0)
-    tax_by_age = np.append(tax, np.nan)[np.clip(years, 0, len(tax))]
+    span, last, chances = slice(len(tax)), len(tax) - 1, lattice.cola_chances(lattice.prices)
+    at_start = (1 + budget.safe_rate) ** -np.arange(years.max() + 1.0)
+    discount, borne = at_start, tax
+    if promised is not None:
+        discount = at_start / (1 + budget.safe_rate) ** 0.5
+        borne = tax * (budget.wages / careers[0].total(careers[0].pay))[span]
+    tax_by_age = np.append(borne, np.nan)[np.clip(years, 0, len(tax))]
     survivors, first_age = np.cumprod(np.append(1.0, survival[:-1])), np.maximum(-years[:, :1], 0)
     staying = np.where(years >= 0, survivors / survivors[first_age], 0.0)
 
     by_cohort = {name: np.zeros(len(years)) for name in ("public", "private", "migrants")}
     owed, benefits = np.zeros((2, budget.horizon + 1))
     for career in careers:
-        career = career.at_mean_pension(lattice.cola_chances(lattice.prices))
+        career = career.at_mean_pension(chances)
         from_state = (career.sector == "public") + career.dc_rate - career.member_rate
         net = np.where(career.pay > 0, career.pay * (from_state[:, None] - tax_by_age), 0.0)
         priced = (net + career.pension[0]) * discount[np.maximum(years, 0)]
@@ -53,19 +67,24 @@ def market_value(
         owed += career.liability_and_normal_cost(budget.safe_rate)[0, 0]
         benefits += career.total(career.pension[0])
 
-    span, last = slice(len(tax)), len(tax) - 1
+    paid = (benefits[span] * discount[span])[1:]  # the paper's liability leaves out this year's
+    if promised is not None:
+        owed, benefits = (
+            (chances * x.T[span]).sum(axis=1) for x in (promised.liability, promised.benefits)
+        )
+        paid = (benefits * discount[span])[:-1]
     raised = tax * budget.wages[span] + budget.member_contributions[span]
-    spent = budget.payroll + budget.dc_contributions + budget.payroll_tax
+    spent = budget.salaries + budget.dc_contributions + budget.payroll_tax
     saved = (raised - spent[span]) * discount[span]
-    flows = saved[:-1] - (benefits[span] * discount[span])[1:]
+    flows = saved[:-1] - paid
     bonds = float(budget.bond_service @ discount[: budget.horizon + 1])
     net_assets = budget.assets - bonds + np.append(0.0, np.cumsum(flows))
-    stranded = discount[last] * lattice.prices[last] @ lattice.last_surplus
+    stranded = at_start[last] * lattice.prices[last] @ lattice.last_surplus
     if not budget.cost_of_all_benefits[:, last].any():
         stranded = net_assets[last]  # all that is left, as the budget has it
     return MarketValue(
         **by_cohort,
-        debt=owed[span] * discount[span] - net_assets,
+        debt=owed[span] * at_start[span] - net_assets,
         bond_cost=bonds - budget.bond_proceeds,
         stranded=max(float(stranded), 0.0),
     )

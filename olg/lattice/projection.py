@@ -73,12 +73,14 @@ def project_fund(
         "benefits": budget.benefits[cola_state, years],
         "contribution": contribution,
         "wages": budget.wages[years],
-        "payroll": budget.payroll[years],
+        "payroll": budget.salaries[years],
         "dc_contributions": budget.dc_contributions[years],
         "member_contributions": budget.member_contributions[years],
         "bond_service": budget.bond_service[years],
         "tax_rate": tax,
     }
+    if budget.members_on_top:
+        series["payroll_tax"] = budget.payroll_tax[years]
     bands = {name: _bands(values) for name, values in series.items()}
 
     waiting = lattice.cola_chances(lattice.chances)[:, 0]

@@ -15,10 +15,11 @@ def project(
 ) -> tuple[Schedules, tuple[Career, ...]]:
     """The plan's totals through `horizon` years, and the careers behind them.
 
+    A tiered plan's only career is that of its taxpayers: `tiered.roster` has its members'.
     A COLA that waits need be right only if it resumes in a year of `resumptions`, where given.
     """
     if not economy.is_tiered:
         return paper.project(economy, horizon)
     from olg.pension.tiered.schedules import tiered_schedules  # late, as it loads the compiler
 
-    return tiered_schedules(economy, horizon, resumptions), ()
+    return tiered_schedules(economy, horizon, resumptions), (paper.taxpayers(economy, horizon),)

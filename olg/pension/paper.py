@@ -43,10 +43,11 @@ def project(economy: Economy, horizon: int) -> tuple[Schedules, tuple[Career, ..
     return schedules, careers
 
 
-def private_career(economy: Economy, horizon: int) -> Career:
-    """Private workers, beside either kind of plan."""
+def taxpayers(economy: Economy, horizon: int) -> Career:
+    """A state's whole population as private workers, beside a plan with tiers."""
     people = count_people(economy.demography, horizon)
-    return _without_pension(economy, "private", people, np.ones(len(people.private)))
+    career = _without_pension(economy, "private", people, np.ones(len(people.private)))
+    return replace(career, people=people.public + people.private)
 
 
 def _without_pension(

@@ -37,3 +37,4 @@ class Schedules:
     liability_by_tier: Mapping[str, float] = field(default_factory=dict)
     actuarial: bool = False
     payroll_tax: FloatArray = field(default_factory=lambda: np.zeros(0))
+    pay_raises: FloatArray | None = None  # the part of an actuarial payroll that a bill has added

@@ -6,6 +6,7 @@ from numbers import Integral, Real
 from typing import Any
 
 GAIN = "+.3f"
+NEGLIGIBLE = 0.0005  # a gain in percent that shows as zero
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\u202a-\u202e\ufffe\uffff]")
 _UNITS = ((1e12, "tn"), (1e9, "bn"), (1e6, "m"))
 

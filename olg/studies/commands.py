@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from olg.results.result import Result
 
 State = Annotated[
-    str, typer.Argument(metavar="STATE", help="A state such as OK or RI@2010, or an economy file.")
+    str,
+    typer.Argument(metavar="STATE", help="A plan such as TX-TRS, a state such as OK, or a file."),
 ]
 ReformName = Annotated[
     str, typer.Argument(metavar="REFORM", help="A name from `olg reforms`, or a reform file.")
@@ -34,6 +35,9 @@ PreferencesName = Annotated[
 Accuracy = Annotated[str, typer.Option(metavar="LEVEL", help="draft, standard or fine.")]
 WorkersOnly = Annotated[
     bool, typer.Option("--workers-only", help="Count only today's workers, which is faster.")
+]
+NoRange = Annotated[
+    bool, typer.Option("--no-range", help="Skip the range over preferences on a plan with tiers.")
 ]
 Unfitted = Annotated[
     bool, typer.Option("--unfitted", help="Turn off the factors that scale a plan to its report.")

@@ -48,7 +48,9 @@ def _idle(reform: Reform, before: _Law, after: _Law) -> Iterator[str]:
             return before
         try:
             changed = apply(economy, part)
-            return changed, finance(changed, budget.horizon, opening, ()).fund
+            return changed, finance(
+                changed, budget.horizon, None if economy.is_tiered else opening, ()
+            ).fund
         except InputError:
             return None  # these levers cannot stand without the others
 

@@ -1,6 +1,6 @@
 """How finely everything is solved, and how large an error is allowed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from olg.lattice.states import LatticeSize
 AVERAGE_FLOOR = 0.003
 COHORT_FLOOR = {"public": 0.015, "private": 0.003}
 _RELATIVE_TOLERANCE = 0.02
+_MEMBER_FLOOR, _MEMBER_RELATIVE_TOLERANCE = 0.02, 0.03  # on a plan with tiers
 LEFT_ON_FINER_GRIDS = 0.3  # the error that remains, as a share of the change that they make
 
 
@@ -37,6 +38,28 @@ class Grids:
 
 
 @dataclass(frozen=True)
+class MemberGrids:
+    """For a tiered plan's members: the names of career resolutions, and the size of samples.
+
+    Gains are found on `constant_tax`, a few are checked on `finer`, and the lattice's effect is
+    found on `risky`. The number of members solved is in proportion to `solved`.
+    """
+
+    constant_tax: str
+    finer: str
+    risky: str
+    solved: int
+    lives: int
+
+
+_MEMBERS = {
+    "draft": MemberGrids("lattice", "draft", "lattice", solved=4, lives=160),
+    "standard": MemberGrids("draft", "standard", "lattice", solved=8, lives=320),
+    "fine": MemberGrids("standard", "fine", "draft", solved=24, lives=1280),
+}
+
+
+@dataclass(frozen=True)
 class Accuracy:
     """Every gain is found on `grids`, then corrected by solving some cohorts on `finer` ones.
 
@@ -49,10 +72,15 @@ class Accuracy:
     cohorts: int
     tolerance: float
     paths: int
+    members: MemberGrids = _MEMBERS["standard"]
 
     def allowed(self, gain_pct: FloatArray, floor: FloatArray | float) -> FloatArray:
         """The largest error in these gains, in points, that needs no warning."""
         return self.tolerance * (floor + _RELATIVE_TOLERANCE * np.abs(gain_pct))
+
+    def allowed_for_members(self, gain_pct: FloatArray) -> FloatArray:
+        """The same, for the members of a plan with tiers."""
+        return self.tolerance * (_MEMBER_FLOOR + _MEMBER_RELATIVE_TOLERANCE * np.abs(gain_pct))
 
 
 _DRAFT = Grids(
@@ -97,9 +125,13 @@ _FINEST = Grids(
 )
 
 LEVELS = {
-    "draft": Accuracy(_DRAFT, _STANDARD, cohorts=4, tolerance=4.0, paths=500),
+    "draft": Accuracy(
+        _DRAFT, _STANDARD, cohorts=4, tolerance=4.0, paths=500, members=_MEMBERS["draft"]
+    ),
     "standard": Accuracy(_STANDARD, _FINE, cohorts=6, tolerance=1.0, paths=2000),
-    "fine": Accuracy(_FINE, _FINEST, cohorts=9, tolerance=0.5, paths=10000),
+    "fine": Accuracy(
+        _FINE, _FINEST, cohorts=9, tolerance=0.5, paths=10000, members=_MEMBERS["fine"]
+    ),
 }
 
 
@@ -112,5 +144,16 @@ def accuracy_named(name: str) -> Accuracy:
 
 def finer_than(name: str) -> Accuracy:
     """The level that checks a named one."""
-    finest = Accuracy(_FINEST, _FINEST, cohorts=16, tolerance=0.25, paths=30000)
+    members = replace(_MEMBERS["fine"], solved=48, lives=5120)
+    finest = Accuracy(_FINEST, _FINEST, cohorts=16, tolerance=0.25, paths=30000, members=members)
     return {"draft": LEVELS["standard"], "standard": LEVELS["fine"]}.get(name, finest)
+
+
+def draft_beside(accuracy: Accuracy) -> Accuracy:
+    """Draft accuracy for households, on the lattices of another level and so with its returns."""
+    draft = LEVELS["draft"]
+    grids, finer = (
+        replace(ours, risky=replace(ours.risky, return_nodes=theirs.risky.return_nodes))
+        for ours, theirs in ((draft.grids, accuracy.grids), (draft.finer, accuracy.finer))
+    )
+    return replace(draft, grids=grids, finer=finer)

@@ -2,40 +2,54 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
-from typing import TypeVar
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
 from olg.arrays import FloatArray
+from olg.errors import InputError
 from olg.fund.build import Financed, finance
 from olg.inputs.apply import apply
-from olg.inputs.economy import Economy
+from olg.inputs.economy import FIRST_AGE, Economy
+from olg.inputs.preferences import PREFERENCE_NAMES, preferences_name, with_preferences
 from olg.inputs.reform import Reform
 from olg.inputs.whole_numbers import whole_number
-from olg.pension.career import SECTORS, in_sector
+from olg.pension.career import SECTORS, Career, in_sector
+from olg.pension.demography import YOUNGEST_TODAY
 from olg.progress import Progress, silent
-from olg.welfare.accuracy import Accuracy
+from olg.welfare.accuracy import Accuracy, draft_beside
 from olg.welfare.comparison import Gains, SectorBaseline
 from olg.welfare.regime import HORIZON, Regime, solve_regime
+
+if TYPE_CHECKING:
+    from olg.welfare.members.baseline import MemberBaseline
+    from olg.welfare.members.comparison import MemberGains
 
 Result = TypeVar("Result")
 
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """A reform's fiscal future, and each sector's gains with their estimated errors."""
+    """A reform's fiscal future, and each sector's gains with their estimated errors.
+
+    On a tiered plan the only sector is the private one, and `members` has the plan's people.
+    """
 
     regime: Regime
     gains: dict[str, Gains]
     errors: dict[str, Gains]
     euler_errors: FloatArray
+    members: "MemberGains | None" = None
 
 
 class SolvedEconomy:
     """With `everyone`, retirees and later entrants are counted, and gains are explained.
 
     With `threads`, the two sectors are solved side by side. Results are the same either way.
+    With `ranges`, a tiered plan is also solved under the `other_preferences`. Each of those shares
+    this one's `regime`, and is solved only as far as the headlines need.
     """
 
     def __init__(
@@ -46,49 +60,95 @@ class SolvedEconomy:
         everyone: bool = True,
         seed: int = 0,
         threads: bool = False,
+        ranges: bool = False,
         progress: Progress = silent,
+        regime: Regime | None = None,
     ) -> None:
         seed = whole_number("seed", seed)
-        flat = economy.paper_plan and economy.retirement.annuity == "flat"
         self.economy, self.accuracy, self.everyone, self.seed = economy, accuracy, everyone, seed
+        self.ranges, self.in_full = ranges and economy.is_tiered, everyone and regime is None
         # Without a wage-level grid, steps are so short that threads would only wait on each other.
-        self._threads = threads and flat
+        self._threads = threads and economy.retirement.annuity == "flat"
         progress("Baseline: the fund", 0, 4)
-        self.regime = before = solve_regime(economy, accuracy, everyone, seed)
+        self.regime = before = regime or solve_regime(economy, accuracy, everyone, seed)
         progress("Baseline: households", 1, 4)
+        self.members: MemberBaseline | None = None
+        self.careers = {career.sector: career for career in reversed(before.careers)}
+        self.member_share = np.zeros(len(before.careers[0].people))
+        if before.roster is not None:
+            from olg.welfare.members import baseline
+
+            self.members = baseline.MemberBaseline(
+                economy, before.roster, before.lattices, accuracy, seed
+            )
+            self.careers["private"] = self._without_members(before.careers[0])
         self.sectors = self._by_sector(
             lambda name: SectorBaseline(
-                economy,
-                in_sector(before.careers, name)[0],
-                before.lattices,
-                accuracy,
-                everyone,
-                seed,
+                economy, self.careers[name], before.lattices, accuracy, self.in_full, seed
             )
         )
+
+    def _without_members(self, population: Career) -> Career:
+        """Today's members are counted on their own. Later hires are taxpayers like any other."""
+        assert self.regime.roster is not None
+        table, ages = self.regime.roster.people, np.arange(self.economy.working_years)
+        table = table[table["generation"] == "workers"]
+        at_work = np.bincount((table["age"] - FIRST_AGE).clip(lower=0), table["people"], ages.size)
+        share = at_work[ages] / population.people[YOUNGEST_TODAY - ages, ages]
+        if share.max() >= 1:
+            raise InputError(
+                f"{self.economy.name} has more members aged {FIRST_AGE + share.argmax()} than "
+                "demography.population has people of that age."
+            )
+        self.member_share[YOUNGEST_TODAY - ages] = share
+        return replace(population, people=population.people * (1 - self.member_share[:, None]))
+
+    @cached_property
+    def other_preferences(self) -> dict[str, "SolvedEconomy"]:
+        """The economy under each named set of preferences but its own, at draft accuracy."""
+        return {
+            name: SolvedEconomy(
+                with_preferences(self.economy, name),
+                draft_beside(self.accuracy),
+                everyone=self.everyone,
+                seed=self.seed,
+                regime=self.regime,
+            )
+            for name in PREFERENCE_NAMES
+            if name != preferences_name(self.economy)
+        }
 
     def finance(self, reform: Reform) -> Financed:
         """The fund under a reform. Cheap: nothing is simulated or solved."""
         return finance(apply(self.economy, reform), HORIZON, self.regime.opening)
 
-    def compare(self, reform: Reform, progress: Progress = silent) -> Comparison:
-        """Solve the fund and both sectors under a reform."""
+    def compare(
+        self, reform: Reform, progress: Progress = silent, regime: Regime | None = None
+    ) -> Comparison:
+        """Solve the fund, unless the reform's `regime` is given, and then everyone under it."""
         progress("Reform: the fund", 2, 4)
         reformed, opening = apply(self.economy, reform), self.regime.opening
-        after = solve_regime(reformed, self.accuracy, self.everyone, self.seed, opening)
+        after = regime or solve_regime(reformed, self.accuracy, self.everyone, self.seed, opening)
         progress("Reform: households", 3, 4)
         found = self._by_sector(
             lambda name: self.sectors[name].compare(in_sector(after.careers, name), after.lattices)
         )
+        members = None
+        if self.members is not None and after.roster is not None:
+            from olg.welfare.members.comparison import Bill
+
+            members = Bill(self.members, reformed, after.roster, after.lattices).gains(self.in_full)
         return Comparison(
             after,
             gains={name: sector.gains for name, sector in found.items()},
             errors={name: sector.errors for name, sector in found.items()},
             euler_errors=np.concatenate([sector.euler_errors for sector in found.values()]),
+            members=members,
         )
 
     def _by_sector(self, work: Callable[[str], Result]) -> dict[str, Result]:
-        if not self._threads:
-            return {name: work(name) for name in SECTORS}
-        with ThreadPoolExecutor(len(SECTORS)) as pool:
-            return dict(zip(SECTORS, pool.map(work, SECTORS), strict=True))
+        names = [name for name in SECTORS if name in self.careers]
+        if not self._threads or len(names) == 1:
+            return {name: work(name) for name in names}
+        with ThreadPoolExecutor(len(names)) as pool:
+            return dict(zip(names, pool.map(work, names), strict=True))

@@ -25,8 +25,8 @@ def figures(tree: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, float
 def gain_errors(baseline: SolvedEconomy, comparison: Comparison) -> pd.DataFrame:
     """Every reported gain, with its estimated `error` and its `share` of what is allowed."""
     gains, errors = (
-        dict(figures(WelfareTables(baseline, found).every_gain()))
-        for found in (comparison.gains, comparison.errors)
+        dict(figures(WelfareTables(baseline, comparison, side).every_gain()))
+        for side in (False, True)
     )
     floors = [
         AVERAGE_FLOOR
@@ -35,5 +35,9 @@ def gain_errors(baseline: SolvedEconomy, comparison: Comparison) -> pd.DataFrame
         for name in gains
     ]
     value, error = (np.array(list(found.values())) for found in (gains, errors))
-    share = error / baseline.accuracy.allowed(value, np.array(floors))
+    allowed = baseline.accuracy.allowed(value, np.array(floors))
+    if comparison.members:
+        of_members = [".private" not in name for name in gains]
+        allowed = np.where(of_members, baseline.accuracy.allowed_for_members(value), allowed)
+    share = error / allowed
     return pd.DataFrame({"figure": list(gains), "value": value, "error": error, "share": share})

@@ -1,6 +1,8 @@
 """An economy under one law, as far as the fund: what households are then solved against."""
 
+from collections import defaultdict
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,19 +15,23 @@ from olg.lattice.market_value import MarketValue, market_value
 from olg.lattice.nodes import Lattice
 from olg.lattice.projection import FiscalProjection, project_fund
 from olg.lattice.states import LOOK_AHEAD_YEARS
-from olg.pension import Career
+from olg.pension import Career, project
 from olg.welfare.accuracy import Accuracy
 from olg.welfare.cohorts import LAST_ENTRY_YEAR
 from olg.welfare.incomes import household_of
 
+if TYPE_CHECKING:
+    from olg.pension.tiered.roster import Roster
+
 HORIZON = LAST_ENTRY_YEAR + AGES + LOOK_AHEAD_YEARS
+_RESUMPTIONS = 6
 
 
 @dataclass(frozen=True, eq=False)
 class Regime:
     """Each stage's answer, side by side. `lattices` are on the accuracy's two sets of grids.
 
-    `market_values` are on each lattice, if everyone is counted.
+    `market_values` are on each lattice, if everyone is counted. A tiered plan has a `roster`.
     """
 
     careers: tuple[Career, ...]
@@ -35,6 +41,7 @@ class Regime:
     lattices: list[Lattice]
     projection: FiscalProjection
     market_values: list[MarketValue]
+    roster: "Roster | None" = None
 
     @property
     def lattice(self) -> Lattice:
@@ -67,5 +74,35 @@ def solve_regime(
     paths = accuracy.paths * (10 if fund.has_memory or pensions_at_risk else 1)
     projection = project_fund(fund, lattices[-1], last_wage, paths, seed)
     survival = np.array(economy.demography.survival)
-    values = [market_value(fund.budget, careers, x, survival) for x in lattices if everyone]
-    return Regime(careers, schedules.identity_error, opening, fund, lattices, projection, values)
+    members = promised = None
+    if economy.is_tiered:
+        from olg.pension.tiered.roster import roster  # late, as it loads its kernels
+
+        members = roster(economy, last_entry, resumptions(lattices[-1]))
+        if everyone:
+            promised = project(economy.valued_at(economy.markets.nominal_safe_rate), HORIZON)[0]
+    values = [
+        market_value(fund.budget, careers, x, survival, promised) for x in lattices if everyone
+    ]
+    identity_error = schedules.identity_error
+    return Regime(careers, identity_error, opening, fund, lattices, projection, values, members)
+
+
+def resumptions(lattice: Lattice) -> list[tuple[int | None, float]]:
+    """Some years in which a waiting COLA resumes, with their prices; None stands for never.
+
+    People who hold stocks weigh a risk that moves with stocks as markets do, to a first order.
+    """
+    prices = lattice.cola_chances(lattice.prices)[-1]
+    # The mean year of each equal part of the chance, shared between the whole years beside it.
+    reached = np.append(0.0, np.maximum.accumulate(np.cumsum(prices[1:]).clip(0, 1)))
+    years = np.append(0.0, np.cumsum(np.diff(reached) * np.arange(len(reached) - 1)))
+    found: dict[int | None, float] = defaultdict(float, {None: 1 - reached[-1]})
+    part = reached[-1] / _RESUMPTIONS
+    for total in (
+        np.diff(np.interp(part * np.arange(_RESUMPTIONS + 1), reached, years)) if part else ()
+    ):
+        year, later = divmod(total / part + 1e-9, 1)
+        found[int(year)] += part * (1 - later)
+        found[int(year) + 1] += part * later
+    return [(year, price) for year, price in found.items() if price > 1e-8]

@@ -1,6 +1,6 @@
 """Pensions that members may come to draw: what each is worth, and what they cost together."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -70,6 +70,19 @@ class Claims:
         )
         self._follow(indexation, 0.0, nobody, nobody, InPay(*[_TABLE] * 3), amounts)
         return (amounts / self.streams.first[:, None])[self.stream] * self.pension[:, None]
+
+    def only(self, places: slice) -> "Claims":
+        """Some of the claims, each on a stream of its own."""
+        stream = self.stream[places]
+        return replace(
+            self,
+            streams=Streams._make(column[stream] for column in self.streams),
+            stream=np.arange(len(stream)),
+            **{
+                name: getattr(self, name)[places]
+                for name in ("pension", "left", "wait", "survival")
+            },
+        )
 
     def _follow(
         self,

@@ -37,6 +37,8 @@ class Costs(NamedTuple):
 class Workforce:
     """A group's members, followed once for every variant of the COLA."""
 
+    people: People
+    deaths: FloatArray
     law: Law
     careers: Careers
     exits: Exits
@@ -64,10 +66,12 @@ def _add_up(place: IntArray, amounts: FloatArray, shape: tuple[int, ...]) -> Flo
     return np.bincount(place, amounts, shape[0] * shape[1]).astype(float).reshape(shape)
 
 
-def follow_group(plan: TieredPlan, group: Group, basis: Basis) -> Workforce:
-    """Everything about the group that no discount rate or waiting COLA changes."""
+def follow_group(
+    plan: TieredPlan, group: Group, basis: Basis, people: People | None = None
+) -> Workforce:
+    """Everything about the group, or some `people` in it, that no rate or waiting COLA changes."""
     changes, factors = plan.changes_for(group), plan.factors
-    people = group_people(group, changes, basis, factors.pay)
+    people = people or group_people(group, changes, basis, factors.pay)
     law, deaths = group_law(group, changes, people, basis), death_rates(group, basis)
     careers = follow_careers(people, law, deaths, pay_scale(group, basis), factors.future_pensions)
     account = 2 * law.tier[law.kind] + (people.hired > 0)
@@ -79,6 +83,8 @@ def follow_group(plan: TieredPlan, group: Group, basis: Basis) -> Workforce:
     inactive = (years < group.inactive_payout_years).astype(float)
     inactive /= inactive @ (1 + plan.election_rate) ** -(years + 0.5)
     return Workforce(
+        people=people,
+        deaths=deaths,
         law=law,
         careers=careers,
         exits=exits,

@@ -36,6 +36,7 @@ class Indexation(NamedTuple):
     after_years: FloatArray
     service_before: FloatArray  # a date
     death_payment: FloatArray
+    inflation_share: FloatArray  # how far a raise follows a surprise in inflation
 
 
 class Awards(NamedTuple):

@@ -69,10 +69,8 @@ class Law:
         if resumed_in is None:
             return self.waiting
         frozen = np.arange(self.waiting.rate.shape[1]) <= PAST + resumed_in
-        return self.waiting._replace(
-            rate=np.where(frozen, self.waiting.rate, self.resumed.rate),
-            floor=np.where(frozen, self.waiting.floor, self.resumed.floor),
-        )
+        tables = zip(self.waiting, self.resumed, strict=True)
+        return Indexation._make(np.where(frozen, waiting, resumed) for waiting, resumed in tables)
 
 
 def group_law(group: Group, changes: Sequence[Change], people: People, basis: Basis) -> Law:
@@ -174,6 +172,7 @@ def _touches_pensions(change: Change) -> bool:
 def _in_pay(terms: TermsInForce, basis: Basis) -> tuple[float, ...]:
     """One date's entry in each table of `Indexation`."""
     cola = terms.tier.cola
+    unbounded = 0 < terms.cola_rate == cola.rate + cola.inflation_share * basis.inflation
     return (
         terms.cola_rate,
         terms.cola_floor,
@@ -183,4 +182,5 @@ def _in_pay(terms: TermsInForce, basis: Basis) -> tuple[float, ...]:
         cola.after_years,
         (cola.service_before or np.inf) - basis.first_year,
         terms.tier.death_payment,
+        cola.inflation_share * unbounded,
     )

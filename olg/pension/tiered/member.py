@@ -1,6 +1,8 @@
-"""One member's path through the plan, from the code that values it."""
+"""Each member's path through the plan, from the code that values it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,12 +12,14 @@ from olg.inputs.tiered.fields import EVERYONE_LEAVES_AT, SEXES, YOUNGEST_HIRE
 from olg.inputs.tiered.group import Group
 from olg.inputs.tiered.plan import TieredPlan
 from olg.pension.tiered.basis import AGES, LONGEST_HORIZON, PAST, Basis, require_range
-from olg.pension.tiered.careers import follow_careers
-from olg.pension.tiered.exits import Outcome, career_exits
-from olg.pension.tiered.kernels import Indexation
-from olg.pension.tiered.law import group_law
-from olg.pension.tiered.mortality import RETIREE, death_rates
-from olg.pension.tiered.people import People, pay_scale, sex_shares, split_by_draw
+from olg.pension.tiered.claims import Claims
+from olg.pension.tiered.group_totals import Workforce, follow_group
+from olg.pension.tiered.mortality import RETIREE
+from olg.pension.tiered.people import People, sex_shares, split_by_draw
+
+# Years in which a waiting COLA may resume, or None for never, with their chances.
+Resumptions = Sequence[tuple[int | None, float]]
+_MIDDLE_YEAR = 10
 
 
 @dataclass(frozen=True)
@@ -45,9 +49,88 @@ class MemberPath:
     pension_age: IntArray
     pension_value: FloatArray  # with what it leaves to survivors
     pension_by_age: FloatArray  # what she draws while alive, [year of leaving, age from 0]
+    cola_rate: FloatArray  # in its middle years
     cola_inflation_share: FloatArray  # how far her COLA follows a surprise in inflation
     disability_value: FloatArray  # with any cash balance
     retired_death_chance: FloatArray  # by age from 0, once she has left
+
+
+class MemberPaths:
+    """The paths of all of a workforce's people, end to end in `columns`, valued at `rate`.
+
+    Where a COLA waits for the fund, pensions are means over the `resumptions`.
+    """
+
+    def __init__(
+        self, force: Workforce, by_sex: bool, rate: float, resumptions: Resumptions
+    ) -> None:
+        self._force, self._by_sex, self._rate = force, by_sex, rate
+        self._colas = [(force.law.indexation(year), chance) for year, chance in resumptions]
+        careers, law, exits = force.careers, force.law, force.exits
+        takes, half_year = exits.takes_pension, (1 + rate) ** -0.5
+        cash = careers.cash_balance + ~takes * careers.balance
+        surviving = np.maximum(1 - careers.dying, 1e-300)
+        pension, disability, cola, indexed = np.zeros((4, len(cash)))
+        # What the plan expects to owe at the year's end, for each member at work when it begins.
+        self.owed = half_year * exits.cash
+        for value, outcome in ((pension, exits.healthy), (disability, exits.disabled)):
+            for_life, at_death = self.values(outcome.claims)
+            value[outcome.years] = for_life + at_death
+            self.owed[outcome.years] += outcome.pensions * for_life + outcome.heads * at_death
+        cola[exits.healthy.years], indexed[exits.healthy.years] = self.cola(exits.healthy.claims)
+        self.columns: dict[str, Any] = {
+            "age": careers.age,
+            "date": careers.date,
+            "pay": careers.pay,
+            "in_social_security": law.column(lambda t: t.tier.social_security)[careers.terms],
+            "death_chance": careers.dying,
+            "leaving_chance": careers.leaving / surviving,
+            "disability_chance": careers.disabled / surviving,
+            "cash": cash,
+            "cash_value": half_year * cash,
+            "pension": takes * careers.pension,
+            "pension_age": careers.start_age,
+            "pension_value": takes * pension,
+            "cola_rate": cola,
+            "cola_inflation_share": indexed,
+            "disability_value": disability + half_year * careers.cash_balance,
+        }
+        for name in ("member_rate", "dc_member_rate", "dc_employer_rate"):
+            self.columns[name] = np.array([getattr(t.tier, name) for t in law.terms])[careers.terms]
+
+    def values(self, claims: Claims) -> FloatArray:
+        """What claims are worth on leaving: [the pension | the payment at her death, claim]."""
+        priced = ((claims.prices(cola, self._rate), chance) for cola, chance in self._colas)
+        return np.sum([chance * x.deferral * np.array(x[:2]) for x, chance in priced], axis=0)
+
+    def amounts(self, claims: Claims) -> FloatArray:
+        """What a living retiree draws, [claim, age]."""
+        return np.sum([chance * claims.amounts(cola) for cola, chance in self._colas], axis=0)
+
+    def cola(self, claims: Claims) -> FloatArray:
+        """The [raise | share of inflation that it follows, claim], in a pension's middle years."""
+        when = claims.streams.schedule, PAST + claims.streams.start + _MIDDLE_YEAR
+        found = [w * np.array([x.rate[when], x.inflation_share[when]]) for x, w in self._colas]
+        return np.sum(found, axis=0)[:, claims.stream]
+
+    def __getitem__(self, person: int) -> MemberPath:
+        people, law, (years, claims, *_) = (
+            self._force.people,
+            self._force.law,
+            self._force.exits.healthy,
+        )
+        start, end = np.searchsorted(self._force.careers.career, [person, person + 1])
+        hers, drawn = slice(*np.searchsorted(years, [start, end])), np.zeros((end - start, AGES))
+        drawn[years[hers] - start] = self.amounts(claims.only(hers))
+        sex, born = people.sex[person], people.hired[person] - people.entry_age[person]
+        return MemberPath(
+            share=float(people.weight[person]),
+            sex=SEXES[sex] if self._by_sex else None,
+            tier=law.tier_names[law.tier[law.kind[person]]],
+            pension_by_age=drawn * self._force.exits.takes_pension[start:end, None],
+            retired_death_chance=self._force.deaths[RETIREE, sex, PAST + born].copy(),
+            **{name: column[start:end] for name, column in self.columns.items()},
+        )
 
 
 def member_paths(
@@ -61,13 +144,13 @@ def member_paths(
     hire_date: int,
     first_pay: float | None = None,
     discount_rate: float | None = None,
-    resumed_in: int | None = None,
+    resumptions: Resumptions = ((None, 1.0),),
 ) -> tuple[MemberPath, ...]:
     """A path for each sex, and for each part of the hires that a bill treats differently.
 
     `hire_date` counts years from the valuation date, and is negative for today's members.
-    `first_pay` is by default that of the group's entrants, moved to that date. `resumed_in` is the
-    year in which a waiting COLA's funded ratio is reached; by default it never is.
+    `first_pay` is by default that of the group's entrants, moved to that date. By default, a
+    COLA that waits for the fund never resumes.
     """
     require_range("The age at hire", entry_age, YOUNGEST_HIRE, EVERYONE_LEAVES_AT - 1)
     require_range(
@@ -86,54 +169,9 @@ def member_paths(
     same, pay = np.ones(len(sex), np.int64), np.full(len(sex), float(first_pay))
     people = People(hire_date * same, entry_age * same, sex, np.zeros(len(sex)), pay, shares[sex])
     people = split_by_draw(people, plan.changes_for(members), basis)
-    law = group_law(members, plan.changes_for(members), people, basis)
-    deaths, scale = death_rates(members, basis), pay_scale(members, basis)
-    careers = follow_careers(people, law, deaths, scale, plan.factors.future_pensions)
-    exits = career_exits(careers, people, law, deaths, 0 * people.sex, plan.election_rate)
-
-    indexation, takes, size = law.indexation(resumed_in), exits.takes_pension, len(careers.date)
-    half_year, surviving = (1 + rate) ** -0.5, np.maximum(1 - careers.dying, 1e-300)
-    cash = careers.cash_balance + ~takes * careers.balance
-    drawn = np.zeros((size, AGES))
-    drawn[exits.healthy.years] = exits.healthy.claims.amounts(indexation)
-    indexed = law.column(
-        lambda t: (
-            t.tier.cola.inflation_share
-            * (0 < t.cola_rate == t.tier.cola.rate + t.tier.cola.inflation_share * inflation)
-        )
-    )
-    columns = {
-        "age": careers.age,
-        "date": careers.date,
-        "pay": careers.pay,
-        "in_social_security": law.column(lambda t: t.tier.social_security)[careers.terms],
-        "death_chance": careers.dying,
-        "leaving_chance": careers.leaving / surviving,
-        "disability_chance": careers.disabled / surviving,
-        "cash": cash,
-        "cash_value": half_year * cash,
-        "pension": takes * careers.pension,
-        "pension_age": careers.start_age,
-        "pension_value": takes * _values(exits.healthy, indexation, rate, size),
-        "pension_by_age": takes[:, None] * drawn,
-        "cola_inflation_share": indexed[careers.terms],
-        "disability_value": _values(exits.disabled, indexation, rate, size)
-        + half_year * careers.cash_balance,
-    }
-    for name in ("member_rate", "dc_member_rate", "dc_employer_rate"):
-        columns[name] = np.array([getattr(terms.tier, name) for terms in law.terms])[careers.terms]
-    return tuple(
-        MemberPath(
-            share=float(people.weight[i]),
-            sex=SEXES[people.sex[i]] if members.differs_by_sex else None,
-            tier=law.tier_names[law.tier[law.kind[i]]],
-            retired_death_chance=deaths[
-                RETIREE, people.sex[i], PAST + hire_date - entry_age
-            ].copy(),
-            **{name: column[careers.career == i] for name, column in columns.items()},
-        )
-        for i in range(len(people.sex))
-    )
+    force = follow_group(plan, members, basis, people)
+    paths = MemberPaths(force, members.differs_by_sex, rate, resumptions)
+    return tuple(paths[person] for person in range(len(people.sex)))
 
 
 def _entry_pay(group: Group, entry_age: int) -> float:
@@ -144,9 +182,3 @@ def _entry_pay(group: Group, entry_age: int) -> float:
         pay[row.ages] += row.share / row.size * row.pay
     ages = np.flatnonzero(heads)
     return float(np.interp(entry_age, ages, pay[ages] / heads[ages]))
-
-
-def _values(outcome: Outcome, indexation: Indexation, rate: float, size: int) -> FloatArray:
-    values = np.zeros(size)
-    values[outcome.years] = outcome.claims.prices(indexation, rate).on_leaving
-    return values

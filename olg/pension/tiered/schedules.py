@@ -57,6 +57,7 @@ def tiered_schedules(
             f"{tier} ({group})": float(x[0]) for (group, tier), x in first.liability_by_tier.items()
         },
         actuarial=True,
+        pay_raises=first.pay_raises / mid_year,
     )
 
 

@@ -33,6 +33,7 @@ class PlanValuation:
     refunds: FloatArray  # all cash paid to leavers and on deaths in service
     present_members_benefits: FloatArray
     payroll: FloatArray  # of all at work, whether or not they earn a pension
+    pay_raises: FloatArray  # the part of it that changes to the law have added
     member_contributions: FloatArray
     dc_employer_contributions: FloatArray
     dc_member_contributions: FloatArray
@@ -93,6 +94,8 @@ def value_plan(
         covered = force.law.column(lambda terms: float(terms.tier.social_security or 0))
         if (enrolled := covered - group.social_security).any():
             series["enrolled_payroll"] = force.total(force.pay * enrolled.take(force.careers.terms))
+        if (raised := force.law.column(lambda terms: 1 - 1 / terms.pay_factor)).any():
+            series["pay_raises"] = force.total(force.pay * raised.take(force.careers.terms))
         for name, table in series.items():
             totals[name] += table[:, :years].sum(axis=0)
         totals["hires"] += force.hires
@@ -111,6 +114,7 @@ def value_plan(
         refunds=totals["refunds"],
         present_members_benefits=totals["present_members_benefits"],
         payroll=totals["payroll"],
+        pay_raises=totals["pay_raises"],
         member_contributions=totals["member_rate"],
         dc_employer_contributions=totals["dc_employer_rate"],
         dc_member_contributions=totals["dc_member_rate"],

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from olg.report.document import Table
 from olg.report.numbers import GAIN, cell_text, printable
-from olg.studies.evaluation import words
+from olg.studies.evaluation import members, words
 from olg.studies.evaluation.findings import compensation_test
 from olg.studies.evaluation.record import Record, figure_at
 
@@ -23,10 +23,17 @@ def brief(result: Record) -> Iterator[str | Table]:
 
     yield printable(f"{result.reform.name}, in {result.economy.name}")
     yield words.UNIT + (" After ± is the gap to a solution on finer grids." if errors else "")
+    if result.economy.is_tiered:
+        yield (headlines := members.headline_table(result))
+        yield headlines.note
+        yield from members.tier_table(result)
     header = ("", "Public", "Private")
     rows = [[label, *map(cell, keys)] for label, *keys in words.welfare_lines(summary)]
     yield Table("", "Welfare gain, %", header, rows)
-    yield f"Statewide, today's workers: {cell('welfare_pct.statewide')}%"
+    if result.economy.is_tiered:
+        yield from members.leaver_table(result)
+    else:
+        yield f"Statewide, today's workers: {cell('welfare_pct.statewide')}%"
 
     if not summary["workers_only"]:
         causes = [

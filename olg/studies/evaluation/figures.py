@@ -8,7 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from olg.report.style import BLACK, BLUE, GREEN, GREY, VERMILION, house_style
+from olg.report.numbers import cell_text
+from olg.report.style import BLACK, BLUE, GREEN, GREY, VERMILION, house_style, legend_below
+from olg.studies.evaluation.members import map_table, who
 from olg.studies.evaluation.paths import Fan, Paths, funded_fan, tax_fan
 from olg.studies.evaluation.record import Record
 from olg.studies.evaluation.words import CAUSES
@@ -58,6 +60,38 @@ def welfare_by_entry_year(result: Record) -> Figure:
     figure, panels = _by_sector("Start of work, years after the reform")
     for sector, panel in panels.items():
         _line(panel, result.summary["welfare_pct_by_entry_year"][sector], SECTOR_COLOURS[sector])
+    return figure
+
+
+@house_style()
+def welfare_by_age_and_service(result: Record) -> Figure:
+    (table,) = map_table(result)
+    gains = np.array([row[1:] for row in table.rows], dtype=float)
+    figure, reach = Figure(figsize=(WIDTH + 0.5, 4.6)), max(np.nanmax(np.abs(gains)), 0.005)
+    panel, digits = figure.subplots(), 2 if reach < 3 else 1
+    panel.imshow(gains, cmap="RdBu", vmin=-reach, vmax=reach, origin="lower", aspect="auto")
+    for row, column in np.argwhere(np.isfinite(gains)):
+        gain = gains[row, column]
+        colour = "white" if abs(gain) > 0.6 * reach else BLACK
+        label = cell_text(gain, f"+.{digits}f")
+        panel.text(column, row, label, ha="center", va="center", fontsize=7, color=colour)
+    panel.set_xticks(range(gains.shape[1]), table.header[1:], fontsize=8, rotation=45)
+    panel.set_yticks(range(len(gains)), [row[0] for row in table.rows], fontsize=8)
+    panel.set(xlabel="Years of service", ylabel="Age", title=GAIN_AXIS)
+    panel.grid(visible=False)
+    return figure
+
+
+@house_style()
+def leavers(result: Record) -> Figure:
+    figure = Figure(figsize=(WIDTH, 3.6))
+    panel, people = figure.subplots(), result.leavers.groupby("generation", sort=False)
+    for (_, rows), colour, marker in zip(people, (VERMILION, BLUE), "os", strict=False):
+        label = who(next(rows.itertuples()))
+        panel.plot(rows["years_stayed"], rows["gain_pct"], marker=marker, color=colour, label=label)
+    panel.axhline(0, color=BLACK, linewidth=0.8)
+    panel.set(xlabel="Years until she leaves the job", ylabel=GAIN_AXIS, xlim=(0, None))
+    legend_below(figure, panel)
     return figure
 
 

@@ -1,15 +1,22 @@
 """An evaluation in a few plain sentences."""
 
-from olg.report.numbers import money
+from olg.report.numbers import NEGLIGIBLE, money
+from olg.studies.evaluation.members import TOO_CLOSE, counted, spans_zero
 from olg.studies.evaluation.record import Record
 
-NEGLIGIBLE = 0.0005  # percent: shown as zero in the tables
 _CAUSES = {
     "benefits": "the change in pensions",
     "pay": "the change in pay and contributions",
     "tax_level": "the change in the mean tax",
     "tax_risk": "the change in tax risk",
     "interaction": "the way that the changes interact",
+}
+_GROUPS = {
+    "public": ("today's members at work", "workers", "public"),
+    "retirees": ("retirees", "retirees", "public"),
+    "deferred": ("deferred members", "deferred", "public"),
+    "new_hires": ("those hired in the next 45 years", "entrants", "public"),
+    "private": ("taxpayers now at work", "workers", "private"),
 }
 
 
@@ -46,7 +53,35 @@ def findings(result: Record) -> list[str]:
     return [text for part in parts if (text := " ".join(part(result)))]
 
 
+def _members(result: Record) -> list[str]:
+    """A tiered plan's headlines, each with its range."""
+    summary, said = result.summary, []
+    dollars = summary.get("welfare_dollars", {})
+    for key in counted(result):
+        if key not in _GROUPS:
+            continue
+        people, generation, sector = _GROUPS[key]
+        low, high = summary.get("welfare_range_pct", {}).get(key, (0, 0))
+        digits = 2 if max(-low, high) >= 0.1 else 3
+        span = f"{low:+.{digits}f}% to {high:+.{digits}f}%"
+        found = outcome(summary["welfare_pct"][key], dollars.get(generation, {}).get(sector))
+        if spans_zero(summary, key):
+            said.append(f"For {people} it is {TOO_CLOSE}: {span}.")
+        else:
+            ranged = f", in a range of {span}" if max(-low, high) >= NEGLIGIBLE else ""
+            said.append(f"{people.capitalize()} {found}{ranged}.")
+    said.append(_unit(bool(dollars)))
+    return said + ["Ranges are over three sets of preferences."] * ("welfare_range_pct" in summary)
+
+
+def _unit(with_dollars: bool) -> str:
+    unit = "Percentages are of what people can spend in every remaining year of life"
+    return unit + ("; dollars are totals in present value." if with_dollars else ".")
+
+
 def _workers(result: Record) -> list[str]:
+    if result.economy.is_tiered:
+        return _members(result)
     gains = result.summary["welfare_pct"]
     dollars = result.summary.get("welfare_dollars", {}).get("workers", {})
     total = sum(dollars.values()) if dollars else None
@@ -54,15 +89,14 @@ def _workers(result: Record) -> list[str]:
     return [
         f"On average, today's public workers {public} and today's private workers {private}.",
         f"Taken together, they {outcome(gains['statewide'], total)}.",
-        "Percentages are of what people can spend in every remaining year of life"
-        + ("; dollars are totals in present value." if dollars else "."),
+        _unit(bool(dollars)),
     ]
 
 
 def _ages_and_cause(result: Record) -> list[str]:
     summary, said = result.summary, []
     by_age = summary["welfare_pct_by_age"]
-    sector = max(by_age, key=lambda name: max(map(abs, by_age[name].values())))
+    sector = max(by_age, key=lambda name: max(map(abs, by_age[name].values()), default=-1))
     gains = by_age[sector]
     worst, best = min(gains, key=gains.get), max(gains, key=gains.get)
     if gains[best] - gains[worst] >= 2 * NEGLIGIBLE:
@@ -99,6 +133,9 @@ def _everyone_else(result: Record) -> list[str]:
         f"{outcome(gains['entrants', 'public'])} and private workers "
         f"{outcome(gains['entrants', 'private'])}.",
     ]
+    if result.economy.is_tiered:
+        taxpayers = outcome(gains["entrants", "private"])
+        said = [f"Taxpayers who start work in the next 45 years {taxpayers}."]
     if abs(later) > 0.5:
         said.append(f"Generations after them {_verb(later)} {money(abs(later))} at market value.")
     stranded = summary.get("stranded_in_fund", 0.0)
@@ -123,7 +160,7 @@ def compensation_test(result: Record) -> list[str]:
     for row in result.generations.itertuples():
         if abs(row.dollars - row.market_dollars) > 0.25 * test["winners_dollars"]:
             who = f"{'new' if row.generation == 'entrants' else 'current'} {row.sector} "
-            who += "retirees" if row.generation == "retirees" else "workers"
+            who += "workers" if row.generation in ("workers", "entrants") else "retirees"
             said.append(
                 f"That counts what the reform is worth to people: at market prices, {who} "
                 f"{_verb(row.market_dollars)} {money(abs(row.market_dollars))}."

@@ -33,7 +33,7 @@ def fiscal_note(result: Record) -> list[Block]:
         "Money is in constant dollars. Year 0 is the year that the reform starts. Later years are "
         "means over simulated markets.",
         _liability(result),
-        _cash_flows(paths),
+        _cash_flows(paths, result.economy.is_tiered),
         _long_run(result, paths),
         _debt(result, paths),
     ]
@@ -54,7 +54,7 @@ def _liability(result: Record) -> Table:
     return side_by_side("liability", "Change in liability, year 0", lines, note)
 
 
-def _cash_flows(paths: Paths) -> Table:
+def _cash_flows(paths: Paths, tiered: bool) -> Table:
     def change(variable: str) -> FloatArray:
         return paths("reform", variable) - paths("baseline", variable)
 
@@ -65,6 +65,8 @@ def _cash_flows(paths: Paths) -> Table:
         "  bond service": change("bond_service"),
         "  public salaries": change("payroll"),
     }
+    if paths("reform", "payroll_tax").size:
+        parts["  Social Security tax"] = change("payroll_tax")
     lines = [
         ("Taxpayers' cost, baseline", old, ",.1f"),
         ("Taxpayers' cost, reform", new, ",.1f"),
@@ -80,8 +82,8 @@ def _cash_flows(paths: Paths) -> Table:
     header = ["", *(f"Year {year}" for year in range(_BUDGET_YEARS)), "Total"]
     note = (
         "Taxpayers' cost is what they pay into the fund, plus DC contributions, bond service and "
-        "any change in public salaries. The baseline counts members' own contributions as a tax."
-    )
+        "any change in public salaries."
+    ) + " The baseline counts members' own contributions as a tax." * (not tiered)
     return Table("cash_flows", "Five-year cash flows, $ millions", header, rows, note=note)
 
 

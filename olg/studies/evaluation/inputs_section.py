@@ -10,19 +10,22 @@ from olg.report.document import Block, Bullets, Code, Table
 from olg.report.numbers import cell_text
 from olg.studies.evaluation.record import Record
 
-_NOT_SETTINGS = ("calibration", "name", "format_version")
+_NOT_SETTINGS = ("calibration", "name", "format_version", "year")
 
 
 def rerun_command(result: Record) -> str:
     """The command that repeats the run, from inside its folder."""
     summary = result.summary
     flags = {"--workers-only": summary["workers_only"], "--check": "numerical_error" in summary}
+    flags["--no-range"] = result.economy.is_tiered and "welfare_range_pct" not in summary
     options = [f"--accuracy {summary['accuracy']} --seed {summary['seed']}"]
     options += [flag for flag, used in flags.items() if used]
     return f"olg evaluate economy.toml reform.toml {' '.join(options)}"
 
 
 def _value(value: Any) -> Any:
+    if isinstance(value, dict):
+        return ", ".join(f"{key} = {_value(item)}" for key, item in value.items()) or "none"
     if not isinstance(value, list):
         return value
     if value and all(isinstance(item, int | float) for item in value):

@@ -11,7 +11,7 @@ from olg.inputs.cautions import life_table_cautions
 from olg.inputs.economy import LAST_AGE
 from olg.inputs.reform import Reform
 from olg.markets.stock_risk import HIGHEST_PRICE
-from olg.studies.plan_notes import calibration_notes
+from olg.studies.plan_notes import calibration_notes, plan_notes
 from olg.studies.reform_notes import reform_notes
 from olg.welfare.baseline import SolvedEconomy
 from olg.welfare.regime import Regime
@@ -33,7 +33,12 @@ def evaluation_notes(baseline: SolvedEconomy, reform: Reform, after: Regime) -> 
     notes = reform_notes(economy, reform, baseline.regime.fund, after.fund)
     for fund in (baseline.regime.fund, after.fund):
         notes += fund.rule.remarks(fund.budget)
-    if lattice.cola_state is not None and lattice.cola_chances(lattice.chances)[-1, 0] > 1 - 1e-9:
+    if economy.is_tiered and lattice.cola_state is not None:
+        notes.append(
+            "The COLA waits for the fund. Members are given its mean, with each year of its return "
+            "weighed as markets would, so any further dislike of that risk is left out."
+        )
+    elif lattice.cola_state is not None and lattice.cola_chances(lattice.chances)[-1, 0] > 1 - 1e-9:
         years = apply(economy, reform).enacted.cola.years
         lasts = "is for good" if years is None else f"lasts its {years} years"
         notes.append(f"The plan never reaches the COLA's threshold, so the freeze {lasts}.")
@@ -42,6 +47,9 @@ def evaluation_notes(baseline: SolvedEconomy, reform: Reform, after: Regime) -> 
     if economy.demography.survival[-1] > 0:
         notes.append(f"Nobody lives past {LAST_AGE} here, so the last survival rate is not used.")
     notes += life_table_cautions(economy)
+    liability = float(baseline.regime.fund.budget.liability[0, 0])
+    if economy.is_tiered:
+        notes += plan_notes(economy, liability, apply(economy, reform))
     return list(dict.fromkeys(notes + calibration_notes(economy)))
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from olg.inputs.preferences import preferences_name
 from olg.inputs.reform import Reform
 from olg.lattice.market_value import MarketValue
 from olg.lattice.projection import PERCENTILES, FiscalProjection
@@ -23,7 +24,7 @@ from olg.welfare.tables import GENERATION_COLUMNS, WelfareTables
 
 _REPORTED_YEARS = (15, 30, 45)
 _ERROR_COLUMNS = ["figure", "value", "finer_value", "error"]
-_UNCHECKED = {"diagnostics", "estimated_error"}
+_UNCHECKED = {"diagnostics", "estimated_error", "welfare_pct_by_preferences"}
 
 
 def price(baseline: SolvedEconomy, reform: Reform, progress: Progress = silent) -> Evaluation:
@@ -31,7 +32,7 @@ def price(baseline: SolvedEconomy, reform: Reform, progress: Progress = silent) 
     comparison = baseline.compare(reform, progress)
     regimes = {"baseline": baseline.regime, "reform": comparison.regime}
     projections = {name: regime.projection for name, regime in regimes.items()}
-    gains, errors = WelfareTables(baseline, comparison.gains), gain_errors(baseline, comparison)
+    gains, errors = WelfareTables(baseline, comparison), gain_errors(baseline, comparison)
     checks = diagnostics(baseline, comparison, errors)
     notes = evaluation_notes(baseline, reform, comparison.regime) + doubtful_gains(errors)
     if failed := checks["check"][~checks["passed"]].tolist():
@@ -47,6 +48,13 @@ def price(baseline: SolvedEconomy, reform: Reform, progress: Progress = silent) 
         **{regime: _fiscal_figures(projection) for regime, projection in projections.items()},
         **gains.in_summary(),
     }
+    of_members: dict[str, Any] = {}
+    if comparison.members:
+        of_members = {"members": gains.members, "leavers": comparison.members.leavers}
+        summary["preferences"] = preferences_name(baseline.economy)
+    if baseline.ranges:
+        progress("Other preferences", 3, 4)
+        summary |= _ranges(baseline, reform, comparison.regime, summary["welfare_pct"])
     estimated = dict(zip(errors["figure"], errors["error"].tolist(), strict=True))
     estimated |= figures({name: _fiscal_errors(regime) for name, regime in regimes.items()})
     generations, debt_rows = pd.DataFrame(columns=GENERATION_COLUMNS), []
@@ -62,7 +70,7 @@ def price(baseline: SolvedEconomy, reform: Reform, progress: Progress = silent) 
             summary[name] |= _market_debt(value)
         summary |= _dollar_figures(generations)
         estimated |= _dollar_errors(
-            gains, WelfareTables(baseline, comparison.errors), values, rough
+            gains, WelfareTables(baseline, comparison, errors=True), values, rough
         )
     summary["estimated_error"] = estimated
     summary["diagnostics"] = dict(zip(checks["check"], checks["value"].tolist(), strict=True))
@@ -83,7 +91,23 @@ def price(baseline: SolvedEconomy, reform: Reform, progress: Progress = silent) 
         fiscal_paths=_fiscal_paths(projections),
         diagnostics=checks,
         numerical_error=pd.DataFrame(columns=_ERROR_COLUMNS),
+        **of_members,
     )
+
+
+def _ranges(
+    baseline: SolvedEconomy, reform: Reform, after: Regime, own: dict[str, float]
+) -> dict[str, Any]:
+    """The headlines under each set of preferences, and the lowest and highest of each."""
+    by_set = {preferences_name(baseline.economy) or "own": own} | {
+        name: WelfareTables(other, other.compare(reform, regime=after)).headline()
+        for name, other in baseline.other_preferences.items()
+    }
+    found = {key: [gains[key] for gains in by_set.values()] for key in own}
+    return {
+        "welfare_range_pct": {key: [min(gains), max(gains)] for key, gains in found.items()},
+        "welfare_pct_by_preferences": by_set,
+    }
 
 
 def _fiscal_figures(projection: FiscalProjection) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """Everything that one evaluation found: all that a report may read."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from functools import reduce
 from operator import getitem
 from typing import Any
@@ -17,7 +17,7 @@ class Record:
     """The inputs, a `summary` as printed by `--json`, and tidy tables.
 
     Tables that were not asked for are empty, with their columns in place. docs/results.md
-    describes each column.
+    describes each column. Only a plan with tiers has `members` and `leavers`.
     """
 
     economy: Economy
@@ -32,6 +32,8 @@ class Record:
     fiscal_paths: pd.DataFrame
     diagnostics: pd.DataFrame
     numerical_error: pd.DataFrame
+    members: pd.DataFrame = field(default_factory=pd.DataFrame)
+    leavers: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def notes(self) -> list[str]:
@@ -41,10 +43,15 @@ class Record:
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tables by name."""
-        return {name: getattr(self, name) for name in TABLES}
+        return {name: getattr(self, name) for name in table_names(self.economy)}
 
 
-TABLES = tuple(field.name for field in fields(Record))[3:]
+TABLES = tuple(each.name for each in fields(Record))[3:]
+
+
+def table_names(economy: Economy) -> tuple[str, ...]:
+    """The tables that an evaluation of this economy has."""
+    return TABLES if economy.is_tiered else TABLES[:-2]
 
 
 def figure_at(summary: Mapping[str, Any], key: str) -> Any:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from olg.report import wording
 from olg.report.document import Block, Bullets, Chart, Document, Number, Picture, Section, Table
 from olg.report.numbers import GAIN
-from olg.studies.evaluation import words
+from olg.studies.evaluation import members, words
 from olg.studies.evaluation.findings import findings
 from olg.studies.evaluation.fiscal_note import fiscal_note, side_by_side
 from olg.studies.evaluation.inputs_section import inputs
@@ -35,13 +35,21 @@ def evaluation_report(result: Record) -> Document:
     summary = result.summary
     sections = [
         Section("Who gains and who loses", _welfare(result)),
+        *(
+            [Section("Members by age, service and stay", found)]
+            if (found := _members(result))
+            else []
+        ),
         Section("What explains it", _causes(result)),
         Section("The fund and the tax", _fund_and_tax(result)),
         Section("Fiscal note", fiscal_note(result)),
         Section("Numerical accuracy", _accuracy(result)),
         *([Section("Notes on this run", [Bullets(result.notes)])] if result.notes else []),
         Section("Inputs and sources", inputs(result)),
-        Section("Limits of the model", [Bullets(words.LIMITS)]),
+        Section(
+            "Limits of the model",
+            [Bullets(members.LIMITS if result.economy.is_tiered else words.LIMITS)],
+        ),
     ]
     return Document(
         title=f"{result.reform.name}, in {result.economy.name}",
@@ -62,11 +70,28 @@ def welfare_table(result: Record) -> Table:
     return Table("welfare", "Welfare gain, %", header, rows, ["", GAIN, GAIN], note=words.UNIT)
 
 
+def _members(result: Record) -> list[Block]:
+    if not result.economy.is_tiered:
+        return []
+    blocks: list[Block] = [*members.tier_table(result)]
+    if table := members.map_table(result):
+        caption = "Gain of members at work, in percent of lifetime consumption."
+        blocks += [_chart(result, "welfare_by_age_and_service", caption), *table]
+    if table := members.leaver_table(result):
+        blocks += [
+            _chart(result, "leavers", "Gain of typical members, by when they leave."),
+            *table,
+        ]
+    return blocks
+
+
 def _welfare(result: Record) -> list[Block]:
+    tables = [members.headline_table(result)] if result.economy.is_tiered else []
+    tables.append(welfare_table(result))
     scales = "Each panel has its own scale."
     by_age = _chart(result, "welfare_by_age", f"Gain by age. {scales}")
     if result.summary["workers_only"]:
-        return [welfare_table(result), by_age]
+        return [*tables, by_age]
     amounts = attrgetter("people", "gain_pct", "dollars", "market_dollars")
     by_entry = _chart(result, "welfare_by_entry_year", f"Gain of future workers. {scales}")
     rows = [
@@ -87,7 +112,7 @@ def _welfare(result: Record) -> list[Block]:
         "charge on a bond. Stranded assets are those beyond the cost of every benefit that the "
         "fund will ever pay: the state may not withdraw them.",
     )
-    return [welfare_table(result), by_age, by_entry, everyone]
+    return [*tables, by_age, by_entry, everyone]
 
 
 def _causes(result: Record) -> list[Block]:

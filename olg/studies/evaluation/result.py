@@ -23,7 +23,7 @@ from olg.results.folder import (
 )
 from olg.results.result import Contents, Result, shown
 from olg.studies.evaluation.inputs_section import rerun_command
-from olg.studies.evaluation.record import TABLES, Record
+from olg.studies.evaluation.record import TABLES, Record, table_names
 from olg.studies.evaluation.report import draw, evaluation_report
 from olg.studies.evaluation.summary_shape import check_summary
 
@@ -33,10 +33,11 @@ if TYPE_CHECKING:
 _INPUTS: dict[str, Any] = {"economy.toml": Economy, "reform.toml": Reform}
 _FIGURES = ("welfare_by_age", "welfare_by_wage", "funded_ratio", "tax_rate")
 _FIGURES_OF_EVERYONE = ("welfare_by_entry_year", "decomposition")
+_FIGURES_OF_TIERS = ("welfare_by_age_and_service", "leavers")
 EVALUATION_FILES = (
     *(SUMMARY_FILE, *_INPUTS, "rerun.txt", "report.html"),
     *(f"{name}.csv" for name in TABLES),
-    *(f"figures/{name}.png" for name in (*_FIGURES, *_FIGURES_OF_EVERYONE)),
+    *(f"figures/{name}.png" for name in (*_FIGURES, *_FIGURES_OF_EVERYONE, *_FIGURES_OF_TIERS)),
 )
 
 
@@ -49,7 +50,8 @@ class Evaluation(Record, Result):
     def plot(self, name: str = "welfare_by_age") -> "Figure":
         """Draw welfare_by_age, welfare_by_wage, funded_ratio or tax_rate.
 
-        With everyone counted, also welfare_by_entry_year or decomposition.
+        With everyone counted, also welfare_by_entry_year or decomposition. On a plan with tiers,
+        also welfare_by_age_and_service or leavers.
         """
         names = [chart.name for chart in self._document().charts]
         if name in _FIGURES_OF_EVERYONE and name not in names:
@@ -89,9 +91,9 @@ def load_evaluation(folder: str | Path, *, brief: bool = False) -> Evaluation:
     folder = Path(folder)
     manifest, summary = read_manifest(folder), read_stored(folder / SUMMARY_FILE)
     summary = check_summary(summary, folder / SUMMARY_FILE)
-    names = ("generations", "fiscal_paths") if brief else TABLES
-    tables = dict.fromkeys(TABLES, pd.DataFrame()) | read_tables(folder, manifest, names)
     economy, reform = (_read_input(folder / name) for name in _INPUTS)
+    names = ("generations", "fiscal_paths") if brief else table_names(economy)
+    tables = dict.fromkeys(TABLES, pd.DataFrame()) | read_tables(folder, manifest, names)
     edits = edit_notes(folder, manifest, [SUMMARY_FILE, *_INPUTS, *(f"{n}.csv" for n in names)])
     summary["notes"] += [note for note in edits if note not in summary["notes"]]
     return Evaluation(economy, reform, summary, **tables)

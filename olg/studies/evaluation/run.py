@@ -62,6 +62,7 @@ def solve(
     preferences: str | None = None,
     accuracy: str = "standard",
     workers_only: bool = False,
+    ranges: bool = True,
     seed: int = 0,
     progress: Progress = silent,
 ) -> Baseline:
@@ -70,7 +71,13 @@ def solve(
     level = accuracy_named(accuracy)
     with reporting_compilation(progress):
         solved = SolvedEconomy(
-            economy, level, everyone=not workers_only, seed=seed, threads=True, progress=progress
+            economy,
+            level,
+            everyone=not workers_only,
+            seed=seed,
+            threads=True,
+            ranges=ranges,
+            progress=progress,
         )
     return Baseline(economy, accuracy, workers_only, solved.seed, solved)
 
@@ -83,6 +90,7 @@ def evaluate(
     preferences: str | None = None,
     accuracy: str = "standard",
     workers_only: bool = False,
+    ranges: bool = True,
     check: bool = False,
     seed: int = 0,
     out: str | Path | None = None,
@@ -90,10 +98,12 @@ def evaluate(
 ) -> Evaluation:
     """Who gains and who loses from `reform`, as consumption equivalents and in dollars.
 
-    `economy` is a state such as "OK" or a file, and `reform` a shipped name or a file. `settings`
-    such as {"preferences.risk_aversion": 5} change the economy under both regimes. `workers_only`
-    leaves out retirees, later generations and the decomposition. `check` solves again on finer
-    grids and fills `numerical_error`. `out` names a folder to save the results in.
+    `economy` is a plan such as "TX-TRS", a state such as "OK" or a file, and `reform` a shipped
+    name or a file. `settings` such as {"preferences.risk_aversion": 5} change the economy under
+    both regimes. `workers_only` leaves out retirees, later generations and the decomposition.
+    On a plan with tiers, `ranges` adds each headline's range over the named sets of preferences.
+    `check` solves again on finer grids and fills `numerical_error`. `out` names a folder to save
+    the results in.
     """
     economy = load_economy(economy, settings, preferences=preferences)
     reform = load_reform(reform)
@@ -101,6 +111,11 @@ def evaluate(
     if out is not None:
         check_destination(out, EVALUATION_FILES)
     baseline = solve(
-        economy, accuracy=accuracy, workers_only=workers_only, seed=seed, progress=progress
+        economy,
+        accuracy=accuracy,
+        workers_only=workers_only,
+        ranges=ranges,
+        seed=seed,
+        progress=progress,
     )
     return baseline.price(reform, check=check, out=out, progress=progress)

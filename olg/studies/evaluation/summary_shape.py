@@ -14,11 +14,21 @@ _ENTRY_YEARS = (1, 15, 30, 45)
 
 
 def _figures(summary: dict[str, Any]) -> list[str]:
-    ages, years = summary["welfare_pct_by_age"]["public"], summary["baseline"]["mean_tax_rate"]
+    ages, years = summary["welfare_pct_by_age"]["private"], summary["baseline"]["mean_tax_rate"]
     if not ages:
         raise LookupError
     keys = ["welfare_pct.statewide", "diagnostics.clean"]
-    by_sector = ["welfare_pct.{}", *(f"welfare_pct_by_age.{{}}.{age}" for age in ages)]
+    by_sector = ["welfare_pct.{}"]
+    members = summary["welfare_pct_by_age"]["public"] if "preferences" in summary else ages
+    for sector, listed in zip(_SECTORS, (members, ages), strict=True):
+        keys += [f"welfare_pct_by_age.{sector}.{age}" for age in listed]
+    if "preferences" in summary:  # a plan with tiers
+        cells = summary["welfare_pct_by_age_and_service"]
+        keys += [f"welfare_pct_by_age_and_service.{age}.{x}" for age in cells for x in cells[age]]
+        ranges = [
+            x for low, high in summary.get("welfare_range_pct", {}).values() for x in (low, high)
+        ]
+        math.fsum([*ranges, *summary["welfare_pct_by_tier"].values()])
     fiscal = ["assets", "liability", "normal_cost", "funded_ratio", "tax_rate"]
     fiscal += [f"{name}.{year}" for year in years for name in ("mean_tax_rate", "tax_rate_sd")]
     if not summary["workers_only"]:
@@ -48,6 +58,6 @@ def check_summary(stored: dict[str, Any], path: Path) -> dict[str, Any]:
     try:
         for key in _figures(summary):
             math.isnan(figure_at(summary, key))
-    except (LookupError, TypeError):
+    except (LookupError, TypeError, ValueError, AttributeError):
         raise damaged(path, f"its {key} cannot be read") from None
     return summary

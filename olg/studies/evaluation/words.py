@@ -9,6 +9,7 @@ TAX_BASE = "The wage tax pays for public salaries as well as pensions."
 GENERATIONS = {
     "workers": "Today's {} workers",
     "retirees": "Today's {} retirees",
+    "deferred": "Today's deferred members",
     "entrants": "New {} workers, next 45 years",
     "migrants": "Later migrants (market value)",
     "later": "All later generations (market value)",
@@ -53,14 +54,16 @@ def budget_lines(summary: Mapping[str, Any]) -> list[tuple[str, str, str]]:
 
 def welfare_lines(summary: Mapping[str, Any]) -> list[tuple[str, str, str | None]]:
     """The label and the summary's public and private keys of each headline gain."""
-    ages = list(summary["welfare_pct_by_age"]["public"])
+    by_age = summary["welfare_pct_by_age"]
+    ages = list(by_age["private"])
 
     def line(label: str, key: str) -> tuple[str, str, str | None]:
         return label, key.format("public"), key.format("private")
 
     lines = [line("All workers", "welfare_pct.{}")]
     for age in dict.fromkeys([*ages[::10], ages[-1]]):
-        lines.append(line(f"  aged {age}", f"welfare_pct_by_age.{{}}.{age}"))
+        if age in by_age["public"]:
+            lines.append(line(f"  aged {age}", f"welfare_pct_by_age.{{}}.{age}"))
     if not summary["workers_only"]:
         lines.append(("Retirees", "welfare_pct.retirees", None))
         for year in (1, 15, 30, 45):

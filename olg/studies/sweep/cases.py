@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from olg.arrays import FloatArray
-from olg.studies.evaluation.findings import NEGLIGIBLE, findings
+from olg.report.numbers import NEGLIGIBLE
+from olg.studies.evaluation.findings import findings
 from olg.studies.evaluation.paths import Fan, Paths, funded_fan, tax_fan
 from olg.studies.evaluation.record import Record
 

@@ -6,10 +6,9 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from olg.report.numbers import cell_text, printable
+from olg.report.numbers import NEGLIGIBLE, cell_text, printable
 from olg.report.style import BLACK, GREEN, GREY, house_style
 from olg.studies.evaluation.figures import GAIN_AXIS, SECTOR_COLOURS, WIDTH
-from olg.studies.evaluation.findings import NEGLIGIBLE
 from olg.studies.sweep.cases import DRIVERS, GROUPS, Case
 from olg.studies.sweep.state_tiles import tiles
 

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from olg.report.document import Block, Bullets, Chart, Document, Explorer, Picture, Section, Table
-from olg.report.numbers import GAIN
+from olg.report.numbers import GAIN, NEGLIGIBLE
 from olg.studies.evaluation import words
-from olg.studies.evaluation.findings import NEGLIGIBLE, change, outcome
+from olg.studies.evaluation.findings import change, outcome
 from olg.studies.sweep.cases import DRIVERS, GROUPS, Case, case_label
 from olg.studies.sweep.state_tiles import tiles
 

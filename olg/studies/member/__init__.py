@@ -1,0 +1,1 @@
+"""One member under current law and under a bill."""

@@ -1,0 +1,88 @@
+"""Gains for every kind of member from solves of a few, chosen where the doubt is largest.
+
+To a first order, a gain is a sum of changes in present values, each over her resources and times
+a weight near one. The changes are exact for everyone, so cliffs in the law need no interpolation.
+Only the weights are unknown. They vary smoothly between people, and are fitted to the solved ones
+as a Gaussian process (kriging), which also says how far each other gain is in doubt.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from olg.arrays import FloatArray, IntArray
+from olg.welfare.refinement import Estimate
+
+_NOISE = 1e-5  # the solver's, as a share of a gain's prior variance
+_AIM = 0.5  # of the tolerance, as a root mean square over people
+_PANEL = 300  # those among whom the next solve is chosen
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """People who are near in `places` [person, measure] have like weights.
+
+    Each stands for so many `people`. At `least` and at `most` so many are solved.
+    """
+
+    places: FloatArray
+    people: FloatArray
+    least: int
+    most: int
+
+
+def krige(
+    sample: Sample,
+    guess: FloatArray,
+    changes: FloatArray,
+    solve: Callable[[int], FloatArray],
+    allowed: Callable[[FloatArray], FloatArray],
+) -> Estimate:
+    """Correct `guess` [person, figure], given `changes` [person, part], by what it misses.
+
+    Errors are those of the first figure. Each next solve is the one that would remove most doubt,
+    against what is `allowed`. Someone with no changes keeps her guess exactly.
+    """
+    changes, places = changes[:, changes.any(axis=0)], sample.places
+
+    def covariance(some: IntArray, others: IntArray | slice) -> FloatArray:
+        near, far = places[some], places[others]
+        squares = (near**2).sum(axis=1)[:, None] + (far**2).sum(axis=1) - 2 * near @ far.T
+        apart = np.sqrt(5 * np.maximum(squares, 0.0))
+        return (1 + apart + apart**2 / 3) * np.exp(-apart) * (changes[some] @ changes[others].T)
+
+    value, prior = guess.copy(), (changes**2).sum(axis=1)
+    variance, surprises, scale = prior.copy(), [], 1.0
+    panel, weight = _panel(sample, prior > 0)
+    among, factors = covariance(panel, panel), np.zeros((sample.most, len(prior)))
+    for count in range(min(sample.most, panel.size)):
+        limit = allowed(value[:, 0])[panel]
+        if count >= sample.least and scale**2 * weight @ (variance[panel] / limit**2) < _AIM**2:
+            break
+        spreads = np.sqrt(variance[panel] + _NOISE * prior[panel])
+        place = int(np.argmax(among**2 @ (weight / limit**2) / spreads**2))
+        person = panel[place]
+        shared = covariance(panel[[place]], slice(None))[0] - factors[:, person] @ factors
+        factors[count] = shared / spreads[place]
+        surprise = (solve(int(person)) - value[person]) / spreads[place]
+        value += np.outer(factors[count], surprise)
+        variance = np.maximum(variance - factors[count] ** 2, 0.0)
+        among -= np.outer(factors[count, panel], factors[count, panel])
+        # Each surprise is out of sample, so the later ones say how large the errors really are.
+        surprises.append(surprise[0])
+        scale = float(np.sqrt(np.mean(np.square(surprises[count // 2 :]))))
+    return Estimate(value, scale * np.sqrt(variance))
+
+
+def _panel(sample: Sample, affected: NDArray[np.bool_]) -> tuple[IntArray, FloatArray]:
+    """An even sample of those affected, and their weights. Rare kinds of people count extra."""
+    rows = np.flatnonzero(affected)
+    people = sample.people[rows] + 1e-9
+    chance = np.cumsum(people / people.sum() + 0.3 / max(rows.size, 1))
+    count = _PANEL + sample.most if rows.size else 0
+    # Steps of the golden ratio fall into no pattern with the rows' order.
+    drawn = np.searchsorted(chance, 1.3 * (np.arange(1, count + 1) * 0.6180339887 % 1))
+    chosen, times = np.unique(drawn.clip(max=rows.size - 1), return_counts=True)
+    return rows[chosen], times / max(count, 1)
