@@ -21,7 +21,7 @@ from olg.welfare.sector import Sector
 Pair = Sequence[Lifetimes]  # on the accuracy's grids, and on its finer ones
 
 _AIM = 0.3  # of the tolerance, for each interpolation
-_MOST_SOLVED = (45, 10)  # of a generation, on each set of grids; past that, a gain gets a warning
+_MOST_SOLVED = (45, 10)  # of a generation, on each set of grids, while a gain would get a warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,7 +140,8 @@ class SectorBaseline:
                 return np.log(after[level].welfare(cohort) / before[level].welfare(cohort))
 
             first = solved_first(generation, len(cohorts), count)
-            return refine(guess, shape, solve, first, excess, _MOST_SOLVED[level], suspect)
+            most = _MOST_SOLVED[level]
+            return refine(guess, shape, solve, first, excess, most, suspect, 1 / _AIM)
 
         taxes = after[0].first_order_effect(cohorts) - before[0].first_order_effect(cohorts)
         new, old = (lives[0].under_constant_tax(cohorts)[0] for lives in (after, before))

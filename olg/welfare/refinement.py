@@ -59,13 +59,16 @@ def refine(
     excess: Callable[[Estimate], FloatArray],
     most: int,
     suspect: FloatArray | float = 0.0,
+    warned_above: float = 1.0,
 ) -> Estimate:
     """Correct `guess` [cohort, wage group] by what it misses at solved cohorts, interpolated.
 
     Solving starts with the `first` cohorts, which include both ends, and goes on with whichever
-    has the largest `excess` (error over what is allowed) until none is above one, or the `most`
-    are solved. What a guess misses can turn sharply wherever `shape` does, so that counts as an
-    error too, at their scale. So does what is `suspect` in the guess, until a cohort is solved.
+    has the largest `excess` (error over what is allowed) until none is above one. It gives up
+    once the `most` are solved, but only while the excess is over `warned_above`, since an
+    unfinished estimate understates its errors. What a guess misses can turn sharply wherever
+    `shape` does, so that counts as an error too, at their scale. So does what is `suspect` in the
+    guess, until a cohort is solved.
     """
     misses = {cohort: solve(cohort) - guess[cohort] for cohort in first}
     while True:
@@ -79,6 +82,6 @@ def refine(
         estimate = Estimate(guess + weights @ missed, error)
         over = excess(estimate)
         worst = int(over.argmax())
-        if not over[worst] > 1 or len(misses) >= most:
+        if not over[worst] > 1 or (len(misses) >= most and over[worst] > warned_above):
             return estimate
         misses[worst] = solve(worst) - guess[worst]

@@ -61,6 +61,12 @@ def test_a_spike_in_one_year_of_the_lattice_is_mended_or_warned_of():
     assert where == "gain_error" if share is None else share <= 1, where
 
 
+def test_a_lattice_that_is_noisy_from_year_to_year_is_solved_to_the_end():
+    result = olg.evaluate(*random_case(42))
+    gain, _ = private(result, "welfare_pct_by_entry_year", "30")
+    assert gain == pytest.approx(0.339, abs=0.003 + 0.02 * 0.339)  # at fine accuracy
+
+
 def test_every_figure_has_an_error_and_the_errors_cover_the_true_ones(economy, reform):
     quick = economy(retirement__annuity="proportional")
     result = olg.evaluate(quick, reform(("close_plan", {})), accuracy="draft", check=True)
@@ -93,6 +99,19 @@ def test_refinement_finds_a_kink_with_few_solves(kink):
     found = refine(guess, guess, solve, [0, 22, 44], lambda e: e.error[:, 0] / 0.02, 45)
     assert np.abs(found.value - truth).max() < 0.04
     assert len(solved) == len(set(solved)) < 20
+
+
+@pytest.mark.parametrize(("warned_above", "finishes"), [(1.0, False), (100.0, True)])
+def test_refinement_gives_up_only_with_a_warning(warned_above, finishes):
+    guess = np.zeros((45, 1))
+    truth = np.sin(np.arange(45) / 4)[:, None]
+
+    def excess(estimate):
+        return estimate.error[:, 0] / 0.02
+
+    found = refine(guess, guess, truth.__getitem__, [0, 22, 44], excess, 4, 0.0, warned_above)
+    assert (excess(found).max() <= 1) == finishes
+    assert (np.abs(found.value - truth).max() < 0.02 / 0.3) == finishes  # aims at 0.3 of tolerance
 
 
 def test_an_entrants_risk_matches_exact_states_on_a_coarse_lattice(economy):
