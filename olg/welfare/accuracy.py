@@ -21,19 +21,20 @@ LEFT_ON_FINER_GRIDS = 0.3  # the error that remains, as a share of the change th
 class Grids:
     """Resolutions for lives under a `constant_tax`, and for `risky` ones on the fiscal lattice.
 
-    `marginal` is for the first-order effects of taxes, which only guide interpolation, and for what
-    a locked account does to the lattice's effect. `locked` is for the account's own effect, which
-    needs close wage levels more than anything else.
-    The last two are the points on a locked account, and on a pension's share of retirement income.
+    `marginal` is for the first-order effects of taxes, which only guide interpolation. `locked` is
+    for the effect of a locked account, which needs close wage levels above all. `rough` is for what
+    the account does to the lattice's effect, and must have the return nodes of `risky`. Those two
+    have `account_points`. `mix_points` are on the pension's share of retirement income.
     """
 
     constant_tax: Resolution
     risky: Resolution
     marginal: Resolution
     locked: Resolution
+    rough: Resolution
     lattice: LatticeSize
     lives: int
-    account_points: int
+    account_points: tuple[int, int]
     mix_points: int
 
 
@@ -88,9 +89,10 @@ _DRAFT = Grids(
     Resolution(10, 14, 0.9, 3, 3, 3, 1e-5),
     Resolution(10, 12, 0.9, 3, 3, 3, 1e-5),
     Resolution(12, 14, 0.5, 3, 3, 3, 1e-5),
+    Resolution(10, 14, 0.9, 3, 3, 3, 1e-5),
     LatticeSize(128, 1500, 5, (5, 2, 2), 10),
     lives=256,
-    account_points=7,
+    account_points=(7, 4),
     mix_points=5,
 )
 _STANDARD = Grids(
@@ -98,9 +100,10 @@ _STANDARD = Grids(
     Resolution(14, 18, 0.5, 3, 4, 3, 1e-5),
     Resolution(12, 14, 0.7, 3, 3, 3, 1e-5),
     Resolution(14, 18, 0.3, 3, 3, 3, 1e-5),
+    Resolution(10, 14, 0.9, 3, 3, 3, 1e-5),
     LatticeSize(224, 4000, 7, (7, 3, 2), 5),
     lives=1024,
-    account_points=9,
+    account_points=(9, 4),
     mix_points=7,
 )
 _FINE = Grids(
@@ -108,9 +111,10 @@ _FINE = Grids(
     Resolution(18, 24, 0.35, 6, 4, 5, 1e-7),
     Resolution(14, 18, 0.5, 3, 3, 3, 1e-6),
     Resolution(26, 32, 0.18, 6, 4, 3, 1e-6),
+    Resolution(12, 14, 0.7, 3, 3, 5, 1e-5),
     LatticeSize(600, 9000, 13, (10, 3, 3), 3),
     lives=4096,
-    account_points=13,
+    account_points=(13, 5),
     mix_points=9,
 )
 _FINEST = Grids(
@@ -118,9 +122,10 @@ _FINEST = Grids(
     Resolution(26, 36, 0.25, 9, 5, 5, 1e-8),
     Resolution(18, 24, 0.4, 5, 4, 3, 1e-6),
     Resolution(40, 48, 0.12, 11, 5, 5, 1e-7),
+    Resolution(16, 18, 0.45, 4, 3, 5, 1e-6),
     LatticeSize(1500, 24000, 22, (15, 4, 3), 2),
     lives=16384,
-    account_points=19,
+    account_points=(19, 8),
     mix_points=13,
 )
 

@@ -44,11 +44,12 @@ class ConstantTaxLives:
         self.average = Averager(problem, lives)
         self._averages: dict[bytes, FloatArray] = {}
         self._retirements: dict[bytes, Policy | Pensioners] = {}
-        self._latest: tuple[_Life, dict[int, Policy]] = (_Life(np.empty(0)), {})
+        # The last lives solved, without an account and with one.
+        self._latest: list[tuple[_Life, dict[int, Policy]]] = [(_Life(np.empty(0)), {})] * 2
 
     def remember(self, income: FloatArray, policies: dict[int, Policy]) -> None:
         """Keep a solved life, for cohorts that are part of the way through it."""
-        self._latest = _Life(income), policies
+        self._latest[0] = _Life(income), policies
 
     def keep_for_later(self) -> None:
         """Mark what has been solved so far as worth keeping."""
@@ -98,7 +99,7 @@ class ConstantTaxLives:
         return self._averages[key]
 
     def _solution(self, life: _Life, age: int) -> Policy | Pensioners:
-        solved_for, policies = self._latest
+        solved_for, policies = self._latest[bool(life.account)]
         if age in policies and solved_for.key(age) == life.key(age):
             return policies[age]
         prospects = sure_prospects(life.income)
@@ -109,7 +110,7 @@ class ConstantTaxLives:
             return self.solve_retirement(prospects, age, life.pension)
         else:
             policies = solve(self.problem, prospects, age)
-        self._latest = life, policies
+        self._latest[bool(life.account)] = life, policies
         return policies[age]
 
     def tax_weights(self, income: FloatArray, wage: FloatArray) -> FloatArray:

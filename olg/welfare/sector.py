@@ -24,7 +24,7 @@ _FLAT_CUT = 0.01
 class Sector:
     """Wealth comes from lives under the `baseline`'s incomes and a constant `tax`.
 
-    `fine`, `coarse`, `locked` and `rough` solve lives on each of the four resolutions of `grids`.
+    `fine`, `coarse`, `locked` and `rough` solve lives on four resolutions of `grids`.
     """
 
     def __init__(
@@ -71,10 +71,8 @@ class Sector:
             return ConstantTaxLives(discretize(household, resolution), lives, grids.mix_points)
 
         self.fine, self.coarse = on(grids.constant_tax, self.lives), on(grids.risky, self._few)
-        rough = replace(grids.marginal, return_nodes=grids.risky.return_nodes)  # the lattice's own
-        self.locked, self.rough = on(grids.locked, self._few), on(rough, self._few)
-        self.balances = account_axis(grids.account_points)
-        self.few_balances = account_axis(grids.account_points // 2 + 1)
+        self.locked, self.rough = on(grids.locked, self._few), on(grids.rough, self._few)
+        self.balances, self.few_balances = map(account_axis, grids.account_points)
 
     def facing(self, persistent_variance: float, transitory_variance: float) -> "Sector":
         """The same people, with the wealth and wage levels they have, under other wage risk."""
