@@ -78,6 +78,7 @@ def calibrate_state(
     record = draft.record
     for key, value in common()["parameters"].items():
         draft.set(key, value, common()["sources"]["parameters"])
+    draft.set("accounts.locked", common()["accounts"]["locked"], common()["sources"]["accounts"])
     counted = plans_in_year(plans, year, partial(record.adjust, "reported.liability"))
     if not counted:
         raise InputError(

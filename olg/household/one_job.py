@@ -7,7 +7,7 @@ import numpy as np
 from olg.arrays import FloatArray
 from olg.household.axes import Axis
 from olg.household.pensioners import Pensioners
-from olg.household.problem import Problem
+from olg.household.problem import Household, Problem
 from olg.household.solver import Prospects, solve_years, year_of
 from olg.household.step import (
     Account,
@@ -19,6 +19,8 @@ from olg.household.step import (
     over_transitory_shock,
 )
 
+_BALANCE_SCALE, _LARGEST_BALANCE = 4.0, 80.0  # in mean wages, over P
+
 
 @dataclass(frozen=True, eq=False)
 class LockedAccount:
@@ -26,6 +28,13 @@ class LockedAccount:
 
     deposit: FloatArray
     balance: Axis
+
+
+def balance_axis(household: Household, points: int) -> Axis:
+    """Knots for an account that starts empty. Without wage levels, more are needed, and cheap."""
+    position = np.linspace(0.0, 1.0, points * (1 if household.flat_retirement else 3))
+    span = np.log1p(_LARGEST_BALANCE / _BALANCE_SCALE)
+    return Axis(_BALANCE_SCALE * np.expm1(span * (0.1 + 0.9 * position) * position), _BALANCE_SCALE)
 
 
 def solve_work(

@@ -1,4 +1,4 @@
-"""Today's workers' welfare in many economies, for the replications."""
+"""Shipped states as the papers have them, and today's workers' welfare in many economies."""
 
 from collections.abc import Mapping
 
@@ -6,10 +6,18 @@ import pandas as pd
 
 from olg.errors import SolveError
 from olg.inputs.economy import Economy
+from olg.inputs.loading import Settings, economy_table, load_economy
 from olg.inputs.reform import Reform
 from olg.progress import Progress
 from olg.studies.sweep.result import accuracy_warning
 from olg.studies.sweep.run import sweep
+
+
+def unlocked_state(name: str, settings: Settings | None = None) -> Economy:
+    """A shipped state in which DC money can be spent at once, as in both papers."""
+    table = economy_table(load_economy(name, settings))
+    del table["accounts"], table["calibration"]["sources"]["accounts.locked"]
+    return Economy.model_validate(table | {"format_version": 1})
 
 
 def solve_all(

@@ -99,11 +99,11 @@ _STANDARD = Grids(
     Resolution(26, 32, 0.16, 5, 5, 5, 1e-6),
     Resolution(14, 18, 0.5, 3, 4, 3, 1e-5),
     Resolution(12, 14, 0.7, 3, 3, 3, 1e-5),
-    Resolution(14, 18, 0.3, 3, 3, 3, 1e-5),
+    Resolution(18, 18, 0.25, 3, 3, 3, 1e-5),
     Resolution(10, 14, 0.9, 3, 3, 3, 1e-5),
     LatticeSize(224, 4000, 7, (7, 3, 2), 5),
     lives=1024,
-    account_points=(9, 4),
+    account_points=(10, 4),
     mix_points=7,
 )
 _FINE = Grids(

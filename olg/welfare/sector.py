@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from olg.arrays import FloatArray
-from olg.household.axes import account_axis
 from olg.household.distribution import Lives, share_off_grid, simulate_lives
 from olg.household.euler import euler_errors
+from olg.household.one_job import balance_axis
 from olg.household.problem import Household, Resolution, discretize
 from olg.household.solver import solve
 from olg.inputs.economy import AGES
@@ -72,7 +72,9 @@ class Sector:
 
         self.fine, self.coarse = on(grids.constant_tax, self.lives), on(grids.risky, self._few)
         self.locked, self.rough = on(grids.locked, self._few), on(grids.rough, self._few)
-        self.balances, self.few_balances = map(account_axis, grids.account_points)
+        self.balances, self.few_balances = (
+            balance_axis(household, n) for n in grids.account_points
+        )
 
     def facing(self, persistent_variance: float, transitory_variance: float) -> "Sector":
         """The same people, with the wealth and wage levels they have, under other wage risk."""

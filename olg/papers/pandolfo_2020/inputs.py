@@ -8,8 +8,9 @@ from typing import Any, Literal
 
 from olg.calibrate.methods import Method, with_method
 from olg.inputs.economy import Economy
-from olg.inputs.loading import load_economy, load_reform
+from olg.inputs.loading import load_reform
 from olg.inputs.reform import Reform
+from olg.papers.pandolfo_runs import unlocked_state
 
 # Public Plans Data, ActAssets_GASB over the liability: `olg calibrate --assets actuarial`.
 ACTUARIAL_FUNDED_RATIO = {2010: 0.55378, 2014: 0.71888, 2019: 0.80895}
@@ -36,7 +37,7 @@ class Inputs:
         if self.amortization_years is not None:
             settings["funding.amortization_years"] = self.amortization_years
         # The liability is matched only on a change of method, so `fiscal` goes by way of `paper`.
-        economy = with_method(load_economy(f"OK@{self.fiscal_year}", settings), "paper")
+        economy = with_method(unlocked_state(f"OK@{self.fiscal_year}", settings), "paper")
         return with_method(economy, self.method)
 
     def reforms(self) -> dict[str, Reform]:

@@ -13,7 +13,7 @@ from olg.inputs.loading import economy_to_toml, load_economy, shipped_states
 from olg.papers.comparison import Measures, Replication, compare
 from olg.papers.pandolfo_2020.inputs import CENTRAL, CHOICES
 from olg.papers.pandolfo_2020.ranges import AFTERWARDS, GROUPS, Oklahoma, range_table
-from olg.papers.pandolfo_runs import solve_all
+from olg.papers.pandolfo_runs import solve_all, unlocked_state
 from olg.progress import Progress, silent
 from olg.results.study import Study
 from olg.studies.evaluation.notes import warnings_among
@@ -176,7 +176,7 @@ def _other_states(
     states: list[str] | None, accuracy: str, seed: int, progress: Progress
 ) -> tuple[pd.DataFrame, list[str]]:
     names = states or [name for name in shipped_states() if "@" not in name]
-    economies = {name: with_method(load_economy(name), "paper") for name in names}
+    economies = {name: with_method(unlocked_state(name), "paper") for name in names}
     closure = {_CLOSURE: CENTRAL.reforms()[_CLOSURE]}
     table, notes = solve_all(economies, closure, accuracy, seed, None, "Other states", progress)
     table.insert(1, "funded_ratio", [economies[s].paper_plan.funded_ratio for s in table["state"]])

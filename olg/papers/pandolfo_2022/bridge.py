@@ -8,12 +8,12 @@ import pandas as pd
 
 from olg.errors import InputError
 from olg.inputs.economy import Economy
-from olg.inputs.loading import load_economy, shipped_states
+from olg.inputs.loading import shipped_states
 from olg.inputs.whole_numbers import plain_whole, whole_number
 from olg.papers.pandolfo_2022.bridge_steps import START, STEPS, economies_between
 from olg.papers.pandolfo_2022.economies import authors_economies
 from olg.papers.pandolfo_2022.published import GROUPS, agreement
-from olg.papers.pandolfo_runs import solve_all
+from olg.papers.pandolfo_runs import solve_all, unlocked_state
 from olg.progress import Progress, silent
 from olg.results.study import Study
 
@@ -57,7 +57,7 @@ def bridge_from_authors(
     sampled = _spread(theirs, sample)
     cases = {}
     for state, economy in theirs.items():
-        ours = load_economy(state)
+        ours = unlocked_state(state)
         between = economies_between(economy, ours) if state in sampled else {}
         for step, changed in ({START: economy} | between | {END: ours}).items():
             cases[f"{state}: {step}"] = changed
@@ -69,7 +69,7 @@ def bridge_from_authors(
         f"The steps are means over {', '.join(sampled)}, at {accuracy} accuracy. Each step keeps "
         "those before it, so its size depends on their order.",
         "Both ends are solved by olg, with the same three reform files. Neither is the published "
-        "table.",
+        "table. Both let DC money be spent at once, as the authors do.",
         *doubts,
     ]
     return _study(runs, sampled, notes)

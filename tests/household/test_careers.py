@@ -1,0 +1,71 @@
+"""Careers that can be left: the benchmark, and what must hold whatever the figures."""
+
+import json
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+from olg.household.histories import simulate_careers
+from olg.household.people import entry_value
+from tests.household.teachers import DATA, solved, teacher
+
+EXPECTED = json.loads((DATA / "expected-member.json").read_text())
+
+
+def value(household, terms, job, resolution="lattice"):
+    return entry_value(solved(household, terms, job, resolution))[0]
+
+
+@cache
+def at_standard_accuracy(hired_at, bill):
+    return value(*teacher(hired_at, bill), "standard")
+
+
+@pytest.mark.parametrize("hired_at", [24, 38])
+@pytest.mark.parametrize("bill", EXPECTED)
+def test_the_benchmarks_gains(bill, hired_at):
+    after, before = (at_standard_accuracy(hired_at, law) for law in (bill, "current"))
+    wanted = EXPECTED[bill][str(hired_at)]
+    assert 100 * (after / before - 1) == pytest.approx(wanted, abs=0.02 + 0.02 * abs(wanted))
+
+
+def with_elasticity(elasticity):
+    household, terms, job = teacher(38, "hybrid")
+    return value(replace(household, intertemporal_elasticity=elasticity), terms, job)
+
+
+def test_an_elasticity_of_one_over_risk_aversion_gives_crra():
+    crra = with_elasticity(None)
+    # A hair away from 1/γ, the solver takes the Epstein-Zin steps.
+    assert with_elasticity(0.2 + 1e-8) == pytest.approx(crra, rel=1e-6)
+    assert with_elasticity(0.3) != pytest.approx(crra, rel=1e-3)
+
+
+def test_an_elasticity_of_one_lies_between_its_neighbours():
+    below, at, above = map(with_elasticity, (0.98, 1.0, 1.02))
+    assert (at - below) / (above - below) == pytest.approx(0.5, abs=0.05)
+
+
+@pytest.mark.parametrize("equity_share", [0.0, 0.6, 1.0])
+def test_locking_an_account_never_helps_its_owner(equity_share):
+    household, terms, job = teacher(38, "dc-for-new-hires")
+    free, locked = (
+        value(household, replace(terms, account_equity_share=share), job)
+        for share in (None, equity_share)
+    )
+    without = value(household, terms, replace(job, account_rate=0 * job.account_rate))
+    assert without < locked < free
+
+
+def test_simulated_lives_with_leavers_among_them_give_the_solved_value():
+    household, terms, job = teacher(38, "hybrid")
+    household = replace(household, risk_aversion=3, intertemporal_elasticity=None)
+    member = solved(household, terms, job)
+    years = simulate_careers(member, 8192, seed=0)
+    assert 0.2 < years[30].people.has_left.mean() < 0.9
+    weights = np.cumprod(np.append(1.0, household.discount_factor * household.survival[18:-1]))
+    utility = [np.mean(year.consumption**-2) for year in years.values()]
+    lived = np.average(utility, weights=weights) ** -0.5
+    assert lived == pytest.approx(entry_value(member)[0], rel=2e-3)
