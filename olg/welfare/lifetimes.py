@@ -127,7 +127,7 @@ class _Kind:
         if age_today(cohort) >= sector.working_years and not prospects.jumps:
             return self.under_constant_tax(cohort)[0]
         effect = self.lattice_effect(cohort, prospects, sector.coarse)
-        if sector.is_finer and (account := self._account(cohort, sector.few_balances)):
+        if account := self._account(cohort, sector.few_balances):
             # The account's stocks fall as taxes rise, and it changes when she saves.
             effect *= self.lattice_effect(cohort, prospects, sector.rough, account)
             effect /= self.lattice_effect(cohort, prospects, sector.rough)

@@ -37,7 +37,6 @@ class Sector:
         seed: int,
     ) -> None:
         self.tax, self._grids, self.working_years = tax, grids, household.working_years
-        self.is_finer = True
         self.wage = baseline.wage[YOUNGEST_TODAY]
         self.income = self.wage * (1 - tax) + baseline.retirement[0, YOUNGEST_TODAY]
         self._problem = discretize(household, grids.constant_tax)
@@ -56,7 +55,7 @@ class Sector:
     def coarsened(self, grids: Grids) -> "Sector":
         """The same sector on other grids, with half of its lives."""
         changed = copy(self)
-        changed._grids, changed.is_finer = grids, False
+        changed._grids = grids
         changed.lives, changed._few = (
             lives.first(lives.wealth.shape[1] // 2) for lives in (self.lives, self._few)
         )

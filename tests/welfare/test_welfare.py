@@ -60,7 +60,11 @@ def test_an_empty_reform_gives_exactly_zero(baseline, reform):
 
 @pytest.mark.parametrize(
     ("state", "settings"),
-    [("KY", {"funding.commitment": 0.4}), ("NJ", {}), ("OH", {"preferences.risk_aversion": 4.5})],
+    [
+        ("KY", {"funding.commitment": 0.4}),
+        ("NJ", {"accounts.locked": False}),
+        ("OH", {"accounts.locked": False, "preferences.risk_aversion": 4.5}),
+    ],
 )
 def test_standard_accuracy_holds_on_hard_economies(state, settings):
     standard, fine = (
