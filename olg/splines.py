@@ -12,6 +12,7 @@ def spline_weights(knots: FloatArray, points: FloatArray) -> FloatArray:
     def terms(x: FloatArray) -> FloatArray:
         span = knots[-1] - knots[0]
         powers = np.vander((x - knots[0]) / span, min(4, len(knots)))
-        return np.hstack([powers, np.maximum((x[:, None] - inner) / span, 0) ** 3])
+        beyond = np.maximum((x[:, None] - inner) / span, 0)
+        return np.concatenate([powers, beyond * beyond * beyond], axis=1)
 
     return np.linalg.solve(terms(knots).T, terms(points).T).T.astype(float)

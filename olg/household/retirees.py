@@ -84,7 +84,7 @@ def solve_on_mix(
     """Policies when `paid` is the pension's path, with surprises of these `variances` [age]."""
 
     def income(age: int) -> FloatArray:
-        return (1 - mix.knots + np.outer(paid.income(age), mix.knots)).ravel()
+        return (1 + (paid.income(age)[:, None] - 1) * mix.knots).ravel()
 
     @cache
     def inflation(variance: float) -> Inflation | None:

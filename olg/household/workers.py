@@ -172,10 +172,10 @@ def _solve_work(
         return {}
 
     def income(age: int) -> FloatArray:
-        take_home = kept[age - working] - taxes.rate(age)
-        if take_home.min() <= 0:
+        rates = taxes.rate(age)
+        if kept[age - working] <= max(rates.tolist()):
             raise SolveError("Taxes and contributions can take the whole wage, so nobody can live.")
-        return np.repeat(pay[age - working] * take_home, rows)
+        return (pay[age - working] * (kept[age - working] - rates)).repeat(rows)
 
     def transition(age: int) -> FloatArray:
         if age == working - 1 and taxes.pension_factor is None:
@@ -233,8 +233,11 @@ def _leaving(member: Member, youngest: int) -> Callable[[int], Leaving | None]:
         ways = [(weight, way) for weight, way in found if way]
         if not ways:
             return None
-        value, slope = (np.sum([w * way.value[k] for w, way in ways], axis=0) for k in (0, 1))
-        return Leaving(ways[0][1].chance, (value, slope))
+        if len(ways) == 1:
+            return ways[0][1]
+        (near, one), (far, other) = ways
+        value, slope = (near * a + far * b for a, b in zip(one.value, other.value, strict=True))
+        return Leaving(one.chance, (value, slope))
 
     return leaving
 

@@ -111,10 +111,6 @@ class Lattice:
             [weight @ mix for weight, mix in zip(chances, self.cola_state, strict=True)]
         )
 
-    def without_risk(self) -> "Lattice":
-        """One node a year, with the mean tax."""
-        return replace(self, cola_state=None).with_sure_tax(self.mean_tax)
-
     def with_sure_tax(self, tax: FloatArray) -> "Lattice":
         """The same risk to pensions, if any, but a tax that is known in advance."""
         # Years past the end of `tax` matter only to the retired.

@@ -135,9 +135,11 @@ class SolvedEconomy:
         )
         members = None
         if self.members is not None and after.roster is not None:
-            from olg.welfare.members.comparison import Bill
+            from olg.welfare.members.bill import Bill
+            from olg.welfare.members.comparison import member_gains
 
-            members = Bill(self.members, reformed, after.roster, after.lattices).gains(self.in_full)
+            bill = Bill(self.members, reformed, after.roster)
+            members = member_gains(bill, after.lattices, self.in_full)
         return Comparison(
             after,
             gains={name: sector.gains for name, sector in found.items()},

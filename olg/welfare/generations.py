@@ -72,12 +72,17 @@ def generations(baseline: SolvedEconomy, comparison: Comparison, errors: bool) -
                 )
             )
     if members := comparison.members:
+        from olg.welfare.members.cells import reported_cells
+
+        ages = reported_cells(members.people, baseline.economy.retirement.age)["age"]
         table, side = members.people, "error" if errors else "value"
         gain, dollars = getattr(members.gain, side), getattr(members.dollars, side)
         for name in GENERATIONS if baseline.everyone else GENERATIONS[:1]:
             theirs = (table["generation"] == name).to_numpy()
             rows = theirs & table["in_model"] & ((table["people"] > 0) | (name == "entrants"))
-            age, service, date = (table[x].to_numpy()[rows] for x in ("age", "service", "date"))
+            age, service, date = (
+                x.to_numpy()[rows] for x in (ages, table["service"], table["date"])
+            )
             found.append(
                 Generation(
                     name,

@@ -39,5 +39,9 @@ def gain_errors(baseline: SolvedEconomy, comparison: Comparison) -> pd.DataFrame
     if comparison.members:
         of_members = [".private" not in name for name in gains]
         allowed = np.where(of_members, baseline.accuracy.allowed_for_members(value), allowed)
+        # What the causes leave over is as sure as the largest of them.
+        causes = np.array([name.startswith("decomposition.public") for name in gains])
+        left_over = np.array([name == "decomposition.public.interaction" for name in gains])
+        allowed[left_over] = allowed[causes].max(initial=0.0)
     share = error / allowed
     return pd.DataFrame({"figure": list(gains), "value": value, "error": error, "share": share})

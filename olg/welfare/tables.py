@@ -30,12 +30,14 @@ class WelfareTables:
         sectors = comparison.errors if errors else comparison.gains
         self._parts = {sector: gains.parts for sector, gains in sectors.items()}
         self._public_share = baseline.economy.demography.public_share
+        self._retirement_age = baseline.economy.retirement.age
         self.members: pd.DataFrame | None = None
         self._column = "estimated_error" if errors else "gain_pct"
         if comparison.members:
             from olg.welfare.members.tables import in_bands
 
-            self.members = in_bands(comparison.members, baseline.economy.markets.risk_free_rate)
+            safe_rate = baseline.economy.markets.risk_free_rate
+            self.members = in_bands(comparison.members, safe_rate, self._retirement_age)
             members = {cause: pair[errors] for cause, pair in comparison.members.parts.items()}
             self._parts = {"public": members} | self._parts
             public, private = (group.people.sum() for group in self._named("workers"))
@@ -68,7 +70,7 @@ class WelfareTables:
         if self.members is not None:
             from olg.welfare.members.tables import in_summary
 
-            found |= in_summary(self.members, self._column, self._everyone)
+            found |= in_summary(self.members, self._column, self._everyone, self._retirement_age)
         if not self._everyone:
             return found
         return found | {

@@ -78,7 +78,8 @@ def map_table(result: Record) -> list[Table]:
     """Members at work, with a row for each band of age and a column for each of service."""
     gains = result.summary["welfare_pct_by_age_and_service"]
     bands = sorted(
-        {band for row in gains.values() for band in row}, key=lambda x: int(x.split("-")[0])
+        {band for row in gains.values() for band in row},
+        key=lambda x: int(x.rstrip("+").split("-")[0]),
     )
     rows = [[age, *(row.get(band) for band in bands)] for age, row in gains.items()]
     caption, formats = (

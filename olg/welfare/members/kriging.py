@@ -10,13 +10,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from olg.arrays import FloatArray, IntArray
 from olg.welfare.refinement import Estimate
 
 _NOISE = 1e-5  # the solver's, as a share of a gain's prior variance
-_AIM = 0.5  # of the tolerance, as a root mean square over people
+_AIM = 0.8  # of the tolerance, in every cell
 _PANEL = 300  # those among whom the next solve is chosen
 
 
@@ -24,11 +23,13 @@ _PANEL = 300  # those among whom the next solve is chosen
 class Sample:
     """People who are near in `places` [person, measure] have like weights.
 
-    Each stands for so many `people`. At `least` and at `most` so many are solved.
+    Each stands for so many `people`, and is in one of the `cells` [table, person] of each table of
+    means that will be reported. At `least` and at `most` so many are solved.
     """
 
     places: FloatArray
     people: FloatArray
+    cells: IntArray
     least: int
     most: int
 
@@ -55,14 +56,24 @@ def krige(
 
     value, prior = guess.copy(), (changes**2).sum(axis=1)
     variance, surprises, scale = prior.copy(), [], 1.0
-    panel, weight = _panel(sample, prior > 0)
+    cells = [np.unique(table, return_inverse=True)[1] for table in sample.cells]
+    people = sample.people + 1e-9
+    shares = [people / np.bincount(cell, people)[cell] for cell in cells]
+    panel, weight = _panel(np.sum(shares, axis=0) * (prior > 0), _PANEL + sample.most)
     among, factors = covariance(panel, panel), np.zeros((sample.most, len(prior)))
     for count in range(min(sample.most, panel.size)):
-        limit = allowed(value[:, 0])[panel]
-        if count >= sample.least and scale**2 * weight @ (variance[panel] / limit**2) < _AIM**2:
+        limit, spread = allowed(value[:, 0]), np.sqrt(variance)
+        doubt = np.max(
+            [
+                (np.bincount(cell, share * spread) / np.bincount(cell, share * limit))[cell]
+                for cell, share in zip(cells, shares, strict=True)
+            ],
+            axis=0,
+        )
+        if count >= sample.least and scale * doubt.max() < _AIM:
             break
         spreads = np.sqrt(variance[panel] + _NOISE * prior[panel])
-        place = int(np.argmax(among**2 @ (weight / limit**2) / spreads**2))
+        place = int(np.argmax(among**2 @ (weight * (doubt / limit)[panel] ** 2) / spreads**2))
         person = panel[place]
         shared = covariance(panel[[place]], slice(None))[0] - factors[:, person] @ factors
         factors[count] = shared / spreads[place]
@@ -76,13 +87,11 @@ def krige(
     return Estimate(value, scale * np.sqrt(variance))
 
 
-def _panel(sample: Sample, affected: NDArray[np.bool_]) -> tuple[IntArray, FloatArray]:
-    """An even sample of those affected, and their weights. Rare kinds of people count extra."""
-    rows = np.flatnonzero(affected)
-    people = sample.people[rows] + 1e-9
-    chance = np.cumsum(people / people.sum() + 0.3 / max(rows.size, 1))
-    count = _PANEL + sample.most if rows.size else 0
+def _panel(importance: FloatArray, count: int) -> tuple[IntArray, FloatArray]:
+    """An even sample, in proportion to their importance, and the weight of each in it."""
+    rows = np.flatnonzero(importance)
     # Steps of the golden ratio fall into no pattern with the rows' order.
-    drawn = np.searchsorted(chance, 1.3 * (np.arange(1, count + 1) * 0.6180339887 % 1))
+    draws = np.arange(1, count + 1 if rows.size else 1) * 0.6180339887 % 1
+    drawn = np.searchsorted(np.cumsum(importance[rows]), draws * importance.sum())
     chosen, times = np.unique(drawn.clip(max=rows.size - 1), return_counts=True)
-    return rows[chosen], times / max(count, 1)
+    return rows[chosen], times / count

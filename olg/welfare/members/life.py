@@ -1,5 +1,6 @@
 """One member's welfare under one law."""
 
+from collections.abc import Hashable
 from dataclasses import replace
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from olg.household.careers import CareerResolution, Job, LeaverTerms, Taxes, con
 from olg.household.distribution import WAGE_GROUPS
 from olg.household.histories import simulate_careers
 from olg.household.people import People, leaver_values, values
+from olg.household.problem import discretize
 from olg.household.retirees import Retirees
 from olg.household.workers import Leavers, Member, solve_leavers, solve_member
 from olg.inputs.economy import FIRST_AGE, Economy
@@ -18,11 +20,37 @@ from olg.lattice.nodes import Lattice
 from olg.pension.tiered.member_career import MemberCareer
 from olg.welfare.incomes import household_of
 
+_FLAT_CUT = 0.01
+
+
+class Scenarios:
+    """A lattice, with `sure` taxes [scenario, year] as further nodes, so one solve serves all."""
+
+    def __init__(self, lattice: Lattice, sure: FloatArray) -> None:
+        self.lattice, count = lattice, len(sure)
+        self.tax = [
+            np.append(nodes, rates) for nodes, rates in zip(lattice.tax, sure.T, strict=False)
+        ]
+        self.transition = [
+            np.pad(each, ((0, 0), (0, count), (0, count))) for each in lattice.transition
+        ]
+        for weights in self.transition:
+            weights[:, -count:, -count:] = np.eye(count)
+
 
 class Life:
-    """A career on one set of grids. Welfare is her mean consumption equivalent at her age."""
+    """A career on one set of grids. Welfare is her mean consumption equivalent at her age.
 
-    def __init__(self, economy: Economy, career: MemberCareer, grids: CareerResolution) -> None:
+    Lives with the same preferences can share a store of solved `retirements`.
+    """
+
+    def __init__(
+        self,
+        economy: Economy,
+        career: MemberCareer,
+        grids: CareerResolution,
+        retirements: dict[Hashable, Retirees] | None = None,
+    ) -> None:
         if economy.wages.shocks != "mean_one":
             raise InputError(
                 f"{economy.name}: a census gives mean pay, so a plan with tiers needs "
@@ -31,7 +59,7 @@ class Life:
         self.career, self._economy, self._grids = career, economy, grids
         self._age, self._working = career.age - FIRST_AGE, economy.working_years
         self._household = replace(household_of(economy, "private"), survival=career.survival)
-        self._retirees: Retirees | None = None
+        self._retirements = {} if retirements is None else retirements
 
     @cached_property
     def _terms(self) -> LeaverTerms:
@@ -66,13 +94,21 @@ class Life:
         job, ages = self._job, np.arange(self._working - self._job.pay.size, self._working - 1)
         early = (job.leaving_chance[:-1] > 0) & (ages >= youngest - self.career.former)
         first = max(youngest, ages[early].min(initial=self._working))
+        career, retired = self.career, max(youngest, self._working)
+        path = career.pension_path.tobytes() if career.pension.any() else None
+        key = (
+            self._grids,
+            career.survival[self._working :].tobytes(),
+            path,
+            self._terms.pension_sd,
+            retired,
+        )
         leavers = solve_leavers(
             self._household, self._terms, taxes, self._grids,
             pensions=bool(job.pension[:-1][early].any()), accounts=bool(job.account_rate.any()),
-            youngest=int(first), retirees=self._retirees,
+            youngest=int(first), retirees=self._retirements.get(key),
         )  # fmt: skip
-        if first <= self._working:
-            self._retirees = leavers.retirees
+        self._retirements[key] = leavers.retirees
         return leavers
 
     def _member(self, taxes: Taxes, youngest: int) -> Member:
@@ -112,17 +148,37 @@ class Life:
         """Under a constant tax: for all of the `people`, then for each fifth of wage levels."""
         return self._on_nodes(people, constant_tax(tax))[0]
 
-    def welfare_on(self, lattice: Lattice, people: People) -> FloatArray:
-        """`welfare` under the lattice's taxes. A later hire does not know what they will be."""
-        year = min(self.career.born + self.career.age, len(lattice.states) - 1)
+    def welfare_on(self, scenarios: Scenarios, people: People) -> FloatArray:
+        """`welfare` on the lattice, then under each sure tax. A later hire does not know the
+        lattice's node."""
+        year = min(self.career.born + self.career.age, len(scenarios.lattice.states) - 1)
         start = year - self._age
         taxes = Taxes(
-            lambda age: lattice.tax[start + age], lambda age: lattice.transition[start + age]
+            lambda age: scenarios.tax[start + age], lambda age: scenarios.transition[start + age]
         )
-        found = self._on_nodes(people, taxes)
-        return lattice.certainty_equivalent(year, found, self._household.risk_aversion)
+        risky, sure = np.split(self._on_nodes(people, taxes), [len(scenarios.lattice.tax[year])])
+        aversion = self._household.risk_aversion
+        return np.vstack([scenarios.lattice.certainty_equivalent(year, risky, aversion), sure])
 
-    def value_of_wages(self, people: People) -> FloatArray:
+    def worth_of_gains(self, people: People, tax: float, lump_sum: float) -> FloatArray:
+        """What a gain of one is worth in dollars, as in `welfare`.
+
+        As for taxpayers, it is matched by a flat cut in the tax on all her remaining pay, valued
+        at the safe rate. For those who have left it is matched by a `lump_sum`.
+        """
+        if not self.career.former:
+            returns = discretize(self._household, self._grids.grids).returns.values.size
+            rates, stay = np.array([tax, tax - _FLAT_CUT]), np.tile(np.eye(2), (returns, 1, 1))
+            now, richer = self._on_nodes(people, Taxes(lambda age: rates, lambda age: stay))
+            return _FLAT_CUT * self._value_of_wages(people) / (richer / now - 1)
+        leavers = self._leavers(constant_tax(tax), self._age)
+        now, richer = (
+            _by_wage(people, self._values(leavers, replace(people, wealth=people.wealth + more)))[0]
+            for more in (0.0, lump_sum)
+        )
+        return lump_sum / (richer / now - 1)
+
+    def _value_of_wages(self, people: People) -> FloatArray:
         """The safe price of all that they will earn, in this job or after it, as in `welfare`."""
         career, years = self.career, self._working - self._age
         pay, leaving = career.pay[-years:], career.leaving_chance[-years:]
