@@ -140,6 +140,15 @@ LEVELS = {
 }
 
 
+_ROUGH = LatticeSize(128, 500, 5, (4, 2, 1), 10)
+
+
+def coarser_lattice(size: LatticeSize) -> LatticeSize:
+    """The size of the level below."""
+    sizes = [_ROUGH, *(grids.lattice for grids in (_DRAFT, _STANDARD, _FINE, _FINEST))]
+    return sizes[max(sizes.index(size) - 1, 0)] if size in sizes else size
+
+
 def accuracy_named(name: str) -> Accuracy:
     """One of the named levels."""
     if name not in LEVELS:

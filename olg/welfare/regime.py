@@ -16,7 +16,7 @@ from olg.lattice.nodes import Lattice
 from olg.lattice.projection import FiscalProjection, project_fund
 from olg.lattice.states import LOOK_AHEAD_YEARS
 from olg.pension import Career, project
-from olg.welfare.accuracy import Accuracy
+from olg.welfare.accuracy import Accuracy, coarser_lattice
 from olg.welfare.cohorts import LAST_ENTRY_YEAR
 from olg.welfare.incomes import household_of
 
@@ -70,7 +70,13 @@ def solve_regime(
     for grids in (accuracy.grids, accuracy.finer):
         returns = discretize(household_of(economy, "private"), grids.risky).returns
         odds = returns.values, returns.chances[0]
-        lattices.append(fit_lattice(fund, last_entry, last_year, *odds, grids.lattice, seed))
+        # One plan moves a state's taxes little, and fitting a rule's memory costs the most.
+        size = (
+            coarser_lattice(grids.lattice)
+            if economy.is_tiered and fund.has_memory
+            else grids.lattice
+        )
+        lattices.append(fit_lattice(fund, last_entry, last_year, *odds, size, seed))
     paths = accuracy.paths * (10 if fund.has_memory or pensions_at_risk else 1)
     projection = project_fund(fund, lattices[-1], last_wage, paths, seed)
     survival = np.array(economy.demography.survival)
