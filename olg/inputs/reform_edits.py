@@ -33,6 +33,7 @@ def lever_of(reform: Reform, key: str) -> Any:
 def dc_rate_ranges(reform: Reform) -> dict[str, tuple[str, list[float]]]:
     """For each DC rate that the reform pays, its label and a low and a high value."""
     ranges: dict[str, tuple[str, list[float]]] = {}
+    names = [lever.lever for lever in reform.levers]
     for lever in reform.levers:
         if isinstance(lever, ClosePlan):
             ranges["close_plan.dc_rate"] = ("DC rate of new hires", [0, 0.1])
@@ -41,6 +42,9 @@ def dc_rate_ranges(reform: Reform) -> dict[str, tuple[str, list[float]]]:
                 f"DC rate in {lever.lever}",
                 [0, min(2 * rate, 0.5)],
             )
+        elif (rate := getattr(lever, "dc_employer_rate", 0)) and names.count(lever.lever) == 1:
+            label = f"Employer's DC rate in {lever.lever}"
+            ranges[f"{lever.lever}.dc_employer_rate"] = (label, [rate / 2, min(2 * rate, 0.5)])
     return ranges
 
 

@@ -11,9 +11,10 @@ if TYPE_CHECKING:
     from olg.studies.sweep.tasks import Options
 
 
-def rerun_command(words: list[str], options: "Options") -> str:
+def rerun_command(words: list[str], options: "Options", tiered: bool = False) -> str:
     """`olg WORDS`, with the options that affect results."""
     given = flags({"accuracy": options.accuracy, "seed": options.seed})
+    given += ["--no-range"] * (tiered and not options.ranges)
     return shlex.join(["olg", *words, *given, *(["--workers-only"] * options.workers_only)])
 
 

@@ -8,6 +8,7 @@ from olg import InputError, Reform, evaluate, load_economy, load_reform
 from olg.executor import Failure
 from olg.results.study import load_study
 from olg.studies.matrix import run as matrix
+from olg.studies.sensitivity import ranges
 from olg.studies.sensitivity import run as sensitivity
 from olg.studies.sweep import tasks
 
@@ -19,7 +20,7 @@ FAST = {"retirement.annuity": "proportional"}
 def in_this_process(monkeypatch):
     """The sweep's tests cover the workers; starting more would only cost time."""
 
-    def price_all(runs, options, *_):
+    def price_all(runs, options, *_, **__):
         baselines = {economy.model_dump_json(): economy for economy, _ in runs}
         baselines = {key: tasks.solve_baseline(e, options) for key, e in baselines.items()}
         return [tasks.price_reform(baselines[e.model_dump_json()], r, options) for e, r in runs]
@@ -70,8 +71,8 @@ def test_matrix_counts_later_generations(tmp_path):
 
 
 def test_sensitivity_changes_one_input_at_a_time(monkeypatch, tmp_path):
-    ranges = {key: sensitivity.RANGES[key] for key in ["markets.inflation"]}
-    monkeypatch.setattr(sensitivity, "RANGES", ranges)
+    few = {key: ranges.OF_THE_PAPER[key] for key in ["markets.inflation"]}
+    monkeypatch.setattr(ranges, "OF_THE_PAPER", few)
     vary = {"markets.inflation": [0, 0.016, 0.03]}
     study = sensitivity.sensitivity("NJ", "cola-freeze", vary=vary, settings=FAST, **QUICK)
     cases = study.tables["cases"].set_index("value")
@@ -87,14 +88,14 @@ def test_sensitivity_changes_one_input_at_a_time(monkeypatch, tmp_path):
 def test_sensitivity_covers_each_input_and_survives_a_failure(monkeypatch):
     base, tried = evaluate("OK", "close-plan", settings=FAST, **QUICK), []
 
-    def price_all(runs, *_):
+    def price_all(runs, *_, **__):
         tried.extend(runs)
         return [base, Failure("no solution"), *[base] * (len(runs) - 2)]
 
     monkeypatch.setattr(sensitivity, "price_all", price_all)
     study = sensitivity.sensitivity("OK", "hybrid", settings={"plan.benefit": 30000}, **QUICK)
     keys = set(study.tables["cases"]["key"])
-    assert keys == {"", *sensitivity.RANGES, "reduce_accruals.dc_rate", "calibration.method"}
+    assert keys == {"", *ranges.OF_THE_PAPER, "reduce_accruals.dc_rate", "calibration.method"}
     assert (tried[-1][0].calibration.method, tried[-1][0].plan.benefit) == ("paper", 30000)
     assert [reform.levers[0].dc_rate for _, reform in tried[-3:]] == [0, 0.05, 0.025]
     assert "every case that could be solved" in study.sentences[0]
@@ -109,7 +110,7 @@ def test_sensitivity_covers_each_input_and_survives_a_failure(monkeypatch):
 def test_a_saved_study_reruns_and_reports_only_its_gains(module, monkeypatch, tmp_path, run_olg):
     base, calls = evaluate("OK", "close-plan", settings=FAST, **QUICK), []
 
-    def price_all(runs, options, *_):
+    def price_all(runs, options, *_, **__):
         calls.append(([(e.model_dump(), r.model_dump()) for e, r in runs], options))
         return [base] * len(runs)
 
@@ -152,3 +153,25 @@ def test_bad_requests_are_refused():
         matrix.matrix("OK", policies="two_gaps")
     with pytest.raises(InputError, match="it pulls: freeze_cola"):
         sensitivity.sensitivity("OK", load_reform("cola-freeze"), vary={"close_plan.share": [1]})
+
+
+def test_on_a_plan_the_inputs_are_its_own_and_gains_have_ranges(monkeypatch):
+    base = evaluate("TX-TRS", "restore-cola", **QUICK)
+    for module in (matrix, sensitivity):
+        monkeypatch.setattr(module, "price_all", lambda runs, *_, **__: [base] * len(runs))
+    crossed = matrix.matrix("TX-TRS", "restore-cola", "fixed_rate", **QUICK)
+    row = crossed.tables["welfare"].iloc[1]
+    assert [row["public_low"], row["public_high"]] == base.summary["welfare_range_pct"]["public"]
+    assert any("grade is" in note for note in crossed.notes)
+    assert crossed.plot().data("svg")
+
+    economy, skipped = base.economy, {}
+    assert "accounts.equity_share" not in ranges.usual_ranges(economy, base.reform, skipped)
+    assert skipped
+    usual = ranges.usual_ranges(economy, load_reform("dc-for-new-hires"), {})
+    assert {"accounts.equity_share", "new_tier.dc_employer_rate"} < set(usual)
+    study = sensitivity.sensitivity("TX-TRS", "restore-cola", **QUICK)
+    assert "three sets of preferences give" in study.sentences[0]
+    assert "calibration.method" not in set(study.tables["cases"]["key"])
+    with pytest.raises(InputError, match="do not depend on it"):
+        sensitivity.sensitivity("TX-TRS", "restore-cola", vary={"wages.public_ratio": [1]})

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 import olg
-from olg.studies.commands import MANY_RUNS, Answer, State, split_commas, takes
+from olg.studies.commands import MANY_RUNS, Answer, NoRange, State, split_commas, takes
 
 
 @takes(*MANY_RUNS)
@@ -16,7 +16,7 @@ def matrix(
         typer.Option(
             metavar="A,B",
             help="Reforms or files, or `all`; by default close-plan, cola-freeze and "
-            "discount-rate-cut.",
+            "discount-rate-cut, or on a plan restore-cola, end-cola and dc-for-new-hires.",
         ),
     ] = None,
     policy: Annotated[
@@ -34,11 +34,12 @@ def matrix(
             help="Compare with no reform under the same policy, or under today's policy.",
         ),
     ] = "policy",
+    no_range: NoRange = False,
     **options: Any,
 ) -> Answer:
     """Price each reform under each funding policy, in one table."""
     from olg.studies.headlines import answer
 
     reforms = None if reform is None else split_commas(reform)
-    study = olg.matrix(state, reforms, policy, against=against, **options)
+    study = olg.matrix(state, reforms, policy, against=against, ranges=not no_range, **options)
     return answer(study, "welfare", ["reform", "policy"])

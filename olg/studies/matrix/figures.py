@@ -9,7 +9,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from olg.report.numbers import cell_text, printable
+from olg.report.numbers import NEGLIGIBLE, cell_text, printable
 from olg.report.style import BLACK, BLUE, VERMILION, house_style
 
 _SHADES = LinearSegmentedColormap.from_list("gain", [VERMILION, "white", BLUE])
@@ -33,6 +33,8 @@ def heat_maps(welfare: pd.DataFrame, measures: Mapping[str, str]) -> Figure:
     panels = figure.subplots(len(measures), squeeze=False)[:, 0]
     for axes, (column, title) in zip(panels, measures.items(), strict=True):
         values = welfare[column].to_numpy(float).reshape(shape)
+        low, high = welfare.reindex(columns=[f"{column}_low", f"{column}_high"]).to_numpy(float).T
+        unsure = ((low <= -NEGLIGIBLE) & (high >= NEGLIGIBLE)).reshape(shape).astype(int)
         in_dollars = column.endswith("dollars")
         reach = max(np.abs(np.nan_to_num(values)).max(), 1e6 if in_dollars else 0.01)
         # The palest two thirds of the scale keep black text legible.
@@ -40,6 +42,7 @@ def heat_maps(welfare: pd.DataFrame, measures: Mapping[str, str]) -> Figure:
         axes.pcolormesh(values, cmap=shades, vmin=-1.5 * reach, vmax=1.5 * reach, edgecolors="w")
         for (row, place), value in np.ndenumerate(values):
             text = cell_text(value, "+$" if in_dollars else "+.2f")
+            text += "?" * unsure[row, place]
             text = _UNSOLVED.get(status[row, place], text)
             axes.text(place + 0.5, row + 0.5, text, ha="center", va="center", size=8.5, color=BLACK)
         axes.set_xticks(np.arange(shape[1]) + 0.5, _labels(policies, 16), size=8.5)

@@ -37,9 +37,10 @@ from olg.studies.sweep.plan import Reforms, name_reforms
 from olg.studies.sweep.tasks import Options
 
 USUAL_REFORMS = ("close-plan", "cola-freeze", "discount-rate-cut")
+USUAL_BILLS = ("restore-cola", "end-cola", "dc-for-new-hires")  # on a plan with tiers
 POLICY_ALONE = "(policy alone)"
 MOST_CELLS = 1000
-_DRAWN = ("public", "private", "private_entrants", "later_dollars")
+_DRAWN = ("public", "private", "new_hires", "private_entrants", "later_dollars")
 
 _YARDSTICKS = {
     "policy": "Each reform is compared with no reform under the same funding policy. The rows "
@@ -70,6 +71,7 @@ def matrix(
     preferences: str | None = None,
     accuracy: str = "standard",
     workers_only: bool = False,
+    ranges: bool = True,
     seed: int = 0,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -82,21 +84,22 @@ def matrix(
     of its own. `policies` are names such as "two_gap" or "smoothing:smoothing_years=10"; by default
     all of them. A cell is compared with no reform under the same "policy", or with "today", as
     `against` says. One whose reform contradicts its policy has the `status` "contradictory".
+    On a plan with tiers, `ranges` adds each gain's range over the sets of preferences.
     """
     seed, workers = plain_whole(seed), plain_whole(workers)
-    options = Options(accuracy, bool(workers_only), seed)
+    options = Options(accuracy, bool(workers_only), seed, ranges=bool(ranges))
     check_options(options, workers, scheduler)
     if against not in _YARDSTICKS:
         raise InputError(f"against = '{against}' is not allowed. {suggest(against, _YARDSTICKS)}")
     economy = load_economy(economy, settings, preferences=preferences)
-    named = _reforms(reforms)
+    usual = USUAL_BILLS if economy.is_tiered else USUAL_REFORMS
+    named = _reforms(usual if reforms is None else reforms)
     fundings = parse_policies(economy.funding, policies)
     if (size := len(named) * len(fundings)) > MOST_CELLS:
         raise InputError(f"That is {size:,} cells; the limit is {MOST_CELLS:,}. Split the matrix.")
     if out is not None:
-        check_destination(
-            out, [*STUDY_FILES, "welfare.csv", "economy.toml", *_files(named).values()]
-        )
+        tables = ["welfare.csv", *["ranges.csv"] * economy.is_tiered]
+        check_destination(out, [*STUDY_FILES, *tables, "economy.toml", *_files(named).values()])
     rows = {POLICY_ALONE: Reform(name="Funding policy"), **named}
     cells = [
         _plan_cell(economy, name, reform, policy, funding, against)
@@ -105,11 +108,9 @@ def matrix(
     ]
     runs = [cell.inputs for cell in cells if cell.inputs]
     results = iter(price_all(runs, options, workers, scheduler, progress))
-    measures, noted = headlines.measures(workers_only), dict[str, list[_Cell]]()
+    noted = dict[str, list[_Cell]]()
     for cell in cells:
-        if cell.status == "current":
-            cell.figures = dict.fromkeys(measures, 0.0) | {"clean": True}
-        elif cell.inputs:
+        if cell.inputs:
             result = next(results)
             if isinstance(result, Failure):
                 cell.status, cell.notes = "failed", [result.message]
@@ -117,21 +118,32 @@ def matrix(
                 cell.figures, cell.notes = headlines.headlines(result), result.notes
         for note in cell.notes:
             noted.setdefault(note, []).append(cell)
-    columns = ["reform", "policy", *measures, "compared_with", "status", "clean"]
+    found = [cell.figures for cell in cells]
+    measures, ends = (
+        headlines.measures(economy, workers_only, found),
+        headlines.range_columns(found),
+    )
+    for cell in cells:
+        if cell.status == "current":
+            cell.figures = dict.fromkeys([*measures, *ends], 0.0) | {"clean": True}
+    columns = ["reform", "policy", *measures, *ends, "compared_with", "status", "clean"]
     welfare = pd.DataFrame([vars(cell) | cell.figures for cell in cells], columns=columns)
     notes = [_placed(note, where, len(runs), len(fundings)) for note, where in noted.items()]
     # The names in a mapping are the caller's own, and mean nothing on the command line.
-    command = "" if isinstance(policies, Mapping) else _command(named, fundings, against, options)
+    words = _command(named, fundings, against)
+    command = (
+        "" if isinstance(policies, Mapping) else rerun_command(words, options, economy.is_tiered)
+    )
     study = _study(economy, named, welfare, notes, against, options, command)
     if out is not None:
         study.save(out)
     return study
 
 
-def _reforms(reforms: Reforms | None) -> dict[str, Reform]:
+def _reforms(reforms: Reforms) -> dict[str, Reform]:
     if reforms in ("all", ["all"], ("all",)):
         reforms = [name for name in shipped_reforms() if not adopted_policy(load_reform(name))]
-    named = name_reforms(USUAL_REFORMS if reforms is None else reforms)
+    named = name_reforms(reforms)
     if POLICY_ALONE in named:
         raise InputError(f"A reform cannot be called '{POLICY_ALONE}' here. Rename it.")
     return named
@@ -141,9 +153,7 @@ def _files(reforms: Mapping[str, Reform]) -> dict[str, str]:
     return {name: f"reform-{at}.toml" for at, name in enumerate(reforms, 1)}
 
 
-def _command(
-    reforms: Mapping[str, Reform], policies: Iterable[str], against: str, options: Options
-) -> str:
+def _command(reforms: Mapping[str, Reform], policies: Iterable[str], against: str) -> list[str]:
     words = ["matrix", "economy.toml"]
     for name, file in _files(reforms).items():
         # A row is called after its file, so a shipped reform goes by its name.
@@ -151,7 +161,7 @@ def _command(
         words += ["--reform", name if shipped else file]
     for policy in policies:
         words += ["--policy", anchored(policy)]
-    return rerun_command([*words, f"--against={against}"], options)
+    return [*words, f"--against={against}"]
 
 
 def _plan_cell(
@@ -200,6 +210,8 @@ def _sentences(welfare: pd.DataFrame, against: str) -> list[str]:
             continue
         lead = "Changing only the policy" if name == POLICY_ALONE else f"Across policies, {name}"
         spans = [f"today's workers statewide {_span(rows, 'statewide', '%')}"]
+        if "new_hires" in rows and rows["new_hires"].notna().any():
+            spans.append(f"new hires {_span(rows, 'new_hires', '%')}")
         if "later_dollars" in rows:
             spans.append(f"later generations {_span(rows, 'later_dollars', '')}")
         sentences.append(f"{lead} gives {', and '.join(spans)}.")
@@ -223,7 +235,11 @@ def _study(
     options: Options,
     command: str,
 ) -> Study:
-    measures = headlines.measures(options.workers_only)
+    rows = welfare.to_dict("records")
+    measures = headlines.measures(economy, options.workers_only, rows)
+    ends, tables = headlines.range_columns(rows), {"welfare": welfare}
+    if ends:
+        tables["ranges"] = headlines.range_table(rows, ["reform", "policy"])
     drawn = {key: heading for key, heading in measures.items() if key in _DRAWN}
 
     def draw() -> Any:
@@ -234,23 +250,26 @@ def _study(
     files = {file: reform_to_toml(reforms[name]) for name, file in _files(reforms).items()}
     facts = {key: getattr(options, key) for key in ("accuracy", "seed", "workers_only")}
     facts |= {"economy_name": economy.name, "against": against, "notes": notes}
+    facts |= {"grade": economy.grade} if economy.is_tiered else {}
     facts["reform_files"] = _files(reforms)
     return Study(
         kind="matrix",
         title=f"Reforms under each funding policy, in {economy.name}",
         sentences=_sentences(welfare, against),
-        tables={"welfare": welfare},
+        tables=tables,
         captions={
-            "heat_maps": "Gains by reform and funding policy. Blue is a gain and orange a loss.",
+            "heat_maps": "Gains by reform and funding policy. Blue is a gain and orange a loss."
+            + " A ? marks one that is too close to call." * bool(ends),
             "welfare": f"Gains, at {options.accuracy} accuracy. "
             + headlines.legend(options.workers_only),
+            **({"ranges": headlines.RANGE_CAPTION} if ends else {}),
         },
-        summary={**facts, "welfare": welfare.to_dict("records")},
+        summary={**facts, "welfare": rows},
         notes=notes,
         figures={"heat_maps": draw},
         labels=measures,
-        hidden_columns=["compared_with", "status", "clean"],
+        hidden_columns=["compared_with", "status", "clean", *ends],
         command=command,
-        formats=headlines.FORMATS,
+        formats=headlines.FORMATS | headlines.RANGE_FORMATS,
         inputs={"economy.toml": economy_to_toml(economy), **files},
     )

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 import olg
-from olg.studies.commands import MANY_RUNS, Answer, ReformName, State, takes
+from olg.studies.commands import MANY_RUNS, Answer, NoRange, ReformName, State, takes
 
 
 @takes(*MANY_RUNS)
@@ -20,12 +20,15 @@ def sensitivity(
             "may be repeated.",
         ),
     ] = None,
+    no_range: NoRange = False,
     **options: Any,
 ) -> Answer:
     """Vary the uncertain inputs one at a time, and see which signs hold. --out draws the chart."""
     from olg.studies.headlines import answer
     from olg.studies.sweep.plan import parse_variations
 
-    study = olg.sensitivity(state, reform, vary=parse_variations(vary), **options)
+    study = olg.sensitivity(
+        state, reform, vary=parse_variations(vary), ranges=not no_range, **options
+    )
     notes = [] if options["out"] else ["For the tornado chart, add --out DIR."]
     return answer(study, "cases", ["input", "value"], notes)

@@ -10,31 +10,40 @@ from olg.results.folder import SUMMARY_FILE, read_stored
 from olg.studies.evaluation.notes import GAINS_IN_DOUBT, warnings_among
 from olg.studies.sweep.cases import case_label
 from olg.studies.sweep.result import Sweep
+from olg.studies.sweep.rows import ON_FIT, RANGE_KEY, has_row, place, with_ranges
 
 _MOST_ROWS, _MOST_FAILURES, _MOST_NOTES, _MOST_PLACES = 200, 20, 20, 12
+_OTHERS = {"new_hires": "New hires", "retirees": "Retirees"}
+_STATES = {"public": "Public", "private": "Private", "statewide": "Statewide"} | _OTHERS
+_PLANS = {"public": "At work", **_OTHERS, "private": "Taxpayers"}
 
 
 def gains(result: Sweep, saved: bool) -> Iterator[str | Table]:
     varied, welfare = result.summary["varied"], result.welfare
-    done = [run for run in result.summary["runs"] if run["status"] == "done"]
-    shown = done[:_MOST_ROWS] if saved else done
-    figures = welfare[["public", "private", "statewide"]].to_numpy()
-    rows = [
-        [run["state"], run["reform"], *(str(run["settings"].get(key, "")) for key in varied)]
-        + [cell_text(gain, GAIN) for gain in row]
-        for run, row in zip(shown, figures, strict=False)
-    ]
+    runs, on_plans = list(filter(has_row, result.summary["runs"])), "plan" in welfare
+    shown = runs[:_MOST_ROWS] if saved else runs
+    groups = {
+        key: name for key, name in (_PLANS if on_plans else _STATES).items() if key in welfare
+    }
+    rows = []
+    for run, row in zip(shown, welfare.to_dict("records"), strict=False):
+        cells = [place(run), run["reform"], *(str(run["settings"].get(key, "")) for key in varied)]
+        cells += [cell_text(row["grade"])] if on_plans else []
+        if on_plans and row["status"] != "priced":
+            rows.append([*cells, row["status"], *[""] * len(groups)])
+        else:
+            cost = {"liability_change": "+$"} if on_plans else {}
+            rows += with_ranges(cells, row, cost | dict.fromkeys(groups, GAIN))
     if rows:
-        header = ["State", "Reform", *varied, "Public", "Private", "Statewide"]
-        yield Table(
-            "",
-            "Gain of today's workers, % of consumption",
-            header,
-            rows,
-            text_columns=2 + len(varied),
-        )
-    if len(shown) < len(done):
-        yield (f"The first {len(shown)} of {len(done):,} rows; welfare.csv has them all.")
+        header = ["Plan" if on_plans else "State", "Reform", *varied]
+        header += [*["Grade", "Change in\nliability"] * on_plans, *groups.values()]
+        who = " of today's workers" * result.summary["workers_only"]
+        texts = 2 + len(varied) + on_plans
+        yield Table("", f"Gain{who}, % of consumption", header, rows, text_columns=texts)
+    if rows and result.summary.get("ranges"):
+        yield RANGE_KEY
+    if len(shown) < len(runs):
+        yield (f"The first {len(shown)} of {len(runs):,} rows; welfare.csv has them all.")
 
 
 def run_notes(result: Sweep) -> list[str]:
@@ -43,16 +52,19 @@ def run_notes(result: Sweep) -> list[str]:
     plain: dict[str, dict[str, str]] = {}
     warnings: dict[str, dict[str, str]] = {}
     for run in result.summary["runs"]:
-        if run["status"] == "done":
+        if run["status"] == "refused":
+            refusal = f"Refused. {run['error']}"
+            warnings.setdefault(refusal, {})[f"{place(run)} {case_label(run)}"] = refusal
+        elif run["status"] == "done":
             for note in read_stored(result.folder / run["folder"] / SUMMARY_FILE)["notes"]:
-                groups, place = plain, f"{run['state']} {run['reform']}"
-                if note.startswith("Calibration:"):
-                    groups, place = warnings, run["state"]
+                groups, where = plain, f"{place(run)} {run['reform']}"
+                if note.startswith(("Calibration:", *ON_FIT)):
+                    groups, where = warnings, place(run)
                     note = "See `olg show` for cautions on the calibration."
                 elif warnings_among([note]):
-                    groups, place = warnings, f"{run['state']} {case_label(run)}"
+                    groups, where = warnings, f"{place(run)} {case_label(run)}"
                 kind = re.sub(rf"[\d.]+%|(?<=^{GAINS_IN_DOUBT}).*", "", note)
-                groups.setdefault(kind, {}).setdefault(place, note)
+                groups.setdefault(kind, {}).setdefault(where, note)
     notes = [_placed(group) for group in plain.values()]
     if len(notes) > _MOST_NOTES:
         notes[_MOST_NOTES:] = [f"{len(notes) - _MOST_NOTES} more notes are in the runs' results."]
@@ -68,10 +80,10 @@ def _placed(group: dict[str, str]) -> str:
 
 def failures(runs: list[dict[str, Any]]) -> Iterator[str]:
     """A line for each run that failed, and their count."""
-    failed = [run for run in runs if run["status"] != "done"]
+    failed = [run for run in runs if not has_row(run)]
     for run in failed[:_MOST_FAILURES]:
         settings = "".join(f", {key}={value}" for key, value in run["settings"].items())
-        line = f"Failed: {run['state']}, {run['reform']}{settings}: {run['error']}"
+        line = f"Failed: {place(run)}, {run['reform']}{settings}: {run['error']}"
         yield printable(line)
     if failed:
         rest = "; --json and sweep.json list them all" if len(failed) > _MOST_FAILURES else ""

@@ -13,8 +13,12 @@ from olg.report.numbers import NEGLIGIBLE
 from olg.studies.evaluation.findings import findings
 from olg.studies.evaluation.paths import Fan, Paths, funded_fan, tax_fan
 from olg.studies.evaluation.record import Record
+from olg.studies.sweep.rows import gains_of, place, why_idle
 
 GROUPS = {"public": "Public workers", "private": "Private workers", "statewide": "All workers"}
+GROUPS |= {"new_hires": "New hires", "retirees": "Retirees", "deferred": "Deferred members"}
+_ON_PLANS = GROUPS | {"public": "Members at work", "private": "Taxpayers"}
+_GENERATIONS = {"workers": "public", "entrants": "new_hires"}
 # Each driver's label on an axis, and its name in a sentence.
 _DRIVERS = {
     "Liability, % of the state's wages": "the size of the liability",
@@ -28,6 +32,8 @@ _DRIVERS = {
     "Amortization period, years": "the amortization period",
     "Required contribution paid, %": "the share of the required contribution that is paid",
     "Stocks, % of the fund": "the fund's stock share",
+    "Change in liability, % of the liability": "the reform's change in the liability, in percent",
+    "Change in normal cost, % of the liability": "the reform's change in the normal cost",
 }
 DRIVERS, _IN_WORDS = tuple(_DRIVERS), tuple(_DRIVERS.values())
 FEWEST_STATES, _FEWEST_FOR_A_PAIR = 5, 10
@@ -36,13 +42,19 @@ _FAN_STEP = 3
 
 @dataclass(frozen=True)
 class Brief:
-    """The little that a sweep's report keeps of one run."""
+    """The little that a sweep's report keeps of one run. A group with nobody in it has no gain.
 
-    state: str
+    Only a plan with tiers has `plan`, `people` by group, and gains `by_set` of preferences.
+    """
+
+    name: str
     gains: dict[str, float]
     drivers: list[float]
     clean: bool
     detail: dict[str, Any]
+    plan: dict[str, Any] | None
+    people: dict[str, float]
+    by_set: dict[str, dict[str, float]]
 
 
 @dataclass(frozen=True)
@@ -53,18 +65,31 @@ class Case:
     reform: str
     runs: list[Brief]
 
-    def gains(self, group: str) -> FloatArray:
-        return np.array([run.gains[group] for run in self.runs], dtype=float)
+    @property
+    def noun(self) -> str:
+        return "plan" if any(run.plan for run in self.runs) else "state"
 
-    def drivers(self) -> FloatArray:
-        """[driver, state]."""
-        return np.array([run.drivers for run in self.runs], dtype=float).T
+    @property
+    def groups(self) -> dict[str, str]:
+        """The names of the groups that have anyone in them."""
+        names = _ON_PLANS if self.noun == "plan" else GROUPS
+        return {group: name for group, name in names.items() if self.having(group)}
+
+    def having(self, group: str) -> list[Brief]:
+        return [run for run in self.runs if group in run.gains]
+
+    def gains(self, group: str) -> FloatArray:
+        return np.array([run.gains[group] for run in self.having(group)], dtype=float)
+
+    def drivers(self, group: str) -> FloatArray:
+        """[driver, state]. NaN where a driver belongs to the other kind of plan."""
+        return np.array([run.drivers for run in self.having(group)], dtype=float).T
 
     def correlations(self, group: str) -> FloatArray:
         """With each driver. NaN where states are too few, or do not differ."""
         gains, found = self.gains(group), np.full(len(DRIVERS), np.nan)
         if len(gains) >= FEWEST_STATES and np.ptp(gains) >= NEGLIGIBLE:
-            drivers = self.drivers()
+            drivers = self.drivers(group)
             differ = np.ptp(drivers, axis=1) > 1e-6
             if differ.any():
                 found[differ] = np.corrcoef(gains, drivers[differ])[0, 1:]
@@ -78,21 +103,23 @@ class Case:
         """The closest driver, and the best straight-line fit on two."""
         main, correlations = self.main_driver(group), self.correlations(group)
         if main is None:
-            few = len(self.runs) < FEWEST_STATES
-            cause = f"That takes {FEWEST_STATES} states or more" if few else "They hardly differ"
-            return f"The states are not compared. {cause}."
+            few = len(self.having(group)) < FEWEST_STATES
+            cause = (
+                f"That takes {FEWEST_STATES} {self.noun}s or more" if few else "They hardly differ"
+            )
+            return f"The {self.noun}s are not compared. {cause}."
         said = (
-            f"For {GROUPS[group].lower()}, the gain moves most closely with "
+            f"For {self.groups[group].lower()}, the gain moves most closely with "
             f"{_IN_WORDS[main]} (correlation {correlations[main]:+.2f})."
         )
         pairs = list(combinations(np.flatnonzero(np.isfinite(correlations)).tolist(), 2))
-        if len(self.runs) < _FEWEST_FOR_A_PAIR or not pairs:
+        if len(self.having(group)) < _FEWEST_FOR_A_PAIR or not pairs:
             return said
-        drivers, gains = self.drivers(), self.gains(group)
+        drivers, gains = self.drivers(group), self.gains(group)
         share, pair = max((_explained(drivers[list(pair)], gains), pair) for pair in pairs)
         return (
             f"{said} Together, {_IN_WORDS[pair[0]]} and {_IN_WORDS[pair[1]]} account for "
-            f"{share:.0%} of its variance across states."
+            f"{share:.0%} of its variance across {self.noun}s."
         )
 
 
@@ -122,34 +149,65 @@ def _thinned(fan: Fan) -> dict[str, Any]:
     return found | {name: b[::2, ::_FAN_STEP].round(2).tolist() for name, b in fan.bands.items()}
 
 
-def _brief(run: Mapping[str, Any], result: Record) -> Brief:
-    summary, economy, paths = result.summary, result.economy, Paths(result.fiscal_paths)
-    old, plan, wages = summary["baseline"], economy.paper_plan, paths("baseline", "wages")[0]
+def _drivers(result: Record, wages: float) -> list[float]:
+    economy, old, new = result.economy, result.summary["baseline"], result.summary["reform"]
     public_wage = economy.mean_wage * economy.wages.public_ratio
-    drivers = [
+    of_the_paper, of_a_plan = [np.nan] * 6, [np.nan] * 2
+    if economy.is_tiered:
+        changed = ("liability", "normal_cost")
+        of_a_plan = [100 * (new[key] - old[key]) / (old["liability"] or np.nan) for key in changed]
+        of_the_paper[3] = 100 * economy.plan.discount_rate
+    else:
+        of_the_paper = [
+            100 * economy.paper_plan.benefit / public_wage,
+            100 * economy.social_security.public / public_wage,
+            100 * economy.demography.public_share,
+            100 * economy.plan.discount_rate,
+            economy.funding.amortization_years,
+            100 * economy.funding.commitment,
+        ]
+    return [
         100 * old["liability"] / wages,
         100 * (old["liability"] - old["assets"]) / wages,
-        100 * (summary["reform"]["liability"] - old["liability"]) / wages,
+        100 * (new["liability"] - old["liability"]) / wages,
         100 * old["funded_ratio"],
-        100 * plan.benefit / public_wage,
-        100 * economy.social_security.public / public_wage,
-        100 * economy.demography.public_share,
-        100 * plan.discount_rate,
-        economy.funding.amortization_years,
-        100 * economy.funding.commitment,
-        100 * plan.equity_share,
+        *of_the_paper,
+        100 * economy.plan.equity_share,
+        *of_a_plan,
     ]
-    by_age = summary["welfare_pct_by_age"]
+
+
+def _brief(run: Mapping[str, Any], result: Record) -> Brief:
+    summary, economy, paths = result.summary, result.economy, Paths(result.fiscal_paths)
     detail = {
         "name": economy.name,
         "folder": run["folder"],
         "sentences": findings(result),
         "notes": result.notes,
-        "firstAge": int(next(iter(by_age["public"]))),
-        "byAge": {sector: np.round(list(by_age[sector].values()), 5).tolist() for sector in by_age},
+        "byAge": {
+            sector: [[int(age), round(gain, 5)] for age, gain in by_age.items()]
+            for sector, by_age in summary["welfare_pct_by_age"].items()
+        },
         "fans": [_thinned(funded_fan(paths)), _thinned(tax_fan(paths))],
     }
-    gains = dict(summary["welfare_pct"])
+    gains, plan, people = gains_of(result), None, {}
     if not summary["workers_only"]:
         gains["later"] = summary["left_to_later_generations"]
-    return Brief(run["state"], gains, drivers, summary["diagnostics"]["clean"], detail)
+    if economy.is_tiered:
+        heads = result.members.groupby("generation")["people"].sum()
+        people = {_GENERATIONS.get(str(name), str(name)): float(x) for name, x in heads.items()}
+        people |= dict.fromkeys(("private", "statewide"), people.get("public", 0.0))  # for order
+        plan = {
+            "state": run["state"],
+            "ppd_id": economy.calibration and economy.calibration.ppd_id,
+            "grade": run.get("grade"),
+            "cost": summary["reform"]["liability"] - summary["baseline"]["liability"],
+            "idle": why_idle(result),
+            "ranges": summary.get("welfare_range_pct", {}),
+        }
+    drivers, clean = (
+        _drivers(result, paths("baseline", "wages")[0]),
+        summary["diagnostics"]["clean"],
+    )
+    by_set = summary.get("welfare_pct_by_preferences", {})
+    return Brief(place(run), gains, drivers, clean, detail, plan, people, by_set)

@@ -7,7 +7,7 @@ import typer
 import olg
 from olg.errors import notify
 from olg.progress import Progress
-from olg.studies.commands import MANY_RUNS, Answer, split_commas, takes
+from olg.studies.commands import MANY_RUNS, Answer, NoRange, split_commas, takes
 
 
 @takes(*MANY_RUNS)
@@ -23,6 +23,14 @@ def sweep(
             help="States, economy files or folders of them; by default the 50 states.",
         ),
     ] = None,
+    plans: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="all|TX-TRS,OK",
+            help="Plans, in place of the 50 states: `all`, names from `olg plans`, a state's code "
+            "for its plans, files or folders.",
+        ),
+    ] = None,
     vary: Annotated[
         list[str] | None,
         typer.Option(
@@ -31,17 +39,19 @@ def sweep(
             "(close_plan.dc_rate); may be repeated.",
         ),
     ] = None,
+    no_range: NoRange = False,
     **options: Any,
 ) -> Answer:
-    """Price reforms in many states, in parallel. With --out, run it again to resume."""
+    """Price reforms in many states or plans, in parallel. With --out, run it again to resume."""
     from olg.studies.sweep import brief
     from olg.studies.sweep.plan import parse_variations
 
     out, options["progress"] = options["out"], _keeping_news(options["progress"])
-    places = None if states is None else split_commas(states)
+    for name, given in (("states", states), ("plans", plans)):
+        options[name] = None if given is None else split_commas(given)
     try:
         result = olg.sweep(
-            split_commas(reforms), states=places, vary=parse_variations(vary), **options
+            split_commas(reforms), vary=parse_variations(vary), ranges=not no_range, **options
         )
     except KeyboardInterrupt:
         if out is not None:

@@ -1,7 +1,8 @@
 """Turns runs into the executor's jobs: one for each distinct baseline."""
 
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Container, Generator, Mapping, Sequence
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -32,10 +33,13 @@ def outcomes(
     workers: int | None,
     scheduler: str | None,
     progress: Progress,
+    unranged: Container[int] = (),
 ) -> Generator[tuple[int, Any], None, None]:
     """Yield each run's key and outcome as it finishes. Closing this stops the work."""
     if runs:
-        yield from run_jobs(_jobs(runs, options), workers, scheduler, code_version, progress)
+        yield from run_jobs(
+            _jobs(runs, options, unranged), workers, scheduler, code_version, progress
+        )
 
 
 def price_all(
@@ -44,24 +48,28 @@ def price_all(
     workers: int | None,
     scheduler: str | None,
     progress: Progress,
+    unranged: Container[int] = (),
 ) -> "list[Evaluation | Failure]":
-    """Every run's evaluation, in the order given."""
+    """Every run's evaluation, in the order given. Those at `unranged` places get no ranges."""
     found: dict[int, Any] = {}
     progress("Solving", 0, len(runs))
-    with closing(outcomes(dict(enumerate(runs)), options, workers, scheduler, progress)) as results:
+    work = outcomes(dict(enumerate(runs)), options, workers, scheduler, progress, unranged)
+    with closing(work) as results:
         for position, outcome in results:
             found[position] = outcome
             progress("Solving", len(found), len(runs))
     return [found[position] for position in range(len(runs))]
 
 
-def _jobs(runs: Mapping[int, tuple[Economy, Reform]], options: Options) -> list[Job]:
-    by_text: dict[str, Job] = {}
-    by_identity: dict[int, Job] = {}
+def _jobs(
+    runs: Mapping[int, tuple[Economy, Reform]], options: Options, unranged: Container[int]
+) -> list[Job]:
+    by_text: dict[tuple[str, bool], Job] = {}
+    by_identity: dict[tuple[int, bool], Job] = {}
     for position, (economy, reform) in runs.items():
-        if id(economy) not in by_identity:
-            job = Job(partial(solve_baseline, economy, options), {})
-            by_identity[id(economy)] = by_text.setdefault(economy.model_dump_json(), job)
-        task = partial(price_reform, reform=reform, options=options)
-        by_identity[id(economy)].tasks[position] = task
+        ranges = options.ranges and economy.is_tiered and position not in unranged
+        if (key := (id(economy), ranges)) not in by_identity:
+            job = Job(partial(solve_baseline, economy, replace(options, ranges=ranges)), {})
+            by_identity[key] = by_text.setdefault((economy.model_dump_json(), ranges), job)
+        by_identity[key].tasks[position] = partial(price_reform, reform=reform, options=options)
     return list(by_text.values())

@@ -9,7 +9,8 @@ from matplotlib.patches import Rectangle
 from olg.report.numbers import NEGLIGIBLE, cell_text, printable
 from olg.report.style import BLACK, GREEN, GREY, house_style
 from olg.studies.evaluation.figures import GAIN_AXIS, SECTOR_COLOURS, WIDTH
-from olg.studies.sweep.cases import DRIVERS, GROUPS, Case
+from olg.studies.sweep.cases import DRIVERS, Case
+from olg.studies.sweep.state_map import state_tiles
 from olg.studies.sweep.state_tiles import tiles
 
 # Tints of the palette's vermilion and blue, light enough for dark text.
@@ -17,8 +18,9 @@ _LOSS_TO_GAIN = LinearSegmentedColormap.from_list("gain", ["#E2853A", "#F4F4F4",
 
 
 @house_style()
-def state_map(case: Case, group: str) -> Figure:
-    gains = dict(zip((run.state for run in case.runs), case.gains(group), strict=True))
+def state_map(case: Case, names: dict[str, str], group: str) -> Figure:
+    found = state_tiles(case.runs, names, group)
+    gains = {name: tile.gain for name, tile in found.items()}
     places, reach = tiles(list(gains)), max(*map(abs, gains.values()), NEGLIGIBLE)
     scale = ScalarMappable(Normalize(-reach, reach), _LOSS_TO_GAIN)
     rows = 1 + max(row for row, *_ in places.values())
@@ -32,6 +34,7 @@ def state_map(case: Case, group: str) -> Figure:
         )
         label = printable(name)[: 2 if width == 1 else 11]
         label += "" if gain is None else "\n" + cell_text(gain, "+.2f" if reach >= 0.1 else "+.3f")
+        label += "?" * (name in found and found[name].too_close)
         ink = "#AAAAAA" if gain is None else BLACK
         axes.text(
             column + width / 2 - 0.03,
@@ -42,7 +45,8 @@ def state_map(case: Case, group: str) -> Figure:
             size=7.5,
             color=ink,
         )
-    axes.set(xlim=(-0.05, 11), ylim=(rows, -0.05), title=GROUPS[group])
+    key = " (? is too close to call)" * any(tile.too_close for tile in found.values())
+    axes.set(xlim=(-0.05, 11), ylim=(rows, -0.05), title=case.groups[group] + key)
     axes.set_axis_off()
     figure.colorbar(scale, ax=axes, location="bottom", shrink=0.7, aspect=30, label=GAIN_AXIS)
     return figure
@@ -50,14 +54,14 @@ def state_map(case: Case, group: str) -> Figure:
 
 @house_style()
 def driver_scatter(case: Case, group: str, driver: int) -> Figure:
-    x, y = case.drivers()[driver], case.gains(group)
+    x, y = case.drivers(group)[driver], case.gains(group)
     figure = Figure(figsize=(WIDTH, 4.5))
     axes, ends = figure.subplots(), np.array([x.min(), x.max()])
     axes.plot(ends, np.polyval(np.polyfit(x, y, 1), ends), "--", color=GREY, linewidth=1)
     axes.scatter(x, y, s=14, color=SECTOR_COLOURS.get(group, GREEN), zorder=3)
-    for run, point in zip(case.runs, zip(x, y, strict=True), strict=True):
-        label = printable(run.state)[:8]
+    for run, point in zip(case.having(group), zip(x, y, strict=True), strict=True):
+        label = printable(run.name)[:8]
         axes.annotate(label, point, (3, 2), textcoords="offset points", size=7)
     axes.margins(0.1)
-    axes.set(xlabel=DRIVERS[driver], ylabel=GAIN_AXIS, title=GROUPS[group])
+    axes.set(xlabel=DRIVERS[driver], ylabel=GAIN_AXIS, title=case.groups[group])
     return figure

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -23,6 +24,7 @@ from olg.inputs.loading import (
 )
 from olg.inputs.reform import Reform
 from olg.inputs.reform_edits import is_lever_key, lever_keys, lever_of
+from olg.inputs.shipped_plans import POOL, shipped_plans
 from olg.inputs.toml_text import parse_value, read_toml
 
 MOST_RUNS = 100_000
@@ -33,13 +35,18 @@ Reforms = ReformLike | Iterable[ReformLike] | Mapping[str, ReformLike]
 
 @dataclass(frozen=True)
 class Run:
-    """One reform in one state. `inputs` is None where `error` says why it cannot be solved."""
+    """One reform in one state. `inputs` is None where `error` says why it cannot be solved.
+
+    On a plan with tiers, `state` is the plan's short name and `plan` says which plan it is. There
+    an error is a refusal: the bill does not fit the plan.
+    """
 
     state: str
     reform: str
     settings: dict[str, Any]
     inputs: tuple[Economy, Reform] | None
     error: str | None = None
+    plan: dict[str, Any] | None = None
 
 
 def parse_variations(assignments: list[str] | None) -> dict[str, list[Any]]:
@@ -72,14 +79,18 @@ def plan_runs(
     vary: Mapping[str, Iterable[Any]],
     settings: Settings,
     preferences: str | None = None,
+    plans: States | None = None,
 ) -> tuple[list[Run], list[str]]:
     """The runs, by state, then reform, then varied values; and notes for the user.
 
     A mistake that would spoil a reform or a value in every state is an error. One that spoils
-    only some states fails their runs.
+    only some states fails their runs. A plan's refusal is an error only if nothing else can run.
     """
     notes: list[str] = []
-    named, sources = name_reforms(reforms), _name_states(states, notes)
+    named = name_reforms(reforms)
+    chosen_plans = {} if plans is None else _name_plans(plans, notes)
+    chosen_states = {} if chosen_plans and states is None else _name_states(states, notes)
+    sources = _by_name([*chosen_states.items(), *chosen_plans.items()], "state")
     varied = {key: checked_values(key, values, settings) for key, values in vary.items()}
     of_economy = {key: values for key, values in varied.items() if not is_lever_key(key)}
     of_reform = {name: _lever_values(reform, varied) for name, reform in named.items()}
@@ -101,6 +112,8 @@ def plan_runs(
     runs: list[Run] = []
     for state, source in sources.items():
         read = _economy(source, {}, preferences)
+        if state in chosen_plans and isinstance(read, Economy) and not read.is_tiered:
+            raise InputError(f"{read.name} is the paper's model, not a plan. Give it as a state.")
         economies = [(c, _economy(read, {**settings, **c})) for c in _combinations(of_economy)]
         for (name, of_lever, reform), (of_state, economy) in product(versions, economies):
             both = of_lever | of_state
@@ -108,8 +121,10 @@ def plan_runs(
             runs.append(_run(state, name, chosen, economy, reform))
     each = len(runs) // len(sources)
     for first in range(each):
-        if all(run.error for run in runs[first::each]):
+        if all(run.error and not run.plan for run in runs[first::each]):
             raise InputError(str(runs[first].error))
+    if all(run.error for run in runs):
+        raise InputError(str(runs[0].error))
     return runs, notes
 
 
@@ -118,11 +133,16 @@ def _run(
 ) -> Run:
     if isinstance(economy, InputError):
         return Run(state, name, chosen, None, str(economy))
+    plan: dict[str, Any] | None = None
+    if economy.is_tiered:
+        code = economy.calibration and economy.calibration.state
+        plan = {"plan": state, "state": code or state, "grade": economy.grade}
+        plan["year"] = economy.first_fiscal_year - 1
     try:
         apply(economy, reform)
     except InputError as error:
-        return Run(state, name, chosen, None, str(error))
-    return Run(state, name, chosen, (economy, reform))
+        return Run(state, name, chosen, None, str(error), plan)
+    return Run(state, name, chosen, (economy, reform), plan=plan)
 
 
 def _economy(
@@ -185,7 +205,8 @@ def _labelled(sources: Any) -> list[tuple[str, Any]]:
 
 def _short_name(source: Any) -> str:
     if isinstance(source, Economy):
-        return (source.calibration and source.calibration.state) or source.name
+        code = source.calibration and source.calibration.state
+        return source.name if source.is_tiered or not code else code
     if isinstance(source, Reform):
         return source.name
     if isinstance(source, str) and source.lower() in shipped_reforms():
@@ -197,7 +218,12 @@ def _short_name(source: Any) -> str:
 
 def _is_shipped(source: str) -> bool:
     code, _, year = source.upper().partition("@")
-    return len(code) == 2 and (not year or year.isdigit()) and code in shipped_states()
+    is_pool = code[2:] == f"-{POOL}"
+    known = code in shipped_states() if len(code) == 2 else is_pool or code in _plan_names()
+    return known and (not year or year.isdigit())
+
+
+_plan_names = cache(shipped_plans)
 
 
 def _by_name(labelled: Sequence[tuple[str, Any]], kind: str) -> dict[str, Any]:
@@ -209,6 +235,16 @@ def _by_name(labelled: Sequence[tuple[str, Any]], kind: str) -> dict[str, Any]:
     if not named:
         raise InputError(f"Give at least one {kind}.")
     return named
+
+
+def _name_plans(plans: States, notes: list[str]) -> dict[str, EconomyLike]:
+    """A state's code stands for its plans, and "all" for every state's."""
+    labelled: list[tuple[str, Any]] = []
+    for name, source in _labelled(plans):
+        typed = source.upper() if isinstance(source, str) else ""
+        meant = [plan for plan in _plan_names() if typed in ("ALL", plan[:2])]
+        labelled += [(plan, plan) for plan in meant] or [(name, source)]
+    return _name_states(_by_name(labelled, "plan"), notes)
 
 
 def _name_states(states: States | None, notes: list[str]) -> dict[str, EconomyLike]:

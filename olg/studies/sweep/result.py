@@ -1,6 +1,5 @@
 """Many evaluations, and the folder that a sweep writes."""
 
-import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +11,7 @@ import pandas as pd
 from olg.errors import InputError, suggest
 from olg.files import checksum, plain_json, recorded_checksums, save_file
 from olg.report.document import Document
-from olg.results.csv_tables import damaged, read_table, table_text
+from olg.results.csv_tables import damaged, read_table
 from olg.results.folder import (
     EDITED,
     SUMMARY_FILE,
@@ -24,22 +23,25 @@ from olg.results.folder import (
 from olg.results.folder import SWEEP_FILE as SWEEP_FILE
 from olg.results.result import Contents, Result, report_files, shown
 from olg.studies.evaluation.result import Evaluation, load_evaluation
-from olg.studies.sweep.cases import GROUPS, Case, case_label, group_cases
+from olg.studies.sweep.cases import Case, case_label, group_cases
 from olg.studies.sweep.report import draw, sweep_report
+from olg.studies.sweep.rows import GAINS, WORKERS, has_row, place, welfare_text
+from olg.studies.sweep.state_map import tile_names
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 WELFARE_FILE = "welfare.csv"
 _MOST_EDITS, _MOST_NAMED = 10, 12
-_WELFARE = {"state": "text", "reform": "text"} | dict.fromkeys(GROUPS, "number")
+_WELFARE = {"state": "text", "reform": "text"} | dict.fromkeys(WORKERS, "number")
+_OF_PLANS = dict.fromkeys(("plan", "status", "grade", "note"), "text")
 _INDEX = {"olg_version": str, "accuracy": str, "seed": int, "workers_only": bool, "runs": list}
 _RUN = {"state": str, "reform": str, "settings": dict, "status": str}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sweep(Result):
-    """`summary` is sweep.json, and `welfare` has a row for each finished run.
+    """`summary` is sweep.json, and `welfare` has a row for each finished or refused run.
 
     A run's full results stay in `folder` until `run` asks for them.
     """
@@ -59,7 +61,7 @@ class Sweep(Result):
         return {"welfare": self.welfare}
 
     def run(self, state: str, reform: str, settings: dict[str, Any] | None = None) -> Evaluation:
-        """One run in full. `settings` picks among the varied values."""
+        """One run in full. `state` may name a plan, and `settings` picks among varied values."""
         found = self._find({"state": state, "reform": reform}, settings)
         if found["status"] != "done":
             raise InputError(f"{state}, {case_label(found)} has no results: {found.get('error')}")
@@ -74,7 +76,7 @@ class Sweep(Result):
         settings: dict[str, Any] | None = None,
     ) -> "Figure":
         """Draw the "map" of gains or their main "driver", by default for the first reform."""
-        for typed, choices in ((name, ("map", "driver")), (group, tuple(GROUPS))):
+        for typed, choices in ((name, ("map", "driver")), (group, GAINS)):
             if typed not in choices:
                 raise InputError(f"Cannot plot '{typed}'. {suggest(typed, choices)}")
         wanted = {"reform": self.summary["runs"][0]["reform"] if reform is None else reform}
@@ -82,8 +84,10 @@ class Sweep(Result):
         case = next((case for case in self._cases if case.label == label), None)
         if case is None:
             raise InputError(f"No run of {label} finished, so there is nothing to plot.")
+        if group not in case.groups:
+            raise InputError(f"Cannot plot '{group}': none were counted under {label}.")
         if name == "map":
-            return shown(draw("state_map", case, group))
+            return shown(draw("state_map", case, tile_names(case.runs), group))
         if (driver := case.main_driver(group)) is None:
             raise InputError(case.explanation(group))
         return shown(draw("driver_scatter", case, group, driver))
@@ -99,8 +103,9 @@ class Sweep(Result):
     def _find(self, wanted: dict[str, str], settings: dict[str, Any] | None) -> dict[str, Any]:
         runs = self.summary["runs"]
         for key, value in wanted.items():
-            choices = [run[key] for run in runs]
-            if not (runs := [run for run in runs if run[key] == value]):
+            choices = [place(run) if key == "state" else run[key] for run in runs]
+            runs = [run for run, choice in zip(runs, choices, strict=True) if choice == value]
+            if not runs:
                 raise InputError(f"The sweep has no {key} '{value}'. {suggest(value, choices)}")
         given = (settings or {}).items()
         matches = [run for run in runs if all(pair in run["settings"].items() for pair in given)]
@@ -130,28 +135,6 @@ def _fits(entry: Any, shape: Mapping[str, type]) -> bool:
     return isinstance(entry, dict) and all(isinstance(entry.get(k), t) for k, t in shape.items())
 
 
-def welfare_text(index: Mapping[str, Any], gains: Sequence[Mapping[str, Any]]) -> str:
-    """The content of welfare.csv, from sweep.json and the gains of its finished runs."""
-    done, varied = [run for run in index["runs"] if run["status"] == "done"], index["varied"]
-    groups = ("public", "private", "statewide")
-    rows = [
-        [run["state"], run["reform"], *(gain[group] for group in groups)]
-        + [_cell(run["settings"].get(key)) for key in varied]
-        for run, gain in zip(done, gains, strict=True)
-    ]
-    columns = ["state", "reform", *groups, *varied]
-    return table_text(pd.DataFrame(rows, columns=columns, dtype=object))
-
-
-def _cell(value: Any) -> Any:
-    return json.dumps(value) if isinstance(value, list | dict) else value
-
-
-def headline(folder: Path) -> dict[str, Any]:
-    """A finished run's percent gains, by group."""
-    return read_stored(folder / SUMMARY_FILE)["welfare_pct"]
-
-
 def is_clean(folder: Path) -> bool:
     """Whether a finished run's diagnostics are all within their limits."""
     return bool(read_stored(folder / SUMMARY_FILE)["diagnostics"]["clean"])
@@ -159,7 +142,7 @@ def is_clean(folder: Path) -> bool:
 
 def accuracy_warning(runs: Sequence[Mapping[str, Any]]) -> list[str]:
     """A note that names those of a sweep's finished runs that are not clean, if there are any."""
-    names = [f"{run['state']}, {case_label(run)}" for run in runs if not run["clean"]]
+    names = [f"{place(run)}, {case_label(run)}" for run in runs if not run["clean"]]
     if not names:
         return []
     more = f"; and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
@@ -176,7 +159,8 @@ def welfare_checksums(folder: Path) -> list[Any]:
     try:
         index = read_stored(folder / SWEEP_FILE)
         done = (run["folder"] for run in index["runs"] if run["status"] == "done")
-        text = welfare_text(index, [headline(inside(folder, run)) for run in done])
+        gains = [read_stored(inside(folder, run) / SUMMARY_FILE)["welfare_pct"] for run in done]
+        text = welfare_text(index["runs"], gains, ["state", "reform", *WORKERS, *index["varied"]])
     except (InputError, KeyError, TypeError, AttributeError):
         return []
     return [checksum(text.encode())]
@@ -195,7 +179,8 @@ def load_sweep(folder: str | Path) -> Sweep:
     table = summary.get("welfare_file", WELFARE_FILE)
     if not isinstance(table, str) or not isinstance(summary.get("notes", []), list):
         raise damaged(folder / SWEEP_FILE, "its notes or welfare_file cannot be read")
-    welfare = read_table(inside(folder, table), _WELFARE, len(done))
+    types = _WELFARE | (_OF_PLANS if any("plan" in run for run in summary["runs"]) else {})
+    welfare = read_table(inside(folder, table), types, sum(map(has_row, summary["runs"])))
     in_runs = [
         f"{run['folder']}/{note}"
         for run in done

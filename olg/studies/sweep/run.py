@@ -17,6 +17,7 @@ from olg.inputs.loading import Settings
 from olg.inputs.whole_numbers import plain_whole
 from olg.progress import Progress, silent
 from olg.results.folder import remove_later_reports, stamp
+from olg.studies.evaluation.result import load_evaluation
 from olg.studies.sweep import store
 from olg.studies.sweep.dispatch import check_options, outcomes
 from olg.studies.sweep.plan import Reforms, Run, States, plan_runs
@@ -24,14 +25,12 @@ from olg.studies.sweep.result import (
     SWEEP_FILE,
     WELFARE_FILE,
     Sweep,
-    headline,
-    is_clean,
     load_sweep,
     welfare_checksums,
-    welfare_text,
     write_sweep_report,
 )
-from olg.studies.sweep.tasks import Options
+from olg.studies.sweep.rows import columns_for, row_of, welfare_text
+from olg.studies.sweep.tasks import Options, Refusal
 
 _SPARE_TABLE = "welfare-new.csv"
 _UNFINISHED = "Not finished. Run the same command again to resume."
@@ -42,11 +41,13 @@ def sweep(
     reforms: Reforms,
     *,
     states: States | None = None,
+    plans: States | None = None,
     vary: Mapping[str, Iterable[Any]] | None = None,
     settings: Settings | None = None,
     preferences: str | None = None,
     accuracy: str = "standard",
     workers_only: bool = False,
+    ranges: bool = True,
     seed: int = 0,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -58,15 +59,17 @@ def sweep(
     `states` are shipped names, economy files, folders of them or `Economy` objects; by default
     the 50 states. Give `states` or `reforms` as a dictionary to choose their short names. `vary`
     maps keys of the economy ("plan.discount_rate") or of a lever ("close_plan.dc_rate") to lists.
+    `plans` takes the place of the 50 states: "all", plans' names, states' codes for their plans,
+    files or folders. On plans, `ranges` adds each gain's range over the sets of preferences.
     The work runs in `workers` processes, by default one for each core, or on the Dask cluster at
     `scheduler`. Runs already in `out` are reused if nothing that they depend on has changed.
 
     A run that fails raises nothing: it is listed in the result's `summary["runs"]`, with its cause.
     """
     seed, workers = plain_whole(seed), plain_whole(workers)
-    options = Options(accuracy, bool(workers_only), seed, as_files=True)
+    options = Options(accuracy, bool(workers_only), seed, as_files=True, ranges=bool(ranges))
     check_options(options, workers, scheduler)
-    runs, notes = plan_runs(reforms, states, vary or {}, settings or {}, preferences)
+    runs, notes = plan_runs(reforms, states, vary or {}, settings or {}, preferences, plans)
     folder = Path(tempfile.mkdtemp(prefix="olg-sweep-") if out is None else out)
     try:
         with store.claimed(folder, runs):
@@ -101,6 +104,7 @@ class _Ledger:
         self._paths = store.run_folders(runs)
         self._inputs = [store.fingerprint(run, options) if run.inputs else "" for run in runs]
         self._errors = [run.error or _UNFINISHED for run in runs]
+        self._refused = {at for at, run in enumerate(runs) if run.error and run.plan}
         self._gains: dict[int, dict[str, Any]] = {}
         self._clean: dict[int, bool] = {}
         self._earlier_table = welfare_checksums(folder)
@@ -116,8 +120,10 @@ class _Ledger:
             else:
                 self.pending[position] = run.inputs
 
-    def record(self, position: int, outcome: Mapping[str, bytes] | Failure) -> None:
-        if isinstance(outcome, Failure):
+    def record(self, position: int, outcome: Mapping[str, bytes] | Failure | Refusal) -> None:
+        if isinstance(outcome, Refusal):
+            self._refused.add(position)
+        if isinstance(outcome, Failure | Refusal):
             self._errors[position] = outcome.message
             return
         try:
@@ -128,17 +134,23 @@ class _Ledger:
             self._mark_done(position)
 
     def _mark_done(self, position: int) -> None:
-        folder = self.folder / self._paths[position]
-        self._gains[position], self._clean[position] = headline(folder), is_clean(folder)
+        result = load_evaluation(self.folder / self._paths[position], brief=True)
+        self._gains[position] = row_of(result)
+        self._clean[position] = bool(result.summary["diagnostics"]["clean"])
+
+    def _status(self, position: int) -> str:
+        if position in self._gains:
+            return "done"
+        return "refused" if position in self._refused else "failed"
 
     def write(self) -> None:
         entries = [
             {
-                "state": run.state,
+                **(run.plan or {"state": run.state}),
                 "reform": run.reform,
                 "settings": run.settings,
                 "folder": self._paths[position],
-                "status": "done" if position in self._gains else "failed",
+                "status": self._status(position),
                 "error": None if position in self._gains else self._errors[position],
                 "clean": self._clean.get(position),
             }
@@ -146,8 +158,10 @@ class _Ledger:
         ]
         index = stamp("sweep")
         index |= {key: getattr(self._options, key) for key in ("accuracy", "seed", "workers_only")}
+        index["ranges"] = self._options.ranges and any(run.plan for run in self.runs)
         index |= {"varied": self._varied, "notes": self._notes, "runs": entries}
-        table = welfare_text(index, [self._gains[position] for position in sorted(self._gains)])
+        found = [self._gains[position] for position in sorted(self._gains)]
+        table = welfare_text(entries, found, columns_for(index))
         spare = self.folder / _SPARE_TABLE
         try:
             save_file(self.folder / WELFARE_FILE, table, *self._earlier_table, rescue=False)

@@ -110,7 +110,9 @@ def fingerprint(run: Run, options: Options) -> str:
     """Changes with anything, other than the code, that the run's results depend on."""
     assert run.inputs is not None
     texts = [part.model_dump_json() for part in run.inputs]
-    return checksum(repr((texts, options.accuracy, options.workers_only, options.seed)).encode())
+    chosen = options.accuracy, options.workers_only, options.seed
+    ranges = [options.ranges] * run.inputs[0].is_tiered
+    return checksum(repr((texts, *chosen, *ranges)).encode())
 
 
 def _receipt(folder: Path) -> Path:

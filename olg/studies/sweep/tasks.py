@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import olg
+from olg.errors import InputError
 from olg.inputs.economy import Economy
 from olg.inputs.reform import Reform
 
@@ -20,12 +21,23 @@ _NO_PART_IN_A_RUN = ("calibrate", "cli", "papers", "report")
 
 @dataclass(frozen=True)
 class Options:
-    """What all runs share. With `as_files`, a result is its folder's files, by name."""
+    """What all runs share. With `as_files`, a result is its folder's files, by name.
+
+    `ranges` are those over the sets of preferences, which only a plan with tiers has.
+    """
 
     accuracy: str
     workers_only: bool
     seed: int
     as_files: bool = False
+    ranges: bool = False
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """Why a bill cannot stand on a plan, where only pricing it could show that."""
+
+    message: str
 
 
 @cache
@@ -45,16 +57,23 @@ def solve_baseline(economy: Economy, options: Options) -> "SolvedEconomy":
     from olg.welfare.baseline import SolvedEconomy
 
     accuracy, everyone = accuracy_named(options.accuracy), not options.workers_only
-    return SolvedEconomy(economy, accuracy, everyone=everyone, seed=options.seed)
+    return SolvedEconomy(
+        economy, accuracy, everyone=everyone, seed=options.seed, ranges=options.ranges
+    )
 
 
 def price_reform(baseline: "SolvedEconomy", reform: Reform, options: Options) -> Any:
-    """An `Evaluation`, or its files."""
+    """An `Evaluation`, or else its files or a `Refusal`."""
     from olg.studies.evaluation.pricing import price
 
-    result = price(baseline, reform)
     if not options.as_files:
-        return result
+        return price(baseline, reform)
+    try:
+        result = price(baseline, reform)
+    except InputError as error:
+        if not baseline.economy.is_tiered:
+            raise
+        return Refusal(str(error))
     with tempfile.TemporaryDirectory(prefix="olg-") as folder:
         result.save(folder, report=False)
         return {path.name: path.read_bytes() for path in sorted(Path(folder).iterdir())}

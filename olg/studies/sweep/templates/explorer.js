@@ -19,50 +19,86 @@ function tint(share) {
   return `rgb(${far.map((level) => Math.round(244 + (level - 244) * Math.abs(share)))})`;
 }
 
-function showMap(runs, group) {
-  const reach = Math.max(0.0005, ...runs.map((run) => Math.abs(run.gains[group])));
+function showMap(tiles) {
+  const reach = Math.max(0.0005, ...[...tiles.values()].map((tile) => Math.abs(tile.gain)));
   const places = reach >= 10 ? 1 : reach >= 0.1 ? 2 : 3;
-  const byState = new Map(runs.map((run) => [run.state, run]));
   byId("map").replaceChildren(...sweep.tiles.map(([state, row, column, width]) => {
-    const run = byState.get(state);
+    const tile = tiles.get(state);
     const style = `grid-area: ${row + 1} / ${column + 1} / auto / span ${width}; aspect-ratio: ${width};`;
-    const name = html("b", {}, width === 1 ? state.slice(0, 2) : state.slice(0, 9));
-    if (!run) return html("span", { style }, name);
-    const label = `${run.detail.name}: ${signed(run.gains[group], 3)}%`;
+    const name = html("b", {}, width === 1 ? state.slice(0, 2) : state.slice(0, 12));
+    if (!tile) return html("span", { style }, name);
+    const label = `${tile.runs.join(", ")}: ${signed(tile.gain, 3)}%${tile.too_close ? ", too close to call" : ""}`;
     const attributes = {
-      style: `${style} background: ${tint(run.gains[group] / reach)}`, title: label,
-      "aria-label": label, "aria-pressed": state === chosen.state, "data-state": state,
+      style: `${style} background-color: ${tint(tile.gain / reach)}`, title: label,
+      class: tile.too_close ? "unsure" : "",
+      "aria-label": label, "aria-pressed": tile.runs.includes(chosen.state), "data-state": state,
     };
-    const value = signed(run.gains[group], places);
+    const value = signed(tile.gain, places);
     const shown = html("small", {}, places === 3 ? value.replace("0.", ".") : value);
-    return opensDetail(html("button", attributes, name, shown), state);
+    return opensDetail(html("button", attributes, name, shown), tile.runs[0]);
   }));
   byId("scale").firstChild.textContent = `${signed(-reach, places)}%`;
   byId("scale").lastChild.textContent = `${signed(reach, places)}%`;
 }
 
+const tooClose = ([low, high] = [0, 0]) => low <= -0.0005 && high >= 0.0005;
+const link = (name) => opensDetail(html("button", { class: "link" }, name), name);
+
+function dollars(amount) {
+  const [unit, name] = Math.abs(amount) >= 1e9 ? [1e9, "bn"] : [1e6, "m"];
+  return signed(amount / unit, 1).replace(/^[+-]?/, (sign) => `${sign}$`) + name;
+}
+
+function gainCell({ gains, plan }, group) {
+  if (!(group in gains)) return html("td", { class: "number" }, "–");
+  const range = plan?.ranges[group];
+  const places = Math.abs(gains[group]) >= 0.1 ? 2 : 3;
+  const ends = range?.[1] - range?.[0] >= 0.0005 ? range.map((end) => signed(end, places)) : null;
+  return html(
+    "td", { class: "number", "data-value": gains[group] },
+    (tooClose(range) ? "? " : "") + signed(gains[group], 3),
+    ...(ends ? [html("small", {}, ends.join(" to "))] : []),
+  );
+}
+
+function planCells({ plan }) {
+  if (!plan) return [html("td"), html("td")];
+  const cost = html("td", { class: "number", "data-value": plan.cost, title: plan.idle });
+  cost.append(plan.idle ? "no change" : dollars(plan.cost));
+  return [html("td", {}, plan.grade ?? "–"), cost];
+}
+
 function showTable(runs) {
   byId("states").tBodies[0].replaceChildren(...runs.map((run) => html(
     "tr", {},
-    html("td", {}, opensDetail(html("button", { class: "link" }, run.state), run.state)),
-    ...Object.keys(sweep.groups).map((group) =>
-      html("td", { class: "number", "data-value": run.gains[group] }, signed(run.gains[group], 3))),
+    html("td", {}, link(run.name)),
+    ...(sweep.plans ? planCells(run) : []),
+    ...Object.keys(sweep.groups).map((group) => gainCell(run, group)),
   )));
   sortRows(byId("states"));
+  byId("unsure").hidden = !runs.some((run) => Object.values(run.plan?.ranges ?? {}).some(tooClose));
+}
+
+function neighbours(runs, { name, plan }) {
+  const others = runs.filter((run) => plan && run.plan?.state === plan.state && run.name !== name);
+  if (!others.length) return [];
+  return [html("p", {}, `Also in ${plan.state}:`, ...others.flatMap((run) => [" ", link(run.name)]))];
 }
 
 function showDetail({ runs, label }) {
-  const detail = runs.find((run) => run.state === chosen.state)?.detail;
+  const run = runs.find(({ name }) => name === chosen.state);
+  const detail = run?.detail;
   if (!detail) {
     const missing = html("h2", {}, `${chosen.state} has no result under ${label}`);
     return byId("detail").replaceChildren(...(chosen.state === null ? [] : [missing]));
   }
   byId("detail").replaceChildren(
     html("h2", { tabindex: -1 }, `${detail.name}: ${label}`),
+    ...neighbours(runs, run),
     ...detail.sentences.map((sentence) => html("p", {}, sentence)),
     html(
       "div", { class: "charts" },
-      ...["public", "private"].map((sector) => ageChart(detail, sector, sweep.groups[sector])),
+      ...["public", "private"].map((sector) => ageChart(detail, sector, sweep.groups[sector] ?? "")),
       ...detail.fans.map(fanChart),
     ),
     html("ul", { class: "quiet" }, ...detail.notes.map((note) => html("li", {}, note))),
@@ -71,11 +107,12 @@ function showDetail({ runs, label }) {
   );
 }
 
-function showDrivers({ runs, correlations, explanation }, group) {
-  const ranked = [...correlations[group].entries()]
+function showDrivers({ runs: all, correlations, explanation }, group) {
+  const runs = all.filter((run) => group in run.gains);
+  const ranked = [...(correlations[group] ?? []).entries()]
     .filter(([, correlation]) => correlation !== null)
     .sort(([, a], [, b]) => Math.abs(b) - Math.abs(a));
-  byId("explanation").textContent = explanation[group];
+  byId("explanation").textContent = explanation[group] ?? "";
   byId("drivers").hidden = !ranked.length;
   if (!ranked.length) return;
   const [driver] = ranked.find(([at]) => at === chosen.driver) ?? ranked[0];
@@ -93,16 +130,16 @@ function showDrivers({ runs, correlations, explanation }, group) {
   chart.node.append(...runs.map((run, at) => opensDetail(svg(
     "g", { transform: `translate(${chart.x(xs[at])} ${chart.y(ys[at])})`, cursor: "pointer" },
     svg("title", {}, run.detail.name),
-    svg("circle", { r: run.state === chosen.state ? 5.5 : 3, fill: COLOURS[group] }),
-    svg("text", { y: -5, "font-size": 9, "text-anchor": "middle" }, run.state.slice(0, 8)),
-  ), run.state)));
+    svg("circle", { r: run.name === chosen.state ? 5.5 : 3, fill: COLOURS[group] ?? COLOURS.public }),
+    svg("text", { y: -5, "font-size": 9, "text-anchor": "middle" }, run.name.slice(0, 8)),
+  ), run.name)));
   byId("scatter").replaceChildren(chart.node);
 }
 
 function show() {
   const [shown, group] = [currentCase(), byId("group").value];
-  byId("spread").textContent = `${shown.reform}. ${shown.spread[group]}`;
-  showMap(shown.runs, group);
+  byId("spread").textContent = `${shown.reform}. ${shown.spread[group] ?? "Nobody is in this group."}`;
+  showMap(new Map(Object.entries(shown.map[group] ?? {})));
   showTable(shown.runs);
   showDetail(shown);
   showDrivers(shown, group);

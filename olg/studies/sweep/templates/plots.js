@@ -66,9 +66,9 @@ function plot(title, xLabel, xs, yLabel, ys) {
 }
 
 function ageChart(detail, sector, title) {
-  const points = detail.byAge[sector].map((gain, at) => [detail.firstAge + at, gain]);
+  const points = detail.byAge[sector];
   const ages = points.map(([age]) => age);
-  const chart = plot(title, "Age when the reform starts, years", ages, GAIN_AXIS, [0, ...detail.byAge[sector]]);
+  const chart = plot(title, "Age when the reform starts, years", ages, GAIN_AXIS, [0, ...points.map(([, gain]) => gain)]);
   chart.line(points, COLOURS[sector]);
   return html("figure", {}, chart.node);
 }

@@ -1,0 +1,64 @@
+import pandas as pd
+import pytest
+
+import olg
+from olg.studies.sweep import run
+from olg.studies.sweep.cases import Brief
+from olg.studies.sweep.plan import plan_runs
+from olg.studies.sweep.state_map import state_tiles, tile_names
+
+OPTIONS = {"accuracy": "draft", "workers_only": True, "ranges": False, "workers": 1}
+
+
+def test_a_states_code_stands_for_its_plans():
+    runs, _ = plan_runs("discount-rate-cut", None, {}, {}, plans=["ri", "tx-trs"])
+    assert [each.state for each in runs] == ["RI-ERS", "RI-MERS", "TX-TRS"]
+    assert [each.plan["state"] for each in runs] == ["RI", "RI", "TX"]
+
+
+@pytest.mark.parametrize(
+    ("plans", "message"),
+    [("TX-TSR", "Did you mean"), ("TX,TX-TRS", "given twice"), ("RI@2010", "paper's model")],
+)
+def test_a_slip_in_the_plans_is_refused(run_olg, plans, message):
+    status, _, error = run_olg("sweep", "end-cola", "--plans", plans)
+    assert status == 2
+    assert message in error
+
+
+def test_every_bill_has_a_row_and_none_is_solved_twice(tmp_path, monkeypatch):
+    bills = ["restore-cola", "end-cola", "minnesota-2018"]
+    result = olg.sweep(bills, plans="TX-TRS", out=tmp_path, **OPTIONS)
+    restored, ended, refused = (row for _, row in result.welfare.iterrows())
+    assert result.welfare["status"].tolist() == ["priced", "no change", "refused"]
+    assert (refused["plan"], refused["state"]) == ("TX-TRS", "TX")
+    assert refused["grade"] == olg.load_economy("TX-TRS").grade
+    assert "fixed_rate" in refused["note"]
+    assert pd.isna(refused["public"])
+    assert "no COLA now" in ended["note"]
+    summary = result.run("TX-TRS", "restore-cola").summary
+    cost = summary["reform"]["liability"] - summary["baseline"]["liability"]
+    assert restored["liability_change"] == cost > 0
+    assert restored["public"] == summary["welfare_pct"]["public"] > 0 > restored["private"]
+    assert result.plot("map").axes
+
+    asked, before = [], (tmp_path / "welfare.csv").read_bytes()
+    monkeypatch.setattr(run, "outcomes", lambda runs, *_: (x for x in asked.extend(runs) or ()))
+    olg.sweep(bills, plans="TX-TRS", out=tmp_path, **OPTIONS)
+    assert (asked, (tmp_path / "welfare.csv").read_bytes()) == ([], before)
+    olg.sweep(bills, plans="TX-TRS", out=tmp_path, **OPTIONS | {"ranges": True})
+    assert asked == [0, 1]
+
+
+def test_a_tile_weighs_members_adds_taxes_and_counts_nobody_twice():
+    def plan(name, ppd_id, people, gain, otherwise):
+        gains, other = ({"public": x, "private": -0.1} for x in (gain, otherwise))
+        about = {"state": "OK", "ppd_id": ppd_id}
+        return Brief(name, gains, [], True, {}, about, {"public": people}, {"paper": other})
+
+    runs = [plan("OK-ALL", None, 4, 9, 9), plan("OK-A", 1, 1, 5, 1), plan("OK-B", 2, 3, 1, -1)]
+    runs.append(plan("OK-A@2022", 1, 1, 9, 9))
+    members, taxpayers = (state_tiles(runs, tile_names(runs), x) for x in ("public", "private"))
+    assert set(members) == {"OK", "OK-ALL", "OK-A@2022"}
+    assert vars(members["OK"]) == {"gain": 2, "too_close": True, "runs": ["OK-B", "OK-A"]}
+    assert (taxpayers["OK"].gain, taxpayers["OK"].too_close) == (pytest.approx(-0.2), False)
