@@ -79,9 +79,11 @@ class Accuracy:
         """The largest error in these gains, in points, that needs no warning."""
         return self.tolerance * (floor + _RELATIVE_TOLERANCE * np.abs(gain_pct))
 
-    def allowed_for_members(self, gain_pct: FloatArray) -> FloatArray:
+    def allowed_for_members(self, gain_pct: FloatArray | float) -> FloatArray:
         """The same, for the members of a plan with tiers."""
-        return self.tolerance * (_MEMBER_FLOOR + _MEMBER_RELATIVE_TOLERANCE * np.abs(gain_pct))
+        return self.tolerance * (
+            _MEMBER_FLOOR + _MEMBER_RELATIVE_TOLERANCE * np.abs(np.asarray(gain_pct))
+        )
 
 
 _DRAFT = Grids(

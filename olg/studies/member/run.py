@@ -1,15 +1,16 @@
 """Prices a bill for one member, under a constant tax."""
 
 import shlex
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import pandas as pd
 
 from olg.compiled import reporting_compilation
-from olg.errors import InputError, suggest
-from olg.fund.build import Financed, finance
+from olg.fund.build import finance
+from olg.fund.step import Fund
 from olg.household.careers import RESOLUTIONS
 from olg.inputs.apply import apply
 from olg.inputs.economy import Economy
@@ -24,10 +25,7 @@ from olg.inputs.loading import (
 )
 from olg.inputs.preferences import PREFERENCE_NAMES, preferences_name, with_preferences
 from olg.inputs.reform import Reform
-from olg.inputs.tiered.fields import SEXES, YOUNGEST_HIRE
-from olg.inputs.tiered.plan import TieredPlan
 from olg.inputs.whole_numbers import whole_number
-from olg.pension.tiered.member import MemberPath, Resumptions, member_paths
 from olg.progress import Progress, silent
 from olg.results.folder import check_destination
 from olg.results.study import Study
@@ -35,11 +33,13 @@ from olg.studies.limits import require_between
 from olg.studies.member import words
 from olg.studies.member.pension import by_year_of_leaving
 from olg.studies.member.person import Law, Person
+from olg.studies.member.who import Who
 from olg.studies.plan_notes import plan_notes
 from olg.studies.reform_notes import reform_notes
 from olg.welfare.accuracy import LEVELS, accuracy_named
-from olg.welfare.cohorts import LAST_ENTRY_YEAR
 from olg.welfare.regime import HORIZON, resumptions, solve_regime
+
+_COARSER = {"draft": "lattice", "standard": "draft", "fine": "standard"}
 
 
 def member(
@@ -69,68 +69,117 @@ def member(
     she would take in place of earning any more pension.
     """
     economy = load_economy(plan, settings, preferences=preferences, unfitted=unfitted)
-    if not economy.is_tiered:
-        raise InputError(
-            f"{economy.name} is the paper's model, in which all members have one career. Name a "
-            "plan with tiers, such as TX-TRS, or use `olg evaluate`."
-        )
+    who = Who.in_plan(economy, hired_at, hired_in, group, sex, pay)
     level, seed = accuracy_named(accuracy), whole_number("seed", seed)
-    who = _who(economy, hired_at, hired_in, group, sex, pay)
     require_between("tax rate", tax_rate, 0, 0.7)
     bill = None if reform is None else load_reform(reform)
-    reformed = apply(economy, bill) if bill else None
     if out is not None:
         check_destination(out)
+
+    def person(law: Law, grids: str) -> Person:
+        return Person(law, RESOLUTIONS[grids], tax_rate, 4 * level.members.lives, seed)
+
     with reporting_compilation(progress):
-        today = finance(economy, HORIZON, resumptions=())
-        laws = {"baseline": _law(economy, today, who, seed)}
-        notes = [*plan_notes(economy, float(today.schedules.liability[0, 0]), reformed)]
-        if bill and reformed:
-            after = finance(reformed, HORIZON, today.opening, ())
-            laws["reform"] = _law(reformed, after, who, seed)
-            notes = reform_notes(economy, bill, today.fund, after.fund) + notes
-        other = laws.get("reform") or _frozen(laws["baseline"], who)
-
-        def person(law: Law, grids: str) -> Person:
-            return Person(law, RESOLUTIONS[grids], tax_rate, 4 * level.members.lives, seed)
-
-        her = person(laws["baseline"], accuracy)
-        gain = her.gain(other)
-        needed = {
-            "dc_rate_needed": her.dc_rate_needed(other, gain, laws["baseline"]),
-            "raise_needed": her.raise_needed(other, gain),
-        }
-        rougher = (
-            "lattice"
-            if accuracy == "draft"
-            else {"standard": "draft", "fine": "standard"}[accuracy]
-        )
-        error = 100 * abs(gain - person(laws["baseline"], rougher).gain(other)) * bool(bill)
-        by_set = {preferences_name(economy) or "own": 100 * gain * bool(bill)}
-        for name in PREFERENCE_NAMES if ranges and bill else ():
-            if name not in by_set:
-                old, new = ((with_preferences(law, name), paths) for law, paths in laws.values())
-                by_set[name] = 100 * person(old, "draft").gain(new)
-    gain_pct = next(iter(by_set.values()))
-    if error > level.allowed_for_members(pd.Series([gain_pct]).to_numpy())[0]:
+        laws, notes = _laws(economy, bill, who, seed)
+        figures = _figures(laws, who, person, accuracy)
+        if ranges and bill:
+            figures |= _range(laws, person, figures["gain_pct"])
+    if figures["estimated_error"] > level.allowed_for_members(figures["gain_pct"]):
+        error = figures["estimated_error"]
         notes.append(f"The gain's estimated error is {error:.3f} points. Try a finer accuracy.")
     wealth = pd.concat(
         {name: by_year_of_leaving(*law) for name, law in laws.items()}, names=["law"]
     )
     wealth = wealth.reset_index("law").reset_index(drop=True)
-    retiring = wealth[wealth["age"] == economy.retirement.age].set_index("law").drop(columns="age")
-    summary: dict[str, Any] = {
+    summary = {
         "economy_name": economy.name,
         "reform_name": bill and bill.name,
-        **who,
+        **vars(who),
         "pay": float(laws["baseline"][1][0].pay[0]),
-        "tier": {name: law[1][0].tier for name, law in laws.items()},
+        "tier": {name: paths[0].tier for name, (_, paths) in laws.items()},
         "tax_rate": tax_rate,
         "preferences": preferences_name(economy),
         "accuracy": accuracy,
-        "gain_pct": gain_pct,
-        "estimated_error": error,
-        **needed,
+        **figures,
+        **_pension_figures(wealth, economy.retirement.age),
+    }
+    inputs = {"economy.toml": economy_to_toml(economy)}
+    inputs |= {"reform.toml": reform_to_toml(bill)} if bill else {}
+    given = vars(who) | {"tax_rate": tax_rate, "accuracy": accuracy, "seed": seed}
+    flags = [f"--{name.replace('_', '-')}={x}" for name, x in given.items() if x is not None]
+    command = shlex.join(["olg", "member", *inputs, *flags, *["--no-range"] * (not ranges)])
+    study = words.member_study(summary, wealth, notes, inputs, command, economy)
+    if out is not None:
+        study.save(out)
+    return study
+
+
+def _laws(
+    economy: Economy, bill: Reform | None, who: Who, seed: int
+) -> tuple[dict[str, Law], list[str]]:
+    """Her paths under current law and under the bill, and the notes on both."""
+    reformed = apply(economy, bill) if bill else None
+    today = finance(economy, HORIZON, resumptions=())
+    notes = [*plan_notes(economy, float(today.schedules.liability[0, 0]), reformed)]
+
+    def law(economy: Economy, fund: Fund) -> Law:
+        if fund.budget.cola_threshold is None:
+            return economy, who.paths(economy)
+        regime = solve_regime(economy, LEVELS["draft"], False, seed, today.opening)
+        return economy, who.paths(economy, resumptions(regime.lattice))
+
+    laws = {"baseline": law(economy, today.fund)}
+    if bill and reformed:
+        after = finance(reformed, HORIZON, today.opening, ()).fund
+        laws["reform"] = law(reformed, after)
+        notes = [*reform_notes(economy, bill, today.fund, after), *_elections(laws), *notes]
+    return laws, list(dict.fromkeys(notes))
+
+
+def _elections(laws: dict[str, Law]) -> Iterator[str]:
+    """A note if the bill moves her between a refund and a pension."""
+    (_, (old, *_)), (_, (new, *_)) = laws.values()
+    moved = ((old.pension > 0) != (new.pension > 0)) & (old.date >= 0)
+    if moved.any() and new.pension.any():
+        first, last = 1 + old.age[moved][[0, -1]]
+        ages = f"{first}" if first == last else f"some ages from {first} to {last}"
+        yield (
+            f"The bill changes whether she gets a pension or a refund if she leaves at {ages}. "
+            "Where she may choose, she does so by the plan's discount rate and not by her own "
+            "preferences, so that switch alone can help or hurt her."
+        )
+
+
+def _figures(
+    laws: dict[str, Law], who: Who, person: Callable[[Law, str], Person], accuracy: str
+) -> dict[str, Any]:
+    current, priced = laws["baseline"], "reform" in laws
+    other, her = laws["reform"] if priced else _frozen(current, who), person(current, accuracy)
+    gain = her.gain(other)
+    rough = person(current, _COARSER[accuracy]).gain(other) if priced else gain
+    return {
+        "gain_pct": 100 * gain if priced else 0.0,
+        "estimated_error": 100 * abs(gain - rough),
+        "dc_rate_needed": her.dc_rate_needed(other, gain, current),
+        "raise_needed": her.raise_needed(other, gain),
+    }
+
+
+def _range(
+    laws: dict[str, Law], person: Callable[[Law, str], Person], own: float
+) -> dict[str, Any]:
+    by_set = {preferences_name(laws["baseline"][0]) or "own": own}
+    for name in PREFERENCE_NAMES:
+        if name not in by_set:
+            old, new = ((with_preferences(law, name), paths) for law, paths in laws.values())
+            by_set[name] = 100 * person(old, "draft").gain(new)
+    bounds = [min(by_set.values()), max(by_set.values())]
+    return {"gain_range_pct": bounds, "gain_pct_by_preferences": by_set}
+
+
+def _pension_figures(wealth: pd.DataFrame, retirement_age: int) -> dict[str, Any]:
+    retiring = wealth[wealth["age"] == retirement_age].set_index("law").drop(columns="age")
+    return {
         "replacement_rate": retiring["replacement_rate"].to_dict(),
         "at_retirement": retiring.to_dict("index"),
         "pension_wealth_by_age": {
@@ -138,79 +187,9 @@ def member(
             for law, rows in wealth.groupby("law")
         },
     }
-    if len(by_set) > 1:
-        summary["gain_range_pct"] = [min(by_set.values()), max(by_set.values())]
-        summary["gain_pct_by_preferences"] = by_set
-    inputs = {"economy.toml": economy_to_toml(economy)}
-    inputs |= {"reform.toml": reform_to_toml(bill)} if bill else {}
-    given = who | {"tax_rate": tax_rate, "accuracy": accuracy, "seed": seed}
-    flags = [f"--{name.replace('_', '-')}={x}" for name, x in given.items() if x is not None]
-    command = shlex.join(["olg", "member", *inputs, *flags, *["--no-range"] * (not ranges)])
-    study = words.member_study(
-        summary, wealth, list(dict.fromkeys(notes)), inputs, command, economy
-    )
-    if out is not None:
-        study.save(out)
-    return study
 
 
-def _who(
-    economy: Economy,
-    age: int,
-    year: int | None,
-    group: str | None,
-    sex: str | None,
-    pay: float | None,
-) -> dict[str, Any]:
-    plan, first, retires = (
-        cast(TieredPlan, economy.plan),
-        economy.first_fiscal_year,
-        economy.retirement.age,
-    )
-    require_between("age at hire", age := whole_number("hired_at", age), YOUNGEST_HIRE, retires - 1)
-    year = first + 1 if year is None else whole_number("hired_in", year)
-    if not first - (retires - 1 - age) <= year <= first + LAST_ENTRY_YEAR:
-        raise InputError(
-            f"Someone hired at {age} can be hired in {first - (retires - 1 - age)} to "
-            f"{first + LAST_ENTRY_YEAR}, not in {year}: she must be under {retires} in {first}."
-        )
-    largest = max(plan.groups, key=lambda each: sum(row.count for row in each.actives))
-    chosen = largest if group is None else plan.group(group)
-    if sex is not None and sex not in SEXES:
-        raise InputError(f"Unknown sex {sex!r:.40}. {suggest(str(sex), SEXES)}")
-    if sex and not (chosen.differs_by_sex and abs((sex == "male") - chosen.female_share) > 0):
-        raise InputError(f"The group '{chosen.name}' has no rates of its own for sex = {sex}.")
-    if pay is not None:
-        require_between("pay", pay, economy.mean_wage / 100, economy.mean_wage * 100)
-    return {"hired_at": age, "hired_in": year, "group": chosen.name, "sex": sex, "pay": pay}
-
-
-def _paths(economy: Economy, who: dict[str, Any], resumed: Resumptions) -> list[MemberPath]:
-    paths = member_paths(
-        cast(TieredPlan, economy.plan),
-        economy.first_fiscal_year - 1,
-        economy.markets.inflation,
-        economy.wages.growth,
-        group=who["group"],
-        entry_age=who["hired_at"],
-        hire_date=who["hired_in"] - economy.first_fiscal_year,
-        first_pay=who["pay"],
-        discount_rate=economy.markets.nominal_safe_rate,
-        resumptions=resumed,
-    )
-    return [path for path in paths if who["sex"] in (None, path.sex)]
-
-
-def _law(economy: Economy, financed: Financed, who: dict[str, Any], seed: int) -> Law:
-    resumed: Resumptions = [(None, 1.0)]
-    if financed.fund.budget.cola_threshold is not None:
-        resumed = resumptions(
-            solve_regime(economy, LEVELS["draft"], False, seed, financed.opening).lattice
-        )
-    return economy, _paths(economy, who, resumed)
-
-
-def _frozen(law: Law, who: dict[str, Any]) -> Law:
+def _frozen(law: Law, who: Who) -> Law:
     """She earns no more pension, and what she paid toward it goes to an account of her own."""
     economy, paths = law
     keys = {"multiplier": 0, "multiplier_steps": [], "cash_balance_credit": 0, "member_rate": 0}
@@ -220,5 +199,5 @@ def _frozen(law: Law, who: dict[str, Any]) -> Law:
     frozen, paid = apply(economy, freeze), {path.sex: path.member_rate for path in paths}
     return frozen, [
         replace(path, dc_member_rate=path.dc_member_rate + paid[path.sex] - path.member_rate)
-        for path in _paths(frozen, who, [(None, 1.0)])
+        for path in who.paths(frozen)
     ]

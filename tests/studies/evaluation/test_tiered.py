@@ -1,0 +1,83 @@
+import json
+import shlex
+
+import pytest
+
+import olg
+from olg.inputs.loading import economy_to_toml
+from olg.studies.evaluation.findings import findings
+from tests.conftest import DATA
+
+PLAN, NO_PLAN = DATA / "plan/plan.toml", DATA / "plan/no-plan.toml"
+
+
+@pytest.fixture(scope="module")
+def result():
+    swap = {"lever": "amend", "applies_to": "workers", "multiplier": 0.01, "member_rate": 0.02}
+    return olg.evaluate(PLAN, olg.Reform(levers=[swap]), preferences="fitted", accuracy="draft")
+
+
+def test_a_range_is_what_each_set_of_preferences_gives(result):
+    summary = result.summary
+    by_set = summary["welfare_pct_by_preferences"]
+    assert list(by_set) == ["fitted", "paper", "tolerant"]
+    assert list(summary["welfare_range_pct"]) == list(summary["welfare_pct"])
+    for key, bounds in summary["welfare_range_pct"].items():
+        gains = [found[key] for found in by_set.values()]
+        assert bounds == [min(gains), max(gains)]
+    alone = olg.evaluate(PLAN, result.reform, preferences="paper", accuracy="draft", ranges=False)
+    assert "welfare_range_pct" not in alone.summary
+    assert by_set["paper"] == pytest.approx(alone.summary["welfare_pct"], abs=1e-3)
+
+
+def test_a_range_that_spans_zero_is_too_close_to_call(result):
+    low, high = result.summary["welfare_range_pct"]["public"]
+    assert low < 0 < high
+    assert "For today's members at work it is too close to call" in findings(result)[0]
+    assert "taxpayers now at work it is" not in findings(result)[0]
+
+
+def test_a_saved_result_opens_whole_and_reruns(result, tmp_path, run_olg, monkeypatch):
+    result.save(tmp_path / "saved")
+    monkeypatch.chdir(tmp_path / "saved")
+    opened = olg.load(".")
+    assert opened.to_json() == result.to_json()
+    for name in ("members", "leavers"):
+        assert opened.tables[name].to_numpy().tolist() == result.tables[name].to_numpy().tolist()
+    page = (tmp_path / "saved/report.html").read_text()
+    assert "Those who leave early" in page
+    assert "too close to call" in page
+    assert (tmp_path / "saved/figures/welfare_by_age_and_service.png").exists()
+    command = shlex.split((tmp_path / "saved/rerun.txt").read_text())[1:]
+    status, printed, _ = run_olg(*command, "--no-range", "--json")
+    assert (status, json.loads(printed)["welfare_pct"]) == (0, result.summary["welfare_pct"])
+
+
+@pytest.mark.parametrize(
+    ("missing", "flags"),
+    [(("actives",), ()), (("retirees", "deferred"), ()), (("actives",), ("--workers-only",))],
+)
+def test_a_plan_may_lack_a_generation(missing, flags, tmp_path, run_olg):
+    table = olg.load_economy(PLAN).model_dump(mode="json", exclude_none=True)
+    table["plan"]["groups"][0] |= {name: [] for name in missing}
+    (tmp_path / "plan.toml").write_text(economy_to_toml(olg.Economy(**table)))
+    bill, out = DATA / "plan/end-cola.toml", tmp_path / "out"
+    status, printed, _ = run_olg(
+        "evaluate",
+        tmp_path / "plan.toml",
+        bill,
+        "--accuracy=draft",
+        "--no-range",
+        "--out",
+        out,
+        *flags,
+    )
+    assert status == 0
+    assert "nan" not in printed
+    assert ("Members at work" in printed) == (missing != ("actives",))
+    assert olg.load(out).summary["welfare_pct"]["private"] >= 0
+
+
+def test_median_wages_are_refused_with_the_reason():
+    with pytest.raises(olg.InputError, match="census gives mean pay"):
+        olg.evaluate(PLAN, NO_PLAN, settings={"wages.shocks": "median_one"}, accuracy="draft")

@@ -1,0 +1,152 @@
+import json
+import shlex
+
+import pytest
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+
+import olg
+from olg.household.careers import RESOLUTIONS
+from olg.inputs.apply import apply
+from olg.studies.member.person import Person
+from olg.studies.member.who import Who
+from tests.conftest import DATA
+
+PLAN = DATA / "plan/plan.toml"
+EXPECTED = json.loads((DATA / "plan/expected-member.json").read_text())
+QUICK = {"accuracy": "draft", "ranges": False}
+
+
+def amend(**keys):
+    return olg.Reform(levers=[{"lever": "amend", "applies_to": "workers", **keys}])
+
+
+@pytest.mark.parametrize(("bill", "age"), [(b, age) for b in EXPECTED for age in EXPECTED[b]])
+def test_the_benchmark(bill, age):
+    found = olg.member(PLAN, DATA / f"plan/{bill}.toml", hired_at=int(age), ranges=False)
+    expected = EXPECTED[bill][age]
+    assert abs(found.summary["gain_pct"] - expected) < 0.02 + 0.02 * abs(expected)
+
+
+def test_an_empty_bill_gives_exactly_zero():
+    found = olg.member(PLAN, olg.Reform(levers=[]), hired_at=30, accuracy="draft").summary
+    assert [found[key] for key in ("gain_pct", "dc_rate_needed", "raise_needed")] == [0, 0, 0]
+    assert found["gain_range_pct"] == [0, 0]
+
+
+LOSSES = st.one_of(
+    st.builds(dict, multiplier=st.floats(0, 0.018)),
+    st.builds(dict, cola=st.builds(dict, inflation_share=st.floats(0, 0.4))),
+    st.builds(dict, member_rate=st.floats(0.065, 0.15)),
+    st.builds(dict, final_average_years=st.integers(8, 30)),
+    st.builds(dict, refund_interest=st.floats(0, 0.01)),
+)
+
+
+@settings(max_examples=20, phases=[Phase.generate])
+@given(
+    LOSSES,
+    st.integers(22, 55),
+    st.integers(2016, 2030),
+    st.sampled_from(["fitted", "tolerant", "paper"]),
+    st.sampled_from([-0.02, 0.2]),
+)
+def test_taking_a_benefit_away_never_helps(keys, age, year, preferences, election_rate):
+    """At these rates, no cut changes whether a leaver takes her pension or her refund."""
+    election = {"plan.refund_election_rate": election_rate}
+    economy = olg.load_economy(PLAN, election, preferences=preferences)
+    who = Who.in_plan(economy, age, year, None, None, None)
+    her = Person((economy, who.paths(economy)), RESOLUTIONS["lattice"], 0.15, 40, 0)
+    reformed = apply(economy, amend(**keys))
+    assert her.gain((reformed, who.paths(reformed))) < 0
+
+
+def test_a_note_says_when_a_bill_changes_what_a_leaver_takes():
+    who = {"hired_at": 22, "hired_in": 2016, **QUICK}
+    assert "changes whether" in olg.member(PLAN, amend(refund_interest=0), **who).notes[0]
+    assert not olg.member(PLAN, amend(dc_employer_rate=0.01), **who).notes
+
+
+def test_what_is_needed_leaves_her_as_well_off():
+    cut = {"multiplier": 0.01}
+    found = olg.member(PLAN, amend(**cut), hired_at=40, **QUICK).summary
+    assert 0 < found["raise_needed"] < 0.1
+    assert 0 < found["dc_rate_needed"] < 0.1
+    made_up = amend(**cut, dc_employer_rate=found["dc_rate_needed"])
+    assert olg.member(PLAN, made_up, hired_at=40, **QUICK).summary["gain_pct"] == pytest.approx(
+        0, abs=1e-3
+    )
+    # Unlocked, an account is pay, except that it is not taxed.
+    unlocked = olg.member(
+        PLAN, amend(**cut), hired_at=40, settings={"accounts.locked": False}, **QUICK
+    ).summary
+    assert unlocked["dc_rate_needed"] == pytest.approx(0.85 * unlocked["raise_needed"], rel=2e-3)
+
+
+def test_pension_wealth_and_the_replacement_rate_in_closed_form():
+    found = olg.member(PLAN, DATA / "plan/dc-for-new-hires.toml", hired_at=38, **QUICK)
+    table = found.tables["pension_wealth"].set_index(["law", "age"])
+    pay = 44000 * 1.005
+    assert table.loc[("baseline", 39), "pension_wealth"] == pytest.approx(
+        0.06 * pay * (1.02 / (1.02 * 1.025)) ** 0.5 / 1.025
+    )
+    assert table.loc[("reform", 39), "pension_wealth"] == pytest.approx(0.11 * pay * 1.02)
+    raises = 1.025 * 1.005 * 1.005
+    final_average = sum(raises**-year for year in range(5)) / 5
+    assert found.summary["replacement_rate"]["baseline"] == pytest.approx(0.02 * 27 * final_average)
+
+
+def test_social_security_follows_coverage():
+    outside = amend(social_security=False)
+    found = olg.member(PLAN, outside, hired_at=24, **QUICK).summary["at_retirement"]
+    assert found["reform"]["social_security_replacement"] == 0
+    assert 0.3 < found["baseline"]["social_security_replacement"] < 0.5
+    # Ten years outside cost no benefit, so she only gains the payroll tax.
+    late = olg.member(PLAN, outside, hired_at=55, **QUICK).summary
+    assert late["raise_needed"] == pytest.approx(-0.062 / 0.85, rel=1e-3)
+
+
+def test_the_command_saves_a_page_and_reruns(run_olg, tmp_path, monkeypatch):
+    out = tmp_path / "her"
+    status, printed, _ = run_olg(
+        "member",
+        "TX-TRS",
+        "restore-cola",
+        "--hired-at",
+        30,
+        "--hired-in",
+        2005,
+        "--sex",
+        "female",
+        "--accuracy",
+        "draft",
+        "--out",
+        out,
+    )
+    assert status == 0
+    assert "A woman" in printed
+    assert "three sets of preferences" in printed
+    saved = olg.load(out)
+    monkeypatch.chdir(out)
+    _, again, _ = run_olg(*shlex.split(saved.command)[1:], "--json")
+    assert json.loads(again)["gain_pct"] == saved.summary["gain_pct"] > 0
+
+
+@pytest.mark.parametrize(
+    ("plan", "who", "cause"),
+    [
+        ("OK", {"hired_at": 30}, "plan with tiers"),
+        (PLAN, {"hired_at": 65}, "age at hire"),
+        (PLAN, {"hired_at": 30.5}, "hired_at"),
+        (PLAN, {"hired_at": 30, "hired_in": 1980}, "must be under 65"),
+        (PLAN, {"hired_at": 30, "group": "teacher"}, "teachers"),
+        (PLAN, {"hired_at": 30, "sex": "female"}, "no rates of its own"),
+        (PLAN, {"hired_at": 30, "sex": "f"}, "female"),
+        (PLAN, {"hired_at": 30, "pay": 45}, "pay"),
+        (PLAN, {"hired_at": 30, "tax_rate": 15}, "tax rate"),
+        (PLAN, {"hired_at": 30, "tax_rate": float("nan")}, "tax rate"),
+    ],
+)
+def test_bad_input_names_its_cause(plan, who, cause):
+    with pytest.raises(olg.InputError, match=cause):
+        olg.member(plan, **who)

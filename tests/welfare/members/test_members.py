@@ -1,0 +1,224 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import olg
+from olg.household.careers import RESOLUTIONS
+from olg.inputs.apply import apply
+from olg.pension.demography import YOUNGEST_TODAY
+from olg.pension.tiered.roster import roster
+from olg.welfare.accuracy import LEVELS
+from olg.welfare.baseline import SolvedEconomy
+from olg.welfare.members.bill import Bill
+from olg.welfare.members.kriging import Sample, krige
+from olg.welfare.members.life import Life, Scenarios
+from tests.conftest import DATA
+
+PLAN = DATA / "plan/plan.toml"
+
+
+def bill(*levers):
+    return olg.Reform(levers=levers)
+
+
+@pytest.fixture(scope="module")
+def baseline():
+    return olg.solve(PLAN, accuracy="draft", ranges=False)
+
+
+@pytest.fixture(scope="module")
+def without_cola(baseline):
+    return baseline.price(DATA / "plan/end-cola.toml")
+
+
+def generation(result, name, sector="public"):
+    return result.generations.set_index(["generation", "sector"]).loc[name, sector]
+
+
+def test_an_empty_bill_gives_exactly_zero(baseline):
+    result = baseline.price(bill())
+    assert set(result.summary["welfare_pct"].values()) == {0.0}
+    assert (
+        not result.members[["gain_pct", "estimated_error", "dollars_per_person"]].to_numpy().any()
+    )
+    assert not result.generations[["dollars", "market_dollars"]].to_numpy().any()
+
+
+def test_everyone_is_counted_once(without_cola):
+    economy = without_cola.economy
+    (group,) = economy.plan.groups
+    for name, rows in (
+        ("workers", group.actives),
+        ("retirees", group.retirees),
+        ("deferred", group.deferred),
+    ):
+        listed = sum(row.count for row in rows)
+        assert generation(without_cola, name)["people"] == pytest.approx(listed)
+        assert without_cola.members.query("generation == @name")["people"].sum() == pytest.approx(
+            listed
+        )
+    members = sum(row.count for row in group.actives if row.age[0] < 65)
+    taxpayers = generation(without_cola, "workers", "private")["people"]
+    assert taxpayers + members == pytest.approx(sum(economy.demography.population[:45]))
+
+
+def test_the_tables_agree_with_the_headlines(without_cola):
+    gains = without_cola.summary["welfare_pct"]
+    for key, name in (("public", "workers"), ("new_hires", "entrants"), ("deferred", "deferred")):
+        for table in (without_cola.members, without_cola.cohorts.query("sector == 'public'")):
+            rows = table[table["generation"] == name]
+            assert np.average(rows["gain_pct"], weights=rows["people"]) == pytest.approx(gains[key])
+    parts = without_cola.summary["decomposition"]["public"]
+    assert sum(parts.values()) == pytest.approx(gains["public"])
+    assert parts["pay"] == 0
+    assert abs(parts["interaction"]) < 0.02
+
+
+def test_kriged_gains_are_those_of_solving_each_member():
+    solved = SolvedEconomy(olg.load_economy(PLAN), LEVELS["standard"])
+    reform = bill(
+        {"lever": "amend", "applies_to": "workers", "multiplier": 0.012, "member_rate": 0.03}
+    )
+    reformed = apply(solved.economy, reform)
+    change = Bill(solved.members, reformed, roster(reformed, 45, [(None, 1.0)]))
+    rows = change.rows("workers", "entrants")
+    found = change.from_terms(rows, (3, 30))
+    places = np.random.default_rng(0).choice(rows.size, 25, replace=False)
+    exact = np.array([change.log_gain(rows[place], "constant_tax")[0] for place in places])
+    gaps = np.abs(found.value[places, 0] - exact)
+    assert np.abs(exact).max() > 0.005
+    assert (100 * gaps < solved.accuracy.allowed_for_members(100 * exact)).all()
+    assert gaps.mean() < 3 * found.error[places].mean()
+
+
+def test_kriging_learns_a_smooth_weight_across_a_cliff():
+    place = np.linspace(0, 2, 200)[:, None]
+    changes = np.where(place > 1.2, 3.0, 1.0) * (place > 0.2)
+    exact, asked = changes * (0.5 + np.sin(place)), []
+    sample = Sample(place, np.ones(200), np.arange(200)[None] // 20, 4, 40)
+
+    def solve(person):
+        asked.append(person)
+        return exact[person]
+
+    found = krige(sample, changes, changes, solve, lambda value: np.full(value.size, 0.02))
+    assert np.abs(found.value - exact).reshape(10, 20).mean(axis=1).max() < 0.02
+    assert len(asked) < 25
+    assert not found.value[place <= 0.2].any()
+    assert not found.error[place[:, 0] <= 0.2].any()
+
+
+def test_a_member_who_is_a_private_worker_bears_taxes_as_one():
+    """With no pension, no leaving and the private wage, only the fund's lattice is left."""
+    economy = olg.load_economy(PLAN)
+    solved = SolvedEconomy(economy, LEVELS["draft"])
+    found = solved.compare(bill({"lever": "raise_pensions", "share": 0.5}))
+    wage, none = economy.wages.profile * 1.005 ** np.arange(-20.0, 25), np.zeros(45)
+    career = replace(
+        solved.members.career(0), born=-40, age=40, pay=wage, record=1 + none,
+        survival=np.array(economy.demography.survival),
+        deduction_rate=none, account_rate=none, leaving_chance=none, cash=none, pension=none,
+    )  # fmt: skip
+    life = Life(economy, career, solved.members.grids["risky"])
+    people, _ = life.today(solved.members.tax, 640, 0)
+    old, new = (
+        life.welfare_on(Scenarios(regime.lattices[0], np.zeros((1, 200))), people)[0, 0]
+        for regime in (solved.regime, found.regime)
+    )
+    private = found.gains["private"].cohort[YOUNGEST_TODAY - 20]
+    assert private < -0.001
+    assert new / old - 1 == pytest.approx(private, rel=0.03)
+
+
+def test_market_values_are_the_actuarys_at_the_safe_rate(baseline):
+    raised = bill({"lever": "raise_pensions", "share": 0.1})
+    result, note = baseline.price(raised), olg.cost(PLAN, raised).tables["valuation"]
+    old, new = note.query("basis == 'safe'")["liability"]
+    retirees = generation(result, "retirees")
+    assert retirees["market_dollars"] == pytest.approx(new - old, rel=1e-9)
+    debts = [result.summary[law]["market_debt"] for law in ("baseline", "reform")]
+    assert debts == pytest.approx([old - 8e9, new - 8e9])
+    # Retirees who save value a dollar of pension at about its price; the rest value it less.
+    assert 0.6 < retirees["dollars"] / retirees["market_dollars"] < 1.05
+
+
+def test_those_at_work_today_pay_for_a_deposit():
+    """A fixed rate never responds, and at this one the fund never runs dry."""
+    fixed = {"funding.policy": "fixed_rate", "funding.rate": 0.9}
+    result = olg.evaluate(
+        PLAN,
+        bill({"lever": "deposit", "amount": 1e8}),
+        settings=fixed,
+        accuracy="draft",
+        ranges=False,
+    )
+    paid = result.generations.query("generation == 'workers'")["market_dollars"].sum()
+    assert paid == pytest.approx(-1e8 / (1.02 * 1.025) ** 0.5, rel=1e-6)
+    assert result.summary["welfare_pct"]["public"] < 0
+
+
+def test_half_of_the_hires_get_half_of_the_change(baseline):
+    whole, half = (
+        baseline.price(bill({"lever": "close_plan", "dc_rate": 0.02, "share": share}))
+        for share in (1.0, 0.5)
+    )
+    for column, within in (("market_dollars", 0.01), ("dollars", 0.15)):
+        assert generation(half, "entrants")[column] == pytest.approx(
+            generation(whole, "entrants")[column] / 2, rel=within
+        )
+    assert generation(half, "entrants")["people"] == pytest.approx(
+        generation(whole, "entrants")["people"]
+    )
+
+
+def test_a_waiting_cola_lies_between_a_freeze_and_none():
+    def retirees(**until):
+        lever = {"lever": "freeze_cola", "applies_to": "all_retirees", **until}
+        return olg.member(
+            PLAN, bill(lever), hired_at=30, hired_in=1995, accuracy="draft", ranges=False
+        ).summary["gain_pct"]
+
+    for_good, waiting, soon = (
+        retirees(),
+        retirees(until_funded_ratio=1.2),
+        retirees(until_funded_ratio=0.1),
+    )
+    assert for_good < waiting < for_good / 4
+    assert abs(soon) < 1e-6
+
+
+def test_only_a_raise_changes_the_salaries_that_taxes_pay(baseline):
+    solved = baseline._solved
+    later = solved.finance(
+        bill({"lever": "change_retirement_age", "years": 5, "applies_to": "workers"})
+    ).fund.budget
+    raised = solved.finance(bill({"lever": "change_public_wages", "change": 0.1})).fund.budget
+    today = solved.regime.fund.budget
+    assert later.payroll[20] > 1.005 * today.payroll[20]
+    assert later.salaries == pytest.approx(today.salaries)
+    assert raised.salaries == pytest.approx(1.1 * today.salaries)
+
+
+def test_a_few_records_serve_for_every_year_outside_social_security(baseline):
+    solved = baseline._solved.members
+    row = solved.roster.people.query("date == 1 and age == 24").index[0]
+    career = solved.career(row)
+    covered = 45 - np.arange(1, 42)
+    outside = replace(career, record=np.minimum(covered / 35, 1) * (covered >= 10))
+
+    def welfare(career, points=2, economy=solved.economy):
+        grids = replace(RESOLUTIONS["draft"], record_points=points)
+        return Life(economy, career, grids).today(0.15, 8, 0)[1][0]
+
+    loss = welfare(outside, 26) / welfare(career) - 1
+    assert loss < -0.001
+    assert welfare(outside) / welfare(career) - 1 == pytest.approx(loss, rel=0.15)
+    no_benefit = olg.load_economy(PLAN, {"social_security.private": 0})
+    never = replace(career, record=0 * career.record)
+    assert welfare(never) == pytest.approx(welfare(career, economy=no_benefit), rel=2e-3)
+
+
+def test_earlier_bills_leave_no_trace(baseline, without_cola):
+    baseline.price(DATA / "plan/hybrid.toml")
+    assert baseline.price(DATA / "plan/end-cola.toml").to_json() == without_cola.to_json()
