@@ -24,6 +24,12 @@ from olg.welfare.numerical_errors import figures
 DATA = Path(__file__).parents[1] / "tests/data"
 REFORMS = ("oklahoma-2015", "cola-freeze", "discount-rate-cut", "pension-bond")
 RANDOM_CASES = 60
+BILLS = (
+    *(("TX-TRS", bill) for bill in ("restore-cola", "dc-for-new-hires", "hybrid-tier")),
+    ("NC-TSERS", "restore-cola"),
+    ("FL-FRS", "end-cola"),
+    ("OK-PERS", "cash-balance"),
+)
 
 
 def every_gain(result: olg.Evaluation) -> dict[str, float]:
@@ -105,7 +111,29 @@ def random() -> None:
     )
 
 
-PARTS = {part.__name__: part for part in (references, states, random)}
+def plans() -> None:
+    """Real plans, where the tolerance is 0.02 points plus 3% of a gain."""
+    for plan, bill in BILLS:
+        usual, fine = (
+            olg.evaluate(plan, bill, accuracy=level, ranges=False) for level in ("standard", "fine")
+        )
+        found, wanted = every_gain(usual), every_gain(fine)
+        shares = {name: abs(found[name] - x) / (0.02 + 0.03 * abs(x)) for name, x in wanted.items()}
+        worst, headline = (
+            max(shares, key=shares.get),
+            [x for k, x in shares.items() if k.startswith("welfare_pct.")],
+        )
+        print(
+            f"{plan}, {bill}: headlines within {max(headline):.2f} of the tolerance. "
+            f"{sum(share > 1 for share in shares.values())} of {len(shares)} gains are outside it; "
+            f"the worst is {shares[worst]:.2f}, in {worst}."
+            + " It warns."
+            * (not usual.summary["diagnostics"]["clean"]),
+            flush=True,
+        )
+
+
+PARTS = {part.__name__: part for part in (references, states, random, plans)}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

@@ -141,9 +141,22 @@ def plans() -> Iterator[Row]:
     yield Row("Memory at ten times the census cells", memory, "times", 11)
 
 
+def members() -> Iterator[Row]:
+    olg.evaluate("TX-TRS", "hybrid-tier", accuracy="draft")
+    for bill, target in (
+        ("restore-cola", 8),
+        ("one-time-raise", 8),
+        ("dc-for-new-hires", 8),
+        ("hybrid-tier", 25),
+    ):
+        cost = cpu_seconds(partial(olg.evaluate, "TX-TRS", bill, ranges=False), 2) / hark_seconds()
+        yield Row(f"Texas's teachers, everyone counted: {bill}", cost, "HARK solves", target)
+    yield Row("Its memory, with ranges", run_olg("evaluate", "TX-TRS", bill).gigabytes, "GB", 2)
+
+
 PARTS = {
     part.__name__: part
-    for part in (reference, state, process, packages, funds, sweep, design, tables, plans)
+    for part in (reference, state, process, packages, funds, sweep, design, tables, plans, members)
 }
 
 

@@ -125,7 +125,9 @@ def test_a_manifest_cannot_have_a_file_outside_the_folder_removed(evaluation, sa
 def test_the_early_check_knows_every_file_of_an_evaluation(report_folder):
     saved = json.loads((report_folder / "manifest.json").read_text())["files"]
     later = ("latex/", "report.xlsx", "report.pdf")
-    assert {name for name in saved if not name.startswith(later)} == set(EVALUATION_FILES)
+    of_tiers = {"members.csv", "leavers.csv", "figures/leavers.png"}
+    of_tiers.add("figures/welfare_by_age_and_service.png")
+    assert {name for name in saved if not name.startswith(later)} == {*EVALUATION_FILES} - of_tiers
 
 
 def test_a_failure_midway_keeps_the_earlier_result(saved):

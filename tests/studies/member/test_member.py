@@ -58,7 +58,8 @@ def test_taking_a_benefit_away_never_helps(keys, age, year, preferences, electio
     who = Who.in_plan(economy, age, year, None, None, None)
     her = Person((economy, who.paths(economy)), RESOLUTIONS["lattice"], 0.15, 40, 0)
     reformed = apply(economy, amend(**keys))
-    assert her.gain((reformed, who.paths(reformed))) < 0
+    gain = her.gain((reformed, who.paths(reformed)))
+    assert gain < 0 or (gain == 0 and "refund_interest" in keys)  # she may be past any refund
 
 
 def test_a_note_says_when_a_bill_changes_what_a_leaver_takes():

@@ -96,7 +96,7 @@ def test_kriging_learns_a_smooth_weight_across_a_cliff():
     place = np.linspace(0, 2, 200)[:, None]
     changes = np.where(place > 1.2, 3.0, 1.0) * (place > 0.2)
     exact, asked = changes * (0.5 + np.sin(place)), []
-    sample = Sample(place, np.ones(200), np.arange(200)[None] // 20, 4, 40)
+    sample = Sample(place, np.ones(200), np.arange(200)[None] // 20, 12, 40)
 
     def solve(person):
         asked.append(person)
