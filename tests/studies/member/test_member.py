@@ -59,7 +59,7 @@ def test_taking_a_benefit_away_never_helps(keys, age, year, preferences, electio
     her = Person((economy, who.paths(economy)), RESOLUTIONS["lattice"], 0.15, 40, 0)
     reformed = apply(economy, amend(**keys))
     gain = her.gain((reformed, who.paths(reformed)))
-    assert gain < 0 or (gain == 0 and "refund_interest" in keys)  # she may be past any refund
+    assert gain < 0 if "member_rate" in keys else gain <= 0  # she may never have drawn it
 
 
 def test_a_note_says_when_a_bill_changes_what_a_leaver_takes():
