@@ -12,6 +12,22 @@ from olg.inputs.origins import value_at
 from olg.inputs.tiered.plan import TieredPlan
 from olg.pension import project
 
+FIT_LABELS = {
+    "liability_active": "  of members at work",
+    "liability_in_pay": "  of pensions in pay",
+    "liability_deferred": "  of former members",
+    "normal_cost_rate": "Normal cost, of payroll",
+    "actives": "Members at work, people",
+    "retirees": "Retirees, people",
+    "liability_change_one_point_less": "Liability at one point less",
+    "liability_change_one_point_more": "Liability at one point more",
+    "liability": "Liability",
+    "wages": "Total wages",
+    "benefits": "Benefits paid",
+    "normal_cost": "Normal cost",
+    "contributions": "Contributions",
+    "payroll": "Payroll (reported: members only)",
+}
 _TARGETS = {"fiscal": {"liability", "wages"}, "paper": {"liability"}}
 _LEFT_TO_THE_FILE = ("plan.groups", "plan.fitted", "reported.")
 _MAIN_TERMS = (

@@ -14,23 +14,6 @@ from olg.studies.commands import Set, Unfitted
 if TYPE_CHECKING:
     import pandas as pd
 
-_FIGURES = {
-    "liability_active": "  of members at work",
-    "liability_in_pay": "  of pensions in pay",
-    "liability_deferred": "  of former members",
-    "normal_cost_rate": "Normal cost, of payroll",
-    "actives": "Members at work, people",
-    "retirees": "Retirees, people",
-    "liability_change_one_point_less": "Liability at one point less",
-    "liability_change_one_point_more": "Liability at one point more",
-    "liability": "Liability",
-    "wages": "Total wages",
-    "benefits": "Benefits paid",
-    "normal_cost": "Normal cost",
-    "contributions": "Contributions",
-    "payroll": "Payroll (reported: members only)",
-}
-
 
 def _own(columns: str) -> Any:
     return typer.Option(metavar="FILE", help=f"Your own table, with the columns {columns}.")
@@ -176,6 +159,7 @@ def show(
 ) -> None:
     """Show an economy's parameters, their sources and its fit to the data."""
     from olg.calibrate import fit_table, parameter_table
+    from olg.calibrate.describe import FIT_LABELS
     from olg.inputs.economy import Provenance
     from olg.inputs.loading import load_economy, parse_settings
     from olg.studies.plan_notes import calibration_notes
@@ -214,7 +198,7 @@ def show(
         ["Figure", "Targeted", "Model", "Reported", "Model / reported"],
         [
             [
-                _FIGURES[row.figure],
+                FIT_LABELS[row.figure],
                 "yes" if row.targeted else "no",
                 _amount(row.figure, row.model),
                 _amount(row.figure, row.reported),

@@ -18,6 +18,7 @@ from pydantic import (
 from olg.errors import InputError, suggest
 from olg.inputs.base import Section
 from olg.inputs.messages import validate
+from olg.inputs.tiered.fields import key
 from olg.inputs.trust import announce_rule
 
 PolicyName = Literal[
@@ -72,11 +73,11 @@ class Funding(Section):
     """
 
     policy: PolicyName = Field(default="arc", description="The rule that sets contributions")
-    commitment: float = Field(
-        default=1.0, ge=0, le=3, description="Share of the required contribution that is paid"
+    commitment: float = key(
+        1.0, "Share of the required contribution that is paid", "share", ge=0, le=3
     )
-    amortization_years: int = Field(
-        default=30, ge=1, le=100, description="Years over which a shortfall is paid off"
+    amortization_years: int = key(
+        30, "Years over which a shortfall is paid off", "years", ge=1, le=100
     )
     amortization_method: Literal["level_dollar", "level_percent"] = Field(
         default="level_dollar", description="Payments level in real dollars or as a payroll share"
@@ -85,69 +86,72 @@ class Funding(Section):
         default="open",
         description="The period restarts yearly, counts down, or runs apart for each year's loss",
     )
-    amortization_minimum_years: int | None = Field(
-        default=None, ge=1, le=100, description="Length at which a closed period stops shrinking"
+    amortization_minimum_years: int | None = key(
+        None, "Length at which a closed period stops shrinking", "years", ge=1, le=100
     )
     amortize_surplus: bool = Field(
         default=True, description="Whether a surplus brings contributions under normal cost"
     )
-    rate: float | None = Field(
-        default=None, ge=0, le=1.5, description="The fixed rate; by default the one paid today"
+    rate: float | None = key(
+        None, "The fixed rate; by default the one paid today", "share of pay", ge=0, le=1.5
     )
-    target_funded_ratio: float | None = Field(
-        default=None,
+    target_funded_ratio: float | None = key(
+        None,
+        "Funded ratio aimed at; by default 0.8 for funding_target and 1 otherwise",
+        "ratio",
         ge=0,
         le=2,
-        description="Funded ratio aimed at; by default 0.8 for funding_target and 1 otherwise",
     )
-    rate_gap_speed: float = Field(
-        default=0.5, ge=0, le=1, description="Share of the gap to the steady rate closed each year"
+    rate_gap_speed: float = key(
+        0.5, "Share of the gap to the steady rate closed each year", "share", ge=0, le=1
     )
-    asset_gap_speed: float | None = Field(
-        default=None,
+    asset_gap_speed: float | None = key(
+        None,
+        "Rise in the rate per unit of missing assets over payroll; by default the "
+        "fastest that does not oscillate",
+        "share",
         ge=0,
         le=1,
-        description="Rise in the rate per unit of missing assets over payroll; by default the "
-        "fastest that does not oscillate",
     )
     return_basis: Literal["discount_rate", "expected_return"] = Field(
         default="discount_rate", description="The return that the rule counts on"
     )
-    smoothing_years: int = Field(
-        default=5, ge=1, le=30, description="Years over which gains and losses are recognized"
+    smoothing_years: int = key(
+        5, "Years over which gains and losses are recognized", "years", ge=1, le=30
     )
     smoothing_method: Literal["straight_line", "geometric"] = Field(
         default="straight_line",
         description="Recognize each gain in equal parts, or a fixed share of all deferred gains",
     )
-    rate_floor: float = Field(default=0.0, ge=0, le=0.9, description="Lowest employer rate")
-    rate_cap: float | None = Field(default=None, ge=0, le=1.5, description="Highest employer rate")
-    reserve_buffer: float = Field(
-        default=0.02, ge=0, le=0.5, description="Excess over the required rate that is not cut"
+    rate_floor: float = key(0.0, "Lowest employer rate", "share of pay", ge=0, le=0.9)
+    rate_cap: float | None = key(None, "Highest employer rate", "share of pay", ge=0, le=1.5)
+    reserve_buffer: float = key(
+        0.02, "Excess over the required rate that is not cut", "share of pay", ge=0, le=0.5
     )
     reserve_floor: bool = Field(
         default=True, description="Whether cuts stop at normal cost plus the buffer"
     )
-    reserve_step: float = Field(
-        default=0.01, ge=0, le=0.9, description="Yearly change in the rate when it moves by steps"
+    reserve_step: float = key(
+        0.01, "Yearly change in the rate when it moves by steps", "share of pay", ge=0, le=0.9
     )
-    reserve_build_years: int = Field(
-        default=10, ge=0, le=100, description="Years of building the reserve after adoption"
+    reserve_build_years: int = key(
+        10, "Years of building the reserve after adoption", "years", ge=0, le=100
     )
-    reserve_build_rate: float = Field(
-        default=0.01, ge=0, le=0.5, description="Extra rate paid while the reserve is built"
+    reserve_build_rate: float = key(
+        0.01, "Extra rate paid while the reserve is built", "share of pay", ge=0, le=0.5
     )
-    reserve_cover_years: float = Field(
-        default=10.0,
+    reserve_cover_years: float = key(
+        10.0,
+        "The rate holds while the reserve covers its gap for this many years",
+        "years",
         ge=1,
         le=100,
-        description="The rate holds while the reserve covers its gap for this many years",
     )
-    reserve_transfer_above: float = Field(
-        default=0.1, ge=0, le=2, description="Reserve over liability at which transfers begin"
+    reserve_transfer_above: float = key(
+        0.1, "Reserve over liability at which transfers begin", "share", ge=0, le=2
     )
-    reserve_transfer_share: float = Field(
-        default=0.1, ge=0, le=1, description="Share of the reserve then moved to the trust yearly"
+    reserve_transfer_share: float = key(
+        0.1, "Share of the reserve then moved to the trust yearly", "share", ge=0, le=1
     )
     debt_anchor: Literal["initial", "current"] = Field(
         default="initial", description="Hold debt at year 0's share of wages, or at each year's own"

@@ -8,7 +8,7 @@ from olg.inputs.base import Section
 from olg.inputs.economy import NominalRate, PersistentVariance, Share, TransitoryVariance
 from olg.inputs.funding import Funding
 from olg.inputs.messages import validate
-from olg.inputs.tiered.fields import key
+from olg.inputs.tiered.fields import REQUIRED, key
 from olg.inputs.tiered.levers import Dated, Phased, TieredLever
 
 ContributionRate = Annotated[float, Field(ge=0, le=0.5)]
@@ -25,8 +25,10 @@ class ClosePlan(Dated):
     """A share of entrants from year 1 on get a DC contribution and no pension."""
 
     lever: Literal["close_plan"]
-    dc_rate: ContributionRate = 0.05
-    share: Share = 1.0
+    dc_rate: ContributionRate = key(
+        0.05, "What the employer pays to a DC account instead", "share of pay"
+    )
+    share: Share = key(1.0, "Share of new hires who are left out", "share")
 
 
 class FreezeCola(Dated):
@@ -36,10 +38,11 @@ class FreezeCola(Dated):
     applies_to: Literal["future_retirees", "all_retirees"] = Field(
         description='"future_retirees" or "all_retirees"'
     )
-    indexation: Share = 0.0
-    years: int | None = Field(default=None, ge=1, le=200)
-    until_funded_ratio: float | None = Field(default=None, ge=0)  # high values mean never
-    indexation_after: Share = 1.0
+    indexation: Share = key(0.0, "Most of inflation that is paid", "share")
+    years: int | None = key(None, "How long it lasts; by default for good", "years", ge=1, le=200)
+    # High values mean never.
+    until_funded_ratio: float | None = key(None, "It ends once this well funded", "ratio", ge=0)
+    indexation_after: Share = key(1.0, "The limit once it ends", "share")
 
     @model_validator(mode="after")
     def _later_indexation_needs_an_end(self) -> Self:
@@ -52,8 +55,10 @@ class SetDiscountRate(Phased):
     """Value the liability at a new nominal rate, or at the old one plus `change`."""
 
     lever: Literal["set_discount_rate"]
-    rate: NominalRate | None = None
-    change: float | None = Field(default=None, ge=-0.1, le=0.1)
+    rate: NominalRate | None = key(None, "The new nominal rate", "share a year")
+    change: float | None = key(
+        None, "Instead, this is added to the old rate", "share a year", ge=-0.1, le=0.1
+    )
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
@@ -65,8 +70,10 @@ class ReduceAccruals(Dated):
     """Work from year 0 on earns `cut` less pension and a DC contribution. Past service is kept."""
 
     lever: Literal["reduce_accruals"]
-    cut: Share = Field(description="Share of future accruals that is lost")
-    dc_rate: ContributionRate = 0.0
+    cut: Share = key(REQUIRED, "Share of future accruals that is lost", "share")
+    dc_rate: ContributionRate = key(
+        0.0, "What the employer pays to a DC account instead", "share of pay"
+    )
     applies_to: Literal["all_workers", "new_hires"] = "all_workers"
 
 
@@ -74,18 +81,24 @@ class CutBenefits(Dated):
     """Cut workers' whole pension, past service too; by less for those nearer `fades_by_age`."""
 
     lever: Literal["cut_benefits"]
-    cut: Share = Field(description="Share of the pension that is lost")
-    fades_by_age: FadingAge | None = None
-    dc_rate: ContributionRate = 0.0
+    cut: Share = key(REQUIRED, "Share of the pension that is lost", "share")
+    fades_by_age: FadingAge | None = key(
+        None, "Younger workers bear more, and those this old none", "years"
+    )
+    dc_rate: ContributionRate = key(
+        0.0, "What the employer pays to a DC account instead", "share of pay"
+    )
 
 
 class RaiseRetirementAge(Dated):
     """A later pension age, priced as the benefit cut of equal actuarial value."""
 
     lever: Literal["raise_retirement_age"]
-    years: int = Field(ge=0, le=15, description="Years by which the pension starts later")
+    years: int = key(REQUIRED, "Years by which the pension starts later", "years", ge=0, le=15)
     applies_to: Literal["all_workers", "new_hires"] = "all_workers"
-    fades_by_age: FadingAge | None = None
+    fades_by_age: FadingAge | None = key(
+        None, "Younger workers bear more, and those this old none", "years"
+    )
 
     @model_validator(mode="after")
     def _fades_among_workers(self) -> Self:
@@ -100,15 +113,19 @@ class ChangeMemberContribution(Dated):
     """Plan members pay `change` more of their wage to the fund, and taxpayers that much less."""
 
     lever: Literal["change_member_contribution"]
-    change: float = Field(ge=-0.2, le=0.3, description="Change from today, as a share of the wage")
+    change: float = key(
+        REQUIRED, "Change from today, as a share of the wage", "share of pay", ge=-0.2, le=0.3
+    )
 
 
 class ChangePublicWages(Dated):
     """Change public pay for good: by one share, or by one for each working age in year 0."""
 
     lever: Literal["change_public_wages"]
-    change: WageChange | None = None
-    by_age: tuple[WageChange, ...] | None = None
+    change: WageChange | None = key(None, "The change in everyone's pay", "share of pay")
+    by_age: tuple[WageChange, ...] | None = key(
+        None, "Instead, one change for each age from 20", "share of pay"
+    )
     applies_to: Literal["all_workers", "current_workers"] | None = None
 
     @model_validator(mode="after")
@@ -123,8 +140,12 @@ class SetPublicWageRisk(Section):
     """Change the variances of public workers' wage shocks from year 0 on. Mean pay stays."""
 
     lever: Literal["set_public_wage_risk"]
-    persistent_variance: PersistentVariance | None = None
-    transitory_variance: TransitoryVariance | None = None
+    persistent_variance: PersistentVariance | None = key(
+        None, "Of the yearly log shock that lasts", "variance"
+    )
+    transitory_variance: TransitoryVariance | None = key(
+        None, "Of the yearly log shock that passes", "variance"
+    )
 
     @model_validator(mode="after")
     def _sets_something(self) -> Self:
@@ -137,15 +158,15 @@ class SetEquityShare(Section):
     """Change the share of the fund in stocks."""
 
     lever: Literal["set_equity_share"]
-    share: Share = Field(description="Share of the fund in stocks")
+    share: Share = key(REQUIRED, "Share of the fund in stocks", "share")
 
 
 class SetCommitment(Phased):
     """Change the share of the required contribution that the state pays."""
 
     lever: Literal["set_commitment"]
-    commitment: float = Field(
-        ge=0, le=3, description="Share of the required contribution that is paid"
+    commitment: float = key(
+        REQUIRED, "Share of the required contribution that is paid", "share", ge=0, le=3
     )
 
 
@@ -153,10 +174,16 @@ class SetAmortization(Section):
     """Change how the unfunded liability is paid off."""
 
     lever: Literal["set_amortization"]
-    years: int | None = Field(default=None, ge=1, le=100)
-    method: Literal["level_dollar", "level_percent"] | None = None
-    period: Literal["open", "closed", "layered"] | None = None
-    minimum_years: int | None = Field(default=None, ge=1, le=100)
+    years: int | None = key(None, "Years over which a shortfall is paid off", "years", ge=1, le=100)
+    method: Literal["level_dollar", "level_percent"] | None = key(
+        None, "Payments level in dollars or as a payroll share"
+    )
+    period: Literal["open", "closed", "layered"] | None = key(
+        None, "The period restarts yearly, counts down, or runs apart for each year's loss"
+    )
+    minimum_years: int | None = key(
+        None, "Length at which a closed period stops shrinking", "years", ge=1, le=100
+    )
 
     @model_validator(mode="after")
     def _sets_something(self) -> Self:
@@ -171,17 +198,21 @@ class CapSurplus(Section):
     """Refund assets above a funded ratio to taxpayers."""
 
     lever: Literal["cap_surplus"]
-    funded_ratio: float = Field(ge=0.5, le=5, description="Funded ratio above which assets go back")
+    funded_ratio: float = key(
+        REQUIRED, "Funded ratio above which assets go back", "ratio", ge=0.5, le=5
+    )
 
 
 class IssueBond(Section):
     """Borrow for the fund. Taxes repay the bond in level real payments from year 1."""
 
     lever: Literal["issue_bond"]
-    amount: float | None = Field(default=None, ge=0)
-    share_of_unfunded: float | None = Field(default=None, ge=0, le=2)
-    years: int = Field(default=20, ge=1, le=40)
-    spread: float = Field(default=0.0, ge=0, le=0.1)
+    amount: float | None = key(None, "The sum borrowed", "dollars", ge=0)
+    share_of_unfunded: float | None = key(
+        None, "Instead, this share of today's unfunded liability", "share", ge=0, le=2
+    )
+    years: int = key(20, "Years over which it is repaid", "years", ge=1, le=40)
+    spread: float = key(0.0, "Its interest above the safe rate", "share a year", ge=0, le=0.1)
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:

@@ -1,5 +1,6 @@
 """Completes a plan's file: its tables from CSV or Excel files, and its state's households."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -17,14 +18,16 @@ _HOUSEHOLDS = ("preferences", "markets", "wages", "social_security", "demography
 _OWN_KEYS = {"markets": "inflation", "wages": "growth"}
 
 
-def completed(table: dict[str, Any], path: Path) -> dict[str, Any]:
-    """An economy file's tables, standing on their own."""
+def completed(
+    table: dict[str, Any], path: Path, find: Callable[[str], Path] | None = None
+) -> dict[str, Any]:
+    """An economy file's tables, standing on their own. `find` locates the files that it names."""
     plan = table.get("plan")
     if not (isinstance(plan, dict) and "groups" in plan):
         return table
     from olg.inputs.tiered.files import inline_tables  # late, as it loads pandas
 
-    table["plan"], notes = inline_tables(plan, path.parent)
+    table["plan"], notes = inline_tables(plan, path.parent, find)
     for note in notes:
         notify(note)
     if "state" in table:

@@ -1,7 +1,7 @@
 """Reads the censuses and rate tables that a plan names as CSV or Excel files."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -46,18 +46,19 @@ class _Reader(NamedTuple):
 
 
 def inline_tables(
-    plan: Mapping[str, Any], directory: str | Path
+    plan: Mapping[str, Any], directory: str | Path, find: Callable[[str], Path] | None = None
 ) -> tuple[dict[str, Any], list[str]]:
     """A [plan] table with each file's name replaced by its rows, and notes on rows set aside.
 
-    Paths are relative to `directory`. Anything else that is wrong is left for validation.
+    Paths are relative to `directory`, unless `find` says which file each name means. Anything else
+    that is wrong is left for validation.
     """
     groups, notes = plan.get("groups"), list[str]()
     if not isinstance(groups, list) or len(groups) > MOST_GROUPS:
         return dict(plan), notes
     names = [str(g.get("name", "")) for g in groups if isinstance(g, dict)]
     inlined = [
-        _inline(g, Path(directory), _Reader(str(g.get("name", "")), names, notes))
+        _inline(g, find or Path(directory).joinpath, _Reader(str(g.get("name", "")), names, notes))
         if isinstance(g, dict)
         else g
         for g in groups
@@ -65,11 +66,11 @@ def inline_tables(
     return {**plan, "groups": inlined}, list(dict.fromkeys(notes))
 
 
-def _inline(group: dict[str, Any], directory: Path, reader: _Reader) -> dict[str, Any]:
+def _inline(group: dict[str, Any], find: Callable[[str], Path], reader: _Reader) -> dict[str, Any]:
     def read(key: str, file: str) -> list[Any]:
         if "\0" in file:
             raise InputError(f"{key} = {file!r:.60} is not the name of a file.")
-        path = directory / file
+        path = find(file)
         if key in CENSUSES:
             return _census(path, key, reader)
         if key in DECREMENTS:
@@ -84,7 +85,7 @@ def _inline(group: dict[str, Any], directory: Path, reader: _Reader) -> dict[str
     inlined = group | {key: read(key, group[key]) for key in keys}
     if isinstance(tables := group.get("mortality"), list):
         inlined["mortality"] = [
-            table | {"rates": _life_table(directory / table["rates"], table.get("sex"), reader)}
+            table | {"rates": _life_table(find(table["rates"]), table.get("sex"), reader)}
             if isinstance(table, dict) and isinstance(table.get("rates"), str)
             else table
             for table in tables

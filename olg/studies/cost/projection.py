@@ -50,6 +50,32 @@ def keep_books(economy: Economy, opening: Opening | None = None) -> Books:
     return Books(fund, opening, schedules, by_year, figures)
 
 
+class CurrentLaw:
+    """Keeps current law's books, so that a bill on one basis takes one valuation.
+
+    A basis is both the discount rate and the return that the fund earns.
+    """
+
+    def __init__(self, economy: Economy) -> None:
+        self.economy = economy
+        self.bases: dict[str, dict[str, float]] = {
+            "assumed": {},
+            "one_point_less": {"change": -0.01},
+            "one_point_more": {"change": 0.01},
+            "safe": {"rate": economy.markets.nominal_safe_rate},
+        }
+        self._kept = {"assumed": keep_books(economy)}
+
+    def books(self, basis: str, law: Economy) -> Books:
+        """The books of current law, or of the economy under a bill."""
+        if law is self.economy and basis in self._kept:
+            return self._kept[basis]
+        books = keep_books(law.valued_at(**self.bases[basis]), self._kept["assumed"].opening)
+        if law is self.economy:
+            self._kept[basis] = books
+        return books
+
+
 def nominal(economy: Economy, budget: Budget, paths: Paths) -> dict[str, FloatArray]:
     """Series [year, path]: balances at the start of each year, and flows during it."""
     years, inflation = np.arange(len(paths.assets))[:, None], 1 + economy.markets.inflation

@@ -29,7 +29,7 @@ from olg.progress import Progress, silent
 from olg.results.folder import check_destination
 from olg.results.study import Study
 from olg.studies.cost import words
-from olg.studies.cost.projection import YEARS, Books, keep_books, risky_books
+from olg.studies.cost.projection import YEARS, Books, CurrentLaw, keep_books, risky_books
 from olg.studies.reform_notes import reform_notes
 
 PERCENTILES = (5, 25, 50, 75, 95)
@@ -71,7 +71,7 @@ def cost(
         tables = {
             "valuation": figures.loc[:, :"employer_normal_cost_rate"],
             "funding": figures[["basis", "law"]].join(figures.loc[:, "employer_rate":]),
-            "contributions": _contributions(assumed),
+            "contributions": contributions_table(assumed),
             "liability": _liability(assumed),
             "provisions": pd.DataFrame(
                 _provisions(economy, bill, assumed), columns=["provision", *_SPLIT]
@@ -108,19 +108,10 @@ def cost(
 
 
 def _on_each_basis(laws: dict[str, Economy]) -> dict[tuple[str, str], Books]:
-    """A basis is both the discount rate and the return that the fund earns."""
-    markets, today = laws["baseline"].markets, keep_books(laws["baseline"])
-    bases: dict[str, dict[str, float]] = {
-        "assumed": {},
-        "one_point_less": {"change": -0.01},
-        "one_point_more": {"change": 0.01},
-        "safe": {"rate": markets.nominal_safe_rate},
-    }
+    today = CurrentLaw(laws["baseline"])
     return {
-        (basis, name): today
-        if (basis, name) == ("assumed", "baseline")
-        else keep_books(law.valued_at(**rate), today.opening)
-        for basis, rate in bases.items()
+        (basis, name): today.books(basis, law)
+        for basis in today.bases
         for name, law in laws.items()
     }
 
@@ -141,7 +132,8 @@ def _with_change(table: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-def _contributions(assumed: dict[str, Books]) -> pd.DataFrame:
+def contributions_table(assumed: dict[str, Books]) -> pd.DataFrame:
+    """What employers pay under each law, by fiscal year."""
     years = {law: kept.by_year[:YEARS] for law, kept in assumed.items()}
     columns = {"fiscal_year": years["baseline"]["fiscal_year"]}
     for suffix, series in (

@@ -1,6 +1,6 @@
 """What a fiscal note says, on its page and in the terminal."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -24,7 +24,7 @@ BASES = {
     "one_point_more": "One point more",
     "safe": "Safe rate",
 }
-_FIGURES = {
+FIGURES = {
     "discount_rate": ("Discount rate", ".2%"),
     "liability": ("Liability", "$"),
     "assets": ("Assets", "$"),
@@ -41,7 +41,7 @@ _FIGURES = {
     "final_unfunded_liability": (f"Unfunded after {YEARS} years", "$"),
     "final_benefit_cost_rate": (f"Employers' normal and DC cost in {YEARS} years", ".2%"),
 }
-_COLUMNS = _FIGURES | {
+COLUMNS = FIGURES | {
     "basis": ("Valued at", ""),
     "fiscal_year": ("Fiscal year", "d"),
     "change": ("Change", "+$"),
@@ -66,7 +66,7 @@ def fiscal_note(
 ) -> Study:
     """The result, ready to be saved or reported."""
     name, bill = summary["economy_name"], summary["reform_name"]
-    formats = {column: format for column, (_, format) in _COLUMNS.items()}
+    formats = {column: format for column, (_, format) in COLUMNS.items()}
     formats |= {f"provisions.{c}": f"+{formats[c]}" for c in tables["provisions"].columns[1:]}
     hidden = ["assets", "normal_cost", "valuation.normal_cost_rate", "fiscal_year_dry"]
     hidden += ["total_payroll_tax"] * (not _pays_payroll_tax(summary))
@@ -79,9 +79,9 @@ def fiscal_note(
         summary=summary,
         notes=summary["notes"],
         figures={name: partial(_draw, name, tables) for name in ("contributions", "risk")},
-        labels={column: label for column, (label, _) in _COLUMNS.items()},
+        labels={column: label for column, (label, _) in COLUMNS.items()},
         formats=formats,
-        names={**LAWS, **BASES, **{key: label for key, (label, _) in _FIGURES.items()}},
+        names={**LAWS, **BASES, **{key: label for key, (label, _) in FIGURES.items()}},
         inputs=inputs,
         command=command,
         hidden_columns=[*hidden, "funding.final_benefit_cost_rate"],
@@ -216,22 +216,27 @@ def notes(laws: Mapping[str, Economy], assumed: Mapping[str, Books]) -> Iterator
     yield from plan_notes(old, assumed["baseline"].figures["liability"], new)
 
 
+def figures_table(laws: Sequence[Mapping[str, Any]], basis: str = "the assumed return") -> Table:
+    """The figures of current law, and of any bill beside them."""
+    rows = []
+    for key, (label, format) in FIGURES.items():
+        if key == "total_payroll_tax" and not any(law.get(key) for law in laws):
+            continue
+        values = [np.nan if law[key] is None else law[key] for law in laws]
+        cells = [Number(value, format) for value in values]
+        cells += [Number(values[1] - values[0], f"+{format}") for _ in values[1:]]
+        rows.append([f"  {label}" if label.endswith("normal cost") else label, *cells])
+    header = ["", *list(LAWS.values())[: 2 * len(laws) - 1]]
+    return Table("", f"At {basis}. Rates are shares of payroll", header, rows)
+
+
 def brief(note: Study) -> Iterator[str | Table]:
     """The note in the terminal."""
     summary, shown = note.summary, {table.name: table for table in note._document().tables}
     laws = ["baseline", *["reform"] * (summary["reform_name"] is not None)]
     yield note.title
     yield from note.sentences
-    rows = []
-    for key, (label, format) in _FIGURES.items():
-        if key == "total_payroll_tax" and not _pays_payroll_tax(summary):
-            continue
-        values = [np.nan if summary[law][key] is None else summary[law][key] for law in laws]
-        cells = [Number(value, format) for value in values]
-        cells += [Number(values[1] - values[0], f"+{format}") for _ in values[1:]]
-        rows.append([f"  {label}" if label.endswith("normal cost") else label, *cells])
-    header = ["", *list(LAWS.values())[: 2 * len(laws) - 1]]
-    yield Table("", "At the assumed return. Rates are shares of payroll", header, rows)
+    yield figures_table([summary[law] for law in laws])
     if len(note.tables["provisions"]) > 1:
         yield shown["provisions"]
     yield shown["contributions"]
