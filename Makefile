@@ -1,10 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark results clean
+.PHONY: demo app test lint benchmark results clean
 
 demo: .venv/installed
 	$(BIN)/olg evaluate OK oklahoma-2015
+
+app: .venv/installed-app
+	$(BIN)/olg app
 
 # One run first, so that the test processes find the solver compiled.
 test: .venv/installed-test

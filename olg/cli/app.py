@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import olg
-from olg.cli import calibrate, plans, reforms, report, studies
+from olg.cli import calibrate, plans, reforms, report, studies, workbench
 from olg.errors import InputError, OlgError
 from olg.report.streams import guarded_errors, guarded_output
 from olg.report.terminal import warnings_as_notes
@@ -50,6 +50,7 @@ def build_app() -> typer.Typer:
         calibrate.show,
         reforms.reforms,
         report.report,
+        workbench.app,
     ):
         app.command()(command)
     return app

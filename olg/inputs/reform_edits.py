@@ -15,6 +15,11 @@ from olg.inputs.levers import LEVERS, AnyLever, ChangePublicWages, ClosePlan, Se
 from olg.inputs.reform import Reform
 
 
+def lever_schemas() -> dict[str, Any]:
+    """Each lever's schema, by its name."""
+    return dict(LEVERS)
+
+
 def lever_keys() -> list[str]:
     """Every `lever.key`."""
     return [f"{name}.{key}" for name, lever in LEVERS.items() for key in lever.model_fields]

@@ -79,7 +79,8 @@ def test_the_wheel_holds_the_data_and_the_templates(tmp_path):
     (path,) = builders.WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
     with zipfile.ZipFile(path) as wheel:
         packed = set(wheel.namelist())
-    for pattern in ("calibration/**/*.toml", "reforms/*.toml", "olg/report/templates/*"):
+    pages = ("olg/report/templates/*", "olg/app/static/**/*.*")
+    for pattern in ("calibration/**/*.toml", "reforms/*.toml", *pages):
         names = [file.relative_to(ROOT).as_posix() for file in ROOT.glob(pattern)]
         assert names
         assert {f"olg/{name.removeprefix('olg/')}" for name in names} <= packed
@@ -88,7 +89,8 @@ def test_the_wheel_holds_the_data_and_the_templates(tmp_path):
 
 def test_every_imported_package_is_declared():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    listed = [*project["dependencies"], *project["optional-dependencies"]["cluster"]]
+    extras = project["optional-dependencies"]
+    listed = [*project["dependencies"], *extras["cluster"], *extras["app"]]
     declared = {re.split(r"[^\w-]", entry)[0].replace("-", "_") for entry in listed}
     declared |= {"distributed", "llvmlite", "cycler"}  # parts of dask, numba and matplotlib
     imported = set()

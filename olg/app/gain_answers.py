@@ -1,0 +1,92 @@
+"""Who gains, and one member's case, as the page shows them."""
+
+from typing import Any
+
+from olg.app.page_tables import for_page
+from olg.report.document import Table
+from olg.report.numbers import GAIN, cell_text
+from olg.results.study import Study
+from olg.studies.evaluation import members
+from olg.studies.evaluation.findings import findings
+from olg.studies.evaluation.result import Evaluation
+
+
+def headlines(result: Evaluation) -> dict[str, Any]:
+    """Each group's gain in percent, with its range if that was solved."""
+    summary, found = result.summary, {}
+    for key in members.counted(result):
+        gain, span = summary["welfare_pct"][key], summary.get("welfare_range_pct", {}).get(key)
+        found[key] = {
+            "label": members.HEADLINES[key],
+            "value": gain,
+            "text": cell_text(gain, GAIN) + "%",
+            "range": span,
+            "range_text": span and " to ".join(cell_text(end, "+.2f") + "%" for end in span),
+            "too_close": members.spans_zero(summary, key),
+        }
+    return found
+
+
+def gains(result: Evaluation) -> dict[str, Any]:
+    """The headlines, the map by age and service, and what the report says of them."""
+    summary = result.summary
+    by_age = {"Members at work": "public", "Taxpayers at work": "private"}
+    series = {label: summary["welfare_pct_by_age"][key] for label, key in by_age.items()}
+    series["Retirees"] = summary.get("welfare_pct_retirees_by_age", {})
+    series = {label: by_year for label, by_year in series.items() if by_year}
+    ages = sorted({age for by_year in series.values() for age in by_year}, key=int)
+    rows = [[age, *(by_year.get(age) for by_year in series.values())] for age in ages]
+    age_table = Table("", "Gain by age, %", ["Age", *series], rows, ["", *[GAIN] * len(series)])
+    others = [*members.tier_table(result), *members.leaver_table(result)]
+    return {
+        "accuracy": summary["accuracy"],
+        "workers_only": summary["workers_only"],
+        "headlines": headlines(result),
+        "headline_table": for_page(members.headline_table(result)),
+        "sentences": findings(result),
+        "map": summary["welfare_pct_by_age_and_service"],
+        "map_tables": [for_page(table) for table in members.map_table(result)],
+        "by_age": series,
+        "age_table": for_page(age_table),
+        "tables": [for_page(table) for table in others],
+        "notes": [*summary["notes"], *members.LIMITS],
+    }
+
+
+def member_case(study: Study) -> dict[str, Any]:
+    """Her figures, and her pension wealth by the age at which she leaves."""
+    summary, wealth = study.summary, study.tables["pension_wealth"]
+    span, rates = summary.get("gain_range_pct"), summary["replacement_rate"].values()
+    gain = {
+        "key": "gain_pct",
+        "label": "Gain from the bill",
+        "value": cell_text(summary["gain_pct"], GAIN) + "%",
+        "detail": " to ".join(cell_text(end, "+.2f") + "%" for end in span or ()),
+    }
+    has_bill = summary["reform_name"] is not None
+    even = "to be as well off" if has_bill else "in place of more pension"
+    tiles = [gain] * has_bill + [
+        {
+            "key": key,
+            "label": label,
+            "value": cell_text(summary[key], "+.1%"),
+            "detail": f"of pay, {even}",
+        }
+        for key, label in (("raise_needed", "Raise needed"), ("dc_rate_needed", "Or DC money"))
+    ]
+    tiles.append(
+        {
+            "key": "replacement_rate",
+            "label": "Pay replaced in retirement",
+            "value": " to ".join(cell_text(rate, ".0%") for rate in rates),
+            "detail": "after a full stay",
+        }
+    )
+    columns = ["age", "pension_wealth", "replacement_rate"]
+    return {
+        "headlines": tiles,
+        "sentences": study.sentences,
+        "wealth": {str(law): rows[columns].to_dict("list") for law, rows in wealth.groupby("law")},
+        "tables": [for_page(table) for table in study._document().tables],
+        "notes": study.notes,
+    }

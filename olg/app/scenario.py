@@ -1,0 +1,169 @@
+"""Turns what the page sends into a plan and a bill. It opens no file that they name, and refuses
+funding rules in Python."""
+
+import json
+from collections.abc import Callable, Mapping
+from copy import deepcopy
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any, Literal, NoReturn
+
+from pydantic import Field
+
+from olg.app.field_errors import FieldError, checked, first_named
+from olg.errors import InputError, suggest
+from olg.inputs.apply import apply
+from olg.inputs.base import Section
+from olg.inputs.economy import Economy
+from olg.inputs.funding import Funding
+from olg.inputs.loading import load_economy, load_reform, shipped_reforms
+from olg.inputs.messages import validate
+from olg.inputs.plan_files import completed
+from olg.inputs.reform import Reform
+from olg.inputs.shipped_plans import POOL, plan_files
+from olg.inputs.tiered.fields import REQUIRED, Name, Sex, fiscal_year, key
+
+Table = dict[str, Any]
+PYTHON_KEYS = frozenset({"rule", "rule_source", "settings"})
+_NO_PYTHON = "The workbench never runs a funding rule in Python. Use the command line for that."
+
+
+class Person(Section):
+    """The arguments of `olg.member` that say who she is."""
+
+    hired_at: int = key(REQUIRED, "Age when hired", "years", ge=14, le=74)
+    hired_in: int | None = fiscal_year(
+        None, "First year worked; by default the next hires'. An earlier one is today's member"
+    )
+    pay: float | None = key(None, "In that first year; by default the usual", "dollars", gt=0)
+    group: Name | None = key(None, "By default the largest")
+    sex: Sex | None = key(None, "By default the mean of both")
+    tax_rate: float = key(0.15, "A constant tax", "share of pay", ge=0, le=0.7)
+
+
+class Question(Section):
+    """One job for a worker. A plan or a bill is a shipped name, or the tables of a file."""
+
+    job: str
+    plan: str | Table = ""
+    bill: str | Table | None = None
+    funding: Table | None = None
+    basis: Literal["assumed", "one_point_less", "one_point_more", "safe"] = "assumed"
+    preferences: str | None = None
+    accuracy: Literal["draft", "standard", "fine"] = "standard"
+    workers_only: bool = False
+    ranges: bool = True
+    member: Table = Field(default_factory=dict)
+    study: Literal["bill", "plan", "cost", "gains", "member"] = "cost"
+    format: Literal["html", "xlsx", "pdf"] = "html"
+    files: dict[str, str] = Field(default_factory=dict)  # an upload, by name and in base 64
+
+    @property
+    def economy_key(self) -> str:
+        """All that decides the economy."""
+        return json.dumps([self.plan, self.funding, self.preferences])
+
+    @property
+    def economy(self) -> Economy:
+        """The plan, under the chosen funding rule and preferences."""
+        return economy_of(self.economy_key)
+
+    def reform(self) -> Reform | None:
+        """The bill, once it is known to fit the plan."""
+        if self.bill is None:
+            return None
+        reform = read_bill(self.bill)
+        if (complaint := _complaint(self.economy, reform)) is not None:
+            raise _at_its_lever(self.economy, reform, complaint)
+        return reform
+
+
+@cache
+def plan_names() -> list[str]:
+    """Every shipped plan with and without its year, and each state's pool."""
+    files = plan_files()
+    dated = [f"{name}@{year}" for name, years in files.items() for year in years]
+    return [*files, *dated, *sorted({f"{name[:2]}-{POOL}" for name in files})]
+
+
+def _shipped(name: str, names: list[str], kind: str) -> str:
+    if name not in names:
+        hint = suggest(name[:80], names)
+        raise InputError(f"No shipped {kind} is named {name!r:.60}. {hint * ('?' in hint)}".strip())
+    return name
+
+
+def _refuse_python(funding: object) -> None:
+    if isinstance(funding, Mapping) and (
+        funding.get("policy") == "custom" or any(funding.get(name) for name in PYTHON_KEYS)
+    ):
+        raise InputError(_NO_PYTHON)
+
+
+def _no_file(name: str) -> NoReturn:
+    raise InputError(f"The plan names the file {name!r:.60}. Upload the two together.")
+
+
+def read_plan(plan: str | Table, find: Callable[[str], Path] = _no_file) -> Economy:
+    """A shipped plan, or one from tables."""
+    if isinstance(plan, str):
+        return load_economy(_shipped(plan, plan_names(), "plan"))
+    _refuse_python(plan.get("funding"))
+    economy = validate(Economy, completed(deepcopy(plan), Path("The plan"), find), "The plan")
+    if not economy.is_tiered:
+        raise InputError("The workbench needs a plan with tiers. For this one, use `olg evaluate`.")
+    return economy
+
+
+def read_bill(bill: str | Table) -> Reform:
+    """A shipped bill, or one from tables."""
+    if isinstance(bill, str):
+        return load_reform(_shipped(bill, shipped_reforms(), "bill"))
+    for levers in (bill.get("levers"), bill.get("paper_levers")):
+        for lever in levers if isinstance(levers, list) else ():
+            _refuse_python(lever)
+    reform = checked(Reform, bill, ("bill",))._within_limits("The bill")
+    for lever in reform.levers:
+        _refuse_python(dict(lever))
+    return reform
+
+
+def funding_settings(plan: Economy, chosen: Table | None) -> Table:
+    """The `settings` that put both laws under the chosen funding rule."""
+    if chosen is None:
+        return {}
+    _refuse_python(chosen)
+    given = {name: value for name, value in chosen.items() if name != "policy"}
+    try:
+        funding: Funding = plan.funding.adopt(str(chosen.get("policy")), given)
+    except InputError as error:
+        message = str(error).removeprefix("funding: ")
+        raise FieldError((("funding", *first_named(message, given)), message)) from None
+    return {"funding": funding.model_dump(mode="json", exclude_defaults=True)}
+
+
+@lru_cache(maxsize=8)
+def economy_of(economy_key: str) -> Economy:
+    """The economy that a `Question.economy_key` stands for."""
+    plan, funding, preferences = json.loads(economy_key)
+    economy = read_plan(plan)
+    return load_economy(economy, funding_settings(economy, funding), preferences=preferences)
+
+
+def _complaint(economy: Economy, reform: Reform) -> str | None:
+    try:
+        apply(economy, reform)
+    except InputError as error:
+        text = str(error).removeprefix(f"{economy.name} under ")
+        return text.removeprefix(f"{reform.name}: ")
+    return None
+
+
+def _at_its_lever(economy: Economy, reform: Reform, complaint: str) -> FieldError:
+    """The lever to blame is the first with which the bill draws the same complaint."""
+    for place, lever in enumerate(reform.levers):
+        if _complaint(economy, reform.with_levers(*reform.levers[: place + 1])) == complaint:
+            message = complaint.removeprefix(lever.lever).lstrip(":. ")
+            named = first_named(message, lever.model_fields_set - {"lever"})
+            return FieldError((("bill", "levers", place, *named), message))
+    return FieldError((("bill",), complaint))

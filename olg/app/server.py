@@ -1,0 +1,139 @@
+"""Serves the page, and passes its questions to workers. It keeps nothing of any scenario."""
+
+import asyncio
+import json
+import mimetypes
+import socket
+import tempfile
+import webbrowser
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager, suppress
+from importlib.resources import files
+from pathlib import Path
+
+import uvicorn
+from starlette.applications import Starlette
+from starlette.middleware import Middleware
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import FileResponse, PlainTextResponse, Response
+from starlette.routing import Mount, Route
+from starlette.staticfiles import StaticFiles
+from starlette.types import Receive, Scope, Send
+
+from olg.app import LARGEST_REQUEST, LARGEST_UPLOAD
+from olg.app.guard import Guard
+from olg.app.pool import Pool, line
+from olg.errors import InputError
+
+USUAL_PORT = 8765
+_LOOPBACK = "127.0.0.1"
+_LANES = ("notes", "solves")  # apart, so that a fiscal note never waits for a solve
+_WORKERS_IN_A_LANE = 3
+
+
+class _Answer(Response):
+    """A worker's lines as they come. The work stops as soon as the page hangs up."""
+
+    def __init__(self, pool: Pool, tab: str, question: bytes) -> None:
+        self._pool, self._tab, self._question = pool, tab, question
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def pass_on(text: bytes) -> None:
+            await send({"type": "http.response.body", "body": text, "more_body": True})
+
+        async def hang_up() -> None:
+            while (await receive())["type"] != "http.disconnect":
+                pass
+            work.cancel()
+
+        headers = [(b"content-type", b"application/x-ndjson")]
+        await send({"type": "http.response.start", "status": 200, "headers": headers})
+        work = asyncio.create_task(self._pool.ask(self._tab, self._question, pass_on))
+        listener = asyncio.create_task(hang_up())
+        with suppress(asyncio.CancelledError):
+            await work
+        listener.cancel()
+        await send({"type": "http.response.body"})
+
+
+async def _ask(request: Request) -> Response:
+    pool = request.state.pools.get(request.path_params["lane"])
+    if pool is None:
+        return PlainTextResponse("Not Found", 404)
+    if request.headers.get("content-type") != "application/json":
+        return PlainTextResponse("Send the question as application/json.", 415)
+    body = bytearray()
+    try:
+        async for chunk in request.stream():
+            body += chunk
+            if len(body) > LARGEST_REQUEST:
+                limit = f"An upload may be at most {LARGEST_UPLOAD / 1e6:g} MB."
+                return PlainTextResponse(f"That is too large. {limit}", 413)
+        question = line({"question": json.loads(body)})
+    except (ValueError, RecursionError, ClientDisconnect):
+        return PlainTextResponse("The question is not JSON.", 400)
+    return _Answer(pool, request.path_params["tab"], question)
+
+
+async def _chart_library(request: Request) -> Response:
+    return FileResponse(str(files("plotly") / "package_data" / "plotly.min.js"))
+
+
+def build(port: int, on_start: Callable[[], None]) -> Starlette:
+    """The application, for a server on this port of the loopback address."""
+
+    @asynccontextmanager
+    async def lifespan(app: Starlette) -> AsyncIterator[dict[str, object]]:
+        # Workers run in an empty folder, where no name can be mistaken for a file's.
+        with tempfile.TemporaryDirectory(prefix="olg-app-") as folder:
+            pools = {lane: Pool(_WORKERS_IN_A_LANE, folder) for lane in _LANES}
+            try:
+                for pool in pools.values():
+                    await pool.warm()
+                on_start()
+                yield {"pools": pools}
+            finally:
+                for pool in pools.values():
+                    await pool.close()
+
+    mimetypes.add_type("text/javascript", ".js")  # Windows may have registered it as plain text
+    routes = [
+        Route("/ask/{lane}/{tab}", _ask, methods=["POST"]),
+        Route("/plotly.min.js", _chart_library),
+        Mount("/", StaticFiles(directory=Path(__file__).parent / "static", html=True)),
+    ]
+    return Starlette(routes=routes, middleware=[Middleware(Guard, port)], lifespan=lifespan)
+
+
+def _listen(port: int | None) -> socket.socket:
+    try:
+        return socket.create_server((_LOOPBACK, USUAL_PORT if port is None else port))
+    except OSError as error:
+        if port is None:
+            return _listen(0)
+        cause = (error.strerror or "").partition(" (")[0]
+        raise InputError(f"Cannot listen on port {port}: {cause}. Try another --port.") from None
+
+
+def serve(port: int | None, browser: bool) -> None:
+    """Run until interrupted. Port 0 is any free one; so is None, if the usual one is taken."""
+    with _listen(port) as listener:
+        # Connections inherit this. Without it, each short answer would wait 40 ms to be sent.
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        port = listener.getsockname()[1]
+        address = f"http://{_LOOPBACK}:{port}/"
+
+        def announce() -> None:
+            print(f"The workbench is at {address} (Ctrl+C stops it).", flush=True)
+            if browser:
+                asyncio.get_running_loop().run_in_executor(None, webbrowser.open, address)
+
+        config = uvicorn.Config(
+            build(port, announce),
+            log_level="critical",
+            ws="none",
+            proxy_headers=False,
+            timeout_graceful_shutdown=1,
+        )
+        with suppress(KeyboardInterrupt):
+            uvicorn.Server(config).run([listener])

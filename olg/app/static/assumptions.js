@@ -1,0 +1,41 @@
+// The choices that hold for current law and for every bill alike.
+
+import { byId, el, fill } from "./dom.js";
+import { errorNote, field } from "./fields.js";
+import { fundingFields } from "./funding.js";
+import { DEFAULTS, catalogue, scenario } from "./scenario.js";
+
+export const assumptionMenus = () => ({
+  basis: {
+    label: "Return scenario",
+    choices: Object.entries(catalogue.bases),
+    help: "What the fund earns, and its discount rate, in the fiscal note. Gains count risky returns",
+  },
+  preferences: {
+    label: "Preferences",
+    choices: [
+      ["", "The plan's own"],
+      ["fitted", "Fitted: moderately cautious"],
+      ["tolerant", "Tolerant of risk"],
+      ["paper", "The paper's: very cautious"],
+    ],
+    help: "How people weigh risk and the future. Shipped plans have the fitted set",
+  },
+  accuracy: { label: "Refine gains to", choices: [["draft", "Draft"], ["standard", "Standard"], ["fine", "Fine"]] },
+  ranges: { label: "Ranges", choices: [[true, "Over three sets of preferences"], [false, "None, which is faster"]] },
+});
+
+export function menuField(key, spec) {
+  return field({ kind: "choice", required: true, ...spec }, [key]);
+}
+
+export function buildAssumptions() {
+  const menus = assumptionMenus();
+  const changed = ["funding", ...Object.keys(menus)].filter((key) => scenario[key] !== DEFAULTS[key]).length;
+  fill(
+    byId("assumptions"),
+    el("summary", { id: "show-assumptions" }, "Assumptions", changed > 0 && el("span.count", {}, `${changed} changed`)),
+    el("div", { "data-path": "funding" }, fundingFields(["funding"], "The plan's own"), errorNote(["funding"])),
+    Object.entries(menus).map(([key, spec]) => menuField(key, spec)),
+  );
+}

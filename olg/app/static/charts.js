@@ -1,0 +1,60 @@
+// Charts, each with its table. The library reads markup in labels, so no user's name goes in one.
+
+import { el, fill } from "./dom.js";
+import { Panel } from "./panels.js";
+import { table } from "./tables.js";
+
+// Okabe and Ito's colours, which colour-blind readers can tell apart. Lines differ in dash too.
+export const [BLUE, ORANGE, GREEN, GREY] = ["#0072b2", "#d55e00", "#009e73", "#5f6b76"];
+export const SERIES = [[BLUE, "solid"], [ORANGE, "dash"], [GREEN, "dashdot"]];
+export const CURRENT_LAW = [GREY, "dot"];
+
+const library = new Promise((onload) => document.head.append(el("script", { src: "plotly.min.js", onload })));
+
+export function line(name, x, y, [color, dash], hover) {
+  return { name, x, y, mode: "lines", line: { color, dash, width: 2.5 }, hovertemplate: hover };
+}
+
+/** Puts series of dollars in one unit, since an axis would write billions as G. */
+export function inDollars(...series) {
+  const most = Math.max(...series.flat().map(Math.abs));
+  const [size, name] = most >= 2e9 ? [1e9, "bn"] : most >= 2e6 ? [1e6, "m"] : [1, ""];
+  return {
+    scale: (values) => values.map((value) => value / size),
+    hover: `%{y:$,.${name ? 2 : 0}f}${name}`,
+    axis: { tickformat: "$,~r", ticksuffix: name },
+  };
+}
+
+export const IN_PERCENT = { scale: (values) => values, hover: "%{y:.1%}", axis: { tickformat: ".0%" } };
+
+function layout({ x = {}, y = {}, ...rest }) {
+  const axis = ({ title, ...more }) => ({
+    ...{ automargin: true, fixedrange: true, gridcolor: "#e9ecef", zerolinecolor: "#8b959e" },
+    ...{ title: { text: title, standoff: 8 }, ...more },
+  });
+  return {
+    font: { family: "system-ui, sans-serif", size: 13, color: "#1d2733" },
+    margin: { l: 8, r: 12, t: 8, b: 8 },
+    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
+    hovermode: "x unified",
+    xaxis: axis({ showgrid: false, ...x }),
+    yaxis: axis(y),
+    ...rest,
+  };
+}
+
+/** `figure(answer)` gives the traces, the tables and any layout. */
+export function chartPanel(id, title, figure) {
+  const heading = el("h3", { id: `${id}-title` }, title);
+  const plot = el("div.plot", { role: "img", "aria-labelledby": heading.id });
+  const [caption, figures] = [el("p.help"), el("div")];
+  const folded = el("details.table", {}, el("summary", {}, "Show the table"), figures);
+  new ResizeObserver(() => plot.data && plot.offsetWidth && Plotly.Plots.resize(plot)).observe(plot);
+  return new Panel(id, [heading, caption, plot, folded], (answer) => {
+    const { traces, tables, about, ...rest } = figure(answer);
+    fill(caption, about);
+    fill(figures, tables.map(table));
+    library.then(() => Plotly.react(plot, traces, layout(rest), { displayModeBar: false }));
+  });
+}

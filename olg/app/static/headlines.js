@@ -1,0 +1,65 @@
+// Both halves of the answer, above every view, and how far the work has come.
+
+import { byId, el, fill, setText } from "./dom.js";
+import { outcomeOf } from "./lanes.js";
+import { plainPanel, tiles } from "./panels.js";
+import { bestGains, firstNote } from "./questions.js";
+import { LETTERS, catalogue, currentBill, isBill, scenario } from "./scenario.js";
+import { trouble } from "./server.js";
+
+export const GROUPS = { public: "Members at work", retirees: "Retirees", new_hires: "New hires", private: "Taxpayers" };
+export const NO_BILL = "Choose a bill, or add a provision, to see who gains.";
+
+function gainTiles({ headlines, workers_only }) {
+  const tile = ([key, label]) => {
+    const gain = headlines[key];
+    if (!gain) return { key, label, value: "–", detail: workers_only ? "to come" : "nobody" };
+    const tone = gain.too_close || !/[1-9]/.test(gain.text) ? "plain" : gain.value > 0 ? "gain" : "loss";
+    const verdict = { plain: "no change", gain: "gain", loss: "lose" }[tone];
+    const range = /[1-9]/.test(gain.range_text ?? "") && gain.range_text;
+    return { key, label, tone, value: gain.text, detail: gain.too_close ? "too close to call" : range || verdict };
+  };
+  return tiles(Object.entries(GROUPS).map(tile));
+}
+
+const cost = plainPanel("cost-headlines", (note) => tiles(note.headlines));
+const gains = plainPanel("gain-headlines", gainTiles);
+const [costTitle, costState, gainState] = [el("h2"), el("span.state"), el("span.state", { id: "accuracy-shown", role: "status" })];
+const [bar, step] = [el("progress", { "aria-labelledby": "step" }), el("span", { id: "step" })];
+const progress = el("span.progress", {}, step, bar);
+
+export function buildHeadlines() {
+  const title = el("h2", {}, "Who gains ", el("small", {}, "% of lifetime spending"));
+  fill(
+    byId("headlines"),
+    el("section", {}, el("div.heading", {}, costTitle, costState), cost.node),
+    el("section", {}, el("div.heading", {}, title, progress, gainState), gains.node),
+  );
+}
+
+export function paintProgress(lanes) {
+  const [lane, words] = lanes.solves.busy ? [lanes.solves, "Solving"] : [lanes.notes, "Valuing"];
+  const { progress: name = words, done, total } = lane.progress ?? {};
+  progress.hidden = !lane.busy;
+  setText(step, name);
+  if (total) Object.assign(bar, { max: total, value: done });
+  else bar.removeAttribute("value");
+}
+
+export function paintHeadlines() {
+  const [note, hasBill] = [outcomeOf(firstNote()), isBill(currentBill())];
+  const bill = scenario.bills.length > 1 ? `bill ${LETTERS[scenario.editing]}` : "the bill";
+  setText(costTitle, hasBill ? `What ${bill} costs` : "What current law costs");
+  setText(costState, catalogue.bases[scenario.basis] + (scenario.funding ? ", your funding rule" : ""));
+  cost.show(note);
+  const { outcome, refining } = hasBill ? bestGains() : {};
+  if (hasBill) gains.show(outcome);
+  else gains.rest(NO_BILL);
+  const accuracy = outcome?.answer?.accuracy;
+  setText(gainState, !accuracy ? "" : refining ? "Draft, refining" : `${accuracy[0].toUpperCase()}${accuracy.slice(1)} accuracy`);
+  gainState.classList.toggle("draft", accuracy === "draft");
+  // On a phone the form and the results cannot both be in sight.
+  const members = outcome?.answer?.headlines.public;
+  const figures = note?.answer && [`Liability ${note.answer.headlines[0].value}`, members && `members ${members.text}${refining ? " (draft)" : ""}`];
+  setText(byId("glance"), figures?.filter(Boolean).join(" · ") ?? (trouble(note) ? "No figures yet: see why" : "Updating…"));
+}

@@ -1,0 +1,113 @@
+// Starts the page, and after each change asks what is needed and shows what is known.
+
+import { readAddress, writeAddress } from "./address.js";
+import { assumptionMenus, buildAssumptions } from "./assumptions.js";
+import { announce, byId, el, fill, setText } from "./dom.js";
+import { buildEditor, markAsEdited } from "./editor.js";
+import { refreshFields } from "./fields.js";
+import { buildFinder } from "./finder.js";
+import { buildHeadlines, paintHeadlines, paintProgress } from "./headlines.js";
+import { Lane, noteEdit, outcomeOf } from "./lanes.js";
+import { emptyPanels } from "./panels.js";
+import { planFacts } from "./present.js";
+import { describe, firstNote, isValid, stagesOfGains } from "./questions.js";
+import { DEFAULTS, catalogue, change, currentBill, isBill, onChange, scenario } from "./scenario.js";
+import { ask, trouble } from "./server.js";
+import compare from "./views/compare.js";
+import cost from "./views/cost.js";
+import downloads from "./views/downloads.js";
+import gains from "./views/gains.js";
+import law from "./views/law.js";
+import member from "./views/member.js";
+import plans from "./views/plans.js";
+
+// A view has a title, a node and paint(). It may have notes() and solves() to ask, and build().
+const VIEWS = { law, cost, gains, member, compare, plans, downloads };
+const lane = (name) => new Lane(name, () => paintProgress(lanes), refresh);
+const lanes = { notes: lane("notes"), solves: lane("solves") };
+const shown = { plan: null, facts: null, finder: null };
+
+function build() {
+  const view = VIEWS[scenario.view];
+  const tab = ([name, { title }]) => {
+    const current = name === scenario.view ? { "aria-current": "page" } : {};
+    return el("button", { id: `tab-${name}`, ...current, onclick: () => change({ view: name }) }, title);
+  };
+  fill(byId("tabs"), Object.entries(VIEWS).map(tab));
+  buildEditor();
+  buildAssumptions();
+  view.build?.();
+  if (!view.node.isConnected) fill(byId("view"), view.node);
+  shown.facts = planFacts();
+}
+
+function askWhatIsNeeded(view) {
+  const ready = isValid();
+  const stages = ready && isBill(currentBill()) ? stagesOfGains() : [];
+  lanes.notes.want([describe(), firstNote(), ...(view.notes?.(ready) ?? [])]);
+  lanes.solves.want(view.solves?.(ready, stages) ?? stages);
+}
+
+function refresh() {
+  const view = VIEWS[scenario.view];
+  const name = scenario.plan ? (planFacts()?.name ?? scenario.plan.name ?? scenario.plan) : "";
+  setText(byId("plan-name"), String(name));
+  document.title = name ? `${name} · olg workbench` : "olg workbench";
+  if (!scenario.plan) return Object.values(lanes).forEach((each) => each.want([]));
+  if (shown.facts !== planFacts()) build();
+  askWhatIsNeeded(view);
+  refreshFields(byId("inputs"), outcomeOf(firstNote())?.places ?? []);
+  paintHeadlines();
+  paintProgress(lanes);
+  view.paint();
+  document.body.dataset.busy = lanes.notes.busy || lanes.solves.busy;
+}
+
+function showFinder(wanted) {
+  if (wanted && !shown.finder) buildFinder();
+  shown.finder = wanted;
+  [byId("finder").hidden, byId("bench").hidden, byId("change-plan").hidden] = [!wanted, wanted, !scenario.plan];
+  setText(byId("change-plan"), wanted ? "Back to the bill" : "Change plan");
+  if (wanted) byId("search").focus();
+}
+
+function changed({ typed, chosePlan, fromAddress }) {
+  if (!fromAddress) writeAddress(!typed);
+  if (chosePlan) announce();
+  if (shown.plan !== scenario.plan) emptyPanels();
+  shown.plan = scenario.plan;
+  if (chosePlan || fromAddress) showFinder(!scenario.plan);
+  if (typed) {
+    noteEdit();
+    markAsEdited();
+  } else if (scenario.plan) build();
+  refresh();
+  if (chosePlan) byId("start-from").focus();
+}
+
+async function followAddress() {
+  const menus = { ...assumptionMenus(), ...cost.menus(), ...plans.menus() };
+  const choices = Object.entries(menus).map(([key, menu]) => [key, menu.choices.map(([value]) => value)]);
+  try {
+    change(await readAddress({ ...Object.fromEntries(choices), view: Object.keys(VIEWS) }), { fromAddress: true });
+  } catch (error) {
+    announce(`${error.message} So this page starts afresh.`);
+    change(structuredClone(DEFAULTS), { fromAddress: true });
+  }
+}
+
+const first = await ask("notes", { job: "catalogue" });
+byId("starting").remove();
+if (trouble(first)) announce(trouble(first));
+else {
+  Object.assign(catalogue, first.answer);
+  buildHeadlines();
+  onChange(changed);
+  byId("change-plan").onclick = () => showFinder(!shown.finder);
+  byId("skip").onclick = byId("glance").onclick = () => {
+    byId("results").focus({ preventScroll: true });
+    byId("results").scrollIntoView();
+  };
+  addEventListener("popstate", followAddress);
+  await followAddress();
+}

@@ -1,0 +1,83 @@
+// A part of the page that shows one outcome, and says plainly when that is out of date.
+
+import { el, fill, setText } from "./dom.js";
+import { forgetFailures } from "./lanes.js";
+import { change } from "./scenario.js";
+import { trouble } from "./server.js";
+
+const everyPanel = [];
+
+/** Another plan's figures should not linger, even greyed out. */
+export const emptyPanels = () => everyPanel.forEach((panel) => panel.empty());
+
+function retry() {
+  forgetFailures();
+  change({}, { typed: true });
+}
+
+export class Panel {
+  #drawn = null;
+
+  /** `draw` puts an answer into the `parts`. */
+  constructor(id, parts, draw) {
+    this.draw = draw;
+    this.words = el("span");
+    this.retry = el("button.link", { onclick: retry }, "Try again");
+    this.body = el("div.body", {}, parts);
+    this.node = el("div.panel", { id, "data-state": "waiting" }, el("p.flag", {}, this.words, this.retry), this.body);
+    everyPanel.push(this);
+  }
+
+  empty() {
+    this.#drawn = null;
+  }
+
+  /** Says why there is nothing to show. */
+  rest(reason) {
+    this.empty();
+    this.#mark("resting", reason);
+  }
+
+  /** An undefined outcome is still to come. `variant` is whatever else the drawing depends on. */
+  show(outcome, variant = "") {
+    const problem = trouble(outcome);
+    if (outcome?.answer) {
+      const parts = outcome.parts ?? [outcome];
+      const same = this.#drawn?.variant === variant && this.#drawn.parts.length === parts.length;
+      this.#mark("current", "");
+      if (!same || parts.some((part, place) => part !== this.#drawn.parts[place])) this.draw(outcome.answer);
+      this.#drawn = { parts, variant };
+    } else if (problem) {
+      const cause = outcome.places?.length ? "finish or mend the marked field." : problem;
+      this.#mark("blocked", `${this.#drawn ? "Out of date" : "No figures"}: ${cause}`, outcome.failure);
+    } else {
+      this.#mark("waiting", this.#drawn ? "Out of date: updating…" : "Working…");
+    }
+  }
+
+  #mark(state, words, mayRetry) {
+    this.node.dataset.state = state;
+    this.node.setAttribute("aria-busy", state === "waiting");
+    this.body.hidden = state !== "current" && !this.#drawn;
+    this.retry.hidden = !mayRetry;
+    setText(this.words, words);
+  }
+}
+
+/** A panel whose whole content is made anew from each answer. */
+export function plainPanel(id, content) {
+  const part = el("div");
+  return new Panel(id, part, (answer) => {
+    const open = [...part.querySelectorAll("details[open] > summary")].map((x) => x.textContent);
+    fill(part, content(answer));
+    for (const summary of part.querySelectorAll("summary")) {
+      if (open.includes(summary.textContent)) summary.parentNode.open = true;
+    }
+  });
+}
+
+export function tiles(headlines) {
+  const tile = ({ key, label, value, detail, tone = "plain" }) =>
+    el(`div.tile.${tone}`, { "data-key": key }, el("dt", {}, label), el("dd.value", {}, value), el("dd.detail", {}, detail));
+  return el("dl.tiles", {}, headlines.map(tile));
+}

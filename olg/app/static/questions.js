@@ -1,0 +1,47 @@
+// The questions that the scenario raises. Each holds only what its answer depends on.
+
+import { outcomeOf } from "./lanes.js";
+import { currentBill, isBill, scenario } from "./scenario.js";
+
+function about(job, bill, more) {
+  const { plan, funding } = scenario;
+  return { job, plan, funding, bill: isBill(bill) ? bill : null, ...more };
+}
+
+function solving() {
+  const { preferences, accuracy, ranges } = scenario;
+  return { preferences: preferences || null, accuracy, ranges };
+}
+
+const draft = () => ({ ...solving(), accuracy: "draft", ranges: false });
+
+export const describe = () => ({ job: "describe", plan: scenario.plan });
+export const firstNote = (bill = currentBill()) => about("first_note", bill, { basis: scenario.basis });
+export const wholeNote = () => about("whole_note", currentBill());
+export const member = () => about("member", currentBill(), { ...solving(), member: scenario.member });
+export const commands = () => ({ ...member(), job: "commands" });
+export const download = (study, format) => ({ ...member(), job: "download", study, format });
+export const costOf = (plan) => ({ ...firstNote(), job: "cost_of_one", plan });
+export const gainsOf = (plan) => about("gains_of_one", currentBill(), { ...draft(), plan });
+
+/** Today's members and taxpayers at draft accuracy, then everyone, then as finely as was chosen. */
+export function stagesOfGains(bill = currentBill()) {
+  const early = [{ ...draft(), workers_only: true }, ...(scenario.accuracy === "draft" ? [] : [draft()])];
+  return [...early, solving()].map((options) => about("gains", bill, options));
+}
+
+/** The first note checks a bill, so nothing else is asked until it has passed. */
+export const isValid = (bill = currentBill()) => Boolean(outcomeOf(firstNote(bill))?.answer);
+
+/** A question's outcome, or what is wrong with the bill that it waits for. */
+export function afterCheck(question, bill = currentBill()) {
+  return outcomeOf(question) ?? (isValid(bill) ? undefined : outcomeOf(firstNote(bill)));
+}
+
+/** The finest gains so far, and whether finer ones are to come. */
+export function bestGains(bill = currentBill()) {
+  const stages = stagesOfGains(bill);
+  const found = stages.map((stage) => afterCheck(stage, bill));
+  const [best, last] = [found.findLast((outcome) => outcome?.answer), found.at(-1)];
+  return { outcome: last ?? best ?? found[0], refining: !last };
+}

@@ -1,0 +1,45 @@
+// One member's own case.
+
+import { CURRENT_LAW, SERIES, chartPanel, inDollars, line } from "../charts.js";
+import { el, fill, paragraphs } from "../dom.js";
+import { errorNote, fields, refreshFields } from "../fields.js";
+import { plainPanel, tiles } from "../panels.js";
+import { planFacts } from "../present.js";
+import { afterCheck, member } from "../questions.js";
+import { catalogue } from "../scenario.js";
+import { notes } from "../tables.js";
+
+const LAWS = { baseline: ["Current law", CURRENT_LAW], reform: ["The bill", SERIES[0]] };
+
+function wealth({ wealth, tables, sentences }) {
+  const unit = inDollars(...Object.values(wealth).map((law) => law.pension_wealth));
+  const trace = ([law, { age, pension_wealth }]) => line(LAWS[law][0], age, unit.scale(pension_wealth), LAWS[law][1], unit.hover);
+  const traces = Object.entries(wealth).map(trace);
+  return { about: sentences.at(-1), traces, tables, x: { title: "Age on leaving" }, y: unit.axis, showlegend: true };
+}
+
+const form = el("div", { "data-path": "member" });
+const panels = [
+  plainPanel("her-case", (her) => [tiles(her.headlines), el("div.findings", {}, paragraphs(her.sentences.slice(0, -1)))]),
+  chartPanel("her-wealth", "Pension wealth, by the age of leaving", wealth),
+  plainPanel("her-notes", (her) => notes(her.notes)),
+];
+const node = el("div", {}, form, panels.map((panel) => panel.node));
+
+function build() {
+  const choices = (planFacts()?.groups ?? []).map((name) => [name, name]);
+  const specs = catalogue.forms.member.map((spec) => (spec.key === "group" ? { ...spec, kind: "choice", choices } : spec));
+  fill(form, el("div.controls", {}, fields(specs, ["member"])), errorNote(["member"]));
+}
+
+export default {
+  title: "One member",
+  node,
+  build,
+  solves: (ready, stages) => (ready ? [...stages.slice(0, 1), member(), ...stages] : []),
+  paint() {
+    const outcome = afterCheck(member());
+    refreshFields(node, outcome?.places ?? []);
+    for (const panel of panels) panel.show(outcome);
+  },
+};

@@ -1,0 +1,79 @@
+"""Reads an uploaded bill, or a plan with the census and rate files that came with it."""
+
+import base64
+import json
+import os
+import tempfile
+import warnings
+from collections.abc import Mapping
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+from olg.app import LARGEST_REQUEST, LARGEST_UPLOAD
+from olg.app.scenario import read_bill, read_plan
+from olg.errors import InputError, OlgWarning
+from olg.inputs.loading import economy_table, reform_table
+from olg.inputs.messages import validate
+from olg.inputs.reform import Reform
+from olg.inputs.toml_text import read_toml
+
+_TABLE_FILES = (".csv", ".tsv", ".txt", ".xlsx")
+
+
+def read_upload(files: Mapping[str, str]) -> dict[str, Any]:
+    """The `bill` or the `plan` as tables that name no file, with any `notes` on reading it."""
+    try:
+        contents = {name: base64.b64decode(text, validate=True) for name, text in files.items()}
+    except ValueError:
+        raise InputError("The upload arrived damaged. Try again.") from None
+    if sum(map(len, contents.values())) > LARGEST_UPLOAD:
+        raise InputError(f"An upload may be at most {LARGEST_UPLOAD / 1e6:g} MB in all.")
+    main = [name for name in contents if len(contents) == 1 or name.lower().endswith(".toml")]
+    if len(main) != 1:
+        raise InputError("Choose one .toml file, with any census or rate files that it names.")
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(record=True) as warned:
+        warnings.simplefilter("always", OlgWarning)
+        # The names are the sender's, so the copies get names of our own.
+        copies = {
+            name: Path(folder, f"upload-{number}{_suffix(name)}")
+            for number, name in enumerate(contents)
+        }
+        for name, path in copies.items():
+            path.write_bytes(contents[name])
+
+        def as_named(text: str) -> str:
+            for name, path in copies.items():
+                text = text.replace(folder + os.sep, "").replace(path.name, name)
+            return text
+
+        try:
+            found = _read(main[0], copies)
+        except InputError as error:
+            raise InputError(as_named(str(error))) from None
+        notes = [as_named(str(each.message)) for each in warned if each.category is OlgWarning]
+    if len(json.dumps(found)) > LARGEST_REQUEST / 2:
+        raise InputError("The plan has too many rows for the workbench. Use bands, or `olg cost`.")
+    notes += [f"{name} was not used." for name in found.pop("unused")]
+    return found | {"notes": notes}
+
+
+def _suffix(name: str) -> str:
+    return next((suffix for suffix in _TABLE_FILES if name.lower().endswith(suffix)), ".toml")
+
+
+def _read(main: str, copies: Mapping[str, Path]) -> dict[str, Any]:
+    table, unused = read_toml(copies[main]), [name for name in copies if name != main]
+    table.setdefault("name", PureWindowsPath(main).stem)
+
+    def find(named: str) -> Path:
+        name = PureWindowsPath(named).name  # a browser sends no folders
+        if name not in copies:
+            raise InputError(f"{main} names the file {name!r:.60}. Choose the two together.")
+        if name in unused:
+            unused.remove(name)
+        return copies[name]
+
+    if "plan" in table or "preferences" in table:
+        return {"plan": economy_table(read_plan(table, find)), "unused": unused}
+    validate(Reform, table, main)  # for its words, which are about files
+    return {"bill": reform_table(read_bill(table)), "unused": unused}
