@@ -110,6 +110,7 @@ READINGS: dict[str, dict] = {
     "CO-LOCAL": COLORADO,
     "CO-SCHOOL": COLORADO,
     "CO-STATE": COLORADO,
+    "CT-MERS": {"class": "General (SSA"},
     "CT-TRS": {"earlier": tier(None, "60/20 /35", vesting_years=10)},
     "DE-SEPP": {"earlier": tier(None, "62/5 60/15 /30")},
     "DE-LOCAL": {"current": tier(0.0167, "62/5 60/15 /30")},
@@ -162,14 +163,24 @@ READINGS: dict[str, dict] = {
     "MO-PEERS": ONE_TIER | {"current": tier(None, "60/5 /30 +80")},
     "MO-SERS": {"earlier": tier(None, "62/5 48+80"), "current": tier(0.017)},
     "MO-PSRS": ONE_TIER | {"current": tier(None, "60/5 /30 +80")},
-    "MS-PERS": {"earlier": tier(None, "60/4 /25"), "cola": {"rate": 0.03}},
+    "MS-PERS": {
+        "earlier": tier(None, "60/4 /25"),
+        "cola": {"rate": 0.03},
+        "next": tier(0.01, "62/30 65/8 /35", hired_from=2026, member_rate=0.04, cola={"rate": 0})
+        | {"dc_member_rate": 0.05, "final_average_years": 8},
+    },
     "MT-PERS": {
         "earlier": tier(0.0179, "60/5 /30", cola={"rate": 0.03, "inflation_share": 0, "cap": None})
     },
     "MT-TRS": {"earlier": tier(0.0167, "60/5 /25"), "cola": {"rate": 0.015, "after_years": 3}},
     "NC-LGERS": ONE_TIER | {"current": tier(None, "65/5 60/25 /30")},
     "NC-TSERS": ONE_TIER | {"current": tier(None, "65/5 60/25 /30", vesting_years=5)},
-    "ND-PERS": {"earlier": tier(0.02, "65 +85")},
+    "ND-PERS": {
+        "earlier": tier(0.02, "65 +85"),
+        "next": dc(2025, 0.04, 0.0526),
+        "note": "A law of 2023 closes it to hires from 2025, and has employers pay the actuary's "
+        "rate. Its deposit of $200 million, and the lower assumed return, are left out.",
+    },
     "ND-TFFR": {"earlier": tier(None, "65/3 +85")},
     "NE-SCHOOL": {"earlier": tier(None, "65 55+85"), "current": {"hired_from": 2014}},
     "NJ-PERS": NEW_JERSEY,
@@ -269,3 +280,21 @@ READINGS: dict[str, dict] = {
     "WV-TRS": {"earlier": tier(None, "60/5 55/30 /35", **FIVE)},
     "WY-PERS": {"earlier": tier(0.02125, "60/4 +85", **steps((15, 0.0225)))},
 }
+
+# The data list a statutory rate for many plans whose statute only follows the actuary, and none
+# for some whose rate is set. These were read after the first contribution rates had been seen.
+_FOLLOW_THE_ACTUARY = """
+IA-PERS IN-PERF LA-PAROCHIAL LA-TRS MO-MPERS NV-PERS NV-POLICE OR-PERS TX-CDRS VA-RS WI-RS
+"""
+_SET_RATE = "HI-ERS MO-PEERS MO-PSRS OK-FIRE OK-POLICE SC-RS"
+_PAID_IN_FULL = {"policy": "smoothing", "amortization_period": "layered", "commitment": 1}
+_NINETY_BY_2045 = _PAID_IN_FULL | {"amortization_years": 25}  # which passes 90% at about that date
+FUNDING = (
+    {name: {"policy": "smoothing"} for name in _FOLLOW_THE_ACTUARY.split()}
+    | {name: {"policy": "fixed_rate"} for name in _SET_RATE.split()}
+    | dict.fromkeys(("IL-SERS", "IL-SURS", "IL-TRS"), _NINETY_BY_2045)
+    | {
+        "ND-PERS": _PAID_IN_FULL | {"amortization_years": 30},
+        "TX-ERS": _PAID_IN_FULL | {"amortization_years": 32},
+    }
+)

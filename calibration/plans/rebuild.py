@@ -25,7 +25,7 @@ from olg.calibrate.valuation_fit import fit_factors
 from olg.inputs.plan_text import plan_text
 
 HERE = Path(__file__).parent
-HEADER = "# Written by rebuild.py, in this folder. To change it, work on a copy.\n"
+HEADER = "# Written by calibration/plans/rebuild.py. To change it, work on a copy.\n"
 PPD_IDS = {"TX-TRS@2024": 108, "FL-FRS@2022": 26, "NC-TSERS@2016": 80}
 PLANS = {
     "TX-TRS@2024": (texas, "tx_trs_2024"),
@@ -98,6 +98,8 @@ def rebuild(valuations: Path, current: Path, only: list[str]) -> None:
         write(HERE / f"{name}.toml", HEADER, detailed(name, valuations, current))
     for name, table in state_plans.build(current, lambda name: wanted(name) and name not in PLANS):
         write(HERE / f"{name}.toml", HEADER, table)
+    for name, table in state_plans.before_bills(current, wanted):
+        write(HERE.parent / "published" / "actuaries" / f"{name}.toml", HEADER, table)
 
 
 if __name__ == "__main__":

@@ -7,12 +7,23 @@ from pathlib import Path
 import pandas as pd
 
 from olg.calibrate.plans import Plan
+from olg.calibrate.tiered.draft import Draft
+from olg.calibrate.tiered.fitting import built_plan
 from olg.calibrate.tiered.run import plan_in, read_rows
 from olg.calibrate.tiered.terms import shipped_terms
 
 YEAR = 2022
 LIABILITY, RETURN = "ActLiabilities_GASB", "InvestmentReturnAssumption_GASB"
 CALPERS, UTAH_SAFETY = 9, 135
+# Each plan at its last valuation before a bill, with the COLA that its actuary then assumed.
+TWO_PERCENT = {"rate": 0.02}
+BEFORE_BILLS = {
+    **dict.fromkeys(("OK-PERS@2019", "OK-TRS@2019", "OK-POLICE@2019", "TX-ERS@2020")),
+    **dict.fromkeys(("OK-PERS@2010", "OK-TRS@2010", "NM-PERA@2019"), TWO_PERCENT),
+    **dict.fromkeys(("MN-SERS@2017", "MN-TRA@2017"), TWO_PERCENT),
+    **dict.fromkeys(("CO-LOCAL@2017", "CO-SCHOOL@2017", "CO-STATE@2017"), TWO_PERCENT),
+    "OH-STRS@2016": TWO_PERCENT | {"compound": False, "after_years": 5},
+}
 FILLED = {
     "MktAssets_net": "plan.assets",
     "InflationAssumption_GASB": "markets.inflation",
@@ -95,6 +106,14 @@ def read(data: Path, from_reason: set[tuple[int, str]]) -> dict[str, Plan]:
     with tempfile.TemporaryDirectory() as folder:
         mended(data, from_reason).to_csv(file := Path(folder) / "ppd.csv", index=False)
         return {shipped_terms()[plan.id]["name"]: plan for plan in read_rows(file, [])}
+
+
+def before_bills(data: Path, wanted: Callable[[str], bool]) -> Iterator[tuple[str, dict]]:
+    """The plans on which `olg replicate actuaries` prices past bills."""
+    plans = read(data, set())
+    for name in filter(wanted, BEFORE_BILLS):
+        plan, year = name.split("@")
+        yield name, built_plan(Draft(plans[plan], int(year), BEFORE_BILLS[name]))
 
 
 def build(data: Path, wanted: Callable[[str], bool]) -> Iterator[tuple[str, dict]]:

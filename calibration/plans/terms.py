@@ -5,7 +5,7 @@ from itertools import pairwise
 from pathlib import Path
 
 import pandas as pd
-from readings import NAMES, READINGS
+from readings import FUNDING, NAMES, READINGS
 
 from olg.calibrate.tiered.terms import default_tier
 
@@ -190,6 +190,8 @@ def build(data: Path, readings: dict[str, dict] = READINGS) -> dict:
             plan["social_security"] = [row.social_security == "yes", "Equable"]
         keys = ("one_member_rate", "note", "changes", "outside")
         plan |= {key: reading[key] for key in keys if key in reading}
+        if readings and name in FUNDING:
+            plan["funding"] = FUNDING[name]
         plan["tiers"] = [listed(*x, year) for x, year in zip(found.items(), opens, strict=True)]
         plans[str(number)] = plan
     return plans

@@ -70,6 +70,7 @@ def fit_table(economy: EconomyLike) -> pd.DataFrame:
 
         model = valuation_figures(economy)
         targets = [FITTED_TO[name] for name, factor in economy.plan.factors if factor != 1]
+        targets = [name for name in targets if name in provenance.reported]
     else:
         model, targets = _year_zero(economy), list(_TARGETS.get(provenance.method or "", ()))
         payroll = model.pop("payroll")
@@ -101,9 +102,11 @@ def parameter_table(economy: EconomyLike) -> pd.DataFrame:
                 terms.setdefault("cola", {})
                 values[f"plan.groups.{group['name']}.tiers.{tier['name']}"] = terms
     origins, table, rows = economy.origins, economy_table(economy), []
+    typed = economy.typed_figures if origins else {}
     for key in origins:
         if not key.startswith("plan.fitted") and key not in ("funding", *values):
-            values[key] = value_at(table, key)
+            values.pop(key.rpartition(".")[0], None)  # a tier's keys take the place of its summary
+            values[key] = value_at(typed, key) or value_at(table, key)
     for key in {**values, **provenance.adjustments}:  # a figure may have a note but no value
         section, _, name = key.partition(".")
         part = getattr(economy, section, None)
@@ -111,8 +114,10 @@ def parameter_table(economy: EconomyLike) -> pd.DataFrame:
         is_default = field is not None and getattr(part, name) == field.default
         unsourced = "Default" if is_default else "Not recorded" if key in values else ""
         source = provenance.sources.get(key) or _wider_source(provenance, key, is_default)
-        holder = next((name for name in origins if f"{key}.".startswith(f"{name}.")), None)
-        if holder and (holder == key or not is_default):
+        holder = max((n for n in origins if f"{key}.".startswith(f"{n}.")), key=len, default=None)
+        if key.startswith("plan.fitted.") and values[key] == 1:
+            source = source or "Not fitted"
+        elif holder and (holder == key or not is_default):
             source = f"{origins[holder].kind}: {origins[holder].source}"
         notes = list(provenance.adjustments.get(key, ()))
         rows.append((key, values.get(key), source or unsourced, notes))

@@ -185,7 +185,7 @@ def show(
         )
         return
     terminal.print_table(
-        loaded.name + (f", {provenance.method} method" if provenance.method else ""),
+        loaded.name + (_method(provenance.method, loaded.is_tiered)),
         ["Parameter", "Value", "Source, and any rule that touched it (*)"],
         [
             [row.key, _value(row.key, row.value), "\n* ".join([row.source, *row.adjustments])]
@@ -211,6 +211,10 @@ def show(
     terminal.print_notes(notes)
 
 
+def _method(method: str | None, tiered: bool) -> str:
+    return f", {method}{' method' * (not tiered)}" if method else ""
+
+
 def _amount(figure: str, value: float) -> str:
     if figure.endswith(("_rate", "_less", "_more")):
         return _number(value, ".2%")
@@ -226,6 +230,8 @@ def _value(key: str, value: Any) -> str:
         return f"{len(value)} years listed" if value else "none"
     if key in ("plan.changes", "plan.awards"):
         return f"{len(value)} listed"
+    if key.endswith(".cola") and isinstance(value, dict):
+        return _terms(value if value.get("rate") or value.get("inflation_share") else {})
     if key.startswith("plan.groups.") and (value is None or isinstance(value, list)):
         if value and key.endswith(".normal"):
             return _terms(value)
@@ -246,7 +252,9 @@ def _value(key: str, value: Any) -> str:
 
 def _terms(value: Any) -> str:
     if isinstance(value, dict):
-        return ", ".join(f"{key} {_terms(x)}" for key, x in value.items() if x) or "none"
+        return (
+            ", ".join(f"{key} {_terms(x)}" for key, x in value.items() if x or x is False) or "none"
+        )
     if isinstance(value, list):
         return " or ".join(map(_terms, value))
     return f"{value:g}" if isinstance(value, float) else str(value).lower()

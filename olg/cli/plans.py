@@ -81,6 +81,8 @@ def build_plans(
             ppd, year, states=states, plans=chosen, returns=_by_year(returns), progress=progress
         )
     _report(result, out, as_json)
+    if chosen and result.failures:  # a whole download always has a few plans with too little data
+        raise InputError(f"Could not build {', '.join(result.failures)}.")
 
 
 def _report(
@@ -102,10 +104,7 @@ def _report(
         for note in notes:
             said.setdefault(note, []).append(name)
     terminal.print_notes([*result.notes, *(f"{_few(who)}: {note}" for note, who in said.items())])
-    if result.failures:
-        raise InputError(
-            f"{len(result.failures)} plan(s) left out. {' '.join(result.failures.values())}"
-        )
+    terminal.print_notes(f"Left out {failure}" for failure in result.failures.values())
 
 
 def _few(names: Sequence[str]) -> str:

@@ -64,7 +64,9 @@ def _funding(plans: Mapping[str, Table], shares: Mapping[str, float]) -> Table:
         return float(table["calibration"]["unfitted"]["payroll"])
 
     def paid(table: Table) -> float:
-        rate = table["funding"].get("rate") or table["calibration"]["reported"]["employer_rate"]
+        reported = table["calibration"]["reported"]
+        rate = table["funding"].get("rate") or reported.get("required_rate")
+        rate = rate or reported["employer_rate"]
         return rate * payroll(table)
 
     amortizing = {

@@ -18,7 +18,7 @@ def brief(title: str, table: pd.DataFrame) -> Iterator[str | Table]:
             [
                 f"{row.quantity} ({row.inputs})" if ambiguous else row.quantity,
                 row.printed,
-                "-" if math.isnan(row.ours) else f"{row.ours:z.4g}{row.unit}",
+                "-" if math.isnan(row.ours) else f"{_number(row.ours)}{row.unit}",
                 row.verdict,
             ]
             for row, ambiguous in zip(rows.itertuples(), repeated, strict=True)
@@ -28,3 +28,7 @@ def brief(title: str, table: pd.DataFrame) -> Iterator[str | Table]:
     yield from reasons
     counts = table["verdict"].value_counts()
     yield f"Of {len(table)} rows: " + ", ".join(f"{v} {n}" for v, n in counts.items()) + "."
+
+
+def _number(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:z.4g}"

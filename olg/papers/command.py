@@ -15,8 +15,8 @@ def replicate(
         str,
         typer.Argument(
             metavar="PAPER",
-            help="pandolfo-winkelmann-2020, costrell-2018, costrell-mcgee-2022, biggs-2014 or "
-            "draine-2022.",
+            help="actuaries, pandolfo-winkelmann-2020, costrell-2018, costrell-mcgee-2022, "
+            "biggs-2014 or draine-2022.",
         ),
     ],
     ppd: Annotated[

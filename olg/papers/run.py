@@ -14,6 +14,7 @@ from olg.progress import Progress, silent
 
 # Each module has `replicate(**options) -> Replication`, whose keywords are the paper's options.
 PAPERS = {
+    "actuaries": "actuaries",
     "costrell-2018": "costrell_2018",
     "costrell-mcgee-2022": "costrell_mcgee_2022",
     "biggs-2014": "biggs_2014",

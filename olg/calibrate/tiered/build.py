@@ -10,6 +10,7 @@ from olg.calibrate.tiered.draft import GROUP, THOUSANDS, Draft, Source, within
 from olg.calibrate.tiered.members import censuses, payroll
 from olg.calibrate.tiered.terms import source, terms_of
 from olg.errors import InputError
+from olg.inputs.loading import shipped_states
 
 COLUMNS = (
     *("PlanType", "InflationAssumption_GASB", "WageInflation", "PayrollGrowthAssumption"),
@@ -35,12 +36,17 @@ _DEFAULT_RATES = {
 def plan_table(draft: Draft) -> dict[str, Any]:
     """The tables of the plan's file, before anything is fitted."""
     plan, year = draft.plan, draft.year
+    if plan.state not in shipped_states():
+        raise InputError(f"olg has no taxpayers for {plan.state!r:.20}, only for the 50 states.")
     terms = terms_of(draft)
+    if not plan.state_administered:
+        draft.notes.append("It is a local plan, but its taxpayers here are the whole state's.")
     inflation = draft.figure("markets.inflation", _inflation, 0.025)
     growth = draft.figure("wages.growth", _real_wage_growth, 0.005, 0.005)
     group = {"name": "members", "occupation": terms["occupation"]}
     group["social_security"] = _social_security(draft, terms)
-    group |= censuses(draft, terms, (1 + inflation) * (1 + growth) - 1, inflation)
+    pay_growth = (1 + inflation) * (1 + growth) - 1
+    group |= censuses(draft, terms, pay_growth, inflation)
     member_rate = contributions.set_member_rates(draft, terms, group["actives"])
     group["inactive_balances"] = round(group["inactive_balances"] * member_rate, -3)
     for name, error in _DEFAULT_RATES.items():
@@ -59,7 +65,7 @@ def plan_table(draft: Draft) -> dict[str, Any]:
         "year": year,
         "markets": {"inflation": round(inflation, 5)},
         "wages": {"growth": round(growth, 4)},
-        "funding": contributions.funding_rule(draft),
+        "funding": contributions.funding_rule(draft, terms.get("funding", {}), pay_growth),
         "plan": fund
         | ({"changes": terms["changes"]} if terms["changes"] else {})
         | {"groups": [group | {"tiers": terms["tiers"]}]},
@@ -93,7 +99,7 @@ def _social_security(draft: Draft, terms: dict[str, Any]) -> bool:
     return bool(covered)
 
 
-def _market_value(plan: Plan, year: int, tell: Tell) -> float | None:
+def market_value(plan: Plan, year: int, tell: Tell) -> float | None:
     value, smoothed = plan.cell(MARKET, year, tell), plan.cell(ACTUARIAL, year)
     if value and (partial_accounts(plan, year) or (smoothed and not 0.5 < value / smoothed < 1.5)):
         tell(f"The market value of {year} is not of the same fund as the valuation.")
@@ -104,11 +110,11 @@ def _market_value(plan: Plan, year: int, tell: Tell) -> float | None:
 def _assets(draft: Draft) -> float:
     """Thousands of dollars at market value: as reported, or else carried from an earlier year."""
     plan, year, key = draft.plan, draft.year, "plan.assets"
-    if (value := _market_value(plan, year, draft.teller(key))) is not None:
+    if (value := market_value(plan, year, draft.teller(key))) is not None:
         draft.sources[key] = Source("reported", f"PPD {year}")
         return value
     for known in range(year - 1, year - 4, -1):
-        if value := _market_value(plan, known, quietly):
+        if value := market_value(plan, known, quietly):
             later = range(known + 1, year + 1)
             returns = [r for when in later if (r := yearly_return(plan, when, quietly)) is not None]
             if len(returns) < len(later):
@@ -149,6 +155,7 @@ def _reported(draft: Draft, group: dict[str, Any]) -> dict[str, float]:
         "actives": group["actives"]["count"],
         "retirees": group["retirees"]["count"],
         "employer_rate": round(contributions.usual_employer_rate(draft) or 0, 4),
+        "required_rate": round(contributions.required_rate(plan, year) or 0, 4),
     }
     for name, read in (
         ("normal_cost_rate", column("NormCostRate_tot")),

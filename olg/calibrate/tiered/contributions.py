@@ -5,12 +5,17 @@ from typing import Any
 
 from olg.calibrate.aggregate import amortization_period
 from olg.calibrate.plans import Plan, Tell, column, quietly
+from olg.calibrate.screening import ACTUARIAL, ASSUMED_RETURN, LIABILITY
 from olg.calibrate.tiered.draft import GROUP, Draft, Source, within
 from olg.calibrate.tiered.members import active_rows, payroll
+from olg.calibrate.tiered.terms import source
+from olg.funding.closed_forms import amortization_factor
 
 _RECENT = 3  # years
 _AGGREGATE_METHODS = (3, 4)  # they spread the unfunded liability over members' future pay
 _WORKING_LIFE = 12  # years
+_LITTLE_TO_PAY = 0.9  # a funded ratio above which no period can be read from the payment
+_BELIEVABLE_PERIODS = range(8, 36)
 
 
 def _member_rate(plan: Plan, year: int, tell: Tell) -> float | None:
@@ -94,12 +99,52 @@ def _is_fixed(draft: Draft) -> bool:
     return steady and bool(shares) and fmean(abs(share - 1) for share in shares) > 0.05
 
 
-def funding_rule(draft: Draft) -> dict[str, Any]:
-    """A fixed rate as lately paid, or else the plan's amortization and smoothing."""
-    plan, year, rate = draft.plan, draft.year, usual_employer_rate(draft)
-    if rate and rate <= 1.5 and _is_fixed(draft):
-        draft.sources["funding"] = Source("reported", f"PPD {year}: a set rate, as lately paid")
-        return {"policy": "fixed_rate", "rate": round(rate, 4)}
+def required_rate(plan: Plan, year: int, tell: Tell = quietly) -> float | None:
+    """What the actuary asked of employers, over the listed members' pay."""
+    required, pay = plan.cell("RequiredContribution", year), payroll(plan, year, tell)
+    return required / pay if required and pay else None
+
+
+def _implied_period(draft: Draft, growth: float) -> int | None:
+    """The years in which the required contribution would pay off the actuary's unfunded liability.
+
+    The stated period is often that of new layers alone, while most of the debt is in older ones.
+    """
+    plan, year = draft.plan, draft.year
+    columns = (LIABILITY, ACTUARIAL, ASSUMED_RETURN, "NormCostRate_tot")
+    liability, assets, rate, normal_cost = (plan.cell(name, year) for name in columns)
+    asked, pay = required_rate(plan, year), payroll(plan, year, quietly)
+    members = _member_rate(plan, year, quietly)
+    if not (liability and assets and rate and normal_cost and asked and pay) or members is None:
+        return None
+    if assets > _LITTLE_TO_PAY * liability:
+        return None
+    share = (asked + members - normal_cost) * pay / (liability - assets) * (1 + rate) ** 0.5
+    years = min(range(1, 60), key=lambda n: abs(amortization_factor(rate, growth, n) - share))
+    return years if years in _BELIEVABLE_PERIODS else None
+
+
+def funding_rule(draft: Draft, known: dict[str, Any], growth: float) -> dict[str, Any]:
+    """A fixed rate as lately paid, or else the plan's amortization and smoothing.
+
+    `known` is what the shipped terms say of the rule, and `growth` is that of nominal payroll.
+    """
+    rate = usual_employer_rate(draft)
+    fixed = known["policy"] == "fixed_rate" if known else _is_fixed(draft)
+    if fixed and rate and rate <= 1.5:
+        rule = {"policy": "fixed_rate", "rate": round(rate, 4)}
+        draft.sources["funding"] = Source("reported", f"PPD {draft.year}: as lately paid")
+    else:
+        rule = _actuarial_rule(draft, growth) | ({} if fixed else known)
+    if known:
+        draft.sources["funding.policy"] = source("recalled")
+    if len(known) > 1:
+        draft.sources["funding"] = source("recalled")
+    return rule
+
+
+def _actuarial_rule(draft: Draft, growth: float) -> dict[str, Any]:
+    plan, year = draft.plan, draft.year
 
     def code(name: str) -> float | None:
         found = plan.borrow(column(name), year, name, quietly)
@@ -113,7 +158,12 @@ def funding_rule(draft: Draft) -> dict[str, Any]:
         rule["amortization_years"] = round(draft.figure("funding", amortization_period, 25))
         rule["amortization_period"] = "open" if code("FundingMethCode2_GASB") == 1 else "layered"
         if code("FundingMethCode1_GASB") == 0:
-            rule["amortization_method"] = "level_dollar"
+            rule["amortization_method"], growth = "level_dollar", 0.0
+        stated, implied = rule["amortization_years"], _implied_period(draft, growth)
+        if implied and abs(implied - stated) > 3:
+            rule["amortization_years"], key = implied, "funding.amortization_years"
+            draft.sources[key] = Source("fitted", "to the required contribution")
+            draft.teller(key)(f"The stated period is {stated} years.")
     smoothing = code("AssetSmoothingPeriod_GASB")
     rule["smoothing_years"] = 5 if smoothing is None else min(max(round(smoothing), 1), 30)
     share = plan.borrow(within("PercentReqContPaid", 0.001, 20), year, "share paid", quietly)

@@ -1,7 +1,7 @@
 """One plan as it is put together: its row of the data, and where each figure came from."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from olg.calibrate.plans import BORROW_WITHIN, Plan, Reader, Tell
 from olg.errors import InputError
@@ -41,6 +41,7 @@ class Draft:
 
     plan: Plan
     year: int
+    cola: dict[str, Any] | None = None  # every tier's, where it was not today's
     sources: dict[str, Source] = field(default_factory=dict)
     adjustments: dict[str, list[str]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)

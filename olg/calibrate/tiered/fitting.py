@@ -1,22 +1,30 @@
 """Finishes a plan's file: values it as built, fits it to its liability, and records its origins."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
 from pathlib import Path
 from typing import Any, cast
+
+import numpy as np
 
 from olg.calibrate.tiered.build import plan_table
 from olg.calibrate.tiered.doubts import origins_of
 from olg.calibrate.tiered.draft import GROUP, Draft, Source
 from olg.calibrate.valuation_fit import valuation_figures
 from olg.errors import InputError
+from olg.fund.budget import Budget
+from olg.fund.build import finance
+from olg.fund.simulation import Paths, record_paths
 from olg.inputs.economy import Economy
 from olg.inputs.messages import validate
 from olg.inputs.plan_files import completed
-from olg.inputs.tiered.plan import Fitted, TieredPlan
+from olg.inputs.tiered.plan import TieredPlan
 from olg.pension.tiered.schedules import valuation
 
 SCALED = ("future_pensions", "pensions_in_pay", "deferred")
+ON_CONTRIBUTIONS = "Its funding rule"  # how those notes begin
+_LOOK_AHEAD = 100  # years; some funding rules set today's payment from the plan's future
+_OVERFUNDED = 1.5
 _FACTOR_RANGE = (0.4, 2.5)
 _MULTIPLIER_RANGE = (0.005, 0.04)
 
@@ -35,10 +43,11 @@ def built_plan(draft: Draft, also_reported: Mapping[str, float] | None = None) -
     economy = economy_of(table)
     record["unfitted"] = unfitted_figures(economy)
     origins = origins_of(economy, draft.sources)
-    factor = _common_factor(economy, record["reported"]["liability"], record["unfitted"])
-    table["plan"]["fitted"] = dict.fromkeys(SCALED, factor)
+    table["plan"]["fitted"] = scaled_to(economy, record["reported"]["liability"])
     fitted = {"plan.fitted": Source("fitted", "to the reported liability")}
-    origins |= origins_of(economy_of(table), fitted)
+    economy = economy_of(table)
+    origins |= origins_of(economy, fitted)
+    draft.notes += on_contributions(economy, record["reported"].get("employer_rate"))
     record["origins"] = {key: origins[key].model_dump() for key in sorted(origins)}
     if adjustments := {key: texts for key, texts in draft.adjustments.items() if texts}:
         record["adjustments"] = adjustments
@@ -53,6 +62,29 @@ def unfitted_figures(economy: Economy) -> dict[str, float]:
         for name, x in figures.items()
         if name not in ("actives", "retirees")
     }
+
+
+def fund_path(economy: Economy, returns: Sequence[float]) -> tuple[Budget, Paths]:
+    """The fund, in real dollars, as it earns these nominal returns."""
+    fund = finance(economy, _LOOK_AHEAD, resumptions=()).fund
+    real = (1 + np.array(returns)[:, None]) / (1 + economy.markets.inflation)
+    return fund.budget, record_paths(fund, real)
+
+
+def on_contributions(economy: Economy, paid: float | None) -> Iterator[str]:
+    """Say where the funding rule is far from what was paid, or from what would last."""
+    budget, path = fund_path(economy, [economy.plan.discount_rate] * 30)
+    rate = (path.paid[0, 0] - budget.member_contributions[0]) / budget.payroll[0]
+    if paid and abs(rate - paid) > max(0.25 * paid, 0.02):
+        yield (
+            f"{ON_CONTRIBUTIONS} starts from market assets and asks for {rate:.0%} of pay. "
+            f"Employers lately paid {paid:.0%}, with any extra deposits. Check [funding]."
+        )
+    if (funded := path.funded_ratio[-1, 0]) > _OVERFUNDED:
+        yield (
+            f"{ON_CONTRIBUTIONS} keeps its rate for good, and reaches {funded:.0%} funded in 30 "
+            "years. A legislature would cut it sooner, so read a bill's cost from the rate needed."
+        )
 
 
 def _fit_unknown_multiplier(draft: Draft, table: dict[str, Any]) -> None:
@@ -71,16 +103,16 @@ def _fit_unknown_multiplier(draft: Draft, table: dict[str, Any]) -> None:
         draft.teller(key)("Held to its range, so the normal cost is not matched.")
 
 
-def _common_factor(economy: Economy, wanted: float, unfitted: Mapping[str, float]) -> float:
-    plan, (lowest, highest) = cast(TieredPlan, economy.plan), _FACTOR_RANGE
-    factor = wanted / unfitted["liability"]
-    if not lowest <= factor <= highest:
-        raise InputError(
-            f"its members and pensions give a liability {1 / factor:.2f} times the reported one, "
-            "too far to scale. Check its payroll, benefits and liability."
-        )
-    for _ in range(3):
-        scaled = plan.model_copy(update={"fitted": Fitted(**dict.fromkeys(SCALED, factor))})
+def scaled_to(economy: Economy, liability: float) -> dict[str, float]:
+    """The plan's factors on benefits, all multiplied by what gives this liability."""
+    plan, (lowest, highest), scale = cast(TieredPlan, economy.plan), _FACTOR_RANGE, 1.0
+    for _ in range(5):  # refunds do not scale with pensions, so one step is not enough
+        factors = {name: round(scale * getattr(plan.fitted, name), 4) for name in SCALED}
+        scaled = plan.model_copy(update={"fitted": plan.fitted.model_copy(update=factors)})
         ours = valuation(economy.model_copy(update={"plan": scaled}), 0).liability[0, 0]
-        factor *= wanted / float(ours)
-    return round(factor, 4)
+        if not lowest <= (scale := scale * liability / float(ours)) <= highest:
+            raise InputError(
+                f"its members and pensions give a liability {1 / scale:.2f} times the reported "
+                "one, too far to scale. Check its payroll, benefits and liability."
+            )
+    return factors

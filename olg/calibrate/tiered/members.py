@@ -69,7 +69,8 @@ def active_rows(actives: dict[str, Any], occupation: str) -> list[Actives]:
 def _years_closed(draft: Draft, tiers: list[dict[str, Any]]) -> int:
     """The data count only members who earn a pension, so a closed plan has no recent hires."""
     newest = tiers[-1]
-    if newest["multiplier"] or newest.get("cash_balance_credit"):
+    earns = newest["multiplier"] or newest.get("cash_balance_credit")
+    if earns or newest["hired_from"] > draft.year:
         return 0
     draft.notes.append(
         f"It is closed to those hired from fiscal {newest['hired_from']}. Those already in the "

@@ -4,28 +4,29 @@ from collections.abc import Mapping
 from copy import deepcopy
 from typing import Any
 
-import numpy as np
-
-from olg.calibrate.tiered.fitting import economy_of
-from olg.calibrate.valuation_fit import fit_factors
+from olg.calibrate.tiered.fitting import (
+    ON_CONTRIBUTIONS,
+    economy_of,
+    fund_path,
+    on_contributions,
+    scaled_to,
+)
 from olg.errors import InputError
-from olg.fund.build import finance
-from olg.fund.simulation import record_paths
 from olg.inputs.origins import check_of, value_at
 from olg.pension.tiered.schedules import valuation
 
 LONGEST_ROLL = 10  # years
-_LOOK_AHEAD = 100  # years; some funding rules set today's payment from the plan's future
 _MONEY = {"actives": "pay", "entrants": "pay", "retirees": "pension", "deferred": "pension"}
 _STILL_TRUE = ("normal_cost_rate", "liability_change", "return_", "employer_rate")
 
 
 def rolled_forward(
-    table: dict[str, Any], year: int, returns: Mapping[int, float]
+    table: dict[str, Any], year: int, returns: Mapping[int, float], assets: float | None = None
 ) -> dict[str, Any]:
     """The tables of a plan's file at the end of `year`, given nominal returns by fiscal year.
 
-    A year without a return earns the assumed one. Censuses keep their shape.
+    A year without a return earns the assumed one. Censuses keep their shape. `assets` is the
+    fund's market value in `year`, if that is known.
     """
     start, old = table["year"], economy_of(table)
     if not 0 < (years := year - start) <= LONGEST_ROLL:
@@ -37,21 +38,22 @@ def rolled_forward(
         when: returns.get(when, old.plan.discount_rate) for when in range(start + 1, year + 1)
     }
     prices = 1 + old.markets.inflation
-    real = (1 + np.array([*earned.values()]))[:, None] / prices
-    path = record_paths(finance(old, _LOOK_AHEAD).fund, real)
+    _, path = fund_path(old, list(earned.values()))
     ahead = valuation(old, years, resumptions=())
-    status = {f"liability_{name}": float(x[years]) for name, x in ahead.liability_by_status.items()}
-    status["liability"] = float(ahead.liability[0, years])
+    liability = float(ahead.liability[0, years])
 
     new = deepcopy(table)
     new["year"] = new["calibration"]["year"] = year
-    new["plan"]["assets"] = round(float(path.assets[years, 0]) * prices**years, -3)
+    carried = float(path.assets[years, 0]) * prices**years
+    new["plan"]["assets"] = round(carried if assets is None else assets, -3)
     pay = float(ahead.payroll[years] / ahead.payroll[0])
     in_pay = ahead.liability_by_status["in_pay"]
     for group in new["plan"]["groups"]:
         _grow(group, years, pay, float(in_pay[years] / in_pay[0]))
-    new["plan"]["fitted"] = fit_factors(economy_of(new), status)
-    _record(new, table, status["liability"], earned, returns)
+    new["plan"]["fitted"] = scaled_to(economy_of(new), liability)
+    _record(new, table, liability, earned, returns)
+    if assets is not None and "plan.assets" in (origins := new["calibration"]["origins"]):
+        origins["plan.assets"][:2] = "reported", f"PPD {year}"
     return new
 
 
@@ -79,7 +81,7 @@ def _record(
     known: Mapping[int, float],
 ) -> None:
     """Nothing is reported for the new year. The gap that sets the grade stays that of the old."""
-    record, start = new["calibration"], old["year"]
+    record, start, economy = new["calibration"], old["year"], economy_of(new)
     growth = liability / record["reported"]["liability"]
     for name in ("reported", "unfitted"):
         kept = {key: x for key, x in record[name].items() if key.startswith(_STILL_TRUE)}
@@ -92,9 +94,10 @@ def _record(
     record["notes"] = [
         f"Rolled forward from fiscal {start} to {new['year']}, with returns of {listed}. Its "
         "liability is projected, not reported, and no later law or assumption is included.",
-        *record.get("notes", ()),
+        *(note for note in record.get("notes", ()) if not note.startswith(ON_CONTRIBUTIONS)),
+        *on_contributions(economy, record["reported"].get("employer_rate")),
     ]
-    figures = economy_of(new).typed_figures
+    figures = economy.typed_figures
     for key, origin in record["origins"].items():
         if origin[2] != (check := check_of(value_at(figures, key))):
             kind = "fitted" if key == "plan.fitted" else "default"

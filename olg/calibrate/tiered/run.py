@@ -13,8 +13,8 @@ import pandas as pd
 from olg.calibrate.plans import Plan, quietly, read_plans
 from olg.calibrate.ppd import read_ppd
 from olg.calibrate.screening import LIABILITY
-from olg.calibrate.tiered.build import COLUMNS, yearly_return
-from olg.calibrate.tiered.draft import Draft
+from olg.calibrate.tiered.build import COLUMNS, market_value, yearly_return
+from olg.calibrate.tiered.draft import THOUSANDS, Draft
 from olg.calibrate.tiered.fitting import built_plan, economy_of
 from olg.calibrate.tiered.listing import plan_rows, state_code
 from olg.calibrate.tiered.roll import LONGEST_ROLL, rolled_forward
@@ -153,7 +153,8 @@ def _from_file(
 def _name(plan: Plan) -> str:
     """The shipped name, or one that is safe as a file's, such as IL-CHICAGO-TEACHERS."""
     name: str = shipped_terms().get(plan.id, {}).get("name", "")
-    words = re.findall("[A-Z0-9]+", f"{plan.state} {plan.name}".upper())
+    words = re.findall("[A-Z0-9]+", f"{plan.state} {plan.name}".upper().replace("'", ""))
+    words[1:] = [word for word in words[1:] if word != plan.state]
     return name if name[:2] == plan.state else "-".join(words)[:60] or f"PLAN-{plan.id}"
 
 
@@ -174,7 +175,8 @@ def plan_in(
         return table
     own = {when: yearly_return(plan, when, quietly) for when in plan.rows}
     known = {when: rate for when, rate in own.items() if rate is not None}
-    return rolled_forward(table, year, {**known, **returns})
+    assets = market_value(plan, year, quietly) if year in plan.rows else None
+    return rolled_forward(table, year, {**known, **returns}, assets and THOUSANDS * assets)
 
 
 def _listed(given: Listed) -> list[str]:

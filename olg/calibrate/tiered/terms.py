@@ -64,10 +64,15 @@ def terms_of(draft: Draft) -> dict[str, Any]:
         terms = {"occupation": job, "tiers": [tier | default_tier(job)]}
     elif not TERMS_DESCRIBE - 2 <= year <= TERMS_DESCRIBE + 1:
         draft.notes.append(
-            f"Its terms and COLA are those of {TERMS_DESCRIBE}, less tiers that opened after "
-            f"{year}. Check them against the law of {year}."
+            f"Its terms{' and COLA' * (draft.cola is None)} are those of {TERMS_DESCRIBE}"
+            f"{', less the tiers that opened later' * (year < TERMS_DESCRIBE)}. Check them against "
+            f"the law of {year}."
         )
-    terms["tiers"] = [tier for tier in terms["tiers"] if tier.get("hired_from", 0) <= year + 1]
+    if year < TERMS_DESCRIBE:  # from then on, the tiers to come are current law
+        terms["tiers"] = [tier for tier in terms["tiers"] if tier.get("hired_from", 0) <= year + 1]
+        terms.pop("funding", None)
+    for tier in terms["tiers"] if draft.cola is not None else ():
+        tier["cola"], tier["sources"]["cola"] = draft.cola, "recalled"
     terms["changes"] = [change for change in terms.get("changes", ()) if change["start"] <= year]
     if (outside := terms.get("outside")) and outside["hired_from"] <= year + 1:
         # The census lists only those who earn a pension, so the split starts with the next hires.
@@ -75,7 +80,7 @@ def terms_of(draft: Draft) -> dict[str, Any]:
         terms["changes"][-1]["tier_name"] = "DC"
     if terms["changes"]:
         draft.sources["plan.changes"] = source("recalled")
-    if "note" in terms and year >= TERMS_DESCRIBE - 2:
+    if "note" in terms and year >= TERMS_DESCRIBE:
         draft.notes.append(terms["note"])
     elif terms.get("cola_kind") in _NO_RAISE and not terms["tiers"][0]["cola"]:
         draft.notes.append(_NO_RAISE[terms["cola_kind"]])

@@ -1,0 +1,88 @@
+"""Checks every shipped plan: python benchmarks/state_plans.py [--bills [--whole]] [NAME...]
+
+It values each plan afresh, beside the actuary's figures. With --bills it instead prices every
+shipped bill on every plan, and lists each refusal and each lever that changes nothing. One bill a
+plan, in turn, gets the whole fiscal note, and the others the assumed return alone. With --whole,
+all get the note, which takes six times as long.
+"""
+
+import sys
+import warnings
+from collections import defaultdict
+
+import numpy as np
+import pandas as pd
+
+import olg
+from olg.calibrate.valuation_fit import valuation_figures
+from olg.inputs.apply import apply
+from olg.inputs.loading import shipped_reforms
+from olg.studies.cost.projection import Books, keep_books
+from olg.studies.reform_notes import reform_notes
+
+SENSITIVITY = "liability_change_one_point_less"
+
+
+def fit(names: list[str]) -> pd.DataFrame:
+    rows = {}
+    for name in names:
+        plan = olg.load_economy(name)
+        ours = valuation_figures(olg.load_economy(plan, unfitted=True))
+        reported, books = defaultdict(lambda: np.nan, plan.calibration.reported), keep_books(plan)
+        in_pay = (
+            reported.get("liability_in_pay") or reported["share_in_pay"] * reported["liability"]
+        )
+        rows[name] = {
+            "liability": ours["liability"] / reported["liability"] - 1,
+            "one point less": ours[SENSITIVITY] - reported[SENSITIVITY],
+            "pensions in pay": ours["liability_in_pay"] / in_pay - 1,
+            "normal cost": ours["normal_cost_rate"] / reported["normal_cost_rate"] - 1,
+            "employer rate": books.figures["employer_rate"] / reported["employer_rate"] - 1,
+        }
+    return pd.DataFrame(rows).T
+
+
+def print_fit(gaps: pd.DataFrame) -> None:
+    limits = dict(zip(gaps, (0.15, 0.02, 0.15, 0.2, 0.25), strict=True))
+    for figure, limit in limits.items():
+        known = gaps[figure].dropna()
+        misses = known[known.abs() > limit]
+        listed = ", ".join(f"{name} {gap:+.1%}" for name, gap in misses.items())
+        print(
+            f"{figure}: {len(known) - len(misses)} of {len(known)} within {limit:.0%}, median gap "
+            f"{known.median():+.1%}. Misses: {listed}"
+        )
+
+
+def priced(plan: olg.Economy, today: Books, reform: olg.Reform, whole: bool) -> list[str]:
+    """The notes of `olg cost`: all of it, or its work at the assumed return alone."""
+    if whole:
+        return olg.cost(plan, reform).summary["notes"]
+    books = keep_books(apply(plan, reform), today.opening)
+    assert np.isfinite([books.figures[key] for key in ("liability", "total_employer_cost")]).all()
+    return reform_notes(plan, reform, today.fund, books.fund)
+
+
+def bills(names: list[str]) -> None:
+    reforms = {name: olg.load_reform(name) for name in shipped_reforms()}
+    said: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for turn, name in enumerate(names):
+        plan = olg.load_economy(name)
+        today = keep_books(plan)
+        for place, (bill, reform) in enumerate(reforms.items()):
+            whole = "--whole" in sys.argv or place == turn % len(reforms)
+            try:
+                notes = [x for x in priced(plan, today, reform, whole) if "changes nothing" in x]
+            except olg.InputError as error:
+                notes = [f"refused: {error}".replace(plan.name, "NAME")]
+            for note in notes:
+                said[bill, note].append(name)
+    for (bill, text), plans in sorted(said.items()):
+        print(f"{bill}: {text} ({len(plans)}: {', '.join(plans[:6])})")
+    print(f"{len(names) * len(reforms)} pairs of plan and bill, and no other failure.")
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", UserWarning)
+    chosen = [word for word in sys.argv[1:] if word[:2] != "--"] or olg.plans()["name"].tolist()
+    bills(chosen) if "--bills" in sys.argv else print_fit(fit(chosen))

@@ -1,0 +1,201 @@
+"""The shipped state plans: their censuses, names, origins and grades."""
+
+import json
+import pickle
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import olg
+from olg.calibrate.tiered.run import calibrate_plans
+from olg.inputs.loading import economy_to_toml
+from olg.inputs.shipped_plans import plan_files
+from olg.inputs.tiered.totals import ActiveTotals, RetireeTotals, generic_census
+from olg.pension.tiered.schedules import valuation
+from olg.studies.plan_notes import calibration_notes
+
+MEMBERS = "plan.groups.members"
+
+
+def liability(economy, years=0):
+    return valuation(economy, years).liability[0, years]
+
+
+@pytest.fixture(scope="module")
+def listed():
+    return olg.plans().set_index("name")
+
+
+def test_every_state_plan_is_listed_with_its_own_valuation(listed):
+    assert (len(listed), listed["state"].nunique(), listed["ppd_id"].nunique()) == (121, 50, 121)
+    assert listed["year"].min() == 2022
+    for name, row in listed.iterrows():
+        plan = olg.load_economy(name)
+        assert "yours" not in {origin.kind for origin in plan.origins.values()}, name
+        assert plan.grade == row.grade
+        bare = plan.model_copy(update={"plan": plan.plan.model_copy(update={"use_fitted": False})})
+        if name != "UT-SAFETY":  # which was rolled forward
+            assert liability(bare) == approx(row.unfitted_liability, rel=1e-6), name
+        assert liability(plan) == approx(row.reported_liability, rel=3e-4), name
+
+
+def test_most_plans_are_near_their_actuary_with_nothing_fitted(listed):
+    gap = listed["unfitted_liability"] / listed["reported_liability"] - 1
+    assert (gap.abs() <= 0.15).mean() > 0.83
+    ours, theirs = (listed[f"{x}_liability_change_one_point_less"] for x in ("unfitted", "reported"))
+    assert ((ours - theirs).dropna().abs() <= 0.02).mean() > 0.78
+
+
+@pytest.mark.parametrize("occupation", ["general", "teachers", "safety"])
+@pytest.mark.parametrize(("age", "service", "least"), [(45, 11, 0), (38, 6, 0), (55, 24, 18)])
+def test_a_generic_census_has_its_totals(occupation, age, service, least):
+    totals = {"count": 1000, "mean_pay": 5e4, "mean_age": age, "mean_service": service}
+    rows = generic_census(ActiveTotals(**totals, least_service=least), occupation)
+    heads = np.array([row.count for row in rows])
+    assert heads.sum() == approx(1000)
+    assert heads @ [np.mean(row.cells, axis=0) for row in rows] / 1000 == approx([age, service])
+    assert heads @ [row.pay for row in rows] == approx(5e7)
+    assert min(row.service[0] for row in rows) == least
+    totals = {"count": 500, "mean_pension": 2e4, "mean_age": age + 22, "fall_with_age": 0.01}
+    rows = generic_census(RetireeTotals(**totals), occupation)
+    assert sum(row.count * row.pension for row in rows) == approx(1e7)
+    assert sum(row.count * np.mean(row.age) for row in rows) == approx(500 * (age + 22))
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "message"),
+    [
+        ("actives.mean_service", 36, "no census has mean_age = 45.6 and mean_service = 36"),
+        ("actives.mean_pay", 51, "mean_pay = 51 is out of range"),
+        ("actives.age", 40, "unknown key 'age'"),
+        ("occupation", "teacher", "teachers"),
+    ],
+)
+def test_impossible_totals_are_refused(key, value, message):
+    with pytest.raises(olg.InputError, match=message):
+        olg.load_economy("OK-TRS", {f"{MEMBERS}.{key}": value})
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", ["RI-ERS", "OK-ALL"])
+def test_a_plan_is_saved_as_totals_and_loads_back(tmp_path, name):
+    plan = olg.load_economy(name)
+    text = economy_to_toml(pickle.loads(pickle.dumps(plan)))
+    (tmp_path / "x.toml").write_text(text)
+    again = olg.load_economy(tmp_path / "x.toml")
+    assert (again, again.origins) == (plan, plan.origins)
+    assert "mean_service" in text
+    assert "\ntermination" not in text
+
+
+def test_one_edit_replaces_a_default_and_its_origin_follows(tmp_path):
+    plan, key = olg.load_economy("OK-PERS"), f"{MEMBERS}.retirees.mean_age"
+    assert plan.origins[key].kind == "default"
+    assert f"Check {key} first" in calibration_notes(plan)[0]
+    older = olg.load_economy(plan, {key: 73})
+    assert 1 - liability(older) / liability(plan) == approx(plan.origins[key].effect, abs=6e-4)
+    text = plan_files()["OK-PERS"][2022].read_text()
+    (tmp_path / "x.toml").write_text(text.replace("mean_age = 71,", "mean_age = 73,"))
+    edited = olg.load_economy(tmp_path / "x.toml")
+    for own in (older, edited, olg.load_economy(plan, {key: 71})):
+        assert [name for name, origin in own.origins.items() if origin.kind == "yours"] == [key]
+        assert key not in calibration_notes(own)[0]
+    assert edited.plan == older.plan
+    own_rates = olg.load_economy(plan, {f"{MEMBERS}.termination": 0.05})
+    assert own_rates.origins[f"{MEMBERS}.termination"].kind == "yours"
+    assert own_rates.plan.groups[0].termination == 0.05
+
+
+def test_a_pool_adds_its_plans_up(listed):
+    for state in ("OK", "KY", "TX", "FL"):
+        pool = olg.load_economy(f"{state.lower()}-all")
+        parts = [olg.load_economy(f"{name}@2022") for name in listed.query("state == @state").index]
+        assert pool.plan.assets == sum(part.plan.assets for part in parts)
+        assert liability(pool) == approx(sum(map(liability, parts)), rel=0.015)
+    for state in set(listed["state"]):
+        assert olg.load_economy(f"{state}-ALL").grade
+
+
+@pytest.mark.parametrize(
+    ("typed", "hint"),
+    [
+        ("OK-PERZ", "Did you mean 'OK-PERS'"),
+        ("ca-teachers", "Did you mean 'CA-STRS'"),
+        ("TX_TRS", "Did you mean 'TX-TRS'"),
+        ("TZ-TRS", "olg plans"),
+        ("TX-TRS@2023", "TX-TRS@2022 or TX-TRS@2024"),
+    ],
+)
+def test_a_near_miss_gets_a_suggestion(typed, hint):
+    with pytest.raises(olg.InputError, match=hint):
+        olg.load_economy(typed)
+
+
+def test_new_jersey_has_no_cola_to_end_and_says_why():
+    ended, restored = (olg.cost("NJ-TPAF", bill).summary for bill in ("end-cola", "restore-cola"))
+    assert ended["reform"] == ended["baseline"]
+    assert all(x in " ".join(ended["notes"]) for x in ("no COLA now", "since 2011", "grade is B"))
+    assert 1.12 < restored["reform"]["liability"] / restored["baseline"]["liability"] < 1.25
+
+
+def test_the_papers_states_say_where_indexation_is_a_what_if(economy):
+    assert "no automatic COLA" in (note := calibration_notes(olg.load_economy("NJ"))[0])
+    assert note.endswith("use NJ-TPAF, NJ-PERS, NJ-PFRS or NJ-ALL.")
+    assert "at most 1.0% a year" in calibration_notes(olg.load_economy("SC"))[0]
+    assert not calibration_notes(economy())
+    assert "what-if" not in str(calibration_notes(olg.load_economy("OK@2010")))
+
+
+def test_the_command_lists_and_copies_plans(run_olg, tmp_path):
+    rows = json.loads(run_olg("plans", "oklahoma", "--json")[1])
+    keys = {"name", "state", "ppd_id", "year", "grade", "reported_liability", "unfitted_liability"}
+    assert len(rows) == 5
+    assert keys <= set(rows[0])
+    assert run_olg("plans", "OK-PERS", "--out", tmp_path)[0] == 0
+    assert olg.load_economy(tmp_path / "OK-PERS.toml") == olg.load_economy("OK-PERS")
+    assert "default: typical of state plans" in run_olg("show", "OK-PERS")[1]
+    assert run_olg("plans", "OZ")[0] == run_olg("plans", "--returns", "2024=0.1")[0] == 2
+
+
+@pytest.mark.parametrize("name", ["OK-TRS", "TX-TRS"])
+def test_rolling_forward_earns_the_returns_given(name):
+    old = olg.load_economy(name)
+    year, flows = old.year + 1, valuation(old, 1)
+    new = calibrate_plans(None, year, plans=name, returns={year: -0.1}).economies[name]
+    paid_in = old.funding.rate * flows.payroll[0] + flows.member_contributions[0]
+    carried = old.plan.assets * 0.9 + (paid_in - flows.benefits[0, 0]) * 0.9**0.5
+    assert new.plan.assets == approx(carried, rel=1e-6)
+    assert liability(new) == approx(flows.liability[0, 1], rel=2e-4)
+    assert valuation(new, 0).payroll[0] == approx(flows.payroll[1], rel=1e-4)
+    assert valuation(new, 0).benefits[0, 0] == approx(flows.benefits[0, 1], rel=0.04)
+    assert f"to {year}, with returns of -10.0% in {year}." in new.calibration.notes[0]
+    assert "yours" not in {origin.kind for origin in new.origins.values()}
+
+
+def test_plans_are_built_from_a_users_download(plans, save, run_olg, tmp_path):
+    plans.loc[(903, 2019), "PlanName"] = plans.loc[(903, 2028), "PlanName"] = '../"City" 😀'
+    command = ("calibrate", "--plans", "--ppd", save(plans), "--year", 2019, "--plan", 903)
+    status, printed, notes = run_olg(*command, "--out", tmp_path / "d", "--json")
+    assert (status, json.loads(printed)["files"]) == (0, [str(tmp_path / "d" / "OK-CITY.toml")])
+    assert all(text in notes for text in ("local plan", "COLA is not known", "lacks PlanType"))
+    city = olg.load_economy(path := tmp_path / "d" / "OK-CITY.toml")
+    assert (city.plan.assets, city.plan.discount_rate) == (9e9, 0.067)
+    assert liability(city) == approx(10e9, rel=2e-4)
+    assert city.calibration.unfitted["normal_cost_rate"] == approx(0.11, abs=1e-3)
+    assert city.origins[f"{MEMBERS}.tiers.all.multiplier"].kind == "fitted"
+    path.write_text(edited := path.read_text() + "# mine\n")
+    run_olg(*command, "--out", tmp_path / "d")
+    assert edited in [file.read_text() for file in (tmp_path / "d").rglob("*.toml")]
+
+
+def test_a_repeated_liability_is_rolled_forward_and_a_bad_plan_left_out(plans, save):
+    plans.loc[(901, 2020), "ActLiabilities_GASB"] = 30e6
+    plans.loc[902, "payroll"] = 2e3
+    result = calibrate_plans(save(plans), 2020, plans=[901, 902])
+    teachers = result.economies["OK-PRAIRIE-TEACHERS"]
+    assert "from fiscal 2019 to 2020, with returns of 7.5% in 2020 (assumed)" in str(
+        teachers.calibration.notes
+    )
+    assert teachers.plan.assets == approx(21e9 * 1.03)
+    assert "payroll in thousands" in result.failures["OK-PRAIRIE-TROOPERS"]
