@@ -5,7 +5,6 @@ import pickle
 
 import numpy as np
 import pytest
-from pytest import approx
 
 import olg
 from olg.calibrate.tiered.run import calibrate_plans
@@ -15,6 +14,7 @@ from olg.inputs.tiered.totals import ActiveTotals, RetireeTotals, generic_census
 from olg.pension.tiered.schedules import valuation
 from olg.studies.plan_notes import calibration_notes
 
+approx = pytest.approx
 MEMBERS = "plan.groups.members"
 
 
@@ -43,7 +43,9 @@ def test_every_state_plan_is_listed_with_its_own_valuation(listed):
 def test_most_plans_are_near_their_actuary_with_nothing_fitted(listed):
     gap = listed["unfitted_liability"] / listed["reported_liability"] - 1
     assert (gap.abs() <= 0.15).mean() > 0.83
-    ours, theirs = (listed[f"{x}_liability_change_one_point_less"] for x in ("unfitted", "reported"))
+    ours, theirs = (
+        listed[f"{x}_liability_change_one_point_less"] for x in ("unfitted", "reported")
+    )
     assert ((ours - theirs).dropna().abs() <= 0.02).mean() > 0.78
 
 
@@ -168,7 +170,8 @@ def test_rolling_forward_earns_the_returns_given(name):
     assert new.plan.assets == approx(carried, rel=1e-6)
     assert liability(new) == approx(flows.liability[0, 1], rel=2e-4)
     assert valuation(new, 0).payroll[0] == approx(flows.payroll[1], rel=1e-4)
-    assert valuation(new, 0).benefits[0, 0] == approx(flows.benefits[0, 1], rel=0.04)
+    pensions = flows.benefits[0, 1] - flows.refunds[1]  # a census owes last year's leavers nothing
+    assert valuation(new, 0).benefits[0, 0] == approx(pensions, rel=0.03)
     assert f"to {year}, with returns of -10.0% in {year}." in new.calibration.notes[0]
     assert "yours" not in {origin.kind for origin in new.origins.values()}
 
