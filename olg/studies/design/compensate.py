@@ -1,88 +1,66 @@
 """The rise in public pay, paid from taxes, that leaves today's public workers whole."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from olg.arrays import FloatArray
 from olg.compiled import reporting_compilation
-from olg.errors import InputError, SolveError
+from olg.errors import InputError
 from olg.inputs.apply import apply, for_plan
 from olg.inputs.economy import FIRST_AGE
 from olg.inputs.loading import EconomyLike, ReformLike, Settings, load_economy, load_reform
+from olg.inputs.preferences import PREFERENCE_NAMES, preferences_name, with_preferences
 from olg.inputs.reform import Reform
 from olg.inputs.reform_edits import with_pay_rise
-from olg.pension.demography import YOUNGEST_TODAY
 from olg.progress import Progress, silent
 from olg.studies.design import figures, words
+from olg.studies.design.pay_rise import HIGHEST, LOWEST, find_rise
 from olg.studies.design.result import (
     Design,
     Destination,
     check_destinations,
     gains_by_generation,
     publish,
+    range_flag,
 )
 from olg.studies.evaluation.pricing import price
 from olg.studies.evaluation.result import Evaluation
-from olg.welfare.accuracy import accuracy_named
+from olg.welfare.accuracy import LEVELS, accuracy_named
 from olg.welfare.baseline import SolvedEconomy
-
-TOLERANCE = 2e-6  # of a gain, as a fraction
-_LOWEST, _HIGHEST = -0.5, 31.0  # the lever's floor, and five doublings
-_MOST_STEPS = 25
-
-
-def _responses(baseline: SolvedEconomy) -> tuple[FloatArray, FloatArray]:
-    """First-order effects on each age's gain: of its own rise, and of the tax for each age's."""
-    working, members = baseline.economy.working_years, baseline.regime.careers[0]
-    weights = baseline.sectors["public"].sector.tax_weights.mean(axis=1)
-    kept = 1 - baseline.regime.tax_now
-    pay = members.people * members.pay
-    by_year, cost = np.zeros((2, working, working))
-    for age in range(working):
-        by_year[age, : working - age] = weights[age, age:]
-        cost[age, : working - age] = pay[YOUNGEST_TODAY - age, age:working]
-    wages = baseline.regime.fund.budget.wages[:working]
-    return -kept * weights.sum(axis=1), by_year @ (kept * cost / wages).T
-
-
-def _solve(
-    baseline: SolvedEconomy, reform: Reform, by_age: bool, new_hires: bool, progress: Progress
-) -> FloatArray:
-    """Newton's method. Each own effect is corrected by secants; the tax's effect is held."""
-    own, through_tax = _responses(baseline)
-    if not by_age:
-        people = np.array(baseline.economy.demography.population[: len(own)])
-        net = np.average(own + through_tax.sum(axis=1), weights=people)
-        own, through_tax = np.array([net]), np.zeros((1, 1))
-    rise, step, last = np.zeros((3, len(own)))
-    for done in range(_MOST_STEPS):
-        progress("Solving for the rise", done, max(done + 1, 6))
-        found = baseline.compare(with_pay_rise(reform, rise, by_age, new_hires)).gains["public"]
-        gain = found.cohort[YOUNGEST_TODAY - np.arange(len(own))] if by_age else found.workers
-        gain = np.atleast_1d(gain)
-        free = ~((rise <= _LOWEST) & (gain > 0) | (rise >= _HIGHEST) & (gain < 0))
-        if (np.abs(gain[free]) < TOLERANCE).all():
-            return rise
-        secant = (gain - last - through_tax @ step) / np.where(step == 0, np.inf, step)
-        own = np.where(np.abs(step) > 1e-4, np.clip(secant, own / 3, own * 3), own)
-        step = np.zeros(len(own))
-        step[free] = -np.linalg.solve((np.diag(own) + through_tax)[np.ix_(free, free)], gain[free])
-        step = np.clip(rise + step, _LOWEST, _HIGHEST) - rise
-        rise, last = rise + step, gain
-    raise SolveError(
-        f"No pay rise was found that makes up for '{reform.name}': after {_MOST_STEPS} solves a "
-        f"gain of {100 * np.abs(last).max():.4f} points is still unmatched. Try a finer accuracy."
-    )
 
 
 def _by_age(before: Evaluation, after: Evaluation, rise: FloatArray) -> pd.DataFrame:
-    columns = {
-        f"{sector}_{name}_pct": list(evaluation.summary["welfare_pct_by_age"][sector].values())
-        for sector in ("public", "private")
-        for name, evaluation in (("before", before), ("after", after))
-    }
+    """Working ages at which the plan has nobody are left out."""
     ages = FIRST_AGE + np.arange(before.economy.working_years)
-    return pd.DataFrame({"age": ages, "wage_rise_pct": 100 * rise + 0.0 * ages, **columns})
+    table = pd.DataFrame({"age": ages, "wage_rise_pct": 100 * rise + 0.0 * ages})
+    for sector in ("public", "private"):
+        for name, evaluation in (("before", before), ("after", after)):
+            rows = evaluation.cohorts.query("generation == 'workers' and sector == @sector")
+            place = (rows["age"] - FIRST_AGE).clip(0, len(ages) - 1)
+            people, total = (
+                np.bincount(place, rows["people"] * x, len(ages)) for x in (1, rows["gain_pct"])
+            )
+            table[f"{sector}_{name}_pct"] = total / np.where(people > 0, people, np.nan)
+    return table.dropna(subset="public_before_pct").reset_index(drop=True)
+
+
+def _mean_pct(rise: FloatArray, people: FloatArray) -> float:
+    return float(100 * np.average(rise + 0 * people, weights=people))
+
+
+def _other_rises(
+    baseline: SolvedEconomy, reform: Reform, by_age: bool, new_hires: bool, progress: Progress
+) -> dict[str, float]:
+    """The mean rise under each other named set of preferences, at draft accuracy."""
+    found = {}
+    for name in PREFERENCE_NAMES:
+        if name != preferences_name(baseline.economy):
+            economy = with_preferences(baseline.economy, name)
+            other = SolvedEconomy(economy, LEVELS["draft"], everyone=False, seed=baseline.seed)
+            found[name] = _mean_pct(*find_rise(other, reform, by_age, new_hires, progress))
+    return found
 
 
 def design_compensate(
@@ -94,6 +72,7 @@ def design_compensate(
     settings: Settings | None = None,
     preferences: str | None = None,
     accuracy: str = "standard",
+    ranges: bool = True,
     seed: int = 0,
     out: Destination = None,
     write: Destination = None,
@@ -103,6 +82,7 @@ def design_compensate(
 
     One rise makes them whole on average; `by_age` finds one for each age. With `new_hires`, later
     entrants get the one rise too. The tables are `welfare` and `by_age`, before and after.
+    On a plan with tiers, `ranges` adds the rise's range over the sets of preferences.
     """
     if by_age and new_hires:
         raise InputError("A rise by age covers today's workers only. Drop --by-age or --new-hires.")
@@ -116,8 +96,15 @@ def design_compensate(
         progress("Solving the baseline", 0, 1)
         baseline = SolvedEconomy(economy, level, seed=seed, threads=True)
         before = price(baseline, reform)
-        workers = SolvedEconomy(economy, level, everyone=False, seed=seed, threads=True)
-        rise = _solve(workers, reform, by_age, new_hires, progress)
+        # A plan's gains depend a little on who is sampled, so the search counts the same people.
+        same = baseline.regime if economy.is_tiered else None
+        workers = SolvedEconomy(
+            economy, level, everyone=economy.is_tiered, seed=seed, threads=True, regime=same
+        )
+        rise, people = find_rise(workers, reform, by_age, new_hires, progress)
+        by_set = {preferences_name(economy) or "own": _mean_pct(rise, people)}
+        if ranges and economy.is_tiered:
+            by_set |= _other_rises(baseline, reform, by_age, new_hires, progress)
         whole = "at every age" if by_age else "on average"
         description = f"{reform.name}, with pay that leaves today's public workers whole {whole}"
         designed = with_pay_rise(reform, rise, by_age, new_hires).model_copy(
@@ -134,12 +121,11 @@ def design_compensate(
         gains_by_generation(after), on=["generation", "sector"], suffixes=("_before", "_after")
     )
     public = after.summary["welfare_pct"]["public"]
-    people = economy.demography.population[: economy.working_years]
-    summary = {
+    summary: dict[str, Any] = {
         "reform_name": reform.name,
         "by_age": by_age,
         "new_hires": new_hires,
-        "wage_rise_pct": float(np.average(ages["wage_rise_pct"], weights=people)),
+        "wage_rise_pct": _mean_pct(rise, people),
         "wage_rise_pct_by_age": dict(
             zip(map(str, ages["age"]), ages["wage_rise_pct"], strict=True)
         ),
@@ -154,18 +140,31 @@ def design_compensate(
         },
         "welfare": welfare.to_dict("records"),
     }
+    if len(by_set) > 1:
+        summary["wage_rise_range_pct"] = [min(by_set.values()), max(by_set.values())]
+        summary["wage_rise_pct_by_preferences"] = by_set
     notes = []
+    if economy.is_tiered and before.summary["welfare_pct"]["new_hires"]:
+        notes.append(
+            "The rise makes today's members whole, not later hires. `olg member` gives the raise "
+            "that a new hire would need."
+        )
     if (rise > 1).any():
         notes.append("Some pay more than doubles, so the reform has several levers that compound.")
-    if ((rise <= _LOWEST) | (rise >= _HIGHEST)).any():
+    if ((rise <= LOWEST) | (rise >= HIGHEST)).any():
         notes.append(
-            f"Pay can fall by {-_LOWEST:.0%} or rise {_HIGHEST + 1:g}-fold at most. That limit "
+            f"Pay can fall by {-LOWEST:.0%} or rise {HIGHEST + 1:g}-fold at most. That limit "
             "binds, so some workers' gains are not brought to zero."
         )
     return publish(
         baseline,
         accuracy,
-        ["compensate", *["--by-age"] * by_age, *["--new-hires"] * new_hires],
+        [
+            "compensate",
+            *["--by-age"] * by_age,
+            *["--new-hires"] * new_hires,
+            *range_flag(economy, ranges),
+        ],
         (out, write),
         given=reform,
         reform=designed,
@@ -174,5 +173,5 @@ def design_compensate(
         title=f"Compensating for {reform.name}, in {economy.name}",
         tables={"welfare": welfare, "by_age": ages},
         figures={"compensation": lambda: figures.compensation(ages)},
-        **words.compensate(summary),
+        **words.compensate(summary, economy.is_tiered),
     )

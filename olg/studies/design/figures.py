@@ -63,7 +63,7 @@ def public_advantage(curve: pd.DataFrame, found: Summary) -> "Figure":
         axes.plot(answer, 0, "o", ms=9, color=style.VERMILION, label=f"Indifferent: {answer:.3f}")
     varied = "wage variances" if found["vary"] == "both" else f"{found['vary']} variance"
     axes.set_xlabel(f"Public {varied}, as a multiple of the private")
-    axes.set_ylabel("Public advantage at 20, % of consumption")
+    axes.set_ylabel(f"Public advantage at {found.get('hire', {}).get('age', 20)}, % of consumption")
     axes.legend()
     return figure
 
@@ -129,27 +129,4 @@ def gains_by_entry(cohorts: pd.DataFrame, found: Summary) -> "Figure":
     axes.plot([], [], ".", color=style.BLACK, label="As screened")
     axes.set(xlabel="Year in which the cohort is 20 (0 is today)", ylabel=_GAIN)
     figure.legend(loc="outside right center")
-    return figure
-
-
-def optimal_funding(states: pd.DataFrame, year: int) -> "Figure":
-    """Each state's best funded ratio at each social discount rate; corners are hollow."""
-    figure, axes, style = _canvas(8, 11)
-    today = states.groupby("state")["funded_ratio_today"].first().sort_values()
-    place = pd.Series(range(len(today)), today.index)
-    axes.plot(100 * today, place, "|", ms=11, mew=2, color=style.BLACK, label="Funded today")
-    for colour, marker, (rate, rows) in zip(
-        style.PALETTE, "os^Dv<>", states.groupby("social_discount_rate"), strict=False
-    ):
-        for corner, part in rows.groupby("funding_corner"):
-            fill = "none" if corner else colour
-            points = 100 * part["funded_ratio"], place[part["state"]]
-            axes.plot(*points, marker, ms=5.5, color=colour, mfc=fill)
-        axes.plot([], [], marker, color=colour, label=f"Social rate {rate:.1%}")
-    axes.plot([], [], "o", color=style.GREY, mfc="none", label="Hollow: a corner")
-    axes.set_yticks(place, place.index)
-    axes.set(
-        xlabel=f"Median funded ratio in year {year} under the best policy, %", ylim=(-1, len(place))
-    )
-    figure.legend(loc="outside upper center", ncols=4)
     return figure

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from olg.compiled import reporting_compilation
-from olg.errors import SolveError
+from olg.errors import InputError, SolveError
 from olg.inputs.loading import EconomyLike, Settings, load_economy
 from olg.inputs.reform import Reform
 from olg.inputs.whole_numbers import plain_whole
@@ -21,13 +21,14 @@ from olg.studies.design.result import (
     check_number,
     publish,
 )
+from olg.studies.design.robustness import under_other_preferences
 from olg.studies.design.screening import FUNDED_YEAR
-from olg.studies.design.search import Goal, Priced, Search
-from olg.studies.plan_notes import calibration_notes
+from olg.studies.design.search import DRY_YEARS, Goal, Priced, Search
+from olg.studies.plan_notes import calibration_notes, plan_notes
 from olg.welfare.accuracy import accuracy_named
 from olg.welfare.baseline import SolvedEconomy
 
-_SHOWN = ("funded_ratio", "today_dollars", "later_dollars", "objective_dollars")
+_SHOWN = ("funded_ratio", "dry_chance", "today_dollars", "later_dollars", "objective_dollars")
 MOST_CANDIDATES = 20_000
 _RATES_OVER_SAFE = (-0.01, -0.005, 0.0, 0.005, 0.01, 0.02)
 
@@ -39,6 +40,9 @@ def design_frontier(
     candidates: int = 1000,
     rules: Sequence[str] | None = None,
     stock_share: float | None = None,
+    vary_stock_share: bool = False,
+    dry_limit: float = 0.05,
+    check_preferences: bool = False,
     settings: Settings | None = None,
     preferences: str | None = None,
     accuracy: str = "standard",
@@ -47,10 +51,14 @@ def design_frontier(
     write: Destination = None,
     progress: Progress = silent,
 ) -> Design:
-    """Search funding rules, their settings and the stock share for the best policy.
+    """Search funding rules and their settings for the best policy.
 
-    `social_discount_rate` is real, and is the safe rate unless given. `rules` and `stock_share`
-    narrow the search. The tables are `best` (by social discount rate), `finalists` (solved in
+    `social_discount_rate` is real, and is the safe rate unless given. `rules` narrows the search.
+    The fund holds its own share of stocks, or `stock_share`, unless asked to `vary_stock_share`.
+    `dry_limit` is the highest chance allowed that it runs dry within 45 years. `check_preferences`
+    searches again under the other named sets, and says whether the answer survives them.
+
+    The tables are `best` (by social discount rate), `finalists` (solved in
     full), `candidates` (screened) and `cohorts` (each finalist's gains, solved and screened).
     `overview` and `shortlist` are the main columns of the first two.
     """
@@ -63,19 +71,27 @@ def design_frontier(
     check_number("candidates", candidates, 10, MOST_CANDIDATES, whole=True)
     if stock_share is not None:
         check_number("stock_share", stock_share, 0, 1)
-    policies = SearchSpace(rules, stock_share)
+        if vary_stock_share:
+            raise InputError("The stock share is both held and varied. Keep one.")
+    check_number("dry_limit", dry_limit, 0, 1)
+    held = economy.plan.equity_share if stock_share is None else stock_share
+    policies = SearchSpace(rules, None if vary_stock_share else held)
     check_destinations(out, write)
     rates = sorted({rate, *(round(safe + gap, 10) if gap else safe for gap in _RATES_OVER_SAFE)})
     with reporting_compilation(progress):
         progress("Solving the baseline", 0, 1)
         baseline = SolvedEconomy(economy, level, seed=seed, threads=True)
-        search = Search(baseline, policies, progress)
+        search = Search(baseline, policies, progress, dry_limit)
         search.screen(candidates, _goals(search, rate, rates))
         _solve_finalists(search, rate, rates)
+        tables, stated = FrontierTables(search, rate), search.welfare_at(rate)
+        winner, checks = tables.winner(rate), []
+        if check_preferences:
+            answer = None if winner is tables.unchanged else winner.policy
+            checks = list(under_other_preferences(search, answer, rate))
 
-    tables, stated = FrontierTables(search, rate), search.welfare_at(rate)
     best, finalists, screened = tables.best(rates), tables.finalists(), tables.candidates()
-    winner, fairest = tables.winner(rate), max(search.solved.values(), key=search.fairness)
+    fairest = max(search.solved.values(), key=search.fairness)
     harmless = sorted(filter(search.harms_nobody, search.solved.values()), key=stated, reverse=True)
     cohorts, edge = tables.cohorts(), screened[screened["on_frontier"]].sort_values("today_dollars")
     errors = (cohorts["screened_gain_pct"] - cohorts["gain_pct"]).abs()
@@ -85,7 +101,13 @@ def design_frontier(
         "candidates": len(search.tried),
         "funded_ratio_year": FUNDED_YEAR,
         "current": tables.row(tables.unchanged),
-        "best": tables.row(winner),
+        "best": tables.best_row(winner, rate),
+        "stock_share_varied": bool(vary_stock_share),
+        "dry_limit": dry_limit,
+        "dry_years": DRY_YEARS,
+        "over_the_dry_limit": len(search.too_risky),
+        "survives_preferences": all(row["survives"] for row in checks) if checks else None,
+        "by_preferences": checks,
         "no_cohort_worse_off": [tables.row(priced) for priced in harmless],
         "screened_as_no_cohort_worse_off": int(screened["no_cohort_worse_off"].sum()),
         "nearest_to_no_loss": None if harmless else tables.row(fairest),
@@ -108,6 +130,8 @@ def design_frontier(
     arguments = ["frontier", f"--social-discount-rate={rate}", "--candidates", candidates]
     arguments += [] if rules is None else ["--rules", ",".join(policies.grids)]
     arguments += [] if stock_share is None else ["--stock-share", stock_share]
+    arguments += ["--dry-limit", dry_limit, *["--vary-stock-share"] * bool(vary_stock_share)]
+    arguments += ["--check-preferences"] * bool(check_preferences)
     return publish(
         baseline,
         accuracy,
@@ -129,6 +153,7 @@ def design_frontier(
             "finalists": finalists,
             "candidates": screened,
             "cohorts": cohorts,
+            **({"preferences": pd.DataFrame(checks)} if checks else {}),
         },
         figures={
             "frontier": lambda: figures.frontier(screened, finalists, summary),
@@ -191,6 +216,15 @@ def _notes(search: Search, winner: Priced) -> list[str]:
         )
     if economy.markets.equity_premium > 0 and economy.markets.equity_sd == 0:
         notes.append("Stocks earn a premium without risk here, so holding them is a free gain.")
-    if economy.paper_plan.above_cap != "refund":
+    if getattr(economy.plan, "above_cap", "refund") != "refund":
         notes.append("Money set aside above the cap counts as left to later generations.")
-    return notes + calibration_notes(economy)
+    if not economy.is_tiered:
+        return notes + calibration_notes(economy)
+    budget = search.baseline.regime.fund.budget
+    notes.append("The plan's members bear taxes as other workers of their age do.")
+    if budget.cola_threshold is not None:
+        notes.append(
+            "The COLA waits for the fund, so funding moves pensions too. That counts with today's "
+            "people, at market value."
+        )
+    return [*notes, *plan_notes(economy, float(budget.liability[0, 0]))]

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from olg.pension.career import SECTORS
 from olg.studies.design.objective import Outcome
 from olg.studies.design.policies import CURRENT_RULE, Candidate
 from olg.studies.design.search import Priced, Search, median_funded_ratio
@@ -13,6 +12,7 @@ from olg.studies.design.words import policy_in_words
 
 # Policies this close to the best, as a share of today's workers' wages to come, are near ties.
 _NEAR_TIE = 2e-4
+_NEAR_TIE_ON_A_PLAN = 0.01  # of its liability, since one plan may be small beside its state
 
 
 class FrontierTables:
@@ -22,9 +22,12 @@ class FrontierTables:
         self._search, self._ledger, self._rate = search, search.ledger, social_rate
         zeros = np.zeros(self._ledger.lifetime_wages.shape)
         funded = median_funded_ratio(search.baseline.regime.projection)
-        self.unchanged = Priced(
-            Candidate(CURRENT_RULE, ()), Outcome(zeros, zeros, 0, 0, 0), funded, False
-        )
+        nothing, dry_chance = Outcome(zeros, zeros, 0, 0, 0), search.dry_chance_now
+        self.unchanged = Priced(Candidate(CURRENT_RULE, ()), nothing, funded, False, dry_chance)
+        self.current_is_allowed = dry_chance <= search.dry_limit
+        self.near_tie = _NEAR_TIE * self._ledger.lifetime_wages[:, self._ledger.entry <= 0].sum()
+        if search.baseline.economy.is_tiered:
+            self.near_tie = _NEAR_TIE_ON_A_PLAN * search.baseline.regime.fund.budget.liability[0, 0]
         self._numbers = {policy: n for n, policy in enumerate(search.screened, 1)}
 
     def row(self, priced: Priced, social_rate: float | None = None) -> dict[str, Any]:
@@ -43,10 +46,12 @@ class FrontierTables:
             **settings,
             "corners": " ".join(corners),
             "funded_ratio": priced.funded_ratio,
+            "dry_chance": priced.dry_chance,
             "today_dollars": today,
             "later_dollars": later,
             "objective_dollars": today + later,
-            "left_dollars": float(outcome.left),
+            "pension_dollars": float(outcome.pensions),
+            "left_dollars": float(outcome.left - outcome.pensions),
             "stranded_dollars": float(outcome.stranded),
             "timing_dollars": float(outcome.timing),
             "workers_gain_pct": 100 * ledger.workers_gain(outcome),
@@ -62,9 +67,19 @@ class FrontierTables:
         return pd.DataFrame(rows, columns=[*first, *keys])
 
     def winner(self, social_rate: float) -> Priced:
-        """The best by full solve. The current policy is always in the running."""
-        finalists = [self.unchanged, *self._search.solved.values()]
-        return max(finalists, key=self._search.welfare_at(social_rate))
+        """The best by full solve. The current policy is in the running unless it is too risky."""
+        finalists = [*[self.unchanged] * self.current_is_allowed, *self._search.solved.values()]
+        return max(finalists or [self.unchanged], key=self._search.welfare_at(social_rate))
+
+    def best_row(self, priced: Priced, social_rate: float) -> dict[str, Any]:
+        """A winner's. The limit on running dry is a corner if a policy over it screens better."""
+        search, row = self._search, self.row(priced, social_rate)
+        goal = search.welfare_at(social_rate)
+        ours = goal(search.screened.get(priced.policy, priced))
+        barred = [*search.too_risky.values(), *[self.unchanged] * (not self.current_is_allowed)]
+        if any(goal(other) > ours for other in barred):
+            row["corners"] = f"{row['corners']} dry_limit".strip()
+        return row
 
     def best(self, rates: list[float]) -> pd.DataFrame:
         """Each rate's winner, and the range of funded ratios among its near ties.
@@ -73,18 +88,20 @@ class FrontierTables:
         """
         screened, rows = list(self._search.screened.values()), []
         funded = np.array([priced.funded_ratio for priced in screened])
-        slack = _NEAR_TIE * self._ledger.lifetime_wages[:, self._ledger.entry <= 0].sum()
+        current = 0.0 if self.current_is_allowed else -np.inf
         for rate in rates:
             winner, goal = self.winner(rate), self._search.welfare_at(rate)
             values = np.array([goal(priced) for priced in screened])
             leader = screened[values.argmax()]
-            solved = rate == self._rate or leader.policy in self._search.solved or values.max() <= 0
+            known = leader.policy in self._search.solved or values.max() <= current
+            solved = rate == self._rate or known
             winner = winner if solved else leader
-            tied = np.append(funded[values >= max(values.max(), 0) - slack], winner.funded_ratio)
+            near = values >= max(values.max(), current) - self.near_tie
+            tied = np.append(funded[near], winner.funded_ratio)
             rows.append(
                 {
                     "social_discount_rate": rate,
-                    **self.row(winner, rate),
+                    **self.best_row(winner, rate),
                     "solved_in_full": bool(solved),
                     "funded_ratio_low": tied.min(),
                     "funded_ratio_high": tied.max(),
@@ -128,7 +145,7 @@ class FrontierTables:
                     }
                 )
                 for policy, solved in self._search.solved.items()
-                for row, sector in enumerate(SECTORS)
+                for row, sector in enumerate(self._ledger.sectors)
             ],
             ignore_index=True,
         )

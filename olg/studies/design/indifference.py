@@ -4,9 +4,11 @@ This compares levels of welfare, in which grid errors do not cancel as they do i
 Lives under a constant tax are therefore solved one level of accuracy finer than usual.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,30 +23,34 @@ from olg.household.problem import Household, Resolution, discretize
 from olg.household.solver import lifetime_value, solve
 from olg.inputs.economy import Economy, Wages
 from olg.inputs.loading import EconomyLike, Settings, load_economy
+from olg.inputs.preferences import PREFERENCE_NAMES, preferences_name, with_preferences
 from olg.inputs.reform import Reform
 from olg.inputs.search_variable import limits_of
 from olg.pension.career import SECTORS
 from olg.pension.demography import YOUNGEST_TODAY
 from olg.progress import Progress, silent
 from olg.studies.design import figures, words
+from olg.studies.design.new_hire import NewHire, typical_hire
 from olg.studies.design.result import (
     Design,
     Destination,
     check_destinations,
     gains_by_generation,
     publish,
+    range_flag,
     significant,
 )
 from olg.studies.evaluation.notes import warnings_among
 from olg.studies.evaluation.pricing import price
 from olg.studies.plan_notes import calibration_notes
-from olg.welfare.accuracy import accuracy_named, finer_than
+from olg.welfare.accuracy import Accuracy, accuracy_named, finer_than
 from olg.welfare.baseline import SolvedEconomy
 from olg.welfare.constant_tax import sure_prospects
 from olg.welfare.incomes import household_of
 
 VARIED = {"both": (True, True), "persistent": (True, False), "transitory": (False, True)}
 _KEYS = ("persistent_variance", "transitory_variance")
+_COARSER = "On coarser grids"
 _MULTIPLES = (0.0, 0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 3.0, 4.0)
 
 
@@ -75,7 +81,12 @@ def entry_equivalent(
 
 
 def _tax_effects(baseline: SolvedEconomy) -> dict[str, float]:
-    """What the true, risky tax does to a 20-year-old's welfare, as a ratio to a constant tax."""
+    """What the true, risky tax does to a 20-year-old's welfare, as a ratio to a constant tax.
+
+    A plan's hire has the same pay and taxes in both jobs, so there it is left out.
+    """
+    if baseline.economy.is_tiered:
+        return dict.fromkeys(SECTORS, 1.0)
     effects = {}
     for name in SECTORS:
         lives = baseline.sectors[name].before[0]
@@ -85,21 +96,30 @@ def _tax_effects(baseline: SolvedEconomy) -> dict[str, float]:
     return effects
 
 
+def _at_twenty(
+    baseline: SolvedEconomy, resolution: Resolution, wage_known: bool, economy: Economy, sector: str
+) -> float:
+    income, household = baseline.sectors[sector].sector.income, household_of(economy, sector)
+    return economy.mean_wage * entry_equivalent(household, income, resolution, wage_known)
+
+
 @dataclass
 class _Choice:
-    """The two jobs, when the varied public variances are a multiple of the private ones."""
+    """The two jobs, when the varied public variances are a multiple of the private ones.
 
-    baseline: SolvedEconomy
+    `under_constant_tax` gives a sector's worth in dollars a year, before its `tax_effects`.
+    """
+
+    economy: Economy
     varied: tuple[bool, bool]
     tax_effects: dict[str, float]
-    resolution: Resolution
-    wage_known: bool = False
+    under_constant_tax: Callable[[Economy, str], float]
 
     def __post_init__(self) -> None:
-        self.private = self.equivalent(self.baseline.economy, "private")
+        self.private = self.equivalent(self.economy, "private")
 
     def economy_at(self, multiple: float) -> Economy:
-        economy = self.baseline.economy
+        economy = self.economy
         persistent, transitory = np.where(
             self.varied,
             multiple * np.array(economy.wages.variances("private")),
@@ -113,10 +133,7 @@ class _Choice:
 
     def equivalent(self, economy: Economy, sector: str) -> float:
         """In dollars a year."""
-        income = self.baseline.sectors[sector].sector.income
-        household = household_of(economy, sector)
-        constant = entry_equivalent(household, income, self.resolution, self.wage_known)
-        return economy.mean_wage * constant * self.tax_effects[sector]
+        return self.under_constant_tax(economy, sector) * self.tax_effects[sector]
 
     def advantage(self, multiple: float) -> float:
         """Of the public job, as a fraction."""
@@ -165,6 +182,7 @@ def design_indifference(
     settings: Settings | None = None,
     preferences: str | None = None,
     accuracy: str = "standard",
+    ranges: bool = True,
     seed: int = 0,
     out: Destination = None,
     write: Destination = None,
@@ -175,6 +193,9 @@ def design_indifference(
     `vary` is "both" (in proportion), "persistent" or "transitory". The person chooses in year 0,
     before any wage is drawn. The tables are `curve` and, if there is an answer, `answers` and
     `welfare`, which prices a reform that gives public wages that risk.
+
+    On a plan with tiers she is its typical new hire, the private job has the same mean pay, and
+    `ranges` adds the answer under each other set of preferences.
     """
     economy = load_economy(economy, settings, preferences=preferences)
     level = accuracy_named(accuracy)
@@ -183,18 +204,23 @@ def design_indifference(
     with reporting_compilation(progress):
         progress("Solving the baseline", 0, 4)
         baseline = SolvedEconomy(economy, level, seed=seed, threads=True)
-        choice = _Choice(baseline, VARIED[vary], _tax_effects(baseline), finer.grids.constant_tax)
+        hire = typical_hire(baseline) if economy.is_tiered else None
+        worth, checks = _ways_to_solve(baseline, hire, finer, ranges)
+        choice = _Choice(economy, VARIED[vary], _tax_effects(baseline), worth)
         public_now = choice.equivalent(economy, "public")
         progress("Scanning wage risk", 1, 4)
         scanned = choice.scan(_multiples(highest))
-        answer, answers, designed, tables = choice.root(scanned), [], None, {}
+        answer, designed, tables = choice.root(scanned), None, {}
+        answers: list[dict[str, Any]] = []
 
         def solved_at(multiple: float) -> dict[str, float]:
+            if hire is not None:
+                return choice.tax_effects
             return _tax_effects(
                 SolvedEconomy(choice.economy_at(multiple), level, everyone=False, seed=seed)
             )
 
-        if answer is not None:
+        if answer is not None and hire is None:
             progress("Confirming with a full solve", 2, 4)
             choice.tax_effects = solved_at(answer)
             answer = choice.root_near(answer, highest)
@@ -203,12 +229,8 @@ def design_indifference(
             answer = min(significant(answer), highest)
             choice.tax_effects = solved_at(answer)
             gap = 100 * choice.advantage(answer)
-            progress("Checking the grids and the timing", 3, 4)
-            coarser = replace(choice, resolution=level.grids.constant_tax)
-            others = {
-                "On coarser grids": coarser,
-                "If the first wage is known": replace(coarser, wage_known=True),
-            }
+            progress("Checking how firm the answer is", 3, 4)
+            others = {name: replace(choice, **changes) for name, changes in checks.items()}
             found = {name: other.root_near(answer, highest) for name, other in others.items()}
             cases = {"The answer": answer, **found}
             answers = [{"case": name, **_variances(choice, x)} for name, x in cases.items()]
@@ -223,7 +245,7 @@ def design_indifference(
         [_variances(choice, x) | {"public_advantage_pct": 100 * y} for x, y in scanned.items()]
     )
     preferred = "public" if scanned[0.0] > 0 else "private"
-    summary = {
+    summary: dict[str, Any] = {
         "vary": vary,
         "status": "found" if answers else f"{preferred}_always_preferred",
         **_variances(choice, answer),
@@ -235,11 +257,16 @@ def design_indifference(
         "answers": answers,
         "curve": curve.to_dict("records"),
     }
+    if hire is not None:
+        summary["hire"] = {"group": hire.group, "age": hire.age}
+        multiples = [row["multiple"] for row in answers if row["case"] != _COARSER]
+        if len(multiples) > 1 and None not in multiples:
+            summary["multiple_range"] = [min(multiples), max(multiples)]
     notes = evaluation.notes if designed else warnings_among(evaluation.notes)
     return publish(
         baseline,
         accuracy,
-        ["indifference", "--vary", vary],
+        ["indifference", "--vary", vary, *range_flag(economy, ranges)],
         (out, write),
         reform=designed,
         summary=summary,
@@ -249,6 +276,26 @@ def design_indifference(
         figures={"advantage": lambda: figures.public_advantage(curve, summary)},
         **words.indifference(summary),
     )
+
+
+def _ways_to_solve(
+    baseline: SolvedEconomy, hire: NewHire | None, finer: Accuracy, ranges: bool
+) -> tuple[Callable[[Economy, str], float], dict[str, dict[str, Any]]]:
+    """What a job is worth, and the changes to the choice that show how firm the answer is."""
+    economy, level, key = baseline.economy, baseline.accuracy, "under_constant_tax"
+    if hire is None:
+        cases = {_COARSER: False, "If the first wage is known": True}
+        return partial(_at_twenty, baseline, finer.grids.constant_tax, False), {
+            name: {key: partial(_at_twenty, baseline, level.grids.constant_tax, wage_known)}
+            for name, wage_known in cases.items()
+        }
+    grids = finer.members.constant_tax, finer.members.finer
+    coarse, fine = (partial(hire.equivalent, grids=name) for name in grids)
+    checks: dict[str, dict[str, Any]] = {_COARSER: {key: coarse}}
+    for name in PREFERENCE_NAMES if ranges else ():
+        if name != preferences_name(economy):
+            checks[f"Under {name} preferences"] = {"economy": with_preferences(economy, name)}
+    return fine, checks
 
 
 def _variances(choice: _Choice, multiple: float | None) -> dict[str, float | None]:
@@ -261,10 +308,11 @@ def _variances(choice: _Choice, multiple: float | None) -> dict[str, float | Non
 
 def _reform(economy: Economy, answer: Mapping[str, object]) -> Reform:
     risk = {key: answer[f"public_{key}"] for key in _KEYS}
+    who = "a typical new hire" if economy.is_tiered else "a 20-year-old"
     return Reform.model_validate(
         {
             "name": "Public wage risk at indifference",
-            "description": f"Public wage risk that leaves a 20-year-old in {economy.name} "
+            "description": f"Public wage risk that leaves {who} in {economy.name} "
             "indifferent between the sectors.",
             "levers": [{"lever": "set_public_wage_risk", **risk}],
         }

@@ -20,7 +20,8 @@ class Outcome:
 
     `gains` and `dollars` are [sector, cohort]. `left` is the market value left to those who enter
     after the last cohort, and `stranded` the part of it that no taxpayer can ever get. `timing` is
-    what they gain from paying their taxes later in life.
+    what they gain from paying their taxes later in life. `pensions` is the change in the market
+    value of a COLA that waits for the fund, which its members get and so is not left.
     """
 
     gains: FloatArray
@@ -28,11 +29,12 @@ class Outcome:
     left: float
     stranded: float
     timing: float
+    pensions: float = 0.0
 
     @property
     def bequest(self) -> float:
         """What those who enter after the last cohort gain."""
-        return self.left - self.stranded + self.timing
+        return self.left - self.pensions - self.stranded + self.timing
 
 
 class Ledger:
@@ -43,10 +45,13 @@ class Ledger:
     just what it raises. Lump sums would not do: a young household would give up far more than a
     dollar of tax on risky future wages for a dollar now, so a policy could seem to gain merely by
     moving taxes from the generations counted at market value to those that are solved.
+
+    A tiered plan's members pay the same tax as others of their age, and are counted with them.
     """
 
     def __init__(self, baseline: SolvedEconomy, sensitivities: list[Sensitivity]) -> None:
         economy, careers = baseline.economy, baseline.regime.careers
+        self.sectors = [career.sector for career in careers]
         self.working = working = economy.working_years
         self.entry = np.arange(1 - working, LAST_ENTRY_YEAR + 1)
         self.cohorts, self.age_today = YOUNGEST_TODAY + self.entry, np.maximum(-self.entry, 0)
@@ -57,6 +62,7 @@ class Ledger:
         self._wages = self.by_year(np.array(pay)[:, self.cohorts, :working]) * self._discount
         self.lifetime_wages = self._wages.sum(axis=2)
         budget = baseline.regime.fund.budget
+        self._all_pensions = float(budget.benefits[0, : self.last_year + 1] @ self._discount)
         self._tax_base = budget.wages[: self.last_year + 1] * self._discount
         ratio = budget.growth(budget.horizon) / (1 + self.safe_rate)
         self._tax_base_after = self._tax_base[-1] * ratio / (1 - ratio) if ratio < 1 else np.inf
@@ -88,18 +94,27 @@ class Ledger:
         at_work = (age >= 0) & (age < self.working)
         return by_age[..., rows, np.clip(age, 0, self.working - 1)] * at_work
 
-    def outcome(self, gains: FloatArray, priced_tax_rise: FloatArray, stranded: float) -> Outcome:
+    def pensions(self, budget: Budget, now: Decision, paths: int) -> float:
+        """A year's benefits on the first paths, in year 0's dollars; zero if they are sure."""
+        if budget.cola_threshold is None:
+            return 0.0
+        year, states = now.position.year, now.position.cola_state[:paths]
+        return float(budget.benefits[states, year].mean() * self._discount[year])
+
+    def outcome(
+        self, gains: FloatArray, priced_tax_rise: FloatArray, stranded: float, pensions: float
+    ) -> Outcome:
         """From the cohorts' gains and the rise in the risk-neutral mean tax by year."""
         left = float(self._wages.sum(axis=(0, 1)) @ priced_tax_rise)
         dollars = self.lifetime_wages * gains / self._flat_cut
         # After the last year, a flat tax settles whatever has been overpaid or underpaid.
-        settled = (stranded - self._tax_base @ priced_tax_rise) / self._tax_base_after
+        settled = (stranded + pensions - self._tax_base @ priced_tax_rise) / self._tax_base_after
         timing = float(self._timing @ np.append(priced_tax_rise, settled))
-        return Outcome(gains, dollars, left, stranded, timing)
+        return Outcome(gains, dollars, left, stranded, timing, pensions)
 
     def today(self, outcome: Outcome) -> float:
-        """Today's people. Retirees pay no tax and keep their pensions, so they add nothing."""
-        return float(outcome.dollars[:, self.entry <= 0].sum())
+        """Today's people. Retirees pay no tax, so they add only any change in pensions."""
+        return float(outcome.dollars[:, self.entry <= 0].sum()) + outcome.pensions
 
     def later(self, outcome: Outcome, social_rate: float) -> float:
         """Entrants, discounted at the social rate to their entry, and what is left after them."""
@@ -117,16 +132,28 @@ class Ledger:
         return float((self._workers * outcome.gains).sum())
 
     def worst_gain(self, outcome: Outcome) -> float:
-        """The lowest gain of any cohort; what is left counts as a share of the entrants' wages."""
+        """The lowest gain of any cohort; what is left counts as a share of the entrants' wages.
+
+        A plan's members count as one more cohort, by the share of their pensions that they lose.
+        """
         scale = self.lifetime_wages[:, self.entry > 0].sum()
-        return float(min(outcome.gains.min(), outcome.bequest / scale))
+        members = [outcome.pensions / self._all_pensions] if outcome.pensions else []
+        return float(min(outcome.gains.min(), outcome.bequest / scale, *members))
 
 
 def money_at_work(decision: Decision, paths: int) -> tuple[FloatArray, FloatArray]:
-    """The trust and any reserve together, before and after the year's flows, on the first paths."""
-    reserve = decision.reserve[:paths]
+    """The trust and any reserve together, before and after the year's flows, on the first paths.
+
+    Flows at mid-year count at their market value, as they earn the root of the year's return.
+    """
+    reserve, budget = decision.reserve[:paths], decision.valuation.plan
     kept_aside = reserve + (decision.paid[:paths] - decision.inflow[:paths])
-    return decision.position.assets[:paths] + reserve, decision.invested[:paths] + kept_aside
+    invested = decision.invested[:paths] + kept_aside
+    if budget.timing == "mid_year":
+        spread = budget.equity_share * budget.equity_sd / (1 + budget.safe_rate)
+        price = np.exp(-(spread**2) / 8) / np.sqrt(1 + budget.safe_rate)
+        invested = invested + price * decision.settlement[:paths]
+    return decision.position.assets[:paths] + reserve, invested
 
 
 def stranded_surplus(budget: Budget, wealth: FloatArray, invested: FloatArray) -> float:
@@ -138,7 +165,7 @@ def stranded_surplus(budget: Budget, wealth: FloatArray, invested: FloatArray) -
     """
     last = len(wealth) - 1
     discount = (1 + budget.safe_rate) ** -np.arange(budget.horizon + 1.0)
-    benefits = budget.benefits[0] * discount
+    paid_first = budget.benefits[0] * discount * (budget.timing != "mid_year")
     needed = (budget.cost_of_all_benefits[0] * discount)[: last + 1, None]
     if np.isinf(needed[-1]):
         return 0.0
@@ -147,7 +174,7 @@ def stranded_surplus(budget: Budget, wealth: FloatArray, invested: FloatArray) -
     spread = budget.equity_share * budget.equity_sd * np.sqrt(last - np.arange(last))[:, None]
     if spread.any():
         start = invested[:-1] * discount[:last, None]
-        windfall = held[1:] + benefits[1 : last + 1, None] - start
+        windfall = held[1:] + paid_first[1 : last + 1, None] - start
         cover = np.log(np.maximum(start / needed[:-1], 1e-9))
         payoff -= (ndtr(cover / spread + spread / 2) * windfall).sum(axis=0)
     return float(payoff.mean())

@@ -11,6 +11,7 @@ import pandas as pd
 
 from olg.errors import InputError
 from olg.files import save_file
+from olg.inputs.economy import Economy
 from olg.inputs.loading import economy_to_toml, reform_to_toml
 from olg.inputs.messages import is_likely_a_percentage
 from olg.inputs.reform import Reform
@@ -24,6 +25,13 @@ from olg.welfare.baseline import SolvedEconomy
 
 Destination = str | Path | None
 DESIGNED_FILE = "designed.toml"
+_HEADLINES = {
+    ("workers", "public"): "public",
+    ("workers", "private"): "private",
+    ("retirees", "public"): "retirees",
+    ("deferred", "public"): "deferred",
+    ("entrants", "public"): "new_hires",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,13 +73,28 @@ def significant(value: float, digits: int = 4) -> float:
     return round(value, digits - 1 - math.floor(math.log10(abs(value)))) if value else 0.0
 
 
+def range_flag(economy: Economy, ranges: bool) -> list[str]:
+    """For the command that repeats a design."""
+    return ["--no-range"] * (economy.is_tiered and not ranges)
+
+
 def gains_by_generation(evaluation: Evaluation) -> pd.DataFrame:
-    """An evaluation's generations, without private retirees, whom nothing here touches."""
+    """An evaluation's generations, without private retirees, whom nothing here touches.
+
+    A plan's empty groups are left out too, and its headlines have their ranges if solved.
+    """
     table = evaluation.generations
     untouched = (table["generation"] == "retirees") & (table["sector"] == "private")
     columns = ["generation", "sector", "gain_pct", "dollars"]
     shown = ~untouched & (table["generation"] != "stranded")
-    return table.loc[shown, columns].reset_index(drop=True)
+    if evaluation.economy.is_tiered:
+        shown &= table["people"] != 0
+    table = table.loc[shown, columns].reset_index(drop=True)
+    if ranges := evaluation.summary.get("welfare_range_pct"):
+        groups = zip(table["generation"], table["sector"], strict=True)
+        ends = [ranges.get(_HEADLINES.get(group), [math.nan] * 2) for group in groups]
+        table[["low_pct", "high_pct"]] = ends
+    return table
 
 
 def publish(
@@ -105,6 +128,7 @@ def publish(
         summary={
             **stamp(f"design_{name}"),
             "economy_name": baseline.economy.name,
+            **({"grade": baseline.economy.grade} if baseline.economy.is_tiered else {}),
             "accuracy": accuracy,
             "seed": baseline.seed,
             **summary,

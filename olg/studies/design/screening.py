@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 from olg.arrays import FloatArray
 from olg.fund.simulation import simulate
 from olg.fund.step import Decision, Fund
-from olg.pension.career import SECTORS
 from olg.sampling import even_normals
 from olg.studies.design.objective import Ledger, Outcome, money_at_work, stranded_surplus
 from olg.studies.design.sensitivity import Sensitivity
@@ -30,6 +29,7 @@ class _Appraisal:
     welfare: FloatArray
     priced_tax: FloatArray
     stranded: float
+    pensions: float
     funded_ratio: float
     highest_tax: float
 
@@ -57,7 +57,7 @@ class Screen:
 
         # Measure 0 is the market's, and stands in for the oldest workers.
         knots = np.array([entry[0], *_ENTRY_YEARS])
-        measures = drift[SECTORS.index("private"), knots - entry[0]]
+        measures = drift[ledger.sectors.index("private"), knots - entry[0]]
         measures[0] = -stocks.price
         self._mix = np.array([np.interp(entry, knots, row) for row in np.eye(len(knots))]).T
         self._missing_drift = self._by_measure(drift[:, :, None] - measures)
@@ -73,13 +73,14 @@ class Screen:
         """The outcome, the median funded ratio in `FUNDED_YEAR`, and the highest tax met."""
         new, old = self._appraise(fund), self._current
         gains, stranded = np.expm1(new.welfare - old.welfare), new.stranded - old.stranded
-        outcome = self._ledger.outcome(gains, new.priced_tax - old.priced_tax, stranded)
+        rise, pensions = new.priced_tax - old.priced_tax, new.pensions - old.pensions
+        outcome = self._ledger.outcome(gains, rise, stranded, pensions)
         return outcome, new.funded_ratio, new.highest_tax
 
     def _by_measure(self, table: FloatArray) -> NDArray[np.float32]:
         """[sector, cohort, measure, year] times each cohort's weights, as a matrix."""
         weighted = (table * self._mix[:, :, None]).astype(np.float32)
-        return weighted.reshape(len(SECTORS) * len(self._mix), -1)
+        return weighted.reshape(len(self._ledger.sectors) * len(self._mix), -1)
 
     def _appraise(self, fund: Fund) -> _Appraisal:
         years, measures, paths = self._returns.shape
@@ -96,9 +97,11 @@ class Screen:
             scores[year] = draws[year][rank]
             return earned[year][rank]
 
+        pensions = 0.0
         for year, decision in enumerate(simulate(fund, earned_next, measures * paths, years - 1)):
             tax[year] = decision.tax_rate
             wealth[year], invested[year] = money_at_work(decision, paths)
+            pensions += self._ledger.pensions(fund.budget, decision, paths)
             if year == FUNDED_YEAR:  # the last measure's cohort has not entered yet
                 funded = float(np.median(decision.funded_ratio[-paths:]))
 
@@ -109,7 +112,9 @@ class Screen:
         loading = (taxes - mean[:, :, None]) @ shocks.transpose(0, 2, 1)
         loading *= self._has_happened / paths
         stranded = stranded_surplus(fund.budget, wealth, invested)
-        return _Appraisal(self._welfare(mean, loading), mean[0], stranded, funded, tax.max())
+        return _Appraisal(
+            self._welfare(mean, loading), mean[0], stranded, pensions, funded, tax.max()
+        )
 
     def _welfare(self, mean: FloatArray, loading: FloatArray) -> FloatArray:
         """From mean taxes [measure, year] and their covariance with each year's score."""

@@ -6,54 +6,84 @@ from itertools import cycle
 
 import numpy as np
 
+from olg.arrays import FloatArray
 from olg.errors import InputError, SolveError
 from olg.fund.build import fund_for
 from olg.fund.simulation import sample_years
 from olg.fund.step import Fund
 from olg.inputs.apply import apply
 from olg.lattice.projection import PERCENTILES, FiscalProjection
-from olg.pension.career import SECTORS
 from olg.progress import Progress
 from olg.studies.design.objective import Ledger, Outcome, money_at_work, stranded_surplus
 from olg.studies.design.policies import Candidate, SearchSpace
 from olg.studies.design.screening import FUNDED_YEAR, Screen
 from olg.studies.design.sensitivity import measure
 from olg.welfare.baseline import SolvedEconomy
+from olg.welfare.cohorts import LAST_ENTRY_YEAR
 from olg.welfare.diagnostics import diagnostics
 from olg.welfare.numerical_errors import gain_errors
 
 NO_LOSS = 1e-7  # a smaller loss is rounding
 _SPREAD_SHARE = 0.3  # of the candidates, before any are refined
 _HIGHEST_TAX = 0.9
+DRY_YEARS, _DRY_PATHS = LAST_ENTRY_YEAR, 1000
 
 
 @dataclass(frozen=True, eq=False)
 class Priced:
-    """A policy's outcome, and its median funded ratio in `FUNDED_YEAR`."""
+    """A policy's outcome, and median funded ratio in `FUNDED_YEAR` and chance of running dry."""
 
     policy: Candidate
     outcome: Outcome
     funded_ratio: float
     has_memory: bool
+    dry_chance: float
 
 
 Goal = Callable[[Priced], float]
 
 
 class Search:
-    """`screened` and `solved` fill as the search goes. `notes` say what was left out."""
+    """`screened` and `solved` fill as the search goes. `notes` say what was left out.
 
-    def __init__(self, baseline: SolvedEconomy, policies: SearchSpace, progress: Progress) -> None:
+    Policies whose chance of running dry is over the `dry_limit` go to `too_risky` instead.
+    """
+
+    def __init__(
+        self,
+        baseline: SolvedEconomy,
+        policies: SearchSpace,
+        progress: Progress,
+        dry_limit: float = 1.0,
+    ) -> None:
         self.baseline, self.policies, self._progress = baseline, policies, progress
-        found = [measure(baseline, name) for name in SECTORS]
+        self.dry_limit, self._dry_chances = dry_limit, dict[Candidate, float]()
+        self.dry_chance_now = self._dry_chance(baseline.regime.fund)
+        self.too_risky: dict[Candidate, Priced] = {}
+        found = [measure(baseline, career.sector) for career in baseline.regime.careers]
         self.ledger = Ledger(baseline, found)
         self._screen = Screen(baseline, self.ledger, found, max(64, baseline.accuracy.paths // 16))
-        self._stranded_now = self._stranded(baseline.regime.fund)
+        self._values_now = self._market_values(baseline.regime.fund)
         self.screened: dict[Candidate, Priced] = {}
         self.solved: dict[Candidate, Priced] = {}
         self.tried: set[Candidate] = set()
         self.failed_checks: dict[Candidate, list[str]] = {}
         self.notes: list[str] = []
+
+    def on(self, baseline: SolvedEconomy) -> "Search":
+        """A new search of the same fund, for households with other preferences."""
+        other = Search(baseline, self.policies, self._progress, self.dry_limit)
+        other._dry_chances = self._dry_chances
+        return other
+
+    def _dry_chance(self, fund: Fund) -> float:
+        """By `DRY_YEARS`, at real-world odds and on the same draws for every policy."""
+        random, dry = np.random.default_rng([self.baseline.seed, 12]), np.zeros(_DRY_PATHS, bool)
+        for now in sample_years(fund, DRY_YEARS, np.zeros(_DRY_PATHS), random):
+            dry |= now.position.assets < -1e-9 * now.liability
+            if now.position.year < DRY_YEARS:
+                dry |= now.emptied
+        return float(dry.mean())
 
     def welfare_at(self, social_rate: float) -> Goal:
         """The social objective."""
@@ -81,7 +111,11 @@ class Search:
         fund = self.fund(policy)
         outcome, funded, highest_tax = self._screen.price(fund)
         if highest_tax < _HIGHEST_TAX and np.isfinite(outcome.gains).all():
-            self.screened[policy] = Priced(policy, outcome, funded, fund.has_memory)
+            if policy not in self._dry_chances:
+                self._dry_chances[policy] = self._dry_chance(fund)
+            priced = Priced(policy, outcome, funded, fund.has_memory, self._dry_chances[policy])
+            kept = self.screened if priced.dry_chance <= self.dry_limit else self.too_risky
+            kept[policy] = priced
 
     def screen(self, count: int, goals: Sequence[Goal]) -> None:
         """Try `count` policies: first some spread widely, then neighbours of each goal's best."""
@@ -92,12 +126,18 @@ class Search:
                 self.screen_one(policy)
             if len(self.tried) == count:
                 break
+        if self.too_risky and not self.screened:
+            least = min(priced.dry_chance for priced in self.too_risky.values())
+            raise InputError(
+                f"Every policy tried runs dry by year {DRY_YEARS} with a chance of {least:.1%} or "
+                "more. Raise --dry-limit, or search more candidates or other rules."
+            )
         if not self.screened:
             raise InputError(
                 f"Every policy tried can take over {_HIGHEST_TAX:.0%} of wages in tax. Search more "
                 "candidates or other rules."
             )
-        if left_out := count - len(self.screened):
+        if left_out := count - len(self.screened) - len(self.too_risky):
             self.notes.append(
                 f"{left_out} of the policies tried can take over {_HIGHEST_TAX:.0%} of wages in "
                 "tax, and were left out."
@@ -139,20 +179,22 @@ class Search:
         self.failed_checks[priced.policy] = checks["check"][~checks["passed"]].tolist()
         new, old = comparison.regime, baseline.regime
         after, before = (o.lattice.expected_tax(o.lattice.prices) for o in (new, old))
-        gains = np.array([comparison.gains[name].cohort[ledger.cohorts] for name in SECTORS])
-        stranded = self._stranded(new.fund) - self._stranded_now
-        outcome = ledger.outcome(gains, after - before, stranded)
-        return Priced(
-            priced.policy, outcome, median_funded_ratio(new.projection), priced.has_memory
-        )
+        gains = np.array([comparison.gains[name].cohort[ledger.cohorts] for name in ledger.sectors])
+        stranded, pensions = self._market_values(new.fund) - self._values_now
+        outcome = ledger.outcome(gains, after - before, stranded, pensions)
+        return replace(priced, outcome=outcome, funded_ratio=median_funded_ratio(new.projection))
 
-    def _stranded(self, fund: Fund) -> float:
-        premium_removed, seed = np.ones(self.baseline.accuracy.paths), self.baseline.seed
-        years = sample_years(
-            fund, self.ledger.last_year, premium_removed, np.random.default_rng([seed, 11])
+    def _market_values(self, fund: Fund) -> FloatArray:
+        """Of any stranded surplus, and of pensions that depend on the fund."""
+        paths, random = (
+            self.baseline.accuracy.paths,
+            np.random.default_rng([self.baseline.seed, 11]),
         )
-        money = np.array([money_at_work(decision, len(premium_removed)) for decision in years])
-        return stranded_surplus(fund.budget, money[:, 0], money[:, 1])
+        money, pensions = [], 0.0
+        for decision in sample_years(fund, self.ledger.last_year, np.ones(paths), random):
+            money.append(money_at_work(decision, paths))
+            pensions += self.ledger.pensions(fund.budget, decision, paths)
+        return np.array([stranded_surplus(fund.budget, *np.swapaxes(money, 0, 1)), pensions])
 
 
 def median_funded_ratio(projection: FiscalProjection) -> float:

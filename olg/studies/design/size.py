@@ -28,8 +28,10 @@ from olg.studies.design.result import (
     check_number,
     gains_by_generation,
     publish,
+    range_flag,
 )
 from olg.studies.evaluation.pricing import price
+from olg.studies.plan_notes import calibration_notes
 from olg.welfare.accuracy import accuracy_named
 from olg.welfare.baseline import SolvedEconomy
 from olg.welfare.regime import HORIZON
@@ -167,6 +169,7 @@ def design_size(
     settings: Settings | None = None,
     preferences: str | None = None,
     accuracy: str = "standard",
+    ranges: bool = True,
     seed: int = 0,
     out: Destination = None,
     write: Destination = None,
@@ -176,6 +179,7 @@ def design_size(
 
     `vary` is `lever.key`, a key that only one lever has, or an economy's key that a lever sets,
     such as "funding.commitment". The tables are `trials` and, if the goal can be met, `welfare`.
+    On a plan with tiers, `ranges` adds each gain's range over the sets of preferences.
     """
     by, seed = plain_whole(by), plain_whole(seed)
     check_number("funded", funded, 0, 5)
@@ -191,7 +195,9 @@ def design_size(
     )
     check_destinations(out, write)
     with reporting_compilation(progress):
-        baseline = SolvedEconomy(economy, level, seed=seed, threads=True, progress=progress)
+        baseline = SolvedEconomy(
+            economy, level, seed=seed, threads=True, ranges=ranges, progress=progress
+        )
         search = _Search(
             variable, economy, before.opening, funded, by, probability, 10 * level.paths, seed
         )
@@ -217,6 +223,8 @@ def design_size(
     if evaluation is not None:
         tables["welfare"] = gains_by_generation(evaluation)
         notes += evaluation.notes
+    else:
+        notes += calibration_notes(economy)
     written = None if variable.written is None else search.trials.get(variable.written)
     status = "already_met" if answer == variable.rest else "found"
     summary = {
@@ -237,11 +245,13 @@ def design_size(
         "welfare_pct": evaluation and evaluation.summary["welfare_pct"],
         "trials": trials.to_dict("records"),
     }
+    if evaluation is not None and baseline.ranges:
+        summary["welfare_range_pct"] = evaluation.summary["welfare_range_pct"]
     goal_options = ["--funded", funded, "--by", by, "--probability", probability]
     return publish(
         baseline,
         accuracy,
-        ["size", "--vary", variable.key, *goal_options],
+        ["size", "--vary", variable.key, *goal_options, *range_flag(economy, ranges)],
         (out, write),
         given=reform,
         reform=designed,

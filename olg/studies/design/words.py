@@ -5,7 +5,9 @@ from typing import Any
 
 from olg.report.numbers import GAIN, cell_text, money
 from olg.report.wording import listed
+from olg.studies.evaluation.members import TOO_CLOSE
 from olg.studies.evaluation.words import UNIT
+from olg.studies.sweep.rows import too_close
 
 Summary = Mapping[str, Any]
 
@@ -24,16 +26,23 @@ _LABELS = {
     "workers_gain_pct": "Workers, %",
     "worst_gain_pct": "Worst cohort, %",
     "screening_error_dollars": "Screening error",
+    "low_pct": "Low, %",
+    "high_pct": "High, %",
+    "dry_chance": "Runs dry",
+    "best_dollars": "Its sum",
+    "answer_dollars": "The answer's sum",
     "multiple": "Multiple of private variance",
 }
 _FORMATS = {
     **dict.fromkeys(("probability", "assured_funded_ratio", "median_funded_ratio"), ".1%"),
     **dict.fromkeys(("first_tax_rate", "social_discount_rate"), ".2%"),
     "funded_ratio": ".0%",
+    "dry_chance": ".1%",
     "value": ",.12g",
     "wage_rise_pct": "+.2f",
 }
 _CORNERS = {"stock_share": "the stock share", "target_funded_ratio": "the funding target"}
+_CORNERS["dry_limit"] = "the chance of running dry"
 _SETTINGS = {
     "target_funded_ratio": "target {:.0%}",
     "commitment": "{:.0%} paid",
@@ -99,9 +108,10 @@ def size(found: Summary) -> dict[str, Any]:
     )
 
 
-def compensate(found: Summary) -> dict[str, Any]:
+def compensate(found: Summary, tiered: bool) -> dict[str, Any]:
     """For `olg design compensate`."""
     before, after, rise = found["before"], found["after"], found["wage_rise_pct"]
+    digits = 2 if abs(rise) >= 0.1 else 3
     who = ", for new hires too," if found["new_hires"] else ""
     if found["by_age"]:
         rises = found["wage_rise_pct_by_age"]
@@ -113,14 +123,21 @@ def compensate(found: Summary) -> dict[str, Any]:
             "points from zero."
         )
     else:
-        change = f"A lasting pay rise of {rise:.2f}%{who} brings"
+        change = f"A lasting pay rise of {rise:.{digits}f}%{who} brings"
         if rise < 0:
-            change = f"No rise is needed. It takes a pay cut of {-rise:.2f}%{who} to bring"
+            change = f"No rise is needed. It takes a pay cut of {-rise:.{digits}f}%{who} to bring"
         answer = (
             f"{change} today's public workers' average gain from "
             f"{_percent(before['welfare_pct']['public'])}% to "
             f"{_percent(after['welfare_pct']['public'])}%."
         )
+
+    if ends := found.get("wage_rise_range_pct"):
+        answer += (
+            f" Over three sets of preferences the {'mean ' * found['by_age']}change runs from "
+            f"{ends[0]:+.2f}% to {ends[1]:+.2f}%{f': {TOO_CLOSE}' * too_close(*ends)}."
+        )
+    pensions = "Pensions still to come follow" if tiered else "Pensions do not move with"
 
     def taxpayers(side: Summary) -> str:
         dollars = money(side["welfare_dollars"]["workers"]["private"], signed=True)
@@ -134,8 +151,8 @@ def compensate(found: Summary) -> dict[str, Any]:
         f"{taxpayers(before)} without it. The wage tax in year 0 is {after['tax_rate']:.2%}, "
         f"against {before['tax_rate']:.2%}. Later generations get {later}.",
         "Whole means that the gains in percent average zero. Some workers still lose, and the "
-        "dollars need not sum to zero, since a percent is more dollars to a high earner. Pensions "
-        "do not move with this pay, and retirees get none of it.",
+        "dollars need not sum to zero, since a percent is more dollars to a high earner. "
+        f"{pensions} this pay, and retirees get none of it.",
         UNIT,
     ]
     return _layout(
@@ -156,9 +173,27 @@ def indifference(found: Summary) -> dict[str, Any]:
         f"{found['public_advantage_today_pct']:+.2f}%. The choice is for life, and is made before "
         "the first wage is known."
     ]
+    who = "A 20-year-old"
+    if hire := found.get("hire"):
+        who = f"Someone hired at {hire['age']}"
+        sentences = [
+            f"As things stand, a job in the plan is worth {money(today['public'])} a year for sure "
+            f"to its typical hire ({hire['group']}, aged {hire['age']}), and a private job "
+            f"{money(today['private'])}: an advantage of "
+            f"{found['public_advantage_today_pct']:+.2f}%. The private job has the same mean pay "
+            "and Social Security, but no pension and no employer's DC contribution. She may leave "
+            "the plan at its own rates, and pays today's tax in either job."
+        ]
+    if ends := found.get("multiple_range"):
+        sentences.insert(
+            0,
+            f"Over three sets of preferences it is {ends[0]:.2f} to {ends[1]:.2f} times.",
+        )
+    if never := [row["case"] for row in found["answers"] if row["multiple"] is None]:
+        sentences.append(f"There is no such point in these cases: {listed(never).lower()}.")
     if found["status"] == "found":
         answer = (
-            f"A 20-year-old is indifferent between the sectors with the public {risk} at "
+            f"{who} is indifferent between the sectors with the public {risk} at "
             f"{found['multiple']:.3f} times the private: persistent "
             f"{found['public_persistent_variance']:.5f} and transitory "
             f"{found['public_transitory_variance']:.4f}, against "
@@ -197,6 +232,32 @@ def _split(policy: Summary) -> str:
     return f"today's people get {today} and later generations {later}"
 
 
+def _limits(found: Summary) -> str:
+    best, now, limit = found["best"], found["current"]["dry_chance"], found["dry_limit"]
+    said = (
+        f"A policy may run dry by year {found['dry_years']} with a chance of at most "
+        f"{100 * limit:g}%, which ruled out {found['over_the_dry_limit']:,}. The chance is "
+        f"{best['dry_chance']:.1%} under the answer, and {now:.1%} under current policy"
+    )
+    said += ", which is therefore ruled out too." if now > limit else "."
+    if found["stock_share_varied"]:
+        return said
+    return f"{said} The fund's stock share is held; --vary-stock-share searches it too."
+
+
+def _survival(found: Summary) -> str:
+    checks = found["by_preferences"]
+    if not checks:
+        return "Other preferences may give another answer: --check-preferences tries them."
+    verdict = "survives" if found["survives_preferences"] else "does not survive"
+    each = (
+        f"Under {row['preferences']} ones it gives {cell_text(row['answer_dollars'], '+$')}, where "
+        f"the best gives {cell_text(row['best_dollars'], '+$')}."
+        for row in checks
+    )
+    return " ".join([f"The answer {verdict} the three sets of preferences.", *each])
+
+
 def frontier(found: Summary) -> dict[str, Any]:
     """For `olg design frontier`."""
     best, error, year = found["best"], found["screening_error"], found["funded_ratio_year"]
@@ -214,9 +275,10 @@ def frontier(found: Summary) -> dict[str, Any]:
         sentences = [f"{opening}, none of {found['candidates']:,} policies beats the current one."]
     if corners := [_CORNERS.get(key, key.replace("_", " ")) for key in best["corners"].split()]:
         sentences.append(
-            f"This is a corner: the search can go no further in {listed(corners)}, so the answer "
-            "gives a direction there and not an optimum."
+            f"The answer sits on a bound: the search can go no further in {listed(corners)}, so "
+            "it gives a direction there and not an optimum."
         )
+    sentences += [_limits(found), _survival(found)]
     if best["funded_ratio"] <= 0:
         sentences.append("The fund runs dry under it, a corner too: benefits are paid as they go.")
     if harmless := found["no_cohort_worse_off"]:
@@ -251,6 +313,7 @@ def frontier(found: Summary) -> dict[str, Any]:
         sentences,
         frontier="Today's people against later generations, relative to current policy",
         overview=f"The best policy by social discount rate (funded ratio: median, year {year})",
+        preferences="The best policy under each other set of preferences, at draft accuracy",
         gains="Gains of private workers under some of the finalists, by year of entry",
         shortlist=f"Finalists, solved in full, at {found['social_discount_rate']:.2%}",
     )

@@ -10,6 +10,7 @@ from olg.results.study import load_study
 from olg.studies.design.frontier import design_frontier
 from olg.studies.design.objective import stranded_surplus
 from olg.studies.design.policies import GRIDS, Candidate, SearchSpace
+from olg.studies.design.robustness import under_other_preferences
 from olg.studies.design.search import Search
 from olg.studies.design.sensitivity import measure
 from olg.studies.evaluation.pricing import price
@@ -73,6 +74,17 @@ def test_a_small_flat_tax_is_a_pure_transfer_at_the_safe_rate(search):
     assert outcome.dollars.sum() == pytest.approx(-outcome.left, rel=0.01)
 
 
+def test_paying_more_brings_back_a_cola_that_waits_for_the_fund(search):
+    def pensions(threshold, commitment):
+        freeze = {"applies_to": "all_retirees", "until_funded_ratio": threshold}
+        paid = {"lever": "set_commitment", "commitment": commitment}
+        reform = olg.Reform(levers=[{"lever": "freeze_cola", **freeze}, paid])
+        return search._market_values(search.baseline.finance(reform).fund)[1]
+
+    never, indexed = pensions(1000, 1), search.ledger._all_pensions
+    assert never < pensions(1.2, 0.5) < pensions(1.2, 2) < indexed
+
+
 def test_the_current_policy_screens_as_no_change(search):
     outcome = search._screen.price(search.baseline.regime.fund)[0]
     assert not outcome.gains.any()
@@ -123,6 +135,11 @@ def test_a_frontier_from_the_command_line(run_olg, tmp_path):
     assert found["best"]["objective_dollars"] == pytest.approx(
         tables["finalists"]["objective_dollars"].max()
     )
+    kept = tables["candidates"][tables["candidates"]["candidate"] > 0]
+    assert set(kept["stock_share"]) == {olg.load_economy("OK").plan.equity_share}
+    assert kept["dry_chance"].max() <= found["dry_limit"] == 0.05
+    assert found["over_the_dry_limit"] == 60 - len(kept) > 0
+    assert "dry_limit" in tables["best"]["corners"].iloc[-1]  # impatience would empty the fund
     again = olg.evaluate("OK", file, accuracy="draft").summary
     assert again["welfare_pct"]["statewide"] == pytest.approx(found["best"]["workers_gain_pct"])
 
@@ -135,11 +152,23 @@ def test_a_frontier_from_the_command_line(run_olg, tmp_path):
 
 
 def test_current_policy_wins_when_every_candidate_is_worse():
-    design = design_frontier("OK", rules=["current"], stock_share=0.0, accuracy="draft")
+    design = design_frontier(
+        "OK", rules=["current"], stock_share=0.0, dry_limit=1, accuracy="draft"
+    )
+    assert design.summary["survives_preferences"] is None
     assert design.summary["candidates"] == 1
     assert design.summary["best"]["candidate"] == 0
     assert design.reform.levers == ()
     assert design.plot("frontier").data("svg")
+
+
+def test_a_poor_answer_does_not_survive_other_preferences():
+    baseline = SolvedEconomy(olg.load_economy("OK"), accuracy_named("draft"))
+    search = Search(baseline, SearchSpace(["current"], None), silent)
+    search.screen(11, [search.welfare_at(0.02)])
+    no_stocks = next(under_other_preferences(search, Candidate("current", (0,)), 0.02))
+    assert no_stocks["answer_dollars"] < 0 < no_stocks["best_dollars"]
+    assert not no_stocks["survives"]
 
 
 @pytest.mark.parametrize(
@@ -149,6 +178,8 @@ def test_current_policy_wins_when_every_candidate_is_worse():
         (["--candidates", 10**6], "from 10 to 20000"),
         (["--rules", "twogap"], "two_gap"),
         (["--stock-share", "nan"], "from 0 to 1"),
+        (["--stock-share", 0.5, "--vary-stock-share"], "both held and varied"),
+        (["--dry-limit", 5], "Write 5% as 0.05"),
         (["--write", "."], "is a folder"),
     ],
 )
