@@ -1,12 +1,14 @@
 """The fiscal note as the page shows it: first on one basis, then whole."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
+from olg.app.current_law import standing_tiers
 from olg.app.page_tables import for_page
 from olg.inputs.apply import apply
+from olg.inputs.economy import Economy
 from olg.inputs.reform import Reform
 from olg.report.document import table_of
 from olg.report.numbers import cell_text
@@ -14,6 +16,8 @@ from olg.results.study import Study
 from olg.studies.cost import words
 from olg.studies.cost.projection import CurrentLaw
 from olg.studies.cost.run import contributions_table
+from olg.studies.plan_notes import plan_notes
+from olg.studies.reform_notes import reform_notes
 
 _HEADLINES = (
     "liability",
@@ -35,6 +39,7 @@ def first_note(today: CurrentLaw, reform: Reform | None, basis: str) -> dict[str
     return {
         "figures": dict(zip(books, figures, strict=True)),
         "headlines": [_headline(key, figures) for key in _HEADLINES],
+        "fixed_rate": all(law.funding.policy == "fixed_rate" for law in laws.values()),
         "table": for_page(words.figures_table(figures, at)),
         "by_year": by_year.to_dict("list"),
         "by_year_table": for_page(table_of("What employers pay, by fiscal year", by_year, columns)),
@@ -52,8 +57,36 @@ def _headline(key: str, figures: list[dict[str, Any]]) -> dict[str, str]:
             "detail": "Current law",
         }
     change = cell_text(new - old, f"+{format}").replace("%", " points")
-    detail = f"{cell_text(old, format)} to {cell_text(new, format)}"
+    before, after = cell_text(old, format), cell_text(new, format)
+    detail = f"stays at {before}" if before == after else f"{before} to {after}"
     return {"key": key, "label": label, "value": change, "detail": detail}
+
+
+def cautions(today: CurrentLaw, reform: Reform) -> list[str]:
+    """What a drafter should hear at once, such as that a provision changes nothing."""
+    old, new = today.economy, apply(today.economy, reform)
+    before, after = (today.books("assumed", law) for law in (old, new))
+    liability = before.figures["liability"]
+    of_the_plan = set(plan_notes(old, liability))
+    return [
+        *reform_notes(old, reform, before.fund, after.fund),
+        *_pensions_for_those_without(old, reform),
+        *(note for note in plan_notes(old, liability, new) if note not in of_the_plan),
+    ]
+
+
+def _pensions_for_those_without(economy: Economy, reform: Reform) -> Iterator[str]:
+    """A multiplier that is meant as a cut also reaches any tier that earns no pension today."""
+    without = [tier for tier in standing_tiers(economy) if not any(tier.terms.multipliers)]
+    for lever in reform.levers:
+        keys = dict(lever)
+        if lever.lever == "amend" and keys["multiplier"] and not keys["tiers"]:
+            reached = (x for x in without if x.group in (keys["groups"] or [x.group]))
+            if names := sorted({f"'{tier.terms.tier.name}'" for tier in reached}):
+                yield (
+                    f"The new multiplier also gives a pension to members of {', '.join(names)} "
+                    "who earn none now. If that is not meant, name the tiers that it is for."
+                )
 
 
 def whole_note(note: Study) -> dict[str, Any]:

@@ -38,4 +38,7 @@ def commands(question: Question) -> dict[str, str]:
     found = {"cost": ["cost", *inputs], "member": ["member", *inputs, *who, *solving]}
     if question.bill:
         found["gains"] = ["evaluate", *inputs, *solving]
+    if question.bill and question.funding is None:  # a rule keeps some of each plan's own keys
+        options = {"plans": question.state or "all", "preferences": question.preferences}
+        found["plans"] = ["sweep", inputs[1], *flags(options | {"accuracy": "draft"}), "--no-range"]
     return {study: shlex.join(["olg", *words]) for study, words in found.items()}

@@ -56,5 +56,6 @@ def _placed(error: Any, place: Place) -> tuple[Place, str] | None:
         keys = error["input"] if isinstance(error["input"], dict) else ()
         path += first_named(message, set(keys) - {"lever", "levers", "name"})
     else:
-        message = "Fill this in" if kind == "missing" else error["msg"].replace("Input", "This")
+        blank = kind == "missing" or error["input"] is None
+        message = "Fill this in" if blank else error["msg"].replace("Input", "This")
     return (*place, *path), message

@@ -48,8 +48,15 @@ _MENU: dict[str, dict[str, tuple[str, dict[str, Any]]]] = {
         "set_public_wage_risk": ("Change the risk of pay", {}),
     },
 }
-# Of a tier's many keys, these show without being asked for.
-_MAIN_TERMS = ("multiplier", "member_rate", "final_average_years", "vesting_years")
+# Of these levers' many keys, only some show without being asked for.
+_MAIN_KEYS = {
+    "amend": ("multiplier", "member_rate", "final_average_years", "vesting_years"),
+    "new_tier": ("multiplier", "member_rate", "dc_member_rate", "dc_employer_rate"),
+    "change_cola": ("at_most", "at_least"),
+    "raise_pensions": ("share", "amount", "cap"),
+    "pay_lump_sum": ("share", "amount", "cap"),
+    "change_public_wages": ("change",),
+}
 _FIRST = ("name", "applies_to")
 WORDS = {
     "applies_to": "Applies to",
@@ -150,8 +157,7 @@ def lever_forms() -> dict[str, Any]:
         group, title, start = listed.get(name, ("Other", in_words(name), {}))
         fields = funding_form() if name == "set_funding_policy" else form(schemas[name])
         for field in fields:
-            has_tier_keys = "multiplier" in schemas[name].model_fields
-            minor = has_tier_keys and field["key"] not in (*_MAIN_TERMS, *_FIRST)
+            minor = name in _MAIN_KEYS and field["key"] not in (*_MAIN_KEYS[name], *_FIRST)
             timing = field["key"] in Dated.model_fields
             field["part"] = "timing" if timing else "more" if minor else "main"
         fields.sort(key=lambda field: field["key"] not in _FIRST)

@@ -21,7 +21,7 @@ def headlines(result: Evaluation) -> dict[str, Any]:
             "value": gain,
             "text": cell_text(gain, GAIN) + "%",
             "range": span,
-            "range_text": span and " to ".join(cell_text(end, "+.2f") + "%" for end in span),
+            "range_text": span and " to ".join(cell_text(end, GAIN) + "%" for end in span),
             "too_close": members.spans_zero(summary, key),
         }
     return found
@@ -37,11 +37,14 @@ def gains(result: Evaluation) -> dict[str, Any]:
     ages = sorted({age for by_year in series.values() for age in by_year}, key=int)
     rows = [[age, *(by_year.get(age) for by_year in series.values())] for age in ages]
     age_table = Table("", "Gain by age, %", ["Age", *series], rows, ["", *[GAIN] * len(series)])
+    later = summary.get("left_to_later_generations")
     others = [*members.tier_table(result), *members.leaver_table(result)]
     return {
         "accuracy": summary["accuracy"],
         "workers_only": summary["workers_only"],
+        "doubtful": not summary["diagnostics"]["clean"],
         "headlines": headlines(result),
+        "later": None if later is None else {"value": later, "text": cell_text(later, "+$")},
         "headline_table": for_page(members.headline_table(result)),
         "sentences": findings(result),
         "map": summary["welfare_pct_by_age_and_service"],
@@ -61,7 +64,7 @@ def member_case(study: Study) -> dict[str, Any]:
         "key": "gain_pct",
         "label": "Gain from the bill",
         "value": cell_text(summary["gain_pct"], GAIN) + "%",
-        "detail": " to ".join(cell_text(end, "+.2f") + "%" for end in span or ()),
+        "detail": " to ".join(cell_text(end, GAIN) + "%" for end in span or ()),
     }
     has_bill = summary["reform_name"] is not None
     even = "to be as well off" if has_bill else "in place of more pension"
@@ -78,7 +81,7 @@ def member_case(study: Study) -> dict[str, Any]:
         {
             "key": "replacement_rate",
             "label": "Pay replaced in retirement",
-            "value": " to ".join(cell_text(rate, ".0%") for rate in rates),
+            "value": " to ".join(dict.fromkeys(cell_text(rate, ".0%") for rate in rates)),
             "detail": "after a full stay",
         }
     )

@@ -125,6 +125,7 @@ _JOBS: dict[str, Callable[[Question, Progress], Any]] = {
     "upload": lambda question, _: read_upload(question.files),
     "describe": _describe,
     "first_note": _first_note,
+    "cautions": lambda question, _: cost_answers.cautions(_current_law(question), _bill(question)),
     "whole_note": lambda *asked: cost_answers.whole_note(_note(*asked)),
     "gains": lambda *asked: gain_answers.gains(_evaluation(*asked)),
     "member": lambda *asked: gain_answers.member_case(_member(*asked)),

@@ -8,6 +8,7 @@ from olg.app import LARGEST_UPLOAD, present_values
 from olg.app import current_law as law
 from olg.app.forms import forms
 from olg.app.page_tables import for_page
+from olg.app.scenario import as_written
 from olg.calibrate.describe import FIT_LABELS, fit_table
 from olg.inputs.economy import Economy
 from olg.inputs.loading import load_economy, load_reform, shipped_reforms
@@ -40,16 +41,12 @@ def catalogue() -> dict[str, Any]:
         for code, count in counts.items()
         if count > 1
     ]
-    bills = {name: load_reform(name) for name in shipped_reforms()}
     return {
         "version": olg.__version__,
         "states": {code: states[code] for code in counts},
         "plans": plans,
         "pools": pools,
-        "bills": {
-            name: bill.model_dump(mode="json", exclude_unset=True, exclude_none=True)
-            for name, bill in bills.items()
-        },
+        "bills": {name: as_written(load_reform(name)) for name in shipped_reforms()},
         "bases": BASES,
         "forms": forms(),
         "stands_for": present_values.STANDS_FOR,
@@ -72,6 +69,7 @@ def describe(economy: Economy, figures: dict[str, Any]) -> dict[str, Any]:
         "year": economy.year,
         "grade": economy.grade,
         "grade_meaning": _grade_meaning(economy.grade),
+        "funding": economy.funding.model_dump(),
         "groups": [group.name for group in plan.groups],
         "sentences": [
             f"At the end of fiscal {economy.year} the plan had {ours['actives']:,.0f} members at "

@@ -54,6 +54,7 @@ class Question(Section):
     workers_only: bool = False
     ranges: bool = True
     member: Table = Field(default_factory=dict)
+    state: str = ""  # whose plans are compared; by default all
     study: Literal["bill", "plan", "cost", "gains", "member"] = "cost"
     format: Literal["html", "xlsx", "pdf"] = "html"
     files: dict[str, str] = Field(default_factory=dict)  # an upload, by name and in base 64
@@ -126,6 +127,12 @@ def read_bill(bill: str | Table) -> Reform:
     for lever in reform.levers:
         _refuse_python(dict(lever))
     return reform
+
+
+def as_written(reform: Reform) -> Table:
+    """A bill's tables for the page, with only the keys that its file gave."""
+    given = reform.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    return {"name": reform.name, "levers": []} | given
 
 
 def funding_settings(plan: Economy, chosen: Table | None) -> Table:

@@ -130,7 +130,7 @@ def serve(port: int | None, browser: bool) -> None:
 
         config = uvicorn.Config(
             build(port, announce),
-            log_level="critical",
+            log_level="error",
             ws="none",
             proxy_headers=False,
             timeout_graceful_shutdown=1,

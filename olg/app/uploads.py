@@ -10,9 +10,9 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from olg.app import LARGEST_REQUEST, LARGEST_UPLOAD
-from olg.app.scenario import read_bill, read_plan
+from olg.app.scenario import as_written, read_bill, read_plan
 from olg.errors import InputError, OlgWarning
-from olg.inputs.loading import economy_table, reform_table
+from olg.inputs.loading import economy_table
 from olg.inputs.messages import validate
 from olg.inputs.reform import Reform
 from olg.inputs.toml_text import read_toml
@@ -76,4 +76,4 @@ def _read(main: str, copies: Mapping[str, Path]) -> dict[str, Any]:
     if "plan" in table or "preferences" in table:
         return {"plan": economy_table(read_plan(table, find)), "unused": unused}
     validate(Reform, table, main)  # for its words, which are about files
-    return {"bill": reform_table(read_bill(table)), "unused": unused}
+    return {"bill": as_written(read_bill(table)), "unused": unused}

@@ -35,7 +35,7 @@ export function buildAssumptions() {
   fill(
     byId("assumptions"),
     el("summary", { id: "show-assumptions" }, "Assumptions", changed > 0 && el("span.count", {}, `${changed} changed`)),
-    el("div", { "data-path": "funding" }, fundingFields(["funding"], "The plan's own"), errorNote(["funding"])),
     Object.entries(menus).map(([key, spec]) => menuField(key, spec)),
+    el("div", { "data-path": "funding" }, fundingFields(["funding"], "The plan's own"), errorNote(["funding"])),
   );
 }

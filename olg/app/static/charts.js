@@ -30,11 +30,11 @@ export const IN_PERCENT = { scale: (values) => values, hover: "%{y:.1%}", axis: 
 
 function layout({ x = {}, y = {}, ...rest }) {
   const axis = ({ title, ...more }) => ({
-    ...{ automargin: true, fixedrange: true, gridcolor: "#e9ecef", zerolinecolor: "#8b959e" },
-    ...{ title: { text: title, standoff: 8 }, ...more },
+    ...{ automargin: true, fixedrange: true, gridcolor: "#e9ecef", zerolinecolor: "#8b959e", ticklabelstandoff: 4 },
+    ...{ title: { text: title, standoff: 8, font: { size: 13 } }, ...more },
   });
   return {
-    font: { family: "system-ui, sans-serif", size: 13, color: "#1d2733" },
+    font: { family: "system-ui, sans-serif", size: 12, color: "#1d2733" },
     margin: { l: 8, r: 12, t: 8, b: 8 },
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
     hovermode: "x unified",
@@ -51,7 +51,7 @@ export function chartPanel(id, title, figure) {
   const [caption, figures] = [el("p.help"), el("div")];
   const folded = el("details.table", {}, el("summary", {}, "Show the table"), figures);
   new ResizeObserver(() => plot.data && plot.offsetWidth && Plotly.Plots.resize(plot)).observe(plot);
-  return new Panel(id, [heading, caption, plot, folded], (answer) => {
+  return new Panel(id, [heading, plot, caption, folded], (answer) => {
     const { traces, tables, about, ...rest } = figure(answer);
     fill(caption, about);
     fill(figures, tables.map(table));

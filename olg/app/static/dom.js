@@ -19,9 +19,11 @@ export function el(kind, properties = {}, ...children) {
 
 /** Replaces a node's children, and gives the focus back to the control that had it. */
 export function fill(node, ...children) {
-  const focused = node.contains(document.activeElement) && document.activeElement.id;
+  const { id, selectionStart, selectionEnd } = node.contains(document.activeElement) ? document.activeElement : {};
   node.replaceChildren(...shown(children));
-  if (focused) byId(focused)?.focus();
+  const again = id && byId(id);
+  if (again) again.focus();
+  if (again && selectionStart != null) again.setSelectionRange(selectionStart, selectionEnd);
 }
 
 export function setText(node, text) {

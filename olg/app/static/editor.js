@@ -9,6 +9,7 @@ import { uploadButton } from "./uploads.js";
 
 const FOLDS = { more: "More terms", timing: "When, and for whom" };
 const unfolded = new Set();
+let lastBuilt = {};
 
 export function addBill(bill = currentBill()) {
   change({ bills: [...scenario.bills, bill], editing: scenario.bills.length });
@@ -62,15 +63,14 @@ function withNames(spec, levers) {
 
 function leverFields(lever, path, levers) {
   const specs = catalogue.forms.levers[lever.lever].fields.map((spec) => withNames(spec, levers));
-  const part = (name) => specs.filter((spec) => spec.part === name);
+  // No term that the bill sets may hide in a closed fold.
+  const partOf = (spec) => (spec.key in lever && !unfolded.has(idOf([...path, spec.part])) ? "main" : spec.part);
+  const part = (name) => specs.filter((spec) => partOf(spec) === name);
   const folds = Object.entries(FOLDS).map(([name, title]) => {
     const id = idOf([...path, name]);
-    const given = part(name).filter((spec) => spec.key in lever).length;
     const ontoggle = (event) => unfolded[event.target.open ? "add" : "delete"](id);
-    const summary = el("summary", { id }, title, given > 0 && el("span.count", {}, `${given} set`));
-    // Terms that the bill sets come first, so that none hides in a long list.
-    const listed = unfolded.has(id) ? part(name) : part(name).toSorted((a, b) => (b.key in lever) - (a.key in lever));
-    return listed.length > 0 && el("details", { open: unfolded.has(id), ontoggle }, summary, fields(listed, path, path));
+    const inside = [el("summary", { id }, title), fields(part(name), path, path)];
+    return part(name).length > 0 && el("details", { open: unfolded.has(id), ontoggle }, inside);
   });
   return [fields(part("main"), path, path), folds];
 }
@@ -112,7 +112,10 @@ export function markAsEdited() {
 }
 
 export function buildEditor() {
-  const { levers } = billTables(currentBill());
+  const [bill, { levers }] = [currentBill(), billTables(currentBill())];
+  const outline = [scenario.editing, ...levers.map((lever) => lever.lever)].join();
+  if (outline !== lastBuilt.outline || (typeof bill === "string" && bill !== lastBuilt.bill)) unfolded.clear();
+  lastBuilt = { bill, outline };
   const empty = !levers.length && el("p.empty", {}, "Start from a shipped bill, or add a provision to current law.");
   const body = el("div", { "data-path": "bill" }, errorNote(["bill"]), empty, levers.map(provision));
   fill(byId("editor"), billTabs(), startFrom(), nameAndStory(), body, addProvision(levers), uploadButton("bill"));

@@ -90,18 +90,19 @@ export function field(spec, path, home) {
   const id = idOf(path);
   const isNumeric = ["number", "integer", "numbers"].includes(spec.kind);
   const range = isNumeric && rangeOf(spec).replace(/^from /, "");
-  const help = el("p.help", { id: `${id}-help` }, [spec.help, range && `(${range})`].filter(Boolean).join(" "));
-  const now = el("p.now", { id: `${id}-now` });
+  const help = el("span", { id: `${id}-help` }, [spec.help, range && `(${range})`].filter(Boolean).join(" "));
+  const now = el("span.now", { id: `${id}-now` });
+  const about = el("p.help", {}, now, " ", help);
   let node;
   if (spec.kind in GROUPED) {
     const controls = GROUPED[spec.kind](spec, path, home);
-    node = el("fieldset.field", {}, el("legend", {}, spec.label), help, now, controls, errorNote(path));
+    node = el("fieldset.field", {}, el("legend", {}, spec.label), about, controls, errorNote(path));
   } else {
     const [control, unit] = SINGLE[spec.kind](spec, path);
     control.id = id;
     control.setAttribute("aria-describedby", ["unit", "error", "now", "help"].map((x) => `${id}-${x}`).join(" "));
     const label = el("label", { htmlFor: id }, spec.label);
-    node = el(`div.field.${spec.kind}`, {}, label, el("div.control", {}, control, unit), errorNote(path), now, help);
+    node = el(`div.field.${spec.kind}`, {}, label, el("div.control", {}, control, unit), errorNote(path), about);
   }
   node.dataset.path = id;
   refreshers.set(node, () => {

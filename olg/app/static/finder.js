@@ -8,8 +8,8 @@ const EXAMPLES = [
   ["A 2% COLA for Texas teachers", { plan: "TX-TRS", bills: ["restore-cola"], view: "cost" }],
   ["A hybrid tier in North Carolina", { plan: "NC-TSERS", bills: ["hybrid-tier"], view: "gains" }],
   [
-    "Three ways to help Oklahoma's retirees",
-    { plan: "OK-PERS", bills: ["restore-cola", "one-time-raise", "thirteenth-check"], view: "compare" },
+    "Three ways to help Alabama's retired teachers",
+    { plan: "AL-TRS", bills: ["restore-cola", "one-time-raise", "thirteenth-check"], view: "compare" },
   ],
 ];
 

@@ -10,7 +10,7 @@ import { buildHeadlines, paintHeadlines, paintProgress } from "./headlines.js";
 import { Lane, noteEdit, outcomeOf } from "./lanes.js";
 import { emptyPanels } from "./panels.js";
 import { planFacts } from "./present.js";
-import { describe, firstNote, isValid, stagesOfGains } from "./questions.js";
+import { cautions, describe, firstNote, isValid, stagesOfGains } from "./questions.js";
 import { DEFAULTS, catalogue, change, currentBill, isBill, onChange, scenario } from "./scenario.js";
 import { ask, trouble } from "./server.js";
 import compare from "./views/compare.js";
@@ -43,8 +43,8 @@ function build() {
 
 function askWhatIsNeeded(view) {
   const ready = isValid();
-  const stages = ready && isBill(currentBill()) ? stagesOfGains() : [];
-  lanes.notes.want([describe(), firstNote(), ...(view.notes?.(ready) ?? [])]);
+  const [remarks, stages] = ready && isBill(currentBill()) ? [[cautions()], stagesOfGains()] : [[], []];
+  lanes.notes.want([describe(), firstNote(), ...remarks, ...(view.notes?.(ready) ?? [])]);
   lanes.solves.want(view.solves?.(ready, stages) ?? stages);
 }
 
@@ -52,6 +52,7 @@ function refresh() {
   const view = VIEWS[scenario.view];
   const name = scenario.plan ? (planFacts()?.name ?? scenario.plan.name ?? scenario.plan) : "";
   setText(byId("plan-name"), String(name));
+  setText(byId("plan-grade"), planFacts()?.grade ? `Fiscal ${planFacts().year} · grade ${planFacts().grade}` : "");
   document.title = name ? `${name} · olg workbench` : "olg workbench";
   if (!scenario.plan) return Object.values(lanes).forEach((each) => each.want([]));
   if (shown.facts !== planFacts()) build();

@@ -49,7 +49,7 @@ export function presentText(lever, keys, field) {
   }
   const texts = [...tiers].map(([text, names]) => (tiers.size > 1 ? `${text} (${[...names].join(", ")})` : text));
   const more = texts.length > MOST_LISTED ? `; and ${texts.length - MOST_LISTED} more` : "";
-  return texts.length ? `Now: ${texts.slice(0, MOST_LISTED).join("; ")}${more}` : "";
+  return texts.length ? `Now: ${texts.slice(0, MOST_LISTED).join("; ")}${more}.` : "";
 }
 
 /** The value of the newest tier reached, from which a table or a list of rules starts. */

@@ -17,9 +17,10 @@ const draft = () => ({ ...solving(), accuracy: "draft", ranges: false });
 
 export const describe = () => ({ job: "describe", plan: scenario.plan });
 export const firstNote = (bill = currentBill()) => about("first_note", bill, { basis: scenario.basis });
+export const cautions = () => about("cautions", currentBill());
 export const wholeNote = () => about("whole_note", currentBill());
 export const member = () => about("member", currentBill(), { ...solving(), member: scenario.member });
-export const commands = () => ({ ...member(), job: "commands" });
+export const commands = () => ({ ...member(), job: "commands", state: scenario.state });
 export const download = (study, format) => ({ ...member(), job: "download", study, format });
 export const costOf = (plan) => ({ ...firstNote(), job: "cost_of_one", plan });
 export const gainsOf = (plan) => about("gains_of_one", currentBill(), { ...draft(), plan });

@@ -43,7 +43,7 @@ function byYear(bills, suffix, caption, unit) {
     traces: [line("Current law", years, unit.scale(now), CURRENT_LAW, unit.hover), ...traces],
     tables: [{ caption, header, rows, numeric: numeric(header) }],
     x: { title: "Fiscal year" },
-    y: unit.axis,
+    y: { ...unit.axis, rangemode: "tozero" },
   };
 }
 
@@ -51,7 +51,7 @@ function gains(bills) {
   const groups = Object.entries(GROUPS);
   const text = (gain) => (gain ? gain.text + (gain.range ? ` (${gain.range_text})` : "") : "–");
   const trace = (bill) => ({
-    ...{ type: "bar", name: bill.name, x: Object.values(GROUPS).map((label) => label.replace(" at", "<br>at")) },
+    ...{ type: "bar", name: bill.name, x: Object.values(GROUPS).map((label) => label.replace(" ", "<br>")) },
     y: groups.map(([key]) => bill.headlines[key]?.value ?? null),
     marker: { color: SERIES[bill.place][0], pattern: { shape: PATTERNS[bill.place], fillmode: "overlay", fgcolor: "#fff" } },
     hovertext: groups.map(([key]) => text(bill.headlines[key])),

@@ -22,6 +22,12 @@ function bothLaws(note, suffix, unit) {
   return { traces, tables: [note.by_year_table], x: YEAR, y: { ...unit.axis, rangemode: "tozero" }, showlegend: true };
 }
 
+function payments(note) {
+  const fixed = note.fixed_rate && "reform" in note.by_year;
+  const about = fixed && "Employers pay a fixed rate, so a bill's cost shows mostly in the plan's funding.";
+  return { ...bothLaws(note, "", inDollars(note.by_year.baseline, note.by_year.reform ?? [])), about };
+}
+
 function fan({ fans }) {
   const figure = scenario.risk === "change" ? "employer_cost" : scenario.risk;
   const [before, after, change] = ["baseline", "reform", "change"].map((law) => fans[`${figure}.${law}`]);
@@ -49,7 +55,7 @@ function fan({ fans }) {
 }
 
 const first = [
-  chartPanel("paid", "What employers pay", (note) => bothLaws(note, "", inDollars(note.by_year.baseline, note.by_year.reform ?? []))),
+  chartPanel("paid", "What employers pay", payments),
   chartPanel("funded", "How well the plan is funded", (note) => bothLaws(note, "_funded", IN_PERCENT)),
   plainPanel("figures", (note) => table(note.table)),
 ];

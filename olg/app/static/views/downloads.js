@@ -36,15 +36,16 @@ function copyButton(label, text) {
 }
 
 function content(found) {
+  const command = (key) => el("div.command", {}, el("code", { id: `command-${key}` }, found[key]), copyButton("Copy", () => found[key]));
   const study = ([key, [title, lane]]) =>
     el(
       "section.download",
       { "aria-label": title },
       el("h3", {}, title),
       el("div.buttons", {}, Object.entries(FORMATS).map(([format, label]) => fileButton(label, lane, key, format))),
-      el("div.command", {}, el("code", { id: `command-${key}` }, found[key]), copyButton("Copy", () => found[key])),
+      command(key),
     );
-  const script = Object.keys(STUDIES).filter((key) => key in found).map((key) => `${found[key]}\n`).join("");
+  const script = Object.values(found).map((line) => `${line}\n`).join("");
   const needed = ["plan.toml", "bill.toml"].filter((name) => found.cost.split(" ").includes(name));
   return [
     el("h3", {}, "The scenario"),
@@ -64,6 +65,7 @@ function content(found) {
       scenario.basis !== "assumed" && " The fiscal note has all four return scenarios.",
     ),
     Object.entries(STUDIES).filter(([key]) => key in found).map(study),
+    found.plans && [el("h3", {}, "All plans"), command("plans")],
   ];
 }
 

@@ -5,7 +5,7 @@ import { el, paragraphs } from "../dom.js";
 import { NO_BILL } from "../headlines.js";
 import { plainPanel } from "../panels.js";
 import { bestGains } from "../questions.js";
-import { currentBill, isBill } from "../scenario.js";
+import { currentBill, isBill, scenario } from "../scenario.js";
 import { folded, notes } from "../tables.js";
 
 const GAIN = { title: "Gain, % of lifetime spending", ticksuffix: "%" };
@@ -25,7 +25,7 @@ function groups({ headlines, headline_table }) {
     hoverinfo: "text",
   };
   return {
-    about: ranged ? "Whiskers span three sets of preferences." : "Ranges come with the last stage, if chosen.",
+    about: ranged ? "Whiskers span three sets of preferences." : scenario.ranges && "Ranges are still to come.",
     traces: [trace],
     tables: [headline_table],
     ...{ x: { ...GAIN, showgrid: true }, y: { autorange: "reversed", showgrid: false }, hovermode: "y", bargap: 0.45 },
@@ -75,6 +75,6 @@ export default {
   paint() {
     empty.hidden = isBill(currentBill());
     body.hidden = !empty.hidden;
-    for (const panel of panels) empty.hidden ? panel.show(bestGains().outcome) : panel.empty();
+    for (const panel of panels) empty.hidden ? panel.show(bestGains().outcome, scenario.ranges) : panel.empty();
   },
 };

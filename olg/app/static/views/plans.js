@@ -10,11 +10,11 @@ import { catalogue, currentBill, isBill, scenario } from "../scenario.js";
 import { trouble } from "../server.js";
 
 const COSTS = {
-  liability_share: ["Liability, % change", "+.1~%"],
-  employer_rate_needed: ["Rate to fund it in 30 years, change", "+.1~%"],
-  total_employer_cost: ["Employers pay in 30 years, % change", "+.1~%"],
+  liability_share: ["Liability, % change", ".1~%"],
+  employer_rate_needed: ["Rate to fund it in 30 years, change", ".1~%"],
+  total_employer_cost: ["Employers pay in 30 years, % change", ".1~%"],
 };
-const GAINS = Object.fromEntries(Object.entries(GROUPS).map(([key, label]) => [key, [`${label}, gain`, "+.2~f"]]));
+const GAINS = Object.fromEntries(Object.entries(GROUPS).map(([key, label]) => [key, [`${label}, gain`, ".3~f"]]));
 const MEASURES = { ...COSTS, ...GAINS };
 const ROWS_PER_DRAWING = 8;
 
@@ -33,7 +33,9 @@ function menus() {
 function figure(found) {
   const { measure } = scenario;
   const valueOf = (row) => row.figures[measure]?.value;
-  const ranked = found.filter((row) => valueOf(row) != null).sort((a, b) => valueOf(b) - valueOf(a));
+  const valued = found.filter((row) => valueOf(row) != null);
+  const direction = valued.reduce((sum, row) => sum + valueOf(row), 0) < 0 ? -1 : 1;
+  const ranked = valued.sort((a, b) => direction * (valueOf(b) - valueOf(a)));
   const own = ranked.find((row) => row.name === scenario.plan);
   const trace = {
     ...{ type: "bar", x: ranked.map((row) => row.name), y: ranked.map(valueOf), hoverinfo: "text" },
@@ -47,7 +49,7 @@ function figure(found) {
   const refused = found.filter((row) => row.problem).map((row) => [row.name, row.problem]);
   const caption = `Each plan under the bill${solving() ? ". Gains are at draft accuracy" : ""}`;
   return {
-    about: `${MEASURES[measure][0]}, largest first.${refused.length ? ` It cannot be priced on ${refused.length}: the table says why.` : ""}`,
+    about: `${MEASURES[measure][0]}, largest effect first.${refused.length ? ` It cannot be priced on ${refused.length}: the table says why.` : ""}`,
     traces: [trace],
     tables: [
       { caption, header, rows, numeric: header.map((_, place) => place > 1) },
