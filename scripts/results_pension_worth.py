@@ -32,15 +32,13 @@ def dc_rates() -> pd.DataFrame:
 
 
 def cents_on_the_dollar() -> pd.DataFrame:
-    """What Illinois teachers would pay to keep the last 1% of their pension, over its safe price."""
-    columns = {}
+    """What Illinois teachers would pay to keep the last 1% of a pension, over its safe price."""
+    plan, columns = olg.load_economy("IL-TRS"), {}
+    # At a high fixed rate, the cut moves nobody's taxes.
+    plan = plan.model_copy(update={"funding": plan.funding.adopt("fixed_rate", {"rate": 1.0})})
+    cut = olg.Reform.model_validate({"levers": [ONE_PERCENT_LESS]})
     for name in PREFERENCE_NAMES:
-        cut = olg.Reform.model_validate({"levers": [ONE_PERCENT_LESS]})
-        # At a fixed rate, the cut moves nobody's taxes while the fund has assets.
-        fixed = {"funding.policy": "fixed_rate", "funding.rate": 1.0}
-        members = olg.evaluate(
-            "IL-TRS", cut, settings=fixed, preferences=name, ranges=False
-        ).members
+        members = olg.evaluate(plan, cut, preferences=name, ranges=False).members
         workers = members[(members["generation"] == "workers") & (members["age"] < 65)]
         dollars = workers[["dollars_per_person", "market_dollars_per_person"]]
         totals = dollars.mul(workers["people"], axis=0).groupby(workers["age"] // 10 * 10).sum()
