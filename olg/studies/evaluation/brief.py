@@ -57,6 +57,7 @@ def _dollars(result: Record, cell: Callable[[str, str], str]) -> Iterator[str | 
         for generation, by_sector in result.summary["welfare_dollars"].items()
         for sector in by_sector
         if (generation, sector) != ("retirees", "private")
+        and (generation != "deferred" or "deferred" in members.counted(result))
     ]
     lines.append((words.GENERATIONS["later"], "left_to_later_generations"))
     lines.append(("Everyone", "compensation.net_dollars"))

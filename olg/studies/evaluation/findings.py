@@ -1,6 +1,7 @@
 """An evaluation in a few plain sentences."""
 
 from olg.report.numbers import NEGLIGIBLE, money
+from olg.report.wording import listed
 from olg.studies.evaluation.members import TOO_CLOSE, counted, spans_zero
 from olg.studies.evaluation.record import Record
 
@@ -157,14 +158,17 @@ def compensation_test(result: Record) -> list[str]:
         f"{money(-test['losers_dollars'])}, so the winners could "
         f"{'' if test['winners_could_compensate_losers'] else 'not '}compensate the losers."
     ]
-    for row in result.generations.itertuples():
-        if abs(row.dollars - row.market_dollars) > 0.25 * test["winners_dollars"]:
-            who = f"{'new' if row.generation == 'entrants' else 'current'} {row.sector} "
-            who += "workers" if row.generation in ("workers", "entrants") else "retirees"
-            said.append(
-                f"That counts what the reform is worth to people: at market prices, {who} "
-                f"{_verb(row.market_dollars)} {money(abs(row.market_dollars))}."
-            )
+    gaps = [
+        f"{'new' if row.generation == 'entrants' else 'current'} {row.sector} "
+        f"{'workers' if row.generation in ('workers', 'entrants') else 'retirees'} "
+        f"{_verb(row.market_dollars)} {money(abs(row.market_dollars))}"
+        for row in result.generations.itertuples()
+        if abs(row.dollars - row.market_dollars) > 0.25 * test["winners_dollars"]
+    ]
+    if gaps:
+        said.append(
+            f"That counts what the reform is worth to people: at market prices, {listed(gaps)}."
+        )
     return said
 
 

@@ -51,7 +51,10 @@ def price(baseline: SolvedEconomy, reform: Reform, progress: Progress = silent) 
     of_members: dict[str, Any] = {}
     if comparison.members:
         of_members = {"members": gains.members, "leavers": comparison.members.leavers}
-        summary["preferences"] = preferences_name(baseline.economy)
+        summary |= {
+            "grade": baseline.economy.grade,
+            "preferences": preferences_name(baseline.economy),
+        }
     if baseline.ranges:
         progress("Other preferences", 3, 4)
         summary |= _ranges(baseline, reform, comparison.regime, summary["welfare_pct"])

@@ -97,7 +97,7 @@ def _welfare(result: Record) -> list[Block]:
     rows = [
         [words.GENERATIONS[row.generation].format(row.sector), *amounts(row)]
         for row in result.generations.itertuples()
-        if (row.generation, row.sector) != ("retirees", "private")
+        if (row.generation, row.sector) != ("retirees", "private") and row.people != 0
     ]
     totals = result.generations[["dollars", "market_dollars"]].sum().tolist()
     everyone = Table(

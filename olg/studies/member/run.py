@@ -93,6 +93,7 @@ def member(
     wealth = wealth.reset_index("law").reset_index(drop=True)
     summary = {
         "economy_name": economy.name,
+        "grade": economy.grade,
         "reform_name": bill and bill.name,
         **vars(who),
         "pay": float(laws["baseline"][1][0].pay[0]),

@@ -64,6 +64,7 @@ def member_study(
         formats={name: format for name, (_, format) in _COLUMNS.items()},
         inputs=inputs,
         command=command,
+        hidden_columns=("service", "pension_replacement"),
         names=LAWS,
     )
 

@@ -1,4 +1,4 @@
-"""Writes Oklahoma's headline table and figure: python scripts/results_headline.py FOLDER."""
+"""Writes Oklahoma's headline table and figure: python scripts/results_oklahoma.py FOLDER."""
 
 import argparse
 from pathlib import Path
@@ -33,7 +33,7 @@ def headline(result: Record) -> pd.DataFrame:
 
 
 def markdown(table: pd.DataFrame) -> str:
-    """The table for the README."""
+    """The table for the replication page."""
     lines = [
         "| Who | Gain, % of consumption | Worth to them, $bn | Market value, $bn |",
         "|---|--:|--:|--:|",
