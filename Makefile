@@ -4,14 +4,16 @@ BIN := .venv/bin
 .PHONY: demo app test lint benchmark results clean
 
 demo: .venv/installed
-	$(BIN)/olg evaluate OK oklahoma-2015
+	$(BIN)/olg cost TX-TRS@2022 examples/texas-2023.toml
+	$(BIN)/olg evaluate TX-TRS@2022 examples/texas-2023.toml
 
 app: .venv/installed-app
 	$(BIN)/olg app
 
-# One run first, so that the test processes find the solver compiled.
+# Two runs first, so that the test processes find the solver compiled.
 test: .venv/installed-test
 	$(BIN)/olg evaluate OK oklahoma-2015 --accuracy draft > /dev/null
+	$(BIN)/olg evaluate TX-TRS hybrid-tier --accuracy draft --no-range > /dev/null
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/installed-lint
