@@ -23,6 +23,7 @@ from olg.inputs.loading import shipped_reforms, shipped_states
 from olg.inputs.tables import read_table
 
 SWEPT = ("close-plan", "cola-freeze", "discount-rate-cut")
+SWEPT_ON_PLANS = ("restore-cola", "end-cola", "dc-for-new-hires")
 AGENT = hark_agent()
 YARDSTICKS: list[float] = []
 
@@ -49,17 +50,12 @@ def reference() -> Iterator[Row]:
 
 
 def state() -> Iterator[Row]:
-    job = partial(olg.evaluate, "OK", "oklahoma-2015")
-    proportional = {"retirement.annuity": "proportional"}
+    job = partial(olg.evaluate, "OK", "cola-freeze")
+    proportional = {"workers_only": True, "settings": {"retirement.annuity": "proportional"}}
     job()
     for name, options, target in (
-        ("Oklahoma, baseline and reform, today's workers", {"workers_only": True}, 0.5),
-        (
-            "The same with proportional annuities",
-            {"workers_only": True, "settings": proportional},
-            0.1,
-        ),
-        ("Oklahoma, everyone counted", {}, 8),
+        ("Paper's Oklahoma, COLA freeze, everyone counted", {}, 1),
+        ("The same, today's workers with proportional annuities", proportional, 0.1),
     ):
         yield Row(
             name, cpu_seconds(partial(job, **options), 7) / hark_seconds(), "HARK solves", target
@@ -67,16 +63,20 @@ def state() -> Iterator[Row]:
 
 
 def process() -> Iterator[Row]:
-    with tempfile.TemporaryDirectory() as cache:
-        first, *later = (
-            run_olg("evaluate", "OK", "oklahoma-2015", NUMBA_CACHE_DIR=cache) for _ in range(4)
-        )
-    second = min(later)
-    yield Row("First-run compilation", first.wall - second.wall, "seconds", 60)
+    with tempfile.TemporaryDirectory() as folder:
+        run = partial(run_olg, "evaluate", "OK", "cola-freeze", NUMBA_CACHE_DIR=f"{folder}/cache")
+        first, plain = run(), min(run() for _ in range(3))
+        saving = min(run("--out", Path(folder, str(n))) for n in range(3))
+    yardstick = hark_seconds()
+    yield Row("First-run compilation", first.wall - plain.wall, "seconds", 60)
     yield Row(
-        "`olg evaluate OK oklahoma-2015`, whole", second.cpu / hark_seconds(), "HARK solves", 4
+        "`olg evaluate OK cola-freeze`, the whole process",
+        plain.cpu / yardstick,
+        "HARK solves",
+        2.5,
     )
-    yield Row("Its memory", second.gigabytes, "GB", 1)
+    yield Row("What `--out` adds to it", (saving.cpu - plain.cpu) / yardstick, "HARK solves", 1)
+    yield Row("Its memory", saving.gigabytes, "GB", 1)
 
 
 def packages() -> Iterator[Row]:
@@ -108,12 +108,22 @@ def sweep() -> Iterator[Row]:
     tenth = ",".join([name for name in shipped_states() if name.isalpha()][::10])
     few, one, two = run("--states", tenth, "--workers", 2), run("--workers", 1), run("--workers", 2)
     yield Row(
-        "50 states by 3 reforms, everyone counted", two.cpu / hark_seconds(), "HARK solves", 200
+        "50 states by 3 reforms, everyone counted", two.cpu / hark_seconds(), "HARK solves", 140
     )
     yield Row("Its speed on two cores", one.wall / two.wall, "times one core's", 1.8, True)
     yield Row("Its memory", two.gigabytes, "GB", 2)
     yield Row("Its time, against 5 states", two.cpu / few.cpu, "times", 10)
     yield Row("Its memory, against 5 states", two.gigabytes / few.gigabytes, "times", 10)
+
+
+def all_plans() -> Iterator[Row]:
+    olg.evaluate("TX-TRS", "hybrid-tier", accuracy="draft")
+    options = "--plans", "all", "--accuracy", "draft", "--no-range", "--workers", 1
+    with tempfile.TemporaryDirectory() as folder:
+        used = run_olg("sweep", *SWEPT_ON_PLANS, *options, "--out", Path(folder, "sweep"))
+    cost = used.cpu / hark_seconds()
+    yield Row("All plans by 3 bills at draft accuracy, everyone counted", cost, "HARK solves", 1500)
+    yield Row("Its memory, on one worker", used.gigabytes, "GB", 2)
 
 
 def design() -> Iterator[Row]:
@@ -156,7 +166,19 @@ def members() -> Iterator[Row]:
 
 PARTS = {
     part.__name__: part
-    for part in (reference, state, process, packages, funds, sweep, design, tables, plans, members)
+    for part in (
+        reference,
+        state,
+        process,
+        packages,
+        funds,
+        sweep,
+        design,
+        tables,
+        plans,
+        members,
+        all_plans,
+    )
 }
 
 
