@@ -10,12 +10,13 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads would count a
 import sys
 import tempfile
 from collections.abc import Iterator
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import olg
-from benchmarks import fund, reference_problem, valuation
+from benchmarks import fund, reference_problem, valuation, workbench
 from benchmarks.frontier import frontier
 from benchmarks.hark import hark_agent, hark_errors
 from benchmarks.measure import cpu_seconds, run_olg
@@ -164,6 +165,18 @@ def members() -> Iterator[Row]:
     yield Row("Its memory, with ranges", run_olg("evaluate", "TX-TRS", bill).gigabytes, "GB", 2)
 
 
+def app() -> Iterator[Row]:
+    with closing(workbench.Server()) as server:
+        for name, lane, job, target in (
+            ("a fiscal note at the assumed return", "notes", workbench.FIRST_NOTE, 0.3),
+            ("draft gains of today's members and taxpayers", "solves", workbench.DRAFT_GAINS, 1),
+        ):
+            cost = workbench.seconds_for_an_edit(server, lane, job) / hark_seconds()
+            yield Row(f"Workbench, Texas: an edit to {name}", cost, "HARK solves", target)
+        first, second = (workbench.hundred_edits(server) for _ in range(2))
+    yield Row("Its memory after another 100 edits", second / first, "times", 1.05)
+
+
 PARTS = {
     part.__name__: part
     for part in (
@@ -178,6 +191,7 @@ PARTS = {
         plans,
         members,
         all_plans,
+        app,
     )
 }
 

@@ -151,7 +151,7 @@ def sentences(terms: TermsInForce, inflation: float) -> Iterator[str]:
 def funding_sentence(funding: Funding) -> str:
     """How employers' payments are set."""
     if funding.policy == "fixed_rate":
-        rate = "today's share" if funding.rate is None else percent(funding.rate)
+        rate = "share" if funding.rate is None else percent(funding.rate)
         return f"Employers pay a fixed {rate} of payroll, however well the plan is funded."
     if funding.policy not in ("arc", "smoothing"):
         return f"Employers pay by the funding rule {funding.policy}."

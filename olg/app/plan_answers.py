@@ -86,8 +86,8 @@ def describe(economy: Economy, figures: dict[str, Any]) -> dict[str, Any]:
         ],
         "tiers": [
             {
-                "title": law.hired(tier),
-                "name": f"{tier.group}: " * several + tier.terms.tier.name,
+                "title": law.hired(tier) + f" ({tier.group})" * several,
+                "name": tier.terms.tier.name,
                 "sentences": list(law.sentences(tier.terms, inflation)),
             }
             for tier in law.standing_tiers(economy)
