@@ -9,7 +9,8 @@ import pandas as pd
 from olg.calibrate.plans import Plan
 from olg.calibrate.tiered.draft import Draft
 from olg.calibrate.tiered.fitting import built_plan
-from olg.calibrate.tiered.run import plan_in, read_rows
+from olg.calibrate.tiered.rows import read_rows
+from olg.calibrate.tiered.run import plan_in
 from olg.calibrate.tiered.terms import shipped_terms
 
 YEAR = 2022

@@ -35,8 +35,7 @@ def test_every_state_plan_is_listed_with_its_own_valuation(listed):
         assert "yours" not in {origin.kind for origin in plan.origins.values()}, name
         assert plan.grade == row.grade
         bare = plan.model_copy(update={"plan": plan.plan.model_copy(update={"use_fitted": False})})
-        if name != "UT-SAFETY":  # which was rolled forward
-            assert liability(bare) == approx(row.unfitted_liability, rel=1e-6), name
+        assert liability(bare) == approx(row.unfitted_liability, rel=1e-6), name
         assert liability(plan) == approx(row.reported_liability, rel=3e-4), name
 
 

@@ -12,14 +12,6 @@ from olg.calibrate.tiered.terms import source, terms_of
 from olg.errors import InputError
 from olg.inputs.loading import shipped_states
 
-COLUMNS = (
-    *("PlanType", "InflationAssumption_GASB", "WageInflation", "PayrollGrowthAssumption"),
-    *("ActiveSalaries", "ActiveSalary_avg", "ActiveAge_avg", "ActiveTenure_avg"),
-    *("InactiveVestedMembers", "InactiveNonVested", "BeneficiaryAge_avg", "ServiceRetireeAge_avg"),
-    *("benefits_tot", "expense_DROPBenefits", "expense_LumpSumBenefits", "expense_net"),
-    *("NormCostRate_EE", "contrib_EE_regular", "ReqContRate_ER", "ReqContRate_ER_Stat"),
-    *("ActCostMethCode_GASB", "AssetSmoothingPeriod_GASB", "InvestmentReturn_1yr", "PVFB_retiree"),
-)
 _OTHER_METHODS = {2.0: "projected unit credit", 3.0: "frozen liability", 4.0: "aggregate"}
 _inflation = within("InflationAssumption_GASB", 0.01, 0.08)
 yearly_return = within("InvestmentReturn_1yr", -0.6, 0.6)

@@ -55,7 +55,7 @@ def built_plan(draft: Draft, also_reported: Mapping[str, float] | None = None) -
 
 
 def unfitted_figures(economy: Economy) -> dict[str, float]:
-    """Our valuation of a plan that has no fitted factors yet, rounded for its file."""
+    """Our valuation of a plan without its fitted factors, rounded for its file."""
     figures = valuation_figures(economy)
     return {
         name: round(x, 4) if abs(x) < 2 else round(x)

@@ -10,8 +10,10 @@ from olg.calibrate.tiered.fitting import (
     fund_path,
     on_contributions,
     scaled_to,
+    unfitted_figures,
 )
 from olg.errors import InputError
+from olg.inputs.loading import load_economy
 from olg.inputs.origins import check_of, value_at
 from olg.pension.tiered.schedules import valuation
 
@@ -80,12 +82,11 @@ def _record(
     earned: Mapping[int, float],
     known: Mapping[int, float],
 ) -> None:
-    """Nothing is reported for the new year. The gap that sets the grade stays that of the old."""
+    """Nothing is reported for the new year, so the projected liability stands in."""
     record, start, economy = new["calibration"], old["year"], economy_of(new)
-    growth = liability / record["reported"]["liability"]
-    for name in ("reported", "unfitted"):
-        kept = {key: x for key, x in record[name].items() if key.startswith(_STILL_TRUE)}
-        record[name] = {"liability": round(record[name]["liability"] * growth)} | kept
+    kept = {key: x for key, x in record["reported"].items() if key.startswith(_STILL_TRUE)}
+    record["reported"] = {"liability": round(liability)} | kept
+    record["unfitted"] = unfitted_figures(load_economy(economy, unfitted=True))
     record["sources"]["reported"] = f"Rolled forward from fiscal {start}"
     listed = ", ".join(
         f"{rate:.1%} in {when}{'' if when in known else ' (assumed)'}"

@@ -1,23 +1,22 @@
 """Builds every chosen plan in a Public Plans Data file, or rolls the shipped plans forward."""
 
-import math
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from olg.calibrate.plans import Plan, quietly, read_plans
-from olg.calibrate.ppd import read_ppd
+from olg.calibrate.plans import Plan, quietly
 from olg.calibrate.screening import LIABILITY
-from olg.calibrate.tiered.build import COLUMNS, market_value, yearly_return
+from olg.calibrate.tiered.build import market_value, yearly_return
 from olg.calibrate.tiered.draft import THOUSANDS, Draft
 from olg.calibrate.tiered.fitting import built_plan, economy_of
 from olg.calibrate.tiered.listing import plan_rows, state_code
 from olg.calibrate.tiered.roll import LONGEST_ROLL, rolled_forward
+from olg.calibrate.tiered.rows import read_rows
 from olg.calibrate.tiered.terms import shipped_terms
 from olg.errors import InputError, one_line, suggest
 from olg.files import save_file
@@ -117,23 +116,6 @@ def _shipped(year: int, returns: Mapping[int, float]) -> list[_Maker]:
     return [
         _Maker(name, t["state"], (str(t["calibration"]["ppd_id"]), t["name"]), partial(make, t))
         for name, t in tables.items()
-    ]
-
-
-def read_rows(path: Path, notes: list[str]) -> list[Plan]:
-    """Every plan in the file, with the further columns that tiers need."""
-    plans, more = read_plans(path, [], notes), read_ppd(path, ["ppd_id", "fy"], COLUMNS)
-    if absent := more.attrs["absent"]:
-        notes.append(f"{path.name} lacks {', '.join(absent)}. Defaults stand in, and are marked.")
-    cells = {
-        (row.pop("ppd_id"), row.pop("fy")): {
-            name: x for name, x in row.items() if not math.isnan(x)
-        }
-        for row in more.to_dict("records")
-    }
-    return [
-        replace(plan, rows={y: {**cells.get((plan.id, y), {}), **r} for y, r in plan.rows.items()})
-        for plan in plans
     ]
 
 

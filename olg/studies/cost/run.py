@@ -91,6 +91,7 @@ def cost(
     inputs |= {} if bill is None else {"reform.toml": reform_to_toml(bill)}
     summary = {
         "economy_name": economy.name,
+        "grade": economy.grade,
         "reform_name": bill and bill.name,
         "first_fiscal_year": economy.first_fiscal_year,
         "years": YEARS,
