@@ -175,6 +175,15 @@ def test_rolling_forward_earns_the_returns_given(name):
     assert "yours" not in {origin.kind for origin in new.origins.values()}
 
 
+def test_a_closed_plan_loses_members_as_it_rolls_forward():
+    old, new = (
+        olg.load_economy("MI-SERS"),
+        calibrate_plans(None, 2026, plans=54).economies["MI-SERS"],
+    )
+    in_plan = valuation(old, 4).payroll_by_tier["members", old.plan.groups[0].tiers[0].name]
+    assert valuation(new, 0).payroll[0] == approx(in_plan[4], rel=1e-3)
+
+
 def test_plans_are_built_from_a_users_download(plans, save, run_olg, tmp_path):
     plans.loc[(903, 2019), "PlanName"] = plans.loc[(903, 2028), "PlanName"] = '../"City" 😀'
     command = ("calibrate", "--plans", "--ppd", save(plans), "--year", 2019, "--plan", 903)

@@ -16,6 +16,7 @@ from olg.errors import InputError
 from olg.inputs.loading import load_economy
 from olg.inputs.origins import check_of, value_at
 from olg.pension.tiered.schedules import valuation
+from olg.pension.tiered.valuation import PlanValuation
 
 LONGEST_ROLL = 10  # years
 _MONEY = {"actives": "pay", "entrants": "pay", "retirees": "pension", "deferred": "pension"}
@@ -51,7 +52,8 @@ def rolled_forward(
     pay = float(ahead.payroll[years] / ahead.payroll[0])
     in_pay = ahead.liability_by_status["in_pay"]
     for group in new["plan"]["groups"]:
-        _grow(group, years, pay, float(in_pay[years] / in_pay[0]))
+        _grow(group, pay, float(in_pay[years] / in_pay[0]))
+        _shrink(group, years, ahead)
     new["plan"]["fitted"] = scaled_to(economy_of(new), liability)
     _record(new, table, liability, earned, returns)
     if assets is not None and "plan.assets" in (origins := new["calibration"]["origins"]):
@@ -59,7 +61,7 @@ def rolled_forward(
     return new
 
 
-def _grow(group: dict[str, Any], years: int, pay: float, pensions: float) -> None:
+def _grow(group: dict[str, Any], pay: float, pensions: float) -> None:
     for name, money in _MONEY.items():
         census, growth = group.get(name, []), pensions if name == "retirees" else pay
         if isinstance(census, dict):
@@ -68,11 +70,15 @@ def _grow(group: dict[str, Any], years: int, pay: float, pensions: float) -> Non
         for row in census:
             place: Any = money if isinstance(row, dict) else 3 if name == "actives" else 2
             row[place] = round(row[place] * growth)
+
+
+def _shrink(group: dict[str, Any], years: int, ahead: PlanValuation) -> None:
+    """A closed plan's census lists only those who earn a pension, and nobody replaces them."""
     actives = group["actives"]
-    if isinstance(actives, dict) and actives.get("least_service"):  # closed, so nobody new
-        actives["least_service"] = min(
-            actives["least_service"] + years, int(actives["mean_service"]) - 3
-        )
+    if not (isinstance(actives, dict) and actives.get("least_service")):
+        return
+    outside = ahead.payroll_by_tier[group["name"], group["tiers"][-1]["name"]]
+    actives["count"] = max(round(actives["count"] * (1 - outside[years] / ahead.payroll[years])), 1)
 
 
 def _record(
