@@ -68,7 +68,8 @@ class Job:
     `LeaverTerms`, so that one leavers' solution can serve many cohorts. `wage_variances`,
     persistent and transitory, are by default the leavers'. With `first_shock`, one persistent
     shock comes before her first pay. In a job outside Social Security, `record` is the share of a
-    full earnings record that she ends up with if she leaves at the year's end.
+    full earnings record that she ends up with if she leaves at the year's end. A leaver earns her
+    last pay over its `pay_factor`.
     """
 
     pay: FloatArray
@@ -82,6 +83,12 @@ class Job:
     flat_pension: bool = False
     first_shock: bool = False
     record: FloatArray | None = None
+    pay_factor: FloatArray | float = 1.0
+
+    @property
+    def outside_pay(self) -> FloatArray:
+        """What she would be paid in private work, in the money of the `LeaverTerms`."""
+        return self.pay / self.pay_factor / self.wage_index
 
 
 @dataclass(frozen=True)

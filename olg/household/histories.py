@@ -170,7 +170,7 @@ def _leave(member: Member, people: People, who: np.ndarray) -> People:
     """Pay what the job owes, and reset P so that the private wage equals her last pay."""
     job, last = member.job, people.age - 1
     served = last - member.entry_age
-    ratio = job.pay[served] / job.wage_index / member.leavers.terms.wage[last]
+    ratio = job.outside_pay[served] / member.leavers.terms.wage[last]
     owed = job.pension[served] * (1.0 if job.flat_pension else people.level)
     return replace(
         people,

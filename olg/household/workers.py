@@ -248,7 +248,7 @@ def _joining(member: Member, leavers: Leavers) -> Callable[[int], Leaving | None
     at_end = leavers.terms if job.record is None else leavers.terms.with_record(job.record[-1])
     level, grid = np.exp(member.problem.log_levels), member.problem.stages[0].grid
     # Her new P makes the private wage equal to her pay.
-    ratio = job.pay / job.wage_index / leavers.terms.wage[entry:]
+    ratio = job.outside_pay / leavers.terms.wage[entry:]
     cash = job.cash / member.unit
     owed = np.outer(job.pension / member.unit, np.ones(level.size) if job.flat_pension else level)
     on_rest = leavers.weights(*leavers.on_grid(np.outer(ratio, level), owed))

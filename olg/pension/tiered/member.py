@@ -36,6 +36,7 @@ class MemberPath:
     age: IntArray  # when the year begins
     date: IntArray
     pay: FloatArray
+    pay_factor: FloatArray  # what laws have multiplied her pay by
     member_rate: FloatArray
     dc_member_rate: FloatArray
     dc_employer_rate: FloatArray
@@ -82,6 +83,7 @@ class MemberPaths:
             "age": careers.age,
             "date": careers.date,
             "pay": careers.pay,
+            "pay_factor": law.column(lambda t: t.pay_factor)[careers.terms],
             "in_social_security": law.column(lambda t: t.tier.social_security)[careers.terms],
             "death_chance": careers.dying,
             "leaving_chance": careers.leaving / surviving,

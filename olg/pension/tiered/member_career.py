@@ -25,7 +25,8 @@ class MemberCareer:
     Her welfare is measured at `age`, and she was `born` on that date. `deduction_rate` is all that
     she pays beside the tax, less any payroll tax that she is spared. `record` is her share of a
     full Social Security record, and `cash` and `pension` are hers, if she leaves at the year's end.
-    `pension_path` is by retired year, and `survival` by age from 20.
+    `pension_path` is by retired year, and `survival` by age from 20. A raise by law, her
+    `pay_factor`, does not follow her into private work.
 
     A `former` member is paid `cash[-1]` today and is owed `pension[-1]`. Her years of work only
     say how she came by her savings.
@@ -34,6 +35,7 @@ class MemberCareer:
     born: int
     age: int
     pay: FloatArray
+    pay_factor: FloatArray
     deduction_rate: FloatArray
     account_rate: FloatArray
     leaving_chance: FloatArray
@@ -52,7 +54,7 @@ class MemberCareer:
 
     def with_pay_of(self, other: "MemberCareer") -> "MemberCareer":
         """These benefits, with another's pay and contributions."""
-        names = ("pay", "deduction_rate", "account_rate", "record")
+        names = ("pay", "pay_factor", "deduction_rate", "account_rate", "record")
         return replace(self, **{name: getattr(other, name) for name in names})
 
 
@@ -70,6 +72,7 @@ def real_years(years: dict[str, Any], economy: Economy) -> dict[str, FloatArray]
     spared = economy.social_security.payroll_tax * ~years["in_social_security"]
     return {
         "pay": years["pay"] / prices,
+        "pay_factor": years["pay_factor"],
         "deduction_rate": years["member_rate"] + years["dc_member_rate"] - spared,
         "account_rate": years["dc_member_rate"] + years["dc_employer_rate"],
         "leaving_chance": leaving,
@@ -157,6 +160,7 @@ def former_career(
         born=-age,
         age=age,
         pay=wage * pay / economy.wages.profile[min(age, retires - 1) - FIRST_AGE],
+        pay_factor=same,
         deduction_rate=0 * same,
         account_rate=0 * same,
         leaving_chance=1.0 * (FIRST_AGE + 1 + np.arange(working) == age),

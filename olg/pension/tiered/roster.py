@@ -106,7 +106,7 @@ def _at_work(economy: Economy, group: Group, force: Workforce, paths: MemberPath
         years["dc_employer_rate"]
         - years["member_rate"]
         + economy.social_security.payroll_tax * enrolled
-        + (1 - 1 / law.column(lambda terms: terms.pay_factor))[careers.terms]
+        + (1 - 1 / years["pay_factor"])
     )
     flows = safe * paths.owed + safe**0.5 * force.pay * from_employer
     market = carry_back(safe * careers.staying, flows)[now] * safe**date
@@ -128,7 +128,7 @@ def _at_work(economy: Economy, group: Group, force: Workforce, paths: MemberPath
     pension = leaves * floor * np.log1p(real["pension_value"][entry] / floor)
     cash = leaves * real["cash"][entry]
     by_part = [
-        pay,
+        paid + (1 - in_job) * pay / real["pay_factor"][entry],
         -paid * real["deduction_rate"][entry],
         paid * real["account_rate"][entry],
         leaves * benefit / until_then,

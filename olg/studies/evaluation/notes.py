@@ -36,7 +36,9 @@ def evaluation_notes(baseline: SolvedEconomy, reform: Reform, after: Regime) -> 
     if economy.is_tiered and lattice.cola_state is not None:
         notes.append(
             "The COLA waits for the fund. Members are given its mean, with each year of its return "
-            "weighed as markets would, so any further dislike of that risk is left out."
+            "weighed as markets would, so any further dislike of that risk is left out. Leavers "
+            "choose between a pension and a refund as if it never returned, which costs them a "
+            "little where its return is likely."
         )
     elif lattice.cola_state is not None and lattice.cola_chances(lattice.chances)[-1, 0] > 1 - 1e-9:
         years = apply(economy, reform).enacted.cola.years

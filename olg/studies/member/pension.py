@@ -52,7 +52,7 @@ def _one(economy: Economy, path: MemberPath) -> pd.DataFrame:
             "replacement_rate": pension + (path.cash_value / at_end + account) / annuity / pay,
             "social_security_replacement": (record > 0)
             * full
-            * (1 - share + share * record * pay / wage)
+            * (1 - share + share * record * pay / path.pay_factor / wage)
             / pay,
         }
     )

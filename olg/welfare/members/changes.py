@@ -71,7 +71,9 @@ def in_taxes(
     dates, ahead = np.arange(date.max() + 1), np.arange(pay.shape[1])
     years = dates[:, None] + ahead
     priced = before.priced_tax(dates, ahead.size) - after.priced_tax(dates, ahead.size)
-    mean, risk = (before.mean_tax - after.mean_tax)[years], (before.tax_sd - after.tax_sd)[years]
+    # A lattice on which a COLA waits is the longer one.
+    mean = before.mean_tax[years] - after.mean_tax[years]
+    risk = before.tax_sd[years] - after.tax_sd[years]
     soon, late = (1 + RATES[:, None]) ** -ahead
     parts = [
         priced * soon,

@@ -82,7 +82,7 @@ class Life:
     def _job(self) -> Job:
         career = self.career
         names = ("pay", "deduction_rate", "account_rate", "leaving_chance", "cash", "pension")
-        job = Job(**{name: getattr(career, name) for name in names})
+        job = Job(**{name: getattr(career, name) for name in (*names, "pay_factor")})
         if career.former:  # a dollar at least, so that each life shows its share of the pension
             return replace(job, cash=0 * job.cash, pension=np.maximum(job.pension, 1.0))
         record = None if (career.record == 1).all() else career.record
@@ -183,7 +183,8 @@ class Life:
         career, years = self.career, self._working - self._age
         pay, leaving = career.pay[-years:], career.leaving_chance[-years:]
         wage, in_job = self._terms.wage[-years:], np.cumprod(np.append(1.0, 1 - leaving[:-1]))
-        outside = wage * np.append(0.0, np.cumsum(in_job * leaving * pay / wage)[:-1])
+        level = self._job.outside_pay[-years:] / wage
+        outside = wage * np.append(0.0, np.cumsum(in_job * leaving * level)[:-1])
         living = career.survival[self._age : self._working - 1] / self._household.safe_return
         price = np.cumprod(np.append(1.0, living)) @ (in_job * pay + outside)
         return price * _by_wage(people, people.level[None])[0]

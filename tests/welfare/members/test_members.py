@@ -116,7 +116,7 @@ def test_a_member_who_is_a_private_worker_bears_taxes_as_one():
     found = solved.compare(bill({"lever": "raise_pensions", "share": 0.5}))
     wage, none = economy.wages.profile * 1.005 ** np.arange(-20.0, 25), np.zeros(45)
     career = replace(
-        solved.members.career(0), born=-40, age=40, pay=wage, record=1 + none,
+        solved.members.career(0), born=-40, age=40, pay=wage, pay_factor=1 + none, record=1 + none,
         survival=np.array(economy.demography.survival),
         deduction_rate=none, account_rate=none, leaving_chance=none, cash=none, pension=none,
     )  # fmt: skip
@@ -222,3 +222,22 @@ def test_a_few_records_serve_for_every_year_outside_social_security(baseline):
 def test_earlier_bills_leave_no_trace(baseline, without_cola):
     baseline.price(DATA / "plan/hybrid.toml")
     assert baseline.price(DATA / "plan/end-cola.toml").to_json() == without_cola.to_json()
+
+
+def test_a_bill_that_makes_the_cola_wait_is_priced_for_everyone(baseline):
+    def gains(**until):
+        lever = {"lever": "freeze_cola", "applies_to": "all_retirees", **until}
+        return baseline.price(bill(lever)).summary["welfare_pct"]
+
+    for_good, waiting = gains(), gains(until_funded_ratio=1.0)
+    assert for_good["retirees"] < waiting["retirees"] < 0
+    assert 0 < waiting["private"] < for_good["private"]
+
+
+def test_a_raise_does_not_follow_a_leaver_into_private_work(baseline):
+    """If it did, it would be worth twice what taxpayers pay for it."""
+    result = baseline.price(bill({"lever": "change_public_wages", "change": 0.05}))
+    hires = generation(result, "entrants")
+    assert 0.8 < hires["dollars"] / hires["market_dollars"] < 1.4
+    gains = result.leavers.query("generation == 'entrants'")["gain_pct"]
+    assert gains.iloc[0] < gains.iloc[-1] / 3
