@@ -291,11 +291,10 @@ def _study(
     tables = {"cases": cases, "signs": verdicts}
     if ends:
         tables["ranges"] = headlines.range_table(rows[:1], [])
-    shown = (
-        ("public", "private", "new_hires", "retirees")
-        if base.economy.is_tiered
-        else headlines.WORKERS
-    )
+    shown = list(headlines.WORKERS)
+    if base.economy.is_tiered:
+        others = (key for key in ("new_hires", "retirees") if key in solved)
+        shown[2:] = [key for key in others if solved[key].abs().max() >= NEGLIGIBLE]
     drawn = {key: heading for key, heading in measures.items() if key in shown}
     sentences += [f"{name} is not varied: {reason}." for name, reason in skipped.items()]
     sentences.append("Inputs change one at a time, so a sign may still turn if several do.")
