@@ -3,7 +3,7 @@
 It values each plan afresh, beside the actuary's figures. With --bills it instead prices every
 shipped bill on every plan, and lists each refusal and each lever that changes nothing. One bill a
 plan, in turn, gets the whole fiscal note, and the others the assumed return alone. With --whole,
-all get the note, which takes six times as long.
+all get the note, which takes much longer.
 """
 
 import sys
