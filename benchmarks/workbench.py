@@ -13,7 +13,7 @@ from urllib.parse import urlsplit
 import psutil
 
 FIRST_NOTE = {"job": "first_note"}
-DRAFT_GAINS = {"job": "gains", "accuracy": "draft", "workers_only": True, "ranges": False}
+DRAFT_GAINS = {"job": "first_gains"}
 _EDITS = count(1)
 
 

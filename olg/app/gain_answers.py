@@ -11,6 +11,15 @@ from olg.studies.evaluation.findings import findings
 from olg.studies.evaluation.result import Evaluation
 
 
+def first_gains(welfare_pct: dict[str, float]) -> dict[str, Any]:
+    """The gains of today's members and taxpayers alone, which come soonest."""
+    found = {
+        key: {"value": welfare_pct[key], "text": cell_text(welfare_pct[key], GAIN) + "%"}
+        for key in ("public", "private")
+    }
+    return {"accuracy": "draft", "workers_only": True, "headlines": found}
+
+
 def headlines(result: Evaluation) -> dict[str, Any]:
     """Each group's gain in percent, with its range if that was solved."""
     summary, found = result.summary, {}
@@ -41,7 +50,6 @@ def gains(result: Evaluation) -> dict[str, Any]:
     others = [*members.tier_table(result), *members.leaver_table(result)]
     return {
         "accuracy": summary["accuracy"],
-        "workers_only": summary["workers_only"],
         "doubtful": not summary["diagnostics"]["clean"],
         "headlines": headlines(result),
         "later": None if later is None else {"value": later, "text": cell_text(later, "+$")},

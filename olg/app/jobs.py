@@ -18,7 +18,7 @@ from olg.progress import Progress
 from olg.results.study import Study
 from olg.studies.cost.projection import CurrentLaw
 from olg.studies.evaluation.result import Evaluation
-from olg.studies.evaluation.run import Baseline
+from olg.studies.evaluation.run import Baseline, headline_gains
 
 Kept = TypeVar("Kept")
 # How `olg.member` begins a complaint about each of her keys.
@@ -58,20 +58,23 @@ def _bill(question: Question) -> Reform:
     return reform
 
 
-def _solved(question: Question, progress: Progress) -> Baseline:
-    options = question.model_dump(include={"accuracy", "workers_only", "ranges"})
-    return olg.solve(question.economy, **options, progress=progress)
+def _baseline(question: Question, progress: Progress, **options: Any) -> Baseline:
+    key = (question.economy_key, *options.items())
+    return _BASELINES.get(key, lambda: olg.solve(question.economy, **options, progress=progress))
+
+
+def _first_gains(question: Question, progress: Progress) -> dict[str, Any]:
+    reform = _bill(question)
+    baseline = _baseline(question, progress, accuracy="draft", workers_only=True, ranges=False)
+    return gain_answers.first_gains(headline_gains(baseline, reform, progress))
 
 
 def _evaluation(question: Question, progress: Progress) -> Evaluation:
-    reform = _bill(question)
-    key = (question.economy_key, question.accuracy, question.workers_only, question.ranges)
-
-    def price() -> Evaluation:
-        baseline = _BASELINES.get(key, lambda: _solved(question, progress))
-        return baseline.price(reform, progress=progress)
-
-    return _EVALUATIONS.get((key, json.dumps(question.bill)), price)
+    reform, options = _bill(question), question.model_dump(include={"accuracy", "ranges"})
+    return _EVALUATIONS.get(
+        (question.economy_key, *options.items(), json.dumps(question.bill)),
+        lambda: _baseline(question, progress, **options).price(reform, progress=progress),
+    )
 
 
 def _note(question: Question, progress: Progress) -> Study:
@@ -116,8 +119,9 @@ def _cost_of_one(question: Question, _: Progress) -> dict[str, Any]:
 
 
 def _gains_of_one(question: Question, progress: Progress) -> dict[str, Any]:
-    reform = _bill(question)
-    return gain_answers.headlines(_solved(question, progress).price(reform, progress=progress))
+    options = question.model_dump(include={"accuracy", "ranges"})
+    result = olg.evaluate(question.economy, _bill(question), **options, progress=progress)
+    return gain_answers.headlines(result)
 
 
 _JOBS: dict[str, Callable[[Question, Progress], Any]] = {
@@ -127,6 +131,7 @@ _JOBS: dict[str, Callable[[Question, Progress], Any]] = {
     "first_note": _first_note,
     "cautions": lambda question, _: cost_answers.cautions(_current_law(question), _bill(question)),
     "whole_note": lambda *asked: cost_answers.whole_note(_note(*asked)),
+    "first_gains": _first_gains,
     "gains": lambda *asked: gain_answers.gains(_evaluation(*asked)),
     "member": lambda *asked: gain_answers.member_case(_member(*asked)),
     "cost_of_one": _cost_of_one,
@@ -144,4 +149,8 @@ def answer(asked: object, progress: Progress) -> Any:
     if question.job not in _JOBS:
         raise InputError(f"Unknown job {question.job!r:.40}. {suggest(question.job, _JOBS)}")
     with reporting_compilation(progress):
-        return _JOBS[question.job](question, progress)
+        try:
+            return _JOBS[question.job](question, progress)
+        except InputError:
+            question.blame_a_lever()
+            raise

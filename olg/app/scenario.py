@@ -51,7 +51,6 @@ class Question(Section):
     basis: Literal["assumed", "one_point_less", "one_point_more", "safe"] = "assumed"
     preferences: str | None = None
     accuracy: Literal["draft", "standard", "fine"] = "standard"
-    workers_only: bool = False
     ranges: bool = True
     member: Table = Field(default_factory=dict)
     state: str = ""  # whose plans are compared; by default all
@@ -70,13 +69,13 @@ class Question(Section):
         return economy_of(self.economy_key)
 
     def reform(self) -> Reform | None:
-        """The bill, once it is known to fit the plan."""
-        if self.bill is None:
-            return None
-        reform = read_bill(self.bill)
-        if (complaint := _complaint(self.economy, reform)) is not None:
+        """The bill, if there is one."""
+        return None if self.bill is None else read_bill(self.bill)
+
+    def blame_a_lever(self) -> None:
+        """Raise a FieldError if the bill does not fit the plan."""
+        if (reform := self.reform()) and (complaint := _complaint(self.economy, reform)):
             raise _at_its_lever(self.economy, reform, complaint)
-        return reform
 
 
 @cache

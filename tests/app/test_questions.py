@@ -155,6 +155,15 @@ def test_a_cut_that_gives_others_a_pension_draws_a_caution():
     assert ask("cautions", bill=bill(lever | {"tiers": ["from-2012"]})) == []
 
 
+def test_the_first_gains_are_those_of_a_draft_for_workers():
+    found = ask("first_gains", "ND-TFFR", bill="restore-cola")["headlines"]
+    wanted = olg.evaluate(
+        "ND-TFFR", "restore-cola", accuracy="draft", workers_only=True, ranges=False
+    ).summary["welfare_pct"]
+    assert wanted["public"] > 1
+    assert [found[key]["value"] for key in found] == [wanted["public"], wanted["private"]]
+
+
 def test_only_the_latest_baselines_are_kept():
     recent, made = jobs._Recent(2), []
     for key in "abacab":

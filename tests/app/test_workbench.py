@@ -14,7 +14,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import olg
-from benchmarks.workbench import DRAFT_GAINS, FIRST_NOTE, Server
+from benchmarks.workbench import FIRST_NOTE, Server
 from olg.inputs.apply import apply
 from olg.report.numbers import money
 from olg.studies.cost.projection import keep_books
@@ -186,7 +186,9 @@ def test_a_bad_edit_is_marked_and_no_old_figure_looks_current(visit):
     expect(page.locator("#cost-headlines .body")).to_have_css("opacity", "0.3")
     page.fill(AT_LEAST, "2%")
     page.fill("#bill-levers-0-at_most", "1")
-    expect(page.locator(f"{AT_LEAST}-error")).to_contain_text("is above at_most")
+    expect(page.locator(f"{AT_LEAST}-error")).to_have_text(
+        "“At least” (2%) is above “At most” (1%)."
+    )
     page.fill("#bill-levers-0-at_most", "")
     assert tile(page, "cost-headlines", "liability") == before
     assert page.locator(".error:not(:empty)").count() == 0
@@ -275,21 +277,27 @@ def test_a_damaged_address_is_explained(visit):
 
 
 def gains_of(bill, **options):
-    return DRAFT_GAINS | {"plan": PLAN, "bill": bill, **options}
+    return {
+        "job": "gains",
+        "plan": PLAN,
+        "bill": bill,
+        "accuracy": "draft",
+        "ranges": False,
+    } | options
 
 
 def test_hanging_up_stops_a_solve_and_keeps_its_worker(server):
-    wanted = server.ask("solves", gains_of("end-cola"))[-1]
-    workers, slow = server.family(), gains_of("restore-cola", accuracy="fine", workers_only=False)
+    wanted = server.ask("solves", gains_of("thirteenth-check"))[-1]
+    workers, slow = server.family(), gains_of("restore-cola", accuracy="fine")
     for _ in range(2):  # had the first finished, the second would be answered from the cache
         with server.asking("solves", slow) as lines:
             assert "progress" in json.loads(lines.readline())
-    assert server.ask("solves", gains_of("end-cola")) == [wanted]
+    assert server.ask("solves", gains_of("thirteenth-check")) == [wanted]
     assert server.family() == workers
 
 
 def test_a_killed_solve_disturbs_neither_the_server_nor_another_tab(server):
-    slow = gains_of("restore-cola", accuracy="fine", workers_only=False, ranges=True)
+    slow = gains_of("restore-cola", accuracy="fine", ranges=True)
     note, before = FIRST_NOTE | {"plan": PLAN}, server.family()
     with server.asking("solves", slow, "one") as lines:
         lines.readline()

@@ -3,10 +3,10 @@
 import { el, option, setText } from "./dom.js";
 import { presentText, presentValue } from "./present.js";
 import { setAt, valueAt } from "./scenario.js";
-import { asTyped, complaint, parse, rangeOf, unitOf } from "./units.js";
+import { asTyped, complaint, parse, rangeOf, unitOf, withUnit } from "./units.js";
 
 const TYPED = { typed: true };
-const refreshers = new WeakMap();
+const [refreshers, specs] = [new WeakMap(), new WeakMap()];
 
 export const idOf = (path) => path.join("-");
 export const errorNote = (path) => el("p.error", { id: `${idOf(path)}-error`, "aria-live": "polite" });
@@ -105,6 +105,7 @@ export function field(spec, path, home) {
     node = el(`div.field.${spec.kind}`, {}, label, el("div.control", {}, control, unit), errorNote(path), about);
   }
   node.dataset.path = id;
+  specs.set(node, spec);
   refreshers.set(node, () => {
     if (home) setText(now, presentText(valueAt(home) ?? {}, path.slice(home.length), spec));
     const values = spec.kind === "numbers" ? listAt(path) : [valueAt(path)];
@@ -113,7 +114,16 @@ export function field(spec, path, home) {
   return node;
 }
 
-export const fields = (specs, path, home) => specs.map((spec) => field(spec, [...path, spec.key], home));
+export const fields = (form, path, home) => form.map((spec) => field(spec, [...path, spec.key], home));
+
+/** The server names keys and fractions, as a file does. The form has labels and percentages. */
+function inTheFormsWords(message, path, nodes) {
+  return message.replace(/\b([a-z_]+)(?: = (-?[\d.]*\d(?:e[+-]?\d+)?))?/g, (said, key, value) => {
+    const spec = [path, path.slice(0, -1)].map((start) => specs.get(nodes.get(idOf([...start, key])))).find(Boolean);
+    if (!spec || !(value || key.includes("_"))) return said;
+    return `“${spec.label}”${value ? ` (${withUnit(spec, Number(value))})` : ""}`;
+  });
+}
 
 /** Brings present values and errors up to date. Each of `places` goes to its nearest field. */
 export function refreshFields(root, places) {
@@ -121,7 +131,7 @@ export function refreshFields(root, places) {
   const fromServer = new Map();
   for (const { path, message } of places) {
     const nearest = path.map((_, end) => idOf(path.slice(0, end + 1))).findLast((id) => nodes.has(id));
-    if (!fromServer.has(nearest)) fromServer.set(nearest, message);
+    if (!fromServer.has(nearest)) fromServer.set(nearest, inTheFormsWords(message, path, nodes));
   }
   for (const [id, node] of nodes) {
     const message = refreshers.get(node)?.() || fromServer.get(id) || "";

@@ -17,7 +17,7 @@ function gainTiles({ headlines, later, workers_only }) {
     const gain = headlines[key];
     if (!gain) return { key, label, value: "–", detail: workers_only ? "to come" : "nobody" };
     const tone = toneOf(gain);
-    const verdict = { plain: "no change", gain: "gain", loss: "lose" }[tone];
+    const verdict = { plain: "no change", gain: "a gain", loss: "a loss" }[tone];
     const range = /[1-9]/.test(gain.range_text ?? "") && gain.range_text;
     return { key, label, tone, value: gain.text, detail: gain.too_close ? "too close to call" : range || verdict };
   };

@@ -27,8 +27,8 @@ export const gainsOf = (plan) => about("gains_of_one", currentBill(), { ...draft
 
 /** Today's members and taxpayers at draft accuracy, then everyone, then as finely as was chosen. */
 export function stagesOfGains(bill = currentBill()) {
-  const early = [{ ...draft(), workers_only: true }, ...(scenario.accuracy === "draft" ? [] : [draft()])];
-  return [...early, solving()].map((options) => about("gains", bill, options));
+  const later = scenario.accuracy === "draft" && !scenario.ranges ? [draft()] : [draft(), solving()];
+  return [about("first_gains", bill, draft()), ...later.map((options) => about("gains", bill, options))];
 }
 
 /** The first note checks a bill, so nothing else is asked until it has passed. */
@@ -39,9 +39,9 @@ export function afterCheck(question, bill = currentBill()) {
   return outcomeOf(question) ?? (isValid(bill) ? undefined : outcomeOf(firstNote(bill)));
 }
 
-/** The finest gains so far, and whether finer ones are to come. */
-export function bestGains(bill = currentBill()) {
-  const stages = stagesOfGains(bill);
+/** The finest gains so far, and whether finer ones are to come. The first stage has only headlines. */
+export function bestGains(bill = currentBill(), firstStage = 0) {
+  const stages = stagesOfGains(bill).slice(firstStage);
   const found = stages.map((stage) => afterCheck(stage, bill));
   const [best, last] = [found.findLast((outcome) => outcome?.answer), found.at(-1)];
   return { outcome: last ?? best ?? found[0], refining: !last };

@@ -14,7 +14,7 @@ export function table({ caption, header, rows, numeric, note }) {
     el("thead", {}, el("tr", {}, header.map(heading))),
     el("tbody", {}, rows.map((row) => el("tr", {}, row.map(cell)))),
   );
-  const frame = el("div.scroll", { tabIndex: 0, role: "group", "aria-label": caption }, grid);
+  const frame = el(rows.length > 20 ? "div.scroll.long" : "div.scroll", { tabIndex: 0, role: "group", "aria-label": caption }, grid);
   return [frame, note && el("p.help", {}, note)];
 }
 

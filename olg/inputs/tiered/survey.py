@@ -1,5 +1,6 @@
 """A few members and years that between them meet every set of terms that a group has."""
 
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 
 from olg.errors import InputError
@@ -38,10 +39,7 @@ def _workers(group: Group, changes: Sequence[Change], year: int) -> Iterator[Mem
     people = [(year + 1 - service, year + 1 - age) for age, service in sorted(cells)]
     if cells:
         people += [(hired, hired - 30) for hired in (year + 2, *turns) if hired > year + 1]
-    kinds = {
-        (sum(turn <= hired for turn in turns), born * by_age): (hired, born)
-        for hired, born in people
-    }
+    kinds = {(bisect_right(turns, hired), born * by_age): (hired, born) for hired, born in people}
     for hired, born in kinds.values():
         for draw, _ in draws(changes, hired):
             yield Member(hired, born, draw)

@@ -10,12 +10,14 @@ from olg.compiled import reporting_compilation
 from olg.inputs.apply import apply
 from olg.inputs.economy import Economy
 from olg.inputs.loading import EconomyLike, ReformLike, Settings, load_economy, load_reform
+from olg.inputs.reform import Reform
 from olg.progress import Progress, silent
 from olg.results.folder import check_destination
 from olg.studies.evaluation.pricing import price, with_errors
 from olg.studies.evaluation.result import EVALUATION_FILES, Evaluation
 from olg.welfare.accuracy import accuracy_named, finer_than
 from olg.welfare.baseline import SolvedEconomy
+from olg.welfare.tables import WelfareTables
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +55,13 @@ class Baseline:
     def _finer(self) -> SolvedEconomy:
         level, everyone = finer_than(self.accuracy), not self.workers_only
         return SolvedEconomy(self.economy, level, everyone=everyone, seed=self.seed, threads=True)
+
+
+def headline_gains(baseline: Baseline, reform: Reform, progress: Progress) -> dict[str, float]:
+    """The `welfare_pct` that `price` gives, without the time that its errors and notes take."""
+    with baseline._lock:
+        solved = baseline._solved
+        return WelfareTables(solved, solved.compare(reform, progress)).headline()
 
 
 def solve(

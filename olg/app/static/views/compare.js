@@ -96,6 +96,6 @@ export default {
     if (body.hidden) return [...ofCost, ofGains].forEach((panel) => panel.empty());
     const places = drafted().map(({ place }) => place).join();
     for (const panel of ofCost) panel.show(together((bill) => outcomeOf(firstNote(bill))), places);
-    ofGains.show(together((bill) => bestGains(bill).outcome), places);
+    ofGains.show(together((bill) => bestGains(bill, 1).outcome), places);
   },
 };

@@ -75,6 +75,6 @@ export default {
   paint() {
     empty.hidden = isBill(currentBill());
     body.hidden = !empty.hidden;
-    for (const panel of panels) empty.hidden ? panel.show(bestGains().outcome, scenario.ranges) : panel.empty();
+    for (const panel of panels) empty.hidden ? panel.show(bestGains(currentBill(), 1).outcome, scenario.ranges) : panel.empty();
   },
 };
