@@ -43,7 +43,8 @@ class MemberGrids:
     """For a tiered plan's members: the names of career resolutions, and the size of samples.
 
     Gains are found on `constant_tax`, a few are checked on `finer`, and the lattice's effect is
-    found on `risky`. The number of members solved is in proportion to `solved`.
+    found on `risky`. The number of members solved is in proportion to `solved`. With hundreds
+    of gains, some are off by well over a standard deviation, so errors are `margin` of those.
     """
 
     constant_tax: str
@@ -51,12 +52,13 @@ class MemberGrids:
     risky: str
     solved: int
     lives: int
+    margin: float
 
 
 _MEMBERS = {
-    "draft": MemberGrids("lattice", "draft", "lattice", solved=4, lives=160),
-    "standard": MemberGrids("draft", "standard", "lattice", solved=8, lives=320),
-    "fine": MemberGrids("standard", "fine", "draft", solved=24, lives=1280),
+    "draft": MemberGrids("lattice", "draft", "lattice", solved=4, lives=160, margin=1.0),
+    "standard": MemberGrids("draft", "standard", "lattice", solved=8, lives=320, margin=1.7),
+    "fine": MemberGrids("standard", "fine", "draft", solved=24, lives=1280, margin=1.7),
 }
 
 

@@ -82,7 +82,13 @@ class MemberBaseline:
         """These rows, of which multiples of the accuracy's number are solved."""
         solved = self.accuracy.members.solved
         counts = round(least * solved), round(most * solved)
-        return Sample(self._places[persons], people, self._cells[:, persons], *counts)
+        return Sample(
+            self._places[persons],
+            people,
+            self._cells[:, persons],
+            *counts,
+            self.accuracy.members.margin,
+        )
 
     @cached_property
     def worth(self) -> FloatArray:
@@ -97,7 +103,7 @@ class MemberBaseline:
                 guess,
                 np.ones((rows.size, 1)),
                 lambda place, rows=rows: np.log(self._worth(rows[place])),  # type: ignore[misc]
-                lambda value: np.full(value.size, 0.2 * self.accuracy.tolerance),
+                lambda value: np.full(value.size, 0.3 * self.accuracy.tolerance),
             )
             found[rows] = np.exp(logs.value)
         return found

@@ -24,7 +24,8 @@ class Sample:
     """People who are near in `places` [person, measure] have like weights.
 
     Each stands for so many `people`, and is in one of the `cells` [table, person] of each table of
-    means that will be reported. At `least` and at `most` so many are solved.
+    means that will be reported. At `least` and at `most` so many are solved. Errors are
+    given as `margin` standard deviations.
     """
 
     places: FloatArray
@@ -32,6 +33,7 @@ class Sample:
     cells: IntArray
     least: int
     most: int
+    margin: float = 1.0
 
 
 def krige(
@@ -83,7 +85,7 @@ def krige(
         among -= np.outer(factors[count, panel], factors[count, panel])
         # Each surprise is out of sample, so the later ones say how large the errors really are.
         surprises.append(surprise[0])
-        scale = float(np.sqrt(np.mean(np.square(surprises[count // 2 :]))))
+        scale = sample.margin * float(np.sqrt(np.mean(np.square(surprises[count // 2 :]))))
     return Estimate(value, scale * np.sqrt(variance))
 
 
