@@ -5,6 +5,7 @@ Ages count from 0, like the household's. Money is real, in any one unit, for som
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -30,7 +31,7 @@ class LeaverTerms:
     account_equity_share: float | None = None
     deduction_rate: float = 0.0
 
-    @property
+    @cached_property
     def unit(self) -> float:
         """The mean wage, in which the solver counts money."""
         return float(self.wage.mean())
@@ -106,7 +107,8 @@ class Taxes:
 
 def constant_tax(rate: float) -> Taxes:
     """The same tax in every year and every state of the world."""
-    return Taxes(lambda age: np.array([rate]))
+    rates = np.array([rate])
+    return Taxes(lambda age: rates)
 
 
 @dataclass(frozen=True)

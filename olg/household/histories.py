@@ -97,7 +97,9 @@ def _require_leavers_axes(member: Member, gone_at: IntArray) -> None:
 
 def _wage_shock(member: Member, people: People, name: str, normals: FloatArray) -> FloatArray:
     inside, outside = (getattr(each.problem.household, name) for each in (member, member.leavers))
-    logs = np.where(people.has_left, log_shock(outside, normals), log_shock(inside, normals))
+    logs = log_shock(inside, normals)
+    if people.has_left.any():
+        logs = np.where(people.has_left, log_shock(outside, normals), logs)
     return np.exp(logs)
 
 
@@ -107,7 +109,7 @@ def _work(member: Member, people: People, luck: FloatArray) -> History:
     for workers, who in zip(groups, (~people.has_left, people.has_left), strict=True):
         if not who.any():
             continue
-        some, policy = people if who.all() else people.only(who), workers.policies[people.age]
+        some, policy = people.only(who), workers.policies[people.age]
         unit = member.unit * some.level
         pay = policy.income[0] * luck[who]
         cash = some.wealth / unit + pay

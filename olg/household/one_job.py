@@ -64,8 +64,7 @@ def solve_work(
 
     def year_at(age: int) -> Year:
         leaving = Leaving(1.0, retiring) if age == working - 1 else None
-        year = year_of(problem, prospects, age)
-        return year._replace(rows_per_node=rows, account=moves.get(age), leaving=leaving)
+        return year_of(problem, prospects, age, rows, moves.get(age), leaving)
 
     policies = solve_years(problem, year_at, youngest, start)
     return {age: _first_rows(policies[age], rows) for age in range(youngest, working)}

@@ -30,6 +30,8 @@ class People:
 
     def only(self, chosen: NDArray[np.bool_]) -> Self:
         """Some of the people."""
+        if chosen.all():
+            return self
         arrays = {name: values[chosen] for name, values in vars(self).items() if name != "age"}
         return replace(self, **arrays)
 

@@ -47,10 +47,10 @@ class Household:
     @cached_property
     def weights_now(self) -> FloatArray:
         """This year's share of the discounted, survival-weighted years left, by age."""
-        years_left = np.ones(len(self.survival))
-        for age in range(len(years_left) - 2, -1, -1):
-            years_left[age] += self.discount_factor * self.survival[age] * years_left[age + 1]
-        return 1 / years_left
+        years_left = [1.0]
+        for survival in self.survival[-2::-1].tolist():
+            years_left.append(1 + self.discount_factor * survival * years_left[-1])
+        return 1 / np.array(years_left[::-1])
 
     @property
     def log_stock_variance(self) -> float:

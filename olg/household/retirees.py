@@ -69,7 +69,7 @@ def solve_retirees(
     like_social_security = (path == 1).all() and not terms.pension_sd and factor is None
     mix = UNUSED if like_social_security else mix_axis(resolution.mix_points)
     paid = Prospects(
-        lambda age: path[age] * (np.ones(1) if factor is None else factor(age)),
+        lambda age: path[age : age + 1] if factor is None else path[age] * factor(age),
         taxes.transition if factor else None,
         jumps=factor is not None,
     )
@@ -82,9 +82,10 @@ def solve_on_mix(
     problem: Problem, mix: Axis, paid: Prospects, variances: FloatArray, nodes: int, youngest: int
 ) -> dict[int, Policy]:
     """Policies when `paid` is the pension's path, with surprises of these `variances` [age]."""
+    rest = 1 - mix.knots
 
     def income(age: int) -> FloatArray:
-        return (1 + (paid.income(age)[:, None] - 1) * mix.knots).ravel()
+        return (paid.income(age)[:, None] * mix.knots + rest).ravel()
 
     @cache
     def inflation(variance: float) -> Inflation | None:
@@ -92,12 +93,11 @@ def solve_on_mix(
             return None
         surprise = lognormal_shock(variance, nodes)
         pension = np.outer(surprise.values, mix.knots)
-        growth = 1 - mix.knots + pension
+        growth = rest + pension
         return Inflation(surprise.chances, mix.weights(pension / growth), growth)
 
     def year_at(age: int) -> Year:
-        year = year_of(problem, prospects, age)
-        return year._replace(rows_per_node=len(mix), inflation=inflation(variances[age + 1]))
+        return year_of(problem, prospects, age, len(mix), inflation=inflation(variances[age + 1]))
 
     prospects, working = replace(paid, income=income), problem.household.working_years
     return solve_years(problem, year_at, max(youngest, working), last_policy(problem, prospects))

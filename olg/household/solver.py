@@ -16,7 +16,7 @@ from olg.household.kernels.expectations import value_of_cash
 from olg.household.kernels.utility import equivalent
 from olg.household.problem import Problem
 from olg.household.step import Policy as Policy
-from olg.household.step import Year, step_back
+from olg.household.step import Account, Inflation, Leaving, Year, step_back
 
 # Utility has no value at zero consumption, so nobody's income is less than this many wages.
 LEAST_INCOME = 1e-6
@@ -35,14 +35,25 @@ class Prospects:
     jumps: bool = False
 
 
-def year_of(problem: Problem, prospects: Prospects, age: int) -> Year:
+def year_of(
+    problem: Problem,
+    prospects: Prospects,
+    age: int,
+    rows_per_node: int = 1,
+    account: Account | None = None,
+    leaving: Leaving | None = None,
+    inflation: Inflation | None = None,
+) -> Year:
     """What the household faces at `age`, on the problem's own grids."""
     stage, transition = problem.stages[age], None
     if prospects.transition is not None:
         transition = prospects.transition(age)
         transition = transition.reshape(-1, transition.shape[-1])
     income = np.maximum(prospects.income(age), LEAST_INCOME)
-    return Year(age, stage, stage.grid.knots, income, transition, prospects.jumps)
+    return Year(
+        age, stage, stage.grid.knots, income, transition, prospects.jumps,
+        rows_per_node, account, leaving, inflation,
+    )  # fmt: skip
 
 
 def last_policy(problem: Problem, prospects: Prospects) -> Policy:

@@ -126,7 +126,8 @@ def over_leaving(staying: Value, leaving: Leaving, problem: Problem) -> Value:
     """u(W) = (1 - q)·u(W if she stays) + q·u(W if she leaves)."""
     if leaving.chance == 1:
         return leaving.value
-    value, slope = (np.concatenate(pair) for pair in zip(staying, leaving.value, strict=True))
+    value = np.concatenate((staying[0], leaving.value[0]))
+    slope = np.concatenate((staying[1], leaving.value[1]))
     chances = np.array([[1 - leaving.chance, leaving.chance]])
     return moves.certainty_equivalent(value, slope, chances, problem.risk_aversion)
 

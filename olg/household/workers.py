@@ -41,8 +41,11 @@ class Workers:
 
     def weights(self, log_level: FloatArray, pension: FloatArray) -> FloatArray:
         """Weights [..., pension and wage level] at points on the grids."""
-        on_level = Axis(self.problem.log_levels).weights(log_level)[..., None, :]
-        return (self.pension.weights(pension)[..., None] * on_level).reshape(*pension.shape, -1)
+        on_level = Axis(self.problem.log_levels).weights(log_level)
+        if len(self.pension) == 1:
+            return on_level
+        both = np.einsum("...p,...l->...pl", self.pension.weights(pension), on_level)
+        return both.reshape(*pension.shape, -1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,12 +173,17 @@ def _solve_work(
     working, rows = problem.household.working_years, len(balance) * len(workers.pension)
     if youngest >= working:
         return {}
+    ages = range(youngest - working, 0)
+    rates = [taxes.rate(working + age) for age in ages]
+    nodes = np.array([len(each) for each in rates])
+    left = kept[ages].repeat(nodes) - np.concatenate(rates)
+    if left.min() <= 0:
+        raise SolveError("Taxes and contributions can take the whole wage, so nobody can live.")
+    take_home = (pay[ages].repeat(nodes) * left).repeat(rows)
+    starts = [0, *(rows * nodes.cumsum()).tolist()]
 
     def income(age: int) -> FloatArray:
-        rates = taxes.rate(age)
-        if kept[age - working] <= max(rates.tolist()):
-            raise SolveError("Taxes and contributions can take the whole wage, so nobody can live.")
-        return (pay[age - working] * (kept[age - working] - rates)).repeat(rows)
+        return take_home[starts[age - youngest] : starts[age - youngest + 1]]
 
     def transition(age: int) -> FloatArray:
         if age == working - 1 and taxes.pension_factor is None:
@@ -194,9 +202,7 @@ def _solve_work(
         accounts = [Account(on_shock, weights) for weights in on_return]
 
     def year_at(age: int) -> Year:
-        return year_of(problem, prospects, age)._replace(
-            rows_per_node=rows, account=accounts[age - working], leaving=leaving(age)
-        )
+        return year_of(problem, prospects, age, rows, accounts[age - working], leaving(age))
 
     policies = solve_years(problem, year_at, youngest, leavers.retirees.policies[working])
     del policies[working]
@@ -227,16 +233,18 @@ def _leaving(member: Member, youngest: int) -> Callable[[int], Leaving | None]:
             retirees=leavers.retirees,
         )  # fmt: skip
         joining[place] = _joining(member, others)
+    by_year = weights.T.tolist()
 
     def leaving(age: int) -> Leaving | None:
-        found = [(w, joining[place](age)) for place, w in enumerate(weights[:, age - entry]) if w]
+        found = [(w, joining[place](age)) for place, w in enumerate(by_year[age - entry]) if w]
         ways = [(weight, way) for weight, way in found if way]
         if not ways:
             return None
         if len(ways) == 1:
             return ways[0][1]
         (near, one), (far, other) = ways
-        value, slope = (near * a + far * b for a, b in zip(one.value, other.value, strict=True))
+        value = near * one.value[0] + far * other.value[0]
+        slope = near * one.value[1] + far * other.value[1]
         return Leaving(one.chance, (value, slope))
 
     return leaving
@@ -280,10 +288,8 @@ def _require_axes(member: Member, youngest: int) -> None:
     job, leavers, entry = member.job, member.leavers, member.entry_age
     if not 0 <= entry <= youngest < entry + job.pay.size:
         raise ValueError(f"This job runs from age {entry} to retirement, and not at {youngest}.")
-    early = [
-        year for year in range(youngest - entry, job.pay.size - 1) if job.leaving_chance[year] > 0
-    ]
-    if not early:
+    early = youngest - entry + np.flatnonzero(job.leaving_chance[youngest - entry : -1] > 0)
+    if not early.size:
         return
     if entry + early[0] not in leavers.policies:
         raise ValueError(f"Solve the leavers back to age {entry + early[0]}.")
