@@ -1,6 +1,6 @@
 """The budget that pays for a pension plan, year by year."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 
 import numpy as np
@@ -51,6 +51,11 @@ class Budget(Terms):
             object.__setattr__(self, name, series)
         if not ((self.payroll > 0).all() and (self.wages > 0).all()):
             raise ValueError("A plan's payroll and wages must be positive in every year.")
+
+    def same_as(self, other: "Budget") -> bool:
+        """Whether every figure is exactly the other's."""
+        names = (each.name for each in fields(self))
+        return all(np.array_equal(getattr(self, name), getattr(other, name)) for name in names)
 
     @cached_property
     def other_spending(self) -> FloatArray:

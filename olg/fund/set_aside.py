@@ -20,6 +20,10 @@ class SetAsideFund(Fund):
         super().__init__(budget, rule)
         self._holiday = holiday
 
+    def same_as(self, other: Fund) -> bool:
+        alike = isinstance(other, SetAsideFund) and self._holiday == other._holiday
+        return alike and super().same_as(other)
+
     def decide(self, position: Position) -> Decision:
         """Decide as a refunding fund would, then keep the refund from taxpayers."""
         usual, year = super().decide(position), position.year

@@ -82,6 +82,11 @@ class Fund:
         """Whether the rule needs more than the year, assets and COLA state."""
         return self.memory_size > 0
 
+    def same_as(self, other: "Fund") -> bool:
+        """Whether it is sure to behave exactly as the other does."""
+        alike = type(self) is type(other) and self.rule == other.rule
+        return alike and self.budget.same_as(other.budget)
+
     def portfolio_return(self, stock_return: FloatArray) -> FloatArray:
         """The fund's gross real return, given the gross real return on stocks."""
         share = self.budget.equity_share

@@ -1,6 +1,7 @@
 """Turns a shortfall into yearly payments."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -59,7 +60,7 @@ class Amortization:
         if not self.memory_size:
             return first * shortfall
         if self.method == "level_dollar":
-            schedule = first * (1 + plan.inflation) ** -np.arange(float(self.years))
+            schedule = first * _powers(1 + plan.inflation, 0, self.years)
         else:
             schedule = first * plan.payroll_ahead(year, self.years)
         payment = shortfall.copy()
@@ -80,7 +81,12 @@ def early_payment(plan: Terms) -> float:
 
 
 def _discounts(plan: Terms, years: int) -> FloatArray:
-    return early_payment(plan) * (1 + plan.discount_rate) ** -np.arange(1.0, years + 1)
+    return early_payment(plan) * _powers(1 + plan.discount_rate, 1, years)
+
+
+@lru_cache(maxsize=256)
+def _powers(gross_rate: float, first: int, years: int) -> FloatArray:
+    return gross_rate ** -np.arange(float(first), first + years)
 
 
 @kernel

@@ -15,8 +15,8 @@ from olg.errors import SolveError
 from olg.household.kernels.expectations import value_of_cash
 from olg.household.kernels.utility import equivalent
 from olg.household.problem import Problem
-from olg.household.step import Policy as Policy
 from olg.household.step import Account, Inflation, Leaving, Year, step_back
+from olg.household.step import Policy as Policy
 
 # Utility has no value at zero consumption, so nobody's income is less than this many wages.
 LEAST_INCOME = 1e-6

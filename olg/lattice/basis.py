@@ -99,13 +99,18 @@ def linear_axis(knots: FloatArray, reach: float) -> Axis:
 
 def quantile_axis(x: FloatArray, count: int) -> Axis:
     """Up to `count` knots at quantiles of a standardized coordinate, none of them crowded."""
-    spread = 0.8 + 0.25 * count
-    levels = [NormalDist().cdf(z) for z in np.linspace(-spread, spread, count)]
-    knots, *candidates = np.quantile(x, levels)[:, None].tolist()
+    quantiles = np.interp(_levels(count) * (x.size - 1), np.arange(x.size), np.sort(x))
+    knots, *candidates = quantiles[:, None].tolist()
     for (candidate,) in candidates:
         if candidate - knots[-1] > 0.2:
             knots.append(candidate)
     return linear_axis(np.array(knots), 1.5)
+
+
+@lru_cache(maxsize=32)
+def _levels(count: int) -> FloatArray:
+    spread = 0.8 + 0.25 * count
+    return np.array([NormalDist().cdf(z) for z in np.linspace(-spread, spread, count)])
 
 
 def year_axis(years: FloatArray, step: int) -> Axis:
@@ -134,10 +139,12 @@ def combine(
     states, before, own = node.shape[0], node.shape[1], own_node.shape[1]
     nodes, weights = np.empty((states, before * own), np.int64), np.empty((states, before * own))
     for state in range(states):
-        for a in range(before):
-            for b in range(own):
-                nodes[state, a * own + b] = node[state, a] * knots + own_node[state, b]
-                weights[state, a * own + b] = weight[state, a] * own_weight[state, b]
+        for b in range(own):
+            last, share = own_node[state, b], own_weight[state, b]
+            for a in range(before):
+                at = np.uint64(a * own + b)
+                nodes[state, at] = node[state, a] * knots + last
+                weights[state, at] = weight[state, a] * share
     return nodes, weights
 
 
@@ -187,6 +194,14 @@ class LeastSquares:
         )
 
 
+@kernel
 def interpolate(weights: Weights, at_nodes: FloatArray) -> FloatArray:
     """Values at the states, from values at the nodes."""
-    return np.einsum("sk,sk->s", weights[1], at_nodes[weights[0]])
+    node, weight = weights
+    values = np.empty(node.shape[0])
+    for state in range(node.shape[0]):
+        total = 0.0
+        for k in range(node.shape[1]):
+            total += weight[state, k] * at_nodes[np.uint64(node[state, k])]
+        values[state] = total
+    return values

@@ -124,26 +124,25 @@ def _on_paths(fund: Fund, scores: FloatArray, size: LatticeSize, seed: int) -> I
     """With memory, the states are simulated paths."""
     earned = fund.portfolio_return(fund.budget.stocks.gross_return(scores))
     premium_removed = np.linspace(*_PREMIUM_REMOVED, size.paths)[even_order(size.paths, 1)]
+    own, others = slice(size.paths), slice(size.paths, None)
     earlier: Decision | None = None
     for decision in sample_years(
         fund, fund.budget.horizon, premium_removed, np.random.default_rng([seed, 2])
     ):
-        states = describe(fund, _checked(decision).position)
-        nodes = YearNodes(states, decision.tax_rate, size)
-        fit = LeastSquares(nodes.weights(states), nodes.penalty, np.ones(size.paths))
-        reached = None
-        if earlier is not None:
-            reached = nodes.weights(describe(fund, _after_each(fund, earlier, earned)))
-        yield _Year(decision, fit, reached)
+        # The paths' own states go in one batch with those that each return would have led to.
+        reached = [] if earlier is None else [fund.advance(earlier, row) for row in earned]
+        states = describe(fund, _stacked([_checked(decision).position, *reached]))
+        nodes = YearNodes(states.select(own), decision.tax_rate, size)
+        node, weight = nodes.weights(states)
+        fit = LeastSquares((node[own], weight[own]), nodes.penalty, np.ones(size.paths))
+        yield _Year(decision, fit, (node[others], weight[others]) if reached else None)
         earlier = decision
 
 
-def _after_each(fund: Fund, decision: Decision, earned: FloatArray) -> Position:
-    """Next year's positions after each row of returns, stacked."""
-    reached = [fund.advance(decision, row) for row in earned]
+def _stacked(positions: list[Position]) -> Position:
     return Position(
-        reached[0].year,
-        np.concatenate([position.assets for position in reached]),
-        np.concatenate([position.memory for position in reached], axis=1),
-        np.concatenate([position.cola_state for position in reached]),
+        positions[0].year,
+        np.concatenate([position.assets for position in positions]),
+        np.concatenate([position.memory for position in positions], axis=1),
+        np.concatenate([position.cola_state for position in positions]),
     )

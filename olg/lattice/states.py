@@ -40,7 +40,7 @@ class States:
     coordinates: list[FloatArray]
     cola_state: IntArray
 
-    def select(self, chosen: IntArray) -> "States":
+    def select(self, chosen: IntArray | slice) -> "States":
         """Some of the states."""
         return States([x[chosen] for x in self.coordinates], self.cola_state[chosen])
 
@@ -86,7 +86,8 @@ class _Grid:
             standard = self._standardize(known, x, trend, spread)
             knots = min(knots, max(1, 2 * affordable // prod(self.shape)))
             self._axes.append(basis.quantile_axis(standard, knots))
-            known = self._axes[-1].extend(known, standard)
+            if len(self._trends) < len(memory):
+                known = self._axes[-1].extend(known, standard)
         if resumed:
             self._axes.append(
                 basis.year_axis(states.cola_state.astype(float), size.resumption_step)

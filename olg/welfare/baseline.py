@@ -128,7 +128,9 @@ class SolvedEconomy:
         """Solve the fund, unless the reform's `regime` is given, and then everyone under it."""
         progress("Reform: the fund", 2, 4)
         reformed, opening = apply(self.economy, reform), self.regime.opening
-        after = regime or solve_regime(reformed, self.accuracy, self.everyone, self.seed, opening)
+        after = regime or solve_regime(
+            reformed, self.accuracy, self.everyone, self.seed, opening, self.regime
+        )
         progress("Reform: households", 3, 4)
         found = self._by_sector(
             lambda name: self.sectors[name].compare(in_sector(after.careers, name), after.lattices)

@@ -55,10 +55,41 @@ class Regime:
 
 
 def solve_regime(
-    economy: Economy, accuracy: Accuracy, everyone: bool, seed: int, opening: Opening | None = None
+    economy: Economy,
+    accuracy: Accuracy,
+    everyone: bool,
+    seed: int,
+    opening: Opening | None = None,
+    known: Regime | None = None,
 ) -> Regime:
-    """Project the plan, fit its fund's lattices and check them."""
+    """Project the plan, fit its fund's lattices and check them.
+
+    A regime that is `known` for the same options lends its lattices, if its fund is the same.
+    """
     fund, careers, opening, schedules = finance(economy, HORIZON, opening)
+    last_entry = LAST_ENTRY_YEAR if everyone else 0
+    if known is not None and fund.same_as(known.fund):
+        lattices, projection = known.lattices, known.projection
+    else:
+        lattices, projection = _follow_fund(economy, fund, accuracy, everyone, seed)
+    survival = np.array(economy.demography.survival)
+    members = promised = None
+    if economy.is_tiered:
+        from olg.pension.tiered.roster import roster  # late, as it loads its kernels
+
+        members = roster(economy, last_entry, resumptions(lattices[-1]))
+        if everyone:
+            promised = project(economy.valued_at(economy.markets.nominal_safe_rate), HORIZON)[0]
+    values = [
+        market_value(fund.budget, careers, x, survival, promised) for x in lattices if everyone
+    ]
+    identity_error = schedules.identity_error
+    return Regime(careers, identity_error, opening, fund, lattices, projection, values, members)
+
+
+def _follow_fund(
+    economy: Economy, fund: Fund, accuracy: Accuracy, everyone: bool, seed: int
+) -> tuple[list[Lattice], FiscalProjection]:
     last_entry = LAST_ENTRY_YEAR if everyone else 0
     last_wage = max(last_entry + economy.working_years - 1, LAST_ENTRY_YEAR)
     # Market values follow the fund until a plan closed today has run off.
@@ -78,20 +109,7 @@ def solve_regime(
         )
         lattices.append(fit_lattice(fund, last_entry, last_year, *odds, size, seed))
     paths = accuracy.paths * (10 if fund.has_memory or pensions_at_risk else 1)
-    projection = project_fund(fund, lattices[-1], last_wage, paths, seed)
-    survival = np.array(economy.demography.survival)
-    members = promised = None
-    if economy.is_tiered:
-        from olg.pension.tiered.roster import roster  # late, as it loads its kernels
-
-        members = roster(economy, last_entry, resumptions(lattices[-1]))
-        if everyone:
-            promised = project(economy.valued_at(economy.markets.nominal_safe_rate), HORIZON)[0]
-    values = [
-        market_value(fund.budget, careers, x, survival, promised) for x in lattices if everyone
-    ]
-    identity_error = schedules.identity_error
-    return Regime(careers, identity_error, opening, fund, lattices, projection, values, members)
+    return lattices, project_fund(fund, lattices[-1], last_wage, paths, seed)
 
 
 def resumptions(lattice: Lattice) -> list[tuple[int | None, float]]:
