@@ -49,7 +49,7 @@ class Amortization:
         if self.method == "level_dollar":
             factor = amortization_factor(plan.discount_rate, 1 / (1 + plan.inflation) - 1, years)
             return factor / early_payment(plan)
-        return float(1 / (plan.payroll_ahead(year, years) @ _discounts(plan, years)))
+        return float(1 / (plan.payroll_ahead(year, years) @ discounts(plan, years)))
 
     def pay(
         self, valuation: Valuation, shortfall: FloatArray, due: FloatArray, still_due: FloatArray
@@ -64,7 +64,7 @@ class Amortization:
         else:
             schedule = first * plan.payroll_ahead(year, self.years)
         payment = shortfall.copy()
-        _add_layer(payment, due, _discounts(plan, self.years), schedule, still_due)
+        _add_layer(payment, due, discounts(plan, self.years), schedule, still_due)
         return payment
 
     def _years_left(self, year: int) -> int:
@@ -80,7 +80,8 @@ def early_payment(plan: Terms) -> float:
     return (1 + plan.discount_rate) ** 0.5 if plan.timing == "mid_year" else 1.0
 
 
-def _discounts(plan: Terms, years: int) -> FloatArray:
+def discounts(plan: Terms, years: int) -> FloatArray:
+    """What a payment in each of the next `years` years is worth today."""
     return early_payment(plan) * _powers(1 + plan.discount_rate, 1, years)
 
 
@@ -93,7 +94,7 @@ def _powers(gross_rate: float, first: int, years: int) -> FloatArray:
 def _add_layer(
     amount: FloatArray,
     due: FloatArray,
-    discounts: FloatArray,
+    prices: FloatArray,
     schedule: FloatArray,
     still_due: FloatArray,
 ) -> None:
@@ -103,7 +104,7 @@ def _add_layer(
         stop = min(start + _BLOCK, paths)
         new = amount[start:stop]
         for row in range(rows):
-            discount, old = discounts[row], due[row, start:stop]
+            discount, old = prices[row], due[row, start:stop]
             for path in range(len(new)):
                 new[path] -= discount * old[path]
         for row in range(1, rows):

@@ -10,10 +10,10 @@ import numpy as np
 
 from olg.arrays import FloatArray
 from olg.compiled import kernel
-from olg.funding.amortization import Amortization, early_payment
+from olg.funding.amortization import Amortization, discounts, early_payment
 from olg.funding.arc import Arc
 from olg.funding.funding_target import FundingTarget
-from olg.funding.interface import Rule, Valuation
+from olg.funding.interface import Rule, Terms, Valuation
 from olg.funding.reserve_fund import ReserveFund
 from olg.funding.smoothing import AssetSmoothing, Smoothing
 
@@ -26,6 +26,23 @@ def for_one_pass(rule: Rule, paths: int) -> Rule:
     if isinstance(rule, Smoothing):
         return _smoothing(rule, paths)
     return _arc(rule, paths) if isinstance(rule, Arc) else rule
+
+
+def resumed(
+    rule: Rule, plan: Terms, year: int, memory: FloatArray, years: int
+) -> tuple[Rule, FloatArray]:
+    """The same, for a run from `year` to `years` later, and the rows of `memory` that it needs."""
+    running = for_one_pass(rule, memory.shape[1]) if isinstance(rule, Smoothing | Arc) else rule
+    base, kept, due = running, memory[:0], memory
+    if isinstance(running, Smoothing) and isinstance(rule, Smoothing):
+        base, (kept, due) = running.base, np.split(memory, [rule.assets.memory_size])
+        if isinstance(running.assets, _RunningGains):
+            running.assets.take_over(kept)
+            kept = memory[:0]
+    if isinstance(base, Arc) and isinstance(base.amortization, _RunningLayers):
+        base.amortization.take_over(plan, year, due, years)
+        return running, kept
+    return running, np.concatenate([kept, due])
 
 
 def _smoothing(rule: Smoothing, paths: int) -> Smoothing:
@@ -51,6 +68,11 @@ class _RunningGains(AssetSmoothing):
         self._total, self._unrecognized = np.zeros((2, paths))
         self._oldest = 0
 
+    def take_over(self, gains: FloatArray) -> None:
+        """Start from a pure rule's memory."""
+        self._gains[:], self._total = gains[::-1], gains.sum(axis=0)
+        self._unrecognized = (1 - np.arange(1, self.years) / self.years) @ gains
+
     def actuarial_assets(self, assets: FloatArray, gains: FloatArray) -> FloatArray:
         return assets - self._unrecognized
 
@@ -71,12 +93,24 @@ class _RunningLayers(Amortization):
         self._total, self._balance = np.zeros((2, paths))
         self._cancelled_in = np.full(paths, -1.0) if surplus_cancels else None
 
+    def take_over(self, plan: Terms, year: int, due: FloatArray, years: int) -> None:
+        """Start from a pure rule's memory, as far as the layers that end within `years`."""
+        self._balance = discounts(plan, self.years)[:-1] @ due
+        self._total = live = due[0] / self._unit(plan, year)
+        for ahead in range(1, min(years, len(due), plan.horizon - year) + 1):
+            before = live
+            live = due[ahead] / self._unit(plan, year + ahead) if ahead < len(due) else 0 * live
+            np.subtract(before, live, out=self._sizes[(year + ahead) % self.years])
+
+    def _unit(self, plan: Terms, year: int) -> float:
+        level = self.method == "level_dollar"
+        return (1.0 + plan.inflation) ** -year if level else float(plan.payroll[year])
+
     def pay(
         self, valuation: Valuation, shortfall: FloatArray, due: FloatArray, still_due: FloatArray
     ) -> FloatArray:
         plan, year = valuation.plan, valuation.year
-        level = self.method == "level_dollar"
-        unit = (1.0 + plan.inflation) ** -year if level else float(valuation.payroll)
+        unit = self._unit(plan, year)
         oldest, payment = self._sizes[year % self.years], np.empty_like(shortfall)
         books = (shortfall, oldest, self._total, self._balance)
         if self._cancelled_in is not None:
