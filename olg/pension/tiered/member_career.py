@@ -84,6 +84,12 @@ def real_years(years: dict[str, Any], economy: Economy) -> dict[str, FloatArray]
     }
 
 
+def years_off_record(years: dict[str, Any], economy: Economy) -> FloatArray:
+    """One for each working year outside Social Security, and minus one for a later year in it."""
+    age, covered = years["age"], years["in_social_security"]
+    return 1.0 * (age >= FIRST_AGE) * ((age < economy.retirement.age) * 1 - covered)
+
+
 def earnings_record(years_outside: FloatArray, economy: Economy) -> FloatArray:
     """Her share of a full record, if she is in Social Security for all her other working years."""
     covered = economy.working_years - years_outside
@@ -95,6 +101,7 @@ def member_career(path: MemberPath, economy: Economy) -> MemberCareer:
     """Someone at work today, or hired later. `path` must be valued at the nominal safe rate."""
     born, retires = int(path.date[0] - path.age[0]), economy.retirement.age
     age, real = max(-born, int(path.age[0]), FIRST_AGE), real_years(vars(path), economy)
+    outside = np.cumsum(years_off_record(vars(path), economy))
     dying, at_work = path.retired_death_chance.copy(), path.age < retires
     dying[path.age[at_work]] = path.death_chance[at_work]
     if age >= retires:  # she works this year, and then retires
@@ -104,7 +111,7 @@ def member_career(path: MemberPath, economy: Economy) -> MemberCareer:
             economy,
             age=age,
             pay=real["pay"][year],
-            years_outside=float((~path.in_social_security[: year + 1]).sum()),
+            years_outside=outside[year],
             cash=real["cash"][year] / safe + kept * real["pay"][year],
             value=real["pension_value"][year] / safe,
             drawn=path.pension_by_age[year],
@@ -124,7 +131,7 @@ def member_career(path: MemberPath, economy: Economy) -> MemberCareer:
         **real,
         former=False,
         pension=value / price,
-        record=earnings_record(np.cumsum(~path.in_social_security[years]), economy),
+        record=earnings_record(outside[years], economy),
         survival=survival,
         pension_path=pension_path,
         pension_sd=_pension_sd(path.cola_inflation_share[last], economy) * value.any(),

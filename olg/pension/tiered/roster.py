@@ -23,6 +23,7 @@ from olg.pension.tiered.member_career import (
     former_career,
     member_career,
     real_years,
+    years_off_record,
 )
 from olg.pension.tiered.mortality import RETIREE
 
@@ -118,7 +119,7 @@ def _at_work(economy: Economy, group: Group, force: Workforce, paths: MemberPath
     gone = np.cumprod(1 - leaving, axis=1)
     in_job = np.hstack([np.ones((len(now), 1)), gone[:, :-1]])
     leaves, paid = in_job * leaving, in_job * pay
-    outside = np.cumsum(~years["in_social_security"])
+    outside = np.cumsum(years_off_record(years, economy))
     record = earnings_record(outside[entry] - np.append(0, outside)[careers.first, None], economy)
     # Social Security is worth some years of pay when she retires, whenever she leaves this job.
     benefit = _YEARS_OF_PAY * (record > 0) * (0.5 + 0.5 * record) * pay
@@ -181,7 +182,7 @@ def _former(
 
     # The years that would earn her listed pension, which no bill changes.
     yearly = max(group.tiers[0].multiplier, 0.01) * pay
-    service = np.minimum(weights @ claims.pension / yearly, np.minimum(age - FIRST_AGE, 35))
+    service = np.minimum(weights @ claims.pension / yearly, np.clip(age - FIRST_AGE, 0, 35))
     record = earnings_record(service * (not group.social_security), economy)
     years_on = np.maximum(np.arange(AGES) - age[:, None], 0)
     safe = drawn * (1 + economy.markets.nominal_safe_rate) ** -years_on

@@ -68,7 +68,8 @@ def welfare_lines(summary: Mapping[str, Any]) -> list[tuple[str, str, str | None
         lines.append(("Retirees", "welfare_pct.retirees", None))
         for year in (1, 15, 30, 45):
             key = f"welfare_pct_by_entry_year.{{}}.{year}"
-            lines.append(line(f"Starting work in year {year}", key))
+            if str(year) in summary["welfare_pct_by_entry_year"]["public"]:
+                lines.append(line(f"Starting work in year {year}", key))
     return lines
 
 

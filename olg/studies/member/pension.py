@@ -7,7 +7,7 @@ import pandas as pd
 
 from olg.inputs.economy import Economy
 from olg.pension.tiered.member import MemberPath
-from olg.pension.tiered.member_career import earnings_record
+from olg.pension.tiered.member_career import earnings_record, years_off_record
 
 
 def by_year_of_leaving(economy: Economy, paths: Sequence[MemberPath]) -> pd.DataFrame:
@@ -33,7 +33,7 @@ def _one(economy: Economy, path: MemberPath) -> pd.DataFrame:
 
     growth, last = 1 + economy.wages.growth, np.minimum(path.age, economy.retirement.age - 1)
     wage = np.take(economy.wages.profile, last - 20, mode="clip") * growth**path.date
-    record = earnings_record(np.cumsum(~path.in_social_security & (last == path.age)), economy)
+    record = earnings_record(np.cumsum(years_off_record(vars(path), economy)), economy)
     share = benefit.earnings_share if economy.retirement.annuity == "flat" else 1.0
     full = benefit.private * growth ** (path.date - path.age + economy.retirement.age)
     stays = (1 - path.leaving_chance - path.disability_chance) * (1 - path.death_chance)

@@ -13,7 +13,7 @@ from olg.fund.build import finance
 from olg.fund.step import Fund
 from olg.household.careers import RESOLUTIONS
 from olg.inputs.apply import apply
-from olg.inputs.economy import Economy
+from olg.inputs.economy import FIRST_AGE, Economy
 from olg.inputs.loading import (
     EconomyLike,
     ReformLike,
@@ -84,6 +84,11 @@ def member(
         figures = _figures(laws, who, person, accuracy)
         if ranges and bill:
             figures |= _range(laws, person, figures["gain_pct"])
+    if who.hired_at < FIRST_AGE:
+        notes.append(
+            f"Lives start at {FIRST_AGE}. Her earlier years count toward her pension, but her gain "
+            "leaves out their pay, contributions and DC deposits."
+        )
     if figures["estimated_error"] > level.allowed_for_members(figures["gain_pct"]):
         error = figures["estimated_error"]
         notes.append(f"The gain's estimated error is {error:.3f} points. Try a finer accuracy.")

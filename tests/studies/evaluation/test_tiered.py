@@ -6,6 +6,7 @@ import pytest
 import olg
 from olg.inputs.loading import economy_to_toml
 from olg.studies.evaluation.findings import findings
+from olg.studies.evaluation.words import welfare_lines
 from tests.conftest import DATA
 
 PLAN, NO_PLAN = DATA / "plan/plan.toml", DATA / "plan/no-plan.toml"
@@ -81,3 +82,14 @@ def test_a_plan_may_lack_a_generation(missing, flags, tmp_path, run_olg):
 def test_median_wages_are_refused_with_the_reason():
     with pytest.raises(olg.InputError, match="census gives mean pay"):
         olg.evaluate(PLAN, NO_PLAN, settings={"wages.shocks": "median_one"}, accuracy="draft")
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_plan_with_only_old_hires_and_a_young_survivor_is_reported(tmp_path):
+    lines = PLAN.read_text().replace("retirees = [", "retirees = [[19, 5, 8000],").splitlines()
+    lines = ["entrants = [[66, 1, 30000]]" if x.startswith("entrants =") else x for x in lines]
+    (tmp_path / "plan.toml").write_text("\n".join(lines))
+    found = olg.evaluate(
+        tmp_path / "plan.toml", olg.Reform(levers=[]), accuracy="draft", ranges=False
+    )
+    assert not any("Starting work" in line[0] for line in welfare_lines(found.summary))

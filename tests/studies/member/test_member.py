@@ -151,3 +151,8 @@ def test_the_command_saves_a_page_and_reruns(run_olg, tmp_path, monkeypatch):
 def test_bad_input_names_its_cause(plan, who, cause):
     with pytest.raises(olg.InputError, match=cause):
         olg.member(plan, **who)
+
+
+def test_a_hire_under_20_is_told_what_her_gain_leaves_out():
+    found = olg.member(PLAN, olg.Reform(levers=[]), hired_at=18, **QUICK)
+    assert any(note.startswith("Lives start at 20") for note in found.notes)

@@ -241,3 +241,12 @@ def test_a_raise_does_not_follow_a_leaver_into_private_work(baseline):
     assert 0.8 < hires["dollars"] / hires["market_dollars"] < 1.4
     gains = result.leavers.query("generation == 'entrants'")["gain_pct"]
     assert gains.iloc[0] < gains.iloc[-1] / 3
+
+
+def test_years_past_retirement_age_take_nothing_from_a_social_security_record():
+    """Hired at 35, she has 15 covered years behind her at 65, and still at 67."""
+    economy = olg.load_economy(PLAN, {"plan.groups.teachers.social_security": False})
+    found = roster(economy, 0, [(None, 1.0)])
+    (row,) = found.people.query("generation == 'workers' and age == 67 and service == 32").index
+    assert found.career(row).record[-1] == pytest.approx(15 / 35)
+    assert found.people["record"][row] == pytest.approx(0.5 + 0.5 * 15 / 35)
