@@ -115,7 +115,7 @@ _FINE = Grids(
     Resolution(18, 24, 0.35, 6, 4, 5, 1e-7),
     Resolution(14, 18, 0.5, 3, 3, 3, 1e-6),
     Resolution(26, 32, 0.14, 6, 5, 3, 1e-6),
-    Resolution(10, 14, 0.4, 3, 3, 5, 1e-5),
+    Resolution(18, 24, 0.35, 6, 4, 5, 1e-7),  # as `risky`, or it would hide the standard error
     LatticeSize(600, 9000, 13, (10, 3, 3), 3),
     lives=4096,
     account_points=(13, 5),

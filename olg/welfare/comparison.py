@@ -22,6 +22,8 @@ Pair = Sequence[Lifetimes]  # on the accuracy's grids, and on its finer ones
 
 _AIM = 0.3  # of the tolerance, for each interpolation
 _MOST_SOLVED = (45, 10)  # of a generation, on each set of grids, while a gain would get a warning
+# A first-order guess can be close in level, and still miss this share of a bump between ages.
+_MISSED_IN_A_BUMP = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,7 +143,8 @@ class SectorBaseline:
 
             first = solved_first(generation, len(cohorts), count)
             most = _MOST_SOLVED[level]
-            return refine(guess, shape, solve, first, excess, most, suspect, 1 / _AIM)
+            least = _MISSED_IN_A_BUMP * (level == 0 and generation == "workers")
+            return refine(guess, shape, solve, first, excess, most, suspect, 1 / _AIM, least)
 
         taxes = after[0].first_order_effect(cohorts) - before[0].first_order_effect(cohorts)
         new, old = (lives[0].under_constant_tax(cohorts)[0] for lives in (after, before))

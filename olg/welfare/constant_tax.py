@@ -29,7 +29,10 @@ class _Life(NamedTuple):
         key = self.income[age:].tobytes()
         if self.pension:
             key += b"pension" + self.pension.variance[age + 1 :].tobytes()
-        return key + (b"account" + self.account.deposit[age:].tobytes() if self.account else b"")
+        if self.account:
+            deposit, balance = self.account.deposit, self.account.balance
+            key += b"account" + deposit[age:].tobytes() + balance.knots.tobytes()
+        return key
 
 
 class ConstantTaxLives:

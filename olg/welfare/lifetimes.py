@@ -126,10 +126,12 @@ class _Kind:
         sector, prospects = self._sector, self.prospects(cohort)
         if age_today(cohort) >= sector.working_years and not prospects.jumps:
             return self.under_constant_tax(cohort)[0]
-        effect = self.lattice_effect(cohort, prospects, sector.coarse)
-        if account := self._account(cohort, sector.few_balances):
-            # The account's stocks fall as taxes rise, and it changes when she saves.
-            effect *= self.lattice_effect(cohort, prospects, sector.rough, account)
+        # An account's stocks fall as taxes rise, and it changes when she saves.
+        account = self._account(cohort, sector.few_balances)
+        grids = sector.rough if account else sector.coarse
+        effect = self.lattice_effect(cohort, prospects, grids, account)
+        if grids is not sector.coarse:
+            effect *= self.lattice_effect(cohort, prospects, sector.coarse)
             effect /= self.lattice_effect(cohort, prospects, sector.rough)
         return effect * self.under_constant_tax(cohort)[0]
 

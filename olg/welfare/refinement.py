@@ -60,6 +60,7 @@ def refine(
     most: int,
     suspect: FloatArray | float = 0.0,
     warned_above: float = 1.0,
+    least_scale: float = 0.0,
 ) -> Estimate:
     """Correct `guess` [cohort, wage group] by what it misses at solved cohorts, interpolated.
 
@@ -67,8 +68,8 @@ def refine(
     has the largest `excess` (error over what is allowed) until none is above one. It gives up
     once the `most` are solved, but only while the excess is over `warned_above`, since an
     unfinished estimate understates its errors. What a guess misses can turn sharply wherever
-    `shape` does, so that counts as an error too, at their scale. So does what is `suspect` in the
-    guess, until a cohort is solved.
+    `shape` does, so that counts as an error too, at their scale or the `least_scale`. So does what
+    is `suspect` in the guess, until a cohort is solved.
     """
     misses = {cohort: solve(cohort) - guess[cohort] for cohort in first}
     while True:
@@ -76,7 +77,8 @@ def refine(
         missed = np.array([misses[cohort] for cohort in solved])
         weights, doubt = interpolation(solved, len(guess))
         scale = min(np.abs(missed).max() / max(np.abs(shape[solved]).max(), 1e-12), 1.0)
-        error = np.abs(doubt @ missed) + scale * np.abs(shape - weights @ shape[solved])
+        turns = max(scale, least_scale) * np.abs(shape - weights @ shape[solved])
+        error = np.abs(doubt @ missed) + turns
         error += suspect
         error[solved] = 0.0
         estimate = Estimate(guess + weights @ missed, error)

@@ -70,7 +70,8 @@ class Sector:
             return ConstantTaxLives(discretize(household, resolution), lives, grids.mix_points)
 
         self.fine, self.coarse = on(grids.constant_tax, self.lives), on(grids.risky, self._few)
-        self.locked, self.rough = on(grids.locked, self._few), on(grids.rough, self._few)
+        self.locked = on(grids.locked, self._few)
+        self.rough = self.coarse if grids.rough == grids.risky else on(grids.rough, self._few)
         self.balances, self.few_balances = (
             balance_axis(household, n) for n in grids.account_points
         )

@@ -188,3 +188,22 @@ def test_assets_stranded_in_a_risky_fund_match_a_simulation(economy, reform):
 
     wanted = simulated(baseline.finance(close)) - simulated(baseline.regime)
     assert price(baseline, close).summary["stranded_in_fund"] == pytest.approx(wanted, rel=0.1)
+
+
+def test_locked_accounts_leave_the_entrants_average_within_tolerance():
+    table = olg.evaluate("FL", "close-plan").generations.set_index(["generation", "sector"])
+    gain = table["gain_pct"]["entrants", "public"]
+    assert gain == pytest.approx(-0.0107, abs=0.003 + 0.02 * 0.0107)  # at fine accuracy
+
+
+def test_a_bump_in_the_guess_is_solved_even_where_its_level_is_right():
+    settings = {
+        "preferences.risk_aversion": 5,
+        "preferences.intertemporal_elasticity": 0.5,
+        "wages.growth": 0.01,
+        "social_security.earnings_share": 0.6,
+        "markets.inflation_sd": 0.04,
+    }
+    result = olg.evaluate("NJ", "oklahoma-2015", settings=settings, workers_only=True)
+    gain, _ = private(result, "welfare_pct_by_age", "46")
+    assert gain == pytest.approx(0.119, abs=0.002)  # at fine accuracy
