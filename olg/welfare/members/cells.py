@@ -1,5 +1,6 @@
 """The ages and bands by which members' gains are reported. Thin ends are merged."""
 
+import numpy as np
 import pandas as pd
 
 from olg.inputs.economy import FIRST_AGE
@@ -11,14 +12,12 @@ _RETIREES = 50, 95
 
 def reported_cells(people: pd.DataFrame, retirement_age: int) -> pd.DataFrame:
     """For each row of a roster: her `age`, and the first years of her bands of age and service."""
-    retired, at_work = people["generation"] == "retirees", people["generation"] == "workers"
-    age = (
-        people["age"].clip(*_RETIREES).where(retired, people["age"].clip(FIRST_AGE, retirement_age))
-    )
-    service = people["service"].clip(upper=LONGEST_SERVICE) * at_work
-    return pd.DataFrame(
-        {"age": age, "age_band": age // BAND * BAND, "service_band": service // BAND * BAND}
-    )
+    generation, age, service = (np.asarray(people[x]) for x in ("generation", "age", "service"))
+    retired = generation == "retirees"
+    age = np.where(retired, age.clip(*_RETIREES), age.clip(FIRST_AGE, retirement_age))
+    service = service.clip(max=LONGEST_SERVICE) * (generation == "workers")
+    cells = {"age": age, "age_band": age // BAND * BAND, "service_band": service // BAND * BAND}
+    return pd.DataFrame(cells, people.index)
 
 
 def band_name(first: int, last: int) -> str:
