@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import logging
 import mimetypes
 import socket
 import tempfile
@@ -135,5 +136,7 @@ def serve(port: int | None, browser: bool) -> None:
             proxy_headers=False,
             timeout_graceful_shutdown=1,
         )
+        # To drop a solve on the way out is no error.
+        logging.getLogger("uvicorn.error").addFilter(lambda note: "graceful" not in str(note.msg))
         with suppress(KeyboardInterrupt):
             uvicorn.Server(config).run([listener])

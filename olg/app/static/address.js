@@ -35,7 +35,8 @@ function fragment() {
     const value = scenario[key];
     if (packed.has(value)) parts.push(["upload", packed.get(value)]);
     else if (typeof usual === "string") value === usual || parts.push([key, value]);
-    else if (JSON.stringify(value) !== JSON.stringify(usual)) parts.push([key, JSON.stringify(value)]);
+    else if (JSON.stringify(value) !== JSON.stringify(usual))
+      parts.push([key, JSON.stringify(value)]);
   }
   return `#${new URLSearchParams(parts)}`;
 }
@@ -46,7 +47,8 @@ export function writeAddress(isStep) {
   const wait = lastWrite + SLOWEST_WRITES_MS - performance.now();
   if (!isStep && wait > 0) return void (timer = setTimeout(writeAddress, wait));
   lastWrite = performance.now();
-  if (fragment() !== location.hash) history[isStep ? "pushState" : "replaceState"](null, "", fragment());
+  if (fragment() !== location.hash)
+    history[isStep ? "pushState" : "replaceState"](null, "", fragment());
 }
 
 const isTable = (value) => typeof value === "object" && value !== null && !Array.isArray(value);
@@ -62,22 +64,26 @@ export async function readAddress(choices) {
   clearTimeout(timer);
   const found = structuredClone(DEFAULTS);
   const checks = {
-    bills: (bills) => bills.length > 0 && bills.length <= LETTERS.length && bills.every(isReadableBill),
+    bills: (bills) =>
+      bills.length > 0 && bills.length <= LETTERS.length && bills.every(isReadableBill),
     funding: isTable,
     member: isTable,
   };
   for (const [key, text] of new URLSearchParams(location.hash.slice(1))) {
     try {
       const usual = DEFAULTS[key];
-      const value = key === "upload" ? await unpack(text) : typeof usual === "string" ? text : JSON.parse(text);
+      const value =
+        key === "upload" ? await unpack(text) : typeof usual === "string" ? text : JSON.parse(text);
       if (key === "upload" && isTable(value)) found.plan = value;
       else if (!Object.hasOwn(DEFAULTS, key) || typeof value !== typeof usual) throw new Error();
-      else if (checks[key]?.(value) === false || choices[key]?.includes(value) === false) throw new Error();
+      else if (checks[key]?.(value) === false || choices[key]?.includes(value) === false)
+        throw new Error();
       else found[key] = value;
     } catch {
       throw new Error(`The address has a part that cannot be read: ${key.slice(0, 40)}.`);
     }
   }
-  if (found.bills[found.editing] === undefined) throw new Error("The address edits a bill that it lacks.");
+  if (found.bills[found.editing] === undefined)
+    throw new Error("The address edits a bill that it lacks.");
   return found;
 }

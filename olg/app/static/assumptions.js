@@ -21,8 +21,21 @@ export const assumptionMenus = () => ({
     ],
     help: "How people weigh risk and the future. Shipped plans have the fitted set",
   },
-  accuracy: { label: "Refine gains to", choices: [["draft", "Draft"], ["standard", "Standard"], ["fine", "Fine"]] },
-  ranges: { label: "Ranges", choices: [[true, "Over three sets of preferences"], [false, "None, which is faster"]] },
+  accuracy: {
+    label: "Refine gains to",
+    choices: [
+      ["draft", "Draft"],
+      ["standard", "Standard"],
+      ["fine", "Fine"],
+    ],
+  },
+  ranges: {
+    label: "Ranges",
+    choices: [
+      [true, "Over three sets of preferences"],
+      [false, "None, which is faster"],
+    ],
+  },
 });
 
 export function menuField(key, spec) {
@@ -31,11 +44,23 @@ export function menuField(key, spec) {
 
 export function buildAssumptions() {
   const menus = assumptionMenus();
-  const changed = ["funding", ...Object.keys(menus)].filter((key) => scenario[key] !== DEFAULTS[key]).length;
+  const changed = ["funding", ...Object.keys(menus)].filter(
+    (key) => scenario[key] !== DEFAULTS[key],
+  ).length;
   fill(
     byId("assumptions"),
-    el("summary", { id: "show-assumptions" }, "Assumptions", changed > 0 && el("span.count", {}, `${changed} changed`)),
+    el(
+      "summary",
+      { id: "show-assumptions" },
+      "Assumptions",
+      changed > 0 && el("span.count", {}, `${changed} changed`),
+    ),
     Object.entries(menus).map(([key, spec]) => menuField(key, spec)),
-    el("div", { "data-path": "funding" }, fundingFields(["funding"], "The plan's own"), errorNote(["funding"])),
+    el(
+      "div",
+      { "data-path": "funding" },
+      fundingFields(["funding"], "The plan's own"),
+      errorNote(["funding"]),
+    ),
   );
 }

@@ -6,10 +6,16 @@ import { table } from "./tables.js";
 
 // Okabe and Ito's colours, which colour-blind readers can tell apart. Lines differ in dash too.
 export const [BLUE, ORANGE, GREEN, GREY] = ["#0072b2", "#d55e00", "#009e73", "#5f6b76"];
-export const SERIES = [[BLUE, "solid"], [ORANGE, "dash"], [GREEN, "dashdot"]];
+export const SERIES = [
+  [BLUE, "solid"],
+  [ORANGE, "dash"],
+  [GREEN, "dashdot"],
+];
 export const CURRENT_LAW = [GREY, "dot"];
 
-const library = new Promise((onload) => document.head.append(el("script", { src: "plotly.min.js", onload })));
+const library = new Promise((onload) =>
+  document.head.append(el("script", { src: "plotly.min.js", onload })),
+);
 
 export function line(name, x, y, [color, dash], hover) {
   return { name, x, y, mode: "lines", line: { color, dash, width: 2.5 }, hovertemplate: hover };
@@ -26,11 +32,21 @@ export function inDollars(...series) {
   };
 }
 
-export const IN_PERCENT = { scale: (values) => values, hover: "%{y:.1%}", axis: { tickformat: ".0%" } };
+export const IN_PERCENT = {
+  scale: (values) => values,
+  hover: "%{y:.1%}",
+  axis: { tickformat: ".0%" },
+};
 
 function layout({ x = {}, y = {}, ...rest }) {
   const axis = ({ title, ...more }) => ({
-    ...{ automargin: true, fixedrange: true, gridcolor: "#e9ecef", zerolinecolor: "#8b959e", ticklabelstandoff: 4 },
+    ...{
+      automargin: true,
+      fixedrange: true,
+      gridcolor: "#e9ecef",
+      zerolinecolor: "#8b959e",
+      ticklabelstandoff: 4,
+    },
     ...{ title: { text: title, standoff: 8, font: { size: 13 } }, ...more },
   });
   return {
@@ -50,7 +66,9 @@ export function chartPanel(id, title, figure) {
   const plot = el("div.plot", { role: "img", "aria-labelledby": heading.id });
   const [caption, figures] = [el("p.help"), el("div")];
   const folded = el("details.table", {}, el("summary", {}, "Show the table"), figures);
-  new ResizeObserver(() => plot.data && plot.offsetWidth && Plotly.Plots.resize(plot)).observe(plot);
+  new ResizeObserver(() => plot.data && plot.offsetWidth && Plotly.Plots.resize(plot)).observe(
+    plot,
+  );
   return new Panel(id, [heading, plot, caption, folded], (answer) => {
     const { traces, tables, about, ...rest } = figure(answer);
     fill(caption, about);

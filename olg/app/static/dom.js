@@ -19,7 +19,9 @@ export function el(kind, properties = {}, ...children) {
 
 /** Replaces a node's children, and gives the focus back to the control that had it. */
 export function fill(node, ...children) {
-  const { id, selectionStart, selectionEnd } = node.contains(document.activeElement) ? document.activeElement : {};
+  const { id, selectionStart, selectionEnd } = node.contains(document.activeElement)
+    ? document.activeElement
+    : {};
   node.replaceChildren(...shown(children));
   const again = id && byId(id);
   if (again) again.focus();
@@ -31,7 +33,12 @@ export function setText(node, text) {
 }
 
 export const paragraphs = (texts) => texts.map((text) => el("p", {}, text));
-export const bullets = (texts) => el("ul", {}, texts.map((text) => el("li", {}, text)));
+export const bullets = (texts) =>
+  el(
+    "ul",
+    {},
+    texts.map((text) => el("li", {}, text)),
+  );
 export const option = ([value, label]) => el("option", { value }, label);
 
 export function announce(...messages) {

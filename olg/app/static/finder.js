@@ -9,27 +9,47 @@ const EXAMPLES = [
   ["A hybrid tier in North Carolina", { plan: "NC-TSERS", bills: ["hybrid-tier"], view: "gains" }],
   [
     "Three ways to help Alabama's retired teachers",
-    { plan: "AL-TRS", bills: ["restore-cola", "one-time-raise", "thirteenth-check"], view: "compare" },
+    {
+      plan: "AL-TRS",
+      bills: ["restore-cola", "one-time-raise", "thirteenth-check"],
+      view: "compare",
+    },
   ],
 ];
 
 function matching(query) {
   const plans = [...catalogue.plans, ...catalogue.pools];
-  const words = query.toLowerCase().split(/[^a-z0-9]+/).filter(Boolean);
+  const words = query
+    .toLowerCase()
+    .split(/[^a-z0-9]+/)
+    .filter(Boolean);
   const isCode = (word) => Object.hasOwn(catalogue.states, word.toUpperCase());
   const found = (test) => plans.filter((plan) => words.every((word) => test(plan, word)));
   const begins = (plan, word) => {
     const text = ` ${plan.name} ${plan.title} ${catalogue.states[plan.state]}`.toLowerCase();
     return text.replaceAll("-", " ").includes(` ${word.replace(/(?<=...)s$/, "")}`);
   };
-  const byCode = found((plan, word) => (isCode(word) ? plan.state === word.toUpperCase() : begins(plan, word)));
+  const byCode = found((plan, word) =>
+    isCode(word) ? plan.state === word.toUpperCase() : begins(plan, word),
+  );
   return byCode.length ? byCode : found(begins);
 }
 
 function planButton(plan) {
   const onclick = () => change({ plan: plan.name }, { chosePlan: true });
-  const about = [plan.name, plan.about, plan.grade && `grade ${plan.grade}`].filter(Boolean).join(" · ");
-  return el("li", {}, el("button.plan", { onclick, "data-plan": plan.name }, el("b", {}, plan.title), el("span", {}, about)));
+  const about = [plan.name, plan.about, plan.grade && `grade ${plan.grade}`]
+    .filter(Boolean)
+    .join(" · ");
+  return el(
+    "li",
+    {},
+    el(
+      "button.plan",
+      { onclick, "data-plan": plan.name },
+      el("b", {}, plan.title),
+      el("span", {}, about),
+    ),
+  );
 }
 
 export function buildFinder() {
@@ -38,14 +58,24 @@ export function buildFinder() {
     const stateOf = (plan) => catalogue.states[plan.state];
     const found = matching(box.value).sort((a, b) => stateOf(a).localeCompare(stateOf(b)));
     fill(list, found.map(planButton));
-    setText(count, found.length ? `${found.length} to choose from` : "No plan matches. Try a state's name.");
+    setText(
+      count,
+      found.length ? `${found.length} to choose from` : "No plan matches. Try a state's name.",
+    );
   };
   const onkeydown = ({ key }) => {
     if (key === "Enter") list.querySelector("button")?.click();
     if (key === "ArrowDown") list.querySelector("button")?.focus();
   };
   const placeholder = "Texas, teachers, CA-PERS…";
-  const box = el("input", { id: "search", type: "search", placeholder, autocomplete: "off", oninput: search, onkeydown });
+  const box = el("input", {
+    id: "search",
+    type: "search",
+    placeholder,
+    autocomplete: "off",
+    oninput: search,
+    onkeydown,
+  });
   const example = ([label, values]) =>
     el("button", { onclick: () => change({ editing: 0, ...values }, { chosePlan: true }) }, label);
   fill(

@@ -7,10 +7,16 @@ import { bestGains, cautions, firstNote } from "./questions.js";
 import { LETTERS, catalogue, currentBill, isBill, scenario } from "./scenario.js";
 import { trouble } from "./server.js";
 
-export const GROUPS = { public: "Members at work", retirees: "Retirees", new_hires: "New hires", private: "Taxpayers today" };
+export const GROUPS = {
+  public: "Members at work",
+  retirees: "Retirees",
+  new_hires: "New hires",
+  private: "Taxpayers today",
+};
 export const NO_BILL = "Choose a bill, or add a provision, to see who gains.";
 
-const toneOf = ({ too_close, text, value }) => (too_close || !/[1-9]/.test(text) ? "plain" : value > 0 ? "gain" : "loss");
+const toneOf = ({ too_close, text, value }) =>
+  too_close || !/[1-9]/.test(text) ? "plain" : value > 0 ? "gain" : "loss";
 
 function gainTiles({ headlines, later, workers_only }) {
   const tile = ([key, label]) => {
@@ -19,16 +25,31 @@ function gainTiles({ headlines, later, workers_only }) {
     const tone = toneOf(gain);
     const verdict = { plain: "no change", gain: "a gain", loss: "a loss" }[tone];
     const range = /[1-9]/.test(gain.range_text ?? "") && gain.range_text;
-    return { key, label, tone, value: gain.text, detail: gain.too_close ? "too close to call" : range || verdict };
+    return {
+      key,
+      label,
+      tone,
+      value: gain.text,
+      detail: gain.too_close ? "too close to call" : range || verdict,
+    };
   };
   // Those who inherit the debt are not solved for, so they count in dollars.
-  const last = later ? { value: later.text, detail: "at market value", tone: toneOf(later) } : { value: "–", detail: "to come" };
-  return tiles([...Object.entries(GROUPS).map(tile), { key: "later", label: "Later generations", ...last }]);
+  const last = later
+    ? { value: later.text, detail: "at market value", tone: toneOf(later) }
+    : { value: "–", detail: "to come" };
+  return tiles([
+    ...Object.entries(GROUPS).map(tile),
+    { key: "later", label: "Later generations", ...last },
+  ]);
 }
 
 const cost = plainPanel("cost-headlines", (note) => tiles(note.headlines));
 const gains = plainPanel("gain-headlines", gainTiles);
-const [costTitle, costState, gainState] = [el("h2"), el("span.state"), el("span.state", { id: "accuracy-shown", role: "status" })];
+const [costTitle, costState, gainState] = [
+  el("h2"),
+  el("span.state"),
+  el("span.state", { id: "accuracy-shown", role: "status" }),
+];
 const [bar, step] = [el("progress", { "aria-labelledby": "step" }), el("span", { id: "step" })];
 const progress = el("span.progress", {}, step, bar);
 const remarks = el("div.cautions", { id: "cautions", role: "status" });
@@ -56,7 +77,10 @@ export function paintHeadlines() {
   const [note, hasBill] = [outcomeOf(firstNote()), isBill(currentBill())];
   const bill = scenario.bills.length > 1 ? `bill ${LETTERS[scenario.editing]}` : "the bill";
   setText(costTitle, hasBill ? `What ${bill} costs` : "What current law costs");
-  setText(costState, catalogue.bases[scenario.basis] + (scenario.funding ? ", your funding rule" : ""));
+  setText(
+    costState,
+    catalogue.bases[scenario.basis] + (scenario.funding ? ", your funding rule" : ""),
+  );
   cost.show(note);
   const texts = outcomeOf(cautions())?.answer ?? [];
   if (remarks.textContent !== texts.join("")) fill(remarks, paragraphs(texts));
@@ -70,6 +94,13 @@ export function paintHeadlines() {
   gainState.classList.toggle("draft", accuracy === "draft" || Boolean(doubt));
   // On a phone the form and the results cannot both be in sight.
   const members = outcome?.answer?.headlines.public;
-  const figures = note?.answer && [`Liability ${note.answer.headlines[0].value}`, members && `members ${members.text}${refining ? " (draft)" : ""}`];
-  setText(byId("glance"), figures?.filter(Boolean).join(" · ") ?? (trouble(note) ? "No figures yet: see why" : "Updating…"));
+  const figures = note?.answer && [
+    `Liability ${note.answer.headlines[0].value}`,
+    members && `members ${members.text}${refining ? " (draft)" : ""}`,
+  ];
+  setText(
+    byId("glance"),
+    figures?.filter(Boolean).join(" · ") ??
+      (trouble(note) ? "No figures yet: see why" : "Updating…"),
+  );
 }

@@ -11,7 +11,15 @@ import { Lane, noteEdit, outcomeOf } from "./lanes.js";
 import { emptyPanels } from "./panels.js";
 import { planFacts } from "./present.js";
 import { cautions, describe, firstNote, isValid, stagesOfGains } from "./questions.js";
-import { DEFAULTS, catalogue, change, currentBill, isBill, onChange, scenario } from "./scenario.js";
+import {
+  DEFAULTS,
+  catalogue,
+  change,
+  currentBill,
+  isBill,
+  onChange,
+  scenario,
+} from "./scenario.js";
 import { ask, trouble } from "./server.js";
 import compare from "./views/compare.js";
 import cost from "./views/cost.js";
@@ -31,7 +39,11 @@ function build() {
   const view = VIEWS[scenario.view];
   const tab = ([name, { title }]) => {
     const current = name === scenario.view ? { "aria-current": "page" } : {};
-    return el("button", { id: `tab-${name}`, ...current, onclick: () => change({ view: name }) }, title);
+    return el(
+      "button",
+      { id: `tab-${name}`, ...current, onclick: () => change({ view: name }) },
+      title,
+    );
   };
   fill(byId("tabs"), Object.entries(VIEWS).map(tab));
   buildEditor();
@@ -43,7 +55,8 @@ function build() {
 
 function askWhatIsNeeded(view) {
   const ready = isValid();
-  const [remarks, stages] = ready && isBill(currentBill()) ? [[cautions()], stagesOfGains()] : [[], []];
+  const [remarks, stages] =
+    ready && isBill(currentBill()) ? [[cautions()], stagesOfGains()] : [[], []];
   lanes.notes.want([describe(), firstNote(), ...remarks, ...(view.notes?.(ready) ?? [])]);
   lanes.solves.want(view.solves?.(ready, stages) ?? stages);
 }
@@ -52,7 +65,10 @@ function refresh() {
   const view = VIEWS[scenario.view];
   const name = scenario.plan ? (planFacts()?.name ?? scenario.plan.name ?? scenario.plan) : "";
   setText(byId("plan-name"), String(name));
-  setText(byId("plan-grade"), planFacts()?.grade ? `Fiscal ${planFacts().year} · grade ${planFacts().grade}` : "");
+  setText(
+    byId("plan-grade"),
+    planFacts()?.grade ? `Fiscal ${planFacts().year} · grade ${planFacts().grade}` : "",
+  );
   document.title = name ? `${name} · olg workbench` : "olg workbench";
   if (!scenario.plan) return Object.values(lanes).forEach((each) => each.want([]));
   if (shown.facts !== planFacts()) build();
@@ -67,7 +83,11 @@ function refresh() {
 function showFinder(wanted) {
   if (wanted && !shown.finder) buildFinder();
   shown.finder = wanted;
-  [byId("finder").hidden, byId("bench").hidden, byId("change-plan").hidden] = [!wanted, wanted, !scenario.plan];
+  [byId("finder").hidden, byId("bench").hidden, byId("change-plan").hidden] = [
+    !wanted,
+    wanted,
+    !scenario.plan,
+  ];
   setText(byId("change-plan"), wanted ? "Back to the bill" : "Change plan");
   if (wanted) byId("search").focus();
 }
@@ -88,9 +108,14 @@ function changed({ typed, chosePlan, fromAddress }) {
 
 async function followAddress() {
   const menus = { ...assumptionMenus(), ...cost.menus(), ...plans.menus() };
-  const choices = Object.entries(menus).map(([key, menu]) => [key, menu.choices.map(([value]) => value)]);
+  const choices = Object.entries(menus).map(([key, menu]) => [
+    key,
+    menu.choices.map(([value]) => value),
+  ]);
   try {
-    change(await readAddress({ ...Object.fromEntries(choices), view: Object.keys(VIEWS) }), { fromAddress: true });
+    change(await readAddress({ ...Object.fromEntries(choices), view: Object.keys(VIEWS) }), {
+      fromAddress: true,
+    });
   } catch (error) {
     announce(`${error.message} So this page starts afresh.`);
     change(structuredClone(DEFAULTS), { fromAddress: true });

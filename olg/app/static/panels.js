@@ -24,7 +24,12 @@ export class Panel {
     this.words = el("span");
     this.retry = el("button.link", { onclick: retry }, "Try again");
     this.body = el("div.body", {}, parts);
-    this.node = el("div.panel", { id, "data-state": "waiting" }, el("p.flag", {}, this.words, this.retry), this.body);
+    this.node = el(
+      "div.panel",
+      { id, "data-state": "waiting" },
+      el("p.flag", {}, this.words, this.retry),
+      this.body,
+    );
     everyPanel.push(this);
   }
 
@@ -45,11 +50,16 @@ export class Panel {
       const parts = outcome.parts ?? [outcome];
       const same = this.#drawn?.variant === variant && this.#drawn.parts.length === parts.length;
       this.#mark("current", "");
-      if (!same || parts.some((part, place) => part !== this.#drawn.parts[place])) this.draw(outcome.answer);
+      if (!same || parts.some((part, place) => part !== this.#drawn.parts[place]))
+        this.draw(outcome.answer);
       this.#drawn = { parts, variant };
     } else if (problem) {
       const cause = outcome.places?.length ? "finish or mend the marked field." : problem;
-      this.#mark("blocked", `${this.#drawn ? "Out of date" : "No figures"}: ${cause}`, outcome.failure);
+      this.#mark(
+        "blocked",
+        `${this.#drawn ? "Out of date" : "No figures"}: ${cause}`,
+        outcome.failure,
+      );
     } else {
       this.#mark("waiting", this.#drawn ? "Out of date: updating…" : "Working…");
     }
@@ -78,6 +88,12 @@ export function plainPanel(id, content) {
 
 export function tiles(headlines) {
   const tile = ({ key, label, value, detail, tone = "plain" }) =>
-    el(`div.tile.${tone}`, { "data-key": key }, el("dt", {}, label), el("dd.value", {}, value), el("dd.detail", {}, detail));
+    el(
+      `div.tile.${tone}`,
+      { "data-key": key },
+      el("dt", {}, label),
+      el("dd.value", {}, value),
+      el("dd.detail", {}, detail),
+    );
   return el("dl.tiles", {}, headlines.map(tile));
 }

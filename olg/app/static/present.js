@@ -33,7 +33,10 @@ function inWords(field, value) {
   if (value === null || value.length === 0) return "none";
   if (typeof value === "boolean") return value ? "yes" : "no";
   if (field.choices) return field.choices.find(([choice]) => choice === value)?.[1].toLowerCase();
-  return [value].flat().map((number) => withUnit(field, Number(number.toPrecision(4)))).join(", ");
+  return [value]
+    .flat()
+    .map((number) => withUnit(field, Number(number.toPrecision(4))))
+    .join(", ");
 }
 
 const keyFor = (lever, keys) => catalogue.stands_for[lever.lever]?.[keys[0]] ?? keys.join(".");
@@ -47,7 +50,9 @@ export function presentText(lever, keys, field) {
     const group = planFacts().groups.length > 1 ? `${source.group} ` : "";
     tiers.set(text, new Set(tiers.get(text)).add(group + name));
   }
-  const texts = [...tiers].map(([text, names]) => (tiers.size > 1 ? `${text} (${[...names].join(", ")})` : text));
+  const texts = [...tiers].map(([text, names]) =>
+    tiers.size > 1 ? `${text} (${[...names].join(", ")})` : text,
+  );
   const more = texts.length > MOST_LISTED ? `; and ${texts.length - MOST_LISTED} more` : "";
   return texts.length ? `Now: ${texts.slice(0, MOST_LISTED).join("; ")}${more}.` : "";
 }

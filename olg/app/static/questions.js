@@ -16,10 +16,12 @@ function solving() {
 const draft = () => ({ ...solving(), accuracy: "draft", ranges: false });
 
 export const describe = () => ({ job: "describe", plan: scenario.plan });
-export const firstNote = (bill = currentBill()) => about("first_note", bill, { basis: scenario.basis });
+export const firstNote = (bill = currentBill()) =>
+  about("first_note", bill, { basis: scenario.basis });
 export const cautions = () => about("cautions", currentBill());
 export const wholeNote = () => about("whole_note", currentBill());
-export const member = () => about("member", currentBill(), { ...solving(), member: scenario.member });
+export const member = () =>
+  about("member", currentBill(), { ...solving(), member: scenario.member });
 export const commands = () => ({ ...member(), job: "commands", state: scenario.state });
 export const download = (study, format) => ({ ...member(), job: "download", study, format });
 export const costOf = (plan) => ({ ...firstNote(), job: "cost_of_one", plan });
@@ -27,8 +29,12 @@ export const gainsOf = (plan) => about("gains_of_one", currentBill(), { ...draft
 
 /** Today's members and taxpayers at draft accuracy, then everyone, then as finely as was chosen. */
 export function stagesOfGains(bill = currentBill()) {
-  const later = scenario.accuracy === "draft" && !scenario.ranges ? [draft()] : [draft(), solving()];
-  return [about("first_gains", bill, draft()), ...later.map((options) => about("gains", bill, options))];
+  const later =
+    scenario.accuracy === "draft" && !scenario.ranges ? [draft()] : [draft(), solving()];
+  return [
+    about("first_gains", bill, draft()),
+    ...later.map((options) => about("gains", bill, options)),
+  ];
 }
 
 /** The first note checks a bill, so nothing else is asked until it has passed. */

@@ -15,7 +15,7 @@ export async function ask(lane, question, { signal, onProgress } = {}) {
     if (!response.ok) return { failure: await response.text() };
     const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
     let [rest, outcome] = ["", { failure: UNREACHABLE }];
-    for (let read; !(read = await reader.read()).done; ) {
+    for (let read; !(read = await reader.read()).done;) {
       const lines = (rest + read.value).split("\n");
       rest = lines.pop();
       for (const message of lines.map((line) => JSON.parse(line))) {

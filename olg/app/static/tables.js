@@ -5,21 +5,35 @@ import { bullets, el } from "./dom.js";
 export function table({ caption, header, rows, numeric, note }) {
   const kind = (tag, place, text) =>
     `${tag}${numeric[place] ? ".number" : ""}${text.startsWith?.("  ") ? ".indented" : ""}`;
-  const heading = (text, place) => el(kind(text ? "th" : "td", place, text), { scope: "col" }, text);
-  const cell = (text, place) => el(kind(place ? "td" : "th", place, text), place ? {} : { scope: "row" }, text);
+  const heading = (text, place) =>
+    el(kind(text ? "th" : "td", place, text), { scope: "col" }, text);
+  const cell = (text, place) =>
+    el(kind(place ? "td" : "th", place, text), place ? {} : { scope: "row" }, text);
   const grid = el(
     "table",
     {},
     el("caption", {}, caption),
     el("thead", {}, el("tr", {}, header.map(heading))),
-    el("tbody", {}, rows.map((row) => el("tr", {}, row.map(cell)))),
+    el(
+      "tbody",
+      {},
+      rows.map((row) => el("tr", {}, row.map(cell))),
+    ),
   );
-  const frame = el(rows.length > 20 ? "div.scroll.long" : "div.scroll", { tabIndex: 0, role: "group", "aria-label": caption }, grid);
+  const frame = el(
+    rows.length > 20 ? "div.scroll.long" : "div.scroll",
+    { tabIndex: 0, role: "group", "aria-label": caption },
+    grid,
+  );
   return [frame, note && el("p.help", {}, note)];
 }
 
-export const folded = (found) => el("details.table", {}, el("summary", {}, found.caption), table(found));
+export const folded = (found) =>
+  el("details.table", {}, el("summary", {}, found.caption), table(found));
 
 export function notes(texts) {
-  return texts.length > 0 && el("details.notes", {}, el("summary", {}, "Notes and cautions"), bullets(texts));
+  return (
+    texts.length > 0 &&
+    el("details.notes", {}, el("summary", {}, "Notes and cautions"), bullets(texts))
+  );
 }

@@ -12,9 +12,13 @@ export function unitOf(field) {
 
 /** What a field's box holds for a value. Text that was no number is kept as {typed}. */
 export function asTyped(field, value) {
-  if (typeof value !== "number") return value == null ? "" : String(value.typed ?? JSON.stringify(value));
+  if (typeof value !== "number")
+    return value == null ? "" : String(value.typed ?? JSON.stringify(value));
   const shown = Number((isPercent(field) ? 100 * value : value).toPrecision(12));
-  return shown.toLocaleString("en-US", { maximumFractionDigits: 12, useGrouping: isDollars(field) });
+  return shown.toLocaleString("en-US", {
+    maximumFractionDigits: 12,
+    useGrouping: isDollars(field),
+  });
 }
 
 export function withUnit(field, value) {

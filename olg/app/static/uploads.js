@@ -26,11 +26,24 @@ export function uploadButton(kind) {
   const onchange = ({ target }) => {
     const chosen = [...target.files];
     target.value = ""; // so that the same file can be chosen again
-    if (chosen.length) upload(chosen).catch((error) => announce(`The file cannot be read: ${error.message}`));
+    if (chosen.length)
+      upload(chosen).catch((error) => announce(`The file cannot be read: ${error.message}`));
   };
   const accept = kind === "plan" ? ".toml,.csv,.xlsx" : ".toml";
-  const picker = el("input", { type: "file", id: `${kind}-file`, hidden: true, multiple: kind === "plan", accept, onchange });
-  const button = el("button.link", { id: `upload-${kind}`, onclick: () => picker.click() }, `Upload a ${kind}`);
-  const what = kind === "plan" ? "a plan file, with any census or rate files that it names" : "a reform file";
+  const picker = el("input", {
+    type: "file",
+    id: `${kind}-file`,
+    hidden: true,
+    multiple: kind === "plan",
+    accept,
+    onchange,
+  });
+  const button = el(
+    "button.link",
+    { id: `upload-${kind}`, onclick: () => picker.click() },
+    `Upload a ${kind}`,
+  );
+  const what =
+    kind === "plan" ? "a plan file, with any census or rate files that it names" : "a reform file";
   return el("p.upload", {}, button, picker, ` (${what}; up to ${limit()})`);
 }

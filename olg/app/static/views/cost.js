@@ -10,37 +10,64 @@ import { scenario } from "../scenario.js";
 import { folded, notes, table } from "../tables.js";
 
 const YEAR = { title: "Fiscal year" };
-const RISKS = [["employer_cost", "What employers pay"], ["change", "The change in what they pay"], ["funded_ratio", "The funded ratio"]];
+const RISKS = [
+  ["employer_cost", "What employers pay"],
+  ["change", "The change in what they pay"],
+  ["funded_ratio", "The funded ratio"],
+];
 const menus = () => ({ risk: { label: "Show the risk in", choices: RISKS } });
 
 function bothLaws(note, suffix, unit) {
-  const laws = [["Current law", "baseline", CURRENT_LAW], ["The bill", "reform", SERIES[0]]];
+  const laws = [
+    ["Current law", "baseline", CURRENT_LAW],
+    ["The bill", "reform", SERIES[0]],
+  ];
   const { by_year: years } = note;
   const traces = laws
     .filter(([, law]) => law in years)
-    .map(([name, law, style]) => line(name, years.fiscal_year, unit.scale(years[law + suffix]), style, unit.hover));
-  return { traces, tables: [note.by_year_table], x: YEAR, y: { ...unit.axis, rangemode: "tozero" }, showlegend: true };
+    .map(([name, law, style]) =>
+      line(name, years.fiscal_year, unit.scale(years[law + suffix]), style, unit.hover),
+    );
+  return {
+    traces,
+    tables: [note.by_year_table],
+    x: YEAR,
+    y: { ...unit.axis, rangemode: "tozero" },
+    showlegend: true,
+  };
 }
 
 function payments(note) {
   const fixed = note.fixed_rate && "reform" in note.by_year;
-  const about = fixed && "Employers pay a fixed rate, so a bill's cost shows mostly in the plan's funding.";
-  return { ...bothLaws(note, "", inDollars(note.by_year.baseline, note.by_year.reform ?? [])), about };
+  const about =
+    fixed && "Employers pay a fixed rate, so a bill's cost shows mostly in the plan's funding.";
+  return {
+    ...bothLaws(note, "", inDollars(note.by_year.baseline, note.by_year.reform ?? [])),
+    about,
+  };
 }
 
 function fan({ fans }) {
   const figure = scenario.risk === "change" ? "employer_cost" : scenario.risk;
-  const [before, after, change] = ["baseline", "reform", "change"].map((law) => fans[`${figure}.${law}`]);
+  const [before, after, change] = ["baseline", "reform", "change"].map(
+    (law) => fans[`${figure}.${law}`],
+  );
   const main = (scenario.risk === "change" && change) || after || before;
   const beside = main === after && before;
   const { series } = main;
   const unit = figure === "funded_ratio" ? IN_PERCENT : inDollars(series.p5, series.p95);
-  const trace = (name, values, style) => line(name, series.fiscal_year, unit.scale(values), style, unit.hover);
-  const edge = (key) => ({ ...trace(`${key.slice(1)}th percentile`, series[key], SERIES[0]), line: { width: 0, color: BLUE }, showlegend: false });
+  const trace = (name, values, style) =>
+    line(name, series.fiscal_year, unit.scale(values), style, unit.hover);
+  const edge = (key) => ({
+    ...trace(`${key.slice(1)}th percentile`, series[key], SERIES[0]),
+    line: { width: 0, color: BLUE },
+    showlegend: false,
+  });
   const band = (low, high, fillcolor) => [edge(low), { ...edge(high), fill: "tonexty", fillcolor }];
   const whose = main === before ? "Current law" : main === after ? "The bill" : "Change";
   return {
-    about: "Over 10,000 paths of returns, nine in ten lie in the pale band and half in the darker one. " +
+    about:
+      "Over 10,000 paths of returns, nine in ten lie in the pale band and half in the darker one. " +
       "The plan keeps assuming its own rate.",
     traces: [
       ...band("p5", "p95", "rgba(0,114,178,.13)"),
@@ -56,15 +83,22 @@ function fan({ fans }) {
 
 const first = [
   chartPanel("paid", "What employers pay", payments),
-  chartPanel("funded", "How well the plan is funded", (note) => bothLaws(note, "_funded", IN_PERCENT)),
+  chartPanel("funded", "How well the plan is funded", (note) =>
+    bothLaws(note, "_funded", IN_PERCENT),
+  ),
   plainPanel("figures", (note) => table(note.table)),
 ];
 const whole = [
-  plainPanel("cost-findings", (note) => [el("h3", {}, "In words, at the assumed return"), el("div.findings", {}, paragraphs(note.sentences))]),
+  plainPanel("cost-findings", (note) => [
+    el("h3", {}, "In words, at the assumed return"),
+    el("div.findings", {}, paragraphs(note.sentences)),
+  ]),
   chartPanel("fan", "If returns are risky", fan),
   plainPanel("cost-tables", (note) => [note.tables.map(folded), notes(note.notes)]),
 ];
-const [[paid, funded, figures], [words, risk, rest]] = [first, whole].map((panels) => panels.map((panel) => panel.node));
+const [[paid, funded, figures], [words, risk, rest]] = [first, whole].map((panels) =>
+  panels.map((panel) => panel.node),
+);
 const choice = el("div.controls");
 
 export default {

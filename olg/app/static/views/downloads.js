@@ -8,7 +8,11 @@ import { currentBill, isBill, scenario } from "../scenario.js";
 import { ask, trouble } from "../server.js";
 
 const FORMATS = { html: "Report", pdf: "PDF", xlsx: "Workbook" };
-const STUDIES = { cost: ["The fiscal note", "notes"], gains: ["Who gains", "solves"], member: ["One member", "solves"] };
+const STUDIES = {
+  cost: ["The fiscal note", "notes"],
+  gains: ["Who gains", "solves"],
+  member: ["One member", "solves"],
+};
 
 function save(name, content) {
   const href = URL.createObjectURL(new Blob([content]));
@@ -25,27 +29,47 @@ function fileButton(label, lane, study, format = "html") {
     if (trouble(outcome)) announce(trouble(outcome));
     else save(outcome.answer.name, fromBase64(outcome.answer.content));
   };
-  const button = el("button", { id: `download-${study}${study in STUDIES ? `-${format}` : ""}`, onclick }, label);
+  const button = el(
+    "button",
+    { id: `download-${study}${study in STUDIES ? `-${format}` : ""}`, onclick },
+    label,
+  );
   return button;
 }
 
 function copyButton(label, text) {
-  const onclick = () => navigator.clipboard.writeText(text()).then(() => fill(button, "Copied"), () => announce("The browser would not copy it."));
+  const onclick = () =>
+    navigator.clipboard.writeText(text()).then(
+      () => fill(button, "Copied"),
+      () => announce("The browser would not copy it."),
+    );
   const button = el("button", { onclick, onblur: () => fill(button, label) }, label);
   return button;
 }
 
 function content(found) {
-  const command = (key) => el("div.command", {}, el("code", { id: `command-${key}` }, found[key]), copyButton("Copy", () => found[key]));
+  const command = (key) =>
+    el(
+      "div.command",
+      {},
+      el("code", { id: `command-${key}` }, found[key]),
+      copyButton("Copy", () => found[key]),
+    );
   const study = ([key, [title, lane]]) =>
     el(
       "section.download",
       { "aria-label": title },
       el("h3", {}, title),
-      el("div.buttons", {}, Object.entries(FORMATS).map(([format, label]) => fileButton(label, lane, key, format))),
+      el(
+        "div.buttons",
+        {},
+        Object.entries(FORMATS).map(([format, label]) => fileButton(label, lane, key, format)),
+      ),
       command(key),
     );
-  const script = Object.values(found).map((line) => `${line}\n`).join("");
+  const script = Object.values(found)
+    .map((line) => `${line}\n`)
+    .join("");
   const needed = ["plan.toml", "bill.toml"].filter((name) => found.cost.split(" ").includes(name));
   return [
     el("h3", {}, "The scenario"),
@@ -54,7 +78,11 @@ function content(found) {
       {},
       isBill(currentBill()) && fileButton("The bill, as a reform file", "notes", "bill"),
       fileButton("The plan's file", "notes", "plan"),
-      el("button", { id: "download-commands", onclick: () => save("commands.txt", script) }, "The commands"),
+      el(
+        "button",
+        { id: "download-commands", onclick: () => save("commands.txt", script) },
+        "The commands",
+      ),
       copyButton("Copy this page's address", () => location.href),
     ),
     el(
@@ -64,7 +92,9 @@ function content(found) {
       needed.length ? `, in the folder where you save ${needed.join(" and ")}.` : ".",
       scenario.basis !== "assumed" && " The fiscal note has all four return scenarios.",
     ),
-    Object.entries(STUDIES).filter(([key]) => key in found).map(study),
+    Object.entries(STUDIES)
+      .filter(([key]) => key in found)
+      .map(study),
     found.plans && [el("h3", {}, "All plans"), command("plans")],
   ];
 }

@@ -12,7 +12,8 @@ const GAIN = { title: "Gain, % of lifetime spending", ticksuffix: "%" };
 
 function groups({ headlines, headline_table }) {
   const gains = Object.values(headlines);
-  const reach = (end, sign) => gains.map((gain) => (gain.range ? sign * (gain.range[end] - gain.value) : 0));
+  const reach = (end, sign) =>
+    gains.map((gain) => (gain.range ? sign * (gain.range[end] - gain.value) : 0));
   const ranged = gains.some((gain) => gain.range);
   const trace = {
     type: "bar",
@@ -20,15 +21,30 @@ function groups({ headlines, headline_table }) {
     y: gains.map((gain) => gain.label.replace(", ", ",<br>")),
     x: gains.map((gain) => gain.value),
     marker: { color: gains.map((gain) => (gain.value < 0 ? ORANGE : BLUE)) },
-    error_x: { visible: ranged, symmetric: false, array: reach(1, 1), arrayminus: reach(0, -1), color: "#1d2733" },
-    hovertext: gains.map((gain) => gain.text + (gain.range ? `, in a range of ${gain.range_text}` : "")),
+    error_x: {
+      visible: ranged,
+      symmetric: false,
+      array: reach(1, 1),
+      arrayminus: reach(0, -1),
+      color: "#1d2733",
+    },
+    hovertext: gains.map(
+      (gain) => gain.text + (gain.range ? `, in a range of ${gain.range_text}` : ""),
+    ),
     hoverinfo: "text",
   };
   return {
-    about: ranged ? "Whiskers span three sets of preferences." : scenario.ranges && "Ranges are still to come.",
+    about: ranged
+      ? "Whiskers span three sets of preferences."
+      : scenario.ranges && "Ranges are still to come.",
     traces: [trace],
     tables: [headline_table],
-    ...{ x: { ...GAIN, showgrid: true }, y: { autorange: "reversed", showgrid: false }, hovermode: "y", bargap: 0.45 },
+    ...{
+      x: { ...GAIN, showgrid: true },
+      y: { autorange: "reversed", showgrid: false },
+      hovermode: "y",
+      bargap: 0.45,
+    },
   };
 }
 
@@ -37,9 +53,29 @@ function map({ map, map_tables }) {
   const bands = [...new Set(rows.flatMap(Object.keys))].sort((a, b) => parseInt(a) - parseInt(b));
   const most = Math.max(0.01, ...rows.flatMap(Object.values).map(Math.abs));
   const trace = {
-    ...{ type: "heatmap", x: bands, y: ages, z: rows.map((row) => bands.map((band) => row[band] ?? null)) },
-    ...{ zmin: -most, zmax: most, colorscale: [[0, ORANGE], [0.5, "#f1f1ee"], [1, BLUE]], showscale: false },
-    ...{ xgap: 2, ygap: 2, hoverongaps: false, texttemplate: `%{z:.${most < 1 ? 2 : 1}f}`, textfont: { size: 11 } },
+    ...{
+      type: "heatmap",
+      x: bands,
+      y: ages,
+      z: rows.map((row) => bands.map((band) => row[band] ?? null)),
+    },
+    ...{
+      zmin: -most,
+      zmax: most,
+      colorscale: [
+        [0, ORANGE],
+        [0.5, "#f1f1ee"],
+        [1, BLUE],
+      ],
+      showscale: false,
+    },
+    ...{
+      xgap: 2,
+      ygap: 2,
+      hoverongaps: false,
+      texttemplate: `%{z:.${most < 1 ? 2 : 1}f}`,
+      textfont: { size: 11 },
+    },
     hovertemplate: "Aged %{y}, with %{x} years: %{z:+.2f}%<extra></extra>",
   };
   return {
@@ -55,7 +91,12 @@ function map({ map, map_tables }) {
 function byAge({ by_age, age_table }) {
   const trace = ([name, gains], place) =>
     line(name, Object.keys(gains).map(Number), Object.values(gains), SERIES[place], "%{y:+.3f}%");
-  return { traces: Object.entries(by_age).map(trace), tables: [age_table], x: { title: "Age today" }, y: GAIN };
+  return {
+    traces: Object.entries(by_age).map(trace),
+    tables: [age_table],
+    x: { title: "Age today" },
+    y: GAIN,
+  };
 }
 
 const panels = [
@@ -67,7 +108,10 @@ const panels = [
 ];
 const [first, second, ...rest] = panels.map((panel) => panel.node);
 const meaning = "A gain of 1% is as good as spending 1% more in every remaining year of life.";
-const [body, empty] = [el("div", {}, el("p.help", {}, meaning), el("div.pair", {}, first, second), rest), el("p.empty", {}, NO_BILL)];
+const [body, empty] = [
+  el("div", {}, el("p.help", {}, meaning), el("div.pair", {}, first, second), rest),
+  el("p.empty", {}, NO_BILL),
+];
 
 export default {
   title: "Who gains",
@@ -75,6 +119,9 @@ export default {
   paint() {
     empty.hidden = isBill(currentBill());
     body.hidden = !empty.hidden;
-    for (const panel of panels) empty.hidden ? panel.show(bestGains(currentBill(), 1).outcome, scenario.ranges) : panel.empty();
+    for (const panel of panels)
+      empty.hidden
+        ? panel.show(bestGains(currentBill(), 1).outcome, scenario.ranges)
+        : panel.empty();
   },
 };

@@ -7,16 +7,31 @@ import { describe } from "../questions.js";
 import { notes, table } from "../tables.js";
 
 const tier = ({ title, name, sentences }) =>
-  el("section.tier", {}, el("h4", {}, title), el("p.help", {}, `Tier: ${name}`), bullets(sentences));
+  el(
+    "section.tier",
+    {},
+    el("h4", {}, title),
+    el("p.help", {}, `Tier: ${name}`),
+    bullets(sentences),
+  );
 
 const panel = plainPanel("law", (plan) => [
   el("div.findings", {}, paragraphs(plan.sentences)),
   el("h3", {}, "What members are promised"),
   el("div.tiers", {}, plan.tiers.map(tier)),
   el("h3", {}, "How far to trust our model of it"),
-  el("p.grade", {}, plan.grade && el("b", {}, `Grade ${plan.grade}`), el("span", {}, plan.grade_meaning)),
+  el(
+    "p.grade",
+    {},
+    plan.grade && el("b", {}, `Grade ${plan.grade}`),
+    el("span", {}, plan.grade_meaning),
+  ),
   table(plan.valuation),
   notes(plan.notes),
 ]);
 
-export default { title: "Current law", node: panel.node, paint: () => panel.show(outcomeOf(describe())) };
+export default {
+  title: "Current law",
+  node: panel.node,
+  paint: () => panel.show(outcomeOf(describe())),
+};

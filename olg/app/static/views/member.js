@@ -13,22 +13,40 @@ const LAWS = { baseline: ["Current law", CURRENT_LAW], reform: ["The bill", SERI
 
 function wealth({ wealth, tables, sentences }) {
   const unit = inDollars(...Object.values(wealth).map((law) => law.pension_wealth));
-  const trace = ([law, { age, pension_wealth }]) => line(LAWS[law][0], age, unit.scale(pension_wealth), LAWS[law][1], unit.hover);
+  const trace = ([law, { age, pension_wealth }]) =>
+    line(LAWS[law][0], age, unit.scale(pension_wealth), LAWS[law][1], unit.hover);
   const traces = Object.entries(wealth).map(trace);
-  return { about: sentences.at(-1), traces, tables, x: { title: "Age on leaving" }, y: unit.axis, showlegend: true };
+  return {
+    about: sentences.at(-1),
+    traces,
+    tables,
+    x: { title: "Age on leaving" },
+    y: unit.axis,
+    showlegend: true,
+  };
 }
 
 const form = el("div", { "data-path": "member" });
 const panels = [
-  plainPanel("her-case", (her) => [tiles(her.headlines), el("div.findings", {}, paragraphs(her.sentences.slice(0, -1)))]),
+  plainPanel("her-case", (her) => [
+    tiles(her.headlines),
+    el("div.findings", {}, paragraphs(her.sentences.slice(0, -1))),
+  ]),
   chartPanel("her-wealth", "Pension wealth, by the age of leaving", wealth),
   plainPanel("her-notes", (her) => notes(her.notes)),
 ];
-const node = el("div", {}, form, panels.map((panel) => panel.node));
+const node = el(
+  "div",
+  {},
+  form,
+  panels.map((panel) => panel.node),
+);
 
 function build() {
   const choices = (planFacts()?.groups ?? []).map((name) => [name, name]);
-  const specs = catalogue.forms.member.map((spec) => (spec.key === "group" ? { ...spec, kind: "choice", choices } : spec));
+  const specs = catalogue.forms.member.map((spec) =>
+    spec.key === "group" ? { ...spec, kind: "choice", choices } : spec,
+  );
   fill(form, el("div.controls", {}, fields(specs, ["member"])), errorNote(["member"]));
 }
 

@@ -14,7 +14,9 @@ const COSTS = {
   employer_rate_needed: ["Rate to fund it in 30 years, change", ".1~%"],
   total_employer_cost: ["Employers pay in 30 years, % change", ".1~%"],
 };
-const GAINS = Object.fromEntries(Object.entries(GROUPS).map(([key, label]) => [key, [`${label}, gain`, ".3~f"]]));
+const GAINS = Object.fromEntries(
+  Object.entries(GROUPS).map(([key, label]) => [key, [`${label}, gain`, ".3~f"]]),
+);
 const MEASURES = { ...COSTS, ...GAINS };
 const ROWS_PER_DRAWING = 8;
 
@@ -25,8 +27,17 @@ function menus() {
   const states = Object.entries(catalogue.states).sort((a, b) => a[1].localeCompare(b[1]));
   return {
     state: { label: "Plans", choices: [["", `All ${catalogue.plans.length}`], ...states] },
-    measure: { label: "Rank by", choices: Object.entries(MEASURES).map(([key, [label]]) => [key, label]) },
-    solve_all: { label: "Table has", choices: [[false, "Costs"], [true, "Costs and gains, which take minutes"]] },
+    measure: {
+      label: "Rank by",
+      choices: Object.entries(MEASURES).map(([key, [label]]) => [key, label]),
+    },
+    solve_all: {
+      label: "Table has",
+      choices: [
+        [false, "Costs"],
+        [true, "Costs and gains, which take minutes"],
+      ],
+    },
   };
 }
 
@@ -43,9 +54,20 @@ function figure(found) {
     hovertext: ranked.map((row) => `${row.title}: ${row.figures[measure].text}`),
   };
   const keys = ["liability", ...Object.keys(solving() ? MEASURES : COSTS)];
-  const header = ["Plan", "Grade", "Liability, change", ...keys.slice(1).map((key) => MEASURES[key][0])];
-  const cells = (row) => [`${row.title} (${row.name})`, row.grade, ...keys.map((key) => row.figures[key]?.text ?? "–")];
-  const rows = [...ranked, ...found.filter((row) => valueOf(row) == null && !row.problem)].map(cells);
+  const header = [
+    "Plan",
+    "Grade",
+    "Liability, change",
+    ...keys.slice(1).map((key) => MEASURES[key][0]),
+  ];
+  const cells = (row) => [
+    `${row.title} (${row.name})`,
+    row.grade,
+    ...keys.map((key) => row.figures[key]?.text ?? "–"),
+  ];
+  const rows = [...ranked, ...found.filter((row) => valueOf(row) == null && !row.problem)].map(
+    cells,
+  );
   const refused = found.filter((row) => row.problem).map((row) => [row.name, row.problem]);
   const caption = `Each plan under the bill${solving() ? ". Gains are at draft accuracy" : ""}`;
   return {
@@ -53,46 +75,68 @@ function figure(found) {
     traces: [trace],
     tables: [
       { caption, header, rows, numeric: header.map((_, place) => place > 1) },
-      ...(refused.length ? [{ caption: "Not priced", header: ["Plan", "Why"], rows: refused, numeric: [] }] : []),
+      ...(refused.length
+        ? [{ caption: "Not priced", header: ["Plan", "Why"], rows: refused, numeric: [] }]
+        : []),
     ],
     x: { type: "category", showticklabels: ranked.length <= 12 },
     y: { tickformat: MEASURES[measure][1], ticksuffix: measure in GAINS ? "%" : "" },
-    annotations: own ? [{ x: own.name, y: valueOf(own), text: own.name, ax: 0, ay: valueOf(own) < 0 ? 28 : -28 }] : [],
+    annotations: own
+      ? [{ x: own.name, y: valueOf(own), text: own.name, ax: 0, ay: valueOf(own) < 0 ? 28 : -28 }]
+      : [],
     hovermode: "x",
   };
 }
 
 const panel = chartPanel("across", "The same bill in each plan", figure);
 panel.node.querySelector("details").open = true;
-const [controls, count, bar] = [el("div.controls"), el("span", { id: "plans-done" }), el("progress", { "aria-labelledby": "plans-done" })];
+const [controls, count, bar] = [
+  el("div.controls"),
+  el("span", { id: "plans-done" }),
+  el("progress", { "aria-labelledby": "plans-done" }),
+];
 const progress = el("p.progress", {}, count, bar);
 
 function paint() {
-  const outcomes = (plan) => [costOf(plan.name), ...(solving() ? [gainsOf(plan.name)] : [])].map(outcomeOf);
+  const outcomes = (plan) =>
+    [costOf(plan.name), ...(solving() ? [gainsOf(plan.name)] : [])].map(outcomeOf);
   const rows = chosen().map((plan) => ({ ...plan, outcomes: outcomes(plan) }));
-  const [begun, done] = ["some", "every"].map((test) => rows.filter((row) => row.outcomes[test](Boolean)));
+  const [begun, done] = ["some", "every"].map((test) =>
+    rows.filter((row) => row.outcomes[test](Boolean)),
+  );
   progress.hidden = !isBill(currentBill()) || !isValid();
   setText(count, `${done.length} of ${rows.length} plans done`);
   Object.assign(bar, { max: rows.length, value: done.length, hidden: done.length === rows.length });
-  if (!isBill(currentBill())) return panel.rest("Choose a bill, or add a provision, to price it in every plan.");
+  if (!isBill(currentBill()))
+    return panel.rest("Choose a bill, or add a provision, to price it in every plan.");
   if (!begun.length) return panel.show(isValid() ? undefined : outcomeOf(firstNote()));
   const answer = begun.map((row) => ({
     ...row,
     figures: Object.assign({}, ...row.outcomes.map((outcome) => outcome?.answer)),
     problem: row.outcomes.map(trouble).find(Boolean),
   }));
-  const stage = [begun, done].map(({ length }) => (length === rows.length ? "all" : Math.ceil(length / ROWS_PER_DRAWING)));
-  panel.show({ answer, parts: begun[0].outcomes }, [scenario.measure, scenario.state, stage].join());
+  const stage = [begun, done].map(({ length }) =>
+    length === rows.length ? "all" : Math.ceil(length / ROWS_PER_DRAWING),
+  );
+  panel.show(
+    { answer, parts: begun[0].outcomes },
+    [scenario.measure, scenario.state, stage].join(),
+  );
 }
 
-const forEach = (ready, question) => (ready && isBill(currentBill()) ? chosen().map((plan) => question(plan.name)) : []);
+const forEach = (ready, question) =>
+  ready && isBill(currentBill()) ? chosen().map((plan) => question(plan.name)) : [];
 
 export default {
   title: "All plans",
   node: el("div", {}, controls, progress, panel.node),
   menus,
   paint,
-  build: () => fill(controls, Object.entries(menus()).map(([key, spec]) => menuField(key, spec))),
+  build: () =>
+    fill(
+      controls,
+      Object.entries(menus()).map(([key, spec]) => menuField(key, spec)),
+    ),
   notes: (ready) => forEach(ready, costOf),
   solves: (ready, stages) => [...stages, ...forEach(ready && solving(), gainsOf)],
 };
