@@ -54,6 +54,8 @@ def read_upload(files: Mapping[str, str]) -> dict[str, Any]:
     if len(json.dumps(found)) > LARGEST_REQUEST / 2:
         raise InputError("The plan has too many rows for the workbench. Use bands, or `olg cost`.")
     notes += [f"{name} was not used." for name in found.pop("unused")]
+    if "bill" in found and not found["bill"]["levers"]:
+        notes.append(f"{main[0]} has no levers, so it leaves current law as it is.")
     return found | {"notes": notes}
 
 

@@ -57,7 +57,8 @@ def readings(cell: Cell) -> dict[str, float]:
         sign, text = "-", text[:-1]
     found = {}
     for mark, pattern in _BY_DECIMAL_MARK.items():
-        if match := pattern.fullmatch(text.strip()):
+        match = pattern.fullmatch(text.strip())
+        if match and not (match["gap"] and match["power"]):  # nobody groups a mantissa's digits
             whole = match["whole"].replace(match["gap"] or " ", "")
             # Shifting the exponent gives exactly the float that the plain fraction would.
             power = int(match["power"] or 0) - 2 * percent

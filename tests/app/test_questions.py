@@ -74,6 +74,13 @@ def test_an_upload_reads_only_the_files_that_came_with_it():
     assert found["notes"] == ["../other.csv was not used."]
 
 
+@pytest.mark.parametrize("count", ["2.600E+03", '"2,600E+03"', '"2,600"'])
+def test_a_count_with_an_exponent_has_no_thousands(count):
+    census = f"age,service,count,pay\n40,10,{count},60000\n".encode()
+    found = upload({"plan.toml": (OWN / "plan.toml").read_bytes(), "actives.csv": census})
+    assert olg.Economy(**found["plan"]).plan.groups[0].actives[0].count == 2600
+
+
 @pytest.mark.parametrize(
     ("files", "words"),
     [

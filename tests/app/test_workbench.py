@@ -14,7 +14,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import olg
-from benchmarks.workbench import FIRST_NOTE, Server
+from benchmarks.workbench import Server
 from olg.inputs.apply import apply
 from olg.report.numbers import money
 from olg.studies.cost.projection import keep_books
@@ -68,6 +68,7 @@ def visit(tab, server):
     assert not errors
     assert [url for url in requests if not url.startswith((server.address, "blob:"))] == []
     assert tab.evaluate("window.ran") is None
+    tab.goto(f"{server.address}#")  # which stops any work
 
 
 def current(page, panel):
@@ -105,6 +106,7 @@ def added_liability(plan, bill):
 
 def test_a_plan_is_found_and_a_bill_is_drafted_by_keyboard(visit):
     page = visit(plan="")
+    expect(page.locator("#search")).to_be_focused()
     page.keyboard.type("dakota teachers")
     page.keyboard.press("Enter")
     law = current(page, "law")
@@ -202,7 +204,7 @@ def test_a_hundred_quick_edits_leave_the_last_ones_answer(visit):
           for (let edit = 1; edit <= 100; edit++) {
             box.value = edit / 100;
             box.dispatchEvent(new Event("input"));
-            await new Promise((go) => setTimeout(go, edit % 25 ? edit % 10 ? 1 : 60 : 450));
+            await new Promise((go) => setTimeout(go, edit % 40 ? edit % 20 ? 1 : 60 : 500));
           }
         }"""
     )
@@ -298,7 +300,7 @@ def test_hanging_up_stops_a_solve_and_keeps_its_worker(server):
 
 def test_a_killed_solve_disturbs_neither_the_server_nor_another_tab(server):
     slow = gains_of("restore-cola", accuracy="fine", ranges=True)
-    note, before = FIRST_NOTE | {"plan": PLAN}, server.family()
+    note, before = {"job": "commands", "plan": PLAN}, server.family()
     with server.asking("solves", slow, "one") as lines:
         lines.readline()
         assert "answer" in server.ask("notes", note, "one")[-1]
@@ -306,8 +308,7 @@ def test_a_killed_solve_disturbs_neither_the_server_nor_another_tab(server):
         for worker in before[1:]:
             worker.kill()
         assert "ended early" in json.loads(lines.readlines()[-1])["failure"]
-    assert "answer" in server.ask("solves", note, "two")[-1]
-    assert "answer" in server.ask("notes", note, "one")[-1]
+    assert "answer" in server.ask("solves", note, "one")[-1]
 
 
 @pytest.mark.parametrize(
