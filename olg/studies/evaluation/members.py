@@ -74,13 +74,15 @@ def tier_table(result: Record) -> list[Table]:
     return [table] * (len(rows) > 1)
 
 
+def first_year(band: str) -> int:
+    """Of a band such as "5-9" or "35+"."""
+    return int(band.rstrip("+").split("-")[0])
+
+
 def map_table(result: Record) -> list[Table]:
     """Members at work, with a row for each band of age and a column for each of service."""
     gains = result.summary["welfare_pct_by_age_and_service"]
-    bands = sorted(
-        {band for row in gains.values() for band in row},
-        key=lambda x: int(x.rstrip("+").split("-")[0]),
-    )
+    bands = sorted({band for row in gains.values() for band in row}, key=first_year)
     rows = [[age, *(row.get(band) for band in bands)] for age, row in gains.items()]
     caption, formats = (
         "Gain of members at work by age and years of service, %",

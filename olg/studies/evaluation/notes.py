@@ -18,6 +18,7 @@ from olg.welfare.regime import Regime
 
 GAINS_IN_DOUBT = "The estimated error is over the tolerance"
 CHECKS_FAILED = "Diagnostics over their limits"
+_NOTABLE_SHARE = 0.1
 _NO_MARKET_VALUES = "Stocks pay a premium with almost no risk, so market values are not defined."
 
 
@@ -73,6 +74,19 @@ def _on_market_values(fund: Fund) -> Iterator[str]:
             "Wages grow faster than the safe rate, so debt need never be repaid. What is left to "
             "later generations then depends on where the count stops."
         )
+
+
+def unfelt_changes(people: pd.DataFrame, retirement_age: int) -> list[str]:
+    """A note if much of what a bill moves goes to members whose gains cannot show it."""
+    moved = people["market_dollars"].abs()
+    unfelt = moved[~people["felt"]].sum()
+    if not unfelt > max(_NOTABLE_SHARE * moved.sum(), 1e-6 * people["people"] @ people["pay"]):
+        return []
+    return [
+        f"{unfelt / moved.sum():.0%} of the change in members' market value is in none of their "
+        "gains. Gains leave out what is paid on a death in service, work after "
+        f"{retirement_age}, and people too young or old to be followed."
+    ]
 
 
 def doubtful_gains(errors: pd.DataFrame) -> list[str]:

@@ -12,7 +12,12 @@ from olg.lattice.market_value import MarketValue
 from olg.lattice.projection import PERCENTILES, FiscalProjection
 from olg.progress import Progress, silent
 from olg.results.folder import stamp
-from olg.studies.evaluation.notes import CHECKS_FAILED, doubtful_gains, evaluation_notes
+from olg.studies.evaluation.notes import (
+    CHECKS_FAILED,
+    doubtful_gains,
+    evaluation_notes,
+    unfelt_changes,
+)
 from olg.studies.evaluation.result import Evaluation
 from olg.welfare.accuracy import LEFT_ON_FINER_GRIDS, LEVELS
 from olg.welfare.baseline import SolvedEconomy
@@ -50,6 +55,7 @@ def price(baseline: SolvedEconomy, reform: Reform, progress: Progress = silent) 
     }
     of_members: dict[str, Any] = {}
     if comparison.members:
+        notes += unfelt_changes(comparison.members.people, baseline.economy.retirement.age)
         of_members = {"members": gains.members, "leavers": comparison.members.leavers}
         summary |= {
             "grade": baseline.economy.grade,

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from olg.results.csv_tables import damaged
+from olg.studies.evaluation.members import first_year
 from olg.studies.evaluation.record import figure_at
 
 _LABELS = {"olg_version": str, "accuracy": str, "seed": int, "workers_only": bool, "notes": list}
@@ -25,14 +26,20 @@ def _figures(summary: dict[str, Any]) -> list[str]:
     if "preferences" in summary:  # a plan with tiers
         cells = summary["welfare_pct_by_age_and_service"]
         keys += [f"welfare_pct_by_age_and_service.{age}.{x}" for age in cells for x in cells[age]]
-        ranges = [
-            x for low, high in summary.get("welfare_range_pct", {}).values() for x in (low, high)
-        ]
-        math.fsum([*ranges, *summary["welfare_pct_by_tier"].values()])
+        math.fsum(first_year(band) for row in cells.values() for band in row)
+        math.fsum(summary["welfare_pct_by_tier"].values())
+        for name in summary["welfare_pct"]:
+            keys.append(f"welfare_pct.{name}")
+            if "welfare_range_pct" in summary:
+                low, high = summary["welfare_range_pct"][name]
+                math.fsum([low, high])
     fiscal = ["assets", "liability", "normal_cost", "funded_ratio", "tax_rate"]
     fiscal += [f"{name}.{year}" for year in years for name in ("mean_tax_rate", "tax_rate_sd")]
     if not summary["workers_only"]:
-        by_sector += [f"welfare_pct_by_entry_year.{{}}.{year}" for year in _ENTRY_YEARS]
+        # A plan with tiers may hire only people who are too old to be followed.
+        hires = summary["welfare_pct_by_entry_year"]["public"] or "preferences" not in summary
+        for sector in _SECTORS if hires else ("private",):
+            keys += [f"welfare_pct_by_entry_year.{sector}.{year}" for year in _ENTRY_YEARS]
         by_sector += [f"decomposition.{{}}.{cause}" for cause in _CAUSES]
         fiscal += ["market_debt", "market_debt_left"]
         keys += ["welfare_pct.retirees", "welfare_dollars.retirees.public"]

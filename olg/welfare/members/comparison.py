@@ -24,7 +24,8 @@ _SOLVED = {AT_WORK: (3, 45), FORMER: (1.5, 10)}
 
 @dataclass(frozen=True, eq=False)
 class MemberGains:
-    """`people` are a roster's rows, with the change in `market_dollars` for all of each row.
+    """`people` are a roster's rows, with the change in `market_dollars` for all of each row,
+    and whether the bill's terms are `felt` in her life.
 
     `gain` holds fractions, [person, all of her kind | each fifth of wage levels], and `dollars`
     what they are worth to each, at her date. A later hire's dollars leave out her taxes, which are
@@ -60,9 +61,10 @@ def _gains(bill: Bill, lattices: Sequence[Lattice], explain: bool) -> MemberGain
             taxes.value[rows], taxes.error[rows] = found.value, found.error
     value = terms.value + taxes.value[:, :FIGURES]
     gain = Estimate(np.expm1(value), np.exp(value) * np.hypot(terms.error, taxes.error)[:, None])
+    people = bill.table.assign(felt=terms.value.any(axis=1))
     if not explain:
         unknown = Estimate(*np.full((2, *value.shape), np.nan))
-        return MemberGains(bill.table, gain, unknown, {}, pd.DataFrame(columns=stayers.COLUMNS))
+        return MemberGains(people, gain, unknown, {}, pd.DataFrame(columns=stayers.COLUMNS))
 
     nothing = Estimate(*np.zeros((2, workers.size)))
     causes = dict.fromkeys(("benefits", "pay"), nothing)
@@ -72,7 +74,7 @@ def _gains(bill: Bill, lattices: Sequence[Lattice], explain: bool) -> MemberGain
     hired_later = (bill.table["date"] > 0).to_numpy()[:, None]
     worth = bill.before.worth[bill.was]
     return MemberGains(
-        bill.table,
+        people,
         gain,
         Estimate(
             worth * np.where(hired_later, np.expm1(terms.value), gain.value), worth * gain.error

@@ -6,6 +6,7 @@ import pytest
 import olg
 from olg.inputs.loading import economy_to_toml
 from olg.studies.evaluation.findings import findings
+from olg.studies.evaluation.summary_shape import check_summary
 from olg.studies.evaluation.words import welfare_lines
 from tests.conftest import DATA
 
@@ -93,3 +94,21 @@ def test_a_plan_with_only_old_hires_and_a_young_survivor_is_reported(tmp_path):
         tmp_path / "plan.toml", olg.Reform(levers=[]), accuracy="draft", ranges=False
     )
     assert not any("Starting work" in line[0] for line in welfare_lines(found.summary))
+    found.save(tmp_path / "saved", report=False)
+    assert olg.load(tmp_path / "saved").to_json() == found.to_json()
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda summary: summary["welfare_pct"].update(new_hires="x"),
+        lambda summary: summary["welfare_range_pct"].pop("retirees"),
+        lambda summary: summary["welfare_pct_by_age_and_service"]["25-29"].update(abc=1.0),
+    ],
+)
+def test_a_damaged_summary_is_refused_by_name(result, tmp_path, edit):
+    summary = json.loads(json.dumps(result.to_json()))
+    check_summary(summary, tmp_path / "summary.json")
+    edit(summary)
+    with pytest.raises(olg.InputError, match="is damaged"):
+        check_summary(summary, tmp_path / "summary.json")

@@ -250,3 +250,12 @@ def test_years_past_retirement_age_take_nothing_from_a_social_security_record():
     (row,) = found.people.query("generation == 'workers' and age == 67 and service == 32").index
     assert found.career(row).record[-1] == pytest.approx(15 / 35)
     assert found.people["record"][row] == pytest.approx(0.5 + 0.5 * 15 / 35)
+
+
+def test_a_benefit_that_no_gain_shows_is_named(baseline, without_cola):
+    result = baseline.price(
+        bill({"lever": "amend", "applies_to": "workers", "survivor_pension": 0.5})
+    )
+    assert result.summary["decomposition"]["public"]["benefits"] == 0
+    assert any(note.startswith("100% of the change") for note in result.notes)
+    assert not any("in none of their gains" in note for note in without_cola.notes)
