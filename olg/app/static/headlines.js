@@ -66,11 +66,10 @@ export function buildHeadlines() {
 
 export function paintProgress(lanes) {
   const [lane, words] = lanes.solves.busy ? [lanes.solves, "Solving"] : [lanes.notes, "Valuing"];
-  const { progress: name = words, done, total } = lane.progress ?? {};
+  const { progress: name = words, done = 0, total = 1 } = lane.progress ?? {};
   progress.hidden = !lane.busy;
   setText(step, name);
-  if (total) Object.assign(bar, { max: total, value: done });
-  else bar.removeAttribute("value");
+  Object.assign(bar, { max: total, value: done });
 }
 
 export function paintHeadlines() {
