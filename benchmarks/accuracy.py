@@ -26,7 +26,7 @@ REFORMS = ("oklahoma-2015", "cola-freeze", "discount-rate-cut", "pension-bond")
 RANDOM_CASES = 60
 BILLS = (
     *(("TX-TRS", bill) for bill in ("restore-cola", "dc-for-new-hires", "hybrid-tier")),
-    ("NC-TSERS", "restore-cola"),
+    ("NC-TSERS@2016", "restore-cola"),
     ("FL-FRS", "end-cola"),
     ("OK-PERS", "cash-balance"),
 )

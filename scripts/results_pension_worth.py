@@ -12,7 +12,7 @@ from olg.pension import project
 from olg.report.style import GREY, house_style, in_percent, legend_below, save_figure
 from olg.results.csv_tables import write_table
 
-PLANS = ("TX-TRS", "FL-FRS", "NC-TSERS")
+PLANS = ("TX-TRS", "FL-FRS", "NC-TSERS@2016")
 HIRED_AT, SERVICE = 27, (2, 5, 10, 15, 20, 25, 30)
 SURVEY = {"Survey's median": (0.10, "--"), "Survey's mean": (0.182, ":")}  # Giesecke and Rauh
 ONE_PERCENT_LESS = {"lever": "cut_benefits", "cut": 0.01}

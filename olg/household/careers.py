@@ -123,6 +123,8 @@ class CareerResolution:
     record_points: int = 2
 
 
+_LARGEST_MILD_AVERSION = 7
+
 # "lattice" is for the ratio of a value on fiscal nodes to that at a constant tax.
 RESOLUTIONS = {
     "lattice": CareerResolution(Resolution(10, 14, 0.9, 3, 3, 3, 1e-5), 4, 6, 4, 2),
@@ -130,3 +132,10 @@ RESOLUTIONS = {
     "standard": CareerResolution(Resolution(22, 32, 0.4, 5, 3, 5, 1e-6), 8, 11, 7, 3, 3),
     "fine": CareerResolution(Resolution(36, 48, 0.25, 9, 5, 7, 1e-7), 12, 17, 11, 5, 4),
 }
+
+
+def career_resolution(name: str, risk_aversion: float) -> CareerResolution:
+    """The grids of this name, or the next finer for the very risk averse."""
+    names = list(RESOLUTIONS)
+    place = names.index(name) + (risk_aversion > _LARGEST_MILD_AVERSION)
+    return RESOLUTIONS[names[min(place, len(names) - 1)]]

@@ -57,8 +57,8 @@ class MemberGrids:
 
 _MEMBERS = {
     "draft": MemberGrids("lattice", "draft", "lattice", solved=4, lives=160, margin=1.0),
-    "standard": MemberGrids("draft", "standard", "lattice", solved=8, lives=320, margin=1.7),
-    "fine": MemberGrids("standard", "fine", "draft", solved=24, lives=1280, margin=1.7),
+    "standard": MemberGrids("draft", "standard", "lattice", solved=8, lives=320, margin=1.3),
+    "fine": MemberGrids("standard", "fine", "draft", solved=24, lives=1280, margin=1.3),
 }
 
 

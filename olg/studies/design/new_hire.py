@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from olg.errors import InputError
-from olg.household.careers import RESOLUTIONS
+from olg.household.careers import career_resolution
 from olg.inputs.economy import Economy
 from olg.pension.tiered.member_career import MemberCareer
 from olg.welfare.baseline import SolvedEconomy
@@ -32,7 +32,12 @@ class NewHire:
         total = 0.0
         for share, career in self.kinds:
             job = _without_a_plan(career) if sector == "private" else career
-            total += share * Life(economy, job, RESOLUTIONS[grids]).today(self.tax, 1, 0)[1][0]
+            total += (
+                share
+                * Life(
+                    economy, job, career_resolution(grids, economy.preferences.risk_aversion)
+                ).today(self.tax, 1, 0)[1][0]
+            )
         return float(total)
 
 

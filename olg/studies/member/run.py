@@ -11,7 +11,7 @@ import pandas as pd
 from olg.compiled import reporting_compilation
 from olg.fund.build import finance
 from olg.fund.step import Fund
-from olg.household.careers import RESOLUTIONS
+from olg.household.careers import career_resolution
 from olg.inputs.apply import apply
 from olg.inputs.economy import FIRST_AGE, Economy
 from olg.inputs.loading import (
@@ -77,7 +77,8 @@ def member(
         check_destination(out)
 
     def person(law: Law, grids: str) -> Person:
-        return Person(law, RESOLUTIONS[grids], tax_rate, 4 * level.members.lives, seed)
+        resolution = career_resolution(grids, law[0].preferences.risk_aversion)
+        return Person(law, resolution, tax_rate, 4 * level.members.lives, seed)
 
     with reporting_compilation(progress):
         laws, notes = _laws(economy, bill, who, seed)

@@ -7,7 +7,7 @@ from functools import cache, cached_property
 import numpy as np
 
 from olg.arrays import FloatArray, IntArray
-from olg.household.careers import RESOLUTIONS, CareerResolution
+from olg.household.careers import CareerResolution, career_resolution
 from olg.household.distribution import WAGE_GROUPS
 from olg.household.people import People
 from olg.household.retirees import Retirees
@@ -49,13 +49,14 @@ class MemberBaseline:
         table["label"] = table["age"].where(roster.people["date"] == 0, roster.people["date"])
         tables = ["label"], ["age_band", "service_band"], ["group", "tier"]
         self._cells = np.array([table.groupby(["generation", *keys]).ngroup() for keys in tables])
-        risky = RESOLUTIONS[accuracy.members.risky]
+        aversion = economy.preferences.risk_aversion
+        risky = career_resolution(accuracy.members.risky, aversion)
         risky = replace(
             risky, grids=replace(risky.grids, return_nodes=accuracy.grids.risky.return_nodes)
         )
         self.grids = {
-            "constant_tax": RESOLUTIONS[accuracy.members.constant_tax],
-            "finer": RESOLUTIONS[accuracy.members.finer],
+            "constant_tax": career_resolution(accuracy.members.constant_tax, aversion),
+            "finer": career_resolution(accuracy.members.finer, aversion),
             "risky": risky,
         }
         self._today: dict[tuple[int, CareerResolution], tuple[People, FloatArray]] = {}

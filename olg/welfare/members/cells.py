@@ -7,7 +7,7 @@ from olg.inputs.economy import FIRST_AGE
 
 BAND = 5  # years of age or of service
 LONGEST_SERVICE = 35
-_RETIREES = 50, 95
+_RETIREES = 55, 90
 
 
 def reported_cells(people: pd.DataFrame, retirement_age: int) -> pd.DataFrame:

@@ -19,7 +19,7 @@ from olg.welfare.members.taxes import from_taxes
 from olg.welfare.refinement import Estimate
 
 # The least and the most that are solved, in multiples of the accuracy's number.
-_SOLVED = {AT_WORK: (3, 45), FORMER: (1.5, 10)}
+_SOLVED = {AT_WORK: (3, 45), FORMER: (2, 15)}
 
 
 @dataclass(frozen=True, eq=False)

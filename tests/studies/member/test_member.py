@@ -156,3 +156,10 @@ def test_bad_input_names_its_cause(plan, who, cause):
 def test_a_hire_under_20_is_told_what_her_gain_leaves_out():
     found = olg.member(PLAN, olg.Reform(levers=[]), hired_at=18, **QUICK)
     assert any(note.startswith("Lives start at 20") for note in found.notes)
+
+
+def test_a_long_hybrid_career_solves_for_the_very_risk_averse():
+    """The roughest grids have no finite solution here, so they must not be used."""
+    who = {"hired_at": 20, "group": "general", "sex": "female", "preferences": "paper", **QUICK}
+    found = olg.member("NC-TSERS@2016", "hybrid-tier", tax_rate=0.05, **who).summary
+    assert found["gain_pct"] == pytest.approx(-1.05, abs=0.3)
