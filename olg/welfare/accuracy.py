@@ -104,7 +104,7 @@ _STANDARD = Grids(
     Resolution(14, 18, 0.5, 3, 4, 3, 1e-5),
     Resolution(12, 14, 0.7, 3, 3, 3, 1e-5),
     Resolution(18, 18, 0.18, 5, 3, 3, 1e-5),
-    Resolution(10, 14, 0.45, 3, 3, 3, 1e-5),
+    Resolution(10, 14, 0.5, 3, 3, 3, 1e-5),
     LatticeSize(224, 4000, 7, (7, 3, 2), 5),
     lives=1024,
     account_points=(10, 4),
