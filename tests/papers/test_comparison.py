@@ -7,11 +7,11 @@ import pytest
 
 import olg
 from olg.errors import InputError
-from olg.inputs.loading import load_economy
 from olg.papers.pandolfo_2022.bridge import END, bridge_from_authors
 from olg.papers.pandolfo_2022.bridge_steps import START, STEPS, economies_between
 from olg.papers.pandolfo_2022.economies import authors_economies
 from olg.papers.pandolfo_2022.published import compare_published
+from olg.papers.pandolfo_runs import unlocked_state
 from olg.studies.evaluation.pricing import price
 from olg.studies.evaluation.result import load_evaluation
 from olg.studies.sweep.run import sweep
@@ -97,11 +97,11 @@ def test_only_a_plain_sweep_is_compared(swept, tmp_path):
 
 @pytest.mark.parametrize("state", ["OK", "RI"])
 def test_each_step_changes_something_and_the_last_is_our_economy(built, state):
-    ours = load_economy(state)
+    ours = unlocked_state(state)
     between = economies_between(built.economies[state], ours).values()
     settings = [economy.model_dump(exclude={"name", "calibration"}) for economy in between]
     assert all(settings.count(each) == 1 for each in settings)
-    assert settings[-1] == ours.model_dump(exclude={"name", "calibration"})
+    assert settings[-1] == ours.model_dump(exclude={"name", "calibration"}) | {"format_version": 1}
 
 
 def test_the_bridge_joins_the_two_evaluations(inputs, swept, built, tmp_path):

@@ -63,7 +63,7 @@ def check_printed(program, path):
     assert "[U+4E2D]" in text
     assert "notanactuarialvaluation" in text
     images = output(program("pdfimages"), "-list", path).splitlines()[2:]
-    assert len(images) <= 4  # only a map's colour scale may be pixels
+    assert all(int(line.split()[4]) < 25 for line in images)  # only colour scales, which are thin
     return text
 
 

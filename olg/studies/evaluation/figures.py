@@ -69,7 +69,8 @@ def welfare_by_age_and_service(result: Record) -> Figure:
     gains = np.array([row[1:] for row in table.rows], dtype=float)
     figure, reach = Figure(figsize=(WIDTH + 0.5, 4.6)), max(np.nanmax(np.abs(gains)), 0.005)
     panel, digits = figure.subplots(), 2 if reach < 3 else 1
-    panel.imshow(gains, cmap="RdBu", vmin=-reach, vmax=reach, origin="lower", aspect="auto")
+    edges = (np.arange(count + 1) - 0.5 for count in gains.shape[::-1])
+    panel.pcolormesh(*edges, gains, cmap="RdBu", vmin=-reach, vmax=reach)
     for row, column in np.argwhere(np.isfinite(gains)):
         gain = gains[row, column]
         colour = "white" if abs(gain) > 0.6 * reach else BLACK
