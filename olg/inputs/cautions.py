@@ -2,14 +2,18 @@
 
 from collections.abc import Iterator
 
+from olg.errors import InputError
 from olg.inputs import levers
 from olg.inputs.apply import apply, pulled
 from olg.inputs.death_rates import doubt_on
 from olg.inputs.economy import FIRST_AGE, Economy
 from olg.inputs.reform import Reform
-from olg.inputs.tiered.amend import BenefitLever
+from olg.inputs.tiered.amend import BenefitLever, amend_plan
+from olg.inputs.tiered.in_force import NEVER, terms_in_force
+from olg.inputs.tiered.levers import Amend
 from olg.inputs.tiered.no_change import why_no_change
 from olg.inputs.tiered.plan import TieredPlan
+from olg.inputs.tiered.survey import survey
 
 _HIGHEST_REAL_THRESHOLD = 5  # a higher one may mean never, or be a percentage
 
@@ -51,6 +55,40 @@ def lever_cautions(economy: Economy, reform: Reform) -> Iterator[str]:
         )
     if discount and getattr(economy.plan, "normal_cost_rate", None) is not None:
         yield "set_discount_rate moves the liability only: the normal cost has a rate of its own."
+    if any(rate.size < 0 for rate in reformed.enacted.extra_rates):
+        yield (
+            "ramp_contributions lowers the employer's rate, but never below zero or below what "
+            "the year's benefits need. In a year when that binds, employers save less."
+        )
+    if tiers := _given_a_pension(economy, reform):
+        yield (
+            f"amend gives a pension to members who earn none now, in {', '.join(tiers)}. To leave "
+            "them out, list the tiers that it is for."
+        )
+
+
+def _given_a_pension(economy: Economy, reform: Reform) -> list[str]:
+    """Tiers outside the pension plan that an `amend` for all tiers brings into it."""
+    plan, year = economy.plan, economy.first_fiscal_year - 1
+    others = [x for x in reform.levers if not (isinstance(x, Amend) and _offers_all_a_pension(x))]
+    if not isinstance(plan, TieredPlan) or len(others) == len(reform.levers):
+        return []
+    try:
+        without, amended = (amend_plan(plan, some, year) for some in (others, reform.levers))
+    except InputError:  # the others cannot stand alone
+        return []
+    names = set()
+    for group in plan.groups:
+        laws = without.changes_for(group), amended.changes_for(group)
+        for member, when in survey(group, laws[1], year):
+            old, new = (terms_in_force(group, law, member, when, 0.0) for law in laws)
+            if member.last_worked == NEVER and new.earns_benefits and not old.earns_benefits:
+                names.add(f"'{old.tier.name}'")
+    return sorted(names)
+
+
+def _offers_all_a_pension(lever: Amend) -> bool:
+    return not lever.tiers and bool({"multiplier", "cash_balance_credit"} & set(lever.provisions))
 
 
 def life_table_cautions(economy: Economy) -> Iterator[str]:

@@ -133,6 +133,21 @@ def test_deposits_and_ramps_reach_the_fund_in_their_years():
         cost(ramp)
 
 
+def test_a_cut_in_the_employers_rate_stops_at_zero_and_says_so():
+    note = cost({"lever": "ramp_contributions", "change": -0.4}, policy="fixed_rate", rate=0.15)
+    assert note.summary["reform"]["employer_rate"] == approx(0, abs=1e-12)
+    assert any("never below zero" in text for text in note.summary["notes"])
+
+
+@pytest.mark.parametrize(("scope", "noted"), [({}, True), ({"tiers": ["open"]}, False)])
+def test_a_multiplier_for_everyone_says_that_it_reaches_a_dc_tier(scope, noted):
+    tiers = {"lever": "new_tier", "name": "open"}, {"lever": "new_tier", "name": "dc", "share": 0.5}
+    dc = tiers[1] | {"multiplier": 0, "member_rate": 0, "dc_employer_rate": 0.1}
+    richer = {"lever": "amend", "applies_to": "workers", "multiplier": 0.03} | scope
+    notes = cost(tiers[0], dc, richer).summary["notes"]
+    assert any("earn none now, in 'dc'" in text for text in notes) == noted
+
+
 def test_a_discount_rate_and_a_commitment_are_phased_in():
     glide = {"lever": "set_discount_rate", "rate": 0.06, "start": 2026, "phase_in_years": 2}
     note = cost(glide)
