@@ -190,17 +190,22 @@ class Funding(Section):
         """
         if policy not in POLICIES:
             raise InputError(f"There is no funding policy '{policy}'. {suggest(policy, POLICIES)}")
+        usable = self.kept_under(policy, settings)
+        kept = {key: value for key, value in self.model_dump().items() if key in usable}
+        adopted = validate(Funding, {**kept, **settings, "policy": policy}, "funding")
+        if ignored := sorted(set(settings) - adopted.settings_in_use()):
+            raise InputError(adopted._explain_ignored(ignored[0]))
+        return adopted
+
+    def kept_under(self, policy: str, settings: Mapping[str, Any]) -> set[str]:
+        """The keys that carry over to another policy, when it is given `settings`."""
         usable = _ALWAYS_ALLOWED | _KEYS[policy]
         period = settings.get("amortization_period", self.amortization_period)
         if "amortization_period" in usable and period == "closed":
             usable |= {"amortization_minimum_years"}
         if settings.get("rule", self.rule) != self.rule or "rule_source" in settings:
             usable -= {"rule_source", "settings"}
-        kept = {key: value for key, value in self.model_dump().items() if key in usable}
-        adopted = validate(Funding, {**kept, **settings, "policy": policy}, "funding")
-        if ignored := sorted(set(settings) - adopted.settings_in_use()):
-            raise InputError(adopted._explain_ignored(ignored[0]))
-        return adopted
+        return set(usable)
 
     def with_source(self, base_directory: str | Path) -> "Funding":
         """This table with the text of the user's rule read in, and announced. No code is run."""

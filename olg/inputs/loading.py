@@ -9,7 +9,7 @@ from typing import Any, cast
 
 from olg.errors import InputError, notify, suggest
 from olg.inputs.economy import LIFECYCLE_KEYS, Economy
-from olg.inputs.funding import Funding
+from olg.inputs.funding import POLICIES, Funding
 from olg.inputs.levers import LEVERS, SetFundingPolicy
 from olg.inputs.limits import DEEPEST, TOO_DEEP
 from olg.inputs.messages import one_line, validate
@@ -280,8 +280,8 @@ def _part(table: Any, name: str, key: str) -> Any:
 def _change_economy(economy: Economy, settings: Settings) -> Economy:
     _check_keys(settings)
     table = economy_table(economy)
-    if "funding.policy" in settings:
-        table["funding"] = economy.funding.model_dump(mode="json", exclude_defaults=True)
+    if "funding.policy" in settings or "funding.amortization_period" in settings:
+        table["funding"] = _carried_over(economy.funding, settings)
     if "funding.rule" in settings:
         table["funding"].pop("rule_source", None)
     for key, value in settings.items():
@@ -309,6 +309,16 @@ def _change_economy(economy: Economy, settings: Settings) -> Economy:
     if changed.funding.rule_source != economy.funding.rule_source and changed.funding.rule_source:
         _announce(dict(changed.funding))
     return _with_rule_source(changed, Path())
+
+
+def _carried_over(funding: Funding, settings: Settings) -> dict[str, Any]:
+    """The old policy's own keys go with it, since no setting could remove them."""
+    table = funding.model_dump(mode="json", exclude_defaults=True)
+    policy = settings.get("funding.policy", funding.policy)
+    if policy not in POLICIES:
+        return table  # validation names it
+    given = {key.removeprefix("funding."): value for key, value in settings.items()}
+    return {key: table[key] for key in table if key in funding.kept_under(policy, given)}
 
 
 def _change_reform(reform: Reform, settings: Settings) -> Reform:
