@@ -10,8 +10,9 @@ demo: .venv/installed
 app: .venv/installed-app
 	$(BIN)/olg app
 
-# Two runs first, so that the test processes find the solver compiled.
+# Compile and run twice first, so that the test processes find olg and its solver compiled.
 test: .venv/installed-test
+	$(BIN)/python -m compileall -q olg
 	$(BIN)/olg evaluate OK oklahoma-2015 --accuracy draft > /dev/null
 	$(BIN)/olg evaluate TX-TRS hybrid-tier --accuracy draft --no-range > /dev/null
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile

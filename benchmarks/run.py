@@ -7,6 +7,7 @@ import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads would count as CPU time
 
+import compileall
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -199,6 +200,7 @@ PARTS = {
 def main(names: list[str]) -> None:
     if unknown := set(names) - set(PARTS):
         sys.exit(f"Unknown part {min(unknown)}. Choose from: {', '.join(PARTS)}.")
+    compileall.compile_dir(Path(olg.__file__).parent, quiet=1)  # as pip does on installing
     print(f"One HARK solve takes {hark_seconds():.2f} CPU seconds.\n")
     print("| Job | Measured | Target | Met |\n|---|---|---|---|")
     for name in names or PARTS:

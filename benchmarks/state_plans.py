@@ -1,14 +1,16 @@
-"""Checks every shipped plan: python benchmarks/state_plans.py [--bills [--whole]] [NAME...]
+"""Checks every shipped plan: python benchmarks/state_plans.py [OPTION...] [NAME...]
 
 It values each plan afresh, beside the actuary's figures. With --bills it instead prices every
 shipped bill on every plan, and lists each refusal and each lever that changes nothing. One bill a
 plan, in turn, gets the whole fiscal note, and the others the assumed return alone. With --whole,
-all get the note, which takes much longer.
+all get the note, which takes much longer. With --welfare N it finds who gains from N bills a plan,
+in turn, at draft accuracy.
 """
 
-import sys
+import argparse
 import warnings
 from collections import defaultdict
+from itertools import cycle, islice
 
 import numpy as np
 import pandas as pd
@@ -63,14 +65,14 @@ def priced(plan: olg.Economy, today: Books, reform: olg.Reform, whole: bool) -> 
     return reform_notes(plan, reform, today.fund, books.fund)
 
 
-def bills(names: list[str]) -> None:
+def bills(names: list[str], all_whole: bool) -> None:
     reforms = {name: olg.load_reform(name) for name in shipped_reforms()}
     said: dict[tuple[str, str], list[str]] = defaultdict(list)
     for turn, name in enumerate(names):
         plan = olg.load_economy(name)
         today = keep_books(plan)
         for place, (bill, reform) in enumerate(reforms.items()):
-            whole = "--whole" in sys.argv or place == turn % len(reforms)
+            whole = all_whole or place == turn % len(reforms)
             try:
                 notes = [x for x in priced(plan, today, reform, whole) if "changes nothing" in x]
             except olg.InputError as error:
@@ -82,7 +84,39 @@ def bills(names: list[str]) -> None:
     print(f"{len(names) * len(reforms)} pairs of plan and bill, and no other failure.")
 
 
-if __name__ == "__main__":
+def welfare(names: list[str], count: int) -> None:
+    turns = cycle(shipped_reforms())
+    for name in names:
+        baseline = olg.solve(name, accuracy="draft", ranges=False)
+        for bill in islice(turns, count):
+            try:
+                summary = baseline.price(bill).summary
+            except olg.InputError as error:
+                print(f"{name}, {bill}: refused: {error}", flush=True)
+                continue
+            gains = summary["welfare_pct"]
+            assert np.isfinite(list(gains.values())).all(), (name, bill, gains)
+            listed = ", ".join(f"{group} {gain:+.2f}" for group, gain in gains.items())
+            warning = "" if summary["diagnostics"]["clean"] else "; warns"
+            print(f"{name}, {bill}: {listed}{warning}", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*")
+    parser.add_argument("--bills", action="store_true")
+    parser.add_argument("--whole", action="store_true")
+    parser.add_argument("--welfare", type=int, metavar="N")
+    options = parser.parse_args()
     warnings.simplefilter("ignore", UserWarning)
-    chosen = [word for word in sys.argv[1:] if word[:2] != "--"] or olg.plans()["name"].tolist()
-    bills(chosen) if "--bills" in sys.argv else print_fit(fit(chosen))
+    names = options.names or olg.plans()["name"].tolist()
+    if options.welfare:
+        welfare(names, options.welfare)
+    elif options.bills or options.whole:
+        bills(names, options.whole)
+    else:
+        print_fit(fit(names))
+
+
+if __name__ == "__main__":
+    main()
