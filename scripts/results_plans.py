@@ -31,10 +31,14 @@ def main() -> None:
         clean = {(run["plan"], run["reform"]): run["clean"] for run in sweep.summary["runs"]}
         table = sweep.welfare.round(3).round({"liability": -5, "liability_change": -5})
         table.insert(4, "clean", [clean[row.plan, row.reform] for row in table.itertuples()])
+        policies = olg.plans().set_index("name")["funding_policy"]
+        table.insert(6, "funding_policy", table["plan"].map(policies))
         write_table(folder / "welfare.csv", table)
         for bill, groups in MAPPED.items():
             for group in groups:
-                save_figure(sweep.plot(reform=bill, group=group), folder / f"{bill}-{group}.png")
+                figure = sweep.plot(reform=bill, group=group)
+                figure.suptitle(olg.load_reform(bill).name, x=0.008, ha="left", weight="bold")
+                save_figure(figure, folder / f"{bill}-{group}.png")
     print(f"{table['clean'].sum()} of {len(table)} runs have clean diagnostics.")
 
 
