@@ -15,6 +15,7 @@ from olg.inputs.tiered.no_change import why_no_change
 from olg.inputs.tiered.plan import TieredPlan
 from olg.inputs.tiered.survey import survey
 
+LEAST_DC_RATE = 0.075  # outside Social Security: 26 CFR 31.3121(b)(7)-2
 _HIGHEST_REAL_THRESHOLD = 5  # a higher one may mean never, or be a percentage
 
 
@@ -55,6 +56,7 @@ def lever_cautions(economy: Economy, reform: Reform) -> Iterator[str]:
         )
     if discount and getattr(economy.plan, "normal_cost_rate", None) is not None:
         yield "set_discount_rate moves the liability only: the normal cost has a rate of its own."
+    yield from _closing_without_social_security(economy, pulled(reform, levers.ClosePlan))
     if any(rate.size < 0 for rate in reformed.enacted.extra_rates):
         yield (
             "ramp_contributions lowers the employer's rate, but never below zero or below what "
@@ -65,6 +67,27 @@ def lever_cautions(economy: Economy, reform: Reform) -> Iterator[str]:
             f"amend gives a pension to members who earn none now, in {', '.join(tiers)}. To leave "
             "them out, list the tiers that it is for."
         )
+
+
+def _closing_without_social_security(
+    economy: Economy, closing: levers.ClosePlan | None
+) -> Iterator[str]:
+    """On the paper's plan. One with tiers knows who is covered, and is tested tier by tier."""
+    benefit = economy.social_security
+    if economy.is_tiered or not (
+        closing and closing.share and 2 * benefit.public < benefit.private
+    ):
+        return
+    text = (
+        "Most public workers here are outside Social Security, so close_plan leaves new hires "
+        "little or no sure income in old age, and their loss can be very large."
+    )
+    if closing.dc_rate < LEAST_DC_RATE:
+        text += (
+            f" Federal law would enrol them unless their accounts got {LEAST_DC_RATE:.1%} of pay. "
+            "Only a plan with tiers can price that."
+        )
+    yield text
 
 
 def _given_a_pension(economy: Economy, reform: Reform) -> list[str]:

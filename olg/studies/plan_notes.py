@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from statistics import fmean
 
-from olg.inputs.cautions import life_table_cautions
+from olg.inputs.cautions import LEAST_DC_RATE, life_table_cautions
 from olg.inputs.economy import Economy, Provenance
 from olg.inputs.origins import check_first, gap_to_reported
 from olg.inputs.shipped_plans import COMMON_YEAR, POOL, reported_liability, state_plans, yearly_cola
@@ -11,8 +11,6 @@ from olg.inputs.tiered.group import Group
 from olg.inputs.tiered.in_force import NEVER, TermsInForce, terms_in_force
 from olg.inputs.tiered.plan import TieredPlan
 from olg.inputs.tiered.survey import survey
-
-_LEAST_DC_RATE = 0.075  # 26 CFR 31.3121(b)(7)-2
 
 
 def plan_notes(economy: Economy, liability: float, bill: Economy | None = None) -> Iterator[str]:
@@ -146,7 +144,7 @@ def failing_tiers(economy: Economy) -> dict[tuple[str, str], float]:
         total = tier.dc_member_rate + tier.dc_employer_rate
         if tier.cash_balance_credit and not any(terms.multipliers):
             total += tier.member_rate + tier.cash_balance_credit * terms.accrual_factor
-        if total < _LEAST_DC_RATE - 1e-9:
+        if total < LEAST_DC_RATE - 1e-9:
             found[group.name, tier.name] = min(total, found.get((group.name, tier.name), 1.0))
     return found
 
@@ -160,7 +158,7 @@ def _federal_test(law: str, failing: dict[tuple[str, str], float]) -> Iterator[s
     yield (
         f"{law}, members of {tiers} who are outside Social Security earn no pension and get "
         f"{rate if highest else 'no account'}. That fails the federal test, which asks for "
-        f"{_LEAST_DC_RATE:.1%} of pay (26 CFR 31.3121(b)(7)-2), so they would have to be enrolled. "
+        f"{LEAST_DC_RATE:.1%} of pay (26 CFR 31.3121(b)(7)-2), so they would have to be enrolled. "
         "To count that cost, add social_security = true to their tier, or to an amend or new_tier "
         "lever."
     )

@@ -76,6 +76,8 @@ def test_a_lever_cannot_be_pulled_two_ways(oklahoma):
             {"cap_surplus": {"funded_ratio": 1}, "issue_bond": {"share_of_unfunded": 2}},
             "proceeds leave it at once",
         ),
+        ({"social_security.public": 0}, {"close_plan": {}}, "Federal law would enrol them"),
+        ({"social_security.public": 0}, {"close_plan": {"dc_rate": 0.1}}, "little or no sure"),
         ({}, {"issue_bond": {"amount": 500}}, "amount is in dollars"),
         ({}, {"set_equity_share": {"share": 0}}, "discount rate stays"),
         ({}, {"raise_retirement_age": {"years": 2}}, "equal actuarial value"),
