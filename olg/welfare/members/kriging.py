@@ -65,15 +65,23 @@ def krige(
     among, factors = covariance(panel, panel), np.zeros((sample.most, len(prior)))
     for count in range(min(sample.most, panel.size)):
         limit, spread = allowed(value[:, 0]), np.sqrt(variance)
-        doubt = np.max(
+        by_table = np.array(
             [
                 (np.bincount(cell, share * spread) / np.bincount(cell, share * limit))[cell]
                 for cell, share in zip(cells, shares, strict=True)
-            ],
-            axis=0,
+            ]
         )
+        doubt = by_table.max(axis=0)
         if count >= sample.least and scale * doubt.max() < _AIM:
             break
+        # The worst cell's doubt may lie with someone whom no solve in the panel says much about.
+        doubted = int(((by_table == doubt.max()) * shares * spread).argmax()) % len(prior)
+        if count >= sample.least and doubted not in panel:
+            panel, weight = np.append(panel, doubted), np.append(weight, weight.min())
+            among = np.pad(among, (0, 1))
+            among[-1] = among[:, -1] = (
+                covariance(panel[-1:], panel)[0] - factors[:, doubted] @ factors[:, panel]
+            )
         spreads = np.sqrt(variance[panel] + _NOISE * prior[panel])
         place = int(np.argmax(among**2 @ (weight * (doubt / limit)[panel] ** 2) / spreads**2))
         person = panel[place]
