@@ -27,18 +27,20 @@ class Usage(NamedTuple):
     cpu: float
     wall: float
     gigabytes: float
+    largest_gigabytes: float  # of any one process
 
 
 def run_olg(*arguments: object, **environment: str) -> Usage:
     """Run the command line in a new process."""
     command = [sys.executable, "-m", "olg", *map(str, arguments)]
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    before, start, peak = os.times(), time.perf_counter(), 0
+    before, start, peak, largest = os.times(), time.perf_counter(), 0, 0
     process = psutil.Popen(command, env=os.environ | environment, **quiet)
     while process.poll() is None:
         with suppress(psutil.Error):
             family = [process, *process.children(recursive=True)]
-            peak = max(peak, sum(member.memory_info().rss for member in family))
+            sizes = [member.memory_info().rss for member in family]
+            peak, largest = max(peak, sum(sizes)), max(largest, *sizes)
         time.sleep(0.1)
     wall, after = time.perf_counter() - start, os.times()
     if process.returncode:
@@ -46,4 +48,4 @@ def run_olg(*arguments: object, **environment: str) -> Usage:
     cpu = (
         after.children_user + after.children_system - before.children_user - before.children_system
     )
-    return Usage(cpu, wall, peak / 1e9)
+    return Usage(cpu, wall, peak / 1e9, largest / 1e9)

@@ -120,12 +120,12 @@ def sweep() -> Iterator[Row]:
 
 def all_plans() -> Iterator[Row]:
     olg.evaluate("TX-TRS", "hybrid-tier", accuracy="draft")
-    options = "--plans", "all", "--accuracy", "draft", "--no-range", "--workers", 1
+    options = "--plans", "all", "--accuracy", "draft", "--no-range", "--workers", 2
     with tempfile.TemporaryDirectory() as folder:
         used = run_olg("sweep", *SWEPT_ON_PLANS, *options, "--out", Path(folder, "sweep"))
     cost = used.cpu / hark_seconds()
     yield Row("All plans by 3 bills at draft accuracy, everyone counted", cost, "HARK solves", 1500)
-    yield Row("Its memory, on one worker", used.gigabytes, "GB", 2)
+    yield Row("Its memory, in the largest worker", used.largest_gigabytes, "GB", 2)
 
 
 def design() -> Iterator[Row]:

@@ -73,10 +73,8 @@ def _closing_without_social_security(
     economy: Economy, closing: levers.ClosePlan | None
 ) -> Iterator[str]:
     """On the paper's plan. One with tiers knows who is covered, and is tested tier by tier."""
-    benefit = economy.social_security
-    if economy.is_tiered or not (
-        closing and closing.share and 2 * benefit.public < benefit.private
-    ):
+    mostly_outside = 2 * economy.social_security.public < economy.social_security.private
+    if economy.is_tiered or not (closing and closing.share and mostly_outside):
         return
     text = (
         "Most public workers here are outside Social Security, so close_plan leaves new hires "
