@@ -197,6 +197,10 @@ PARTS = {
 }
 
 
+def rounded(value: float) -> str:
+    return f"{float(f'{value:.3g}'):,g}"
+
+
 def main(names: list[str]) -> None:
     if unknown := set(names) - set(PARTS):
         sys.exit(f"Unknown part {min(unknown)}. Choose from: {', '.join(PARTS)}.")
@@ -207,9 +211,9 @@ def main(names: list[str]) -> None:
         for row in PARTS[name]():
             met = row.value >= row.target if row.at_least else row.value <= row.target
             target = f"{'at least' if row.at_least else 'at most'} {row.target:g}"
-            measured = f"{row.value:.3g} {row.unit}"
+            measured = f"{rounded(row.value)} {row.unit}"
             if row.unit == "HARK solves":
-                measured += f" ({row.value * YARDSTICKS[-1]:.3g} s)"
+                measured += f" ({rounded(row.value * YARDSTICKS[-1])} s)"
             print(f"| {row.job} | {measured} | {target} | {'yes' if met else 'NO'} |")
             sys.stdout.flush()
 
