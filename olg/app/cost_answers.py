@@ -1,11 +1,10 @@
 """The fiscal note as the page shows it: first on one basis, then whole."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from olg.app.current_law import standing_tiers
 from olg.app.page_tables import for_page
 from olg.inputs.apply import apply
 from olg.inputs.economy import Economy
@@ -70,23 +69,8 @@ def cautions(today: CurrentLaw, reform: Reform) -> list[str]:
     of_the_plan = set(plan_notes(old, liability))
     return [
         *reform_notes(old, reform, before.fund, after.fund),
-        *_pensions_for_those_without(old, reform),
         *(note for note in plan_notes(old, liability, new) if note not in of_the_plan),
     ]
-
-
-def _pensions_for_those_without(economy: Economy, reform: Reform) -> Iterator[str]:
-    """A multiplier that is meant as a cut also reaches any tier that earns no pension today."""
-    without = [tier for tier in standing_tiers(economy) if not any(tier.terms.multipliers)]
-    for lever in reform.levers:
-        keys = dict(lever)
-        if lever.lever == "amend" and keys["multiplier"] and not keys["tiers"]:
-            reached = (x for x in without if x.group in (keys["groups"] or [x.group]))
-            if names := sorted({f"'{tier.terms.tier.name}'" for tier in reached}):
-                yield (
-                    f"The new multiplier also gives a pension to members of {', '.join(names)} "
-                    "who earn none now. If that is not meant, name the tiers that it is for."
-                )
 
 
 def whole_note(note: Study) -> dict[str, Any]:

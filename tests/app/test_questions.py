@@ -158,7 +158,8 @@ def test_current_law_counts_what_is_already_enacted():
 
 def test_a_cut_that_gives_others_a_pension_draws_a_caution():
     lever = {"lever": "amend", "applies_to": "workers", "multiplier": 0.015}
-    assert "gives a pension to members of 'DC'" in ask("cautions", bill=bill(lever))[0]
+    (caution,) = ask("cautions", bill=bill(lever))
+    assert "earn none now, in 'DC'" in caution
     assert ask("cautions", bill=bill(lever | {"tiers": ["from-2012"]})) == []
 
 

@@ -11,7 +11,8 @@ from olg.executor import Failure, Job, run_jobs
 from olg.progress import silent
 
 WAITING = """
-import time
+import signal, time
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts without it
 from olg.executor import Job, run_jobs
 job = Job(int, {0: str, 1: lambda _: time.sleep(600), 2: lambda _: time.sleep(600)})
 try:
