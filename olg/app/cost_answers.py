@@ -7,7 +7,6 @@ import numpy as np
 
 from olg.app.page_tables import for_page
 from olg.inputs.apply import apply
-from olg.inputs.economy import Economy
 from olg.inputs.reform import Reform
 from olg.report.document import table_of
 from olg.report.numbers import cell_text
