@@ -4,7 +4,7 @@ import numpy as np
 
 from olg.arrays import FloatArray, IntArray
 from olg.compiled import kernel
-from olg.household.kernels.interpolation import LEAST_SLOPE, ONE, locate, rising_hermite
+from olg.household.kernels.interpolation import LEAST_SLOPE, ONE, along_wealth
 from olg.household.kernels.utility import equivalent, exponential, logarithm, utility_of
 
 _NEWTON_STEPS = 10  # then bisection, which cannot stall
@@ -50,25 +50,17 @@ def choose_share(
     utility_scale = 1.0 if risk_aversion == 1.0 else 1.0 - risk_aversion
 
     for attempt in range(_NEWTON_STEPS + _BISECTIONS + 1):
-        value, slope, curvature = np.empty(count), np.empty(count), np.empty(count)
-        level, size = np.zeros(count), np.zeros(count)
+        wealth, level, size = np.empty(count), np.zeros(count), np.zeros(count)
         first, first_excess = np.zeros(count), np.zeros(count)
         second_excess, second_square = np.zeros(count), np.zeros(count)
         for draw in range(draws):
             excess, chance = returns[draw] - safe_return, chances[0, draw]
-            start = np.uint64(draw * per_return)
             for a in range(count):
-                wealth = saved[a] * (safe_return + guess[a] * excess)
-                k = locate(wealth, scale, cells)
-                at = start + row_start[a] + k
-                value[a], slope[a], curvature[a] = rising_hermite(
-                    wealth - knots[k],
-                    knots[k + ONE] - knots[k],
-                    values[at],
-                    values[at + ONE],
-                    slopes[at],
-                    slopes[at + ONE],
-                )
+                wealth[a] = saved[a] * (safe_return + guess[a] * excess)
+            start = draw * per_return
+            value, slope, curvature = along_wealth(
+                values[start:], slopes[start:], knots, scale, cells, row_start, wealth
+            )
             utility, marginal_utility = utility_of(value, risk_aversion)
             for a in range(count):
                 level[a] += chance * utility[a]
@@ -83,13 +75,14 @@ def choose_share(
                 second_excess[a] += term
                 second_square[a] += term * excess
 
-        remaining = 0
+        targets, remaining = np.empty(count), 0
+        for a in range(count):
+            hessian = saved[a] * min(second_square[a], 0.0) - 1e-14 * first[a]
+            targets[a] = min(max(guess[a] - first_excess[a] / hessian, 0.0), 1.0)
         for a in range(count):
             at, now, amount, gradient = active[a], guess[a], saved[a], first_excess[a]
             hessian = amount * min(second_square[a], 0.0)
-            target = min(max(now - gradient / (hessian - 1e-14 * first[a]), 0.0), 1.0)
-            if attempt == _NEWTON_STEPS + _BISECTIONS:
-                target = now
+            target = now if attempt == _NEWTON_STEPS + _BISECTIONS else targets[a]
             step = target - now
             gain = amount * step * (gradient + 0.5 * step * hessian)
             shift = step * amount * (safe_return * second_excess[a] + target * second_square[a])

@@ -1,6 +1,7 @@
 """Interpolation kernels. Indexes are unsigned, which spares numba's test for negative ones."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from olg.arrays import FloatArray, IntArray
 from olg.compiled import kernel
@@ -18,10 +19,15 @@ LEAST_SLOPE = 0.95
 
 
 @kernel
+def _bin(wealth: float, scale: float, bins: int) -> np.uint64:
+    bits = np.float64(1.0 + wealth / scale).view(np.uint64)
+    return min((bits - _ONE_BITS) >> _DROPPED_BITS, np.uint64(bins - 1))
+
+
+@kernel
 def locate(wealth: float, scale: float, cells: IntArray) -> np.uint64:
     """The grid cell that holds `wealth`; the last cell for anything beyond."""
-    bits = np.float64(1.0 + wealth / scale).view(np.uint64)
-    return np.uint64(cells[min((bits - _ONE_BITS) >> _DROPPED_BITS, np.uint64(cells.size - 1))])
+    return np.uint64(cells[_bin(wealth, scale, cells.size)])
 
 
 @kernel
@@ -48,6 +54,39 @@ def rising_hermite(
     """`hermite` for a function that is known to rise."""
     value, slope, curvature = hermite(offset, width, left, right, left_slope, right_slope)
     return value, max(slope, LEAST_SLOPE * min(left_slope, right_slope)), curvature
+
+
+@kernel
+def along_wealth(
+    values: FloatArray,
+    slopes: FloatArray,
+    knots: FloatArray,
+    scale: float,
+    cells: IntArray,
+    row_start: NDArray[np.uint64],
+    wealth: FloatArray,
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """`rising_hermite` at each `wealth`, in the row of `values` and `slopes` at its `row_start`.
+
+    Only the middle loop looks anything up, so the other two compile to vector instructions.
+    """
+    count = wealth.size
+    bins, offset, width = np.empty(count, np.uint64), np.empty(count), np.empty(count)
+    left, right = np.empty(count), np.empty(count)
+    left_slope, right_slope = np.empty(count), np.empty(count)
+    for a in range(count):
+        bins[a] = _bin(wealth[a], scale, cells.size)
+    for a in range(count):
+        k = np.uint64(cells[bins[a]])
+        at = row_start[a] + k
+        offset[a], width[a] = wealth[a] - knots[k], knots[k + ONE] - knots[k]
+        left[a], right[a] = values[at], values[at + ONE]
+        left_slope[a], right_slope[a] = slopes[at], slopes[at + ONE]
+    for a in range(count):
+        left[a], left_slope[a], right[a] = rising_hermite(
+            offset[a], width[a], left[a], right[a], left_slope[a], right_slope[a]
+        )
+    return left, left_slope, right
 
 
 @kernel
