@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo app test lint benchmark results clean
+.PHONY: demo app test test-slow lint benchmark results clean
 
 demo: .venv/installed
 	$(BIN)/olg cost TX-TRS@2022 examples/texas-2023.toml
@@ -17,13 +17,16 @@ test: .venv/installed-test
 	$(BIN)/olg evaluate TX-TRS hybrid-tier --accuracy draft --no-range > /dev/null
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
+test-slow: .venv/installed-test
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 -m 'slow and not source_data'
+
 lint: .venv/installed-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmark: .venv/installed-benchmark
+benchmark: .venv/installed-benchmark test-slow
 	$(BIN)/python -m benchmarks.run
 
 results: .venv/installed

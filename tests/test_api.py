@@ -53,6 +53,7 @@ def test_the_command_prints_tables_or_one_json_object(run_olg):
     assert "at market prices, new public workers lose" in printed
 
 
+@pytest.mark.slow
 def test_a_baseline_prices_as_evaluate_does_without_solving_again(tmp_path):
     options = {"accuracy": "draft", "settings": {"retirement.annuity": "proportional"}, "seed": 3}
     baseline, steps = olg.solve("OK", **options), []

@@ -104,6 +104,7 @@ def test_each_step_changes_something_and_the_last_is_our_economy(built, state):
     assert settings[-1] == ours.model_dump(exclude={"name", "calibration"}) | {"format_version": 1}
 
 
+@pytest.mark.slow
 def test_the_bridge_joins_the_two_evaluations(inputs, swept, built, tmp_path):
     study = bridge_from_authors(inputs, sample=1, **QUICK)
     steps, ends = study.tables["steps"].set_index("step"), study.tables["ends"]

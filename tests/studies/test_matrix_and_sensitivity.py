@@ -155,6 +155,7 @@ def test_bad_requests_are_refused():
         sensitivity.sensitivity("OK", load_reform("cola-freeze"), vary={"close_plan.share": [1]})
 
 
+@pytest.mark.slow
 def test_on_a_plan_the_inputs_are_its_own_and_gains_have_ranges(monkeypatch):
     base = evaluate("TX-TRS", "restore-cola", **QUICK)
     for module in (matrix, sensitivity):

@@ -31,6 +31,7 @@ def test_the_young_are_solved_where_the_guess_bends(data):
     assert gain == pytest.approx(-1.24, abs=0.003 + 0.02 * 1.24)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("reform", "year", "wanted"),
     [("faults/bond5.toml", "4", -0.164), ("pension-bond", "41", 0.429)],
@@ -61,6 +62,7 @@ def test_a_spike_in_one_year_of_the_lattice_is_mended_or_warned_of():
     assert where == "gain_error" if share is None else share <= 1, where
 
 
+@pytest.mark.slow
 def test_a_lattice_that_is_noisy_from_year_to_year_is_solved_to_the_end():
     result = olg.evaluate(*random_case(42))
     gain, _ = private(result, "welfare_pct_by_entry_year", "30")
@@ -123,6 +125,7 @@ def test_an_entrants_risk_matches_exact_states_on_a_coarse_lattice(economy):
     assert premium == pytest.approx(np.mean(exact**-9) ** (-1 / 9) / exact.mean() - 1, rel=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("annuity", ["flat", "proportional"])
 def test_median_wages_are_mean_wages_under_another_name(economy, reform, annuity):
     median = economy(wages__shocks="median_one", retirement__annuity=annuity)
@@ -190,6 +193,7 @@ def test_assets_stranded_in_a_risky_fund_match_a_simulation(economy, reform):
     assert price(baseline, close).summary["stranded_in_fund"] == pytest.approx(wanted, rel=0.1)
 
 
+@pytest.mark.slow
 def test_locked_accounts_leave_the_entrants_average_within_tolerance():
     table = olg.evaluate("FL", "close-plan").generations.set_index(["generation", "sector"])
     gain = table["gain_pct"]["entrants", "public"]

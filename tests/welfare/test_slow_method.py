@@ -123,6 +123,7 @@ def test_workers_in_a_state_whose_fund_may_run_dry(economy, reform):
     assert fast == pytest.approx(slow, rel=0.02)
 
 
+@pytest.mark.slow
 def test_retirees_whose_cola_waits_for_the_fund(economy, reform):
     baseline, first_age, threshold = SolvedEconomy(economy(), LEVELS["standard"]), 50, 1.0
     lever = ("freeze_cola", {"applies_to": "all_retirees", "until_funded_ratio": threshold})

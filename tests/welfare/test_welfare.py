@@ -58,6 +58,7 @@ def test_an_empty_reform_gives_exactly_zero(baseline, reform):
     assert (result.generations[["dollars", "market_dollars"]] == 0).all(axis=None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("state", "settings"),
     [
@@ -75,6 +76,7 @@ def test_standard_accuracy_holds_on_hard_economies(state, settings):
     assert standard["diagnostics"]["clean"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unit", [1e-3, 37.0])
 def test_the_unit_of_money_does_not_matter(baseline, economy, reform, unit):
     rescaled = economy(
@@ -200,7 +202,7 @@ def test_paying_less_than_the_arc_helps_today_and_hurts_later(baseline, reform):
     assert found["reform"]["market_debt_left"] > found["baseline"]["market_debt_left"]
 
 
-@pytest.mark.parametrize("risk_aversion", [0.5, 1, 2.7, 30])
+@pytest.mark.parametrize("risk_aversion", [0.5, 1, 2.7, pytest.param(30, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("annuity", ["flat", "proportional"])
 def test_any_risk_aversion_solves(economy, reform, risk_aversion, annuity):
     tastes = economy(preferences__risk_aversion=risk_aversion, retirement__annuity=annuity)
@@ -237,6 +239,7 @@ def test_a_tax_that_takes_the_whole_wage_is_named(economy, reform):
         olg.evaluate(ruinous, reform(), accuracy="draft")
 
 
+@pytest.mark.slow
 def test_a_rule_whose_memory_does_nothing_matches_the_plain_rule(economy, reform):
     source = (
         "import numpy as np\n"
@@ -258,6 +261,7 @@ def test_a_rule_whose_memory_does_nothing_matches_the_plain_rule(economy, reform
     assert_close(price(baseline, idle).summary, plain)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings",
     [
@@ -284,6 +288,7 @@ def test_doubling_the_lattice_hardly_moves_rules_with_memory(economy, reform, se
         assert abs(usual["welfare_pct"][sector] - gain) < 0.003 + 0.05 * abs(gain)
 
 
+@pytest.mark.slow
 def test_a_contingent_cola_has_a_freeze_and_no_reform_as_its_limits(baseline, reform):
     def until(threshold):
         lever = ("freeze_cola", {"applies_to": "all_retirees", "until_funded_ratio": threshold})
@@ -306,6 +311,7 @@ def test_a_pure_transfer_is_worth_its_market_value(baseline, reform):
     assert solved["dollars"].to_numpy() == pytest.approx(solved["market_dollars"], rel=0.04)
 
 
+@pytest.mark.slow
 def test_entrants_around_a_cliff_in_the_tax_are_solved(reform):
     quick = olg.load_economy("NJ", {"retirement.annuity": "proportional"})
     pay_off = reform(("set_amortization", {"years": 20, "period": "closed"}))

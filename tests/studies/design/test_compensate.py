@@ -21,6 +21,7 @@ def test_no_reform_needs_no_rise():
     assert design_compensate("OK", Reform(), by_age=True, **QUICK).summary["wage_rise_pct"] == 0
 
 
+@pytest.mark.slow
 def test_the_written_reform_leaves_every_age_whole(run_olg, tmp_path):
     file = tmp_path / "whole.toml"
     status, printed, _ = run_olg(

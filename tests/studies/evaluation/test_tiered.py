@@ -55,6 +55,7 @@ def test_a_saved_result_opens_whole_and_reruns(result, tmp_path, run_olg, monkey
     assert (status, json.loads(printed)["welfare_pct"]) == (0, result.summary["welfare_pct"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("missing", "flags"),
     [(("actives",), ()), (("retirees", "deferred"), ()), (("actives",), ("--workers-only",))],

@@ -68,6 +68,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_bytes(
     assert contents(tmp_path / "out") == contents(finished.folder)
 
 
+@pytest.mark.slow
 def test_a_deadly_task_does_not_fail_the_other_thread_of_its_worker(start, address):
     for _ in range(3):
         start("worker", address, "--nthreads", "2", "--no-nanny")

@@ -172,6 +172,7 @@ def test_half_of_the_hires_get_half_of_the_change(baseline):
     )
 
 
+@pytest.mark.slow
 def test_a_waiting_cola_lies_between_a_freeze_and_none():
     def retirees(**until):
         lever = {"lever": "freeze_cola", "applies_to": "all_retirees", **until}
@@ -219,6 +220,7 @@ def test_a_few_records_serve_for_every_year_outside_social_security(baseline):
     assert welfare(never) == pytest.approx(welfare(career, economy=no_benefit), rel=2e-3)
 
 
+@pytest.mark.slow
 def test_earlier_bills_leave_no_trace(baseline, without_cola):
     baseline.price(DATA / "plan/hybrid.toml")
     assert baseline.price(DATA / "plan/end-cola.toml").to_json() == without_cola.to_json()
