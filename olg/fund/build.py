@@ -73,6 +73,7 @@ class Financed(NamedTuple):
     schedules: Schedules
     law: Economy
     stages: tuple[Stage, ...] = ()
+    parts: "tuple[Financed, ...]" = ()  # of a pool
 
 
 def finance(
@@ -219,7 +220,7 @@ def pooled(economy: Economy, parts: Sequence[Financed]) -> Financed:
     )
     fund = PooledFund(budget, [part.fund for part in parts])
     law = economy.model_copy(update={"pool": tuple(part.law for part in parts)})
-    return Financed(fund, parts[0].cohorts, opening, schedules, law)
+    return Financed(fund, parts[0].cohorts, opening, schedules, law, parts=tuple(parts))
 
 
 def _opening(economy: Economy, schedules: Schedules) -> InitialPosition:

@@ -187,7 +187,7 @@ class Regime:
     ) -> None:
         self.economy = economy
         self.last_entry = LAST_ENTRY_YEAR if everyone else 0
-        financed = finance(economy, HORIZON, baseline.opening if baseline else None)
+        self.financed = financed = finance(economy, HORIZON, baseline.opening if baseline else None)
         self.fund = financed.fund
         self._law = financed.law
         self.opening: InitialPosition = financed.opening
