@@ -1,6 +1,5 @@
 """What a worker can be asked."""
 
-import gc
 import json
 import traceback
 from collections.abc import Callable
@@ -19,8 +18,6 @@ from olg.notes import Note
 from olg.progress import Progress
 from olg.studies.cost.projection import CurrentLaw
 from olg.studies.key_words import labelled
-
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # Python's default would search the baselines too often
 
 
 @lru_cache(4)
@@ -85,7 +82,6 @@ def _in_words(found: Any) -> Any:
 
 def outcome(question: bytes, progress: Progress) -> dict[str, Any]:
     """What the page is sent: an answer, a refusal of bad input, or a failure."""
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     asked = json.loads(question)
     try:
         return {"answer": plain_json(_in_words(answer(asked, progress)))}

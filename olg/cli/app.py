@@ -11,6 +11,7 @@ import typer
 import olg
 from olg.cli import calibrate, plans, reforms, report, studies, workbench
 from olg.errors import InputError, OlgError
+from olg.own_process import tune
 from olg.report.streams import guarded_errors, guarded_output
 from olg.report.terminal import warnings_as_notes
 
@@ -56,33 +57,35 @@ def build_app(arguments: list[str] | None = None) -> typer.Typer:
     return app
 
 
-def _load_for_good(arguments: list[str]) -> typer.Typer:
-    """Only for a process of olg's own, since nothing that it then holds is ever collected."""
-    gc.disable()
-    app = build_app(arguments)
-    gc.freeze()
-    gc.enable()
-    return app
-
-
 def main(arguments: list[str] | None = None) -> None:
-    """Run the command. Bad input exits with status 2, any other known failure with 1."""
-    # Our matrices are small; idle BLAS threads would spin on the cores that the solver needs.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Imports make a million lasting objects. Searching them for garbage, while they load and again
-    # at exit, would take a third of a short command's time.
-    gc.set_threshold(50_000)
-    atexit.register(gc.freeze)
-    load = _load_for_good if arguments is None else build_app
-    arguments = sys.argv[1:] if arguments is None else arguments
+    """Run the command. Without `arguments` it takes the process's, and the process is its own."""
+    if arguments is not None:
+        sys.exit(_status(build_app(arguments), arguments))
+    tune()
+    arguments = sys.argv[1:]
+    status = []
+    # To take numba and pandas apart costs a tenth of a short command. This runs after the other
+    # exit handlers. A user's own rule may still have a file to close.
+    if "--allow-code" not in arguments:
+        atexit.register(lambda: status and os._exit(status[0]))
+    app = build_app(arguments)
+    gc.freeze()  # what is imported by now stays for good
+    status.append(_status(app, arguments))
+    sys.exit(status[0])
+
+
+def _status(app: typer.Typer, arguments: list[str]) -> int:
+    """Bad input gives 2, and any other known failure 1."""
     with guarded_errors():
         try:
             with guarded_output(), warnings_as_notes():
-                load(arguments)(args=arguments, prog_name="olg")
+                app(args=arguments, prog_name="olg")
+        except SystemExit as stop:
+            return int(stop.code or 0)
         except OlgError as error:
             print(f"olg: {error}", file=sys.stderr)
-            sys.exit(2 if isinstance(error, InputError) else 1)
+            return 2 if isinstance(error, InputError) else 1
         except OSError as error:  # such as a path that is too long, or a full disk
             place = f"{error.filename!s:.200}: " if error.filename else ""
             print(f"olg: {place}{error.strerror or error}.", file=sys.stderr)
-            sys.exit(1)
+    return 1

@@ -13,7 +13,6 @@ from olg.executor.serving import Step, report
 from olg.progress import Progress
 
 MOST_WORKERS = 256
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # within a job; a full one follows each
 _held: Any = None  # in a worker's process, what it has prepared
 
 
@@ -55,7 +54,6 @@ class _Core(WorkerProcess):
 
 def _hold(prepare: Prepare) -> None:
     global _held
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     if _held is not None:
         _held = None  # free it before its successor is built, even if it refers to itself
         gc.collect()

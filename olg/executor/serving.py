@@ -14,6 +14,8 @@ from threading import Event, Thread
 from types import FrameType
 from typing import Any, BinaryIO, NamedTuple
 
+from olg.own_process import tune
+
 STOP = b""  # in place of a task
 _SECONDS_BETWEEN_INTERRUPTS = 0.002
 _outcomes: BinaryIO
@@ -57,6 +59,7 @@ def _may_stop_at(frame: FrameType | None) -> bool:
 def serve() -> None:
     """Run tasks until the parent closes the line, as it does however it ends."""
     global _outcomes
+    tune()
     incoming = os.fdopen(os.dup(0), "rb")
     _outcomes = os.fdopen(os.dup(1), "wb")
     # A user's rule may print or ask for input, which must not touch these two lines.

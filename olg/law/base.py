@@ -12,7 +12,7 @@ from olg.law.messages import in_plain_words
 class Section(BaseModel):
     """A frozen table of settings. An unknown key or a number that is not finite is an error."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     def __init__(self, /, **table: Any) -> None:
         with in_plain_words(type(self), type(self).__name__):
