@@ -20,7 +20,7 @@ from olg.calibrate.valuation_fit import valuation_figures
 from olg.law.apply import apply
 from olg.readers.loading import shipped_reforms
 from olg.readers.shipped_plans import CURRENT_YEAR, read_plan
-from olg.studies.cost.projection import Projection, project_fund
+from olg.studies.cost.projection import CurrentLaw, Projection
 from olg.studies.reform_notes import reform_notes
 
 SENSITIVITY = "liability_change_one_point_less"
@@ -33,7 +33,7 @@ def fit(names: list[str]) -> pd.DataFrame:
         ours = valuation_figures(olg.load_economy(plan, unfitted=True))
         reported, books = (
             defaultdict(lambda: np.nan, plan.calibration.reported),
-            project_fund(plan, plan.assumed_return),
+            CurrentLaw(plan).project("assumed", plan),
         )
         in_pay = (
             reported.get("liability_in_pay") or reported["share_in_pay"] * reported["liability"]
@@ -60,13 +60,13 @@ def print_fit(gaps: pd.DataFrame) -> None:
         )
 
 
-def priced(plan: olg.Economy, today: Projection, reform: olg.Reform, whole: bool) -> list[str]:
+def priced(plan: olg.Economy, current: Projection, reform: olg.Reform, whole: bool) -> list[str]:
     """The notes of `olg cost`: all of it, or its work at the assumed return alone."""
     if whole:
         return olg.cost(plan, reform).summary["notes"]
-    books = project_fund(apply(plan, reform), plan.assumed_return, today.financed.opening)
+    books = current.today.project("assumed", apply(plan, reform))
     assert np.isfinite([books.figures[key] for key in ("liability", "total_employer_cost")]).all()
-    return reform_notes(plan, reform, today.fund, books.fund)
+    return reform_notes(plan, reform, current.fund, books.fund)
 
 
 def bills(names: list[str], all_whole: bool) -> None:
@@ -74,7 +74,7 @@ def bills(names: list[str], all_whole: bool) -> None:
     said: dict[tuple[str, str], list[str]] = defaultdict(list)
     for turn, name in enumerate(names):
         plan = olg.load_economy(name)
-        today = project_fund(plan, plan.assumed_return)
+        today = CurrentLaw(plan).project("assumed", plan)
         for place, (bill, reform) in enumerate(reforms.items()):
             whole = all_whole or place == turn % len(reforms)
             try:

@@ -12,7 +12,7 @@ from olg.report.glossary import Glossary
 from olg.report.numbers import cell_text
 from olg.studies.bill_words import INFERRED
 from olg.studies.cost.budget import SHARE_OF_PAY, is_any
-from olg.studies.cost.first_page import first_page, sections
+from olg.studies.cost.first_page import FirstPage, sections
 from olg.studies.cost.projection import CurrentLaw
 from olg.studies.cost.tables import breakdowns, contributions_table, overview_table, provision_names
 from olg.studies.plan_notes import plan_notes
@@ -33,7 +33,7 @@ class OneBasis:
         self._today = today
         self._reform = reform
         self._basis = basis
-        self._page = first_page(today, reform, basis)
+        self._page = FirstPage(today, reform, basis)
         self._projections = self._page.projections
         self._old = self._projections["baseline"]
         self._new = self._projections.get("reform", self._old)

@@ -41,7 +41,8 @@ is annotated with its `Flag`. A whole number, a float or a bool is converted, an
 
 import os
 import shlex
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections import ChainMap
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import cache, wraps
@@ -192,14 +193,21 @@ def rerun_command(function: Callable[..., Any], arguments: Mapping[str, Any]) ->
     return shlex.join(words)
 
 
-def input_files(*inputs: Economy | Reform) -> dict[str, str]:
-    """The text of each, by the name that it is saved under."""
-    return {
-        INPUT_FILES[type(each)]: (
-            economy_to_toml(each) if isinstance(each, Economy) else reform_to_toml(each)
-        )
-        for each in inputs
-    }
+class InputFiles(Mapping[str, str]):
+    """The text of each, by the name that it is saved under. It is slow, so made only if read."""
+
+    def __init__(self, *inputs: Economy | Reform) -> None:
+        self._inputs = {INPUT_FILES[type(each)]: each for each in inputs}
+
+    def __getitem__(self, name: str) -> str:
+        each = self._inputs[name]
+        return economy_to_toml(each) if isinstance(each, Economy) else reform_to_toml(each)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._inputs)
+
+    def __len__(self) -> int:
+        return len(self._inputs)
 
 
 def study(
@@ -256,7 +264,7 @@ def study(
                     result,
                     notes=notes,
                     summary={**names, **options, **result.summary},
-                    inputs={**input_files(*inputs.values()), **result.inputs},
+                    inputs=ChainMap[str, Any](result.inputs, InputFiles(*inputs.values())),
                     command=result.command or rerun_command(run, arguments),
                 )
             if out is not None:

@@ -13,7 +13,7 @@ from olg.app import jobs
 from olg.app.forms import forms
 from olg.app.own_plan import corrected
 from olg.progress import silent
-from olg.studies.cost.first_page import first_page
+from olg.studies.cost.first_page import FirstPage
 from olg.studies.cost.projection import CurrentLaw
 from olg.studies.key_words import labelled
 
@@ -141,7 +141,7 @@ def test_a_notes_first_page_and_its_file_name_her_corrections(tmp_path):
     own = [[["plan", "assets"], 3e9], [["funding", "rate"], 0.14]]
     file = ask(job="download", study="plan", corrections=own)["answer"]["content"]
     (tmp_path / "plan.toml").write_bytes(base64.b64decode(file))
-    first = first_page(
+    first = FirstPage(
         CurrentLaw(olg.load_economy(tmp_path / "plan.toml")), None, "assumed"
     ).sentences[0]
     assert re.search(r"“Assets” from \S+ to \$3,000,000,000; “Employer rate in law” .* 14%", first)

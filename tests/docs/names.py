@@ -15,11 +15,12 @@ import typer
 
 import olg
 from olg.cli.app import build_app
+from olg.studies.evaluation.result import TABLES
 from tests.docs.pages import pages_of
 
 MODULES = ("olg", "olg.calibrate", "olg.funding", "olg.funding.closed_forms", "olg.lifecycle")
-# A result makes each of its tables an attribute. The released in-prose.md reads this one.
-_TABLES = {"olg.Sweep": {"welfare"}}
+# A result makes each of its tables an attribute.
+_TABLES = {"olg.Sweep": {"welfare"}, "olg.Evaluation": set(TABLES)}
 _LIBRARY_BASES = (pydantic.BaseModel, tuple, Exception)
 
 

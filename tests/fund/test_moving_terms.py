@@ -21,7 +21,8 @@ from olg.markets.returns import GivenPaths
 from olg.markets.scenarios import even_scenarios
 from olg.raises import RaiseRule
 from olg.sampling import even_paths, normal_quantiles
-from olg.studies.cost.projection import CurrentLaw, risky_series
+from olg.studies.cost.projection import CurrentLaw
+from olg.studies.cost.risk import risky_series
 from tests.fund.actuarial import (
     ASSUMED,
     FIRST,

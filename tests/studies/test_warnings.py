@@ -7,7 +7,7 @@ import pytest
 import olg
 from olg.files import CHECKSUMS_FILE
 from olg.notes import Note, codes
-from olg.studies.evaluation import pricing
+from olg.studies.evaluation import notes as evaluation_notes
 from olg.studies.sweep.result import run_notes
 
 pytestmark = pytest.mark.usefixtures("blank_figures", "no_workers")
@@ -19,14 +19,13 @@ HARD = {"wages.persistent_variance": 0.06, "preferences.risk_aversion": 30}
 @pytest.fixture
 def failing_check(monkeypatch):
     """Every evaluation in this process fails one check."""
-    true = pricing.diagnostics
+    true = evaluation_notes.diagnostics
 
     def diagnostics(*arguments):
         checks = true(*arguments)
         return checks.assign(passed=checks["check"] != "euler_error_mean")
 
-    monkeypatch.setattr(pricing, "diagnostics", diagnostics)
-    monkeypatch.setattr("olg.studies.design.result.diagnostics", diagnostics)
+    monkeypatch.setattr(evaluation_notes, "diagnostics", diagnostics)
 
 
 @pytest.mark.parametrize("ratio", [0.2, 0.9])

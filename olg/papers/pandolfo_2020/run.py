@@ -24,7 +24,7 @@ from olg.report.document import Picture
 from olg.studies.evaluation.pricing import price
 from olg.studies.limits import require_between
 from olg.studies.plan_notes import calibration_notes
-from olg.studies.study import input_files
+from olg.studies.study import InputFiles
 from olg.studies.tables import stacked
 from olg.welfare.accuracy import accuracy_named
 from olg.welfare.baseline import SolvedEconomy
@@ -93,7 +93,7 @@ def replicate(
         "inputs": "The inputs that the slides leave open, fixed before the replication was run",
         "range": "Welfare gain under each set of inputs, % of consumption",
     }
-    inputs = {**input_files(economy), **result.inputs}
+    inputs = {**InputFiles(economy), **result.inputs}
     return replace(result, captions=captions, data_only=(), summary={"paper": PAPER}, inputs=inputs)
 
 

@@ -2,8 +2,6 @@
 
 from dataclasses import fields, replace
 
-import pandas as pd
-
 from olg.report.document import Block, Bullets, Chart, Document, Section, Table
 from olg.report.glossary import Glossary
 from olg.results.result import Result, notes_section
@@ -26,8 +24,9 @@ CAPTIONS = {
     "market_value": "The pensions earned so far, valued in three ways",
     "guarantees": "What each guarantee is worth to members at market prices, with the others kept",
 }
+BRIEF = [name for name in CAPTIONS if name not in ("contributions", "liability", "funded_ratio")]
 WHO_BEARS_IT = "who_bears_the_risk"  # its key in a summary
-_BY_YEAR = ("required_cost", "employer_cost", "benefits")
+_BY_YEAR = ["required_cost", "employer_cost", "benefits"]
 _SAFE_RATE = (
     "The safe rate is that of bonds with little risk of default, so the liability at that rate "
     "counts on no reward for the fund's risk."
@@ -53,14 +52,13 @@ class FiscalNote(Result):
             return [block for name in names for block in made if block.name == name]
 
         content = self.summary[FIRST_PAGE]
-        several = ["provisions"] * (len(self.tables["provisions"]) > 1)
-        detail = blocks("overview", "plans", *several, "liability")
+        several = ["provisions"] * (len(self.provisions) > 1)
         appendix = [_SAFE_RATE, *blocks("valuation", "funding", "maturity", "stress")]
         risks = blocks("market_value", "guarantees", "risk", "funded_ratio")
         about = content.get("about")
         laid_out = [
             *sections(content, self.tables),
-            Section("The figures in full", detail),
+            Section("The figures in full", blocks("overview", "plans", *several, "liability")),
             *notes_section([labelled(note) for note in self.notes if note not in self.sentences]),
             *([Section("How the bill was read", [Bullets(about)])] if about else []),
             Section("Who bears the risk", [*self.summary.get(WHO_BEARS_IT, ()), *risks]),
@@ -71,15 +69,14 @@ class FiscalNote(Result):
         return replace(document, sections=laid_out)
 
     def _year_by_year(self) -> Table:
-        by_law = self.tables["budget"].set_index("fiscal_year").groupby("law", sort=False)
-        columns = {}
-        formats = {}
-        for figure in _BY_YEAR:
-            for law, rows in by_law:
-                if law != "reform":
-                    name = self.glossary.name("law", law).lower()
-                    label = f"{self.glossary.label(figure, 'budget')}: {name}"
-                    columns[label] = rows[figure]
-                    formats[label] = "+$" if law == "change" else "$"
-        frame = pd.DataFrame(columns).reset_index()
+        rows = self.budget[self.budget["law"] != "reform"]
+        frame = rows.pivot(index="fiscal_year", columns="law", values=_BY_YEAR)
+        words = self.glossary
+        formats = {
+            f"{words.label(key, 'budget')}: {words.name('law', law).lower()}": (
+                "+$" if law == "change" else "$"
+            )
+            for key, law in frame.columns.tolist()
+        }
+        frame = frame.set_axis(list(formats), axis=1).reset_index()
         return Glossary(formats=formats).table("years", "Costs and benefits, year by year", frame)

@@ -16,7 +16,7 @@ def cost_notes(laws: Mapping[str, Economy], assumed: Mapping[str, Projection]) -
     new = laws.get("reform", old)
     plans = new.pool or (new,)
     is_fixed = any(plan.funding.policy == "fixed_rate" for plan in plans)
-    if any(projection.by_year["dc_contributions"].any() for projection in assumed.values()):
+    if any(projection.series["dc_contributions"].any() for projection in assumed.values()):
         on_all = ", and a fixed rate is paid on all of it" * is_fixed
         yield Note(
             "dc_money",
@@ -24,7 +24,7 @@ def cost_notes(laws: Mapping[str, Economy], assumed: Mapping[str, Projection]) -
             "counts in employers' cost, but not in the employer rate or the normal cost.",
         )
     for before, after in zip(old.pool or (old,), plans, strict=True):
-        yield from notes_on_reach(before, after, assumed["baseline"].footing.years)
+        yield from notes_on_reach(before, after, assumed["baseline"].today.years)
     if new.plan.equity_share != old.plan.equity_share:
         yield Note(
             "new_stock_share",

@@ -19,8 +19,10 @@ _GUARANTEES = {
 }
 
 
-def at_market_prices(dollars: float, last_year: int, safe_rate: float) -> str:
-    """For the first page, of a bill whose cost one path cannot show."""
+def at_market_prices(dollars: float | None, last_year: int, safe_rate: float) -> str:
+    """For the first page, of a bill whose cost one path cannot show; otherwise empty."""
+    if dollars is None:
+        return ""
     effect = "neither adds to what members get nor takes from it"
     if is_any(dollars):
         effect = f"{'costs' if dollars > 0 else 'saves'} employers about {money(abs(dollars))}"
@@ -88,12 +90,11 @@ def _worth(tables: Mapping[str, pd.DataFrame], whose: Mapping[str, str]) -> Iter
     owed = by_law({law: money(market[law]) for law in laws}, whose, ", and ")
     if market[laws].notna().all():
         yield f"At market prices, the pensions earned so far are worth {owed}."
-    guarantees = tables["guarantees"].query(f"law == '{laws[-1]}'")
-    worth = guarantees["todays_members"] + guarantees["later_hires"]
+    guarantees = tables["guarantees"].itertuples(index=False)
     parts = [
         f"{_GUARANTEES[name]} {'gives' if dollars > 0 else 'costs'} them {money(abs(dollars))}"
-        for name, dollars in zip(guarantees["guarantee"], worth, strict=True)
-        if is_any(dollars)
+        for name, law, today, later in guarantees
+        if law == laws[-1] and is_any(dollars := today + later)
     ]
     if parts:
         under = f", {whose['reform']}" * (len(laws) > 1)

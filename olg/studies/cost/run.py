@@ -9,8 +9,8 @@ from olg.law.reform import Reform
 from olg.readers.loading import Settings
 from olg.report import charts
 from olg.studies.cost import appendix, risk, words
-from olg.studies.cost.first_page import FIRST_PAGE, first_page
-from olg.studies.cost.layout import CAPTIONS, WHO_BEARS_IT, FiscalNote
+from olg.studies.cost.first_page import FIRST_PAGE, FirstPage
+from olg.studies.cost.layout import BRIEF, CAPTIONS, WHO_BEARS_IT, FiscalNote
 from olg.studies.cost.notes import cost_notes
 from olg.studies.cost.projection import CurrentLaw, Projection
 from olg.studies.cost.risk_words import who_bears_it
@@ -24,7 +24,7 @@ from olg.studies.cost.tables import (
 )
 from olg.studies.reform_notes import reform_notes
 from olg.studies.study import Flag, study
-from olg.studies.tables import stacked
+from olg.studies.tables import tidy
 
 _SERIES = (
     *("payroll", "benefits", "member_contributions", "employer_contributions", "employer_rate"),
@@ -36,11 +36,11 @@ _LEFT_TO_THE_FILES = (
     *("member_normal_cost_rate", "funding.total_employer_cost", "funding.present_employer_cost"),
     *("provisions.normal_cost_rate", "provisions.employer_rate_needed", "plans.funded_ratio"),
     *("funding.employer_rate", "required_rate", *PAYROLL_TAX, "risk.p25", "risk.p75"),
-    *(
-        "stress.lowest_funded_ratio",
-        "stress.final_unfunded_liability",
-        "plans.final_unfunded_liability",
-    ),
+    *("stress.lowest_funded_ratio", "stress.final_unfunded_liability"),
+    "plans.final_unfunded_liability",
+)
+_IN_THE_SUMMARY = (
+    *("totals", "provisions", "risk", "market_value", "guarantees", "plans", "maturity", "stress"),
 )
 _BY_BASIS = ("employer_cost_rate", "funded_ratio")
 _THROUGH = Flag("The last fiscal year of the totals; by default the 30th.", "YEAR")
@@ -63,7 +63,7 @@ def cost(
     today = CurrentLaw(plan, through)
     # One law at a time, so that its members are followed once for all the bases.
     by_basis = {basis: {"baseline": today.project(basis, plan)} for basis in today.bases}
-    page = first_page(today, reform, settings=settings)
+    page = FirstPage(today, reform, settings=settings)
     by_basis["assumed"] = assumed = dict(page.projections)
     laws = page.laws
     # First, while the members valued at the assumed rate are still cached.
@@ -88,18 +88,8 @@ def cost(
         **risk.risk_tables(assumed, seed),
         "market_value": risk.market_value_table(assumed, by_basis["safe"], seed),
         "guarantees": guarantees,
-        "by_year": stacked({key: x.by_year for key, x in projections.items()}, "basis", "law"),
+        "by_year": tidy({key: x.series for key, x in projections.items()}, "basis", "law"),
     }
-    listed = (
-        "totals",
-        "provisions",
-        "risk",
-        "market_value",
-        "guarantees",
-        "plans",
-        "maturity",
-        "stress",
-    )
     summary: dict[str, Any] = {
         "grade": plan.grade,
         "reform_name": reform and reform.name,
@@ -108,11 +98,11 @@ def cost(
         FIRST_PAGE: page.content,
         WHO_BEARS_IT: who_bears_it(tables, today.last_year, page.own_rule),
         **{law: _summary(assumed.get(law, assumed["baseline"])) for law in ("baseline", "reform")},
-        **{name: tables[name].to_dict("records") for name in listed if name in tables},
+        **{name: tables[name].to_dict("records") for name in _IN_THE_SUMMARY if name in tables},
         "by_basis": figures.to_dict("records"),
     }
     funds = [each.fund for each in assumed.values()]
-    by_year = tables["by_year"].groupby(["basis", "law"]).head(today.years)
+    by_year = tables["by_year"][tables["by_year"]["fiscal_year"] <= today.last_year]
     fans = tables["risk_by_year"][tables["risk_by_year"]["law"] != "change"]
     look: dict[str, Any] = {"by": "law", "glossary": page.glossary}
     return FiscalNote(
@@ -135,18 +125,7 @@ def cost(
             "risk": charts.lines(fans, "fiscal_year", risk.FANS, **look),
             "funded_ratio": charts.lines(fans, "fiscal_year", ["funded_ratio"], **look),
         },
-        brief=[
-            "overview",
-            "plans",
-            "provisions",
-            "valuation",
-            "funding",
-            "maturity",
-            "stress",
-            "risk",
-            "market_value",
-            "guarantees",
-        ],
+        brief=BRIEF,
         hidden_columns=_LEFT_TO_THE_FILES,
         labels=page.glossary.labels,
         names={**page.glossary.names, **provision_names(plan, reform, page.content)},
@@ -154,11 +133,14 @@ def cost(
 
 
 def _summary(projection: Projection) -> dict[str, Any]:
-    by_year = projection.by_year.set_index(projection.by_year["fiscal_year"].astype(str))
+    years = list(map(str, projection.today.fiscal_years))
     schedules = projection.financed.schedules
     return {
         **projection.figures,
         "liability_by_status": dict(schedules.liability_by_status),
         "liability_by_tier": dict(schedules.liability_by_tier),
-        **{f"{name}_by_year": by_year[name].to_dict() for name in _SERIES},
+        **{
+            f"{name}_by_year": dict(zip(years, projection.series[name].tolist(), strict=True))
+            for name in _SERIES
+        },
     }

@@ -15,6 +15,7 @@ from olg.law.reform_edits import lever_label
 from olg.report.glossary import VALUES, side_by_side
 from olg.studies.cost.budget import ByLaw
 from olg.studies.cost.projection import CurrentLaw
+from olg.studies.tables import Columns
 
 PAYROLL_TAX = ("total_payroll_tax", "present_payroll_tax")
 _PAID = (
@@ -39,27 +40,27 @@ def plans_table(pool: Economy, laws: ByLaw) -> pd.DataFrame:
 
 def overview_table(laws: ByLaw) -> pd.DataFrame:
     """The figures of current law, and of any bill beside them."""
-    table = side_by_side({law: projection.figures for law, projection in laws.items()})
     taxed = any(projection.figures["total_payroll_tax"] for projection in laws.values())
     left_out = ["normal_cost", "fiscal_year_dry", *(() if taxed else PAYROLL_TAX)]
-    return table[~table["figure"].isin(left_out)].reset_index(drop=True)
+    shown = [key for key in laws["baseline"].figures if key not in left_out]
+    return side_by_side({law: {key: x.figures[key] for key in shown} for law, x in laws.items()})
 
 
 def contributions_table(laws: ByLaw) -> pd.DataFrame:
     """What employers pay under each law, by fiscal year."""
-    years = {law: each.by_year[: each.footing.years] for law, each in laws.items()}
 
-    def series(key: str, suffix: str = "") -> dict[str, Any]:
-        return {law + suffix: by_year[key] for law, by_year in years.items()}
+    def series(key: str, suffix: str = "") -> Columns:
+        return {law + suffix: each.series[key] for law, each in laws.items()}
 
-    table = years["baseline"][["fiscal_year"]].assign(**series("employer_cost"))
+    today = laws["baseline"].today
+    table = {"fiscal_year": today.fiscal_years, **series("employer_cost")}
     if "reform" in laws:
         table["change"] = table["reform"] - table["baseline"]
-        if (tax := years["reform"]["payroll_tax"] - years["baseline"]["payroll_tax"]).any():
-            table["payroll_tax_change"] = tax
-    return table.assign(
-        **series("employer_cost_rate", "_rate"), **series("funded_ratio", "_funded")
-    )
+        before, after = series("payroll_tax").values()
+        if (after - before)[: today.years].any():
+            table["payroll_tax_change"] = after - before
+    table |= series("employer_cost_rate", "_rate") | series("funded_ratio", "_funded")
+    return pd.DataFrame(table)[: today.years]
 
 
 def breakdowns(

@@ -86,16 +86,15 @@ def cost(books: Comparison, in_doubt: bool, terms_move: bool) -> str:
     place = books.lead_year
     changes = books.flows["change"]
     dollars = changes[books.leads][place]
-    old, new = books.laws.values()
     is_required = books.leads == "required_cost"
     # Paying later, or measuring anew, is no saving and no cost.
-    is_new_measure = new.economy.plan.discount_rate != old.economy.plan.discount_rate
+    is_new_measure = books.new.economy.plan.discount_rate != books.old.economy.plan.discount_rate
     if books.only_funding and (dollars < 0 or is_new_measure):
         verb = "requires employers to pay" if is_required else "has employers pay"
         effect = f"{verb} {money(abs(dollars))} {'more' if dollars > 0 else 'less'}"
     else:
         effect = f"{'costs' if dollars > 0 else 'saves'} employers {money(abs(dollars))}"
-    if dollars * books.total(books.leads, books.years)[1] < 0:
+    if dollars * books.total(books.leads)[1] < 0:
         effect = f"at first {effect}"
     effect += f" in fiscal {books.fiscal_years[place]}"
     effect += _of_pay(books.share_of_pay("change", books.leads)[place])
@@ -132,16 +131,16 @@ def _later_cost(books: Comparison) -> str:
 def beside_the_fund(books: Comparison) -> str:
     """Why the fund's rate falls while employers pay more, as under a hybrid; otherwise empty."""
     old, new = (each.figures["employer_rate_needed"] for each in books.laws.values())
-    sums = {key: books.total(key, books.years)[0] for key in BESIDE_THE_PENSION}
+    sums = {key: books.total(key)[0] for key in BESIDE_THE_PENSION}
     outside = sum(sums.values())
-    pay_more = any(books.total(key, books.years)[0] >= NO_DOLLARS for key in SHARE_OF_PAY)
+    pay_more = any(books.total(key)[0] >= NO_DOLLARS for key in SHARE_OF_PAY)
     if not (pay_more and new < old - _NO_RATE and outside >= NO_DOLLARS):
         return ""
     uses = listed([_BESIDE_THE_PENSION[key] for key, x in sums.items() if x >= NO_DOLLARS])
     return (
         f"The level rate that would fund the plan {moves(old, new, '.2%')} of pay, but that counts "
         f"only what goes to the fund. Employers also pay {money(outside)} more for {uses} through "
-        f"{books.fiscal_years[books.years - 1]}."
+        f"{books.last_year}."
     )
 
 
@@ -152,7 +151,7 @@ def collected(books: Comparison) -> str:
     old, new = books.laws.values()
     year = books.fiscal_years[place]
     before, after = ([statutory_rate(plan.economy, year) for plan in x.plans] for x in (old, new))
-    gap = new.by_year["employer_rate"][place] - old.by_year["employer_rate"][place]
+    gap = new.series["employer_rate"][place] - old.series["employer_rate"][place]
     if books.leads == "employer_cost":
         paid = "The bill changes how the plan is paid for, and not what it promises."
     elif not is_any(
@@ -167,21 +166,21 @@ def collected(books: Comparison) -> str:
         )
         rules = (part.economy.funding for part in new.plans)
         if any(rule.catch_up or rule.adjustment for rule in rules):
-            later = _differs(books.total("employer_cost", books.years)[0])
+            later = _differs(books.total("employer_cost")[0])
             paid = (
                 f"The law sets their rate, and the bill leaves it {rate} for now. But the rate is "
                 "taken to follow what is required, in time, so what they pay through "
-                f"{books.fiscal_years[books.years - 1]} is {later}."
+                f"{books.last_year} is {later}."
             )
     else:
         paid = (
             f"What the law has them pay in {year} is {_differs(changes['employer_cost'][place])}."
         )
     old_debt, new_debt = (each.figures["final_unfunded_liability"] for each in (old, new))
-    last = books.fiscal_years[books.years - 1]
-    if max(old_debt, new_debt) < 0 and is_any(old_debt - new_debt):
-        return f"{paid} The plan's surplus after {last} is {_differs(old_debt - new_debt)}."
-    return f"{paid} The unfunded liability left after {last} is {_differs(new_debt - old_debt)}."
+    left, more = "The unfunded liability left", new_debt - old_debt
+    if max(old_debt, new_debt) < 0 and is_any(more):
+        left, more = "The plan's surplus", -more
+    return f"{paid} {left} after {books.last_year} is {_differs(more)}."
 
 
 def timing(books: Comparison, law_from: int) -> str:
@@ -190,9 +189,7 @@ def timing(books: Comparison, law_from: int) -> str:
     if law_from > books.fiscal_years[0]:
         parts.append(f"The bill is law from fiscal {law_from}, and nothing is paid for it sooner.")
     if books.lag and books.leads == "required_cost":
-        whose = (
-            "Some of the plans set their" if books.laws["baseline"].parts else "The plan sets its"
-        )
+        whose = "Some of the plans set their" if books.old.parts else "The plan sets its"
         parts.append(f"{whose} rates ahead, so the bill reaches them by {law_from + books.lag}.")
     return " ".join(parts)
 
@@ -207,21 +204,19 @@ def _funding_period(books: Comparison, law: str) -> str:
     if year := projection.figures["fiscal_year_dry"]:
         return f"{plan} runs dry in fiscal {year}"
     # A plan that aims at 90%, or that only nears 100%, is not as badly off as "never" sounds.
-    ratio = projection.by_year["funded_ratio"][books.years]
-    last = books.fiscal_years[books.years - 1]
+    ratio = projection.series["funded_ratio"][books.years]
     return (
-        f"{'the pool' if projection.parts else plan} is {ratio:.0%} funded after {last}, with "
-        f"full funding over {_LONGEST_PERIOD} years away"
+        f"{'the pool' if projection.parts else plan} is {ratio:.0%} funded after "
+        f"{books.last_year}, with full funding over {_LONGEST_PERIOD} years away"
     )
 
 
 def _nearly_funded(books: Comparison) -> str:
     """A small debt with a long period of its own moves the date of full funding by many years."""
-    old, new = books.laws.values()
-    sooner, later = (each.figures["years_to_full_funding"] for each in (old, new))
+    sooner, later = (each.figures["years_to_full_funding"] for each in books.laws.values())
     if not (sooner and later) or not sooner + BUDGET_YEARS < later <= _LONGEST_PERIOD:
         return ""
-    ratio = new.by_year["funded_ratio"][sooner]
+    ratio = books.new.series["funded_ratio"][sooner]
     return f", and {ratio:.1%} funded by the end of {books.fiscal_years[sooner] - 1}"
 
 
@@ -246,7 +241,7 @@ def standing(books: Comparison, own_rule: bool) -> str:
 
 def without_a_bill(books: Comparison) -> Iterator[str]:
     """The plan as it stands."""
-    figures = books.laws["baseline"].figures
+    figures = books.old.figures
     required, paid = (
         money(books.flows["baseline"][key][0]) + _of_pay(books.share_of_pay("baseline", key)[0])
         for key in ("required_cost", "employer_cost")

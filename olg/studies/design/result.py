@@ -1,5 +1,6 @@
 """What every design returns, and the steps that the designs share."""
 
+from collections import ChainMap
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import wraps
@@ -20,12 +21,10 @@ from olg.report.document import Picture
 from olg.report.numbers import is_number
 from olg.results.result import Result
 from olg.studies.evaluation.everyone import with_anyone
-from olg.studies.evaluation.notes import accuracy_notes, evaluation_notes, unfelt_changes
+from olg.studies.evaluation.notes import review
 from olg.studies.study import study
 from olg.welfare.baseline import SolvedEconomy
 from olg.welfare.comparison import Comparison
-from olg.welfare.diagnostics import diagnostics
-from olg.welfare.numerical_errors import gain_errors
 
 DESIGNED_FILE = "designed.toml"
 WELFARE_CAPTION = "Gains by generation, from a full solve (market values add to zero)"
@@ -41,7 +40,7 @@ class Design(Result):
         table = self.reform and self.reform.model_dump(mode="json", exclude_none=True)
         files = {DESIGNED_FILE: reform_to_toml(self.reform)} if self.reform else {}
         vars(self).update(
-            summary={**self.summary, "reform": table}, inputs={**self.inputs, **files}
+            summary={**self.summary, "reform": table}, inputs=ChainMap[str, Any](files, self.inputs)
         )
         super().__post_init__()
 
@@ -114,14 +113,7 @@ def welfare_table(*comparisons: Comparison) -> pd.DataFrame:
 
 def notes_on(comparison: Comparison, reform: Reform) -> list[str]:
     """What an evaluation of the reform would note."""
-    errors = gain_errors(comparison)
-    checks = diagnostics(comparison, errors)
-    gains = comparison.gains
-    notes = list(evaluation_notes(comparison.bill.before, reform, comparison.regime))
-    notes += accuracy_notes(errors, checks["check"][~checks["passed"]].tolist())
-    if gains.has_census:
-        notes += unfelt_changes(gains.table.query("sector == 'public'"), gains.retirement_age)
-    return notes
+    return review(comparison, reform)[2]
 
 
 @charts.chart

@@ -21,7 +21,7 @@ from olg.report.glossary import GLOSSARY
 from olg.report.numbers import is_number, money
 from olg.studies.design.result import Design, design, grade_of, renamed
 from olg.studies.evaluation.findings import outcome
-from olg.studies.evaluation.notes import accuracy_notes
+from olg.studies.evaluation.notes import in_doubt
 from olg.studies.plan_notes import plan_notes
 from olg.studies.study import Flag
 from olg.welfare.accuracy import accuracy_named
@@ -99,7 +99,7 @@ def design_sharing(
         bills[name] = found.bill
         comparison, by_case = search.gains(found.bill)
         errors = gain_errors(comparison).dropna(subset="value")
-        notes += (prefixed(name, note) for note in accuracy_notes(errors, []))
+        notes += (prefixed(name, note) for note in in_doubt(errors))
         rows += [{"design": name, **terms, "market_cost": found.miss, **x} for x in by_case]
     if not rows:
         raise InputError(

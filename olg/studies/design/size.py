@@ -30,7 +30,7 @@ from olg.studies.design.result import (
     with_answer,
 )
 from olg.studies.evaluation.findings import GROUPS
-from olg.studies.evaluation.pricing import preference_ranges
+from olg.studies.evaluation.ranges import preference_ranges
 from olg.studies.evaluation.words import UNIT
 from olg.studies.plan_notes import calibration_notes
 from olg.studies.study import Flag

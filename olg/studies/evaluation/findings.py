@@ -178,4 +178,4 @@ def _doubts(result: "Evaluation") -> Iterator[str]:
     errors = result.summary.get("numerical_error", {})
     for group, percent in result.summary["welfare_pct"].items():
         if errors.get(f"welfare_pct.{group}", 0) > abs(percent) >= NEGLIGIBLE:
-            yield f"The {group} figure is within its numerical error of zero."
+            yield f"The figure for {GROUPS[group].people} is within its numerical error of zero."

@@ -47,7 +47,7 @@ def fund_and_tax(result: "Evaluation") -> Iterator[Block]:
     labels = {"year": "Years after the reform"}
     # The figure may travel without its caption.
     cut = {
-        regime: f"{VALUES['regime'][regime]}, until its liability runs off"
+        regime: f"{VALUES['regime'][regime]}, until the liability runs off"
         for regime, years in years_shown.items()
         if years <= paths["year"].max()
     }

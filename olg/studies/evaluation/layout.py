@@ -184,7 +184,7 @@ def _members(result: "Evaluation") -> Iterator[Block]:
 def _causes(result: "Evaluation") -> Iterator[Block]:
     look: dict[str, Any] = {"down": "sector", "glossary": _CHARTS}
     if result.summary["workers_only"]:
-        yield "Run without --workers-only to split each gain by its cause."
+        yield "Gains are split by cause only when everyone is counted."
     else:
         gains = {
             cause: [_gain(result, "decomposition", sector, cause) for sector in _SECTORS]
@@ -235,7 +235,7 @@ def _accuracy(result: "Evaluation") -> Iterator[Block]:
             name = GLOSSARY.label(key, "errors").lower()
             verdict += f" The largest {name} for any one cohort is {largest:.4f} points."
     if "numerical_error" not in summary:
-        verdict += " Add --check to solve again on finer grids and measure each error."
+        verdict += " No error was measured by solving again on finer grids."
     caption = f"Gains and their errors at {summary['accuracy']} accuracy, %"
     yield GLOSSARY.table("errors", caption, frame, note=verdict, brief=True)
     yield GLOSSARY.table("diagnostics", "Checks", checks, folded=not failed, brief=bool(failed))

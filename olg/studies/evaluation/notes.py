@@ -1,6 +1,7 @@
 """What a reader should be told about an evaluation."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
@@ -16,12 +17,30 @@ from olg.studies.plan_notes import plan_notes
 from olg.studies.reform_notes import reform_notes
 from olg.valuation import cola_terms
 from olg.welfare.baseline import SolvedEconomy
+from olg.welfare.comparison import Comparison
+from olg.welfare.diagnostics import diagnostics
+from olg.welfare.gains import Gains
+from olg.welfare.numerical_errors import gain_errors
 from olg.welfare.regime import Regime
 
 _NOTABLE_SHARE = 0.1
 
 
-def evaluation_notes(baseline: SolvedEconomy, reform: Reform, after: Regime) -> Iterator[str]:
+def review(comparison: Comparison, reform: Reform) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
+    """Each gain's estimated error, the checks on the solution, and the notes that it calls for."""
+    errors = gain_errors(comparison)
+    checks = diagnostics(comparison, errors)
+    notes = [*_on_the_inputs(comparison.bill.before, reform, comparison.regime)]
+    notes += in_doubt(errors)
+    if failed := "; ".join(checks["meaning"][~checks["passed"]]):
+        text = f"These checks are over their limits: {failed}. Try a finer accuracy."
+        notes.append(Note("checks_failed", text))
+    if comparison.gains.has_census:
+        notes += _unfelt_changes(comparison.gains)
+    return errors, checks, notes
+
+
+def _on_the_inputs(baseline: SolvedEconomy, reform: Reform, after: Regime) -> Iterator[str]:
     """Notes on simplifications, idle levers and inputs that the model cannot use."""
     economy = baseline.economy
     reformed = after.economy
@@ -66,41 +85,37 @@ def _on_market_values(fund: Fund) -> Iterator[str]:
         )
 
 
-def unfelt_changes(people: pd.DataFrame, retirement_age: int) -> list[str]:
-    """A note if much of what a bill moves goes to members whose gains cannot show it."""
-    moved = people["plan_dollars"].abs()
-    unfelt = moved[~people["felt"]].sum()
-    if not unfelt > max(_NOTABLE_SHARE * moved.sum(), 1e-6 * people["people"] @ people["pay"]):
-        return []
-    return [
-        Note(
+def _unfelt_changes(gains: Gains) -> Iterator[Note]:
+    """If much of what a bill moves goes to members whose gains cannot show it."""
+    table = gains.table
+    counted = (table["generation"] == "workers") | gains.everyone
+    members = table[counted & (table["sector"] == "public")]
+    moved = members["plan_dollars"].abs()
+    unfelt = moved[~members["felt"]].sum()
+    if unfelt > max(_NOTABLE_SHARE * moved.sum(), 1e-6 * members["people"] @ members["pay"]):
+        yield Note(
             "value_outside_gains",
             f"{unfelt / moved.sum():.0%} of the change in members' market value is in none of "
             "their gains. Gains leave out what is paid on a death in service, work after "
-            f"{retirement_age}, and people too young or old to be followed.",
+            f"{gains.retirement_age}, and people too young or old to be followed.",
         )
-    ]
 
 
-def _in_words(name: str) -> str:
-    return name.replace("welfare_pct", "gain").replace("_", " ").replace(".", ", ")
-
-
-def accuracy_notes(errors: pd.DataFrame, failed_checks: list[str]) -> Iterator[str]:
-    """Names the gains whose errors are over the tolerance, and the diagnostics that failed."""
-    over = errors[~(errors["share"] <= 1)].sort_values("share", ascending=False)
-    named = [
-        f"{_in_words(row.figure)}, {row.value:+.3f} ± {row.error:.3f}"
-        for row in over[:3].itertuples()
-    ]
-    if named:
+def in_doubt(errors: pd.DataFrame) -> Iterator[Note]:
+    """Names the gains whose errors are over the tolerance."""
+    over = errors[~(errors["share"] <= 1)]
+    if len(over):
+        named = (
+            f"{_in_words(row.figure)}, {row.value:+.3f} ± {row.error:.3f}"
+            for row in over.sort_values("share", ascending=False)[:3].itertuples()
+        )
         yield Note(
             GAINS_IN_DOUBT,
             f"The estimated error is over the tolerance in {len(over)} of {len(errors)} gains, "
             f"most in {'; '.join(named)}. The summary has each estimated error. Refinement "
             "stopped at its limit of work. A finer accuracy has a higher one, and can take long.",
         )
-    if failed_checks:
-        named = list(map(_in_words, failed_checks))
-        text = f"Diagnostics over their limits: {', '.join(named)}. Try a finer accuracy."
-        yield Note("checks_failed", text)
+
+
+def _in_words(name: Any) -> str:
+    return name.replace("welfare_pct", "gain").replace("_", " ").replace(".", ", ")

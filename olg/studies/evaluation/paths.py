@@ -7,6 +7,7 @@ import pandas as pd
 
 from olg.arrays import FloatArray
 from olg.report.charts import highest_funded_ratio
+from olg.report.glossary import VALUES
 
 REGIMES = ("baseline", "reform")
 _BANDS = ("p5", "p25", "p50", "p75", "p95")
@@ -57,8 +58,8 @@ def funded_fan(paths: Paths) -> Fan:
             years = int(usable.argmin())
             bands[regime] = values[:, :years]
             cuts.append(
-                f"The {regime}'s path is cut at year {years}: its liability runs off to zero, "
-                "and the ratio loses its meaning."
+                f"{VALUES['regime'][regime]}, the path is cut at year {years}: the liability runs "
+                "off to zero, and the ratio loses its meaning."
             )
     start = max(values[:, :1].max(initial=0) for values in bands.values())
     limit = 100 * highest_funded_ratio(start / 100)

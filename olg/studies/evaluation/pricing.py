@@ -3,198 +3,151 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from olg.lattice.market_value import MarketValue
-from olg.lattice.projection import PERCENTILES, FiscalProjection
+from olg.lattice.projection import PERCENTILES
 from olg.law.dates import plan_dates
 from olg.law.reform import Reform
 from olg.progress import Progress, silent
 from olg.readers.preferences import preferences_name
 from olg.report.numbers import NEGLIGIBLE_DOLLARS
-from olg.studies.evaluation.notes import (
-    accuracy_notes,
-    evaluation_notes,
-    unfelt_changes,
-)
+from olg.studies.cost.first_page import FIRST_PAGE, FirstPage
+from olg.studies.cost.projection import CurrentLaw
+from olg.studies.evaluation.notes import review
+from olg.studies.evaluation.ranges import preference_ranges
 from olg.studies.evaluation.result import Evaluation
 from olg.studies.evaluation.samples import Sizes, samples
+from olg.studies.tables import tidy
 from olg.welfare.accuracy import LEFT_ON_FINER_GRIDS
 from olg.welfare.baseline import SolvedEconomy
-from olg.welfare.comparison import Comparison, headline_gains
-from olg.welfare.diagnostics import diagnostics
+from olg.welfare.comparison import Comparison
 from olg.welfare.gains import GENERATION_COLUMNS
-from olg.welfare.numerical_errors import figures, gain_errors
+from olg.welfare.numerical_errors import figures
 from olg.welfare.refinement import refined
 from olg.welfare.regime import LAST_ENTRY_YEAR, Regime
 from olg.welfare.stayers import COLUMNS as LEAVER_COLUMNS
 from olg.welfare.stayers import by_years_stayed
 
 _REPORTED_YEARS = (15, 30, 45)
+_IN_YEAR_0 = ("liability", "normal_cost", "funded_ratio", "tax_rate", "assets", "contribution")
+_STATISTICS = ("mean", "sd", *(f"p{percentile}" for percentile in PERCENTILES))
 _ERROR_COLUMNS = ["figure", "value", "finer_value", "error"]
-_UNCHECKED = {"dates", "diagnostics", "estimated_error", "welfare_pct_by_preferences"}
+_UNCHECKED = {"dates", "diagnostics", "estimated_error", "welfare_pct_by_preferences", FIRST_PAGE}
 
 
 def price(
-    baseline: SolvedEconomy, reform: Reform, progress: Progress = silent, sizes: Sizes | None = None
+    baseline: SolvedEconomy,
+    reform: Reform,
+    progress: Progress = silent,
+    sizes: Sizes | None = None,
+    today: CurrentLaw | None = None,
 ) -> Evaluation:
-    """Evaluate a reform against a baseline that is already solved."""
+    """Evaluate a reform against a solved baseline. With `today`, it has a fiscal note's page."""
     comparison = refined(baseline, reform, progress)
-    errors = gain_errors(comparison)
+    errors, checks, notes = review(comparison, reform)
+    economy = baseline.economy
     regimes = {"baseline": baseline.regime, "reform": comparison.regime}
     gains = comparison.gains
-    checks = diagnostics(comparison, errors)
-    failed = checks["check"][~checks["passed"]].tolist()
-    notes = [
-        *evaluation_notes(baseline, reform, comparison.regime),
-        *accuracy_notes(errors, failed),
-    ]
     summary: dict[str, Any] = {
-        "economy_name": baseline.economy.name,
+        "economy_name": economy.name,
         "reform_name": reform.name,
-        "dates": plan_dates(baseline.economy),
+        "dates": plan_dates(economy),
         "accuracy": baseline.accuracy.name,
         "seed": baseline.seed,
         "workers_only": not baseline.everyone,
-        **{name: _fiscal_figures(regime.projection) for name, regime in regimes.items()},
-        **gains.in_summary(),
     }
-    optional: dict[str, Any] = {}
+    estimated = dict(zip(errors["figure"].tolist(), errors["error"].tolist(), strict=True))
+    for name, regime in regimes.items():
+        summary[name], gaps = _fiscal_figures(regime)
+        estimated.update(figures({name: gaps}))
+    summary |= gains.in_summary()
+    causes = [
+        (sector, *part)
+        for sector, parts in summary.get("decomposition", {}).items()
+        for part in parts.items()
+    ]
+    bands = {
+        (name, variable): {"year": range(len(x)), **dict(zip(_STATISTICS, x.T, strict=True))}
+        for name, regime in regimes.items()
+        for variable, x in regime.projection.bands.items()
+    }
+    tables = {
+        "welfare": pd.DataFrame(summary["welfare_pct"].items(), columns=["group", "gain_pct"]),
+        "cohorts": gains.cohorts(),
+        "wage_levels": gains.wage_levels(),
+        "decomposition": pd.DataFrame(causes, columns=["sector", "cause", "gain_pct"]),
+        "generations": pd.DataFrame(columns=GENERATION_COLUMNS),
+        "debt": pd.DataFrame(columns=["regime", "year", "market_debt"]),
+        "fiscal_paths": tidy(bands, "regime", "variable"),
+        "diagnostics": checks,
+        "numerical_error": pd.DataFrame(columns=_ERROR_COLUMNS),
+    }
     if gains.has_census:
-        members = gains.table["sector"] == "public"
-        if not baseline.everyone:
-            members &= gains.table["generation"] == "workers"
-        notes += unfelt_changes(gains.table[members], gains.retirement_age)
-        leavers = pd.DataFrame(columns=LEAVER_COLUMNS)
-        if baseline.everyone:
-            leavers = by_years_stayed(comparison.bill)
-        optional = {"members": gains.members(comparison.errors), "leavers": leavers}
-        summary |= {
-            "grade": baseline.economy.grade,
-            "preferences": preferences_name(baseline.economy),
-        }
+        summary |= {"grade": economy.grade, "preferences": preferences_name(economy)}
+        tables["members"] = gains.members(comparison.errors)
+        nobody = pd.DataFrame(columns=LEAVER_COLUMNS)
+        tables["leavers"] = by_years_stayed(comparison.bill) if baseline.everyone else nobody
     if baseline.ranges:
         progress("Other preferences", 3, 4)
         summary |= preference_ranges(comparison)
-    estimated = dict(zip(errors["figure"].tolist(), errors["error"].tolist(), strict=True))
-    estimated |= figures({name: _fiscal_errors(regime) for name, regime in regimes.items()})
-    generations = pd.DataFrame(columns=GENERATION_COLUMNS)
-    debt_rows = []
     if baseline.everyone:
-        values = dict(zip(regimes, comparison.market_values[-1], strict=True))
-        generations = gains.generations()
-        years = range(min(len(value.debt) for value in values.values()))
-        debt_rows = [(name, year, v.debt[year]) for name, v in values.items() for year in years]
-        for name, value in values.items():
-            summary[name] |= _market_debt(value)
-        summary |= gains.in_dollars()
-        estimated |= _dollar_errors(comparison)
-        test = summary["compensation"]
-        doubt = max(estimated["compensation.net_dollars"], NEGLIGIBLE_DOLLARS)
-        is_clear = abs(test["net_dollars"]) > doubt
-        test["winners_could_compensate_losers"] = test["net_dollars"] > 0 if is_clear else None
+        tables |= _add_dollars(comparison, summary, estimated)
     summary["estimated_error"] = estimated
     summary["diagnostics"] = dict(zip(checks["check"], checks["value"].tolist(), strict=True))
-    summary["diagnostics"]["clean"] = not failed
+    summary["diagnostics"]["clean"] = bool(checks["passed"].all())
     if sizes and sizes.paths:
         summary["samples"] = sizes._asdict()
-        optional |= samples(comparison.bill, sizes, progress)
-    parts = summary.get("decomposition", {})
-    causes = [(sector, *part) for sector in parts for part in parts[sector].items()]
-    return Evaluation(
-        economy=baseline.economy,
-        reform=reform,
-        summary=summary,
-        notes=notes,
-        welfare=pd.DataFrame(summary["welfare_pct"].items(), columns=["group", "gain_pct"]),
-        cohorts=gains.cohorts(),
-        wage_levels=gains.wage_levels(),
-        decomposition=pd.DataFrame(causes, columns=["sector", "cause", "gain_pct"]),
-        generations=generations,
-        debt=pd.DataFrame(debt_rows, columns=["regime", "year", "market_debt"]),
-        fiscal_paths=_fiscal_paths(regimes),
-        diagnostics=checks,
-        numerical_error=pd.DataFrame(columns=_ERROR_COLUMNS),
-        **optional,
-    )
+        tables |= samples(comparison.bill, sizes, progress)
+    if today:
+        page = FirstPage(today, reform, financed={law: x.financed for law, x in regimes.items()})
+        summary[FIRST_PAGE] = page.content
+        tables |= page.tables
+    return Evaluation(economy=economy, reform=reform, summary=summary, notes=notes, tables=tables)
 
 
-def preference_ranges(comparison: Comparison) -> dict[str, Any]:
-    """The headlines under other preferences and careers, and the lowest and highest of each."""
-    baseline = comparison.bill.before
-    headlines = comparison.gains.headline()
-    by_set = {preferences_name(baseline.economy) or "own": headlines}
-    for name, other in baseline.other_cases.items():
-        like = comparison if other.household == baseline.household else None
-        by_set[name] = headline_gains(other, comparison.regime, like=like)
-    by_key = {key: [gains[key] for gains in by_set.values()] for key in headlines}
-    return {
-        "welfare_range_pct": {key: [min(gains), max(gains)] for key, gains in by_key.items()},
-        "welfare_pct_by_preferences": by_set,
-    }
+def _fiscal_figures(regime: Regime) -> tuple[dict[str, Any], dict[str, Any]]:
+    """With their errors: the gap between the exact fund's sampled paths and the lattice."""
+    bands = regime.projection.bands
+    found: dict[str, Any] = {name: float(bands[name][0, 0]) for name in _IN_YEAR_0}
+    gaps = {}
+    on_lattice = {"mean_tax_rate": regime.lattice.mean_tax, "tax_rate_sd": regime.lattice.tax_sd}
+    for name, exact in zip(on_lattice, bands["tax_rate"].T, strict=False):
+        found[name] = {str(year): float(exact[year]) for year in _REPORTED_YEARS}
+        gaps[name] = {k: float(abs(x - on_lattice[name][int(k)])) for k, x in found[name].items()}
+    return found, gaps
 
 
-def _fiscal_figures(projection: FiscalProjection) -> dict[str, Any]:
-    names = ("liability", "normal_cost", "funded_ratio", "tax_rate", "assets", "contribution")
-    tax = projection.bands["tax_rate"]
-    return {
-        **{name: float(projection.bands[name][0, 0]) for name in names},
-        "mean_tax_rate": {str(year): float(tax[year, 0]) for year in _REPORTED_YEARS},
-        "tax_rate_sd": {str(year): float(tax[year, 1]) for year in _REPORTED_YEARS},
-    }
-
-
-def _fiscal_errors(regime: Regime) -> dict[str, Any]:
-    """The gap between two methods: the exact fund's sampled paths, and the lattice."""
-    tax = regime.projection.bands["tax_rate"]
-    lattice = regime.lattice
-    return {
-        name: {str(year): float(abs(tax[year, column] - other[year])) for year in _REPORTED_YEARS}
-        for column, (name, other) in enumerate(
-            [("mean_tax_rate", lattice.mean_tax), ("tax_rate_sd", lattice.tax_sd)]
-        )
-    }
-
-
-def _market_debt(value: MarketValue) -> dict[str, float]:
-    now, left = value.debt[[0, LAST_ENTRY_YEAR]].tolist()
-    return {"market_debt": now, "market_debt_left": left}
-
-
-def _dollar_errors(comparison: Comparison) -> dict[str, float]:
-    """The errors of the gains in dollars, and what the finer lattice leaves in market values."""
-    errors = dict(figures(comparison.errors.in_dollars()))
-    rough, fine = (
-        dict(figures({"baseline": _market_debt(before), "reform": _market_debt(after)}))
-        for before, after in comparison.market_values
-    )
-    return errors | {name: LEFT_ON_FINER_GRIDS * abs(x - rough[name]) for name, x in fine.items()}
-
-
-def _fiscal_paths(regimes: dict[str, Regime]) -> pd.DataFrame:
-    bands = {
-        (name, variable): by_year
-        for name, regime in regimes.items()
-        for variable, by_year in regime.projection.bands.items()
-    }
-    years = len(bands["baseline", "assets"])
-    regime, variable = np.array(list(bands), object).repeat(years, axis=0).T
-    statistics = ["mean", "sd", *(f"p{percentile}" for percentile in PERCENTILES)]
-    return pd.DataFrame(
-        {"regime": regime, "variable": variable, "year": np.tile(np.arange(years), len(bands))}
-        | dict(zip(statistics, np.vstack(list(bands.values())).T, strict=True))
-    )
-
-
-def _checked(result: Evaluation) -> dict[str, float]:
-    return dict(figures({k: x for k, x in result.summary.items() if k not in _UNCHECKED}))
+def _add_dollars(
+    comparison: Comparison, summary: dict[str, Any], errors: dict[str, float]
+) -> dict[str, pd.DataFrame]:
+    """Add market values and what gains are worth, with their errors. Returns their tables."""
+    summary |= comparison.gains.in_dollars()
+    errors.update(figures(comparison.errors.in_dollars()))
+    rough, fine = comparison.market_values
+    years = min(len(value.debt) for value in fine)
+    debts = {}
+    for law, coarser, value in zip(("baseline", "reform"), rough, fine, strict=True):
+        debts[law] = {"year": range(years), "market_debt": value.debt[:years]}
+        for key, year in (("market_debt", 0), ("market_debt_left", LAST_ENTRY_YEAR)):
+            summary[law][key] = float(value.debt[year])
+            gap = abs(value.debt[year] - coarser.debt[year])
+            errors[f"{law}.{key}"] = float(LEFT_ON_FINER_GRIDS * gap)
+    test = summary["compensation"]
+    doubt = max(errors["compensation.net_dollars"], NEGLIGIBLE_DOLLARS)
+    is_clear = abs(test["net_dollars"]) > doubt
+    test["winners_could_compensate_losers"] = test["net_dollars"] > 0 if is_clear else None
+    return {"generations": comparison.gains.generations(), "debt": tidy(debts, "regime")}
 
 
 def with_errors(result: Evaluation, finer: Evaluation) -> Evaluation:
     """The result, with each figure's gap to a finer one."""
-    better = _checked(finer)
-    rows = [(name, x, better[name], abs(x - better[name])) for name, x in _checked(result).items()]
-    summary = {**result.summary, "numerical_error": {row[0]: row[3] for row in rows}}
-    errors = pd.DataFrame(rows, columns=_ERROR_COLUMNS)
-    return replace(result, summary=summary, numerical_error=errors)
+    own, better = (
+        dict(figures({key: x for key, x in each.summary.items() if key not in _UNCHECKED}))
+        for each in (result, finer)
+    )
+    rows = [(name, x, better[name], abs(x - better[name])) for name, x in own.items()]
+    return replace(
+        result,
+        summary={**result.summary, "numerical_error": {row[0]: row[3] for row in rows}},
+        tables={**result.tables, "numerical_error": pd.DataFrame(rows, columns=_ERROR_COLUMNS)},
+    )

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass
 from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -29,7 +29,7 @@ from olg.results.folder import (
 from olg.results.result import Result
 from olg.studies.evaluation.findings import GROUPS, findings
 from olg.studies.evaluation.layout import layout
-from olg.studies.study import INPUT_FILES, input_files
+from olg.studies.study import INPUT_FILES, InputFiles
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -42,6 +42,10 @@ _FIGURES = (
 _VERDICT = "winners_could_compensate_losers"
 _OPTIONAL_NAMES = ("grade", "preferences", "dates", "market_cost", _VERDICT)  # null is not NaN
 _OPTIONAL_TABLES = ("budget", "totals", "members", "leavers", "fund_paths", "lives")
+TABLES = (
+    *("welfare", "cohorts", "wage_levels", "decomposition", "generations", "debt"),
+    *("fiscal_paths", "diagnostics", "numerical_error", *_OPTIONAL_TABLES),
+)
 _ALL_NUMBERS = (
     "welfare_",
     "baseline",
@@ -66,21 +70,6 @@ class Evaluation(Result):
 
     economy: Economy
     reform: Reform
-    welfare: pd.DataFrame = field(default_factory=pd.DataFrame)
-    cohorts: pd.DataFrame = field(default_factory=pd.DataFrame)
-    wage_levels: pd.DataFrame = field(default_factory=pd.DataFrame)
-    decomposition: pd.DataFrame = field(default_factory=pd.DataFrame)
-    generations: pd.DataFrame = field(default_factory=pd.DataFrame)
-    debt: pd.DataFrame = field(default_factory=pd.DataFrame)
-    fiscal_paths: pd.DataFrame = field(default_factory=pd.DataFrame)
-    diagnostics: pd.DataFrame = field(default_factory=pd.DataFrame)
-    numerical_error: pd.DataFrame = field(default_factory=pd.DataFrame)
-    budget: pd.DataFrame = field(default_factory=pd.DataFrame)
-    totals: pd.DataFrame = field(default_factory=pd.DataFrame)
-    members: pd.DataFrame = field(default_factory=pd.DataFrame)
-    leavers: pd.DataFrame = field(default_factory=pd.DataFrame)
-    fund_paths: pd.DataFrame = field(default_factory=pd.DataFrame)
-    lives: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __post_init__(self) -> None:
         summary = self.summary
@@ -96,10 +85,16 @@ class Evaluation(Result):
             kind="evaluation",
             title=f"{self.reform.name}, in {self.economy.name}",
             sentences=findings(self),
-            tables={name: vars(self)[name] for name in TABLES if vars(self)[name].columns.size},
+            tables={name: self.tables[name] for name in TABLES if name in self.tables},
             command=" ".join(words),
         )
         super().__post_init__()
+
+    def __getattr__(self, name: str) -> pd.DataFrame:
+        """A table that this run does not have is empty."""
+        if name in TABLES and name not in vars(self).get("tables", TABLES):
+            return pd.DataFrame()
+        return super().__getattr__(name)
 
     @property
     def has_census(self) -> bool:
@@ -110,13 +105,13 @@ class Evaluation(Result):
     def headlines(self) -> dict[str, float]:
         """The summary's `welfare_pct`, without the groups that have nobody in them."""
         gains = self.summary["welfare_pct"]
-
-        def has_anyone(generation: str, sector: str) -> bool:
-            in_census = self.has_census and sector == "public"
-            return not in_census or generation in set(self.members["generation"])
-
-        counted = (key for key, group in GROUPS.items() if key in gains and has_anyone(*group[:2]))
-        return {key: gains[key] for key in counted}
+        there = set(self.members["generation"]) if self.has_census else None
+        return {
+            key: gains[key]
+            for key, group in GROUPS.items()
+            if key in gains
+            and (there is None or group.sector != "public" or group.generation in there)
+        }
 
     def _document(self) -> Document:
         return layout(self)
@@ -140,14 +135,13 @@ class Evaluation(Result):
 
     def files(self, report: bool = True) -> dict[str, bytes]:
         """The content of its folder, by file name."""
-        texts = {**input_files(self.economy, self.reform), "rerun.txt": f"{self.command}\n"}
+        texts = {**InputFiles(self.economy, self.reform), "rerun.txt": f"{self.command}\n"}
         if not report:
             return self._files(texts)
         figures = {chart.name: chart.picture for chart in self.document().charts}
         return self._files({**texts, **self._drawn(figures)})
 
 
-TABLES = [each.name for each in fields(Evaluation) if each.type is pd.DataFrame]
 EVALUATION_FILES = (
     *(SUMMARY_FILE, *INPUT_FILES.values(), "rerun.txt", "report.html"),
     *(f"{name}.csv" for name in TABLES),
@@ -188,7 +182,7 @@ def load_evaluation(folder: str | Path, *, brief: bool = False) -> Evaluation:
     names = [name for name in TABLES if name in manifest["tables"] or name not in _OPTIONAL_TABLES]
     if brief:
         names = [name for name in names if name in ("generations", "fiscal_paths", "members")]
-    tables: dict[str, Any] = read_tables(folder, manifest, names)
+    tables = read_tables(folder, manifest, names)
     files = [SUMMARY_FILE, *INPUT_FILES.values(), *(f"{name}.csv" for name in names)]
     edits = edit_notes(folder, manifest, files)
     is_edited = edit_note(SUMMARY_FILE) in edits
@@ -198,7 +192,9 @@ def load_evaluation(folder: str | Path, *, brief: bool = False) -> Evaluation:
             raise damaged(path, f"its {key} cannot be read")
     try:
         notes = [*restored_notes(summary), *edits]
-        result = Evaluation(economy=economy, reform=reform, summary=summary, notes=notes, **tables)
+        result = Evaluation(
+            economy=economy, reform=reform, summary=summary, notes=notes, tables=tables
+        )
         if is_edited and not brief:
             result.document()  # reads every figure that a report needs
     except (LookupError, TypeError, ValueError, AttributeError) as error:

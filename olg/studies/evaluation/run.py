@@ -1,6 +1,6 @@
 """Prices reforms in one economy."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from threading import Lock
@@ -14,7 +14,6 @@ from olg.law.trust import allow_source, asks_before_code
 from olg.progress import Progress, or_notebook_bar, silent
 from olg.readers.loading import EconomyLike, ReformLike, Settings, load_reform
 from olg.results.folder import check_destination
-from olg.studies.cost.first_page import FIRST_PAGE, first_page
 from olg.studies.cost.projection import CurrentLaw
 from olg.studies.economies import Returns, load_economy
 from olg.studies.evaluation.pricing import price, with_errors
@@ -55,12 +54,9 @@ class Baseline:
         if out is not None:
             check_destination(out, EVALUATION_FILES)
         with self._lock, or_notebook_bar(progress) as progress, reporting_compilation(progress):
-            result = price(self._solved, reform, progress, sizes)
+            result = price(self._solved, reform, progress, sizes, self._current_law)
             if check:
                 result = with_errors(result, price(self._finer, reform, progress))
-            page = first_page(self._current_law, reform)
-        tables: dict[str, Any] = page.tables
-        result = replace(result, summary={**result.summary, FIRST_PAGE: page.content}, **tables)
         if out is not None:
             result.save(out)
         return result

@@ -21,22 +21,20 @@ from olg.law.reform import Reform
 from olg.law.trust import allow_source
 from olg.markets.returns import GivenPaths
 from olg.notes import Note, prefixed
-from olg.readers.loading import (
-    parse_settings,
-)
+from olg.readers.loading import parse_settings
 from olg.readers.rule_files import read_rule_source, with_source
 from olg.report import charts
 from olg.report.glossary import GLOSSARY
 from olg.report.numbers import money
 from olg.results.result import Result
 from olg.studies.fund.returns import Returns, choose_returns, model_named
-from olg.studies.fund.stress import liability_table, stress_paths, stress_summary
+from olg.studies.fund.stress import liability_table, liability_today, stress_figures, stress_paths
 from olg.studies.fund.tables import AFFORDABLE, fan_charts, measure_tables
 from olg.studies.limits import require_between
 from olg.studies.plan_notes import plan_notes
 from olg.studies.rerun import anchored
 from olg.studies.study import Flag, full_path, study
-from olg.valuation import project
+from olg.studies.tables import tidy
 
 MOST_YEARS = 200
 MOST_PATHS = 10_000_000
@@ -128,7 +126,12 @@ def compare_funding(
         affordable_rate=1.1 * (steady + members) - members,
     )
     summaries = dict(zip(funds, simulated, strict=True))
-    stress = stress_paths(funds, law, stress_years)
+    tests = {
+        (name, *test): path
+        for name, fund in funds.items()
+        for test, path in stress_paths(fund, law, stress_years).items()
+    }
+    stress = tidy(tests, "policy", "scenario", "contributions")
     notes = [*market.notes, *_notes(funds, fundings, simulated[0], years, steady)]
     if stress["dry"].any() or any(summary.means["runs_dry"] for summary in simulated):
         text = (
@@ -136,8 +139,7 @@ def compare_funding(
             "Its funded ratio is then at zero, or a little under."
         )
         notes.append(Note("runs_dry", text))
-    current_law = plan if reform is None else project(economy, 1, ())[0]
-    notes += plan_notes(economy, float(current_law.liability[0, 0]), law)
+    notes += plan_notes(economy, liability_today(economy) if reform else plan.liability[0, 0], law)
     summary = {
         "economy": economy.name,
         "reform": reform and reform.name,
@@ -152,7 +154,9 @@ def compare_funding(
     }
     tables = {
         **measure_tables(summaries, steady),
-        "stress": stress_summary(stress),
+        "stress": pd.DataFrame(
+            {"policy": key[0], **stress_figures(key[1:], path)} for key, path in tests.items()
+        ),
         "liability": liability_table(financed.law, plan.assets),
         "stress_by_year": stress,
     }

@@ -9,7 +9,7 @@ import pandas as pd
 from olg.fund.summary import PERCENTILES, Summary
 from olg.report import charts
 from olg.report.document import Picture
-from olg.studies.tables import stacked
+from olg.studies.tables import Columns, tidy
 
 # Biggs's goals
 AFFORDABLE = 1.2  # the average rate, over the steady one
@@ -50,7 +50,7 @@ def measure_tables(summaries: Mapping[str, Summary], steady: float) -> dict[str,
         "biggs": pd.DataFrame(_biggs(name, each.means, steady) for name, each in summaries.items()),
         "draine": pd.DataFrame(draine),
         "fans": fans,
-        "risk_by_year": stacked(by_year, "policy"),
+        "risk_by_year": tidy(by_year, "policy"),
     }
 
 
@@ -63,8 +63,8 @@ def _members_side(fans: pd.DataFrame) -> dict[str, pd.DataFrame]:
     return {"members": rows[columns].reset_index(drop=True)} if len(rows) else {}
 
 
-def _by_year(series: Mapping[str, Any]) -> pd.DataFrame:
-    return pd.DataFrame(series).rename_axis("year").reset_index()
+def _by_year(series: Columns) -> Columns:
+    return {"year": np.arange(len(next(iter(series.values())))), **series}
 
 
 def _biggs(policy: str, means: Mapping[str, float], steady: float) -> dict[str, Any]:
@@ -93,7 +93,7 @@ def fan_table(summaries: Mapping[str, Summary]) -> pd.DataFrame:
         for policy, summary in summaries.items()
         for series, fan in summary.fans.items()
     }
-    return stacked(fans, "policy", "series")
+    return tidy(fans, "policy", "series")
 
 
 def fan_charts(fans: pd.DataFrame) -> Picture:

@@ -16,7 +16,7 @@ _PATHS = 1024
 def pension_range(economy: Economy, fund: Fund, drawn: pd.DataFrame, seed: int) -> pd.DataFrame:
     """Percentiles in today's dollars, of the pension that is `drawn` at the assumed raises."""
     if drawn.empty:
-        return percentiles(np.zeros((0, 1)), "age", 0)
+        return pd.DataFrame(percentiles(np.zeros((0, 1)), "age", 0))
     years = list(drawn.itertuples())
     stocks, inflation = even_scenarios(economy.markets, years[-1].date + 1, _PATHS, seed)
     run = along(fund, fund.own_returns(stocks), inflation)
@@ -43,4 +43,4 @@ def pension_range(economy: Economy, fund: Fund, drawn: pd.DataFrame, seed: int) 
                 pension = np.maximum(pension * growth, least * now.rule.never_below_first)
             real.append(pension / prices / (1 + economy.markets.inflation) ** position.year)
         has_resumed = position.cola_state > 0
-    return percentiles(np.array(real), "age", years[0].age)
+    return pd.DataFrame(percentiles(np.array(real), "age", years[0].age))

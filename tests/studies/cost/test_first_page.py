@@ -22,7 +22,7 @@ from olg.report.glossary import BILLS
 from olg.report.pdf import pdf
 from olg.report.workbook import workbook
 from olg.studies.bill_words import in_words
-from olg.studies.cost.first_page import first_page, sections
+from olg.studies.cost.first_page import FirstPage, sections
 from olg.studies.cost.projection import CurrentLaw
 from tests.tiered_plans import ECONOMY
 
@@ -37,7 +37,7 @@ RAISE = {"lever": "raise_pensions", "share": 0.05}
 
 
 def page(*levers, today=STATUTE):
-    return first_page(today, olg.Reform(levers=levers))
+    return FirstPage(today, olg.Reform(levers=levers))
 
 
 def changes(page):

@@ -8,7 +8,7 @@ import olg
 from olg.fund.build import finance
 from olg.fund.market_cost import MarketPrices
 from olg.law.apply import apply
-from olg.studies.cost.first_page import first_page
+from olg.studies.cost.first_page import FirstPage
 from olg.studies.cost.projection import CurrentLaw
 from olg.welfare.regime import HORIZON, LAST_ENTRY_YEAR
 from tests.conftest import DATA
@@ -77,7 +77,7 @@ def test_the_first_page_counts_pay_and_no_hire_whose_pension_it_cannot_see(plan)
     raised = olg.Reform(levers=[*moving.levers, {"lever": "change_public_wages", "change": 0.05}])
     today, longer = CurrentLaw(plan), CurrentLaw(plan, plan.first_fiscal_year + 90)
     alone, both, later = (
-        first_page(*case).content["market_cost"]
+        FirstPage(*case).content["market_cost"]
         for case in ((today, moving), (today, raised), (longer, raised))
     )
     payroll = today.project("assumed", plan).fund.budget.payroll[:30]
@@ -86,7 +86,7 @@ def test_the_first_page_counts_pay_and_no_hire_whose_pension_it_cannot_see(plan)
 
 
 def test_fixed_terms_leave_the_first_page_as_it_is(plan):
-    findings = first_page(CurrentLaw(plan), amend(cola={"rate": 0.01})).content["findings"]
+    findings = FirstPage(CurrentLaw(plan), amend(cola={"rate": 0.01})).content["findings"]
     assert findings[0].startswith("The bill saves")
     assert len(findings) == 3
 

@@ -51,7 +51,9 @@ def test_sentences_follow_the_results(evaluation, prose):
     generations.loc[generations["generation"] == "workers", "market_dollars"] = [2e9, -3e6]
     summary["diagnostics"]["clean"] = False
     summary["numerical_error"] = {"welfare_pct.private": 0.05}
-    doubtful = replace(evaluation, summary=summary, generations=generations)
+    doubtful = replace(
+        evaluation, summary=summary, tables=evaluation.tables | {"generations": generations}
+    )
     text = " ".join(findings(doubtful))
     assert "gain 1.23% ($2.00bn)" in text
     assert "lose 0.046% ($3.00m)" in text
@@ -105,7 +107,9 @@ def test_a_closed_plans_ratio_is_cut_and_the_chart_says_so(evaluation):
     assert [bands.shape[1] for bands in fan.bands.values()] == [90, 41]
     assert "41" in fan.cut
     assert "250%" in fan.cut
-    figure = next(fund_and_tax(replace(evaluation, fiscal_paths=table))).picture.figure()
+    figure = next(
+        fund_and_tax(replace(evaluation, tables=evaluation.tables | {"fiscal_paths": table}))
+    ).picture.figure()
     assert figure.axes[0].get_ylim()[1] == 2.5
     assert len(figure.axes[0].lines[1].get_xdata()) == 41
     assert any("runs off" in text.get_text() for text in figure.legends[0].get_texts())
