@@ -40,6 +40,18 @@ class Curve:
             self.scan(inside[:1])
         return None
 
+    def root_toward(self, start: float, end: float, step: float) -> float | None:
+        """The first root on the way from `start` to `end`, in strides that triple from `step`."""
+        self.scan([start])
+        if self.points[start] == 0:
+            return start
+        far = start
+        while (root := self.root(start)) is None and far != end:
+            far = min(start + step, end) if end > start else max(start - step, end)
+            self.scan([far])
+            step *= 3
+        return root
+
     def _next_between(self, low: float, high: float) -> list[float]:
         """The secant through the two points nearest to zero, and the middle, where they fit."""
         (x0, y0), (x1, y1) = sorted(self.points.items(), key=lambda point: abs(point[1]))[:2]

@@ -1,15 +1,16 @@
 """Bills that share risk in different ways, each brought to current law's cost at market prices."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from olg.design.objective import Ledger
+from olg.design.roots import Curve
 from olg.errors import InputError
 from olg.fund.build import finance
 from olg.fund.market_cost import MarketPrices
@@ -29,7 +30,6 @@ from olg.welfare.regime import HORIZON, LAST_ENTRY_YEAR
 from olg.welfare.reported_means import Estimate
 
 _FIRST_STEP = 0.02  # of a key's range
-_CLOSE = 1e-4  # of that range
 _DIGITS = 6
 _TIE = 0.001  # of the liability: the lattice cannot tell the sign of a smaller gain
 _HEADLINES = ("public", "retirees", "new_hires", "private")
@@ -108,34 +108,18 @@ class Sharing:
 
     def balanced(self, bill: Reform, terms: Mapping[str, float], key: str) -> Balanced | None:
         """With these `terms`, and `key` moved until it adds no cost. None if no value does."""
-
-        @cache
-        def miss(value: float) -> float:
-            return self.market_cost(with_terms(bill, {**terms, key: value}))
-
+        miss = Curve(lambda x: self.market_cost(with_terms(bill, {**terms, key: x})), _DIGITS)
         low, high = range_of(key)
         start = min(max(written(bill, key), low), high)
-        for near, far in _widening(start, low, high, miss):
-            if miss(near) * miss(far) <= 0:
-                value = brentq(miss, near, far, xtol=_CLOSE * (high - low))
-                rounded = with_terms(bill, {**terms, key: round(value, _DIGITS)})
-                return Balanced(rounded, round(value, _DIGITS), miss(value))
+        step = _FIRST_STEP * (high - low)
+        probe = start + step if start + step <= high else start - step
+        miss.scan([start, probe])
+        rises = (miss.points[probe] - miss.points[start]) * (probe - start) > 0
+        # First the way in which the miss shrinks.
+        for end in (low, high) if rises == (miss.points[start] > 0) else (high, low):
+            with suppress(InputError):  # such as a cap below the floor
+                if (value := miss.root_toward(start, end, step)) is not None:
+                    rounded = round(value, _DIGITS)
+                    found = with_terms(bill, {**terms, key: rounded})
+                    return Balanced(found, rounded, miss.points[value])
         return None
-
-
-def _widening(
-    start: float, low: float, high: float, miss: Callable[[float], float]
-) -> Iterator[tuple[float, float]]:
-    """Ever longer steps from `start`: first the way in which the miss shrinks, then the other."""
-    first = _FIRST_STEP * (high - low)
-    probe = start + first if start + first <= high else start - first
-    rises = (miss(probe) - miss(start)) * (probe - start) > 0
-    for way in (-1, 1) if rises == (miss(start) > 0) else (1, -1):
-        near, step = start, first
-        while near != (far := min(max(start + way * step, low), high)):
-            try:
-                miss(far)
-            except InputError:  # such as a cap below the floor
-                break
-            yield near, far
-            near, step = far, 3 * step

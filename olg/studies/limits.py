@@ -2,12 +2,18 @@
 
 from olg.errors import InputError
 from olg.law.messages import is_likely_a_percentage
+from olg.report.numbers import is_number
+
+RETURNS = -0.2, 0.5
+GROWTH = -0.2, 0.3
 
 
 def require_between(
     name: str, value: float, lowest: float, highest: float, key: str | None = None
 ) -> None:
     """Refuse an option outside its range. Its `key` is by default its `name` in one word."""
+    if not is_number(value):
+        raise InputError(f"{name} is {value!r:.40}, but must be a number.")
     if lowest <= value <= highest:
         return
     hint = ""

@@ -30,7 +30,7 @@ Around the function, the wrapper
 - adds the arguments `out` and `allow_code`; with an economy also `year`, `returns`, `settings`,
   `unfitted` and `progress`; and with an `accuracy` too, `preferences`. The function gets those
   that it names;
-- checks `seed`, and checks `out` before the work;
+- checks `seed`, any number whose flag has ends, and `out`, before the work;
 - adds `economy_name`, `reform_name`, `dates`, `accuracy` and `seed` to the summary, the note on
   the dates, and the command that repeats the run, unless the result has its own;
 - saves the result. A study that fills its folder as it goes is declared with `saves=False`.
@@ -45,7 +45,7 @@ from collections import ChainMap
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
-from functools import cache, wraps
+from functools import wraps
 from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, get_args, get_origin
@@ -68,6 +68,7 @@ from olg.readers.loading import (
 from olg.results.folder import STUDY_FILES, check_destination
 from olg.results.result import Result
 from olg.studies.economies import load_economy, year_before
+from olg.studies.limits import require_between
 
 AnyResult = TypeVar("AnyResult", bound=Result)
 INPUT_FILES: dict[Any, str] = {Economy: "economy.toml", Reform: "reform.toml"}
@@ -97,6 +98,7 @@ class Flag:
       `takes_the_rest`, words that follow it belong to it too.
     - `spell` turns the argument back into words, for the command that repeats the run. If it
       returns None, no command can.
+    - A number is refused unless it is `within` these ends.
     """
 
     help: str
@@ -106,6 +108,7 @@ class Flag:
     read: Callable[[list[str]], Any] | None = None
     spell: Callable[[Any], Sequence[Any] | None] = _one_word
     takes_the_rest: bool = False
+    within: tuple[float, float] | None = None
 
 
 def split_commas(arguments: Iterable[str]) -> list[str]:
@@ -224,6 +227,7 @@ def study(
             if kind in types_of(declared[name])
         }
         public = _public_signature(declared, Economy in loaded.values())
+        flags = flags_of(public)
 
         @wraps(function)
         def run(*positional: Any, **keywords: Any) -> AnyResult:
@@ -234,8 +238,8 @@ def study(
             given = [
                 n for n in declared if arguments[n] is not None or declared[n].default is not None
             ]
-            if "seed" in given:
-                whole_number("seed", arguments["seed"])
+            for name in given:
+                _check(declared[name], flags.get(name), arguments[name])
             inputs, notes = _load({n: loaded[n] for n in given if n in loaded}, arguments)
             arguments |= inputs
             out = arguments["out"] if saves else None
@@ -277,6 +281,14 @@ def study(
     return declare
 
 
+def _check(parameter: Parameter, flag: Flag | None, value: Any) -> None:
+    ends = flag and flag.within
+    if parameter.name == "seed" or (ends and int in types_of(parameter)):
+        whole_number(parameter.name, value)
+    if flag and ends:
+        require_between(flag.name.strip("-").replace("-", " "), value, *ends)
+
+
 def _public_signature(declared: Mapping[str, Parameter], has_economy: bool) -> Signature:
     defaults: dict[str, Any] = {}
     if has_economy:
@@ -300,16 +312,12 @@ def _load(
     kinds: Mapping[str, type], arguments: Mapping[str, Any]
 ) -> tuple[dict[str, Economy | Reform], list[str]]:
     """The economies and bills among the arguments, and notes on how their dates were chosen."""
-    reform = cache(lambda name: load_reform(arguments[name]))
-    bills = [name for name in kinds if kinds[name] is Reform]
-    inputs: dict[str, Economy | Reform] = {}
+    bills = {name: load_reform(arguments[name]) for name in kinds if kinds[name] is Reform}
+    inputs: dict[str, Any] = dict.fromkeys(kinds) | bills
     notes: list[str] = []
-    for name in kinds:
-        if name in bills:
-            inputs[name] = reform(name)
-            continue
+    for name in kinds.keys() - bills:
         year = arguments["year"]
-        if year is None and (year := year_before(arguments[name], map(reform, bills))):
+        if year is None and (year := year_before(arguments[name], bills.values())):
             text = (
                 f"The bill is law from fiscal {year + 1}, which is past. So it is priced on the "
                 f"plan and the law of {year}. To price it on today's, give it a later start."

@@ -62,7 +62,9 @@ def who_bears_it(tables: Mapping[str, pd.DataFrame], last_year: int, own_rule: b
             f"As a share of payroll, {'; '.join(rates)}."
         )
     if bought := spans("purchasing_power", "$", 100):
-        sentences.append(f"By {year} each $100 of today's pensions buys {bought}.")
+        sentences.append(
+            f"By {year}, counting only yearly raises, each $100 of today's pensions buys {bought}."
+        )
     return [*sentences, _in_all(tables["risk"], last_year), *_worth(tables, whose)]
 
 

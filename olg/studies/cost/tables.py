@@ -1,7 +1,6 @@
 """The tables that follow a fiscal note's first page: its figures, and their parts."""
 
 from collections.abc import Iterator, Mapping
-from textwrap import shorten
 from typing import Any
 
 import pandas as pd
@@ -108,8 +107,7 @@ def provision_names(
     """The words for each row of `provisions`, from the `content` of the first page."""
     levers = for_plan(bill or Reform(), plan).levers
     return {
-        lever_label(lever): shorten(
-            " ".join([words["does"], *words["terms"]]), 160, placeholder="…"
-        )
+        lever_label(lever): " ".join([words["does"], *words["terms"][:1]])
+        + " Other terms change too." * (len(words["terms"]) > 1)
         for lever, words in zip(levers, content["bill"], strict=True)
     }

@@ -29,10 +29,10 @@ from olg.studies.design.result import (
     Design,
     design,
     grade_of,
-    notes_on,
     renamed,
     welfare_table,
 )
+from olg.studies.evaluation.notes import review
 from olg.studies.evaluation.words import UNIT
 from olg.studies.study import Flag
 from olg.studies.tables import stacked
@@ -74,10 +74,10 @@ def design_compensate(
         f"{reform.name}, with pay that leaves today's public workers whole "
         f"{'at every age' if by_age else 'on average'} in {economy.name}.",
     )
-    notes = [*_notes(before, rise), *notes_on(before, reform)]
+    notes = [*_notes(before, rise), *review(before, reform).notes]
     if rise.any():
         after = refined(baseline, designed, progress)
-        notes += notes_on(after, designed)
+        notes += review(after, designed).notes
 
     sides = {"before": _gains_by_age(before, 0 * rise), "after": _gains_by_age(after, rise)}
     ages = sides["after"][["age", "wage_rise_pct"]].assign(

@@ -29,7 +29,6 @@ from olg.studies.design.frontier_tables import FrontierTables
 from olg.studies.design.result import (
     WELFARE_CAPTION,
     Design,
-    check_number,
     design,
     grade_of,
     renamed,
@@ -41,7 +40,6 @@ from olg.welfare.accuracy import accuracy_named
 from olg.welfare.baseline import SolvedEconomy
 from olg.welfare.comparison import compare
 
-_MOST_CANDIDATES = 20_000
 _RATES_OVER_SAFE = (-0.01, -0.005, 0.005, 0.01, 0.02)
 _SHOWN = ("funded_ratio", "dry_chance", "today_dollars", "later_dollars", "objective_dollars")
 _RULES = Flag(
@@ -57,16 +55,17 @@ def design_frontier(
     economy: Economy,
     *,
     social_discount_rate: Annotated[
-        float | None, Flag("Real, such as 0.03. By default the safe rate.", "RATE")
+        float | None,
+        Flag("Real, such as 0.03. By default the safe rate.", "RATE", within=(-0.05, 0.2)),
     ] = None,
-    candidates: Annotated[int, Flag("How many policies to screen.")] = 1000,
+    candidates: Annotated[int, Flag("How many policies to screen.", within=(10, 20_000))] = 1000,
     rules: Annotated[Sequence[str] | None, _RULES] = None,
     stock_share: Annotated[
-        float | None, Flag("Hold the fund's stock share at this.", "SHARE")
+        float | None, Flag("Hold the fund's stock share at this.", "SHARE", within=(0, 1))
     ] = None,
     vary_stock_share: Annotated[bool, Flag("Search it too; by default the fund's own.")] = False,
     dry_limit: Annotated[
-        float, Flag("Highest chance of running dry in 45 years.", "CHANCE")
+        float, Flag("Highest chance of running dry in 45 years.", "CHANCE", within=(0, 1))
     ] = 0.05,
     check_preferences: Annotated[
         bool, Flag("See if the answer survives other preferences.")
@@ -90,14 +89,9 @@ def design_frontier(
     economy.require_one_fund("The frontier")
     safe = economy.markets.risk_free_rate
     rate = safe if social_discount_rate is None else social_discount_rate
-    check_number("social_discount_rate", rate, -0.05, 0.2)
-    check_number("candidates", candidates, 10, _MOST_CANDIDATES, whole=True)
-    check_number("dry_limit", dry_limit, 0, 1)
-    if stock_share is not None:
-        check_number("stock_share", stock_share, 0, 1)
-        if vary_stock_share:
-            raise InputError("The stock share is both held and varied. Keep one.")
-    elif not vary_stock_share:
+    if stock_share is not None and vary_stock_share:
+        raise InputError("The stock share is both held and varied. Keep one.")
+    if stock_share is None and not vary_stock_share:
         stock_share = economy.plan.equity_share
     space = SearchSpace(rules, stock_share)
     rates = sorted({rate, safe, *(round(safe + gap, 10) for gap in _RATES_OVER_SAFE)})

@@ -18,10 +18,10 @@ from olg.studies.design.result import (
     Design,
     design,
     grade_of,
-    notes_on,
     welfare_table,
     with_answer,
 )
+from olg.studies.evaluation.notes import review
 from olg.studies.plan_notes import calibration_notes
 from olg.studies.study import Flag
 from olg.welfare.accuracy import accuracy_named
@@ -65,7 +65,7 @@ def design_indifference(
     # With no answer, pricing no change still checks the baseline on which the curve rests.
     reform = _reform(choice, risk) if point else Reform()
     comparison = refined(baseline, reform, progress)
-    notes = notes_on(comparison, reform)
+    notes = review(comparison, reform).notes
 
     answers = [
         {"case": _CASES.get(case, f"Under {case} preferences"), **_risk(choice, multiple)}

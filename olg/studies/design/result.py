@@ -12,16 +12,13 @@ import pandas as pd
 
 from olg.errors import InputError
 from olg.files import save_file
-from olg.law.messages import is_likely_a_percentage
 from olg.law.reform import Reform
 from olg.notes import Note
 from olg.readers.loading import reform_to_toml
 from olg.report import charts
 from olg.report.document import Picture
-from olg.report.numbers import is_number
 from olg.results.result import Result
 from olg.studies.evaluation.everyone import with_anyone
-from olg.studies.evaluation.notes import review
 from olg.studies.study import study
 from olg.welfare.baseline import SolvedEconomy
 from olg.welfare.comparison import Comparison
@@ -77,16 +74,6 @@ def _check_writable(write: Path, out: str | Path | None) -> None:
         raise InputError(f"Cannot write the reform to {write}: {nearest} is a file.")
 
 
-def check_number(name: str, value: Any, low: float, high: float, whole: bool = False) -> None:
-    """Refuse an argument outside its range."""
-    if is_number(value) and low <= value <= high and (not whole or isinstance(value, int)):
-        return
-    allowed = f"{'a whole number' if whole else 'a number'} from {low:g} to {high:g}."
-    if not whole and is_number(value) and is_likely_a_percentage(value, low, high):
-        allowed += f" Write {value:g}% as {value / 100:g}."
-    raise InputError(f"{name} = {value!r} is not allowed: use {allowed}")
-
-
 def grade_of(baseline: SolvedEconomy) -> dict[str, Any]:
     """For a summary. Only a census is graded."""
     return {"grade": baseline.economy.grade} if baseline.regime.roster.has_census else {}
@@ -109,11 +96,6 @@ def welfare_table(*comparisons: Comparison) -> pd.DataFrame:
             after.drop(columns="people"), on=keys[:2], suffixes=("_before", "_after")
         )
     return with_anyone(table).drop(columns="people").reset_index(drop=True)
-
-
-def notes_on(comparison: Comparison, reform: Reform) -> list[str]:
-    """What an evaluation of the reform would note."""
-    return review(comparison, reform)[2]
 
 
 @charts.chart

@@ -21,26 +21,24 @@ from olg.report.numbers import money
 from olg.studies.design.result import (
     WELFARE_CAPTION,
     Design,
-    check_number,
     design,
     grade_of,
-    notes_on,
     renamed,
     welfare_table,
     with_answer,
 )
 from olg.studies.evaluation.findings import GROUPS
+from olg.studies.evaluation.notes import review
 from olg.studies.evaluation.ranges import preference_ranges
 from olg.studies.evaluation.words import UNIT
+from olg.studies.fund.stress import liability_today
 from olg.studies.plan_notes import calibration_notes
 from olg.studies.study import Flag
-from olg.valuation import project
 from olg.welfare.accuracy import accuracy_named
 from olg.welfare.baseline import SolvedEconomy
 from olg.welfare.comparison import Comparison
 from olg.welfare.refinement import refined
 
-_LAST_GOAL_YEAR = 100
 _HEADLINES = {f"{group.generation} {group.sector}": key for key, group in GROUPS.items()}
 
 
@@ -50,9 +48,9 @@ def design_size(
     reform: Reform,
     vary: Annotated[str, Flag("lever.key, a bare key, or e.g. funding.commitment.", "KEY")],
     *,
-    funded: Annotated[float, Flag("The funded ratio to reach; 1 is full.")] = 1.0,
-    by: Annotated[int, Flag("The year in which it must hold.")] = 20,
-    probability: Annotated[float, Flag("The chance that it must have.")] = 0.5,
+    funded: Annotated[float, Flag("The funded ratio to reach; 1 is full.", within=(0, 5))] = 1.0,
+    by: Annotated[int, Flag("The year in which it must hold.", within=(0, 100))] = 20,
+    probability: Annotated[float, Flag("The chance that it must have.", within=(0.01, 0.99))] = 0.5,
     accuracy: str = "standard",
     ranges: bool = True,
     seed: int = 0,
@@ -64,13 +62,9 @@ def design_size(
     such as "funding.commitment". The tables are `trials` and, if the goal can be met, `welfare`.
     On a plan with tiers, `ranges` adds each gain's range over other preferences and careers.
     """
-    check_number("funded", funded, 0, 5)
-    check_number("by", by, 0, _LAST_GOAL_YEAR, whole=True)
-    check_number("probability", probability, 0.01, 0.99)
     reform = for_plan(reform, economy)
     reformed = apply(economy, reform)
-    liability = float(project(economy, 0, ())[0].liability[0, 0])
-    variable = find_variable(vary, reform, economy, reformed, liability)
+    variable = find_variable(vary, reform, economy, reformed, liability_today(economy))
     key = variable.key
     if key.startswith("set_funding_policy.") and not adopted_policy(reform):
         # The lever that the search adds would put every plan of a pool on the first one's rule.
@@ -138,7 +132,7 @@ def design_size(
             comparison = refined(baseline, designed, progress)
             tables["welfare"], gains = _welfare(comparison)
             summary |= gains
-            notes += notes_on(comparison, designed)
+            notes += review(comparison, designed).notes
             sentences.append(UNIT)
         except SolveError as failure:
             text = f"The goal is met, but its welfare cost cannot be found. {failure}"

@@ -86,12 +86,15 @@ def _headlines(result: "Evaluation") -> Iterator[str]:
         generation, sector, people = GROUPS[key]
         low, high = ranges[key] if ranges else (0, 0)
         reach = max(-low, high)
-        span = f"{low:+.{_digits(reach)}f}% to {high:+.{_digits(reach)}f}%"
+        lowest, highest = (f"{end:+.{_digits(reach)}f}%" for end in (low, high))
+        span = f"{lowest} to {highest}"
         if too_close(low, high):
             yield f"For {people} it is {TOO_CLOSE}: {span}."
         else:
             verdict = outcome(gain, dollars.get((generation, sector)))
-            in_range = f", in a range of {span}" if reach >= NEGLIGIBLE else ""
+            in_range = (
+                f", in a range of {span}" if reach >= NEGLIGIBLE and lowest != highest else ""
+            )
             yield f"{people.capitalize()} {verdict}{in_range}."
     unit = "Percentages are of what people can spend in every remaining year of life"
     yield f"{unit}; dollars are a group's total, at market value." if dollars else f"{unit}."

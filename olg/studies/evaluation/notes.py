@@ -1,7 +1,7 @@
 """What a reader should be told about an evaluation."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -26,8 +26,15 @@ from olg.welfare.regime import Regime
 _NOTABLE_SHARE = 0.1
 
 
-def review(comparison: Comparison, reform: Reform) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
-    """Each gain's estimated error, the checks on the solution, and the notes that it calls for."""
+class Review(NamedTuple):
+    """Each gain's estimated error, the checks on the solution, and what a reader is told."""
+
+    errors: pd.DataFrame
+    checks: pd.DataFrame
+    notes: list[str]
+
+
+def review(comparison: Comparison, reform: Reform) -> Review:
     errors = gain_errors(comparison)
     checks = diagnostics(comparison, errors)
     notes = [*_on_the_inputs(comparison.bill.before, reform, comparison.regime)]
@@ -37,7 +44,7 @@ def review(comparison: Comparison, reform: Reform) -> tuple[pd.DataFrame, pd.Dat
         notes.append(Note("checks_failed", text))
     if comparison.gains.has_census:
         notes += _unfelt_changes(comparison.gains)
-    return errors, checks, notes
+    return Review(errors, checks, notes)
 
 
 def _on_the_inputs(baseline: SolvedEconomy, reform: Reform, after: Regime) -> Iterator[str]:

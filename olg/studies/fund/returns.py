@@ -1,9 +1,9 @@
 """Chooses a model of returns from a name or from the user's file."""
 
 import re
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -35,13 +35,12 @@ _REAL = re.compile(
 _NOT_SIMPLE = re.compile(r"\b(log|excess|cumulative|monthly|quarterly) returns?\b", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
-class Returns:
+class Returns(NamedTuple):
     """A model, the words for it, notes for the user."""
 
     model: models.ReturnModel
     description: str
-    notes: list[str] = field(default_factory=list)
+    notes: Sequence[str] = ()
 
 
 def model_named(returns: str | Path) -> str | None:
@@ -89,7 +88,6 @@ def _named(name: str, economy: Economy, block_years: int, correlation: float | N
         place = state if state in links else "US"
         link = dict(links[place])
         if correlation is not None:
-            require_between("correlation", correlation, -1, 1)
             link["correlation"] = correlation
         return Returns(
             models.LinkedToTaxBase(models.Lognormal(mean, sd), **link),
@@ -140,42 +138,31 @@ def _from_file(path: Path, economy: Economy, block_years: int) -> Returns:
     table = unique_rows(path, table, ["path", "year"] if has_paths else ["year"], notes)
     gross = 1 + _rates(path, table, column, -1.0, 2.0)
     prices = None if "inflation" in absent else _rates(path, table, "inflation", -0.3, 0.5)
-    if not column.startswith("real"):
-        if prices is None:
-            gross /= 1 + economy.markets.inflation
-            notes.append(
-                Note(
-                    "returns_deflated",
-                    f"{path.name}: {column} is read as nominal and deflated by the economy's "
-                    f"{economy.markets.inflation:.1%} inflation.",
-                )
-            )
-        else:
-            gross /= 1 + prices
-    elif prices is not None:
-        notes.append(
-            Note(
-                "inflation_not_used",
-                f"{path.name}: {column} is already real, so inflation does not deflate it.",
-            )
-        )
+    if column.startswith("real"):
+        if prices is not None:
+            text = f"{path.name}: {column} is already real, so inflation does not deflate it."
+            notes.append(Note("inflation_not_used", text))
+    elif prices is None:
+        gross /= 1 + (assumed := economy.markets.inflation)
+        text = f"{column} is read as nominal and deflated by the economy's {assumed:.1%} inflation."
+        notes.append(Note("returns_deflated", f"{path.name}: {text}"))
+    else:
+        gross /= 1 + prices
     whole_fund = "fund" in column
     kind = "the fund's returns" if whole_fund else "stock returns"
     years = np.unique(table["year"])
     if (gaps := (np.diff(years) != 1)).any() and (has_paths or block_years > 1):
         raise InputError(f"{path}: year {years[gaps.argmax()] + 1:g} is missing. Add it.")
+    table = table.assign(gross=gross).sort_values("year", kind="stable")
     if not has_paths:
-        in_order = table["year"].to_numpy().argsort()
-        history = gross.to_numpy()[in_order]
-        inflation = None if prices is None else prices.to_numpy()[in_order]
-        notes.append(
-            Note(
-                "returns_resampled",
-                f"{path.name} is resampled. To replay it in order, add a column named path.",
-            )
+        history = table["gross"].to_numpy()
+        inflation = None if prices is None else table["inflation"].to_numpy()
+        text = f"{path.name} is resampled. To replay it in order, add a column named path."
+        return Returns(
+            models.Resampled(history, block_years, whole_fund, inflation),
+            f"{kind} in {path.name}, resampled in {block_years}-year runs",
+            [*notes, Note("returns_resampled", text)],
         )
-        words = f"{kind} in {path.name}, resampled in {block_years}-year runs"
-        return Returns(models.Resampled(history, block_years, whole_fund, inflation), words, notes)
     for name, count in table.groupby("path", sort=False).size().items():
         if count != len(years):
             raise InputError(
@@ -183,14 +170,13 @@ def _from_file(path: Path, economy: Economy, block_years: int) -> Returns:
                 "path the same years."
             )
 
-    def by_path(values: Any) -> Any:
-        grid = table.assign(value=values).pivot(index="year", columns="path", values="value")
+    def by_path(name: str) -> Any:
+        grid = table.pivot(index="year", columns="path", values=name)
         # Summaries rank paths within chunks, which a file sorted by outcome would defeat.
         return np.random.default_rng(0).permutation(grid.to_numpy(), axis=1)
 
-    given = models.GivenPaths(
-        by_path(gross), whole_fund, None if prices is None else by_path(prices)
-    )
+    inflation = None if prices is None else by_path("inflation")
+    given = models.GivenPaths(by_path("gross"), whole_fund, inflation)
     return Returns(given, f"{kind} in {path.name}, as given", notes)
 
 

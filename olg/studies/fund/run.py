@@ -80,10 +80,12 @@ def compare_funding(
     seed: int = 0,
     block_years: Annotated[int | None, Flag("Resample history in runs of this many years.")] = None,
     correlation: Annotated[
-        float | None, Flag("For tax_base returns, replace the estimated correlation.")
+        float | None,
+        Flag("For tax_base returns, replace the estimated correlation.", within=(-1, 1)),
     ] = None,
     peak_rate: Annotated[
-        float | None, Flag("The employer rate that counts as high; today's plus 0.10 by default.")
+        float | None,
+        Flag("The employer rate that counts as high; today's plus 0.10 by default.", within=(0, 5)),
     ] = None,
 ) -> Result:
     """Simulate a state's fund under each policy; by default under every built-in one.
@@ -113,7 +115,6 @@ def compare_funding(
     }
     today = (plan.current_contribution - plan.member_contributions[0]) / plan.payroll[0]
     peak_rate = round(today + 0.1, 2) if peak_rate is None else peak_rate
-    require_between("peak rate", peak_rate, 0, 5)
     steady = _steady_rate(plan, years)
     members = float(np.mean((plan.member_contributions / plan.payroll)[:years]))
     simulated = summarize(

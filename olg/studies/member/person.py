@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from olg.arrays import FloatArray
 from olg.career import Career
+from olg.design.roots import Curve
 from olg.valuation.one_former_member import FormerCareers
 from olg.valuation.one_member import MemberCareers
 from olg.welfare.lifetimes import Setting
@@ -16,6 +16,7 @@ from olg.welfare.regime import LAST_ENTRY_YEAR, FundOutlook
 
 MOST_COMPENSATION = 1.0  # of pay
 _LARGEST_PAY_CUT = 0.5
+_DIGITS = 6  # of a share of pay
 
 
 class Law(NamedTuple):
@@ -83,15 +84,8 @@ class Person:
 
 
 def _root(miss: Callable[[float], float], at_zero: float, limit: float) -> float:
-    """Where `miss` is zero, between zero and `limit`. The search widens from a first guess."""
-    if at_zero == 0:
-        return 0.0
-    known = {0.0: at_zero}
-    near = 0.0
-    far = np.sign(limit) * min(3 * abs(at_zero), abs(limit))
-    while (known.setdefault(far, miss(far)) > 0) == (at_zero > 0):
-        if far == limit:
-            return float("nan")
-        near = far
-        far = np.sign(limit) * min(3 * abs(far), abs(limit))
-    return float(brentq(lambda x: known.get(x) or miss(x), near, far, xtol=1e-5))
+    """Where `miss` is zero, between zero and `limit`; NaN if it is nowhere."""
+    curve = Curve(miss, _DIGITS)
+    curve.points[0.0] = at_zero
+    root = curve.root_toward(0.0, limit, 3 * abs(at_zero))
+    return np.nan if root is None else float(root)

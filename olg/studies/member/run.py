@@ -1,20 +1,21 @@
 """Prices a bill for one member, under a constant tax."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from itertools import product
 from typing import Annotated, Any
 
 import pandas as pd
 
 from olg.law.apply import apply
 from olg.law.economy import Economy
+from olg.law.pool_summary import group_names
 from olg.law.pools import reaching
 from olg.law.reform import Reform
 from olg.notes import Note
 from olg.readers.preferences import other_cases, preferences_name
 from olg.report import charts
 from olg.results.result import Result
-from olg.studies.limits import require_between
 from olg.studies.member.laws import RUNG, HerLaws
 from olg.studies.member.pension import pension_range
 from olg.studies.member.person import Law, Person
@@ -60,7 +61,9 @@ def member(
     social_security: Annotated[
         float | None, Flag("Her yearly Social Security; by default the usual.", "DOLLARS")
     ] = None,
-    tax_rate: Annotated[float | None, Flag("The constant tax on her pay; 0.15 by default.")] = None,
+    tax_rate: Annotated[
+        float | None, Flag("The constant tax on her pay; 0.15 by default.", within=(0, 0.7))
+    ] = None,
     accuracy: str = "standard",
     ranges: bool = True,
     seed: int = 0,
@@ -80,8 +83,8 @@ def member(
     group = group_of(plan, group, sex)
     status = status_of(given)
     tax_rate = _TAX_RATE if tax_rate is None else tax_rate
-    require_between("tax rate", tax_rate, 0, 0.7)
     tolerance = accuracy_named(accuracy).tolerance("member")
+    has_groups = len(plan.pool or group_names(plan)) > 1
     if plan.pool:
         if reform:
             apply(plan, reform)  # only the whole pool can tell a misspelt name from another plan's
@@ -122,7 +125,8 @@ def member(
         **(_range(laws, hers.person, 100 * gain) if ranges and reform else {}),
         "pension_by_age": {law: rows.to_dict("records") for law, rows in by_law.items()},
     }
-    tables = {"pension": bought, "pension_every_fifth_year": _every_fifth_age(bought)}
+    ranks = product(laws, ("p50", "p5", "p95"))
+    tables = {"pension": bought, "pension_every_fifth_year": _every_fifth(bought, "age", ranks)}
     figures = {}
     if len(bought):
         fans = bought.assign(figure="real_pension")
@@ -141,16 +145,19 @@ def member(
             **_pension_figures(wealth, plan.retirement.age),
         }
         by_age = wealth.rename(columns={"age": "leaves_at"})
-        tables |= {"pension_wealth": wealth, "by_age": _every_fifth_year(by_age)}
+        shown = [(law, key) for key in ("pension_wealth", "replacement_rate") for law in laws]
+        some = _every_fifth(by_age, "leaves_at", [("baseline", "chance_of_staying"), *shown])
+        some = some.rename(columns={"baseline_chance_of_staying": "chance_of_staying"})
+        tables |= {"pension_wealth": wealth, "by_age": some}
         figures["pension_wealth"] = charts.lines(
             by_age, "leaves_at", ["pension_wealth", "chance_of_staying"], by="law"
         )
     return Result(
         "member",
         f"One member of {plan.name}: {summary['reform_name'] or 'current law'}",
-        findings(summary, bought, plan.retirement.age),
+        findings(summary, bought, plan.retirement.age, has_groups),
         tables,
-        {name: caption for name, caption in _CAPTIONS.items() if name in tables},
+        _CAPTIONS,
         summary,
         notes,
         figures=figures,
@@ -198,23 +205,9 @@ def _pension_figures(wealth: pd.DataFrame, retirement_age: int) -> dict[str, Any
     }
 
 
-def _every_fifth_year(wealth: pd.DataFrame) -> pd.DataFrame:
-    """With the laws side by side."""
-    ages = wealth["leaves_at"]
-    wide = wealth[(ages % 5 == 0) | (ages == ages.min())].pivot(index="leaves_at", columns="law")
-    columns = {"chance_of_staying": wide["chance_of_staying", "baseline"]}
-    for key in ("pension_wealth", "replacement_rate"):
-        columns |= {f"{law}_{key}": values for law, values in wide[key].items()}
-    return pd.DataFrame(columns).reset_index()
-
-
-def _every_fifth_age(pension: pd.DataFrame) -> pd.DataFrame:
-    """With the laws side by side."""
-    ages = pension["age"]
-    some = pension[(ages % 5 == 0) | (ages == ages.min())]
-    columns = {
-        f"{law}_{rank}": rows.set_index("age")[rank]
-        for law, rows in some.groupby("law")
-        for rank in ("p50", "p5", "p95")
-    }
-    return pd.DataFrame(columns).rename_axis("age").reset_index()
+def _every_fifth(table: pd.DataFrame, age: str, columns: Iterable[tuple[str, str]]) -> pd.DataFrame:
+    """These columns, each a law's and a key's, side by side at the first age and every fifth."""
+    ages = table[age]
+    wide = table[(ages % 5 == 0) | (ages == ages.min())].pivot(index=age, columns="law")
+    some = {f"{law}_{key}": wide[key, law] for law, key in columns if (key, law) in wide}
+    return pd.DataFrame(some).rename_axis(age).reset_index()

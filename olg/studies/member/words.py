@@ -25,14 +25,16 @@ _AGE_QUOTED = 80
 _YEARS_AHEAD = 10  # for someone who is near that age already
 
 
-def findings(summary: Summary, pension: pd.DataFrame, retirement_age: int) -> list[str]:
+def findings(
+    summary: Summary, pension: pd.DataFrame, retirement_age: int, has_groups: bool
+) -> list[str]:
     """The first is her answer. For someone at work, the last says what pension wealth is."""
     bought = list(_what_it_buys(summary, pension, retirement_age))
     if summary["reform_name"] is None:
         sentences = [*bought, *_in_place_of_a_pension(summary)]
     else:
         sentences = [_answer(summary), *bought, *_range(summary), *_made_up(summary)]
-    sentences.append(_who(summary))
+    sentences.append(_who(summary, has_groups))
     if "at_retirement" in summary:
         sentences += [_at_retirement(summary, retirement_age), _WEALTH]
     return sentences
@@ -58,7 +60,7 @@ def _answer(summary: Summary) -> str:
 
 def _range(summary: Summary) -> Iterator[str]:
     low, high = summary.get("gain_range_pct", (0, 0))
-    if max(-low, high) >= NEGLIGIBLE:
+    if max(-low, high) >= NEGLIGIBLE and f"{low:.2f}" != f"{high:.2f}":
         yield (
             "The answer is in today's dollars, and counts risk. For people with other tastes and "
             f"careers, it runs from {low:+.2f}% to {high:+.2f}%."
@@ -75,11 +77,12 @@ def _what_it_buys(summary: Summary, pension: pd.DataFrame, retirement_age: int) 
     at_first, *then = (
         _amounts(rows, list(summary["pension_by_age"])) for _, rows in quoted.groupby("age")
     )
-    stays = f", after a stay until {retirement_age}," * ("at_retirement" in summary)
+    stays = f"If this member stays until {retirement_age}, the"
+    opening = stays if "at_retirement" in summary else "The"
     odds = " Brackets hold nine outcomes in ten." * any(quoted["p95"] > 1.005 * quoted["p5"])
     yield (
-        f"At {first} the yearly pension{stays} buys, in today's dollars, {at_first}."
-        + "".join(f" At {later} it buys {amounts}." for amounts in then)
+        f"{opening} yearly pension at {first} is worth {at_first}, in today's dollars."
+        + "".join(f" At {later} it is worth {amounts}." for amounts in then)
         + odds
     )
 
@@ -92,8 +95,9 @@ def _amounts(at_one_age: pd.DataFrame, laws: list[str]) -> str:
     return by_law(amounts, _UNDER)
 
 
-def _who(summary: Summary) -> str:
+def _who(summary: Summary, has_groups: bool) -> str:
     someone = {"female": "a woman", "male": "a man"}.get(summary["sex"], "someone")
+    someone += f" in the group '{summary['group']}'" * has_groups
     pension = money(summary.get("pension", 0))
     today = f"{summary.get('age')} at the end of fiscal {summary['year']}"
     pay = money(summary["pay"] or 0)
@@ -113,7 +117,7 @@ def _who(summary: Summary) -> str:
     means = [*given, *[f"the {listed(usual)} usual for such a person"] * bool(usual)]
     tax = f" The tax on pay is {percent(summary['tax_rate'])}." * (summary["status"] != "retired")
     return (
-        f"This is {someone} in the group '{summary['group']}' who {facts[summary['status']]}. "
+        f"This is {someone} who {facts[summary['status']]}. "
         f"The figures count {listed(means)}.{tax} Risk and the future are weighed by "
         f"{_TASTES.get(summary['preferences'], 'your own')} preferences."
     )
@@ -156,12 +160,12 @@ def _made_up(summary: Summary) -> Iterator[str]:
 
 def _at_retirement(summary: Summary, age: int) -> str:
     rows = summary["at_retirement"]
-    plan, federal = (
-        by_law({law: f"{row[key]:.0%}" for law, row in rows.items()}, _UNDER)
-        for key in ("replacement_rate", "social_security_replacement")
-    )
-    return (
-        f"The chance of staying until {age} is {rows['baseline']['chance_of_staying']:.0%}. Then, "
-        f"in the first year alone, the share of the last pay that the plan replaces is {plan}. "
-        f"Social Security's is {federal}."
-    )
+    payers = {"replacement_rate": "the plan", "social_security_replacement": "Social Security"}
+    parts = []
+    for key, payer in payers.items():
+        shares = {law: f"{row[key]:.0%}" for law, row in rows.items()}
+        if len(set(shares.values())) == len(shares):  # one that stays would hide a COLA's loss
+            parts.append(f"{payer} replaces {by_law(shares, _UNDER)}")
+    replaced = f" Of the last pay, in the first year after that, {'; '.join(parts)}." * bool(parts)
+    chance = rows["baseline"]["chance_of_staying"]
+    return f"The chance of staying until {age} is {chance:.0%}.{replaced}"

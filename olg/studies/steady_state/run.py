@@ -8,7 +8,7 @@ import pandas as pd
 from olg.errors import InputError, suggest
 from olg.funding import closed_forms
 from olg.results.result import Result
-from olg.studies.limits import require_between
+from olg.studies.limits import GROWTH, RETURNS
 from olg.studies.study import Flag, study
 
 _METHODS = ("level_percent", "level_dollar")
@@ -16,13 +16,18 @@ _METHODS = ("level_percent", "level_dollar")
 
 @study()
 def steady_state(
-    rate: Annotated[float, Flag("The return that the fund earns.", name="--return")],
-    growth: Annotated[float, Flag("Yearly growth of payroll.")],
-    years: Annotated[int, Flag("The open amortization period.")] = 30,
-    target: Annotated[float, Flag("The funded ratio aimed at.")] = 1.0,
+    rate: Annotated[
+        float, Flag("The return that the fund earns.", name="--return", within=RETURNS)
+    ],
+    growth: Annotated[float, Flag("Yearly growth of payroll.", within=GROWTH)],
+    years: Annotated[int, Flag("The open amortization period.", within=(1, 500))] = 30,
+    target: Annotated[float, Flag("The funded ratio aimed at.", within=(0, 3))] = 1.0,
     *,
     assumed_rate: Annotated[
-        float | None, Flag("The return that the plan assumes, if another.", name="--assumed-return")
+        float | None,
+        Flag(
+            "The return that the plan assumes, if another.", name="--assumed-return", within=RETURNS
+        ),
     ] = None,
     method: Annotated[str, Flag("level_percent or level_dollar.")] = "level_percent",
 ) -> Result:
@@ -32,11 +37,6 @@ def steady_state(
     the steady state is both stable and solvent; `fixed_point` is the formula's value regardless.
     """
     assumed = rate if assumed_rate is None else assumed_rate
-    require_between("return", rate, -0.2, 0.5)
-    require_between("assumed return", assumed, -0.2, 0.5)
-    require_between("growth", growth, -0.2, 0.3)
-    require_between("years", years, 1, 500)
-    require_between("target", target, 0, 3)
     method = method.replace("-", "_")
     if method not in _METHODS:
         raise InputError(f"Unknown amortization method '{method}'. {suggest(method, _METHODS)}")

@@ -11,7 +11,7 @@ from olg.errors import InputError
 from olg.funding.closed_forms import sustainable_rate
 from olg.notes import Note
 from olg.results.result import Result
-from olg.studies.limits import require_between
+from olg.studies.limits import GROWTH, RETURNS
 from olg.studies.study import Flag, full_path, study
 from olg.studies.sustainability.figures import paid_against_sustainable
 
@@ -29,18 +29,16 @@ def sustainability(
     ppd: Annotated[str | Path, Flag("A Public Plans Data file.", "FILE", spell=full_path)],
     year: Annotated[int, Flag("The fiscal year.")],
     rate: Annotated[
-        float | None, Flag("One return for all, in place of each plan's.", name="--return")
+        float | None,
+        Flag("One return for all, in place of each plan's.", name="--return", within=RETURNS),
     ] = None,
-    growth: Annotated[float, Flag("Yearly growth of payroll.")] = 0.03,
+    growth: Annotated[float, Flag("Yearly growth of payroll.", within=GROWTH)] = 0.03,
 ) -> Result:
     """Test each plan in a Public Plans Data file, at `rate` or at its own assumed return.
 
     A plan passes if it pays more than benefits - (return - growth)·assets, all over payroll.
     The table `plans` has a row for each plan tested, and `left_out` has the rest.
     """
-    require_between("growth", growth, -0.2, 0.3)
-    if rate is not None:
-        require_between("return", rate, -0.2, 0.5)
     needed = [*_MONEY, _RETURN] if rate is None else _MONEY
     table, notes = _read(ppd, needed)
     rows = table[table["fy"] == year]
@@ -57,12 +55,8 @@ def sustainability(
             f"{ppd}: no plan can be tested in {year}; the first has {reasons.iloc[0]}."
         )
     if len(left_out):
-        notes.append(
-            Note(
-                "plans_left_out",
-                f"{len(left_out)} of {len(rows)} plans are left out for blank or unusable data.",
-            )
-        )
+        text = f"{len(left_out)} of {len(rows)} plans are left out for blank or unusable data."
+        notes.append(Note("plans_left_out", text))
     rows = rows[reasons == ""]
     notes += _doubts(table, names[rows.index], year)
     plans = pd.DataFrame(
@@ -104,16 +98,11 @@ def sustainability(
 
 def _counts(plans: pd.DataFrame) -> dict[str, int]:
     """How many plans were tested and pass, in all and among those above $10 billion."""
-    passes = plans["passes"]
-    large = plans["large"]
-    return {
-        "plans": len(passes),
-        "passing": int(passes.sum()),
-        "failing": int((~passes).sum()),
-        "large_plans": int(large.sum()),
-        "large_passing": int((large & passes).sum()),
-        "large_failing": int((large & ~passes).sum()),
-    }
+    counts = {}
+    for prefix, passes in (("", plans["passes"]), ("large_", plans["passes"][plans["large"]])):
+        sizes = {"plans": len(passes), "passing": sum(passes), "failing": sum(~passes)}
+        counts |= {prefix + key: size for key, size in sizes.items()}
+    return counts
 
 
 def _verdict(summary: dict[str, Any]) -> str:

@@ -205,7 +205,7 @@ def test_a_poor_answer_does_not_survive_other_cases():
     ("options", "message"),
     [
         (["--social-discount-rate", 3], "0.03"),
-        (["--candidates", 10**6], "from 10 to 20000"),
+        (["--candidates", 10**6], "from 10 to 20,000"),
         (["--rules", "twogap"], "two_gap"),
         (["--stock-share", "nan"], "from 0 to 1"),
         (["--stock-share", 0.5, "--vary-stock-share"], "both held and varied"),
