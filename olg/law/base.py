@@ -1,10 +1,13 @@
 """What every input table has in common."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any, Self, get_args
 
-from pydantic import BaseModel, ConfigDict, model_validator
+from pydantic import BaseModel, ConfigDict, ValidationInfo, model_validator
 
+from olg.errors import InputError
+from olg.law.fields import RELATIONS
 from olg.law.limits import plain_input
 from olg.law.messages import in_plain_words
 
@@ -12,6 +15,7 @@ from olg.law.messages import in_plain_words
 class Section(BaseModel):
     """A frozen table of settings. An unknown key or a number that is not finite is an error."""
 
+    # A schema is built when it is first used, as most tables are only ever parts of others.
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     def __init__(self, /, **table: Any) -> None:
@@ -36,20 +40,68 @@ class Section(BaseModel):
         """Refuse new input that is too large. It is no validator, since saved results must open."""
         return self
 
+    def replaced(self, **keys: Any) -> Self:
+        """A copy with these keys, which are not checked."""
+        return self.model_copy(update=keys)
+
+    def gives(self, name: str) -> bool:
+        """Whether a key has other than its default. An empty list gives nothing."""
+        return getattr(self, name) not in (self.__pydantic_fields__[name].default, ())
+
+    @property
+    def given(self) -> dict[str, Any]:
+        """The keys that have other than their defaults."""
+        fields = self.__pydantic_fields__
+        return {name: value for name, value in vars(self).items() if value != fields[name].default}
+
+    @classmethod
+    def without_idle(cls, table: Any, name: str) -> Any:
+        """A table as typed, less the keys that need `name` if that is zero: its limiting case."""
+        if not (isinstance(table, dict) and table.get(name) == 0):
+            return table
+        needs = {key: needed for key, needed, *_ in _relations(cls) if name in needed}
+        return {k: x for k, x in table.items() if k not in needs or any(map(table.get, needs[k]))}
+
     @model_validator(mode="before")
     @classmethod
-    def _keep_switches_and_numbers_apart(cls, table: Any) -> Any:
-        table = plain_input(table)
+    def _keep_switches_and_numbers_apart(cls, table: Any, info: ValidationInfo) -> Any:
+        if info.data is None:  # the outermost table, which does this for all within it
+            table = plain_input(table)
         # pydantic would read `true` as the number 1.
         for key, value in table.items() if isinstance(table, dict) else ():
             items = value if isinstance(value, list | tuple) else [value]
-            if key in cls.model_fields and any(isinstance(item, bool) for item in items):
-                annotation = cls.model_fields[key].annotation
-                if bool not in (annotation, *get_args(annotation)):
-                    raise ValueError(
-                        f"{key} cannot be true or false. Give a number, or a choice in quotes"
-                    )
+            field = bool in map(type, items) and cls.model_fields.get(key)
+            if field and bool not in (field.annotation, *get_args(field.annotation)):
+                fix = "Give a number, or a choice in quotes"
+                raise InputError(f"{key} cannot be true or false. {fix}", key)
         return table
+
+    @model_validator(mode="after")
+    def _keys_agree(self) -> Self:
+        for name, needs, excludes, not_above in _relations(type(self)):
+            value = getattr(self, name)
+            limit = getattr(self, not_above, None)
+            if None not in (value, limit) and value > limit:
+                raise InputError(f"{name} = {value} is more than {not_above} = {limit}", name)
+            if not self.gives(name):
+                continue
+            if needs and not any(map(self.gives, needs)):
+                raise InputError(
+                    f"{name} needs {' or '.join(needs)}. Give that, or remove it", name
+                )
+            for other in filter(self.gives, excludes):
+                raise InputError(f"give {other} or {name}, but not both", name)
+        return self
+
+
+@cache
+def _relations(table: type[Section]) -> list[tuple[str, Any, Any, Any]]:
+    """Each key that bears on others, with what it `needs`, `excludes` and is `not_above`."""
+    extras: Any = (
+        (key, field.json_schema_extra or {}) for key, field in table.model_fields.items()
+    )
+    related = ((key, *(extra.get(name, "") for name in RELATIONS)) for key, extra in extras)
+    return [row for row in related if any(row[1:])]
 
 
 def check(refuse: Callable[[Any], None]) -> Any:
@@ -67,7 +119,7 @@ def exactly_one(*keys: str) -> Any:
 
     def refuse(table: Section) -> None:
         if sum(getattr(table, key) is not None for key in keys) != 1:
-            raise ValueError(f"give exactly one of {' and '.join(keys)}")
+            raise InputError(f"give exactly one of {' and '.join(keys)}", keys[0])
 
     return check(refuse)
 
@@ -76,7 +128,7 @@ def at_least_one(*keys: str) -> Any:
     """A check on a table that would otherwise say nothing."""
 
     def refuse(table: Section) -> None:
-        if all(getattr(table, key) is None for key in keys):
+        if table.given.keys().isdisjoint(keys):
             raise ValueError(f"give at least one of {', '.join(keys)}")
 
     return check(refuse)

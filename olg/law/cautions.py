@@ -15,11 +15,17 @@ from olg.law.tiered.plan import TieredPlan
 from olg.law.tiered.standing import standing_tiers
 from olg.law.tiered.table_ages import extension_notes
 from olg.law.tiered.terms import LEAST_DC_RATE
-from olg.notes import Note
+from olg.notes import Note, listed
 from olg.raises import RaiseRule
 
 _ROUNDING = 1e-9
-_COLA_TERMS = {"from_age", "after_years", "first_dollars", "dollar_bands", "purchasing_power"}
+_COLA_TERMS = {
+    "from_age": "starting age",
+    "after_years": "wait after retirement",
+    "first_dollars": "limit to a pension's first dollars",
+    "dollar_bands": "lower raises on larger pensions",
+    "purchasing_power": "floor on purchasing power",
+}
 
 
 def lever_cautions(economy: Economy, reform: Reform, reformed: Economy) -> Iterator[Note]:
@@ -29,8 +35,8 @@ def lever_cautions(economy: Economy, reform: Reform, reformed: Economy) -> Itera
     if hybrid and cut and hybrid.dc_rate and cut.dc_rate:
         yield Note(
             "dc_rates_add",
-            "reduce_accruals and cut_benefits each pay a DC contribution, so those reached by both "
-            f"get {hybrid.dc_rate + cut.dc_rate:.1%} of their wage.",
+            "The cut in accruals and the cut in pensions each pay a DC contribution, so those "
+            f"reached by both get {hybrid.dc_rate + cut.dc_rate:.1%} of their wage.",
         )
     old = economy.funding
     new = reformed.funding
@@ -39,7 +45,7 @@ def lever_cautions(economy: Economy, reform: Reform, reformed: Economy) -> Itera
         yield Note(
             "rule_paid_in_full",
             f"The state pays {old.commitment:.0%} of its required contribution today, but is taken "
-            f"to pay all that {new.policy} asks. Part of the effect comes from that.",
+            "to pay all that the new rule asks. Part of the effect comes from that.",
         )
     cap = reformed.plan.refund_above
     aims = new.policy not in ("fixed_rate", "stable_debt", "custom")
@@ -55,12 +61,12 @@ def lever_cautions(economy: Economy, reform: Reform, reformed: Economy) -> Itera
         yield Note(
             "discount_rate_stays",
             f"The discount rate stays at {economy.plan.discount_rate:.2%} though the fund's "
-            "expected return changes. Add set_discount_rate to move it too.",
+            "expected return changes. To move it too, have the bill change it.",
         )
     if discount and getattr(economy.plan, "normal_cost_rate", None) is not None:
         yield Note(
             "own_normal_cost_rate",
-            "This economy values the normal cost at plan.normal_cost_rate, so set_discount_rate "
+            "This economy values the normal cost at a rate of its own, so the new discount rate "
             "moves only the liability.",
         )
     yield from _restated_period(economy, pulled(reform, funding_levers.SetAmortization))
@@ -70,8 +76,8 @@ def lever_cautions(economy: Economy, reform: Reform, reformed: Economy) -> Itera
     if (reformed.ramped("employer_rate", LONGEST_PERIOD) < -_ROUNDING).any():
         yield Note(
             "employer_rate_floor",
-            "ramp_contributions lowers the employer's rate, but never below zero or below what "
-            "the year's benefits need. In a year when that binds, employers save less.",
+            "The bill lowers the employer's rate, but never below zero or below what the "
+            "year's benefits need. In a year when that binds, employers save less.",
         )
 
 
@@ -86,14 +92,14 @@ def _restated_period(
         yield Note(
             "period_restated",
             f"The plan's period is already {lever.years} years, so today's debt keeps its "
-            f"schedule. To spread all of it afresh, give paid_off_by = {last}.",
+            f"schedule. To spread all of it afresh, have it paid off by {last}.",
         )
 
 
 def _ended_cola_terms(economy: Economy, reform: Reform) -> Iterator[Note]:
     """A drafter who gives only a COLA's formula may not mean to end its waits and limits."""
     ended = {
-        name: None
+        words: None
         for lever in reform.levers
         if isinstance(lever, levers.Amend) and (new := lever.provisions.get("cola"))
         if isinstance(economy.plan, TieredPlan) and new.rule(economy.outlook) != RaiseRule()
@@ -101,14 +107,14 @@ def _ended_cola_terms(economy: Economy, reform: Reform) -> Iterator[Note]:
         if lever.names_tier(*tier.terms.tier.names)
         and lever.names_group(*economy.plan.group(tier.group).names)
         and not (lever.applies_to == "new_hires" and tier.hired_before)
-        for name in tier.terms.tier.cola.model_dump(include=_COLA_TERMS, exclude_defaults=True)
-        if name not in new.model_dump(exclude_defaults=True)
+        for name, words in _COLA_TERMS.items()
+        if tier.terms.tier.cola.gives(name) and not new.gives(name)
     }
     if ended:
         yield Note(
             "cola_terms_ended",
-            f"A new cola replaces the whole of the old one, so the bill also ends its "
-            f"{' and '.join(ended)}. Repeat any that should stay, or use change_cola.",
+            f"A new COLA replaces the whole of the old one, so the bill also ends its "
+            f"{listed(list(ended))}. Repeat any that should stay, or raise or cap the old COLA.",
         )
 
 
@@ -121,8 +127,8 @@ def _on_freezes(economy: Economy, reform: Reform) -> Iterator[Note]:
         if any(moved_trigger(each.plan, freeze) for each in economy.pool or (economy,)):
             yield Note(
                 "cola_trigger_moved",
-                "Raises wait for a funded ratio already, so freeze_cola changes only that ratio. "
-                "To suspend them wholly until then, give share_of_raise = 0.",
+                "Raises wait for a funded ratio already, so the freeze changes only that ratio. "
+                "To suspend them wholly until then, set the share of the raise to zero.",
             )
         elif any(
             (lever.start or first) == (freeze.start or first) and is_exception(lever, freeze)
@@ -132,7 +138,7 @@ def _on_freezes(economy: Economy, reform: Reform) -> Iterator[Note]:
             yield Note(
                 "freeze_covers_new_cola",
                 "The freeze also holds back the COLA that the bill gives to some of those whom it "
-                "reaches. To spare them, narrow freeze_cola by retired_from, groups or tiers.",
+                "reaches. To spare them, narrow it by years of retirement, groups or tiers.",
             )
 
 
@@ -149,8 +155,8 @@ def _closing_without_social_security(
         else "only the benefit that they earn in other jobs, on which their gain depends"
     )
     text = (
-        "Most public workers here are outside Social Security, so close_plan leaves new hires "
-        f"{left}."
+        "Most public workers here are outside Social Security, so closing the plan leaves new "
+        f"hires {left}."
     )
     if closing.dc_rate < LEAST_DC_RATE:
         text += (
@@ -176,12 +182,10 @@ def life_table_cautions(economy: Economy) -> Iterator[str]:
         yield from extension_notes(group.name, group.mortality)
 
 
-def idle_benefit_levers(economy: Economy, reform: Reform) -> dict[int, Note | None]:
+def idle_benefit_levers(economy: Economy, reform: Reform) -> dict[int, str | None]:
     """By position, the levers that a plan's tiers alone can judge, and why any changes nothing."""
     if not isinstance(economy.plan, TieredPlan):
         return {}
-    year = economy.first_fiscal_year - 1
-    markets = economy.markets
-    idle = idle_levers(economy.plan, reform.levers, year, markets.inflation, markets.inflation_sd)
-    judged = (at for at, lever in enumerate(reform.levers) if isinstance(lever, Dated))
-    return {position: idle.get(position) for position in judged}
+    prices = economy.markets.inflation, economy.markets.inflation_sd
+    idle = idle_levers(economy.plan, reform.levers, economy.first_fiscal_year - 1, *prices)
+    return {at: idle.get(at) for at, lever in enumerate(reform.levers) if isinstance(lever, Dated)}

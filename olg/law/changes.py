@@ -29,6 +29,7 @@ from olg.law.tiered.provisions import (
     Amendments,
     Cola,
 )
+from olg.law.tiered.steps import Steps, steps_key
 
 SHARE_DIGITS = 12  # so that 0.1 + 0.2 ends where 0.3 begins
 HIGHEST_AWAITED_RATIO = 5
@@ -45,20 +46,15 @@ PAY_DOLLARS = "Added to each one's pay in start. It then grows as wages do"
 LEAST_ACCOUNT_RATE = "Those outside Social Security pay what brings their DC account up to this"
 
 
-def refuse_percentage(until_funded_ratio: float | None, origin: str) -> None:
+def refuse_percentage(until_funded_ratio: float | None) -> None:
     """No validator does this, since results that were saved with such a ratio must open."""
     if (until_funded_ratio or 0) > HIGHEST_AWAITED_RATIO:
         raise InputError(
-            f"{origin}: until_funded_ratio = {until_funded_ratio:g} means "
+            f"until_funded_ratio = {until_funded_ratio:g} means "
             f"{until_funded_ratio:,.0%} funded, but may be at most {HIGHEST_AWAITED_RATIO}. Write "
-            "0.8 for 80%, or leave it out for a freeze that never ends."
+            "0.8 for 80%, or leave it out for a freeze that never ends.",
+            "until_funded_ratio",
         )
-
-
-def refuse_two_limits(freeze: Any) -> None:
-    """A freeze pays a share of inflation, or of the raise."""
-    if freeze.indexation and freeze.share_of_raise is not None:
-        raise ValueError("give indexation or share_of_raise, but not both")
 
 
 def refuse_given_rest(terms: Any) -> None:
@@ -134,7 +130,9 @@ class ColaEdit(Section):
     """Changes to a COLA that keep the rest of it."""
 
     at_most: float | None = yearly_key(None, "Caps the raise", le=0.2)
-    at_least: float | None = yearly_key(None, "Lifts any smaller raise to this", le=0.1)
+    at_least: float | None = yearly_key(
+        None, "Lifts any smaller raise to this", le=0.1, not_above="at_most"
+    )
     compound: bool | None = key(
         None, "Whether it is a share of the present pension, or of the first"
     )
@@ -145,9 +143,7 @@ class ColaEdit(Section):
     after_years: int | None = years_key(
         None, "Years from the pension's start to its first raise", ge=1, le=30
     )
-    dollar_bands: steps.RaisesByPension | None = steps.steps_key(
-        DOLLAR_BANDS, steps.PENSION, steps.RAISE, None
-    )
+    dollar_bands: Steps | None = steps_key(DOLLAR_BANDS, steps.PENSION, steps.RAISE, None)
     purchasing_power: float | None = share_key(None, PURCHASING_POWER)
     whole_at_funded_ratio: float | None = key(
         None,
@@ -161,17 +157,12 @@ class ColaEdit(Section):
         "at_most", "at_least", "whole_at_funded_ratio", *EDITED_COLA_KEYS
     )
 
-    @check
-    def _floor_is_under_cap(self) -> None:
-        if self.at_most is not None and (self.at_least or 0) > self.at_most:
-            raise ValueError(f"at_least = {self.at_least} is above at_most = {self.at_most}")
-
 
 class ColaFreeze(Section):
     """Holds raises to a share of inflation: for good, through a year, or until funded."""
 
     indexation: float = share_key(0.0, "Most of inflation that is paid")
-    share_of_raise: float | None = share_key(None, SHARE_OF_RAISE)
+    share_of_raise: float | None = share_key(None, SHARE_OF_RAISE, excludes=["indexation"])
     first: int | None = fiscal_year(None, "First year whose raise is held; by default start")
     through: int | None = key(
         None, "Last year whose raise is held", "fiscal year", ge=1900, le=2500
@@ -187,8 +178,6 @@ class ColaFreeze(Section):
     def later_indexation(self) -> float:
         """The share of inflation that a fully indexed pension follows once it ends."""
         return 1.0 if self.indexation_after is None else self.indexation_after
-
-    _one_limit = check(refuse_two_limits)
 
 
 WHOM = {  # the keys of a change that say when and for whom, and not what
@@ -210,24 +199,29 @@ class Change(RetiredIn, Amendments, Scope):
     hired_from: int | None = fiscal_year(None, "Only those who first work in this year or later")
     hired_before: int | None = fiscal_year(None, "Only those who first work before this year")
     share_of_hires: float | None = share_key(
-        None, "Only this share of new hires. A phase-in then raises the share"
+        None, "Only this share of new hires. A phase-in then raises the share", needs=["hired_from"]
     )
     share_offset: float = share_key(
-        0.0, "That share comes after this one, among the changes of its split"
+        0.0,
+        "That share comes after this one, among the changes of its split",
+        needs=["share_of_hires"],
     )
     split: int = key(
         0,
         "A higher split takes its shares from every part of a lower one in proportion",
         "number",
         ge=0,
+        needs=["share_of_hires"],
     )
     members_only: bool = key(
         False, "Whether its formula and member_rate pass over those with only a DC account"
     )
     tier_name: Name | None = key(None, "Those reached form a tier of this name")
-    also_called: tuple[Name, ...] = key((), ALSO_CALLED, max_length=MOST_NAMES)
+    also_called: tuple[Name, ...] = key((), ALSO_CALLED, max_length=MOST_NAMES, needs=["tier_name"])
     rest_paid_as: RestPaidAs | None = key(None, REST_PAID_AS)
-    as_if_hired_in: int | None = fiscal_year(None, "They get the terms of a hire of this year")
+    as_if_hired_in: int | None = fiscal_year(
+        None, "They get the terms of a hire of this year", needs=["hired_from"]
+    )
     edit_cola: ColaEdit | None = key(None, "Changes to the COLA that keep the rest of it")
     freeze: ColaFreeze | None = key(None, "A freeze of the COLA")
     accrual_change: float = share_key(0.0, "Change in what each year of work earns", ge=-1, le=5)
@@ -272,28 +266,19 @@ class Change(RetiredIn, Amendments, Scope):
         return (self.hired_from or 0) <= year < (self.hired_before or year + 1)
 
     @check
-    def _shares_are_of_hires(self) -> None:
-        if self.hired_from is None and (self.share_of_hires is not None or self.as_if_hired_in):
-            raise ValueError("share_of_hires and as_if_hired_in need hired_from")
-        if self.share_of_hires is None and (self.share_offset or self.split):
-            raise ValueError("share_offset and split need share_of_hires")
+    def _keys_have_a_use(self) -> None:
         if round(self.share_offset + (self.share_of_hires or 0), SHARE_DIGITS) > 1:
             raise ValueError("share_offset and share_of_hires add up to more than 1")
         if (self.as_if_hired_in or 0) >= (self.hired_from or 1):
             raise ValueError("as_if_hired_in must come before hired_from")
-
-    @check
-    def _keys_have_a_use(self) -> None:
-        if self.also_called and not self.tier_name:
-            raise ValueError("also_called needs tier_name")
         refuse_given_rest(self)
-        if self.cohort_years:
-            given = self.model_dump(exclude_defaults=True).keys() - WHOM - FOR_PENSIONERS
-            if others := sorted(given - {"edit_cola", "freeze"}):
-                raise ValueError(
-                    f"retired_from and retired_before narrow only a COLA or a death_payment. Give "
-                    f"{others[0]} in a lever or change of its own"
-                )
+        others = sorted(self.given.keys() - WHOM - FOR_PENSIONERS - {"edit_cola", "freeze"})
+        if self.cohort_years and others:
+            raise InputError(
+                "retired_from and retired_before narrow only a COLA or a death_payment. Give "
+                f"{others[0]} in a lever or change of its own",
+                others[0],
+            )
 
 
 class PerYear(Section):

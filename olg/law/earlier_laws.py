@@ -45,7 +45,7 @@ def law_in(economy: Economy, fiscal_year: int) -> Economy:
         keys["refund_election_rate"] = getattr(plan, "election_rate", None)
     if not keys and funding is economy.funding:
         return economy
-    return economy.model_copy(update={"plan": plan.model_copy(update=keys), "funding": funding})
+    return economy.replaced(plan=plan.replaced(**keys), funding=funding)
 
 
 def laws_in_turn(economy: Economy, horizon: int) -> dict[int, Economy]:
@@ -62,7 +62,7 @@ def with_benefits_of(economy: Economy, other: Economy) -> Economy:
     terms = {name: getattr(other.plan, name) for name in names if hasattr(other.plan, name)}
     if all(getattr(economy.plan, name) == listed for name, listed in terms.items()):
         return economy
-    return economy.model_copy(update={"plan": economy.plan.model_copy(update=terms)})
+    return economy.replaced(plan=economy.plan.replaced(**terms))
 
 
 def same_promises(first: Economy, second: Economy) -> bool:
@@ -95,8 +95,8 @@ def assumed_returns(economy: Economy, years: int) -> FloatArray:
     """`assumed_return` in each of the first years, with that year's share in stocks."""
     returns = np.empty(years)
     for year, law in laws_in_turn(economy, years).items():
-        plan = economy.plan.model_copy(update={"equity_share": law.plan.equity_share})
-        returns[year:] = economy.model_copy(update={"plan": plan}).assumed_return
+        plan = economy.plan.replaced(equity_share=law.plan.equity_share)
+        returns[year:] = economy.replaced(plan=plan).assumed_return
     return returns
 
 

@@ -32,6 +32,7 @@ from olg.law.fields import (
 )
 from olg.law.funding import Funding
 from olg.law.later_laws import LaterLaw
+from olg.law.memory import remembered
 from olg.law.messages import validate
 from olg.law.migrations import migrated
 from olg.law.origins import Origin, as_they_stand, grade
@@ -74,11 +75,17 @@ class Preferences(Section):
 
 
 class Markets(Section):
-    risk_free_rate: float = Field(ge=-0.05, le=0.15, description="Real safe return")
-    equity_premium: float = Field(ge=0, le=0.15, description="Mean stock return over the safe one")
-    equity_sd: float = Field(ge=0, le=0.5, description="Standard deviation of the stock return")
+    risk_free_rate: float = key(REQUIRED, "Real safe return", "share a year", ge=-0.05, le=0.15)
+    equity_premium: float = key(
+        REQUIRED, "Mean stock return over the safe one", "share a year", ge=0, le=0.15
+    )
+    equity_sd: float = key(
+        REQUIRED, "Standard deviation of the stock return", "share a year", ge=0, le=0.5
+    )
     inflation: float = key(REQUIRED, "Yearly inflation", "share a year", ge=0, le=0.15)
-    inflation_sd: float = key(0.0, "Standard deviation of surprises in inflation", ge=0, le=0.1)
+    inflation_sd: float = key(
+        0.0, "Standard deviation of surprises in inflation", "share a year", ge=0, le=0.1
+    )
     inflation_persistence: float = key(
         0.6, "Share of a year's excess inflation that lasts into the next", "share", ge=0, le=0.95
     )
@@ -95,17 +102,17 @@ class Markets(Section):
 
 class Wages(Section):
     growth: float = key(0.0, "Real growth of all wages", "share a year", ge=-0.02, le=0.05)
-    persistent_variance: PersistentVariance = Field(
-        description="Variance of the yearly log shock that lasts"
+    persistent_variance: PersistentVariance = key(
+        REQUIRED, "Variance of the yearly log shock that lasts", "variance"
     )
-    transitory_variance: TransitoryVariance = Field(
-        description="Variance of the yearly log shock that passes"
+    transitory_variance: TransitoryVariance = key(
+        REQUIRED, "Variance of the yearly log shock that passes", "variance"
     )
     public_persistent_variance: PersistentVariance | None = key(
-        None, "The public sector's own persistent variance"
+        None, "The public sector's own persistent variance", "variance"
     )
     public_transitory_variance: TransitoryVariance | None = key(
-        None, "The public sector's own transitory variance"
+        None, "The public sector's own transitory variance", "variance"
     )
     shocks: Literal["mean_one", "median_one"] = key(
         "mean_one", "Whether the profile is the mean or the median wage"
@@ -115,9 +122,9 @@ class Wages(Section):
         "Under median_one, whether the budget counts the mean wage that people earn, "
         "or only the profile, as the authors' 2022 code does",
     )
-    public_ratio: float = Field(ge=0.2, le=3, description="Public wage over private wage")
-    profile: tuple[Annotated[float, Field(gt=0)], ...] = Field(
-        description="Private wage in dollars at each working age"
+    public_ratio: float = key(REQUIRED, "Public wage over private wage", "ratio", ge=0.2, le=3)
+    profile: tuple[Annotated[float, Field(gt=0)], ...] = key(
+        REQUIRED, "Private wage in dollars at each working age", "dollars a year"
     )
 
     def variances(self, sector: str) -> tuple[float, float]:
@@ -135,7 +142,7 @@ class Retirement(Section):
     annuity: Literal["flat", "proportional"] = key(
         "flat", "Whether retirement income scales with one's final wage level"
     )
-    age: int = key(65, "Age of the first pension payment", ge=50, le=75)
+    age: int = key(65, "Age of the first pension payment", "years", ge=50, le=75)
     work_share: float = key(
         WORK_SHARE, "Share of a wage that today's younger retirees earn", "share", ge=0.01, le=1
     )
@@ -148,8 +155,8 @@ def _share_or_formula(value: Any) -> Any:
 
 
 class SocialSecurity(Section):
-    public: float = Field(ge=0, description="Dollars a year for a public retiree")
-    private: float = Field(ge=0, description="Dollars a year for a private retiree")
+    public: float = key(REQUIRED, "Dollars a year for a public retiree", "dollars a year", ge=0)
+    private: float = key(REQUIRED, "Dollars a year for a private retiree", "dollars a year", ge=0)
     earnings_share: Annotated[Share | Literal["formula"], BeforeValidator(_share_or_formula)] = key(
         0.0, 'Part that follows her last wage level, from 0 to 1, or "formula" for that of the law'
     )
@@ -164,13 +171,13 @@ class SocialSecurity(Section):
         le=55,
     )
     payroll_tax: float = key(
-        PAYROLL_TAX, "Share of pay from each of member and employer", ge=0, le=0.2
+        PAYROLL_TAX, "Share of pay from each of member and employer", "share of pay", ge=0, le=0.2
     )
 
 
 class Accounts(Section):
     locked: bool = key(False, "Whether DC money is out of reach until 65")
-    equity_share: Share = key(0.6, "Share of a locked account in stocks")
+    equity_share: Share = key(0.6, "Share of a locked account in stocks", "share")
 
 
 class Migration(Section):
@@ -184,12 +191,16 @@ class Migration(Section):
 
 
 class Demography(Section):
-    public_share: float = Field(gt=0, le=0.6, description="Public workers' share of each cohort")
-    entrant_growth: float = Field(ge=-0.05, le=0.05, description="Yearly growth of 20-year-olds")
-    population: tuple[Annotated[float, Field(gt=0)], ...] = Field(
-        description="People in year 0 at each age"
+    public_share: float = key(
+        REQUIRED, "Public workers' share of each cohort", "share", gt=0, le=0.6
     )
-    survival: tuple[Share, ...] = Field(description="Chance of reaching the next age")
+    entrant_growth: float = key(
+        REQUIRED, "Yearly growth of 20-year-olds", "share a year", ge=-0.05, le=0.05
+    )
+    population: tuple[Annotated[float, Field(gt=0)], ...] = key(
+        REQUIRED, "People in year 0 at each age", "people"
+    )
+    survival: tuple[Share, ...] = key(REQUIRED, "Chance of reaching the next age", "share")
     members_migrate: bool = key(False, "Whether plan members follow the migration rates too")
     migration: tuple[Migration, ...] = key(
         (), "Net migration by age, linear between the listed years"
@@ -319,11 +330,13 @@ class Economy(Section):
     @property
     def origins(self) -> dict[str, Origin]:
         """Where each of a built plan's figures came from, as the figures stand now."""
-        if not (self.calibration and self.calibration.origins):
+        return dict(self._origins())
+
+    @remembered
+    def _origins(self) -> dict[str, Origin]:
+        if not ((record := self.calibration) and record.origins):
             return {}
-        record = self.calibration
-        table = self.prior_law.typed_figures
-        return as_they_stand(record.origins or {}, table, record.sources)
+        return as_they_stand(record.origins, self.prior_law.typed_figures, record.sources)
 
     @property
     def grade(self) -> str | None:
@@ -335,6 +348,7 @@ class Economy(Section):
         return grade(origins, self.calibration.unfitted or {}, self.calibration.reported)
 
     @property
+    @remembered
     def prior_law(self) -> "Economy":
         """The economy before any bill. Its assets in dollars carry over."""
         if any(plan.before_bills for plan in self.pool):
@@ -343,10 +357,8 @@ class Economy(Section):
             return self
         keys = {name: value for name, value in before if hasattr(self.plan, name)}
         keys |= {name: getattr(self.plan, name)[:count] for name, count in before.terms.items()}
-        plan = self.plan.model_copy(update=keys)
-        return self.model_copy(
-            update={"plan": plan, "funding": before.funding, "before_bills": None}
-        )
+        plan = self.plan.replaced(**keys)
+        return self.replaced(plan=plan, funding=before.funding, before_bills=None)
 
     def amended(self, **sections: Any) -> "Economy":
         """This economy with a new `plan` or `funding`, and a record of the law before them."""
@@ -355,11 +367,11 @@ class Economy(Section):
             terms={name: len(x) for name, x in self.plan if name in get_args(TermList)},
             funding=self.funding,
         )
-        return self.model_copy(update=sections | {"before_bills": before})
+        return self.replaced(**sections | {"before_bills": before})
 
     def with_pool(self, plans: Sequence["Economy"]) -> "Economy":
         """This pool, with these plans in place of its own."""
-        return self.model_copy(update=pool_sections(plans, self.supplements))
+        return self.replaced(**pool_sections(plans, self.supplements))
 
     def counted_once(self, of_each_plan: Sequence[Item]) -> list[Item]:
         """Of one item for each plan of the pool, those of the plans that supplement no other."""
@@ -419,20 +431,20 @@ class Economy(Section):
         if rate is not None:  # the ramps keep their places, by which `before_bills` counts them
             keys["discount_rate"] = rate
             keys["ramps"] = tuple(
-                ramp.model_copy(update={"change": 0.0}) if ramp.of == "discount_rate" else ramp
+                ramp.replaced(change=0.0) if ramp.of == "discount_rate" else ramp
                 for ramp in self.plan.ramps
             )
         if isinstance(self.plan, TieredPlan):
             keys["refund_election_rate"] = self.plan.election_rate
         plan = self.plan.with_raises_kept(self.markets.inflation)
-        return self.amended(plan=plan.model_copy(update=keys))
+        return self.amended(plan=plan.replaced(**keys))
 
     def wage_variances_now(self, sector: str) -> tuple[float, float]:
         """The persistent and the transitory variance from year 0 on."""
         wages = self.wages
         for risk in self.plan.wage_risks:
             new = {f"public_{name}": value for name, value in risk if value is not None}
-            wages = wages.model_copy(update=new)
+            wages = wages.replaced(**new)
         return wages.variances(sector)
 
     @property
@@ -553,7 +565,9 @@ def _with_pool_summary(table: dict[str, Any]) -> dict[str, Any]:
     if not all(isinstance(items, list | tuple) for items in (plans, supplements)):
         raise ValueError("pool must list whole plans, and supplements the names of groups")
     pool = [
-        plan if isinstance(plan, Economy) else validate(Economy, plan, f"pool (item {number})")
+        plan
+        if isinstance(plan, Economy)
+        else validate(Economy, plan, f"pool (item {number})", "pool", number - 1)
         for number, plan in enumerate(plans, 1)
     ]
     supplements = [str(name) for name in supplements]

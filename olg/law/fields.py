@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BeforeValidator, Field, PlainSerializer
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer
+
+from olg.errors import Fault, InputError
 
 YOUNGEST_HIRE = 14
 EVERYONE_LEAVES_AT = 75
@@ -22,6 +24,8 @@ MOST_CHANGES = 100
 MOST_YEARS_OF_PHASE_IN = 30
 MOST_RETURN_YEARS = 20  # in a mean return that moves a term
 
+RELATIONS = ("needs", "excludes", "not_above")
+_FOR_FORMS = ("lowest", "highest", "columns")
 REQUIRED: Any = ...  # to pydantic, a key with no default
 Rate = TypeVar("Rate", bound=float | None)
 Sex = Literal["female", "male"]
@@ -33,9 +37,19 @@ PersistentVariance = Annotated[float, Field(ge=0, le=0.06)]
 TransitoryVariance = Annotated[float, Field(ge=0, le=0.3)]
 
 
-def key(default: Any, description: str, unit: str = "", **limits: Any) -> Any:
-    """A key with the meaning, unit and range from which forms and docs are made."""
-    return Field(default, description=description, json_schema_extra={"unit": unit}, **limits)
+def key(default: Any, description: str, unit: str = "", checked_by: Any = None, **more: Any) -> Any:
+    """A key with the meaning, unit and range from which forms and docs are made.
+
+    If it is given, it `needs` one of some other keys of its table, and `excludes` some. It may be
+    `not_above` another. `checked_by` raises an InputError, or else returns the value.
+    """
+    extra = {name: more.pop(name) for name in (*RELATIONS, *_FOR_FORMS) if name in more}
+    field = Field(
+        default, description=description, json_schema_extra={"unit": unit} | extra, **more
+    )
+    if checked_by:
+        field.metadata.append(AfterValidator(lambda value: value and checked_by(value)))
+    return field
 
 
 # Each unit has a usual range, which a key may override.
@@ -78,20 +92,13 @@ Band = Annotated[tuple[int, int], BeforeValidator(_read_band), PlainSerializer(w
 
 
 def band_key(default: Any, description: str, lowest: int, highest: int) -> Any:
-    """A key that holds a band. `check_bands` holds it to its range."""
-    extra: dict[str, Any] = {"unit": "years", "lowest": lowest, "highest": highest}
-    return Field(default, description=description, json_schema_extra=extra)
+    """A key that holds a band."""
 
+    def in_range(band: tuple[int, int]) -> tuple[int, int]:
+        if band[0] < lowest or band[1] > highest:
+            text = f"{write_band(band)} is out of range: it must be from {lowest} to {highest}"
+            limits = {"ge": lowest, "le": highest}
+            raise InputError(text, faults=[Fault(text, (), "range", band, limits)])
+        return band
 
-def check_bands(row: Any) -> None:
-    """Refuse a band that leaves its key's range."""
-    for name, field in type(row).model_fields.items():
-        extra = field.json_schema_extra
-        band = getattr(row, name)
-        if "lowest" not in extra or band is None:
-            continue
-        if band[0] < extra["lowest"] or band[1] > extra["highest"]:
-            raise ValueError(
-                f"{name} = {write_band(band)} is out of range: it must be from "
-                f"{extra['lowest']} to {extra['highest']}"
-            )
+    return key(default, description, "years", in_range, lowest=lowest, highest=highest)

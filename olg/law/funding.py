@@ -17,7 +17,7 @@ from pydantic import (
 )
 
 from olg.errors import InputError, suggest
-from olg.law.base import Section, check
+from olg.law.base import Section, at_least_one, check
 from olg.law.fields import (
     FIRST_YEAR,
     LAST_YEAR,
@@ -77,7 +77,12 @@ class Adjustment(Section):
     """
 
     below: float = key(
-        0.98, "Contributions over the required that bring a step up", "ratio", gt=0, le=2
+        0.98,
+        "Contributions over the required that bring a step up",
+        "ratio",
+        gt=0,
+        le=2,
+        not_above="above",
     )
     above: float = key(1.2, "The same, for a step down", "ratio", gt=0, le=5)
     employer_step: float = of_pay_key(0.0, "What a step up adds to the employers' rate", le=0.1)
@@ -86,12 +91,7 @@ class Adjustment(Section):
     least_steps: int = key(0, "The lowest count of steps", "number", ge=-50, le=0)
     most_steps: int = key(4, "The highest", "number", ge=0, le=50)
 
-    @check
-    def _can_step(self) -> None:
-        if self.below > self.above:
-            raise ValueError(f"below = {self.below} is more than above = {self.above}")
-        if not (self.employer_step or self.member_step or self.raise_step):
-            raise ValueError("give at least one of employer_step, member_step and raise_step")
+    _can_step = at_least_one("employer_step", "member_step", "raise_step")
 
 
 class Funding(Section):
@@ -165,6 +165,7 @@ class Funding(Section):
         "Years after the first for which the fixed rate holds",
         le=LONGEST_PERIOD,
         exclude_if=not_,
+        needs=["catch_up"],
     )
     adjustment: Annotated[Adjustment | None, BeforeValidator(lambda table: table or None)] = key(
         None, "Steps that the law takes by itself; by default, or if empty, none"
@@ -225,7 +226,7 @@ class Funding(Section):
         max_length=30,
         exclude_if=not_,
     )
-    rate_floor: float = of_pay_key(0.0, "Lowest employer rate", le=0.9)
+    rate_floor: float = of_pay_key(0.0, "Lowest employer rate", le=0.9, not_above="rate_cap")
     rate_cap: float | None = of_pay_key(None, "Highest employer rate", le=1.5)
     reserve_buffer: float = of_pay_key(0.02, "Excess over the required rate that is not cut")
     reserve_floor: bool = key(True, "Whether cuts stop at normal cost plus the buffer")
@@ -310,7 +311,7 @@ class Funding(Section):
         keys = {**self.carried_over(policy, settings), **settings, "policy": policy}
         adopted = validate(Funding, keys, "funding")
         if ignored := sorted(set(settings) - adopted.settings_in_use()):
-            raise InputError(adopted._explain_ignored(ignored[0]))
+            raise InputError(adopted._explain_ignored(ignored[0]), ignored[0])
         return adopted
 
     def carried_over(self, policy: str, settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -343,8 +344,9 @@ class Funding(Section):
         names = settings.keys() & SCHEDULE or {"amortization_years", "amortization_period"}
         return any(settings[name] != getattr(self, name) for name in names & settings.keys())
 
-    def check_dates(self, first_year: int, origin: str) -> None:
+    def check_dates(self, first_year: int, origin: str = "") -> None:
         """Refuse a debt whose last payment is before `first_year`, or too far beyond it."""
+        origin += ": " * bool(origin)
         ends = [("amortization_layers", year) for year, _ in self.amortization_layers]
         ends += [("paid_off_by", self.paid_off_by)] if self.paid_off_by else []
         ends += [("target_year", max(self.target_year, first_year))] if self.target_year else []
@@ -352,58 +354,45 @@ class Funding(Section):
             dated := ends or [("rate_steps", 0)] * len(self.rate_steps)
         ):
             raise InputError(
-                f"{origin}: funding.{dated[0][0]} names a fiscal year. Give the economy its year."
+                f"{origin}funding.{dated[0][0]} names a fiscal year. Give the economy its year."
             )
         for name, year in ends:
             if not first_year <= year < first_year + LONGEST_PERIOD:
                 raise InputError(
-                    f"{origin}: funding.{name} ends in {year}, but must end from {first_year} to "
+                    f"{origin}funding.{name} ends in {year}, but must end from {first_year} to "
                     f"{first_year + LONGEST_PERIOD - 1}."
                 )
 
     @model_validator(mode="before")
     @classmethod
-    def _smooth_a_fixed_rate_only_if_asked(cls, table: Any) -> Any:
+    def _fit_a_fixed_rate(cls, table: Any) -> Any:
+        """It is smoothed only if that is asked, and does not wait for a catch-up of zero."""
         is_fixed = isinstance(table, dict) and table.get("policy") == "fixed_rate"
-        return (
-            table | {"smoothing_years": 1} if is_fixed and _SMOOTHING.isdisjoint(table) else table
-        )
-
-    @model_validator(mode="before")
-    @classmethod
-    def _end_a_wait_for_no_catch_up(cls, table: Any) -> Any:
-        is_ended = isinstance(table, dict) and table.get("catch_up") == 0
-        return {k: x for k, x in table.items() if k != "catch_up_after"} if is_ended else table
+        if is_fixed and _SMOOTHING.isdisjoint(table):
+            table = table | {"smoothing_years": 1}
+        return cls.without_idle(table, "catch_up")
 
     @check
     def _settings_fit_the_policy(self) -> None:
         if ignored := sorted(self.model_fields_set - self.settings_in_use() - _ALWAYS_ALLOWED):
-            raise ValueError(self._explain_ignored(ignored[0]))
+            raise InputError(self._explain_ignored(ignored[0]), ignored[0])
         if self.policy == "custom":
             split_rule(self.rule or "")
-        if self.rate_cap is not None and self.rate_cap < self.rate_floor:
-            raise ValueError(f"rate_cap = {self.rate_cap} is below rate_floor = {self.rate_floor}.")
-        if (self.amortization_minimum_years or 0) > self.amortization_years:
+        if (least := self.amortization_minimum_years or 0) > self.amortization_years:
             raise ValueError(
-                f"amortization_minimum_years = {self.amortization_minimum_years} is above "
+                f"amortization_minimum_years = {least} is above "
                 f"amortization_years = {self.amortization_years}."
             )
-
-    @check
-    def _moves_have_their_keys(self) -> None:
-        if self.catch_up_after and not self.catch_up:
-            raise ValueError("catch_up_after needs catch_up. Give that, or remove the key.")
         law = self.adjustment
         if self.steps_taken and not (law and law.least_steps <= self.steps_taken <= law.most_steps):
             raise ValueError(
                 f"steps_taken = {self.steps_taken} needs an adjustment whose least_steps and "
                 "most_steps allow it."
             )
-
-    @check
-    def _dates_agree(self) -> None:
         if any(first >= second for (first, _), (second, _) in pairwise(self.rate_steps)):
-            raise ValueError("rate_steps must list each fiscal year once, in rising order.")
+            raise InputError(
+                "rate_steps must list each fiscal year once, in rising order.", "rate_steps"
+            )
         if len(self.rates_already_set) > self.lag_years:
             raise ValueError(
                 f"rates_already_set has {len(self.rates_already_set)} rates, but lag_years is "

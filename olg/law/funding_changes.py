@@ -4,85 +4,102 @@ from typing import Any
 
 import numpy as np
 
-from olg.errors import InputError
-from olg.law import funding_levers
-from olg.law.amend import start_of
-from olg.law.changes import Phased
+from olg.errors import InputError, within
 from olg.law.economy import Economy
 from olg.law.funding import LONGEST_PERIOD, OPENING_STATE, SCHEDULE, Funding
+from olg.law.funding_levers import (
+    RampContributions,
+    SetAmortization,
+    SetCommitment,
+    SetFundingPolicy,
+)
+from olg.law.levers import start_of
 from olg.law.plan import Ramp
 from olg.law.reform import Reform, pulled
 
 _SAME_RATE = 1e-12
 
 
-def funding_tables(economy: Economy, reform: Reform, origin: str) -> list[tuple[int, Funding]]:
+def funding_tables(economy: Economy, reform: Reform) -> list[tuple[int, Funding]]:
     """Current law's table and then each of the bill's, after the fiscal year of its start.
 
     All have the bill's commitment, since a ramp says when that changes.
     """
     first_year = economy.first_law_year
-    funding = economy.funding
-    amortization = pulled(reform, funding_levers.SetAmortization)
-    adoption = pulled(reform, funding_levers.SetFundingPolicy)
-    starts = {
-        lever.lever: start_of(Phased(start=lever.start), first_year, f"{origin}: {lever.lever}")
-        for lever in (amortization, adoption)
-        if lever
-    }
-    committed: dict[str, Any] = {}
-    if commitment := pulled(reform, funding_levers.SetCommitment):
-        committed["commitment"] = commitment.commitment
-        funding = funding.model_copy(update=committed)
-    years = sorted(set(starts.values())) or [first_year] * len(committed)
+    commitment = pulled(reform, SetCommitment)
+    committed = {"commitment": commitment.commitment} if commitment else {}
+    funding = economy.funding.replaced(**committed) if commitment else economy.funding
     tables = [(first_year, funding)]
+    levers = pulled(reform, SetAmortization), pulled(reform, SetFundingPolicy)
+    starts = {start_of(lever, first_year) for lever in levers if lever}
+    years = sorted(starts) or [first_year] * len(committed)
     for start in years:
-        refuse_overtaking(economy, "funding", first_year if committed else start, origin)
-        adopted = adoption if starts.get("set_funding_policy") == start else None
-        settings = dict(committed) if adopted or start == years[-1] else {}
-        amortized = amortization if starts.get("set_amortization") == start else None
-        if amortized:
-            settings |= amortization_settings(amortized, funding, start, first_year, adopted)
-        for key, value in adopted.funding_settings.items() if adopted else ():
-            if settings.setdefault(key, value) != value:
-                raise InputError(
-                    f"{reform.name}: one lever sets {key} to {settings[key]} and "
-                    f"set_funding_policy sets it to {value}. Keep one."
-                )
-        try:
-            new = funding.adopt(adopted.policy if adopted else funding.policy, settings)
-        except InputError as error:
-            cause = _blame(funding, adopted, settings) or error
-            raise InputError(f"{reform.name}: {cause}") from None
-        if new.schedule != funding.schedule:
-            new.check_dates(start, origin)
-        for given in (lever.funding_settings for lever in (amortized, adopted) if lever):
-            _refuse_dates_in_lag(given, new, funding, start, origin)
-        is_reshaped = new.amortization_method != funding.amortization_method
-        if amortized and amortized.method and is_reshaped and (new.target_year or 0) >= start:
-            raise InputError(
-                f"{origin}: set_amortization.method would change no payment through "
-                f"{new.target_year}, since target_year sets each as a level share of pay. Give "
-                "new years too, which ends that target."
-            )
-        if start > first_year:
-            new = _starting_later(new, funding, settings, start, first_year, origin)
-        tables.append((start, funding := new))
+        amortized: Any
+        adopted: Any
+        amortized, adopted = (x if start_of(x, first_year) == start else None for x in levers)
+        with within("", "levers", reform.levers.index(adopted or amortized or commitment)):
+            refuse_overtaking(economy, "funding", first_year if committed else start)
+            settings = committed if adopted or start == years[-1] else {}
+            funding = _amended(funding, amortized, adopted, settings, start, first_year)
+        tables.append((start, funding))
     return tables
 
 
-def amortization_settings(
-    lever: funding_levers.SetAmortization,
-    funding: Funding,
+def _amended(
+    old: Funding,
+    amortized: SetAmortization | None,
+    adopted: SetFundingPolicy | None,
+    committed: dict[str, Any],
     start: int,
     first_year: int,
-    adopted: funding_levers.SetFundingPolicy | None = None,
+) -> Funding:
+    """The table under the levers that start in one year."""
+    policy, own = (adopted.policy, adopted.funding_settings) if adopted else (old.policy, {})
+    settings = dict(committed)
+    if amortized:
+        settings |= amortization_settings(amortized, old, policy, start, first_year)
+    for key, value in own.items():
+        if settings.setdefault(key, value) != value:
+            raise InputError(
+                f"one lever sets {key} to {settings[key]} and set_funding_policy sets it to "
+                f"{value}. Keep one.",
+                key,
+            )
+    try:
+        new = old.adopt(policy, settings)
+    except InputError:
+        _blame_unused(old, policy, own, settings)
+        raise
+    if new.schedule != old.schedule:
+        new.check_dates(start)
+    earliest = start + new.lag_years
+    for key in ("paid_off_by", "target_year"):
+        year = own.get(key) or getattr(amortized, key, None)
+        if year and year < earliest and year not in (old.paid_off_by, old.target_year):
+            raise InputError(
+                f"{key} = {year} is too soon. With lag_years = {new.lag_years}, the first rate "
+                f"that the bill can set is paid in {earliest}. Give that year or later.",
+                key,
+            )
+    is_reshaped = new.amortization_method != old.amortization_method
+    if amortized and amortized.method and is_reshaped and (new.target_year or 0) >= start:
+        raise InputError(
+            f"set_amortization.method would change no payment through {new.target_year}, since "
+            "target_year sets each as a level share of pay. Give new years too, which ends that "
+            "target.",
+            "method",
+        )
+    return _starting_later(new, old, settings, start, first_year) if start > first_year else new
+
+
+def amortization_settings(
+    lever: SetAmortization, funding: Funding, policy: str, start: int, first_year: int
 ) -> dict[str, Any]:
     """The lever's settings. Where a target year ends today's debt, `paid_off_by` moves that."""
     settings = lever.funding_settings
     if lever.new_debt_only:
         return settings | _schedule_of(funding, start, first_year)
-    kept = funding.carried_over(adopted.policy if adopted else funding.policy, {})
+    kept = funding.carried_over(policy, {})
     if lever.paid_off_by and kept.get("target_year", 0) >= start and not funding.paid_off_by:
         settings["target_year"] = settings.pop("paid_off_by")
     return settings
@@ -109,25 +126,12 @@ def dropped_by(
     return dropped
 
 
-def _refuse_dates_in_lag(
-    given: dict[str, Any], new: Funding, old: Funding, start: int, origin: str
-) -> None:
-    earliest = start + new.lag_years
-    for key in ("paid_off_by", "target_year"):
-        year = given.get(key)
-        if year and year < earliest and year not in (old.paid_off_by, old.target_year):
-            raise InputError(
-                f"{origin}: {key} = {year} is too soon. With lag_years = {new.lag_years}, the "
-                f"first rate that the bill can set is paid in {earliest}. Give that year or later."
-            )
-
-
-def refuse_overtaking(economy: Economy, key: str, start: int, origin: str) -> None:
+def refuse_overtaking(economy: Economy, key: str, start: int) -> None:
     """Refuse to change what an earlier bill has yet to change."""
     for law in economy.plan.earlier_laws:
         if getattr(law, key) is not None and law.until > start:
             raise InputError(
-                f"{origin}: the plan's {'refund_above' if key == 'capped' else key} is still to "
+                f"the plan's {'refund_above' if key == 'capped' else key} is still to "
                 f"change, in {law.until}. Start after that, or price both bills as one."
             )
 
@@ -148,18 +152,18 @@ def _last_payment(funding: Funding, start: int) -> int:
 
 
 def _starting_later(
-    new: Funding, old: Funding, settings: dict[str, Any], start: int, first_year: int, origin: str
+    new: Funding, old: Funding, settings: dict[str, Any], start: int, first_year: int
 ) -> Funding:
     """The table, with the periods that it begins counted from `start`."""
     for key in OPENING_STATE:
         if settings.get(key) and getattr(new, key) != getattr(old, key):
             raise InputError(
-                f"{origin}: {key} describes the plan's own date, so it cannot be set from {start}. "
+                f"{key} describes the plan's own date, so it cannot be set from {start}. "
                 "Remove it, or the lever's start."
             )
     if new.policy == "fixed_rate" != old.policy and new.rate_in(start) is None:
         raise InputError(
-            f"{origin}: fixed_rate from {start} needs a rate, since the one paid by then is not "
+            f"fixed_rate from {start} needs a rate, since the one paid by then is not "
             "known today. Give rate, or remove the lever's start."
         )
     keys: dict[str, Any] = {}
@@ -173,32 +177,30 @@ def _starting_later(
     is_new_rate = old.policy != new.policy or settings.keys() & {"rate", "catch_up_after"}
     if new.catch_up and (is_new_rate or not old.catch_up):
         keys["catch_up_after"] = min(new.catch_up_after + start - first_year, LONGEST_PERIOD)
-    return new.model_copy(update=keys)
+    return new.replaced(**keys)
 
 
-def _blame(
-    funding: Funding, adopted: funding_levers.SetFundingPolicy | None, settings: dict[str, Any]
-) -> str | None:
+def _blame_unused(
+    funding: Funding, policy: str, own: dict[str, Any], settings: dict[str, Any]
+) -> None:
     """Name the lever whose setting the funding policy has no use for, if that is the trouble."""
     try:
-        ruling = funding.adopt(adopted.policy, adopted.funding_settings) if adopted else funding
+        in_use = funding.adopt(policy, own).settings_in_use()
     except InputError:
-        return None
-    for key in sorted(set(settings) - ruling.settings_in_use() - {"amortization_minimum_years"}):
+        return
+    for key in sorted(settings.keys() - in_use - {"amortization_minimum_years"}):
         lever = "set_commitment" if key == "commitment" else "set_amortization"
-        return (
-            f"the lever {lever} contradicts the funding policy {ruling.policy}, which does not use "
-            f"{key}. Remove the lever, or adopt a policy such as arc."
+        raise InputError(
+            f'the lever {lever} contradicts policy = "{policy}", which does not use '
+            f'{key}. Remove the lever, or adopt policy = "arc".'
         )
-    return None
 
 
 def ramps_to_rate(
-    lever: funding_levers.RampContributions,
+    lever: RampContributions,
     start: int,
     statute: Funding,
     earlier: tuple[Ramp, ...],
-    origin: str,
 ) -> tuple[Ramp, ...]:
     """What moves the statute's rate in `start` to the lever's.
 
@@ -207,8 +209,9 @@ def ramps_to_rate(
     """
     if statute.rate_in(start) is None:
         raise InputError(
-            f"{origin}: ramp_contributions.employer_rate needs a rate in statute to start from, "
-            "but the funding policy has none. Give change, or adopt fixed_rate with a rate."
+            "ramp_contributions.employer_rate needs a rate in statute to start from, "
+            "but the funding policy has none. Give change, or adopt fixed_rate with a rate.",
+            "employer_rate",
         )
     count = lever.years or 2 * LONGEST_PERIOD
     scheduled = np.array([statute.rate_in(start + year) for year in range(count)])

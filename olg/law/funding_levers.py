@@ -73,7 +73,10 @@ class SetAmortization(plan.Started, NameFirst):
         None, "Last year of payments on the debt that is there at start", exclude_if=not_
     )
     new_debt_only: bool = key(
-        False, "Whether that debt keeps its schedule instead", exclude_if=not_
+        False,
+        "Whether that debt keeps its schedule instead",
+        exclude_if=not_,
+        excludes=["paid_off_by", "period"],
     )
 
     _sets_something = at_least_one("years", "method", "period", "minimum_years", "paid_off_by")
@@ -83,11 +86,6 @@ class SetAmortization(plan.Started, NameFirst):
         """Its keys, as [funding] names them."""
         given = self.model_dump(exclude={"lever", "start", "new_debt_only"}, exclude_none=True)
         return {key if key in SCHEDULE else f"amortization_{key}": x for key, x in given.items()}
-
-    @check
-    def _old_debt_has_one_schedule(self) -> None:
-        if self.new_debt_only and (self.paid_off_by or self.period):
-            raise ValueError("new_debt_only cannot go with paid_off_by or a new kind of period")
 
     @check
     def _only_a_closed_period_shrinks(self) -> None:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from olg.errors import InputError
 from olg.law.changes import SHARE_DIGITS, Change
 from olg.law.levers import HiringLever, NewTier, ReopenPlan
-from olg.law.order import same_groups_and_tiers
+from olg.law.order import overlap
 
 
 class _Taken(NamedTuple):
@@ -28,12 +28,10 @@ class SharesOfHires:
         self._first_split = max(splits, default=-1) + 1
         self._taken: list[_Taken] = []
 
-    def take(self, lever: HiringLever, first_hires: int, origin: str) -> dict[str, Any]:
+    def take(self, lever: HiringLever, first_hires: int) -> dict[str, Any]:
         """The keys of a `Change` that place the lever's share. Levers come in order of date."""
         rivals = [
-            taken
-            for taken in self._taken
-            if same_groups_and_tiers(taken.lever, lever) or _divides(lever, taken)
+            taken for taken in self._taken if overlap(taken.lever, lever) or _divides(lever, taken)
         ]
         split = max((taken.split for taken in rivals), default=self._first_split)
         beside = [taken for taken in rivals if taken.split == split]
@@ -48,9 +46,10 @@ class SharesOfHires:
                 return {"share_of_hires": lever.share, "share_offset": offset, "split": split}
         levers = [*(taken.lever for taken in beside), lever]
         raise InputError(
-            f"{origin}: {' and '.join(map(_label, levers))} take "
+            f"{' and '.join(map(_label, levers))} take "
             f"{100 * sum(each.share for each in levers):g}% of the new hires of {first_hires}. "
-            "Shares of hires add up, to at most 100%: lower a share."
+            "Shares of hires add up, to at most 100%: lower a share.",
+            "share",
         )
 
 

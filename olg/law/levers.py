@@ -19,7 +19,6 @@ from olg.law.changes import (
     RetiredIn,
     RetireeAward,
     refuse_given_rest,
-    refuse_two_limits,
 )
 from olg.law.fields import (
     REQUIRED,
@@ -56,17 +55,12 @@ class FreezeCola(RetiredIn, Dated):
         description='"future_retirees" or "all_retirees"'
     )
     indexation: float = share_key(0.0, "Most of inflation that is paid")
-    share_of_raise: float | None = share_key(None, SHARE_OF_RAISE)
+    share_of_raise: float | None = share_key(None, SHARE_OF_RAISE, excludes=["indexation"])
     years: int | None = years_key(None, "How long it lasts; by default for good", ge=1, le=200)
     until_funded_ratio: float | None = key(None, "It ends once this well funded", "ratio", ge=0)
-    indexation_after: float = share_key(1.0, "The limit once it ends")
-
-    _one_limit = check(refuse_two_limits)
-
-    @check
-    def _later_indexation_needs_an_end(self) -> None:
-        if self.indexation_after != 1 and self.years is None and self.until_funded_ratio is None:
-            raise ValueError("indexation_after needs years or until_funded_ratio to end the freeze")
+    indexation_after: float = share_key(
+        1.0, "The limit once it ends", needs=["years", "until_funded_ratio"]
+    )
 
 
 class ReduceAccruals(Dated):
@@ -150,12 +144,15 @@ class Amend(RetiredIn, Amendments, Dated):
     lever: Literal["amend"]
     applies_to: Reach = key(REQUIRED, _REACH)
 
+    @property
+    def amended(self) -> dict[str, Any]:
+        """Its provisions, and any multiplier for past service."""
+        past = self.past_service_multiplier
+        return self.provisions | ({"past_service_multiplier": past} if past else {})
+
     @check
     def _sets_something(self) -> None:
-        given = [
-            *self.provisions,
-            *["past_service_multiplier"] * bool(self.past_service_multiplier),
-        ]
+        given = self.amended
         if not given:
             raise ValueError("give at least one key of a tier, such as multiplier or cola")
         others = sorted(set(given) - FOR_PENSIONERS)
@@ -264,13 +261,18 @@ HiringLever = NewTier | ClosePlan | ReopenPlan
 TieredLever = ChangeCola | NewTier | ReopenPlan | ChangeRetirementAge | OfferBuyout
 
 
+def start_of(lever: Any, first_year: int) -> int:
+    """Its first year, on a plan whose coming year is `first_year`."""
+    return getattr(lever, "start", None) or first_year
+
+
 def needs_tiers(lever: AnyLever) -> str | None:
     """The lever or the key of it that the paper's plan cannot take, if there is one."""
     if isinstance(lever, TieredLever):
         return f"the lever {lever.lever}"
     keys = lever.timing if isinstance(lever, Dated | SetDiscountRate) else []
     if isinstance(lever, AwardLever):
-        keys = sorted(lever.model_dump(exclude_defaults=True).keys() - {"lever", *PLAIN_AWARD})
+        keys = sorted(lever.given.keys() - {"lever", *PLAIN_AWARD})
     elif isinstance(lever, Amend):
         keys = needing_tiers(
             lever.model_dump(exclude_defaults=True, exclude={"lever", "applies_to"})

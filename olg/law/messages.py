@@ -1,18 +1,34 @@
-"""Turns pydantic's findings into one line that names the key, the value and the fix."""
+"""Turns pydantic's findings into faults, and a line that names the key, the value and the fix."""
 
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from math import inf
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from olg.errors import InputError, one_line, suggest
+from olg.errors import Fault, InputError, one_line, suggest
 
 Model = TypeVar("Model", bound=BaseModel)
 
 _LIMITS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
-_RANGE_ERRORS = {"greater_than", "greater_than_equal", "less_than", "less_than_equal"}
+_MOST_FAULTS = 50
+_PLAN_TAGS = ("PensionPlan", "TieredPlan")
+_KINDS = {
+    **dict.fromkeys(
+        ("greater_than", "greater_than_equal", "less_than", "less_than_equal"), "range"
+    ),
+    **dict.fromkeys(("float_type", "float_parsing", "int_type", "int_parsing"), "number"),
+    "missing": "missing",
+    "extra_forbidden": "unknown_key",
+    "literal_error": "choice",
+    "union_tag_invalid": "unknown_lever",
+    "int_from_float": "whole",
+    "too_short": "too_few",
+    "too_long": "too_many",
+    "string_too_long": "too_long",
+}
 _LEVER_LAYOUT = 'Start each lever with two lines: [[levers]], then one like lever = "close_plan".'
 _WANTED = {
     "tuple_type": "should be a list in square brackets",
@@ -39,21 +55,27 @@ _NOT_MODELLED = {
 }
 
 
-def validate(model: type[Model], table: Mapping[str, Any], origin: str) -> Model:
-    """Build `model` from a table, or raise an InputError that starts with `origin`."""
-    with in_plain_words(model, origin):
+def validate(
+    model: type[Model], table: Mapping[str, Any], origin: str = "", *path: str | int
+) -> Model:
+    """Build `model` from the table at `path`, or raise an InputError that starts with `origin`."""
+    with in_plain_words(model, origin, *path):
         return model.__pydantic_validator__.validate_python(dict(table))
 
 
 @contextmanager
-def in_plain_words(model: type[BaseModel], origin: str) -> Iterator[None]:
+def in_plain_words(model: type[BaseModel], origin: str, *path: str | int) -> Iterator[None]:
     """Turn a failure to build `model` into an InputError that starts with `origin`."""
     try:
         yield
     except ValidationError as failure:
-        error = min(failure.errors(), key=_root_cause_first)
-        finding = re.sub(r"(\S{120})\S{40,}", r"\1...", _describe(model, error))
-        raise InputError(one_line(f"{origin}: {finding}")) from None
+        errors = sorted(failure.errors(), key=_root_cause_first)[:_MOST_FAULTS]
+        # A list whose only item is at fault is also reported as empty.
+        outer = {error["loc"][:end] for error in errors for end in range(len(error["loc"]))}
+        found = [_finding(model, error, path) for error in errors if error["loc"] not in outer]
+        line = re.sub(r"(\S{120})\S{40,}", r"\1...", found[0][0])
+        faults = [fault for _, faults in found for fault in faults]
+        raise InputError(one_line(f"{origin}: " * bool(origin) + line), faults=faults) from None
 
 
 def _root_cause_first(error: Any) -> tuple[bool, bool]:
@@ -93,62 +115,72 @@ def follow(model: type[BaseModel], location: tuple[Any, ...]) -> tuple[type[Base
     return model, field
 
 
-def _key(location: tuple[Any, ...]) -> str:
-    location = tuple(part for part in location if part not in ("PensionPlan", "TieredPlan"))
+def _finding(model: type[BaseModel], error: Any, path: tuple[Any, ...]) -> tuple[str, list[Fault]]:
+    """One of pydantic's errors as a line for a file's author, and as faults."""
+    location = [part for part in error["loc"] if part not in _PLAN_TAGS]
     parts = (f" (item {part + 1})" if isinstance(part, int) else f".{part}" for part in location)
-    return "".join(parts).lstrip(".").replace(").", ") ")
+    key = "".join(parts).lstrip(".").replace(").", ") ")
+    if key.startswith(("levers", "paper_levers")):
+        del location[2:3]  # the lever's name
+    path += tuple(location)
+    kind = _KINDS.get(error["type"], "unreadable")
+    context = error.get("ctx", {})
+    value = path[-1] if kind == "unknown_key" else context.get("tag", error["input"])
+    cause = context.get("error") if error["type"] == "value_error" else None
+    if kind in ("unknown_key", "unknown_lever", "choice") and (what := _not_modelled(str(value))):
+        cause = f"{what} is not modelled, so olg cannot price {value!r:.60}. Remove it"
+    if cause:  # in our own words already
+        text = str(cause).rstrip(".")
+        inner = getattr(cause, "faults", [Fault(text)])
+        line = f"{key}: " * bool(key) + text + "." * (not text.endswith("?"))
+        return line, [fault._replace(path=path + fault.path) for fault in inner]
+    table, field = follow(model, error["loc"])
+    if kind == "unknown_key":
+        line = f"unknown key '{key}'. {_suggest_key(model, table, str(value))}"
+    else:
+        line = _describe(error, key, value, field)
+    limits = limits_of(field) if kind == "range" else context
+    return line, [
+        Fault(line, path, kind, None if kind == "missing" else value, limits, unit_of(field))
+    ]
 
 
-def _describe(model: type[BaseModel], error: Any) -> str:
-    location = error["loc"]
+def _describe(error: Any, key: str, value: Any, field: Any) -> str:
     kind = error["type"]
-    value = error["input"]
-    key = _key(location)
-    table, field = follow(model, location)
-    if kind in ("extra_forbidden", "union_tag_invalid", "literal_error"):
-        asked = location[-1] if kind == "extra_forbidden" else error["ctx"].get("tag", value)
-        if subject := _not_modelled(str(asked)):
-            return (
-                f"{key}: {subject} is not modelled, so olg cannot price {asked!r:.60}. Remove it."
-            )
-    if kind == "extra_forbidden":
-        return f"unknown key '{key}'. {_suggest_key(model, table, str(location[-1]))}"
+    context = error.get("ctx")
+    shown = repr(value) if len(repr(value)) < 60 else repr(value)[:56] + " ..."
+    wanted = _WANTED.get(kind)
     if kind == "missing":
         meaning = f" ({field.description})" if field and field.description else ""
         return f"{key} is missing{meaning}. Add it."
     if kind == "union_tag_invalid":
-        choices = error["ctx"]["expected_tags"].replace("'", "").split(", ")
-        typed = error["ctx"]["tag"]
-        return f"{key}: unknown lever '{typed}'. {suggest(typed, choices)}"
+        choices = context["expected_tags"].replace("'", "").split(", ")
+        return f"{key}: unknown lever '{value}'. {suggest(value, choices)}"
     if kind == "union_tag_not_found":
         return f'{key} does not name its lever. Add a line such as lever = "close_plan".'
-    if kind == "value_error":
-        cause = f"{key + ': ' if key else ''}{error['ctx']['error']}".rstrip(".")
-        return cause if cause.endswith("?") else f"{cause}."
-    if kind in ("too_short", "too_long"):
-        bound, size = ("least", "min_length") if kind == "too_short" else ("most", "max_length")
-        return f"{key} lists {len(value):,}, but needs at {bound} {error['ctx'][size]:,}."
+    if kind == "too_short":
+        return f"{key} lists {len(value):,}, but needs at least {context['min_length']:,}."
+    if kind == "too_long":
+        return f"{key} lists {len(value):,}, but needs at most {context['max_length']:,}."
     if key == "format_version":
         fix = "Upgrade olg" if isinstance(value, int) and value > 2 else "Write format_version = 2"
         return f"format_version = {value!r}, but this olg reads versions 1 and 2. {fix}."
-    shown = repr(value) if len(repr(value)) < 60 else repr(value)[:56] + " ..."
-    if not location:
-        return f"{shown} {_WANTED.get(kind) or 'cannot be read: ' + error['msg']}."
-    if location[0] == "levers" and len(location) < 3:
+    if not key:
+        return f"{shown} {wanted or 'cannot be read: ' + error['msg']}."
+    if error["loc"][0] == "levers" and len(error["loc"]) < 3:
         return f"{key} = {shown} is not allowed. {_LEVER_LAYOUT}"
-    if kind in _RANGE_ERRORS and field is not None:
+    if _KINDS.get(kind) == "range" and field:
         return f"{key} = {shown} is out of range: {_allowed_range(key, field, value)}"
     if kind == "literal_error":
-        choices = [a for a in nested(field.annotation) if isinstance(a, str)]
-        hint = suggest(str(value), choices)
+        hint = suggest(str(value), [a for a in nested(field.annotation) if isinstance(a, str)])
         hint = f" {hint}" if hint.startswith("Did") else ""
-        return f"{key} = {shown} is not allowed: use {error['ctx']['expected']}.{hint}"
-    if kind in {"float_parsing", "int_parsing"}:
+        return f"{key} = {shown} is not allowed: use {context['expected']}.{hint}"
+    if kind in ("float_parsing", "int_parsing"):
         return (
             f"{key} = {shown} is not a plain number. Write it with a decimal point and without "
             "quotes, separators or signs such as % and $: 0.075 for 7.5%."
         )
-    return f"{key} = {shown}: it {_WANTED.get(kind) or error['msg'].removeprefix('Input ')}."
+    return f"{key} = {shown}: it {wanted or error['msg'].removeprefix('Input ')}."
 
 
 def _not_modelled(name: str) -> str | None:
@@ -180,6 +212,11 @@ def is_likely_a_percentage(value: float, lowest: float, highest: float) -> bool:
     return likely and highest <= 5 and lowest <= value / 100 <= highest
 
 
+def unit_of(field: Any) -> str:
+    """That of a key, if it has one."""
+    return ((field and field.json_schema_extra) or {}).get("unit", "")
+
+
 def limits_of(field: Any) -> dict[str, float]:
     """The bounds that a key has, by "ge", "gt", "le" and "lt"."""
     return {
@@ -193,8 +230,8 @@ def limits_of(field: Any) -> dict[str, float]:
 def _allowed_range(key: str, field: Any, value: Any) -> str:
     limits = limits_of(field)
     allowed = " and ".join(f"{_LIMITS[name]} {limit:g}" for name, limit in limits.items())
-    lowest = limits.get("ge", limits.get("gt", float("-inf")))
-    highest = limits.get("le", limits.get("lt", float("inf")))
+    lowest = limits.get("ge", limits.get("gt", -inf))
+    highest = limits.get("le", limits.get("lt", inf))
     value = float(str(value))  # it may have come as text, or be too large a whole number
     if key.endswith("variance") and 0 < value < 1 and value**2 <= highest:
         return f"it must be {allowed}. For a standard deviation, give its square: {value**2:.3g}."

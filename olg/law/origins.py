@@ -4,7 +4,6 @@ import json
 import math
 import zlib
 from collections.abc import Mapping
-from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
@@ -107,7 +106,7 @@ def as_they_stand(
         was_set = any(_overlap(key, name) for name in chosen)
         differs = origin.check != check_of(value_at(table, key))
         if origin.address in sources:
-            origin = origin.model_copy(update={"address": sources[origin.address]})
+            origin = origin.replaced(address=sources[origin.address])
         now[key] = _YOURS if was_set or differs else origin
     for name in chosen:  # a key that the plan was built without
         if name.startswith(_VALUED) and not any(_overlap(name, key) for key in origins):
@@ -127,7 +126,7 @@ def term_origin(
     It is that of the law before any bill, in fiscal `year`: by default the coming one.
     """
     plan = economy.plan_with(group)
-    if not (origins := _origins_of(_Same(plan))):
+    if not (origins := plan.origins):
         return _YOURS
     if tier:
         law: Any = plan.prior_law.plan
@@ -148,24 +147,6 @@ def term_origin(
     if plan.calibration and plan.calibration.sources.get(key) in (SET_BY_USER, CORRECTED):
         return _YOURS
     return _holder(origins, key)
-
-
-class _Same:
-    """An economy as a cache's key, by its identity: hashing its tables would cost too much."""
-
-    def __init__(self, economy: "Economy") -> None:
-        self.economy = economy
-
-    def __hash__(self) -> int:
-        return id(self.economy)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Same) and other.economy is self.economy
-
-
-@lru_cache(maxsize=8)
-def _origins_of(plan: _Same) -> dict[str, Origin]:
-    return plan.economy.origins
 
 
 def _holder(origins: Mapping[str, Origin], key: str) -> Origin:

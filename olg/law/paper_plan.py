@@ -6,7 +6,6 @@ from typing import Any, Literal, Self
 from pydantic import Field
 
 from olg.errors import InputError
-from olg.law.base import check
 from olg.law.changes import NO_PLAN, Award, Change, ColaFreeze, refuse_percentage
 from olg.law.fields import NominalRate, Share, key
 from olg.law.plan import PastReturns, Plan, past_returns_key
@@ -39,6 +38,7 @@ class PensionPlan(Plan):
         "refund",
         "Assets above refund_above go to taxpayers; or the state sets them aside, "
         "and waives that year's contribution (holiday) or sets it aside too (withhold)",
+        needs=["refund_above"],
     )
     past_raises: Literal["protected", "revocable"] = key(
         "protected", "Whether a COLA freeze for all retirees also takes back their past raises"
@@ -58,7 +58,7 @@ class PensionPlan(Plan):
         """The plan with each COLA's `assumed` written out, so that no discount rate moves it."""
         outlook = Outlook(inflation, self.discount_rate)
         changes = tuple(raise_kept(outlook, change) for change in self.changes)
-        return self.model_copy(update={"changes": changes})
+        return self.replaced(changes=changes)
 
     @property
     def awaited_funded_ratio(self) -> float | None:
@@ -72,10 +72,10 @@ class PensionPlan(Plan):
             return ColaFreeze(first=freeze.first, indexation=freeze.later_indexation)
 
         changes = tuple(
-            change.model_copy(update={"freeze": change.freeze and resumed(change.freeze)})
+            change.replaced(freeze=change.freeze and resumed(change.freeze))
             for change in self.changes
         )
-        return self.model_copy(update={"changes": changes})
+        return self.replaced(changes=changes)
 
     def check_terms(self, first_year: int) -> None:
         """Refuse the dated terms that this plan's valuation could not read."""
@@ -99,14 +99,6 @@ class PensionPlan(Plan):
                         f"The paper's plan takes only what its levers write, in {first_year}."
                     )
 
-    @check
-    def _cap_is_set(self) -> None:
-        if self.above_cap != "refund" and self.refund_above is None:
-            raise ValueError(
-                f'above_cap = "{self.above_cap}" needs refund_above, the funded ratio of the cap. '
-                "Set that, or remove the key."
-            )
-
 
 def needing_tiers(given: dict[str, Any]) -> list[str]:
     """Of the keys given to `amend`, those that only a tier can have."""
@@ -125,7 +117,7 @@ def _keys_unread(term: Change | Award, first_year: int) -> list[str]:
     for_new_hires = term.start == term.hired_from == first_year + 1
     required: dict[str, float] = {"start": first_year + for_new_hires}
     if freeze := term.freeze:
-        refuse_percentage(freeze.until_funded_ratio, "plan.changes")
+        refuse_percentage(freeze.until_funded_ratio)
         fits = freeze.first == first_year + 1 and term.applies_to in ("everyone", "future_retirees")
         if freeze.share_of_raise is not None:
             return ["share_of_raise"]

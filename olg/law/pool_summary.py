@@ -68,7 +68,7 @@ def pool_sections(pool: Sequence["Economy"], supplements: Collection[str]) -> di
 
     def for_its_groups(kind: str) -> tuple[Any, ...]:
         return tuple(
-            term.model_copy(update={"groups": term.groups or tuple(group_names(economy))})
+            term.replaced(groups=term.groups or tuple(group_names(economy)))
             for economy in pool
             for term in getattr(economy.plan, kind)
         )
@@ -88,7 +88,7 @@ def pool_sections(pool: Sequence["Economy"], supplements: Collection[str]) -> di
         "buyouts": for_its_groups("buyouts"),
     }
     return {key: getattr(pool[0], key) for key in _FROM_THE_FIRST} | {
-        "plan": plans[0].model_copy(update=summary),
+        "plan": plans[0].replaced(**summary),
         "pool": tuple(pool),
         "supplements": tuple(supplements),
     }

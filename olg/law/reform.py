@@ -10,7 +10,7 @@ from olg.errors import InputError
 from olg.law.base import Section, check
 from olg.law.changes import SHARE_DIGITS, Dated
 from olg.law.fields import FIRST_YEAR, LAST_YEAR, fiscal_year, key
-from olg.law.levers import AnyLever, ClosePlan, needs_tiers
+from olg.law.levers import AnyLever, ClosePlan, needs_tiers, start_of
 from olg.law.limits import MOST_LEVERS, plain_input
 from olg.law.messages import validate
 from olg.law.migrations import migrated
@@ -21,6 +21,7 @@ _ONLY_ONCE = {
     *("set_discount_rate", "set_public_wage_risk", "set_equity_share", "set_commitment"),
     *("set_amortization", "cap_surplus", "set_funding_policy"),
 }
+_WHOM = ("start", "groups", "tiers", "retired_from", "retired_before")
 Lever = TypeVar("Lever")
 Levers = tuple[Annotated[AnyLever, Field(discriminator="lever")], ...]
 
@@ -30,18 +31,12 @@ def pulled(reform: "Reform", kind: type[Lever]) -> Lever | None:
     return next((lever for lever in reform.levers if isinstance(lever, kind)), None)
 
 
-def _reach(lever: AnyLever) -> tuple[Any, ...]:
-    if isinstance(lever, Dated):
-        cohort = (getattr(lever, key, None) for key in ("retired_from", "retired_before"))
-        return lever.lever, lever.start, lever.groups, lever.tiers, *cohort
-    return (lever.lever,)
-
-
 def repeated_lever(levers: Sequence[AnyLever]) -> str | None:
     """A complaint, if a lever that may appear only once does so more often."""
     by_reach: dict[tuple[Any, ...], list[AnyLever]] = {}
     for lever in levers:
-        by_reach.setdefault(_reach(lever), []).append(lever)
+        whom = _WHOM if isinstance(lever, Dated) else ()
+        by_reach.setdefault((lever.lever, *map(vars(lever).get, whom)), []).append(lever)
     for (name, *_), copies in by_reach.items():
         if len(copies) == 1 or name not in _ONLY_ONCE:
             continue
@@ -92,27 +87,28 @@ class Reform(Section):
     @property
     def first_named_year(self) -> int | None:
         """The earliest `start` or `enacted` that it gives."""
-        years = self.enacted, *(getattr(lever, "start", None) for lever in self.levers)
+        years = self.enacted, *(start_of(lever, 0) for lever in self.levers)
         return min(filter(None, years), default=None)
 
     def law_from(self, first_year: int) -> int:
         """The fiscal year in which it is first law, on a plan whose coming year is `first_year`."""
-        starts = [getattr(lever, "start", None) or first_year for lever in self.levers]
+        starts = [start_of(lever, first_year) for lever in self.levers]
         return max(self.enacted or min(starts, default=first_year), first_year)
 
     def check_enacted(self, first_year: int) -> None:
         """Refuse a lever that starts before it is law. One with no start begins in `first_year`."""
         for lever in self.levers:
-            start = getattr(lever, "start", None) or first_year
+            start = start_of(lever, first_year)
             if start < (self.enacted or start):
                 raise InputError(
-                    f"{self.name}: enacted = {self.enacted} is after {start}, when {lever.lever} "
-                    "starts. Enact it sooner, or give the lever a later start."
+                    f"enacted = {self.enacted} is after {start}, when {lever.lever} "
+                    "starts. Enact it sooner, or give the lever a later start.",
+                    "enacted",
                 )
 
     def with_levers(self, *levers: AnyLever) -> "Reform":
         """This reform with these levers in place of its own."""
-        return self.model_copy(update={"levers": levers, "paper_levers": None})
+        return self.replaced(levers=levers, paper_levers=None)
 
     @model_validator(mode="before")
     @classmethod
@@ -120,15 +116,12 @@ class Reform(Section):
         return migrated(plain_input(table))
 
     @check
-    def _levers_do_not_repeat(self) -> None:
+    def _levers_agree(self) -> None:
         # `paper_levers` are checked where they are used, as a tiered plan never reads them.
         if any(getattr(lever, "policy", "") == "custom" for lever in self.paper_levers or ()):
             raise ValueError("paper_levers cannot bring a custom rule. Put it in the economy")
         if complaint := repeated_lever(self.levers):
             raise ValueError(complaint)
-
-    @check
-    def _is_law_before_it_starts(self) -> None:
         self.check_enacted(LAST_YEAR)
 
 

@@ -72,13 +72,13 @@ def adopting(reform: Reform, old: Funding, new: Funding) -> Reform:
         lever="set_funding_policy", policy=new.policy, start=start, **changes
     )
     if start is None:  # it is law from the coming year
-        reform = reform.model_copy(update={"enacted": None})
+        reform = reform.replaced(enacted=None)
     return reform.with_levers(*(lever for lever in reform.levers if lever is not earlier), adoption)
 
 
 def with_pay_rise(reform: Reform, rise: FloatArray, by_age: bool, new_hires: bool) -> Reform:
     """One lever can at most double pay, and the oldest may need more. Levers compound."""
-    reform = reform.model_copy(update={"enacted": None})  # the rise starts in the coming year
+    reform = reform.replaced(enacted=None)  # the rise starts in the coming year
     levers = list(reform.levers)
     left = rise
     while True:

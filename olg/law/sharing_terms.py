@@ -3,21 +3,17 @@
 from collections.abc import Mapping
 from typing import Any
 
-from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from olg.errors import InputError, suggest
+from olg.law.base import Section
 from olg.law.levers import LEVERS
 from olg.law.messages import limits_of, nested, validate
 from olg.law.reform import Reform
 from olg.law.tiered.moving_terms import Cola, MemberShare
 
-_TABLES: dict[str, type[BaseModel]] = {"cola": Cola, "member_share": MemberShare}
+_TABLES: dict[str, type[Section]] = {"cola": Cola, "member_share": MemberShare}
 _LEVERS = ("amend", "new_tier")
-# Keys that mean nothing once another is zero.
-_IDLE_WITHOUT = {
-    ("member_share", "of_amortization"): ("above",),
-}
 
 
 def _fields() -> dict[str, FieldInfo]:
@@ -48,10 +44,11 @@ def with_terms(bill: Reform, terms: Mapping[str, float]) -> Reform:
         own[name] = value
         if "cola.assumed" not in terms:
             own.pop("assumed", None)
-    for lever in levers:
-        for (table, name), idle in _IDLE_WITHOUT.items():
-            if terms.get(f"{table}.{name}") == 0 and lever.get(table):
-                lever[table] = {k: x for k, x in lever[table].items() if k not in idle}
+    for key in terms:
+        table, _, name = key.rpartition(".")
+        if table:
+            lever = _lever_with(levers, table, bill.name)
+            lever[table] = _TABLES[table].without_idle(lever[table], name)
     given = ", ".join(f"{key} = {value:g}" for key, value in terms.items())
     return validate(Reform, tables, f"{bill.name}, with {given}")
 

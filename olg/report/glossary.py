@@ -16,6 +16,7 @@ _ENTRIES = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding=
 VALUES: dict[str, dict[str, str]] = _ENTRIES["values"]
 BILLS: dict[str, Any] = _ENTRIES["bills"]
 FIELDS: dict[str, str] = _ENTRIES["fields"]
+FAULTS: dict[str, Any] = _ENTRIES["faults"]
 PROVISIONS: dict[str, str] = _ENTRIES["provisions"]
 
 

@@ -9,6 +9,8 @@ from olg.report.glossary import BILLS
 from olg.report.wording import capitalized, listed
 
 INFERRED = "inferred_term"
+_SAID_ONCE = (" of pay", " of final pay", " a year")  # as in "from 2% to 3% a year"
+_ROUNDING = 1e-12
 _MANY_LIMITS = 4
 _LONGEST_SENTENCE = 300  # characters
 
@@ -27,17 +29,33 @@ def headline(provision: Provision) -> str:
     clauses = []
     for key, phrase in phrases.items():
         if detail := provision.details.get(key):
-            more = "less" if detail.is_negative else "more"
-            shown = detail.value if key == "name" else _word(detail.value)
-            clauses.append(phrase.format(shown, size=detail.size, more=more))
+            size = detail.removeprefix("-")
+            shown = detail if key == "name" else _word(detail)
+            clauses.append(
+                phrase.format(shown, size=size, more="more" if size == detail else "less")
+            )
     if provision.scope:
         clauses.append(f"in {listed(provision.scope)}")
     return f"From fiscal {provision.start}, {words['does']} {', '.join(clauses)}".strip() + "."
 
 
+def _verb(*moves: Move) -> str:
+    """A term rises or falls only if all its figures that move do so, for everyone."""
+    rises = set()
+    for move in moves:
+        old, new = (getattr(words, "sizes", ()) for words in move[:2])
+        if not old or len(old) != len(new):
+            return "changes"
+        rises |= {b > a for a, b in zip(old, new, strict=True) if abs(b - a) > _ROUNDING}
+    return "changes" if len(rises) != 1 else "rises" if True in rises else "falls"
+
+
 def _from_to(move: Move) -> str:
     pause = ", which is inferred," if move.is_inferred else "," * (", or " in move.old)
     old, new = _differing(_word(move.old), _word(move.new))
+    figure, _, unit = old.partition("%")
+    if unit in _SAID_ONCE and new.partition("%")[2] == unit:
+        old = f"{figure}%"
     return f"from {old}{pause} to {new}"
 
 
@@ -69,12 +87,13 @@ def _for(move: Move) -> str:
 def _term(label: str, moves: Sequence[Move]) -> list[str]:
     """One sentence if that stays short, and otherwise one for each part of the members."""
     parts = [
-        f"stays at {_word(move.old)}" if _is_kept(move) else f"goes {_from_to(move)}"
+        f"stays at {_word(move.old)}" if _is_kept(move) else f"{_verb(move)} {_from_to(move)}"
         for move in moves
     ]
     if len(moves) > 1 and len({move.new for move in moves}) == 1 and not any(map(_is_kept, moves)):
         starts = (_word(x.old) + ", which is inferred," * x.is_inferred + _for(x) for x in moves)
-        merged = f"{capitalized(label)} goes from {'; or '.join(starts)}; to {_word(moves[0].new)}."
+        ends = f"from {'; or '.join(starts)}; to {_word(moves[0].new)}"
+        merged = f"{capitalized(label)} {_verb(*moves)} {ends}."
         if len(merged) <= _LONGEST_SENTENCE:
             return [merged]
     return [

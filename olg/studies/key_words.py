@@ -6,11 +6,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import Any
 
+from olg.errors import Fault, InputError
 from olg.law.base import Section
-from olg.law.messages import nested
+from olg.law.messages import nested, unit_of
 from olg.notes import listed
-from olg.report.glossary import FIELDS, PROVISIONS
+from olg.report.glossary import FAULTS, FIELDS, PROVISIONS
+from olg.report.wording import capitalized
 
+_BOUNDS = ("ge", "gt", "le", "lt")
 _LISTS = ("groups", "tiers")
 _SECTIONS = "plan|funding|markets|wages|demography|calibration"
 _USERS_OWN = (
@@ -51,8 +54,7 @@ def _units() -> dict[str, set[str]]:
     units = defaultdict[str, set[str]](set)
     for table in every_table():
         for key, field in table.model_fields.items():
-            extra: Any = field.json_schema_extra or {}
-            units[key].add(extra.get("unit", ""))
+            units[key].add(unit_of(field))
             for choice in nested(field.annotation) if "Literal" in str(field.annotation) else ():
                 if isinstance(choice, str):
                     units[choice].add("")
@@ -134,3 +136,28 @@ def labelled(text: str, within: Sequence[object] = ()) -> str:
     sentences = re.split(r"(?<=[.?]) (?=[A-Z`-])", text)
     kept = [each for each in sentences if not _FOR_THE_TERMINAL.search(each)]
     return _KEY.sub(replaced, " ".join(kept or sentences))
+
+
+def fault_in_words(fault: Fault) -> str:
+    """A sentence to show at its field, as in "“Discount rate” must be at most 20%."."""
+    if fault.kind not in FAULTS:
+        return capitalized(labelled(fault.text, fault.path)).rstrip(".") + "." * (
+            "?" not in fault.text
+        )
+    *_, table, key = "", "", *(part for part in fault.path if isinstance(part, str))
+    limits = (
+        f"{words} {in_unit(fault.limits[bound], fault.unit * (bound in _BOUNDS))}"
+        for bound, words in FAULTS["limits"].items()
+        if bound in fault.limits
+    )
+    field = label(key, table)
+    return FAULTS[fault.kind].format(field=field, value=fault.value, limits=" and ".join(limits))
+
+
+def error_in_words(error: InputError) -> str:
+    """Its first fault and where that is, for a file that has no form to mark."""
+    fault = error.faults[0]
+    tables = fault.path[: None if fault.kind == "other" else -1]
+    steps = (f" {part + 1}" if isinstance(part, int) else f", {label(part)}" for part in tables)
+    place = "".join(steps).removeprefix(", ")
+    return f"{place}: " * bool(place) + fault_in_words(fault)

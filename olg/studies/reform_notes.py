@@ -1,6 +1,7 @@
 """What a reader should be told about a reform: idle levers, and terms that work oddly."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -16,13 +17,13 @@ from olg.law.apply import apply, for_plan
 from olg.law.cautions import idle_benefit_levers, lever_cautions
 from olg.law.economy import Economy
 from olg.law.reform import Reform
-from olg.notes import Note
+from olg.notes import Note, listed
+from olg.report.glossary import PROVISIONS
 from olg.valuation import later_age_notes
 
 _YEARS_TRIED = 90
 _PATHS_TRIED = 200
-_TINY_BOND = 1e-4  # of the liability
-_TINY_DEPOSIT = 1e-6
+_TINY = {"bond": 1e-4, "deposit": 1e-6}  # of the liability
 
 _Law = tuple[Economy, Fund]
 
@@ -30,13 +31,13 @@ _Law = tuple[Economy, Fund]
 def reform_notes(economy: Economy, reform: Reform, before: Fund, after: Fund) -> list[str]:
     """Levers that do nothing, undo one another, or do less than their names suggest."""
     if (priced := for_plan(reform, economy)) is not reform:
-        named = ", ".join(lever.lever for lever in priced.levers)
+        named = listed([_title(lever) for lever in priced.levers])
         stand_in = f"this bill is priced as {named}" if named else "this bill changes nothing"
         text = f"The paper's plan is open, fully indexed and has no tiers, so {stand_in}."
         note = Note("paper_levers" if named else "idle_reform", text)
         return [note, *(reform_notes(economy, priced, before, after) if named else ())]
     if not reform.levers:
-        return [Note("idle_reform", "This reform pulls no levers, so it changes nothing.")]
+        return [Note("idle_reform", "This bill has no provisions, so it changes nothing.")]
     reformed = apply(economy, reform)
     idle = list(_idle(reform, (economy, before), (reformed, after)))
     is_new_wait = reformed.plan.awaited_funded_ratio != economy.plan.awaited_funded_ratio
@@ -46,6 +47,20 @@ def reform_notes(economy: Economy, reform: Reform, before: Fund, after: Fund) ->
         *_on_terms(reformed, after.budget, float(before.budget.liability[0, 0])),
         *lever_cautions(economy, reform, reformed),
     ]
+
+
+def _title(lever: Any) -> str:
+    return f"“{PROVISIONS[lever.lever]}”"
+
+
+def idle_notes(economy: Economy, reform: Reform) -> dict[int, Note | None]:
+    """By position, the levers that a plan's tiers alone can judge, with a note on any idle one."""
+    return {
+        at: Note("idle_lever", f"{_title(reform.levers[at])} changes nothing: {why}.")
+        if why
+        else None
+        for at, why in idle_benefit_levers(economy, reform).items()
+    }
 
 
 def _idle(reform: Reform, before: _Law, after: _Law) -> Iterator[Note]:
@@ -60,7 +75,7 @@ def _idle(reform: Reform, before: _Law, after: _Law) -> Iterator[Note]:
         except InputError:
             return None  # these levers cannot stand without the others
 
-    idle = idle_benefit_levers(economy, reform)
+    idle = idle_notes(economy, reform)
     for position, lever in enumerate(reform.levers):
         if position in idle:
             yield from filter(None, [idle[position]])
@@ -76,20 +91,17 @@ def _idle(reform: Reform, before: _Law, after: _Law) -> Iterator[Note]:
         if not (is_required_alike and _alike(_books(after[1]), _books(without[1]))):
             yield Note(
                 "books_only",
-                f"The lever {lever.lever} changes the plan's books, but nobody's pay, pension or "
-                f"tax: contributions under {after[0].funding.policy} do not respond.",
+                f"{_title(lever)} changes the plan's books, but nobody's pay, pension or tax: "
+                "contributions under this funding rule do not respond.",
             )
-        elif (alone := under(reform.with_levers(lever))) and _same_for_people(alone, before):
-            yield Note("idle_lever", f"The lever {lever.lever} changes nothing in this economy.")
-        else:
-            yield Note(
-                "idle_lever",
-                f"The lever {lever.lever} changes nothing beside this reform's other levers.",
-            )
+            continue
+        alone = under(reform.with_levers(lever))
+        is_idle_alone = alone and _same_for_people(alone, before)
+        where = "in this economy" if is_idle_alone else "beside the bill's other provisions"
+        yield Note("idle_lever", f"{_title(lever)} changes nothing {where}.")
 
 
 def _on_terms(economy: Economy, budget: Budget, liability_before: float) -> Iterator[Note]:
-    terms = economy.plan
     cap = budget.refund_above
     yield from later_age_notes(economy)
     if cap is not None and budget.cola_threshold is not None and budget.cola_threshold > cap:
@@ -103,18 +115,11 @@ def _on_terms(economy: Economy, budget: Budget, liability_before: float) -> Iter
             "bond_above_cap",
             f"The bond lifts the fund above its cap of {cap:.0%}, so proceeds leave it at once.",
         )
-    for bond in terms.bonds:
-        if bond.amount and bond.amount < _TINY_BOND * liability_before:
-            yield Note(
-                "tiny_amount",
-                f"The bond of ${bond.amount:,.0f} is tiny beside the plan: amount is in dollars.",
-            )
-    for amount in (deposit.amount or 0 for deposit in terms.deposits):
-        if 0 < amount < _TINY_DEPOSIT * liability_before:
-            yield Note(
-                "tiny_amount",
-                f"The deposit of ${amount:,.0f} is tiny beside the plan: amount is in dollars.",
-            )
+    for kind, least in _TINY.items():
+        for term in getattr(economy.plan, f"{kind}s"):
+            if 0 < (term.amount or 0) < least * liability_before:
+                text = f"The {kind} of ${term.amount:,.0f} is tiny beside the plan."
+                yield Note("tiny_amount", f"{text} Its amount is in dollars.")
 
 
 def _met_at_once(economy: Economy, budget: Budget) -> Iterator[Note]:

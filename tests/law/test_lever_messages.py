@@ -32,7 +32,7 @@ def lever_notes(state, after):
         ({"set_amortization": {}}, "at least one"),
         ({"set_discount_rate": {"rate": 0.05, "change": 0.01}}, "exactly one"),
         ({"set_discount_rate": {"change": -0.1}}, "out of range"),
-        ({"freeze_cola": ALL | {"indexation_after": 0.5}}, "to end the freeze"),
+        ({"freeze_cola": ALL | {"indexation_after": 0.5}}, "needs years or until_funded"),
         ({"freeze_cola": ALL | {"until_funded_ratio": 80}}, "0.8 for 80%"),
         ({"freeze_cola": {}}, "all_retirees"),
         ({"change_public_wages": {"by_age": [0.1]}}, "needs 45"),

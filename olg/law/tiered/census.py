@@ -16,7 +16,6 @@ from olg.law.fields import (
     Name,
     Sex,
     band_key,
-    check_bands,
     count_key,
     dollars_key,
     fiscal_year,
@@ -58,10 +57,6 @@ class CensusRow(Section):
                 f"one is {list(row)!r:.60}"
             )
         return dict(zip(cls.columns, row, strict=True))
-
-    @check
-    def _bands_are_in_range(self) -> None:
-        check_bands(self)
 
     @model_serializer(mode="wrap")
     def _to_list(self, dump: SerializerFunctionWrapHandler) -> Any:
@@ -127,15 +122,12 @@ class Retirees(FormerMembers):
     count: float = count_key()
     pension: float = key(REQUIRED, "Mean pension for the coming year", "dollars", gt=0, le=2e6)
     disabled: bool = key(False, "Whether they have the death rates of the disabled")
-    survivor: bool = key(False, "Whether they are survivors, whose pensions end with them")
+    survivor: bool = key(
+        False, "Whether they are survivors, whose pensions end with them", excludes=["disabled"]
+    )
     retired_in: int | None = fiscal_year(
         None, "First year of their pension; by default it follows from the group's retired_at"
     )
-
-    @check
-    def _has_one_status(self) -> None:
-        if self.disabled and self.survivor:
-            raise ValueError("a row cannot be both disabled and survivor. Keep survivor alone")
 
 
 class Deferred(FormerMembers):

@@ -1,8 +1,8 @@
 """When today's retirees and deferred members worked, and in which tier. A census does not say."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
+from olg.law.memory import remembered
 from olg.law.tiered.census import Deferred, Retirees
 from olg.law.tiered.group import Group
 
@@ -18,7 +18,8 @@ class FormerCohort(NamedTuple):
     left: int  # first year in which none of them worked
 
 
-def former_cohorts(group: Group, year: int) -> Iterator[FormerCohort]:
+@remembered
+def former_cohorts(group: Group, year: int) -> list[FormerCohort]:
     """Retirees, then deferred members, at the end of fiscal `year`.
 
     Each was hired at the typical age, and worked until she retired or, if her pension is deferred,
@@ -27,6 +28,7 @@ def former_cohorts(group: Group, year: int) -> Iterator[FormerCohort]:
     entry_age = _typical_entry_age(group)
     next_year = year + 1
     rows: list[Retirees | Deferred] = [*group.retirees, *group.deferred]
+    cohorts = []
     for row in rows:
         for age in row.ages:
             hired = next_year - (age - entry_age)
@@ -38,7 +40,8 @@ def former_cohorts(group: Group, year: int) -> Iterator[FormerCohort]:
                 pension_years = range(start, start + 1)
                 left = min((hired + next_year) // 2, next_year)
             tier = _tier(group, row, hired, left)
-            yield FormerCohort(row, age, tier, hired, pension_years, left)
+            cohorts.append(FormerCohort(row, age, tier, hired, pension_years, left))
+    return cohorts
 
 
 def _tier(group: Group, row: Retirees | Deferred, hired: int, left: int) -> int:

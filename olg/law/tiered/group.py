@@ -37,7 +37,6 @@ from olg.law.fields import (
     Name,
     Share,
     band_key,
-    check_bands,
     dollars_key,
     key,
     share_key,
@@ -212,7 +211,6 @@ class Group(Section):
 
     @check
     def _people_add_up(self) -> None:
-        check_bands(self)
         for name in CENSUSES:
             if (cells := sum(row.size for row in getattr(self, name))) > MOST_CELLS:
                 raise ValueError(

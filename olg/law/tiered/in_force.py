@@ -102,7 +102,7 @@ class Timeline:
         self._parts: dict[int, list[Part]] = {}
         self._reaching: dict[Member, list[int]] = {}
         for freeze in (change.freeze for change in changes if change.freeze):
-            refuse_percentage(freeze.until_funded_ratio, "plan.changes")
+            refuse_percentage(freeze.until_funded_ratio)
 
     def history(
         self,
@@ -167,7 +167,7 @@ class Timeline:
         if hired not in self._at_hire:
             tier = tier_at_hire(self.group, hired)
             if tier.social_security is None:
-                tier = tier.model_copy(update={"social_security": self.group.social_security})
+                tier = tier.replaced(social_security=self.group.social_security)
             self._at_hire[hired] = self._one(hired_into(tier, self.outlook))
         return self._at_hire[hired]
 

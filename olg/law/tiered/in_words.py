@@ -7,7 +7,10 @@ from typing import Any
 from pydantic import BaseModel
 
 from olg.law.changes import PerYear
+from olg.law.fields import LONGEST_SERVICE
 from olg.law.funding import Adjustment
+from olg.law.memory import remembered
+from olg.law.messages import unit_of
 from olg.law.tiered.in_force import (
     TermsInForce,
 )
@@ -24,6 +27,18 @@ PART_OF = {
     "early_reduction": "early",
     "final_average_steps": "final_average_years",
 }
+
+
+class Figure(str):
+    """A term in words, with the `sizes` that tell whether another is more or less."""
+
+    sizes: Sequence[float] = ()
+
+
+def _sized(words: str, *sizes: float) -> Figure:
+    figure = Figure(words)
+    figure.sizes = sizes
+    return figure
 
 
 def percent(share: float) -> str:
@@ -46,8 +61,12 @@ def years(count: float) -> str:
 
 def value(table: type[BaseModel], key: str, given: Any) -> str:
     """A value of one of this table's keys, in the key's unit."""
-    extra: Any = table.model_fields[key].json_schema_extra or {}
-    unit = extra.get("unit", "")
+    unit = unit_of(table.model_fields[key])
+    words = _value(key, unit, given)
+    return _sized(words, given) if type(given) in (int, float) and unit != "fiscal year" else words
+
+
+def _value(key: str, unit: str, given: Any) -> str:
     if isinstance(given, bool):
         return "yes" if given else "no"
     zero_is_none = "pay" in unit or "dollars" in unit or key.startswith("catch_up")
@@ -64,7 +83,7 @@ def value(table: type[BaseModel], key: str, given: Any) -> str:
     if key == "rate_steps":
         return ", then ".join(f"{percent(rate)} of pay in fiscal {year}" for year, rate in given)
     if isinstance(given, tuple):
-        ends = dict.fromkeys(value(table, key, end) for end in (min(given), max(given)))
+        ends = dict.fromkeys(_value(key, unit, end) for end in (min(given), max(given)))
         return f"between {' and '.join(ends)}" if len(ends) > 1 else next(iter(ends))
     if unit.startswith(("share", "ratio")):
         return percent(given) + unit.removeprefix("share").removeprefix("ratio")
@@ -159,11 +178,13 @@ def yearly_raise(law: Cola, outlook: Outlook, in_force: RaiseRule | None = None)
     floor = (law.purchasing_power, kept)
     if rule == RaiseRule() or not (rate or rule.follows_fund or rule == own):
         otherwise = (promised, f"otherwise {percent(promised)} a year")
-        return _with_limits(NONE if own == RaiseRule() else "suspended", otherwise, floor)
+        return _sized(
+            _with_limits(NONE if own == RaiseRule() else "suspended", otherwise, floor), 0
+        )
     follows = rule.follows_fund or (own.follows_prices and rate == promised)
     is_assumed = rule.follows_fund or (follows and law.assumed is not None)
     first = dollars(law.first_dollars or 0) + ", which grows" * law.first_dollars_indexed
-    return _with_limits(
+    words = _with_limits(
         f"{percent(rate)} a year" + ", as assumed" * is_assumed,
         *(_formula_of(law, outlook) if follows else ()),
         (valued_apart, f"though the actuary assumes {percent(rule.assumed)}"),
@@ -180,6 +201,7 @@ def yearly_raise(law: Cola, outlook: Outlook, in_force: RaiseRule | None = None)
         (law.service_before, f"only for service before {law.service_before}"),
         floor,
     )
+    return _sized(words, rate)
 
 
 def _formula_of(law: Cola, outlook: Outlook) -> Iterator[tuple[Any, str]]:
@@ -309,18 +331,22 @@ def pay_cap(cap: PayCap) -> str:
     )
 
 
+@remembered
 def each_term(terms: TermsInForce, outlook: Outlook) -> dict[str, str]:
     """Every term of a tier, by its key."""
     tier = terms.tier
     credit = tier.cash_balance_credit * terms.accrual_factor
+    factor = terms.accrual_factor * terms.pension_factor
+    earned = terms.multipliers_with(0) + terms.multipliers_with(LONGEST_SERVICE)
+    averaged = tier.final_average_years
     special = {
-        "multiplier": multiplier(terms),
-        "final_average_years": years(tier.final_average_years) + _shorter_averages(tier),
+        "multiplier": _sized(multiplier(terms), *(factor * x for x in earned)),
+        "final_average_years": _sized(years(averaged) + _shorter_averages(tier), averaged),
         "career_factor": _career_factor(tier),
         "normal": rules(tier.normal),
         "early": early(tier),
         "cola": cola(terms, outlook),
-        "member_rate": member_rate(tier),
+        "member_rate": _sized(member_rate(tier), *terms.member_rates),
         "member_share": member_share(terms.share_rule),
         "pay_cap": pay_cap(tier.pay_cap),
         "social_security": "covered" if tier.social_security else "not covered",

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, model_validator
 
+from olg.errors import InputError
 from olg.law.base import Section, check
 from olg.law.fields import (
     MOST_RETURN_YEARS,
@@ -19,6 +20,7 @@ from olg.law.fields import (
     years_key,
 )
 from olg.law.tiered import steps
+from olg.law.tiered.steps import Steps, steps_key
 from olg.raises import Outlook, RaiseRule, ShareRule
 
 DOLLAR_BANDS = "the part of a pension above that gets at most this raise"
@@ -35,28 +37,37 @@ class Cola(Section):
 
     rate: float = yearly_key(0.0, "Fixed part of the raise", ge=-0.05, le=0.1)
     inflation_share: float = share_key(0.0, "Share of inflation that is added", le=1.5)
-    inflation_bands: steps.SharesByInflation = steps.steps_key(
+    inflation_bands: Steps = steps_key(
         "of inflation above that, this share is added instead", steps.INFLATION, steps.SHARE
     )
     return_share: float = share_key(
         0.0, "Share of the return over hurdle that is added", le=1.5, exclude_if=not_
     )
-    hurdle: float = yearly_key(0.0, "The nominal return that adds nothing", ge=-0.05, le=0.2)
-    return_part: tuple[_Part, _Part] | None = key(
-        None, "The least and the most that the return adds to the raise", "share a year"
+    hurdle: float = yearly_key(
+        0.0, "The nominal return that adds nothing", ge=-0.05, le=0.2, needs=["return_share"]
     )
-    return_years: int = _return_years()
+    return_part: tuple[_Part, _Part] | None = key(
+        None,
+        "The least and the most that the return adds to the raise",
+        "share a year",
+        needs=["return_share"],
+    )
+    return_years: int = _return_years(needs=["return_share", "cap_by_return"])
     floor: float = yearly_key(
-        0.0, "The least raise; if negative, pensions can fall", ge=DEEPEST_CUT, le=0.1
+        0.0,
+        "The least raise; if negative, pensions can fall",
+        ge=DEEPEST_CUT,
+        le=0.1,
+        not_above="cap",
     )
     cap: float | None = yearly_key(None, "The largest raise", le=0.2)
-    cap_by_funded_ratio: steps.CapsByFundedRatio = steps.steps_key(
+    cap_by_funded_ratio: Steps = steps_key(
         "the cap from that ratio on. The first also holds below", steps.FUNDED, steps.CAP
     )
-    cap_by_return: steps.CapsByReturn = steps.steps_key(
+    cap_by_return: Steps = steps_key(
         "the cap from that return on. The first also holds below", steps.RETURN, steps.CAP
     )
-    share_by_funded_ratio: steps.SharesByFundedRatio = steps.steps_key(
+    share_by_funded_ratio: Steps = steps_key(
         "the share of the raise that is paid from that ratio on. The first also holds below",
         steps.FUNDED,
         steps.SHARE,
@@ -64,7 +75,9 @@ class Cola(Section):
     set_by_rule: bool = key(False, "Whether the funding rule may change the raise")
     never_below_first: bool = key(False, "Whether a pension never falls under its first amount")
     first_share: float = share_key(
-        1.0, "For never_below_first: today's retirees' first pensions over their present ones"
+        1.0,
+        "For never_below_first: today's retirees' first pensions over their present ones",
+        needs=["never_below_first"],
     )
     assumed: float | None = yearly_key(
         None,
@@ -77,11 +90,15 @@ class Cola(Section):
     first_dollars: float | None = key(
         None, "Only this much of a pension earns a raise", "dollars a year", gt=0, le=2e6
     )
-    first_dollars_indexed: bool = key(False, "Whether first_dollars grows by the raise's formula")
-    first_dollars_year: int | None = fiscal_year(
-        None, "The year of an indexed first_dollars; by default the plan's coming year"
+    first_dollars_indexed: bool = key(
+        False, "Whether first_dollars grows by the raise's formula", needs=["first_dollars"]
     )
-    dollar_bands: steps.RaisesByPension = steps.steps_key(DOLLAR_BANDS, steps.PENSION, steps.RAISE)
+    first_dollars_year: int | None = fiscal_year(
+        None,
+        "The year of an indexed first_dollars; by default the plan's coming year",
+        needs=["first_dollars_indexed"],
+    )
+    dollar_bands: Steps = steps_key(DOLLAR_BANDS, steps.PENSION, steps.RAISE)
     purchasing_power: float = share_key(0.0, PURCHASING_POWER)
     from_age: int = years_key(0, "No raise comes before this age", le=100)
     after_years: int = years_key(
@@ -108,33 +125,15 @@ class Cola(Section):
     @model_validator(mode="before")
     @classmethod
     def _follow_no_return_at_a_share_of_zero(cls, table: Any) -> Any:
-        """So that a share can be run down to its limiting case."""
-        if not (isinstance(table, dict) and table.get("return_share") == 0):
-            return table
-        idle = {"hurdle", "return_part", *["return_years"] * (not table.get("cap_by_return"))}
-        return {name: value for name, value in table.items() if name not in idle}
+        return cls.without_idle(table, "return_share")
 
     @check
     def _limits_agree(self) -> None:
         rows = (*self.cap_by_funded_ratio, *self.cap_by_return)
-        if self.cap is not None and self.floor > self.cap:
-            raise ValueError(f"floor = {self.floor} is above cap = {self.cap}")
         if self.floor > max((cap for _, cap in rows), default=inf):
-            raise ValueError(f"floor = {self.floor} is above every cap in the rows")
+            raise InputError(f"floor = {self.floor} is above every cap in the rows", "floor")
         if self.return_part and self.return_part[0] > self.return_part[1]:
-            raise ValueError(f"return_part = {list(self.return_part)} must give its least first")
-
-    @check
-    def _keys_have_a_use(self) -> None:
-        _refuse_unused(
-            self,
-            first_dollars_indexed=(self.first_dollars, "first_dollars"),
-            first_dollars_year=(self.first_dollars_indexed, "first_dollars_indexed = true"),
-            hurdle=(self.return_share, "return_share"),
-            return_part=(self.return_share, "return_share"),
-            return_years=(self.formula.follows_returns, "return_share or cap_by_return"),
-            first_share=(self.never_below_first, "never_below_first = true"),
-        )
+            raise InputError("return_part must give its least first", "return_part")
 
 
 RULE_KEYS = {field.name for field in fields(RaiseRule)} & Cola.model_fields.keys()
@@ -160,8 +159,8 @@ def raise_kept(outlook: Outlook, table: Any) -> Any:
     """A tier or a change with its COLA's `assumed` written out, so that no rate moves it."""
     if not ((cola := table.cola) and cola.formula.follows_returns):
         return table
-    kept = cola.model_copy(update={"assumed": cola.rule(outlook).assumed})
-    return table.model_copy(update={"cola": kept})
+    kept = cola.replaced(assumed=cola.rule(outlook).assumed)
+    return table.replaced(cola=kept)
 
 
 class MemberShare(Section):
@@ -169,7 +168,11 @@ class MemberShare(Section):
 
     of_amortization: float = share_key(0.0, "Share of the amortization payment, over payroll")
     above: float = of_pay_key(
-        0.0, "Only the payment's excess over this is shared, or its lack", ge=-0.5, le=1.5
+        0.0,
+        "Only the payment's excess over this is shared, or its lack",
+        ge=-0.5,
+        le=1.5,
+        needs=["of_amortization"],
     )
     of_return_shortfall: float = key(
         0.0,
@@ -178,10 +181,13 @@ class MemberShare(Section):
         ge=0,
         le=10,
     )
-    return_years: int = _return_years()
+    return_years: int = _return_years(needs=["of_return_shortfall"])
     set_by_rule: bool = key(False, "Whether the rate that the funding rule asks of them is added")
     least: float = of_pay_key(
-        0.0, "The least that is added. If negative, it takes off member_rate at most", ge=-0.5
+        0.0,
+        "The least that is added. If negative, it takes off member_rate at most",
+        ge=-0.5,
+        not_above="most",
     )
     most: float = of_pay_key(0.25, "The most that is added", ge=-0.5)
 
@@ -202,25 +208,12 @@ class MemberShare(Section):
         sizes = ("of_amortization", "of_return_shortfall", "least", "most")
         ends = [[getattr(end, name) * end.moves for name in sizes] for end in (earlier, self)]
         between = {n: old + done * (new - old) for n, old, new in zip(sizes, *ends, strict=True)}
-        return (self if self.moves else earlier).model_copy(update=between)
+        return (self if self.moves else earlier).replaced(**between)
 
     @check
     def _keys_have_a_use(self) -> None:
-        if self.least > self.most:
-            raise ValueError(f"least = {self.least} is above most = {self.most}")
         if not self.moves and not self.least <= 0 <= self.most:
             raise ValueError(
                 "least and most need of_amortization, of_return_shortfall or set_by_rule. For a "
                 "rate that never moves, change member_rate"
             )
-        _refuse_unused(
-            self,
-            above=(self.of_amortization, "of_amortization"),
-            return_years=(self.of_return_shortfall, "of_return_shortfall"),
-        )
-
-
-def _refuse_unused(table: Section, **needs: tuple[Any, str]) -> None:
-    for name, (is_met, needed) in needs.items():
-        if not is_met and getattr(table, name) != type(table).model_fields[name].default:
-            raise ValueError(f"{name} needs {needed}")

@@ -1,19 +1,19 @@
 """Says why a lever changes nothing on a plan."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 from olg.errors import InputError
 from olg.law import levers
-from olg.law.amend import enact, moved_trigger
+from olg.law.amend import moved_trigger, surveyed
 from olg.law.changes import Dated
 from olg.law.tiered.former import former_cohorts
-from olg.law.tiered.in_force import NEVER, Member, Timeline, turning_retirements
+from olg.law.tiered.in_force import NEVER, Member, turning_retirements
 from olg.law.tiered.moving_terms import RULE_KEYS
 from olg.law.tiered.plan import TieredPlan
-from olg.law.tiered.survey import survey
+from olg.law.tiered.survey import SurveyedGroup
 from olg.law.tiered.terms import FORMULA, TermsInForce
-from olg.notes import Note
 from olg.raises import RaiseRule
 
 _DIGITS = 12
@@ -25,105 +25,72 @@ def idle_levers(
     year: int,
     inflation: float,
     inflation_sd: float = 0.0,
-) -> dict[int, Note]:
-    """A note for each lever on pay or pensions that changes no member's terms, by its position."""
-    groups = _surveyed(plan, bill, year, inflation)
-    notes = {}
-    for position, lever in enumerate(bill):
-        if not isinstance(lever, Dated):
-            continue
+) -> dict[int, str]:
+    """Why each lever on pay or pensions that changes no member's terms does not, by position."""
+
+    def acts(bill: Sequence[levers.AnyLever], position: int) -> bool:
+        groups = surveyed(plan, bill, year + 1, inflation)
+        return any(_needs(group, position, inflation_sd) for group in groups)
+
+    def reason(position: int, lever: Any) -> str | None:
         if isinstance(lever, levers.AwardLever):
-            reason = _idle_award(plan, lever, year)
-        elif isinstance(lever, levers.OfferBuyout):
-            reason = _idle_buyout(groups, lever)
-        elif _moves_awaited_ratio(plan, lever) or any(
-            x.needs(position, inflation_sd) for x in groups
-        ):
-            reason = None
-        elif len(bill) > 1 and _acts_alone(plan, lever, year, inflation, inflation_sd):
-            reason = "another lever of the bill overrides it, or does the same"
-        elif isinstance(lever, levers.ReopenPlan) and lever.share:
-            reason = _idle_reopening(groups, lever, year)
-        else:
-            reason = _idle_terms(groups, lever, position)
-        if reason:
-            notes[position] = Note("idle_lever", f"{lever.lever} changes nothing: {reason}.")
-    return notes
+            return _idle_award(plan, lever, year)
+        groups = surveyed(plan, bill, year + 1, inflation)
+        if isinstance(lever, levers.OfferBuyout):
+            return _idle_buyout(groups, lever)
+        if _moves_awaited_ratio(plan, lever) or acts(bill, position):
+            return None
+        with suppress(InputError):  # it cannot stand without the others
+            if len(bill) > 1 and acts([lever], 0):
+                return "another provision of the bill overrides it, or does the same"
+        if isinstance(lever, levers.ReopenPlan) and lever.share:
+            return _idle_reopening(groups, lever, year)
+        return _idle_terms(groups, lever, position)
+
+    dated = ((at, lever) for at, lever in enumerate(bill) if isinstance(lever, Dated))
+    return {position: why for position, lever in dated if (why := reason(position, lever))}
 
 
-class _SurveyedGroup:
-    """A group under a bill, which can be compared with the same bill less one lever."""
-
-    def __init__(
-        self, timeline: Timeline, made_by: Sequence[int | None], valuation_year: int
-    ) -> None:
-        self.timeline = timeline
-        self.made_by = made_by
-        self.cases = list(survey(timeline.group, timeline.changes, valuation_year))
-        cohorts = turning_retirements(timeline.changes)
-        # Levers for retirees also reach those at work who retire before they start.
-        for member, years in list(self.cases):
-            if member.last_worked == NEVER:
-                soonest = max(member.hired, valuation_year) + 1
-                for retired in {max(when, soonest) for when in (soonest, *cohorts)}:
-                    retiree = member._replace(last_worked=retired - 1, retired=retired)
-                    self.cases.append((retiree, years))
-
-    def reached(self, position: int) -> Iterator[tuple[Member, list[int], set[int]]]:
-        """Those whom the lever may reach, the years from its start, and its changes' places."""
-        places = {place for place, lever in enumerate(self.made_by) if lever == position}
-        if not places:
-            return
-        start = min(self.timeline.changes[place].start for place in places)
-        # A lever can also reach later hires through the terms that a reopening gives them.
-        reopenings = {p for p, c in enumerate(self.timeline.changes) if c.as_if_hired_in}
-        for member, years in self.cases:
-            if not (places | reopenings).isdisjoint(self.timeline.reaching(member)):
-                yield member, [year for year in years if year >= start], places
-
-    def needs(self, position: int, inflation_sd: float) -> bool:
-        """Whether anyone's terms would differ without the lever."""
-        history = self.timeline.history
-        inflation = self.timeline.outlook.inflation
-        try:
-            return any(
-                with_lever is not without_lever
-                and _substance(with_lever, member, inflation, inflation_sd)
-                != _substance(without_lever, member, inflation, inflation_sd)
-                for member, years, places in self.reached(position)
-                for funded in (False, True)
-                for with_lever, without_lever in zip(
-                    history(member, years, funded),
-                    history(member, years, funded, places),
-                    strict=True,
-                )
-            )
-        except InputError:  # the others cannot stand without it
-            return True
+def _cases(group: SurveyedGroup) -> Iterator[tuple[Member, list[int]]]:
+    """Levers for retirees also reach those at work who retire before they start."""
+    yield from group.cases
+    cohorts = turning_retirements(group.timeline.changes)
+    for member, years in group.cases:
+        if member.last_worked == NEVER:
+            soonest = max(member.hired, group.year) + 1
+            for retired in {max(when, soonest) for when in (soonest, *cohorts)}:
+                yield member._replace(last_worked=retired - 1, retired=retired), years
 
 
-def _surveyed(
-    plan: TieredPlan, bill: Sequence[levers.AnyLever], year: int, inflation: float
-) -> list[_SurveyedGroup]:
-    amended, made_by = enact(plan, bill, year + 1)
-    lever_of = dict(zip(map(id, amended.changes), made_by, strict=True))
-    outlook = amended.outlook(inflation)
-    timelines = [Timeline(group, amended.changes_for(group), outlook) for group in amended.groups]
-    return [
-        _SurveyedGroup(timeline, [lever_of[id(change)] for change in timeline.changes], year)
-        for timeline in timelines
-    ]
+def _reached(group: SurveyedGroup, position: int) -> Iterator[tuple[Member, list[int], set[int]]]:
+    """Those whom the lever may reach, the years from its start, and its changes' places."""
+    changes = group.timeline.changes
+    if not (places := set(group.places_of(position))):
+        return
+    start = min(changes[place].start for place in places)
+    # A lever can also reach later hires through the terms that a reopening gives them.
+    reopenings = {place for place, change in enumerate(changes) if change.as_if_hired_in}
+    for member, years in _cases(group):
+        if not (places | reopenings).isdisjoint(group.timeline.reaching(member)):
+            yield member, [year for year in years if year >= start], places
 
 
-def _acts_alone(
-    plan: TieredPlan, lever: levers.AnyLever, year: int, inflation: float, inflation_sd: float
-) -> bool:
+def _needs(group: SurveyedGroup, position: int, inflation_sd: float) -> bool:
+    """Whether anyone's terms would differ without the lever."""
+    history = group.timeline.history
+    prices = group.timeline.outlook.inflation, inflation_sd
     try:
         return any(
-            group.needs(0, inflation_sd) for group in _surveyed(plan, [lever], year, inflation)
+            with_it is not without
+            and _substance(with_it, member, *prices) != _substance(without, member, *prices)
+            for member, years, places in _reached(group, position)
+            for funded in (False, True)
+            for with_it, without in zip(
+                history(member, years, funded), history(member, years, funded, places), strict=True
+            )
         )
-    except InputError:  # it cannot stand without the others
-        return False
+    except InputError:  # the others cannot stand without it
+        return True
 
 
 def _moves_awaited_ratio(plan: TieredPlan, lever: Dated) -> bool:
@@ -158,14 +125,14 @@ def _idle_award(plan: TieredPlan, lever: levers.AwardLever, year: int) -> str | 
     return None
 
 
-def _idle_buyout(groups: list[_SurveyedGroup], lever: levers.OfferBuyout) -> str | None:
+def _idle_buyout(groups: list[SurveyedGroup], lever: levers.OfferBuyout) -> str | None:
     if not lever.take_up:
         return "nobody takes it"
     colas = (
         terms.raise_rule != RaiseRule() or terms.tier.cola.purchasing_power
         for group in groups
         if lever.names_group(*group.timeline.group.names)
-        for member, years in group.cases
+        for member, years in _cases(group)
         for terms in group.timeline.history(member, years)
         if lever.names_tier(*terms.tier.names)
     )
@@ -214,14 +181,14 @@ def _substance(
     return {name: round(x, _DIGITS) if isinstance(x, float) else x for name, x in substance.items()}
 
 
-def _idle_terms(groups: list[_SurveyedGroup], lever: Dated, position: int) -> str:
+def _idle_terms(groups: list[SurveyedGroup], lever: Dated, position: int) -> str:
     """The reason, from the terms that those whom it reaches have under the rest of the bill."""
     if isinstance(lever, levers.HiringLever) and not lever.share:
         return "its share of new hires is zero"
     named = [
         terms
         for group in groups
-        for member, years, places in group.reached(position)
+        for member, years, places in _reached(group, position)
         if not places.isdisjoint(group.timeline.reaching(member))
         for terms in group.timeline.history(member, years, without=places)
         if lever.names_tier(*terms.tier.names)
@@ -243,12 +210,12 @@ def _idle_terms(groups: list[_SurveyedGroup], lever: Dated, position: int) -> st
     on_earners = isinstance(lever, levers.ReduceAccruals | levers.ChangeMemberContribution)
     if (on_earners or "member_rate" in given) and not any(terms.in_plan for terms in members):
         return "the members that it reaches earn no more pension, and pay nothing for it"
-    if given and not any(m.last_worked == NEVER for g in groups for m, *_ in g.reached(position)):
+    if given and not any(m.last_worked == NEVER for g in groups for m, *_ in _reached(g, position)):
         return "nobody whom it reaches is at work"
     return "the members that it reaches have the same terms without it"
 
 
-def _idle_reopening(groups: list[_SurveyedGroup], lever: levers.ReopenPlan, year: int) -> str:
+def _idle_reopening(groups: list[SurveyedGroup], lever: levers.ReopenPlan, year: int) -> str:
     first_hires = max(lever.start or 0, year + 2)
     hires = [
         terms
@@ -262,4 +229,4 @@ def _idle_reopening(groups: list[_SurveyedGroup], lever: levers.ReopenPlan, year
         return "the groups and tiers that it is for take no new hires"
     if all(terms.earns_benefits for terms in hires):
         return "the plan is already open to new hires"
-    return "no earlier hires all earn a pension, so there is no tier to reopen. Use new_tier"
+    return "no earlier hires all earn a pension, so there is no tier to reopen. Open a new one"

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any, Literal, Self
 
+from olg.errors import within
 from olg.law.base import Section, check
 from olg.law.changes import WHOM, Award, Buyout, Change, Scope
 from olg.law.fields import (
@@ -18,6 +19,7 @@ from olg.law.fields import (
 )
 from olg.law.plan import PastReturns, Plan, past_returns_key
 from olg.law.tiered.group import Group, refuse_repeats, refuse_unknown
+from olg.law.tiered.in_force import Timeline
 from olg.law.tiered.moving_terms import raise_kept
 from olg.raises import Outlook
 
@@ -76,9 +78,9 @@ class TieredPlan(Plan):
     def with_raises_kept(self, inflation: float) -> Self:
         """The plan with each COLA's `assumed` written out, so that no discount rate moves it."""
         kept = partial(raise_kept, Outlook(inflation, self.discount_rate))
-        groups = (g.model_copy(update={"tiers": tuple(map(kept, g.tiers))}) for g in self.groups)
+        groups = (g.replaced(tiers=tuple(map(kept, g.tiers))) for g in self.groups)
         dated = {name: tuple(map(kept, getattr(self, name))) for name in ("changes", "buyouts")}
-        return self.model_copy(update={"groups": tuple(groups), **dated})
+        return self.replaced(groups=tuple(groups), **dated)
 
     def every(self, name: str) -> list[Any]:
         tiers = (tier for group in self.groups for tier in group.tiers)
@@ -107,9 +109,9 @@ class TieredPlan(Plan):
                 "through": min(freeze.through or first_year, first_year),
                 "until_funded_ratio": None,
             }
-            return change.model_copy(update={"freeze": freeze.model_copy(update=over)})
+            return change.replaced(freeze=freeze.replaced(**over))
 
-        return self.model_copy(update={"changes": tuple(map(ended, self.changes))})
+        return self.replaced(changes=tuple(map(ended, self.changes)))
 
     def opening_assets(self, liability: float) -> float:
         """The fund in year 0, in dollars."""
@@ -143,12 +145,17 @@ class TieredPlan(Plan):
         opened = [(c.tier_name, *c.also_called) for c in self.changes_for(group) if c.tier_name]
         return [tier.names for tier in group.tiers] + opened
 
-    def check_scope(self, scope: Scope, origin: str) -> None:
+    def timeline(self, group: Group) -> Timeline:
+        """Its terms by member and year, for questions that no raise's size bears on."""
+        return Timeline(group, self.changes_for(group))
+
+    def check_scope(self, scope: Scope) -> None:
         """Refuse a group or tier that the plan does not have."""
-        groups = self.groups_in(scope, f"{origin}: there is no group")
-        if scope.tiers:
+        with within("", "groups"):
+            groups = self.groups_in(scope, "there is no group")
+        with within("", "tiers"):
             known = [name for g in groups for names in self.tier_names(g) for name in names]
-            refuse_unknown(f"{origin}: there is no tier", scope.tiers, known)
+            refuse_unknown("there is no tier", scope.tiers, known)
 
     @check
     def _parts_fit_together(self) -> None:
@@ -156,8 +163,9 @@ class TieredPlan(Plan):
         if not any(group.members for group in self.groups):
             raise ValueError("the plan has no members. Give actives, retirees or deferred")
         for name in ("changes", "awards", "buyouts"):
-            for number, scope in enumerate(getattr(self, name), 1):
-                self.check_scope(scope, f"{name} (item {number})")
+            for place, scope in enumerate(getattr(self, name)):
+                with within(f"{name} (item {place + 1})", name, place):
+                    self.check_scope(scope)
         waiting = _waiting(self.changes)
         for change, ratio in waiting:
             last, last_ratio = waiting[-1]

@@ -23,6 +23,7 @@ from olg.law.fields import (
 from olg.law.tiered import steps
 from olg.law.tiered.moving_terms import Cola as Cola
 from olg.law.tiered.moving_terms import MemberShare
+from olg.law.tiered.steps import ByService, Steps, steps_key
 
 ALSO_CALLED = "Other names by which a bill may reach it. Several may share one"
 MOST_NAMES = 30
@@ -32,28 +33,25 @@ class PayCap(Section):
     """An amount that grows by min(rate + inflation_share·inflation, cap), or the wage base."""
 
     amount: float | None = key(None, "The cap in its year", "dollars a year", ge=1000, le=1e9)
-    year: int | None = fiscal_year(None, "The year of that amount")
-    rate: float = yearly_key(0.0, "Fixed part of its growth", le=0.1)
-    inflation_share: float = share_key(0.0, "Share of inflation that is added", le=1.5)
-    cap: float | None = yearly_key(None, "Its largest growth", le=0.2)
+    year: int | None = fiscal_year(None, "The year of that amount", needs=["amount"])
+    rate: float = yearly_key(0.0, "Fixed part of its growth", le=0.1, needs=["year"])
+    inflation_share: float = share_key(
+        0.0, "Share of inflation that is added", le=1.5, needs=["year"]
+    )
+    cap: float | None = yearly_key(None, "Its largest growth", le=0.2, needs=["amount"])
     wage_base: float | None = key(
-        None, "Instead, this share of Social Security's wage base", "share", ge=0.1, le=10
+        None,
+        "Instead, this share of Social Security's wage base",
+        "share",
+        ge=0.1,
+        le=10,
+        excludes=["amount"],
     )
 
     def growth(self, inflation: float) -> float:
         """That of `amount` in a year."""
         uncapped = max(self.rate + self.inflation_share * inflation, 0.0)
         return uncapped if self.cap is None else min(uncapped, self.cap)
-
-    @check
-    def _is_given_one_way(self) -> None:
-        if self.amount is not None and self.wage_base is not None:
-            raise ValueError("give amount or wage_base, but not both")
-        grows = self.rate or self.inflation_share
-        if self.amount is None and (grows or self.year or self.cap is not None):
-            raise ValueError("year, rate, inflation_share and cap need an amount")
-        if grows and self.year is None:
-            raise ValueError("an amount that grows needs its year")
 
 
 class EligibilityRule(Section):
@@ -81,29 +79,20 @@ class EarlyRule(EligibilityRule):
         None, "Count the years until this age, not her full age", ge=30, le=75
     )
     before_service: int | None = years_key(
-        None, "Count the years of service that she lacks of this", ge=1, le=50
+        None,
+        "Count the years of service that she lacks of this",
+        ge=1,
+        le=50,
+        excludes=["before_age"],
     )
     factors: tuple[Share, ...] = key(
         (),
         "Share of the pension kept, by age from the rule's. The last repeats",
         "share",
         max_length=60,
+        needs=["age"],
+        excludes=["reduction", "before_age", "before_service"],
     )
-
-    @check
-    def _reduces_one_way(self) -> None:
-        ways = [self.before_age is not None, self.before_service is not None, bool(self.factors)]
-        if sum(ways) > 1 or (self.factors and self.reduction is not None):
-            raise ValueError(
-                "give factors, or a reduction with one of before_age and before_service"
-            )
-        if self.factors and not self.age:
-            raise ValueError("factors run from the rule's age, so give age too")
-
-
-def _refuse_two_scales(terms: Any) -> None:
-    if terms.member_rate_bands and terms.member_rate_above:
-        raise ValueError("give member_rate_bands or member_rate_above, but not both")
 
 
 class Provisions(Section):
@@ -112,10 +101,10 @@ class Provisions(Section):
     multiplier: float = key(
         REQUIRED, "Pension earned by a year of work", "share of final pay", ge=0, le=0.1
     )
-    multiplier_steps: steps.MultipliersByService = steps.steps_key(
+    multiplier_steps: ByService = steps_key(
         "what each year beyond that service earns", steps.SERVICE, steps.MULTIPLIER
     )
-    multiplier_all_service: steps.MultipliersByService = steps.steps_key(
+    multiplier_all_service: ByService = steps_key(
         "once she has that service, what every year before any of multiplier_steps earns",
         steps.SERVICE,
         steps.MULTIPLIER,
@@ -124,7 +113,7 @@ class Provisions(Section):
         None, "The largest pension; by default no limit", "share of final pay", gt=0, le=3
     )
     final_average_years: int = years_key(5, "Last years whose mean is final pay", ge=1, le=50)
-    final_average_steps: steps.PeriodsByService = steps.steps_key(
+    final_average_steps: tuple[tuple[int, int], ...] = steps_key(
         "once she has that service, the years whose mean is final pay",
         steps.SERVICE,
         steps.AVERAGED,
@@ -148,20 +137,23 @@ class Provisions(Section):
         "ratio",
         max_length=40,
     )
-    career_factor: steps.SharesByService = steps.steps_key(
+    career_factor: ByService = steps_key(
         "once she has that service, what is added to the share of a full pension that her age "
         "earns, up to the largest of late_factors, or else 1",
         steps.SERVICE,
         steps.SHARE,
     )
     member_rate: float = of_pay_key(0.0, "What members pay to the fund")
-    member_rate_bands: steps.RatesByPay = steps.steps_key(
+    member_rate_bands: Steps = steps_key(
         "with more pay than that, the rate on all of it", steps.PAY, steps.RATE
     )
-    member_rate_above: steps.RatesByPay = steps.steps_key(
-        "the rate on the part of her pay above that", steps.PAY, steps.RATE
+    member_rate_above: Steps = steps_key(
+        "the rate on the part of her pay above that",
+        steps.PAY,
+        steps.RATE,
+        excludes=["member_rate_bands"],
     )
-    member_rate_steps: steps.RatesByService = steps.steps_key(
+    member_rate_steps: ByService = steps_key(
         "the rate in each year beyond that service, whatever her pay", steps.SERVICE, steps.RATE
     )
     member_share: MemberShare = key(
@@ -191,8 +183,6 @@ class Provisions(Section):
         0.0, "Mean share of a pension that goes on to a spouse, at no charge"
     )
     death_payment: float = dollars_key(0.0, "Paid when a retiree dies", le=1e6)
-
-    _one_scale = check(_refuse_two_scales)
 
 
 class Tier(Provisions):
@@ -232,8 +222,6 @@ _KEYS = tuple(Provisions.model_fields)
 class NewProvisions(_AnyProvisions):
     """Any of a tier's keys. Those left out stay as they are."""
 
-    _one_scale = check(_refuse_two_scales)
-
     @property
     def provisions(self) -> dict[str, Any]:
         """The keys that are given."""
@@ -248,10 +236,7 @@ class Amendments(NewProvisions):
         None, "What each year of service before start earns", "share of final pay", gt=0, le=0.1
     )
     pay_cap_covers_past_pay: bool = key(
-        False, "Whether final pay counts the years before start under the new pay_cap too"
+        False,
+        "Whether final pay counts the years before start under the new pay_cap too",
+        needs=["pay_cap"],
     )
-
-    @check
-    def _past_pay_has_a_cap(self) -> None:
-        if self.pay_cap_covers_past_pay and "pay_cap" not in self.provisions:
-            raise ValueError("pay_cap_covers_past_pay needs the new pay_cap")

@@ -19,7 +19,6 @@ from olg.law.fields import (
     Sex,
     Share,
     band_key,
-    check_bands,
     factor_key,
     fiscal_year,
     key,
@@ -46,10 +45,6 @@ class RateRow(Section):
     sex: Sex | None = key(None, "Sex; by default both")
     tiers: tuple[Name, ...] = key((), "Tiers; by default all", max_length=MOST_TIERS)
     rate: float = yearly_key(REQUIRED, "The chance", le=1)
-
-    @check
-    def _bands_are_in_range(self) -> None:
-        check_bands(self)
 
 
 def first_overlap(rows: Sequence[RateRow]) -> tuple[int, int] | None:
@@ -85,7 +80,7 @@ def _read_rates(value: Any) -> Any:
             raise ValueError(f"a list of rates may have at most {WIDEST} values")
         return tuple(_chance(rate, f"item {n}: ") for n, rate in enumerate(value, 1))
     rows = tuple(
-        row if isinstance(row, RateRow) else validate(RateRow, row, f"row {n}")
+        row if isinstance(row, RateRow) else validate(RateRow, row, f"row {n}", n - 1)
         for n, row in enumerate(value, 1)
     )
     if clash := first_overlap(rows):

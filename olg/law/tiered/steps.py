@@ -1,11 +1,13 @@
 """Rates that step with service, dollars or inflation. Each is typed as rows of [from, rate]."""
 
-from itertools import pairwise
-from typing import Annotated, Any, NamedTuple
+from itertools import pairwise, product
+from typing import Any, NamedTuple
 
-from pydantic import AfterValidator, Field
+from olg.errors import Fault, InputError
+from olg.law.fields import key
 
 Steps = tuple[tuple[float, float], ...]
+ByService = tuple[tuple[int, float], ...]
 _MOST_STEPS = 50
 
 
@@ -17,33 +19,27 @@ class Column(NamedTuple):
     lowest: float
     highest: float
 
+    def __str__(self) -> str:
+        return f"{self.label} from {self.lowest:,.10g} to {self.highest:,.10g}"
 
-def _checked(start: Column, rate: Column) -> AfterValidator:
-    def check(steps: Steps) -> Steps:
-        for step in steps:
-            if not all(
-                c.lowest <= x <= c.highest for c, x in zip((start, rate), step, strict=True)
-            ):
-                wanted = (
-                    f"{c.label} from {c.lowest:,.10g} to {c.highest:,.10g}" for c in (start, rate)
-                )
-                raise ValueError(f"[{step[0]:.10g}, {step[1]:g}] needs {', then a '.join(wanted)}")
+
+def steps_key(description: str, start: Column, rate: Column, default: Any = (), **more: Any) -> Any:
+    """A key that holds such rows, with the `columns` from which forms are made."""
+
+    def in_range_and_order(steps: Steps) -> Steps:
+        for (row, step), (side, column) in product(enumerate(steps), enumerate((start, rate))):
+            if not column.lowest <= step[side] <= column.highest:
+                text = f"[{step[0]:.10g}, {step[1]:g}] needs {start}, then a {rate}"
+                limits = {"ge": column.lowest, "le": column.highest}
+                fault = Fault(text, (row, side), "range", step[side], limits, column.unit)
+                raise InputError(text, faults=[fault])
         if any(a[0] >= b[0] for a, b in pairwise(steps)):
             raise ValueError(f"list the steps in order of rising {start.label}")
         return steps
 
-    return AfterValidator(check)
-
-
-def steps_key(description: str, start: Column, rate: Column, default: Any = ()) -> Any:
-    """A key that holds such rows, with the `columns` from which forms are made."""
-    extra: dict[str, Any] = {"unit": rate.unit, "columns": [c._asdict() for c in (start, rate)]}
-    return Field(
-        default,
-        description=f"[{start.label}, {rate.label}]: {description}",
-        json_schema_extra=extra,
-        max_length=_MOST_STEPS,
-    )
+    meaning = f"[{start.label}, {rate.label}]: {description}"
+    more |= {"columns": [start._asdict(), rate._asdict()], "max_length": _MOST_STEPS}
+    return key(default, meaning, rate.unit, in_range_and_order, **more)
 
 
 SERVICE = Column("service", "years", 1, 50)
@@ -58,17 +54,6 @@ FUNDED = Column("funded ratio", "ratio", 0, 5)
 RETURN = Column("return", "share a year", -1, 1)
 CAP = Column("cap", "share a year", -0.5, 0.2)
 AVERAGED = Column("period", "years", 1, 50)
-
-MultipliersByService = Annotated[tuple[tuple[int, float], ...], _checked(SERVICE, MULTIPLIER)]
-RatesByService = Annotated[tuple[tuple[int, float], ...], _checked(SERVICE, RATE)]
-SharesByService = Annotated[tuple[tuple[int, float], ...], _checked(SERVICE, SHARE)]
-PeriodsByService = Annotated[tuple[tuple[int, int], ...], _checked(SERVICE, AVERAGED)]
-RatesByPay = Annotated[Steps, _checked(PAY, RATE)]
-RaisesByPension = Annotated[Steps, _checked(PENSION, RAISE)]
-SharesByInflation = Annotated[Steps, _checked(INFLATION, SHARE)]
-CapsByFundedRatio = Annotated[Steps, _checked(FUNDED, CAP)]
-CapsByReturn = Annotated[Steps, _checked(RETURN, CAP)]
-SharesByFundedRatio = Annotated[Steps, _checked(FUNDED, SHARE)]
 
 
 def increments(steps: Steps, before_first: float) -> list[tuple[float, float]]:

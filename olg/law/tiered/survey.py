@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from olg.errors import InputError
 from olg.law.changes import Change
+from olg.law.memory import remembered
 from olg.law.tiered.census import Retirees
 from olg.law.tiered.former import former_cohorts
 from olg.law.tiered.group import Group
@@ -12,14 +13,43 @@ from olg.law.tiered.in_force import (
     NEVER,
     TYPICAL_ENTRY_AGE,
     Member,
+    Timeline,
     draws,
     turning_hires,
     turning_retirements,
     turning_years,
 )
+from olg.raises import Outlook
 
 MOST_STEPS = 500_000
 LONG_AGO = 0  # as the year of hire, it puts former members in the oldest tier
+
+
+class SurveyedGroup:
+    """A group under a bill, with `cases` of members and years. It refuses impossible terms.
+
+    `owners` are the positions of the levers behind the group's changes, or None for current law.
+    """
+
+    def __init__(
+        self,
+        group: Group,
+        changes: Sequence[Change],
+        made_by: Sequence[int | None],
+        year: int,
+        outlook: Outlook,
+    ) -> None:
+        own = [place for place, change in enumerate(changes) if change.names_group(*group.names)]
+        self.timeline = Timeline(group, [changes[place] for place in own], outlook)
+        self.owners = [made_by[place] for place in own]
+        self.year = year
+        self.cases = list(survey(group, self.timeline.changes, year))
+        for member, years in self.cases:
+            list(self.timeline.history(member, years))
+
+    def places_of(self, position: int) -> list[int]:
+        """Those of the changes that one lever makes."""
+        return [place for place, owner in enumerate(self.owners) if owner == position]
 
 
 def survey(
@@ -56,12 +86,18 @@ def _most_steps_in_a_year(changes: Sequence[Change]) -> int:
     return most
 
 
+@remembered
+def _at_work(group: Group, year: int) -> list[tuple[int, int]]:
+    """The years of hire and of birth that the census has."""
+    cells = {cell for row in group.actives if row.count for cell in row.cells}
+    return sorted((year + 1 - service, year + 1 - age) for age, service in cells)
+
+
 def _workers(group: Group, changes: Sequence[Change], year: int) -> Iterator[Member]:
     turns = turning_hires(group, changes)
     by_age = any(change.weight_by_age for change in changes)
-    cells = {cell for row in group.actives if row.count for cell in row.cells}
-    people = [(year + 1 - service, year + 1 - age) for age, service in sorted(cells)]
-    if cells:
+    people = list(_at_work(group, year))
+    if people:
         people += [
             (hired, hired - TYPICAL_ENTRY_AGE) for hired in (year + 2, *turns) if hired > year + 1
         ]

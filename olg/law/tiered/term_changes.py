@@ -6,20 +6,18 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from olg.law.changes import FOR_PENSIONERS
-from olg.law.economy import FIRST_AGE, Economy
-from olg.law.tiered import in_words
+from olg.law.economy import FIRST_AGE
 from olg.law.tiered.group import Group
 from olg.law.tiered.in_force import (
     NEVER,
     Member,
-    Timeline,
     tier_at_hire,
     turning_hires,
     turning_retirements,
 )
-from olg.law.tiered.plan import TieredPlan
+from olg.law.tiered.in_words import each_term
 from olg.law.tiered.provisions import Tier
-from olg.law.tiered.survey import survey
+from olg.law.tiered.survey import SurveyedGroup
 
 Span = tuple[int, int]  # from one fiscal year until before another; 0 is an open end
 
@@ -37,79 +35,63 @@ class Whom(NamedTuple):
 class Case(NamedTuple):
     """The terms of some whom a lever reaches, in words, in the `year` that it is whole."""
 
-    position: int
     whom: Whom
     year: int
     old: dict[str, str]
     new: dict[str, str]
 
 
-def cases(economy: Economy, plan: TieredPlan, made_by: Sequence[int | None]) -> Iterator[Case]:
-    """`plan` is the economy's under a bill, and `made_by` the lever behind each of its changes."""
-    for group in plan.groups:
-        pairs = zip(plan.changes, made_by, strict=True)
-        owners = [owner for change, owner in pairs if change.names_group(*group.names)]
-        timeline = Timeline(group, plan.changes_for(group), economy.outlook)
-        yield from _in_group(timeline, owners, economy.first_fiscal_year - 1)
-
-
-def _in_group(timeline: Timeline, owners: list[int | None], valued_in: int) -> Iterator[Case]:
-    group = timeline.group
-    changes = timeline.changes
-    enacted = changes[: owners.count(None)]
+def cases(surveyed: SurveyedGroup, position: int) -> Iterator[Case]:
+    """Those of the group whom the lever at this position of the bill reaches."""
+    if not (places := surveyed.places_of(position)):
+        return
+    timeline = surveyed.timeline
+    group, changes = timeline.group, timeline.changes
+    enacted = changes[: surveyed.owners.count(None)]
     known = {tier.name for tier in group.tiers} | {change.tier_name for change in enacted}
     hires = turning_hires(group, enacted)
     retirements = turning_retirements(enacted)
-    members = [member for member, _ in survey(group, changes, valued_in)]
-    worded: dict[int, dict[str, str]] = {}
     scheduled = sorted({change.whole_from for change in enacted})
 
     def in_words_for(member: Member, year: int, levers_end: int) -> tuple[Tier, dict[str, str]]:
         years = [year, *(later for later in scheduled if later > year)]
         history = list(timeline.history(member, years, without=range(levers_end, len(changes))))
-        for terms in history:
-            if id(terms) not in worded:
-                worded[id(terms)] = in_words.each_term(terms, timeline.outlook)
-        words = _with_later_steps(years, [worded[id(terms)] for terms in history])
+        words = _with_later_steps(years, [each_term(x, timeline.outlook) for x in history])
         if member.last_worked != NEVER:
             words = {key: words[key] for key in FOR_PENSIONERS}
         return history[0].tier, words
 
-    for position, run in groupby(range(len(changes)), owners.__getitem__):
-        places = list(run)
-        if position is None:
+    change = changes[places[0]]
+    whole_from = max(change.whole_from, (change.freeze and change.freeze.first) or 0)
+    for kind, _ in surveyed.cases:
+        if set(places).isdisjoint(timeline.reaching(kind)):
             continue
-        change = changes[places[0]]
-        held_from = change.freeze and change.freeze.first
-        whole_from = max(change.whole_from, held_from or 0)
-        for kind in members:
-            if set(places).isdisjoint(timeline.reaching(kind)):
-                continue
-            member = kind._replace(born=change.start - FIRST_AGE)  # whom no transition spares
-            year = max(whole_from, member.hired)
-            tier, old = in_words_for(member, year, places[0])
-            if not change.names_tier(*tier.names):
-                continue
-            whom = Whom(
-                group.name,
-                tier.name if tier.name in known else tier_at_hire(group, member.hired).name,
-                _span_of(member.hired, hires),
-                _span_of(member.retired, retirements),
-                is_retired=member.retired <= valued_in + 1,
-            )
-            yield Case(position, whom, year, old, in_words_for(member, year, places[-1] + 1)[1])
+        member = kind._replace(born=change.start - FIRST_AGE)  # whom no transition spares
+        year = max(whole_from, member.hired)
+        tier, old = in_words_for(member, year, places[0])
+        if not change.names_tier(*tier.names):
+            continue
+        whom = Whom(
+            group.name,
+            tier.name if tier.name in known else tier_at_hire(group, member.hired).name,
+            _span_of(member.hired, hires),
+            _span_of(member.retired, retirements),
+            is_retired=member.retired <= surveyed.year + 1,
+        )
+        yield Case(whom, year, old, in_words_for(member, year, places[-1] + 1)[1])
 
 
 def _with_later_steps(years: list[int], by_year: list[dict[str, str]]) -> dict[str, str]:
     """A bill may change nothing at first, and yet cancel a step that the law has scheduled."""
     words = dict(by_year[0])
-    for key in words if len(years) > 1 else ():
+    for key in words:
         steps = [
             f"from fiscal {year}, {_new_part(old[key], new[key])}"
             for year, (old, new) in zip(years[1:], pairwise(by_year), strict=True)
             if new[key] != old[key]
         ]
-        words[key] += f" ({'; '.join(steps)})" * bool(steps)
+        if steps:
+            words[key] += f" ({'; '.join(steps)})"
     return words
 
 

@@ -103,7 +103,7 @@ class TermsInForce:
 
     def with_tier(self, **keys: Any) -> "TermsInForce":
         """These terms, with new keys in their tier."""
-        return replace(self, tier=self.tier.model_copy(update=keys)) if keys else self
+        return replace(self, tier=self.tier.replaced(**keys)) if keys else self
 
     @property
     def assumed_raise(self) -> float:
@@ -234,7 +234,7 @@ def _between(old: Any, new: Any, done: float) -> Any:
     if _are_rules(new) and _kinds(old) == _kinds(new):
         names = EligibilityRule.model_fields
         return tuple(
-            a.model_copy(update={n: _between(getattr(a, n), getattr(b, n), done) for n in names})
+            a.replaced(**{n: _between(getattr(a, n), getattr(b, n), done) for n in names})
             for a, b in zip(old, new, strict=True)
         )
     return old
@@ -293,7 +293,7 @@ def _with_provisions(
         )
     given = {cleared: () for name in given for cleared in CLEARS.get(name, ())} | given
     if "multiplier_steps" in given:
-        blend = _multipliers(tier.model_copy(update=given))
+        blend = _multipliers(tier.replaced(**given))
         if done < 1:
             blend = tuple(
                 _between(a, b, done) for a, b in zip(terms.multipliers, blend, strict=True)
@@ -304,7 +304,7 @@ def _with_provisions(
         if "member_share" in given:
             update["member_share"] = given["member_share"].phased_in(tier.member_share, done)
         for name in given.keys() & _RATE_BEFORE_STEPS:
-            update[name] = _steps_between(tier, tier.model_copy(update=given), name, done)
+            update[name] = _steps_between(tier, tier.replaced(**given), name, done)
     return terms.with_tier(**update)
 
 
@@ -405,7 +405,7 @@ def _later(rule: AnyRule, years: int) -> AnyRule:
                 f"Retiring {-years} years sooner leaves a rule with {name} = {value}. "
                 "Use amend to give the new rules."
             )
-    return rule.model_copy(update=moved)
+    return rule.replaced(**moved)
 
 
 def _with_cola_edit(
@@ -429,14 +429,14 @@ def _with_cola_edit(
         # A new limit is in the dollars of the change's start, and so is the one that it phases out.
         growth = (1 + cola.yearly_raise(*outlook)) ** (start - (cola.first_dollars_year or start))
         grown = (cola.first_dollars or 0) * growth
-        cola = cola.model_copy(update={"first_dollars": grown, "first_dollars_year": start})
+        cola = cola.replaced(first_dollars=grown, first_dollars_year=start)
     update: dict[str, Any] = {}
     for name in EDITED_COLA_KEYS:
         old = getattr(cola, name)
         new = getattr(edit, name)
         if new is not None and (done == 1 or (old and name != "compound")):
             update[name] = _between(old, new, done)
-    return terms.with_tier(cola=cola.model_copy(update=update))
+    return terms.with_tier(cola=cola.replaced(**update))
 
 
 def _with_trigger(terms: TermsInForce, ratio: float, done: float) -> TermsInForce:
@@ -447,7 +447,7 @@ def _with_trigger(terms: TermsInForce, ratio: float, done: float) -> TermsInForc
     ratio = _between(rows[-1][0], ratio, done)
     earlier = [(0.0, rows[0][1]), *rows[1:-1]]
     rows = (*(row for row in earlier if row[0] < ratio), (ratio, rows[-1][1]))
-    cola = terms.tier.cola.model_copy(update={"share_by_funded_ratio": rows})
+    cola = terms.tier.cola.replaced(share_by_funded_ratio=rows)
     rule = replace(terms.raise_rule, share_by_funded_ratio=rows)
     return replace(terms.with_tier(cola=cola), raise_rule=rule)
 

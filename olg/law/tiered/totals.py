@@ -70,7 +70,7 @@ class ActiveTotals(Totals):
         )
         pay *= self.mean_pay / (shares @ pay)
         return [
-            band.model_copy(update={"count": float(self.count * share), "pay": float(paid)})
+            band.replaced(count=float(self.count * share), pay=float(paid))
             for band, share, paid in zip(bands, shares, pay, strict=True)
             if share
         ]

@@ -59,9 +59,7 @@ def test_a_member_is_covered_from_the_year_that_the_bill_reaches_her(keys, hire_
 
 
 def test_enrolling_those_who_are_covered_changes_nothing():
-    assert codes(idle_levers(ECONOMY.plan, levers(ENROL), YEAR, INFLATION).values()) == [
-        "idle_lever"
-    ]
+    assert list(idle_levers(ECONOMY.plan, levers(ENROL), YEAR, INFLATION)) == [0]
     assert not idle_levers(OUTSIDE.plan, levers(ENROL), YEAR, INFLATION)
     assert not finance(under(ENROL, economy=ECONOMY), 30).fund.budget.payroll_tax.any()
 
