@@ -8,12 +8,12 @@ from olg.app.documents import gain_headlines, is_nothing
 from olg.app.scenario import Question
 from olg.law.apply import apply
 from olg.law.bill_terms import provisions_of
-from olg.law.cautions import idle_benefit_levers
 from olg.progress import Progress
 from olg.report.numbers import cell_text, change_format
 from olg.studies.cost.budget import Comparison, is_any
 from olg.studies.cost.projection import CurrentLaw
 from olg.studies.key_words import labelled
+from olg.studies.reform_notes import idle_notes
 from olg.studies.sweep.state_map import tiles
 
 _SHARES = ("liability", "total_employer_cost")
@@ -51,7 +51,7 @@ def cost_of_one(question: Question, _: Progress) -> dict[str, Any]:
     figures["liability"] = {"text": cell_text(change["liability"], "+$")}
     idle = ""
     if not any(map(is_any, books.flows["change"].values())) and not is_any(change["liability"]):
-        notes = filter(None, idle_benefit_levers(plan, reform).values())
+        notes = filter(None, idle_notes(plan, reform).values())
         idle = labelled(next(notes, "The bill changes no payment in this plan."))
     reasons = _reasons(books)
     for key, figure in figures.items():

@@ -127,7 +127,7 @@ def test_a_bad_correction_is_named_at_its_field(path, value, words):
 def test_a_users_own_names_stay_as_they_are():
     text = "member_rate = 0.09 is in 'cap_2' of my_cap.csv. Try --year."
     assert labelled("cap = 0.01", ("levers", 0, "cola")) == "“Largest raise” (1%)"
-    assert labelled(text) == "“Member contribution” (9%) is in 'cap_2' of my_cap.csv."
+    assert labelled(text) == "“Member rate” (9%) is in 'cap_2' of my_cap.csv."
     own = "'Governor's cola lever' is end-cola, as in plan.pdf, my_rule.py and trs_acfr.2022."
     assert labelled(own) == own
 

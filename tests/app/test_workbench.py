@@ -257,7 +257,7 @@ def test_a_bad_edit_is_marked_and_no_old_figure_looks_current(visit):
     page.fill(AT_LEAST, "2%")
     page.fill("#bill-levers-0-at_most", "1")
     expect(page.locator(f"{AT_LEAST}-error")).to_have_text(
-        "“At least” (2%) is above “At most” (1%)."
+        "“At least” (2%) is more than “At most” (1%)."
     )
     page.fill("#bill-levers-0-at_most", "")
     assert liability(page) == before

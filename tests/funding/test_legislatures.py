@@ -141,7 +141,7 @@ def test_the_shipped_fixed_rate_ends_every_move_and_says_so():
     bill = load_reform("fixed-rate")
     assert rates(Run(apply(moving, bill), RISKY[:8])) == approx(0.1)
     words = " ".join(in_words(provisions_of(moving, bill))[0]["terms"])
-    assert "each year goes from 10% to none" in words
+    assert "each year falls from 10% to none" in words
     assert "(employers pay 0.5% of pay more for each; at most 4 up and 2 down) to none" in words
 
 

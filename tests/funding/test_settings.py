@@ -43,7 +43,7 @@ def test_dumps_round_trip(policy, options):
         ({"rate": 0.2}, "does not use rate"),
         ({"policy": "two_gap", "smoothing_years": 5}, "does not use smoothing_years"),
         ({"amortization_minimum_years": 5}, "closed"),
-        ({"policy": "smoothing", "rate_floor": 0.2, "rate_cap": 0.1}, "below rate_floor"),
+        ({"policy": "smoothing", "rate_floor": 0.2, "rate_cap": 0.1}, "more than rate_cap"),
         ({"policy": "fixed_rate", "rate": 7.5}, "at most 1.5"),
         ({"policy": "custom"}, "ClassName"),
     ],

@@ -149,7 +149,7 @@ def test_members_share_in_steps_and_are_never_paid_to_work():
         ({"cola": {"cap_by_funded_ratio": [[0.8, 0.02], [0.7, 0.01]]}}, "rising funded ratio"),
         ({"cola": {"cap_by_funded_ratio": [[80, 0.02]]}}, "funded ratio from 0 to 5"),
         ({"cola": ANNUITY | {"return_part": [0.02, 0]}}, "least first"),
-        ({"member_share": HALF | {"least": 0.05}}, "least = 0.05 is above most"),
+        ({"member_share": HALF | {"least": 0.05}}, "least = 0.05 is more than most"),
         ({"member_share": {"least": 0.01}}, "need of_amortization"),
     ],
 )

@@ -220,10 +220,10 @@ def test_without_risk_the_range_is_the_path_at_that_return():
 @pytest.mark.parametrize(
     ("plan", "bill", "words"),
     [
-        ("OK-PERS@2022", "end-cola", "amend changes nothing"),
-        (BENCHMARK / "plan.toml", "reopen-plan", "reopen_plan changes nothing"),
+        ("OK-PERS@2022", "end-cola", "terms” changes nothing"),
+        (BENCHMARK / "plan.toml", "reopen-plan", "“Reopen the plan” changes nothing"),
         ("OK", "restore-cola", "fully indexed"),
-        ("OK", "end-cola", "priced as freeze_cola"),
+        ("OK", "end-cola", "priced as “Freeze the COLA”"),
     ],
 )
 def test_a_bill_that_changes_nothing_or_is_stood_in_for_says_so(plan, bill, words):

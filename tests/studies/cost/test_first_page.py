@@ -134,7 +134,7 @@ def test_the_first_page_is_one_page_in_print_and_survives_saving(tmp_path):
         ({"member_rate_bands": [[45000, 0.07]]}, "to 6% of pay (7% if pay is over $45,000)."),
         ({"pay_cap": {"wage_base": 1}}, "from none to Social Security's wage base."),
         ({"multiplier": 0.03}, "for those hired before"),
-        ({"past_service_multiplier": 0.03}, "each past year of work goes from"),
+        ({"past_service_multiplier": 0.03}, "each past year of work rises from"),
         (
             {"cola": {"rate": 0.03, "dollar_bands": [[6e4, 0.0015]]}},
             "0.15% on the part above $60,000",

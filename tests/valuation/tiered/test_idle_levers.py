@@ -41,11 +41,11 @@ SHIPPED_BILLS = (
         ),
         (benchmark(), [RAISE | {"retired_before": 1950}], "no retiree has"),
         (benchmark(retirees=[]), [RAISE], "no retirees"),
-        (benchmark(), [{"lever": "reduce_accruals", "cut": 0.5}, HARD_FREEZE], "another lever"),
+        (benchmark(), [{"lever": "reduce_accruals", "cut": 0.5}, HARD_FREEZE], "another provision"),
         (
             benchmark(),
             [AMEND | {"applies_to": "new_hires", "death_payment": 900}, {"lever": "close_plan"}],
-            "another lever",
+            "another provision",
         ),
     ],
 )

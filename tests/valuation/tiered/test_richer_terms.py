@@ -360,7 +360,7 @@ def test_a_bill_that_restates_the_law_changes_nothing(seed):
         ({"lever": "purchase_service_credit"}, "purchase of service is not modelled"),
         ({"lever": "drop_cola"}, "unknown lever 'drop_cola'. Did"),
         (amend(multiplier=0.02, retired_before=2020), "Give multiplier in a lever"),
-        (amend(pay_cap={"amount": 1e5, "rate": 0.01}), "needs its year"),
+        (amend(pay_cap={"amount": 1e5, "rate": 0.01}), "rate needs year"),
         (amend(member_rate_bands=[[45000, 3.5]]), "then a rate from 0 to 0.5"),
         ({"lever": "raise_pensions", "share": 0.1, "retired_from": 2030}, "begin by its start"),
     ],
