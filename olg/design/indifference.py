@@ -6,7 +6,7 @@ Lives under a constant tax are therefore solved on finer grids than usual.
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -177,8 +177,7 @@ def _tax_effects(baseline: SolvedEconomy) -> dict[str, float]:
     return effects
 
 
-@dataclass(frozen=True, eq=False)
-class Indifference:
+class Indifference(NamedTuple):
     """The `multiple`, and the advantage that an independent solve leaves there.
 
     `checks` are the multiple when solved in other ways: "coarser", "pay_known", or under a named

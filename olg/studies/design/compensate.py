@@ -1,6 +1,7 @@
 """olg design compensate: the rise in pay, from taxes, that leaves today's public workers whole."""
 
 from collections.abc import Iterator
+from itertools import product
 from typing import Annotated, Any
 
 import pandas as pd
@@ -80,13 +81,9 @@ def design_compensate(
         notes += review(after, designed).notes
 
     sides = {"before": _gains_by_age(before, 0 * rise), "after": _gains_by_age(after, rise)}
-    ages = sides["after"][["age", "wage_rise_pct"]].assign(
-        **{
-            f"{sector}_{side}_pct": sides[side][f"{sector}_gain_pct"]
-            for sector in SECTORS
-            for side in sides
-        }
-    )
+    ages = sides["after"][["age", "wage_rise_pct"]].copy()
+    for sector, side in product(SECTORS, sides):
+        ages[f"{sector}_{side}_pct"] = sides[side][f"{sector}_gain_pct"]
     welfare = welfare_table(before, after)
     misses = ages["public_after_pct"] if by_age else [after.gains.headline()["public"]]
     summary: dict[str, Any] = {

@@ -41,7 +41,8 @@ def _both(result: "Evaluation", *keys: str) -> dict[str, Any]:
 
 
 def fund_and_tax(result: "Evaluation") -> Iterator[Block]:
-    fan = funded_fan(Paths(result.fiscal_paths))
+    by_year = Paths(result.fiscal_paths)
+    fan = funded_fan(by_year)
     paths = result.fiscal_paths.rename(columns={"variable": "figure"})
     years_shown = {regime: bands.shape[1] for regime, bands in fan.bands.items()}
     labels = {"year": "Years after the reform"}
@@ -68,7 +69,7 @@ def fund_and_tax(result: "Evaluation") -> Iterator[Block]:
     figures["unfunded_liability"] = figures["liability"] - figures["assets"]
     figures |= _both(result, "funded_ratio", "normal_cost")
     yield _compared(result, "liability", "The fund in year 0", figures)
-    yield _debt_left(result, Paths(result.fiscal_paths))
+    yield _debt_left(result, by_year)
 
 
 def _debt_left(result: "Evaluation", paths: Paths) -> Table:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from olg.report import charts
-from olg.report.document import Block, Bullets, Chart, Document, Number, Section, Table
+from olg.report.document import Block, Bullets, Chart, Document, Number, Picture, Section, Table
 from olg.report.glossary import GLOSSARY, VALUES, Glossary
 from olg.report.numbers import GAIN, cell_text
 from olg.report.wording import TOO_CLOSE, too_close
@@ -33,10 +33,13 @@ _CHARTS = Glossary(
         "year": "Start of work, years after the reform",
     },
     names={
-        **{"public": "Public sector", "private": "Private sector"},
-        **{"workers": "Workers", "retirees": "Retirees"},
+        "public": "Public sector",
+        "private": "Private sector",
+        "workers": "Workers",
+        "retirees": "Retirees",
     },
 )
+_BY_SECTOR: dict[str, Any] = {"down": "sector", "glossary": _CHARTS}
 
 
 def layout(result: "Evaluation") -> Document:
@@ -73,9 +76,16 @@ def _gain(result: "Evaluation", *path: str) -> Number:
     return Number(reduce(getitem, path, result.summary), GAIN, error)
 
 
-def _by_sector(gains: Mapping[str, Mapping[str, float]], x: str, **columns: str) -> pd.DataFrame:
-    rows = [(sector, int(at), gain) for sector in gains for at, gain in gains[sector].items()]
-    return pd.DataFrame(rows, columns=["sector", x, "gain_pct"]).assign(**columns)
+def _lines(x: str, **by_generation: Mapping[str, Mapping[str, float]]) -> Picture:
+    """A panel for each sector's gains, with a line for each generation."""
+    rows = [
+        (generation, sector, int(at), gain)
+        for generation, gains in by_generation.items()
+        for sector in gains
+        for at, gain in gains[sector].items()
+    ]
+    frame = pd.DataFrame(rows, columns=["generation", "sector", x, "gain_pct"])
+    return charts.lines(frame, x, ["gain_pct"], by="generation" * (x == "age"), **_BY_SECTOR)
 
 
 def _welfare(result: "Evaluation") -> Iterator[Block]:
@@ -98,15 +108,11 @@ def _welfare(result: "Evaluation") -> Iterator[Block]:
         yield _generations(result)
     yield _cohorts(result)
 
-    look: dict[str, Any] = {"down": "sector", "glossary": _CHARTS}
     retirees = {"public": summary.get("welfare_pct_retirees_by_age", {})}
-    by_age = [_by_sector(summary["welfare_pct_by_age"], "age", generation="workers")]
-    by_age += [_by_sector(retirees, "age", generation="retirees")] * bool(retirees["public"])
-    picture = charts.lines(pd.concat(by_age), "age", ["gain_pct"], by="generation", **look)
+    picture = _lines("age", workers=summary["welfare_pct_by_age"], retirees=retirees)
     yield Chart("welfare_by_age", f"Gain by age. {_SCALES}", picture)
     if not summary["workers_only"]:
-        by_year = _by_sector(summary["welfare_pct_by_entry_year"], "year")
-        picture = charts.lines(by_year, "year", ["gain_pct"], **look)
+        picture = _lines("year", entrants=summary["welfare_pct_by_entry_year"])
         yield Chart("welfare_by_entry_year", f"Gain of future workers. {_SCALES}", picture)
 
 
@@ -182,7 +188,6 @@ def _members(result: "Evaluation") -> Iterator[Block]:
 
 
 def _causes(result: "Evaluation") -> Iterator[Block]:
-    look: dict[str, Any] = {"down": "sector", "glossary": _CHARTS}
     if result.summary["workers_only"]:
         yield "Gains are split by cause only when everyone is counted."
     else:
@@ -203,11 +208,13 @@ def _causes(result: "Evaluation") -> Iterator[Block]:
         )
         totals = result.welfare[:2].rename(columns={"group": "sector"}).assign(cause="total")
         picture = charts.bars(
-            pd.concat([result.decomposition, totals]), "cause", "gain_pct", **look
+            pd.concat([result.decomposition, totals]), "cause", "gain_pct", **_BY_SECTOR
         )
         yield Chart("decomposition", "Gain of today's workers by cause.", picture)
     workers = result.wage_levels[result.wage_levels["generation"] == "workers"]
-    picture = charts.bars(workers.astype({"wage_fifth": str}), "wage_fifth", "gain_pct", **look)
+    picture = charts.bars(
+        workers.astype({"wage_fifth": str}), "wage_fifth", "gain_pct", **_BY_SECTOR
+    )
     caption = "Gain of today's workers by wage level, in fifths of each age group."
     yield Chart("welfare_by_wage", caption, picture)
 

@@ -1,7 +1,6 @@
 """One reform priced in one economy, and its result folder."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from numbers import Real
 from pathlib import Path
@@ -39,8 +38,14 @@ _FIGURES = (
     *("welfare_by_age", "welfare_by_age_and_service", "welfare_by_wage"),
     *("funded_ratio", "tax_rate", *_FIGURES_OF_EVERYONE),
 )
-_VERDICT = "winners_could_compensate_losers"
-_OPTIONAL_NAMES = ("grade", "preferences", "dates", "market_cost", _VERDICT)  # null is not NaN
+# Under these keys, null is not NaN.
+_OPTIONAL_NAMES = (
+    "grade",
+    "preferences",
+    "dates",
+    "market_cost",
+    "winners_could_compensate_losers",
+)
 _OPTIONAL_TABLES = ("budget", "totals", "members", "leavers", "fund_paths", "lives")
 TABLES = (
     *("welfare", "cohorts", "wage_levels", "decomposition", "generations", "debt"),
@@ -156,19 +161,17 @@ def _read_input(kind: Any, path: Path) -> Any:
     return validate(kind, read_toml(path), str(path))
 
 
-def _with_nan(value: Any) -> Any:
-    """JSON has null for NaN."""
+def _restored(value: Any, key: str = "") -> Any:
+    """JSON has null for NaN. An edit may have left something else in a figure's place."""
     if isinstance(value, dict):
-        return {key: x if key in _OPTIONAL_NAMES else _with_nan(x) for key, x in value.items()}
+        return {
+            name: x if name in _OPTIONAL_NAMES else _restored(x, f"{key}{name}.")
+            for name, x in value.items()
+        }
+    figures = value if isinstance(value, list) else [value]
+    if key.startswith(_ALL_NUMBERS) and not all(isinstance(x, Real | None) for x in figures):
+        raise ValueError(key.rstrip("."))
     return math.nan if value is None else value
-
-
-def _leaves(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
-    if not isinstance(value, dict | list):
-        yield key.lstrip("."), value
-        return
-    for part, item in value.items() if isinstance(value, dict) else enumerate(value):
-        yield from _leaves(item, f"{key}.{part}")
 
 
 def load_evaluation(folder: str | Path, *, brief: bool = False) -> Evaluation:
@@ -177,7 +180,6 @@ def load_evaluation(folder: str | Path, *, brief: bool = False) -> Evaluation:
     path = folder / SUMMARY_FILE
     manifest = read_manifest(folder)
     stored = read_stored(path)
-    summary = _with_nan(stored)
     economy, reform = (_read_input(kind, folder / name) for kind, name in INPUT_FILES.items())
     names = [name for name in TABLES if name in manifest["tables"] or name not in _OPTIONAL_TABLES]
     if brief:
@@ -185,17 +187,13 @@ def load_evaluation(folder: str | Path, *, brief: bool = False) -> Evaluation:
     tables = read_tables(folder, manifest, names)
     files = [SUMMARY_FILE, *INPUT_FILES.values(), *(f"{name}.csv" for name in names)]
     edits = edit_notes(folder, manifest, files)
-    is_edited = edit_note(SUMMARY_FILE) in edits
-    for key, value in _leaves(summary) if is_edited else ():
-        no_verdict = value is None and key.endswith(_VERDICT)
-        if key.startswith(_ALL_NUMBERS) and not (isinstance(value, Real) or no_verdict):
-            raise damaged(path, f"its {key} cannot be read")
     try:
+        summary = _restored(stored)
         notes = [*restored_notes(summary), *edits]
         result = Evaluation(
             economy=economy, reform=reform, summary=summary, notes=notes, tables=tables
         )
-        if is_edited and not brief:
+        if edit_note(SUMMARY_FILE) in edits and not brief:
             result.document()  # reads every figure that a report needs
     except (LookupError, TypeError, ValueError, AttributeError) as error:
         raise damaged(path, f"a figure is missing or cannot be read ({error})") from None

@@ -161,13 +161,13 @@ def compare_funding(
         "liability": liability_table(financed.law, plan.assets),
         "stress_by_year": stress,
     }
-    draine = tables["draine"]
+    overall = tables["draine"].query("paths == 'all'").drop(columns="paths")
     stressed: dict[str, Any] = {"by": "policy", "across": "scenario", "down": "contributions"}
     return Result(
         "fund",
         f"Funding rules in {economy.name}" + (f", under {reform.name}" if reform else ""),
         _findings(summary, tables),
-        {**tables, "draine_overall": draine[draine["paths"] == "all"].drop(columns="paths")},
+        {**tables, "draine_overall": overall},
         {
             "risk": "Risk and cost under each policy",
             "members": "What members pay, and what today's retirees get",
