@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from olg.career import Career, WageVariances
-from olg.household.euler import consumption, policy_at
+from olg.household.euler import consumption, policy_at, utility_of_cash
 from olg.household.fund_states import NO_FUND
 from olg.household.grids import RESOLUTIONS, Resolution
 from olg.household.kernels.induction import choose, value_in
-from olg.household.kernels.policy import utility_of_cash
-from olg.household.kernels.utility import equivalent_of
+from olg.household.kernels.lanes import LANES
+from olg.household.kernels.policy import STOCK_SHARE
 from olg.household.model import Household
 from olg.household.solution import Solution, solve
 
@@ -65,15 +65,14 @@ def _stock_share(solution: Solution, age: int, saved: np.ndarray) -> float:
     """Solved for this amount, and not interpolated."""
     workers = solution.at_work(has_left=False)
     if age < WORKING_YEARS - 1:
-        return policy_at(workers, age, saved, workers.model.grid.knots.size).stock_share.item()
+        return policy_at(workers, age, saved, workers.model.knots.size).table[STOCK_SHARE, 0]
     if age < WORKING_YEARS:
         phase, later = workers, value_in(workers.work.on_leaving, age)
     else:
         phase, later = solution.retirees, solution.retirees.value(age + 1)
     year = age - phase.first_age
-    return choose(
-        later, saved, phase.policy(age), phase.model, phase.years, year
-    ).stock_share.item()
+    policy = choose(later, saved.repeat(LANES), phase.policy(age), phase.model, phase.years, year)
+    return policy.table[STOCK_SHARE, 0]
 
 
 def answers(solution: Solution, period: int, cash_ratio: float) -> tuple[float, float, float]:
@@ -86,8 +85,8 @@ def answers(solution: Solution, period: int, cash_ratio: float) -> tuple[float, 
     cash = np.full((1, 1), cash_ratio * income)
     spent = consumption(policy, cash, tastes)
     share = _stock_share(solution, age, (cash - spent).ravel())
-    value = equivalent_of(utility_of_cash(policy, cash[None], tastes), tastes.risk_aversion)
-    return spent.item() / income, share, value.equivalent.item() / income
+    value = utility_of_cash(policy, cash, tastes).level.item() ** (1 / (1 - tastes.risk_aversion))
+    return spent.item() / income, share, value / income
 
 
 def errors(found: list[tuple[float, float, float]]) -> dict[str, float]:

@@ -13,6 +13,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import caching, event
 from numba.core.runtime import rtsys
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -61,6 +62,12 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
+def inlined(function: Function) -> Function:
+    """A part of kernels, compiled into each one that calls it."""
+    compile_with = register_jitable(fastmath=_FAST_MATH, error_model="numpy", forceinline=True)
+    return cast(Function, compile_with(function))
+
+
 class _CompilationListener(event.Listener):  # type: ignore[misc]
     def __init__(self, report: Callable[[str, int, int], None]) -> None:
         self._report = report
@@ -87,7 +94,7 @@ def _cache_folder(subpackage: Path) -> Path | None:
     """
     texts = [path.read_bytes() for path in [Path(__file__), *sorted(subpackage.rglob("*.py"))]]
     digest = hashlib.sha256(
-        b"".join(text for text in texts if b"@kernel" in text or text is texts[0])
+        b"".join(text for text in texts if b"@kernel" in text or b"numba" in text)
     )
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     for base in (numba.config.CACHE_DIR, subpackage / "__pycache__", Path(user_cache, "olg")):

@@ -4,18 +4,30 @@ import numpy as np
 
 from olg.arrays import FloatArray
 from olg.household.grids import wealth_grid
-from olg.household.kernels.expectations import over_persistent_shock, over_transitory_shock
-from olg.household.kernels.induction import choose, over_next_node
-from olg.household.kernels.policy import CASH, COLUMNS, Policy, Tastes, utility_of_cash
+from olg.household.kernels.induction import before_wage_shocks, choose, over_next_node
+from olg.household.kernels.lanes import LANES
+from olg.household.kernels.policy import CASH, COLUMNS, Policy, Shock, Tastes, utility_after_pay
+from olg.household.kernels.utility import Utility
+from olg.household.model import AT_WORK
 from olg.household.simulation import Lives
 from olg.household.workers import Workers
 
 
+def utility_of_cash(policy: Policy, cash: FloatArray, tastes: Tastes) -> Utility:
+    """At `cash` [row, point], in the power 1 - ρ. Each amount is read as the pay of a row."""
+    rows, points = cash.shape
+    table = policy.table.reshape(COLUMNS, rows, -1).repeat(points, axis=1).reshape(COLUMNS, -1)
+    paid = Policy(table, cash.ravel(), np.zeros(cash.size), policy.current_utility_weight)
+    rho = tastes.inverse_elasticity
+    certain = Shock(np.ones(1), np.ones(1))
+    utility = utility_after_pay(paid, np.zeros(LANES), certain, Tastes(rho, rho))
+    return Utility(*(lanes[::LANES].reshape(cash.shape) for lanes in utility))
+
+
 def consumption(policy: Policy, cash: FloatArray, tastes: Tastes) -> FloatArray:
     """At `cash` [row, point], from the envelope condition."""
-    rho = tastes.inverse_elasticity
-    marginal = utility_of_cash(policy, np.ascontiguousarray(cash[None]), Tastes(rho, rho)).marginal
-    spent = (marginal.reshape(cash.shape) / policy.current_utility_weight) ** (-1 / rho)
+    marginal = utility_of_cash(policy, cash, tastes).marginal
+    spent = (marginal / policy.current_utility_weight) ** (-1 / tastes.inverse_elasticity)
     return np.minimum(spent, cash)
 
 
@@ -24,17 +36,16 @@ def policy_at(workers: Workers, age: int, savings: FloatArray, points: int) -> P
 
     She must have no account, and stay in the job after this year.
     """
-    work = workers.work
     year = age - workers.first_age
-    grid = wealth_grid(points, workers.model.grid.scale, float(workers.model.grid.knots[-1]))
-    model = workers.model._replace(grid=grid)
+    model = workers.model._replace(knots=wealth_grid(points, *AT_WORK))
+    work = workers.work._replace(leaving_probability=0 * workers.work.leaving_probability)
     tomorrow = workers.policy(age + 1)
-    value = over_transitory_shock(tomorrow, grid.knots, work.transitory, model.tastes)
-    value = over_persistent_shock(
-        value, grid, work.persistent, work.level_weights, False, model.tastes.risk_aversion
-    )
+    value = before_wage_shocks(tomorrow, model, work, year, np.ones((1, 1, 1)), 0)
     value = over_next_node(value, workers.years, year, model.returns.stocks.size)
-    return choose(value, savings, tomorrow, model, workers.years, year)
+    in_lanes = np.pad(savings, (0, -savings.size % LANES), "linear_ramp", end_values=AT_WORK[1])
+    policy = choose(value, in_lanes, tomorrow, model, workers.years, year)
+    table = policy.table.reshape(COLUMNS, -1, in_lanes.size)[..., : savings.size]
+    return policy._replace(table=table.reshape(COLUMNS, -1))
 
 
 def euler_errors(workers: Workers, lives: Lives, age: int) -> FloatArray:
@@ -43,7 +54,7 @@ def euler_errors(workers: Workers, lives: Lives, age: int) -> FloatArray:
     c is the interpolated policy. c* solves the Euler equation given next year's policy, with the
     expectation taken again on a grid twice as fine.
     """
-    knots = workers.model.grid.knots
+    knots = workers.model.knots
     year = age - lives.first_age
     level = lives.permanent_income[year]
     saved = lives.wealth[year + 1] / level
@@ -51,7 +62,7 @@ def euler_errors(workers: Workers, lives: Lives, age: int) -> FloatArray:
     first, last = np.searchsorted(midway, [saved.min(), saved.max()])
     midway = midway[min(first, midway.size - 1) : max(last, first + 1)]
     exact = policy_at(workers, age, midway, 2 * knots.size)
-    cash = exact.table.reshape(-1, midway.size, COLUMNS)[..., CASH]
+    cash = exact.table[CASH].reshape(-1, midway.size)
     errors = np.abs(
         consumption(workers.policy(age), cash, workers.model.tastes) / (cash - midway) - 1
     )
@@ -63,7 +74,7 @@ def euler_errors(workers: Workers, lives: Lives, age: int) -> FloatArray:
 def share_off_grid(workers: Workers, lives: Lives) -> float:
     """The largest share of lives, at any working age, beyond the grid of wealth or of P."""
     level = lives.permanent_income[: len(workers.years.income)]
-    outside = lives.wealth[: len(level)] / level > workers.model.grid.knots[-1]
+    outside = lives.wealth[: len(level)] / level > workers.model.knots[-1]
     log_levels = workers.axes.log_level.knots
     if log_levels.size > 1:
         outside |= (np.log(level) < log_levels[0]) | (np.log(level) > log_levels[-1])

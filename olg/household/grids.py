@@ -2,15 +2,16 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from math import log, sqrt
+from math import ceil, log, sqrt
 
 import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
 
 from olg.arrays import FloatArray
 from olg.household.kernels import interpolation
-from olg.household.kernels.expectations import Shock
-from olg.household.kernels.interpolation import BINS_PER_OCTAVE, Axis, WealthGrid, spline_terms
+from olg.household.kernels.interpolation import Axis, spline_terms
+from olg.household.kernels.lanes import LANES
+from olg.household.kernels.policy import Shock
 
 _EVEN_SPAN = 1.5  # how far from its centre the grid of log P starts to thin out
 # Bad wage draws make a balance large beside P, so its axis reaches far.
@@ -44,25 +45,22 @@ class Resolution:
 
 
 RESOLUTIONS = {
-    "rough": Resolution(8, 10, 0.75, 3, 3, 3, 2, 6, 6, 4, 2, 1e-5),
-    "draft": Resolution(14, 18, 0.55, 4, 3, 3, 2, 8, 8, 5, 2, 1e-5),
-    "standard": Resolution(22, 32, 0.4, 5, 4, 5, 3, 10, 11, 7, 3, 1e-6),
-    "fine": Resolution(36, 48, 0.25, 9, 5, 7, 5, 13, 17, 11, 4, 1e-7),
+    "rough": Resolution(8, 16, 0.75, 3, 3, 3, 2, 6, 6, 4, 2, 1e-5),
+    "draft": Resolution(16, 24, 0.55, 4, 3, 3, 2, 8, 8, 5, 2, 1e-5),
+    "standard": Resolution(24, 32, 0.4, 5, 4, 5, 3, 10, 11, 7, 3, 1e-6),
+    "fine": Resolution(40, 48, 0.25, 9, 5, 7, 5, 13, 17, 11, 4, 1e-7),
     "finest": Resolution(48, 64, 0.18, 13, 7, 7, 5, 16, 21, 13, 5, 1e-8),
 }
 
 
 @lru_cache(maxsize=64)
-def wealth_grid(points: int, scale: float, top: float) -> WealthGrid:
-    """Knots about evenly spaced in log(1 + wealth/scale), and wider apart toward the top."""
-    position = np.linspace(0.0, 1.0, points)
-    octaves = np.log2(1 + top / scale) * (0.7 * position + 0.3 * position**4)
-    whole = np.floor(octaves)
-    bins = np.rint((whole + 2 ** (octaves - whole) - 1) * BINS_PER_OCTAVE).astype(np.int64)
-    bins = np.unique(bins)
-    octave, part = np.divmod(bins, BINS_PER_OCTAVE)
-    knots = scale * (2.0**octave * (1 + part / BINS_PER_OCTAVE) - 1)
-    return WealthGrid(knots, scale, np.repeat(np.arange(len(bins) - 1), np.diff(bins)))
+def wealth_grid(points: int, scale: float, top: float) -> FloatArray:
+    """Knots about evenly spaced in log(1 + wealth/scale), and wider apart toward the top.
+
+    Their number is rounded up to fill the kernels' lanes.
+    """
+    position = np.linspace(0.0, 1.0, LANES * ceil(points / LANES))
+    return scale * np.expm1(np.log1p(top / scale) * (0.7 * position + 0.3 * position**4))
 
 
 @lru_cache(maxsize=256)
@@ -90,7 +88,7 @@ def axis(knots: tuple[float, ...], scale: float = 0.0) -> Axis:
     start = float(coordinates[0])
     span = float(coordinates[-1] - start) or 1.0
     positions = (coordinates - start) / span
-    coefficients = np.linalg.inv(spline_terms(positions, positions))
+    coefficients = np.linalg.inv(spline_terms(positions, positions).T).T
     return Axis(points, scale, start, span, positions, np.ascontiguousarray(coefficients))
 
 
@@ -152,9 +150,6 @@ def level_axis(
 
 @lru_cache(maxsize=256)
 def level_weights(log_levels: tuple[float, ...], shocks: tuple[float, ...]) -> FloatArray:
-    """For each shock, weights on `log_levels` at the level that it leads to; block diagonal."""
+    """[shock, level, next level] Weights on `log_levels` at the level that each shock leads to."""
     levels = axis(log_levels)
-    weights = np.zeros((len(shocks), len(log_levels), len(shocks), len(log_levels)))
-    for draw, shock in enumerate(shocks):
-        weights[draw, :, draw] = spline_weights(levels, levels.knots + log(shock))
-    return weights.reshape(len(shocks) * len(log_levels), -1)
+    return spline_weights(levels, np.log(shocks)[:, None] + levels.knots)

@@ -60,7 +60,7 @@ def mean_equivalents(solution: Solution, people: People, pay_known: bool = True)
     """
     phase = _phase(solution, people)
     if isinstance(phase, Workers):
-        grids = tuple(axis.knots.tobytes() for axis in (phase.model.grid, *phase.axes))
+        grids = (phase.model.knots.tobytes(), *(axis.knots.tobytes() for axis in phase.axes))
         if grids not in people._on_grids:
             people._on_grids[grids] = _weights(solution, people, people.wage_fifth, WAGE_FIFTHS)
         weights = people._on_grids[grids]
@@ -135,4 +135,4 @@ def _weights(solution: Solution, people: People, group: IntArray, groups: int) -
         inner = axes.weights(log_level, pension) * root_levels
         outer = spline_weights(axes.account, people.account / unit)
         outer *= (unit * np.exp(-log_level / 2))[:, None]
-    return gather_on_grid(phase.model.grid, people.wealth / unit, outer, inner, group, groups)
+    return gather_on_grid(phase.model.knots, people.wealth / unit, outer, inner, group, groups)

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from olg.arrays import FloatArray
 from olg.errors import SolveError
-from olg.household.kernels.expectations import Shock, over_transitory_shock
-from olg.household.kernels.induction import Model, Policies, Years
-from olg.household.kernels.policy import COLUMNS, Policy, Tastes
+from olg.household.kernels.expectations import over_transitory_shock
+from olg.household.kernels.induction import Model, Years
+from olg.household.kernels.policy import COLUMNS, Policy, Shock, Tastes
 from olg.household.kernels.utility import Value
 
 # Utility has no value at zero consumption, so nobody's income is less than this many wages.
@@ -16,11 +17,11 @@ LEAST_INCOME = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Phase:
-    """`policies` are kept from `first_age`: for every later year, or for that one alone."""
+    """Policies' flat `tables` are kept for `first_age`, and perhaps for every later year."""
 
     model: Model
     years: Years
-    policies: Policies
+    tables: FloatArray
     first_age: int
     transitory: Shock
 
@@ -34,13 +35,12 @@ class Phase:
     def policy(self, age: int) -> Policy:
         """One year's."""
         year = age - self.first_age
-        if not 0 <= year < len(self.policies.table):
+        if not 0 <= year < len(self.tables):
             raise ValueError(f"No policy was kept for age {age}.")
         rows = self.years.rows[year]
-        size = rows * self.model.grid.knots.size
+        size = rows * self.model.knots.size
         return Policy(
-            self.policies.table[year, : size * COLUMNS],
-            self.policies.stock_share[year, :size],
+            self.tables[year, : size * COLUMNS].reshape(COLUMNS, size),
             self.years.income[year, :rows],
             self.years.sure_income[year, :rows],
             self.years.current_utility_weight[year],
@@ -52,11 +52,10 @@ class Phase:
         if pay_known:
             tastes = Tastes(0.0, tastes.inverse_elasticity)
         policy = self.policy(age)
-        return over_transitory_shock(policy, self.model.grid.knots, self.transitory, tastes)
+        return over_transitory_shock(policy, self.model.knots, self.transitory, tastes)
 
 
-def room_for_policies(model: Model, years: Years, every_year: bool) -> Policies:
-    """Empty arrays, for a kernel to fill."""
+def room_for_tables(model: Model, years: Years, every_year: bool) -> FloatArray:
+    """For a kernel to fill."""
     rows = years.rows if every_year else years.rows[:1]
-    size = rows.max() * model.grid.knots.size
-    return Policies(np.empty((len(rows), size * COLUMNS)), np.empty((len(rows), size)))
+    return np.empty((len(rows), rows.max() * model.knots.size * COLUMNS))

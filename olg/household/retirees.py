@@ -26,7 +26,7 @@ from olg.household.pension_risks import (
     inflation_surprises,
     risk_to_pension,
 )
-from olg.household.phase import LEAST_INCOME, Phase, room_for_policies
+from olg.household.phase import LEAST_INCOME, Phase, room_for_tables
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,10 +65,10 @@ class Retirees(Phase):
         """
         income, mix = income_and_mix(benefit, pension)
         weights = np.tile(spline_weights(self.mix, mix), (1, len(windfall), 1))
-        grid = self.model.grid
-        value = moved(self.value(self.first_age), weights, grid.knots.size, False)
+        knots = self.model.knots
+        value = moved(self.value(self.first_age), weights, knots.size, 1)
         units = np.tile(income, (1, len(windfall)))
-        return in_new_units(value, grid, wealth, windfall.reshape(1, -1), units)
+        return in_new_units(value, knots, wealth, windfall.reshape(1, -1), units)
 
 
 def income_and_mix(benefit: FloatArray, pension: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -149,10 +149,10 @@ def _solve(
         variance[:-1] += risk.variance()
         growth = _packed(risk.growth())
     risks = PensionRisks(mix, *inflation_surprises(variance, resolution.inflation_nodes), growth)
-    policies = room_for_policies(model, years, every_year)
-    solve_retired_years(model, years, risks, policies)
+    tables = room_for_tables(model, years, every_year)
+    solve_retired_years(model, years, risks, tables)
     certain = lognormal_shock(0.0, 1)
-    return Retirees(model, years, policies, first_age, certain, mix, path, cola_waits)
+    return Retirees(model, years, tables, first_age, certain, mix, path, cola_waits)
 
 
 def _packed(growth: list[FloatArray]) -> FloatArray:

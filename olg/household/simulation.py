@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from olg.arrays import FloatArray, IntArray
 from olg.career import Career
 from olg.household.draws import life_draws, lognormal
-from olg.household.kernels.induction import Policies
 from olg.household.kernels.lives import Circumstances, follow_policies
+from olg.household.kernels.policy import COLUMNS
 from olg.household.people import People
 from olg.household.retirees import Retirees, income_and_mix
 from olg.household.solution import Solution
@@ -230,7 +230,7 @@ def follow(
         level = lives.permanent_income[years]
         states = np.zeros((3, *level.shape))
         solved = ages[years] - phase.first_age
-        if solved[0] < 0 or solved[-1] >= len(phase.policies.table) or phase.years.nodes.max() > 1:
+        if solved[0] < 0 or solved[-1] >= len(phase.tables) or phase.years.nodes.max() > 1:
             raise ValueError("Lives need a solution with one node, that has all of their years.")
         if isinstance(phase, Retirees):
             benefit = career.benefit(level, career.record[leaves_after])
@@ -250,8 +250,8 @@ def follow(
             knots = axes.account.knots, axes.pension.knots, axes.log_level.knots
         np.copyto(lives.income[years], income, where=applies[years])
         follow_policies(
-            Policies(*(table[solved[0] :] for table in phase.policies)),
-            phase.model.grid.knots,
+            phase.tables.reshape(len(phase.tables), COLUMNS, -1)[solved[0] :],
+            phase.model.knots,
             knots,
             solution.household.safe_return,
             Circumstances(
@@ -302,7 +302,7 @@ def _take_refunds(solution: Solution, lives: Lives, last_year: IntArray) -> None
     )
     wealth = lives.wealth[left, who] / level - career.cash[year]
     rows = gain[career.entry_age + year - member.first_age, balance, row]
-    knots = member.model.grid.knots
+    knots = member.model.knots
     takes = np.array([np.interp(x, knots, own) > 0 for x, own in zip(wealth, rows, strict=True)])
     lives.wealth[left, who] += takes * career.refund[year] * level
     lives.pension[:, who] *= 1 - takes * career.forfeited[year] / career.pension[year].clip(1e-300)

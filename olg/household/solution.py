@@ -92,7 +92,7 @@ def _shared_leavers(life: WorkingLife, kind: Leaver, first_age: int, pensions: b
     survival = life.career.survival[first_age:]
     if key in solved_leavers:
         their_survival, leavers = solved_leavers[key]
-        has_policies = len(leavers.policies.table) > 1 or not life.every_year
+        has_policies = len(leavers.tables) > 1 or not life.every_year
         if has_policies and np.array_equal(their_survival[-survival.size :], survival):
             return leavers
     leavers = life.solve_leavers(kind, first_age, pensions)

@@ -27,7 +27,7 @@ from olg.household.kernels.induction import (
 from olg.household.kernels.interpolation import Axis
 from olg.household.model import Household, working_model
 from olg.household.pension_risks import Following, inflation_surprises, risk_before_retirement
-from olg.household.phase import LEAST_INCOME, Phase, room_for_policies
+from olg.household.phase import LEAST_INCOME, Phase, room_for_tables
 from olg.household.retirees import Retirees
 from olg.raises import ShareRule
 
@@ -89,7 +89,7 @@ class Workers(Phase):
     @property
     def nbytes(self) -> int:
         """The memory that its large arrays take."""
-        return sum(array.nbytes for array in (*self.policies, *self.continuation))
+        return sum(array.nbytes for array in (self.tables, *self.continuation))
 
 
 @dataclass(frozen=True, eq=False)
@@ -230,7 +230,7 @@ class WorkingLife:
             add_value_of_leaving(
                 values,
                 solved.continuation,
-                solved.model.grid,
+                solved.model.knots,
                 share * leaves_early * (career.in_pay[ahead] == kind.in_pay),
                 *on_axes[key],
                 cash,
@@ -238,7 +238,7 @@ class WorkingLife:
             )
         if len(choices) == 1:
             return values, None
-        points = working_model(self.household, self.resolution).grid.knots.size
+        points = working_model(self.household, self.resolution).knots.size
         equivalent, slope = (x.reshape(len(x), -1, 2, levels, points) for x in values[:2])
         gain = equivalent[:, :, 1] - equivalent[:, :, 0]
         better = (np.where(gain > 0, x[:, :, 1], x[:, :, 0]) for x in (equivalent, slope))
@@ -290,7 +290,7 @@ class WorkingLife:
 
         The arrays are by place, within each balance of her account.
         """
-        wealth = working_model(self.household, self.resolution).grid.knots
+        wealth = working_model(self.household, self.resolution).knots
         windfall = axes.account.knots[:, None] + cash
         retiring = self.retirees.on_retiring(wealth, windfall, benefit, pension)
         next_years = self._first_year(years) + np.arange(1, years + 1)
@@ -342,10 +342,10 @@ class WorkingLife:
             np.append(leaving_probability[:-1], 1.0),
             on_leaving,
         )
-        policies = room_for_policies(model, years, self.every_year)
+        tables = room_for_tables(model, years, self.every_year)
         # A leaver's value of leaving is read only in her last year, so its arrays can be reused.
         continuation = on_leaving if others_join else on_leaving._replace(size=on_leaving.size[:0])
         sure = np.zeros((0, 0))
         risks = risks or PensionRisks(axes.pension, sure, np.zeros(0), sure)
-        solve_working_years(model, years, work, risks, policies, continuation)
-        return Workers(model, years, policies, first_age, transitory, axes, work, continuation)
+        solve_working_years(model, years, work, risks, tables, continuation)
+        return Workers(model, years, tables, first_age, transitory, axes, work, continuation)

@@ -113,7 +113,7 @@ def step_back(tomorrow, year, workers, transition):
     model, years, work = workers.model, workers.years, workers.work
     tastes = model.tastes
     nodes, next_nodes = years.nodes[year : year + 2]
-    wealth = np.tile(model.grid.knots, (next_nodes, 1))
+    wealth = np.tile(model.knots, (next_nodes, 1))
     value = Value(*(x[year, : wealth.size].reshape(wealth.shape) for x in work.on_leaving[:2]))
     leaving = work.leaving_probability[year]
     if leaving < 1:
@@ -123,6 +123,6 @@ def step_back(tomorrow, year, workers, transition):
         lottery = [staying, value] if leaving else [staying, staying]
         value = power_mean(lottery, [1 - leaving, leaving], tastes.risk_aversion)
     by_return = over_fund_states(value, transition)
-    savings = np.tile(model.grid.knots, (nodes, 1))
+    savings = np.tile(model.knots, (nodes, 1))
     share, continuation = best_stock_share(by_return, savings, model.returns, tastes.risk_aversion)
     return invert_euler(continuation, savings, share, years.current_utility_weight[year], tastes)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import olg
 from olg.household.fund_states import FundStates
 from olg.household.grids import RESOLUTIONS
-from olg.household.kernels.policy import COLUMNS, CONSTANT
+from olg.household.kernels.policy import COLUMNS, EQUIVALENT
 from olg.inflation import InflationRisk
 from olg.law.apply import apply
 from olg.raises import RaiseRule
@@ -315,5 +315,6 @@ def test_more_wealth_is_better_even_at_the_top_of_the_roughest_grid():
     career = replace(career, **{name: 0.4 * getattr(career, name) for name in in_money})
     setting = Setting(household_of(economy), rough, 80, 0.05, 0)
     solution = setting.solve(career.in_mean_wages(), FundStates.sure(0.05), every_year=True)
-    values = solution.member.policies.table.reshape(-1, rough.wealth_points, COLUMNS)[..., CONSTANT]
+    tables = solution.member.tables.reshape(len(career.pay), COLUMNS, -1)
+    values = tables[:, EQUIVALENT].reshape(-1, rough.wealth_points)
     assert (values[:, -1] > values[:, -2]).all()

@@ -14,7 +14,7 @@ from olg.career import WageVariances
 from olg.fund.build import finance
 from olg.household.fund_states import FundStates
 from olg.household.grids import RESOLUTIONS
-from olg.household.kernels.policy import CASH, COLUMNS
+from olg.household.kernels.policy import CASH, STOCK_SHARE
 from olg.household.people import People, mean_equivalents
 from olg.household.solution import solve
 from olg.law.apply import apply
@@ -134,9 +134,8 @@ def exact_paths(law, first_paid):
 
 def choices(phase, age, weights):
     """[saved | stock share, place, row, CASH_GRID], given each place's `weights` on the nodes."""
-    policy, knots = phase.policy(age), phase.model.grid.knots
-    cash = policy.table.reshape(-1, knots.size, COLUMNS)[..., CASH]
-    shares = policy.stock_share.reshape(cash.shape)
+    policy, knots = phase.policy(age), phase.model.knots
+    cash, shares = policy.table[[CASH, STOCK_SHARE]].reshape(2, -1, knots.size)
     rows = [
         (np.interp(CASH_GRID, x, knots), np.interp(CASH_GRID, x, share))
         for x, share in zip(cash, shares, strict=True)

@@ -10,36 +10,35 @@ import numpy as np
 from olg.arrays import FloatArray, IntArray
 from olg.compiled import kernel
 from olg.household.kernels.expectations import (
-    Shock,
-    at_every_node,
+    add_persistent_shock,
     certainty_equivalent,
     over_fund_states,
-    over_leaving,
-    over_persistent_shock,
     over_transitory_shock,
+    repeated,
 )
-from olg.household.kernels.interpolation import Axis, WealthGrid, copy_into, spline_weights
-from olg.household.kernels.moves import Flag, along_axis, in_new_units, moved, with_pension_scaled
+from olg.household.kernels.interpolation import Axis, copy_into, spline_weights
+from olg.household.kernels.moves import in_new_units, moved, moved_in_logs, with_pension_scaled
 from olg.household.kernels.policy import (
+    COLUMNS,
+    STOCK_SHARE,
     Policy,
+    Shock,
     Tastes,
     invert_euler,
     spending_everything,
 )
 from olg.household.kernels.portfolio import Returns, best_stock_share
-from olg.household.kernels.utility import Value, exponential, logarithm, utility_of_value
+from olg.household.kernels.utility import Value, add_utility, as_value, no_utility
 
-# numba would compile a kernel again for each plain True or False that it is given.
-_ONE_FOR_ALL_DRAWS = np.False_
-_ONE_FOR_EACH_DRAW = np.True_
+_ONE_DRAW = np.int64(1)  # numba would compile a kernel again for a plain 1
 
 
 class Model(NamedTuple):
-    """What stays the same from year to year. The grid's knots are also the amounts saved."""
+    """What stays the same from year to year. The `knots` of wealth are also the amounts saved."""
 
     tastes: Tastes
     returns: Returns
-    grid: WealthGrid
+    knots: FloatArray
 
 
 class Years(NamedTuple):
@@ -72,6 +71,7 @@ class Work(NamedTuple):
     """The risks of a job. `deposit` [year] goes into the account, which earns `account_return`.
 
     She leaves for certain after the last year. `on_leaving` is the value of that, by year.
+    `level_weights` [draw, level, next level] interpolate to where the persistent shock leads.
     """
 
     transitory: Shock
@@ -98,91 +98,96 @@ class PensionRisks(NamedTuple):
     pension_growth: FloatArray
 
 
-class Policies(NamedTuple):
-    """The tables and stock shares of the first years, each in the first columns of its array."""
-
-    table: FloatArray
-    stock_share: FloatArray
-
-
 @kernel
 def solve_working_years(
     model: Model,
     years: Years,
     work: Work,
     risks: PensionRisks,
-    policies: Policies,
+    tables: FloatArray,
     continuation: Values,
 ) -> None:
-    """Fill `policies`, and the `continuation` value of wealth once each year's return is known."""
-    grid = model.grid
+    """Fill the first years' flat `tables`, and `continuation` values once the return is known."""
     risk_aversion = model.tastes.risk_aversion
     account = work.account
-    has_account = account.knots.size > 1
-    behind_account = years.rows[0] // years.nodes[0] // account.knots.size * grid.knots.size
+    behind_account = years.rows[0] // years.nodes[0] // account.knots.size * model.knots.size
     behind_pension = behind_account // risks.axis.knots.size
     balance_after_shock = _growth_weights(account, 1.0 / work.persistent.values, 0.0)
-    policy = spending_everything(np.zeros(0), grid.knots.size)
+    policy = spending_everything(np.zeros(0), model.knots.size)
     for year in range(len(years.income) - 1, -1, -1):
-        leaving_probability = work.leaving_probability[year]
         value = value_in(work.on_leaving, year)
-        if leaving_probability < 1.0:
-            staying = over_transitory_shock(policy, grid.knots, work.transitory, model.tastes)
-            if has_account:  # it is counted over P too
-                staying = moved(staying, balance_after_shock, behind_account, _ONE_FOR_ALL_DRAWS)
-            staying = over_persistent_shock(
-                staying, grid, work.persistent, work.level_weights, has_account, risk_aversion
+        if work.leaving_probability[year] < 1.0:
+            value = before_wage_shocks(
+                policy, model, work, year, balance_after_shock, behind_account
             )
-            if leaving_probability > 0.0:
-                staying = over_leaving(staying, value, leaving_probability, risk_aversion)
-            value = staying
         if year < len(continuation.size):
             copy_into(continuation.equivalent[year], value.equivalent)
             copy_into(continuation.slope[year], value.slope)
         if risks.inflation.shape[1]:
             pension = _growth_weights(risks.axis, risks.inflation[year], 0.0)
-            surprised = _moved_in_logs(value, pension, behind_pension, _ONE_FOR_ALL_DRAWS)
-            utility = utility_of_value(surprised, risk_aversion)
-            value = certainty_equivalent(utility, risks.inflation_probabilities, risk_aversion)
+            surprised = moved_in_logs(value, pension, behind_pension, _ONE_DRAW)
+            value = certainty_equivalent(surprised, risks.inflation_probabilities, risk_aversion)
         value = over_next_node(value, years, year, model.returns.stocks.size)
-        by_return = years.nodes[year + 1] > 1
-        if has_account:
+        one_return = years.rows[year] * model.knots.size
+        if account.knots.size > 1:
             balance = _growth_weights(account, work.account_return, work.deposit[year])
-            value = moved(value, balance, behind_account, by_return)
+            value = moved(value, balance, behind_account, value.slope.size // one_return)
         if risks.pension_growth.shape[1]:
             pension = _growth_weights(risks.axis, risks.pension_growth[year], 0.0)
-            value = _moved_in_logs(value, pension, behind_pension, by_return | has_account)
-        policy = choose(value, grid.knots, policy, model, years, year)
-        _keep(policy, policies, year)
+            value = moved_in_logs(value, pension, behind_pension, value.slope.size // one_return)
+        policy = choose(value, model.knots, policy, model, years, year)
+        _keep(policy, tables, year)
+
+
+@kernel
+def before_wage_shocks(
+    tomorrow: Policy,
+    model: Model,
+    work: Work,
+    year: int,
+    balance_after_shock: FloatArray,
+    behind_account: int,
+) -> Value:
+    """u(W) = (1 - q)·E u(ν·W(a/ν, P·ν)) + q·u(W if she leaves), at a `year`'s end."""
+    tastes, _, knots = model
+    value = over_transitory_shock(tomorrow, knots, work.transitory, tastes)
+    size = value.slope.size
+    if work.level_weights.shape[1] > 1:
+        value = moved_in_logs(value, work.level_weights, knots.size, _ONE_DRAW)
+    if work.account.knots.size > 1:  # it is counted over P too
+        value = moved(value, balance_after_shock, behind_account, value.slope.size // size)
+    leaving = work.leaving_probability[year : year + 1]
+    mean = no_utility(size)
+    add_persistent_shock(mean, value, knots, work.persistent, 1 - leaving[0], tastes.risk_aversion)
+    if leaving[0] > 0.0:
+        add_utility(mean, value_in(work.on_leaving, year), leaving, tastes.risk_aversion)
+    return as_value(mean, tastes.risk_aversion)
 
 
 @kernel
 def solve_retired_years(
-    model: Model, years: Years, risks: PensionRisks, policies: Policies
+    model: Model, years: Years, risks: PensionRisks, tables: FloatArray
 ) -> None:
-    """Fill `policies`, back from the last age."""
-    grid = model.grid
-    risk_aversion = model.tastes.risk_aversion
+    """Fill the first years' `tables`, back from the last age."""
+    tastes, returns, knots = model
     certain = Shock(np.ones(1), np.ones(1))
-    as_consumption = Tastes(0.0, model.tastes.inverse_elasticity)
+    as_consumption = Tastes(0.0, tastes.inverse_elasticity)
     last = len(years.income) - 1
-    policy = spending_everything(years.income[last][: years.rows[last]], grid.knots.size)
-    _keep(policy, policies, last)
+    policy = spending_everything(years.income[last][: years.rows[last]], knots.size)
+    _keep(policy, tables, last)
     for year in range(last - 1, -1, -1):
-        value = over_transitory_shock(policy, grid.knots, certain, as_consumption)
+        value = over_transitory_shock(policy, knots, certain, as_consumption)
         if risks.inflation.shape[1]:
-            surprises = risks.inflation[year]
-            surprised = with_pension_scaled(value, surprises, risks.axis, grid, _ONE_FOR_ALL_DRAWS)
-            utility = utility_of_value(surprised, risk_aversion)
-            value = certainty_equivalent(utility, risks.inflation_probabilities, risk_aversion)
-        value = over_next_node(value, years, year, model.returns.stocks.size)
+            value = with_pension_scaled(value, risks.inflation[year], risks.axis, knots, _ONE_DRAW)
+            value = certainty_equivalent(value, risks.inflation_probabilities, tastes.risk_aversion)
+        value = over_next_node(value, years, year, returns.stocks.size)
         if risks.pension_growth.shape[1]:
-            granted = risks.pension_growth[year][: model.returns.stocks.size * years.nodes[year]]
+            granted = risks.pension_growth[year][: returns.stocks.size * years.nodes[year]]
             if years.nodes[year + 1] == 1:
-                value = at_every_node(value, model.returns.stocks.size)
-            value = with_pension_scaled(value, granted, risks.axis, grid, _ONE_FOR_EACH_DRAW)
-        policy = choose(value, grid.knots, policy, model, years, year)
-        _keep(policy, policies, year)
+                value = repeated(value, returns.stocks.size)
+            value = with_pension_scaled(value, granted, risks.axis, knots, granted.size)
+        policy = choose(value, knots, policy, model, years, year)
+        _keep(policy, tables, year)
 
 
 @kernel
@@ -191,7 +196,7 @@ def over_next_node(value: Value, years: Years, year: int, returns: int) -> Value
     nodes = years.nodes[year]
     next_nodes = years.nodes[year + 1]
     if next_nodes == 1:
-        return value if nodes == 1 else at_every_node(value, nodes)
+        return value if nodes == 1 else repeated(value, nodes)
     weights = years.transitions[years.first_weight[year] :][: returns * nodes * next_nodes]
     return over_fund_states(value, weights.reshape(-1, next_nodes), years.jump_aversion)
 
@@ -203,18 +208,20 @@ def choose(
     """The stock share and then consumption, given the `value` of wealth after each return."""
     income = years.income[year][: years.rows[year]]
     weight = years.current_utility_weight[year]
-    share = _guess_share(tomorrow.stock_share, income.size * savings.size, years.nodes[year])
+    table = np.empty((COLUMNS, income.size * savings.size))
+    shares = table[STOCK_SHARE]
+    _guess_shares(shares, tomorrow.table[STOCK_SHARE], years.nodes[year])
     risk_aversion = model.tastes.risk_aversion
-    later = best_stock_share(value, model.grid, savings, share, model.returns, risk_aversion)
-    table = invert_euler(later, savings, weight, model.tastes)
-    return Policy(table, share, income, years.sure_income[year][: income.size], weight)
+    later = best_stock_share(value, model.knots, savings, shares, model.returns, risk_aversion)
+    invert_euler(table, later, savings, weight, model.tastes)
+    return Policy(table, income, years.sure_income[year][: income.size], weight)
 
 
 @kernel
 def add_value_of_leaving(
     total: Values,
     leavers: Values,
-    grid: WealthGrid,
+    knots: FloatArray,
     share: FloatArray,
     on_pension_and_level: FloatArray,
     on_account: FloatArray,
@@ -226,35 +233,21 @@ def add_value_of_leaving(
     The weights are [year, member's place, leavers' knot], and `cash` and `relative_pay` are [year,
     place among pensions and levels]. Years line up at their end.
     """
-    points = grid.knots.size
     not_solved = len(share) - len(leavers.size)
     for year in range(max(not_solved, 0), len(share)):
         if not share[year]:
             continue
+        now = slice(year, year + 1)
         after = value_in(leavers, year - not_solved)
-        value = _moved_in_logs(
-            after, on_pension_and_level[year : year + 1], points, _ONE_FOR_ALL_DRAWS
-        )
+        value = moved_in_logs(after, on_pension_and_level[now], knots.size, _ONE_DRAW)
         if on_account.shape[2] > 1:
-            behind_account = on_pension_and_level.shape[1] * points
-            value = _moved_in_logs(
-                value, on_account[year : year + 1], behind_account, _ONE_FOR_ALL_DRAWS
-            )
-        unit = relative_pay[year : year + 1]
-        value = in_new_units(value, grid, grid.knots, cash[year : year + 1], unit)
+            behind_account = on_pension_and_level.shape[1] * knots.size
+            value = moved_in_logs(value, on_account[now], behind_account, _ONE_DRAW)
+        value = in_new_units(value, knots, knots, cash[now], relative_pay[now])
         equivalent, slope = value_in(total, year)
         for i in range(equivalent.size):
             equivalent[i] += share[year] * value.equivalent[i]
             slope[i] += share[year] * value.slope[i]
-
-
-@kernel
-def _moved_in_logs(value: Value, weights: FloatArray, length: int, by_draw: Flag) -> Value:
-    """Values move like powers of P and of the pension, which a spline follows best in logs."""
-    kept_positive = np.False_
-    equivalent = along_axis(logarithm(value.equivalent), weights, length, by_draw, kept_positive)
-    slope = along_axis(logarithm(value.slope), weights, length, by_draw, kept_positive)
-    return Value(exponential(equivalent, 1.0), exponential(slope, 1.0))
 
 
 @kernel
@@ -275,19 +268,18 @@ def _growth_weights(axis: Axis, growth: FloatArray, deposit: float) -> FloatArra
 
 
 @kernel
-def _guess_share(tomorrow: FloatArray, count: int, nodes: int) -> FloatArray:
+def _guess_shares(shares: FloatArray, tomorrow: FloatArray, nodes: int) -> None:
     """Next year's, from a node in a like place among its nodes."""
-    guess = np.full(count, 0.5)
-    length = count // nodes
+    length = shares.size // nodes
     if tomorrow.size and tomorrow.size % length == 0:
         for node in range(nodes):
             like = node * (tomorrow.size // length) // nodes
-            copy_into(guess[node * length :], tomorrow[like * length :][:length])
-    return guess
+            copy_into(shares[node * length :], tomorrow[like * length :][:length])
+    else:
+        shares.fill(0.5)
 
 
 @kernel
-def _keep(policy: Policy, policies: Policies, year: int) -> None:
-    if year < len(policies.table):
-        copy_into(policies.table[year], policy.table)
-        copy_into(policies.stock_share[year], policy.stock_share)
+def _keep(policy: Policy, tables: FloatArray, year: int) -> None:
+    if year < len(tables):
+        copy_into(tables[year], policy.table.reshape(-1))

@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from olg.arrays import FloatArray, IntArray
 from olg.compiled import kernel
-from olg.household.kernels.induction import Policies
-from olg.household.kernels.interpolation import ONE, WealthGrid, hermite, locate
-from olg.household.kernels.policy import COLUMNS
+from olg.household.kernels.policy import CASH, STOCK_SHARE
+
+_ONE = np.uint64(1)  # unsigned indexes spare numba its test for negative ones
 
 
 class Circumstances(NamedTuple):
@@ -29,7 +29,7 @@ class Circumstances(NamedTuple):
 
 @kernel
 def follow_policies(
-    policies: Policies,
+    tables: FloatArray,
     savings: FloatArray,
     axes: tuple[FloatArray, FloatArray, FloatArray],
     safe_return: float,
@@ -40,7 +40,8 @@ def follow_policies(
 ) -> None:
     """Fill the last three arrays, from `wealth` in the first year. Choices are linear between rows.
 
-    `axes` are the knots of a one-node solution's rows, outermost first.
+    `tables` [year, column, knot] are a one-node solution's, and `axes` the knots of its rows,
+    outermost first.
     """
     years, lives = given.applies.shape
     last_cell = savings.size - 2
@@ -48,8 +49,8 @@ def follow_policies(
     rows = np.empty(8, np.int64)
     weights = np.empty(8)
     for year in range(years):
-        table = policies.table[year]
-        shares = policies.stock_share[year]
+        table = tables[year, CASH]
+        shares = tables[year, STOCK_SHARE]
         for life in range(lives):
             if not given.applies[year, life]:
                 continue
@@ -81,13 +82,13 @@ def follow_policies(
             cell = cells[life]
             for corner in range(corners):
                 first = rows[corner] * savings.size
-                while cell < last_cell and cash >= table[(first + cell + 1) * COLUMNS]:
+                while cell < last_cell and cash >= table[first + cell + 1]:
                     cell += 1
-                while cell > 0 and cash < table[(first + cell) * COLUMNS]:
+                while cell > 0 and cash < table[first + cell]:
                     cell -= 1
                 at = first + cell
-                left = table[at * COLUMNS]
-                along = max((cash - left) / (table[(at + 1) * COLUMNS] - left), 0.0)
+                left = table[at]
+                along = max((cash - left) / (table[at + 1] - left), 0.0)
                 amount = savings[cell] + along * (savings[cell + 1] - savings[cell])
                 in_stocks = shares[at] + min(along, 1.0) * (shares[at + 1] - shares[at])
                 saved += weights[corner] * amount
@@ -101,7 +102,7 @@ def follow_policies(
 
 @kernel
 def gather_on_grid(
-    grid: WealthGrid,
+    knots: FloatArray,
     wealth: FloatArray,
     outer: FloatArray,
     inner: FloatArray,
@@ -112,28 +113,31 @@ def gather_on_grid(
 
     Each life has weights on the `outer` and `inner` axes.
     """
-    knots = grid.knots
     block = inner.shape[1] * knots.size
     size = outer.shape[1] * block
     on_equivalent = np.zeros((groups, size))
     on_slope = np.zeros((groups, size))
     for life in range(wealth.size):
-        cell = locate(wealth[life], grid.scale, grid.cells)
-        offset = wealth[life] - knots[cell]
-        width = knots[cell + ONE] - knots[cell]
-        on_left = hermite(offset, width, 1.0, 0.0, 0.0, 0.0)[0]
-        on_left_slope = hermite(offset, width, 0.0, 0.0, 1.0, 0.0)[0]
-        on_right_slope = hermite(offset, width, 0.0, 0.0, 0.0, 1.0)[0]
+        cell = 0
+        for knot in range(1, knots.size - 1):
+            cell += wealth[life] >= knots[knot]
+        # The weights of Hermite's cubic, which goes on straight past the last knot.
+        width = knots[cell + 1] - knots[cell]
+        along = (wealth[life] - knots[cell]) / width
+        t = min(along, 1.0)
+        on_left = (1.0 + 2.0 * t) * (1.0 - t) ** 2
+        on_left_slope = width * t * (1.0 - t) ** 2
+        on_right_slope = width * (t * t * (t - 1.0) + along - t)
         own = np.uint64(group[life])
         for a in range(outer.shape[1]):
             if outer[life, a] == 0.0:
                 continue
-            at = np.uint64(a * block) + cell
+            at = np.uint64(a * block + cell)
             for b in range(inner.shape[1]):
                 weight = outer[life, a] * inner[life, b]
                 on_equivalent[own, at] += weight * on_left
-                on_equivalent[own, at + ONE] += weight * (1.0 - on_left)
+                on_equivalent[own, at + _ONE] += weight * (1.0 - on_left)
                 on_slope[own, at] += weight * on_left_slope
-                on_slope[own, at + ONE] += weight * on_right_slope
+                on_slope[own, at + _ONE] += weight * on_right_slope
                 at += np.uint64(knots.size)
     return on_equivalent, on_slope

@@ -3,88 +3,126 @@
 import numpy as np
 
 from olg.arrays import FloatArray
-from olg.compiled import kernel
-from olg.household.kernels.interpolation import (
-    Axis,
-    WealthGrid,
-    along_wealth,
-    blend_into,
-    keep_positive,
-    spline_weights,
+from olg.compiled import inlined, kernel
+from olg.household.kernels.interpolation import Axis, interpolate, spline_weights
+from olg.household.kernels.lanes import LANES, load, spread
+from olg.household.kernels.utility import (
+    Pair,
+    Value,
+    at_least,
+    at_most,
+    exponential,
+    load_both,
+    logarithm,
+    plus,
+    room_for_value,
+    store_both,
 )
-from olg.household.kernels.utility import Value
-
-Flag = bool | np.bool_
 
 
 @kernel
-def along_axis(
-    rows: FloatArray, weights: FloatArray, length: int, by_draw: Flag, positive: Flag
-) -> FloatArray:
-    """Interpolate `rows` [outer, knot, length] with `weights` [draw, place, knot].
+def blended(value: Value, weights: FloatArray, length: int, draws_in_value: int) -> Value:
+    """Interpolate `value` [draw, outer, knot, length] with `weights` [draw, place, knot].
 
-    The result is [draw, outer, place, length]. With `by_draw`, `rows` has a first axis of draws.
+    The result is [draw, outer, place, length]. One draw in the value may serve all.
     """
     draws, places, knots = weights.shape
-    taken = knots * length
-    made = places * length
-    outer = rows.size // taken // (draws if by_draw else 1)
-    result = np.empty(draws * outer * made)
+    outer = value.slope.size // (draws_in_value * knots * length)
+    result = room_for_value(draws * outer * places * length)
     for draw in range(draws):
         for block in range(outer):
-            start = (draw * outer + block if by_draw else block) * taken
-            source = rows[start : start + taken]
-            target = result[(draw * outer + block) * made :][:made]
-            blend_into(target, weights[draw], source)
-            if positive:
-                keep_positive(target, source, knots)
+            start = (draw % draws_in_value * outer + block) * knots * length
+            made = (draw * outer + block) * places * length
+            # Three places at once, since each sum must wait for its last term.
+            for first in range(0, places, 3):
+                second = min(first + 1, places - 1)
+                third = min(first + 2, places - 1)
+                for point in range(0, length, LANES):
+                    at_first = at_second = at_third = (spread(0.0), spread(0.0))
+                    for knot in range(knots):
+                        term = load_both(value, start + knot * length + point)
+                        at_first = plus(at_first, weights[draw, first, knot], term)
+                        at_second = plus(at_second, weights[draw, second, knot], term)
+                        at_third = plus(at_third, weights[draw, third, knot], term)
+                    store_both(result, made + first * length + point, at_first)
+                    store_both(result, made + second * length + point, at_second)
+                    store_both(result, made + third * length + point, at_third)
+    return result
+
+
+@inlined
+def _least(value: Value, start: int, rows: int, length: int) -> Pair:
+    equivalent, slope = load_both(value, start)
+    for row in range(1, rows):
+        its_equivalent, its_slope = load_both(value, start + row * length)
+        equivalent = at_most(equivalent, its_equivalent)
+        slope = at_most(slope, its_slope)
+    return equivalent, slope
+
+
+@kernel
+def moved(value: Value, weights: FloatArray, length: int, draws_in_value: int) -> Value:
+    """`blended`, but held above half of the least that went into it: weights can be negative."""
+    draws, places, knots = weights.shape
+    result = blended(value, weights, length, draws_in_value)
+    blocks = value.slope.size // (knots * length)
+    for block in range(blocks):
+        for point in range(0, length, LANES):
+            floor, slope_floor = _least(value, block * knots * length + point, knots, length)
+            for made in range(block, blocks * draws // draws_in_value, blocks):
+                for place in range(made * places, (made + 1) * places):
+                    at = place * length + point
+                    equivalent, slope = load_both(result, at)
+                    equivalent = at_least(equivalent, 0.5 * floor)
+                    store_both(result, at, (equivalent, at_least(slope, 0.5 * slope_floor)))
     return result
 
 
 @kernel
-def moved(value: Value, weights: FloatArray, length: int, by_draw: Flag) -> Value:
-    """`along_axis`, for a value and its slope."""
-    positive = weights.shape[2] > 1
-    return Value(
-        along_axis(value.equivalent, weights, length, by_draw, positive),
-        along_axis(value.slope, weights, length, by_draw, positive),
-    )
+def moved_in_logs(value: Value, weights: FloatArray, length: int, draws_in_value: int) -> Value:
+    """Values move like powers of P and of the pension, which a spline follows best in logs."""
+    logs = room_for_value(value.slope.size)
+    for at in range(0, value.slope.size, LANES):
+        equivalent, slope = load_both(value, at)
+        store_both(logs, at, (logarithm(equivalent), logarithm(slope)))
+    result = blended(logs, weights, length, draws_in_value)
+    for at in range(0, result.slope.size, LANES):
+        equivalent, slope = load_both(result, at)
+        store_both(result, at, (exponential(equivalent), exponential(slope)))
+    return result
 
 
 @kernel
 def in_new_units(
-    value: Value, grid: WealthGrid, wealth: FloatArray, windfall: FloatArray, unit: FloatArray
+    value: Value, knots: FloatArray, wealth: FloatArray, windfall: FloatArray, unit: FloatArray
 ) -> Value:
     """unit·W((wealth + windfall)/unit), from W at [draw, outer, row, knot].
 
     `windfall` and `unit` are [draw, row].
     """
     draws, rows = unit.shape
-    lines = value.equivalent.size // grid.knots.size
-    row_start = np.empty(lines * wealth.size, np.uint64)
-    scaled = np.empty(lines * wealth.size)
-    units = np.empty(lines * wealth.size)
-    for line in range(lines):
-        draw = line // (lines // draws)
-        row = line % rows
-        for point in range(wealth.size):
-            at = line * wealth.size + point
-            row_start[at] = line * grid.knots.size
-            units[at] = unit[draw, row]
-            scaled[at] = (wealth[point] + windfall[draw, row]) / units[at]
-    equivalent, slope, _ = along_wealth(value, grid, row_start, scaled)
-    for at in range(equivalent.size):
-        equivalent[at] *= units[at]
-    return Value(equivalent, slope)
+    outer = value.slope.size // (unit.size * knots.size)
+    result = room_for_value(unit.size * outer * wealth.size)
+    for draw in range(draws):
+        for row in range(rows):
+            its_unit = unit[draw, row]
+            for point in range(0, wealth.size, LANES):
+                scaled = (load(wealth, point) + windfall[draw, row]) / its_unit
+                for block in range(draw * outer, (draw + 1) * outer):
+                    line = block * rows + row
+                    start = line * knots.size
+                    equivalent, slope, _ = interpolate(knots, 0, value, start, knots.size, scaled)
+                    store_both(result, line * wealth.size + point, (its_unit * equivalent, slope))
+    return result
 
 
 @kernel
 def with_pension_scaled(
-    value: Value, factors: FloatArray, mix: Axis, grid: WealthGrid, by_draw: Flag
+    value: Value, factors: FloatArray, mix: Axis, knots: FloatArray, draws_in_value: int
 ) -> Value:
     """G·W(a/G, θ·ζ/G) for each factor ζ, where a share θ of income is a pension: G = 1 - θ + θ·ζ.
 
-    `value` is [outer, mix, knot], and the result has a first axis of draws.
+    `value` is [draw, outer, mix, knot], and the result has a draw for each factor.
     """
     shares = mix.knots
     income_growth = np.empty((factors.size, shares.size))
@@ -95,5 +133,5 @@ def with_pension_scaled(
             income_growth[draw, k] = 1.0 - shares[k] + pension
             new_shares[draw * shares.size + k] = pension / income_growth[draw, k]
     weights = spline_weights(mix, new_shares).reshape(factors.size, shares.size, shares.size)
-    value = moved(value, weights, grid.knots.size, by_draw)
-    return in_new_units(value, grid, grid.knots, np.zeros(income_growth.shape), income_growth)
+    value = moved(value, weights, knots.size, draws_in_value)
+    return in_new_units(value, knots, knots, np.zeros(income_growth.shape), income_growth)

@@ -1,33 +1,40 @@
-"""One year's solution as a table of cubics in cash on hand, and the value that is read from it."""
+"""One year's solution as a table by amount saved, and the utility that is read from it."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from olg.arrays import FloatArray
-from olg.compiled import kernel
-from olg.household.kernels.interpolation import LEAST_SLOPE, ONE
+from olg.compiled import inlined, kernel
+from olg.household.kernels.interpolation import interpolate
+from olg.household.kernels.lanes import LANES, Lanes, any_of, load, store, where
 from olg.household.kernels.utility import (
+    Pair,
     Utility,
+    Value,
+    add_utility,
+    as_value,
     equivalent_of,
     exponential,
+    load_both,
     logarithm,
+    no_utility,
+    plus,
+    store_both,
     utility_of,
-    utility_of_value,
 )
 
-# The table's columns, at each amount saved: the cash at which it is saved, the cubic that starts
-# there, the weighted utility of later years, and the least slope that the cubic may have.
-COLUMNS = 7
-CASH, CONSTANT, LINEAR, QUADRATIC, CUBIC, LATER_UTILITY, SLOPE_FLOOR = map(
-    np.uint64, range(COLUMNS)
-)
-_STRIDE = np.uint64(COLUMNS)
-_SPENDS_ALL = -1.0  # in place of a slope, where the borrowing limit binds
+# At each amount saved: the cash at which it is, that cash's value and slope, the weighted utility
+# of later years, and the share in stocks.
+COLUMNS = 5
+CASH, EQUIVALENT, SLOPE, LATER_UTILITY, STOCK_SHARE = range(COLUMNS)
 _BEYOND_ANY_CASH = 1e200
 # The value of the very rich is nearly straight, so its slope keeps this share of itself over each
 # half of the last cell. Errors there would otherwise feed on themselves until no value is finite.
 _MOST_FLATTENING = 0.4
+# Cash rises by at least this share of the rise in savings. It can fall where a value is not
+# concave, as at the choice of a refund, or where a pension dwarfs all her wealth.
+_LEAST_STEP = 0.25
 
 
 class Tastes(NamedTuple):
@@ -37,8 +44,15 @@ class Tastes(NamedTuple):
     inverse_elasticity: float
 
 
+class Shock(NamedTuple):
+    """A discrete random variable."""
+
+    values: FloatArray
+    probabilities: FloatArray
+
+
 class Policy(NamedTuple):
-    """The flat `table` [row, amount saved, column] and `stock_share` [row, amount saved].
+    """The `table` is [column, row·amount saved].
 
     `income` [row] is the year's mean, and `sure_income` what she gets beside it whatever her luck.
     `current_utility_weight` is this year's share of all the discounted, survival-weighted years
@@ -46,7 +60,6 @@ class Policy(NamedTuple):
     """
 
     table: FloatArray
-    stock_share: FloatArray
     income: FloatArray
     sure_income: FloatArray
     current_utility_weight: float
@@ -55,128 +68,113 @@ class Policy(NamedTuple):
 @kernel
 def spending_everything(income: FloatArray, points: int) -> Policy:
     """The policy at the last age: no cash is enough for her to save."""
-    table = np.zeros(income.size * points * COLUMNS)
+    table = np.zeros((COLUMNS, income.size * points))
     for knot in range(income.size * points):
-        table[knot * COLUMNS] = _BEYOND_ANY_CASH * (1 + knot % points)
-    return Policy(table, np.zeros(income.size * points), income, np.zeros(income.size), 1.0)
+        table[CASH, knot] = _BEYOND_ANY_CASH * (1 + knot % points)
+    return Policy(table, income, np.zeros(income.size), 1.0)
 
 
 @kernel
-def invert_euler(later: Utility, savings: FloatArray, weight: float, tastes: Tastes) -> FloatArray:
-    """w·c^-ρ = (1 - w)·μ^-ρ·μ' gives consumption at each amount saved, and so a policy's table.
+def invert_euler(
+    table: FloatArray, later: Utility, savings: FloatArray, weight: float, tastes: Tastes
+) -> None:
+    """w·c^-ρ = (1 - w)·μ^-ρ·μ' gives consumption at each amount saved, and so a policy's `table`.
 
     `later` is the expected utility of each amount, and w the `weight` on this year's.
     """
     rho = tastes.inverse_elasticity
     if rho != tastes.risk_aversion:
-        later = utility_of_value(equivalent_of(later, tastes.risk_aversion), rho)
-    later_utility, later_marginal = later
-    count = later_utility.size
-    marginal = np.empty(count)
-    for i in range(count):
-        marginal[i] = (1.0 - weight) / weight * later_marginal[i]
-    log_marginal = logarithm(marginal)
-    consumption = exponential(log_marginal, -1.0 / rho)
-    total = np.empty(count)
-    for i in range(count):
-        current_utility = -log_marginal[i] if rho == 1.0 else consumption[i] * marginal[i]
-        total[i] = weight * current_utility + (1.0 - weight) * later_utility[i]
-        marginal[i] *= weight  # the envelope condition
-    value, slope = equivalent_of(Utility(total, marginal), rho)
-
-    table = np.zeros((count, COLUMNS))
-    at = np.uint64(0)
-    for _ in range(count // savings.size):
-        for point in range(savings.size):
-            table[at, CASH] = savings[point] + consumption[at]
-            table[at, CONSTANT] = value[at]
-            table[at, LINEAR] = slope[at]
-            table[at, LATER_UTILITY] = (1.0 - weight) * later_utility[at]
-            if point > 0:  # the last knot keeps a straight line
-                left = at - ONE
-                per_width = 1.0 / (table[at, CASH] - table[left, CASH])
-                chord = (value[at] - value[left]) * per_width
-                if point == savings.size - 1:
-                    if chord < _MOST_FLATTENING * slope[left]:
-                        chord = _MOST_FLATTENING * slope[left]
-                        table[at, CONSTANT] = value[left] + chord / per_width
-                    slope[at] = table[at, LINEAR] = max(slope[at], _MOST_FLATTENING * chord)
-                cubic = slope[left] + slope[at] - 2.0 * chord
-                table[left, QUADRATIC] = (chord - slope[left] - cubic) * per_width
-                table[left, CUBIC] = cubic * per_width * per_width
-                table[left, SLOPE_FLOOR] = LEAST_SLOPE * min(slope[left], slope[at])
-            at += ONE
-    return table.reshape(-1)
+        sure = as_value(later, tastes.risk_aversion)
+        later = no_utility(sure.slope.size)
+        add_utility(later, sure, np.ones(1), rho)
+    cash = table[CASH]
+    weighted_later = table[LATER_UTILITY]
+    total = Utility(table[EQUIVALENT], table[SLOPE])
+    for row in range(0, cash.size, savings.size):
+        for point in range(0, savings.size, LANES):
+            later_utility, later_marginal = load_both(later, row + point)
+            later_utility = (1.0 - weight) * later_utility
+            marginal = (1.0 - weight) / weight * later_marginal
+            log_consumption = logarithm(marginal) * (-1.0 / rho)
+            consumption = exponential(log_consumption)
+            utility = log_consumption if rho == 1.0 else consumption * marginal
+            store(cash, row + point, load(savings, point) + consumption)
+            store(weighted_later, row + point, later_utility)
+            # The envelope condition gives the slope.
+            store_both(total, row + point, (weight * utility + later_utility, weight * marginal))
+    _mend(cash, as_value(total, rho), savings)
 
 
 @kernel
-def utility_of_cash(policy: Policy, cash: FloatArray, tastes: Tastes) -> Utility:
-    """Lifetime utility at `cash` [draw, row, point].
+def _mend(cash: FloatArray, table: Value, savings: FloatArray) -> None:
+    """Keep each row's knots in order, by sliding them along tangents, and its top straight."""
+    value, slope = table
+    for row in range(0, cash.size, savings.size):
+        for point in range(1, savings.size):
+            at = np.uint64(row + point)
+            least_step = _LEAST_STEP * (savings[point] - savings[point - 1])
+            short = cash[np.uint64(row + point - 1)] + least_step - cash[at]
+            if short > 0.0:
+                cash[at] += short
+                value[at] += short * slope[at]
+        last = row + savings.size - 1
+        width = cash[last] - cash[last - 1]
+        chord = (value[last] - value[last - 1]) / width
+        if chord < _MOST_FLATTENING * slope[last - 1]:
+            chord = _MOST_FLATTENING * slope[last - 1]
+            value[last] = value[last - 1] + chord * width
+        slope[last] = max(slope[last], _MOST_FLATTENING * chord)
+
+
+@kernel
+def utility_after_pay(policy: Policy, wealth: FloatArray, shock: Shock, tastes: Tastes) -> Utility:
+    """E u(v(a + y·ε)), at each row and amount of `wealth` a.
 
     Below a row's first knot she spends everything, and utility is exact.
     """
-    draws, rows, points = cash.shape
-    table = policy.table
+    knots = policy.table[CASH]
+    value = Value(policy.table[EQUIVALENT], policy.table[SLOPE])
+    later_utility = policy.table[LATER_UTILITY]
+    rows = policy.income.size
+    points = knots.size // rows
     weight = policy.current_utility_weight
-    queries = cash.reshape(-1)
-    value = np.empty(cash.size)
-    slope = np.empty(cash.size)
-    later_utility = np.empty(cash.size)
-    last_found = np.zeros(points, np.uint64)  # neighbouring rows are alike, so searches are short
-    row_length = table.size // rows
-    last_knot = np.uint64(row_length - COLUMNS)
-    at = np.uint64(0)
-    for _ in range(draws):
-        for row_number in range(rows):
-            row = np.uint64(row_number * row_length)
-            for point in range(np.uint64(points)):
-                x = queries[at]
-                if x < table[row + CASH]:
-                    value[at] = x
-                    slope[at] = _SPENDS_ALL
-                    later_utility[at] = table[row + LATER_UTILITY]
-                else:
-                    knot = last_found[point]
-                    while knot < last_knot and x >= table[row + knot + _STRIDE]:
-                        knot += _STRIDE
-                    while x < table[row + knot]:
-                        knot -= _STRIDE
-                    last_found[point] = knot
-                    knot += row
-                    t = x - table[knot + CASH]
-                    cubic = t * table[knot + CUBIC]
-                    quadratic = table[knot + QUADRATIC] + cubic
-                    chord = table[knot + LINEAR] + t * quadratic
-                    value[at] = table[knot + CONSTANT] + t * chord
-                    slope[at] = max(chord + t * (quadratic + cubic), table[knot + SLOPE_FLOOR])
-                at += ONE
-    if tastes.inverse_elasticity != tastes.risk_aversion:
-        _value_of_spending_all(value, slope, later_utility, weight, tastes.inverse_elasticity)
-    level, marginal = utility_of(value, tastes.risk_aversion)
-    for i in range(level.size):
-        spends_all = slope[i] == _SPENDS_ALL
-        level[i] = weight * level[i] + later_utility[i] if spends_all else level[i]
-        marginal[i] *= weight if spends_all else slope[i]
-    return Utility(level, marginal)
+    total = no_utility(rows * wealth.size)
+    for draw in range(shock.values.size):
+        probability = shock.probabilities[draw]
+        for row in range(rows):
+            start = row * points
+            pay = policy.income[row] * shock.values[draw] + policy.sure_income[row]
+            for point in range(0, wealth.size, LANES):
+                cash = load(wealth, point) + pay
+                saver = interpolate(knots, start, value, start, points, cash)
+                utility = _utility_of_cash(
+                    cash, cash < knots[start], saver, weight, later_utility[start], tastes
+                )
+                at = row * wealth.size + point
+                store_both(total, at, plus(load_both(total, at), probability, utility))
+    return total
 
 
-@kernel
-def _value_of_spending_all(
-    value: FloatArray, slope: FloatArray, later_utility: FloatArray, weight: float, rho: float
-) -> None:
-    """Where she spends all, turn the cash in `value` into v: v^(1-ρ) = w·c^(1-ρ) + later."""
-    places = np.empty(value.size, np.uint64)
-    cash = np.empty(value.size)
-    count = 0
-    for i in range(value.size):
-        places[count] = i
-        cash[count] = value[i]
-        count += slope[i] == _SPENDS_ALL
-    level, marginal = utility_of(cash[:count], rho)
-    for k in range(count):
-        level[k] = weight * level[k] + later_utility[places[k]]
-        marginal[k] *= weight
-    equivalent, its_slope = equivalent_of(Utility(level, marginal), rho)
-    for k in range(count):
-        value[places[k]] = equivalent[k]
-        slope[places[k]] = its_slope[k]
+@inlined
+def _utility_of_cash(
+    cash: Lanes,
+    spends_all: Lanes,
+    saver: tuple[Lanes, Lanes, Lanes],
+    weight: float,
+    later_utility: float,
+    tastes: Tastes,
+) -> Pair:
+    """Where she `spends_all`, v^(1-ρ) = w·c^(1-ρ) + later. Elsewhere v is a `saver`'s."""
+    equivalent, slope, _ = saver
+    risk_aversion, rho = tastes
+    if rho == risk_aversion:
+        level, marginal = utility_of(where(spends_all, cash, equivalent), rho)
+        level = where(spends_all, weight * level + later_utility, level)
+        return level, marginal * where(spends_all, weight, slope)
+    if any_of(spends_all):
+        level, marginal = utility_of(cash, rho)
+        spender = equivalent_of(weight * level + later_utility, weight * marginal, rho)
+        equivalent = where(spends_all, spender[0], equivalent)
+        slope = where(spends_all, spender[1], slope)
+    level, marginal = utility_of(equivalent, risk_aversion)
+    return level, marginal * slope

@@ -2,12 +2,19 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from olg.arrays import FloatArray
 from olg.compiled import kernel
-from olg.household.kernels.interpolation import WealthGrid, along_wealth
-from olg.household.kernels.utility import Utility, Value, utility_of
+from olg.household.kernels.interpolation import interpolate
+from olg.household.kernels.lanes import LANES, any_of, load, spread, store, where
+from olg.household.kernels.utility import (
+    Utility,
+    Value,
+    at_least,
+    at_most,
+    no_utility,
+    store_both,
+    utility_of,
+)
 
 _NEWTON_STEPS = 10  # then bisection, which cannot stall
 _LAST_ATTEMPT = _NEWTON_STEPS + 20
@@ -27,102 +34,70 @@ class Returns(NamedTuple):
 @kernel
 def best_stock_share(
     value: Value,
-    grid: WealthGrid,
+    knots: FloatArray,
     savings: FloatArray,
-    share: FloatArray,
+    shares: FloatArray,
     returns: Returns,
     risk_aversion: float,
 ) -> Utility:
     """E[(R - Rf)·u'(W)·W'] = 0: the expected utility of `savings` at the best share.
 
-    `value` [return, row, knot] prices wealth after each return; one set may serve all. `share`
-    [row, amount saved] holds a guess and receives the answer. Newton's method stops early, and a
+    `value` [return, row, knot] prices wealth after each return; one set may serve all. `shares`
+    [row, amount saved] hold a guess and receive the answer. Newton's method stops early, and a
     Taylor series carries utility through its last step.
     """
     safe = returns.safe
-    count = share.size
-    draws = returns.stocks.size
-    one_set = count // savings.size * grid.knots.size
-    per_return = 0 if value.equivalent.size == one_set else one_set
+    points = knots.size
+    rows = shares.size // savings.size
+    per_return = 0 if value.slope.size == rows * points else rows * points
     utility_scale = 1.0 if risk_aversion == 1.0 else 1.0 - risk_aversion
-    best_level = np.empty(count)
-    best_marginal = np.empty(count)
-    too_low = np.full(count, -1.0)
-    too_high = np.full(count, 2.0)
+    best = no_utility(shares.size)
+    for point in range(0, savings.size, LANES):
+        saved = load(savings, point)
+        for row in range(rows):
+            at = row * savings.size + point
+            share = load(shares, at)
+            too_low = spread(-1.0)
+            too_high = spread(2.0)
+            for attempt in range(_LAST_ATTEMPT + 1):
+                # Means over returns, with x = R - Rf and U = u(W): U, u'·W, U', x·U', x·U'', x²·U''
+                level = magnitude = marginal = gradient = by_excess = by_square = spread(0.0)
+                for draw in range(returns.stocks.size):
+                    excess = returns.stocks[draw] - safe
+                    probability = returns.probabilities[draw]
+                    wealth = saved * (safe + share * excess)
+                    start = draw * per_return + row * points
+                    equivalent, slope, curvature = interpolate(
+                        knots, 0, value, start, points, wealth
+                    )
+                    utility, marginal_utility = utility_of(equivalent, risk_aversion)
+                    weighted = probability * marginal_utility
+                    curvature -= risk_aversion * slope * slope / equivalent
+                    level += probability * utility
+                    magnitude += weighted * equivalent
+                    marginal += weighted * slope
+                    gradient += weighted * slope * excess
+                    by_excess += weighted * curvature * excess
+                    by_square += weighted * curvature * (excess * excess)
 
-    # The points that are still searching are kept together at the front of these.
-    places = np.empty(count, np.uint64)
-    row_start = np.empty(count, np.uint64)
-    saved = np.empty(count)
-    guess = share.copy()
-    for row in range(count // savings.size):
-        for point in range(savings.size):
-            i = row * savings.size + point
-            places[i] = i
-            row_start[i] = row * grid.knots.size
-            saved[i] = savings[point]
+                concavity = at_most(by_square, 0.0)
+                hessian = saved * concavity - _LEAST_CURVATURE * marginal
+                target = at_most(at_least(share - gradient / hessian, 0.0), 1.0)
+                target = share if attempt == _LAST_ATTEMPT else target
+                step = saved * (target - share)
+                gain = step * (gradient + 0.5 * step * concavity)
+                shift = step * (safe * by_excess + target * by_square)
+                store(shares, at, target)
+                best_marginal = safe * marginal + target * gradient + shift
+                store_both(best, at, (level + utility_scale * gain, best_marginal))
 
-    for attempt in range(_LAST_ATTEMPT + 1):
-        # Means over returns, with x = R - Rf and U = u(W): U, u'·W, U', x·U', x·U'' and x²·U''.
-        moments = np.zeros((6, count))
-        level = moments[0]
-        magnitude = moments[1]
-        marginal = moments[2]
-        gradient = moments[3]
-        curvature_by_excess = moments[4]
-        curvature_by_square = moments[5]
-        wealth = np.empty(count)
-        for draw in range(draws):
-            excess = returns.stocks[draw] - safe
-            probability = returns.probabilities[draw]
-            for i in range(count):
-                wealth[i] = saved[i] * (safe + guess[i] * excess)
-            start = draw * per_return
-            after_return = Value(value.equivalent[start:], value.slope[start:])
-            equivalent, slope, curvature = along_wealth(after_return, grid, row_start, wealth)
-            utility, marginal_utility = utility_of(equivalent, risk_aversion)
-            for i in range(count):
-                level[i] += probability * utility[i]
-                magnitude[i] += probability * marginal_utility[i] * equivalent[i]
-            for i in range(count):
-                term = probability * marginal_utility[i] * slope[i]
-                marginal[i] += term
-                gradient[i] += term * excess
-            for i in range(count):
-                second = curvature[i] - risk_aversion * slope[i] * slope[i] / equivalent[i]
-                term = probability * excess * marginal_utility[i] * second
-                curvature_by_excess[i] += term
-                curvature_by_square[i] += term * excess
-
-        targets = np.empty(count)
-        for i in range(count):
-            hessian = saved[i] * min(curvature_by_square[i], 0.0) - _LEAST_CURVATURE * marginal[i]
-            targets[i] = min(max(guess[i] - gradient[i] / hessian, 0.0), 1.0)
-        searching = 0
-        for i in range(count):
-            at = places[i]
-            target = guess[i] if attempt == _LAST_ATTEMPT else targets[i]
-            moved = saved[i] * (target - guess[i])
-            gain = moved * (gradient[i] + 0.5 * moved * min(curvature_by_square[i], 0.0))
-            shift = moved * (safe * curvature_by_excess[i] + target * curvature_by_square[i])
-            worth_a_step = gain > returns.tolerance * magnitude[i]
-            if not (worth_a_step or abs(shift) > _LARGEST_SHIFT * marginal[i]):
-                share[at] = target
-                best_level[at] = level[i] + utility_scale * gain
-                best_marginal[at] = safe * marginal[i] + target * gradient[i] + shift
-                continue
-            if gradient[i] > 0.0:
-                too_low[at] = guess[i]
-            else:
-                too_high[at] = guess[i]
-            if attempt >= _NEWTON_STEPS or not too_low[at] < target < too_high[at]:
-                target = 0.5 * (max(too_low[at], 0.0) + min(too_high[at], 1.0))
-            places[searching] = at
-            row_start[searching] = row_start[i]
-            saved[searching] = saved[i]
-            guess[searching] = target
-            searching += 1
-        count = searching
-        if count == 0:
-            break
-    return Utility(best_level, best_marginal)
+                shifts_far = at_least(shift, 0.0 - shift) > _LARGEST_SHIFT * marginal
+                searching = (gain > returns.tolerance * magnitude) | shifts_far
+                if not any_of(searching):
+                    break
+                too_low = where(gradient > 0.0, share, too_low)
+                too_high = where(gradient > 0.0, too_high, share)
+                middle = 0.5 * (at_least(too_low, 0.0) + at_most(too_high, 1.0))
+                target = where((too_low < target) & (target < too_high), target, middle)
+                share = where(searching, target if attempt < _NEWTON_STEPS else middle, share)
+    return best

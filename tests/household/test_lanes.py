@@ -1,0 +1,78 @@
+"""The compiled lanes against NumPy."""
+
+import os
+import subprocess
+import sys
+
+import numba
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from olg.household import grids
+from olg.household.kernels.lanes import LANES, load, store, take
+from olg.household.kernels.moves import blended, in_new_units, moved_in_logs
+from olg.household.kernels.utility import Utility, Value, add_utility, as_value, no_utility
+
+lanes = st.lists(st.floats(1e-6, 1e4), min_size=LANES, max_size=LANES).map(np.array)
+
+
+@given(lanes, st.floats(0.5, 30) | st.sampled_from([1.0, 2.0, 5.0, 31.0, 32.0, 33.0]))
+def test_powers_agree_with_numpy(spent, aversion):
+    utility = no_utility(LANES)
+    add_utility(utility, Value(spent, np.ones(LANES)), np.ones(1), aversion)
+    level = np.log(spent) if aversion == 1 else spent ** (1 - aversion)
+    assert utility.level == pytest.approx(level, rel=1e-10, abs=1e-12 * (aversion == 1))
+    assert utility.marginal == pytest.approx(spent**-aversion, rel=1e-10, abs=0)
+    if aversion == 1 or abs(aversion - 1) > 1e-3:
+        value, slope = as_value(utility, aversion)
+        assert value == pytest.approx(spent, rel=1e-8)
+        assert slope == pytest.approx(1, rel=1e-8)
+
+
+def test_impossible_powers_are_not_numbers():
+    impossible = Value(np.resize([0.0, -1.0, np.nan], LANES), np.ones(LANES))
+    assert np.isnan(moved_in_logs(impossible, np.ones((1, 1, 1)), LANES, 1).equivalent).all()
+    too_large = Utility(np.resize([800.0, -800.0, np.nan], LANES), np.ones(LANES))
+    assert np.isnan(as_value(too_large, 1.0).equivalent).all()
+
+
+@given(st.integers(4, 120), lanes)
+def test_a_cubic_is_read_exactly_and_goes_on_straight(points, wealth):
+    knots = grids.wealth_grid(points, 0.25, 300.0)
+    cubic = np.polynomial.Polynomial([1.0, 1.0, 1e-3, 1e-6])
+    slope = cubic.deriv()
+    one = np.ones((1, 1))
+    read = in_new_units(Value(cubic(knots), slope(knots)), knots, wealth, 0 * one, one)
+    inside = wealth.clip(max=300.0)
+    assert read.equivalent == pytest.approx(cubic(inside) + slope(inside) * (wealth - inside))
+    assert read.slope == pytest.approx(slope(inside))
+
+
+@given(st.integers(1, 4), st.integers(1, 9), st.integers(1, 9), st.booleans())
+def test_blending_is_a_matrix_product(draws, places, knots, by_draw):
+    random = np.random.default_rng(0)
+    weights = random.normal(size=(draws, places, knots))
+    rows = random.normal(size=(draws if by_draw else 1, 3, knots, 2 * LANES))
+    result = blended(Value(rows.ravel(), -rows.ravel()), weights, 2 * LANES, len(rows))
+    assert result.equivalent == pytest.approx((weights[:, None] @ rows).ravel())
+    assert result.slope == pytest.approx(-result.equivalent)
+
+
+def check_taking():
+    @numba.njit
+    def taken(table, places):
+        store(places, 0, take(table, 3, 24, load(places, 0)))
+        return places
+
+    places = np.array([0, 23, 7, 8, 16, 15, 1, 0])
+    table = np.arange(27.0) ** 2
+    assert (taken(table, 1.0 * places) == table[3 + places]).all()
+
+
+def test_taking_is_the_same_with_and_without_wide_vectors():
+    check_taking()
+    program = "from tests.household.test_lanes import check_taking; check_taking()"
+    plain = os.environ | {"NUMBA_CPU_NAME": "generic"}
+    subprocess.run([sys.executable, "-c", program], env=plain, check=True)
