@@ -49,11 +49,11 @@ def reference_files(people: Path) -> dict[str, dict[str, Any]]:
     names = dict(sorted(zip(listed["state"], listed["name"], strict=True)))
     del names["US"]
     notes: list[str] = []
-    population = tables.read_population(people / "population_state_age.csv", names, notes)
-    projections = tables.read_projections(people / "population_projections_state.csv", names, notes)
-    wages = tables.read_wages(people / "tax_base_state.csv", names, notes)
-    sectors = tables.read_wages(people / "employment_wages_state.csv", names, notes)
-    security = tables.read_social_security(people / "social_security_state.csv", names, notes)
+    population = tables.read_population(people / "population_state_age.csv", notes)
+    projections = tables.read_projections(people / "population_projections_state.csv", notes)
+    wages = tables.read_wages(people / "tax_base_state.csv", notes)
+    sectors = tables.read_wages(people / "employment_wages_state.csv", notes)
+    security = tables.read_social_security(people / "social_security_state.csv", notes)
     deaths = tables.read_mortality(people / "life_table_nchs_2019.csv", notes)
     index = tables.read_wage_index(people / "social_security_parameters.csv", notes)
     for note in notes:

@@ -1,6 +1,5 @@
 """The three plans that are built from their valuation reports, with the law enacted since."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import florida
@@ -11,12 +10,12 @@ from report_tables import Report
 
 from olg.calibrate.plans import PpdPlan
 from olg.calibrate.tiered.doubts import origins_of
-from olg.calibrate.tiered.draft import Draft, Source
+from olg.calibrate.tiered.draft import Draft, Source, Stated
 from olg.calibrate.tiered.fitting import economy_of, record_origins, unfitted_figures
-from olg.calibrate.tiered.funding_rule import practice, with_stated
-from olg.calibrate.tiered.law_files import ONE_GROUP, PlanLaw, shipped_law
+from olg.calibrate.tiered.funding_rule import add_law, practice
+from olg.calibrate.tiered.law_files import ONE_GROUP, PlanLaw, shipped_law, stated
 from olg.calibrate.tiered.members import PENSION_SPREAD
-from olg.calibrate.tiered.terms import PlanTerms, add_dated_terms
+from olg.calibrate.tiered.terms import add_dated_terms
 from olg.law.economy import Economy
 from olg.law.origins import MAIN_TERMS
 from olg.readers.loading import load_economy
@@ -51,7 +50,9 @@ def build(name: str, valuations: Path, current: Path, ppd: PpdPlan) -> dict:
     sources = report_sources(table, module.ASSUMED, report)
     add_names(table, law, sources)
     add_funding(table, law, Draft(ppd, year), record["reported"]["actuarial_assets"], sources)
-    add_later_laws(table, PlanTerms(code, law), sources)
+    # What took effect by the valuation is in the report already.
+    later = [(kind, each) for kind, each in law.enactments() if each.terms["start"] > table["year"]]
+    add_dated_terms(table, later, sources)
     table["calibration"] = record
     unfitted = economy_of(table)
     record["unfitted"] = unfitted_figures(unfitted)
@@ -85,10 +86,11 @@ def report_sources(table: dict, assumed: tuple[str, ...], read: Source) -> dict[
 
 def add_names(table: dict, law: PlanLaw, sources: dict[str, Source]) -> None:
     """The report's tiers keep their terms. The law adds names, early rules and its pages."""
-    stated = {(x.values.get("group", ONE_GROUP), x.values["name"]): x for x in law.tiers}
+    by_name = {(x.get("group", ONE_GROUP), x["name"]): x for x in map(stated, law.tiers)}
     for group in table["plan"]["groups"]:
         for tier in group["tiers"]:
-            values, read = stated[group["name"], tier["name"]]
+            values = by_name[group["name"], tier["name"]]
+            read = values.sources
             tier |= {
                 k: values[k] for k in ("also_called", "early") if k in values and k not in tier
             }
@@ -100,22 +102,14 @@ def add_names(table: dict, law: PlanLaw, sources: dict[str, Source]) -> None:
 def add_funding(
     table: dict, law: PlanLaw, draft: Draft, smoothed: float, sources: dict[str, Source]
 ) -> None:
-    usual = {key: x for key, x in practice(draft).items() if key not in table["funding"]}
-    sources |= {f"funding.{key}": Source("reported", f"PPD {draft.year}") for key in usual}
-    rule = with_stated(table["funding"] | usual, law.funding, table["year"], sources)
+    rule = Stated(table["funding"], {key: sources[f"funding.{key}"] for key in table["funding"]})
+    rule.put(draft.reported, **{key: x for key, x in practice(draft).items() if key not in rule})
+    add_law(rule, stated(law.funding), table["year"])
     years = rule["smoothing_years"] - 1
-    rule["deferred_gains"] = [round((table["plan"]["assets"] - smoothed) / years)] * years
-    sources["funding.deferred_gains"] = Source("reported", "the report's total, in equal parts")
-    table["funding"] = rule
-
-
-def add_later_laws(table: dict, terms: PlanTerms, sources: dict[str, Source]) -> None:
-    """What took effect by the valuation is in the report already."""
-    later = [each for each in terms.law.enactments if each.terms["start"] > table["year"]]
-    terms.law = replace(terms.law, enactments=tuple(later))
-    add_dated_terms(table["year"], terms, sources)
-    table["plan"] |= terms.dated
-    table |= {"later_laws": terms.later_laws} if terms.later_laws else {}
+    gains = [round((table["plan"]["assets"] - smoothed) / years)] * years
+    rule.put(Source("reported", "the report's total, in equal parts"), deferred_gains=gains)
+    table["funding"] = draft.record("funding", rule)
+    sources |= draft.sources
 
 
 def fit_factors(economy: Economy, reported: dict[str, float]) -> dict[str, float]:

@@ -109,9 +109,14 @@ def read(name: str, law: Path) -> Iterator[Row]:
     for row in pd.read_csv(law / "recent_figures.csv").query("plan == @name").itertuples():
         if (item := row.item.partition(",")[0].replace(" ", "_")) in READ:
             yield item, row.fiscal_year, row.value, row.source
-    for item, year, value, source in shipped_law(name).figures:
-        if item in READ and (source.address or item == "raise"):
-            yield item, year, value, source.address or source.text
+    for figure in shipped_law(name).figures:
+        if figure.item in READ and (figure.source.address or figure.item == "raise"):
+            yield (
+                figure.item,
+                figure.year,
+                figure.value,
+                figure.source.address or figure.source.text,
+            )
 
 
 def tidied(rows: list[Row], after: int) -> list[list]:

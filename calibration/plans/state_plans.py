@@ -8,11 +8,10 @@ from pathlib import Path
 import pandas as pd
 
 from olg.calibrate.plans import PpdPlan, read_plans
-from olg.calibrate.tiered.draft import COLUMNS, Draft
+from olg.calibrate.tiered.draft import INFERRED, Draft
 from olg.calibrate.tiered.fitting import built_plan
-from olg.calibrate.tiered.law_files import INFERRED
+from olg.calibrate.tiered.law_files import shipped_terms
 from olg.calibrate.tiered.run import plan_in
-from olg.calibrate.tiered.terms import shipped_terms
 
 YEAR = 2022
 LIABILITY, RETURN = "ActLiabilities_GASB", "InvestmentReturnAssumption_GASB"
@@ -107,9 +106,8 @@ def read(data: Path, from_reason: Mended) -> dict[str, PpdPlan]:
     """The mended rows of each plan, by its name."""
     with tempfile.TemporaryDirectory() as folder:
         mended(data, from_reason).to_csv(file := Path(folder) / "ppd.csv", index=False)
-        return {
-            shipped_terms()[plan.id]["name"]: plan for plan in read_plans(file, [], [], COLUMNS)
-        }
+        plans = read_plans(file, [], [], for_tiers=True)
+    return {shipped_terms()[str(plan.id)]["name"]: plan for plan in plans}
 
 
 def before_bills(
@@ -118,7 +116,7 @@ def before_bills(
     """The plans on which `olg replicate actuaries` prices past bills."""
     for name in filter(wanted, BEFORE_BILLS):
         plan, year = name.split("@")
-        yield name, built_plan(Draft(plans[plan], int(year), BEFORE_BILLS[name]))
+        yield name, built_plan(Draft(plans[plan], int(year), cola=BEFORE_BILLS[name]))
 
 
 def build(data: Path, plans: dict[str, PpdPlan], from_reason: Mended) -> Iterator[tuple[str, dict]]:

@@ -13,7 +13,7 @@ from olg.calibrate.tiered.terms import default_tier
 
 HEADER = """\
 # The compilers' terms of the state plans, by ppd_id; calibration/law outranks them. `sources` say
-# where a tier's keys came from, in the words of olg/calibrate/tiered/terms.py. Others are defaults.
+# where a tier's keys came from, in the words of plan_defaults.toml. Others are defaults.
 # Credit: Equable Institute, Retirement Security Report (2021); Lenney and co-authors (Brookings);
 # Reason Foundation. Written by calibration/plans/rebuild.py.
 """

@@ -1,105 +1,87 @@
 """Says where the plans differ from the model's baseline, and which figures are in doubt."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 
-from olg.calibrate.aggregate import (
-    ASSET_COLUMNS,
-    amortization_period,
-    partial_accounts,
-    risky_share,
-)
-from olg.calibrate.log import CalibrationLog, quietly
-from olg.calibrate.plans import PpdPlan, column
-from olg.calibrate.screening import ACTUARIAL, ASSUMED_RETURN, LIABILITY
+from olg.calibrate import figures
+from olg.calibrate.log import CalibrationLog
+from olg.calibrate.plans import Report
+from olg.calibrate.screening import ASSUMED_RETURN, LIABILITY
 from olg.calibrate.strays import breaks_with
 
-_METHODS: dict[float | None, str] = {0: "level dollar", 1: "level percent of pay"}
-_PERIODS: dict[float | None, str] = {1: "open", 2: "fixed", 3: "closed"}
+# For each key: its column, the baseline's choice, the others by code, and a setting for them.
+_AMORTIZATION: dict[str, tuple[str, str, dict[float | None, str], str]] = {
+    "method": (
+        "FundingMethCode1_GASB",
+        "level dollar",
+        {1: "level percent of pay"},
+        "level_percent",
+    ),
+    "period": ("FundingMethCode2_GASB", "open", {2: "fixed", 3: "closed"}, "closed"),
+}
 # Boards do change these at a stroke, so a larger change between years is kept, but in doubt.
 _LARGEST_CHANGE = {
-    "plan.equity_share": (risky_share, "the risky share", 0.15, "{:.0%}"),
-    "funding.amortization_years": (amortization_period, "the period in years", 8, "{:g}"),
+    "plan.equity_share": (figures.risky_share, "the risky share", 0.15, ".0%"),
+    "funding.amortization_years": (figures.amortization_period, "the period in years", 8, "g"),
 }
 
 
-def _closed(plan: PpdPlan, year: int) -> str | None:
-    """The plan's name, if it was closed by `year`. PPD flags the years before a closing too."""
+def _closed(row: Report) -> str | None:
+    """The plan's name, if it was closed by then. PPD flags the years before a closing too."""
+    plan = row.plan
     if closing := plan.closing_year():
-        return plan.name if closing <= year else None
-    flags = plan.series("PlanClosed").values
-    if not any(flag == 1 for when, flag in flags.items() if when <= year):
-        return None
-    return f"{plan.name} (no closing date is given, so it may have been open in {year})"
+        return plan.name if closing <= row.year else None
+    if any(flag == 1 and when <= row.year for when, flag in plan.by_year("PlanClosed").items()):
+        return f"{plan.name} (no closing date is given, so it may have been open in {row.year})"
+    return None
 
 
-def add_cautions(log: CalibrationLog, plans: Sequence[PpdPlan], year: int, state_name: str) -> None:
+def add_cautions(log: CalibrationLog, rows: list[Report], state_name: str) -> None:
     """Note closed plans, local plans and amortization that the baseline does not follow."""
-    if closed := [name for plan in plans if (name := _closed(plan, year))]:
+    if closed := ", ".join(filter(None, map(_closed, rows))):
         log.notes.append(
-            f"Already closed to new hires, but open in the model's baseline: {', '.join(closed)}. "
+            f"Already closed to new hires, but open in the model's baseline: {closed}. "
             "With --plans, a closed plan runs off."
         )
-    if local := [plan.name for plan in plans if not plan.state_administered]:
-        log.notes.append(
-            f"Run locally, but paid for in the model by all of {state_name}: {', '.join(local)}."
-        )
-    for key, name, labels, baseline, setting in (
-        ("method", "FundingMethCode1_GASB", _METHODS, "level dollar", "level_percent"),
-        ("period", "FundingMethCode2_GASB", _PERIODS, "open", "closed"),
-    ):
-        used = {plan.name: labels.get(plan.nearby(name, year)) for plan in plans}
-        if others := [
-            f"{n} ({label})" for n, label in used.items() if label not in (None, baseline)
-        ]:
-            key = f"funding.amortization_{key}"
+    if local := ", ".join(row.plan.name for row in rows if not row.plan.state_administered):
+        log.notes.append(f"Run locally, but paid for in the model by all of {state_name}: {local}.")
+    for name, (column, baseline, labels, setting) in _AMORTIZATION.items():
+        key = f"funding.amortization_{name}"
+        if others := ", ".join(
+            f"{row.plan.name} ({label})"
+            for row in rows
+            if (label := labels.get(row.nearby(column)))
+        ):
             log.adjust(
                 key,
-                f"The baseline's amortization is {baseline}. Not used: that of "
-                f"{', '.join(others)}. To change it, set {key}={setting}.",
+                f"The baseline's amortization is {baseline}. Not used: that of {others}. "
+                f"To change it, set {key}={setting}.",
             )
 
 
-def _doubt_breaks(log: CalibrationLog, plan: PpdPlan, year: int) -> None:
-    for key, (read, what, limit, shown) in _LARGEST_CHANGE.items():
-        if not (dated := plan.borrow(read, year, what, quietly)):
-            continue
-        value, when = dated
-        values = {y: x for y in plan.rows if (x := read(plan, y, quietly)) is not None}
-        if other := breaks_with(values, when, limit):
-            log.doubt(
-                key,
-                f"{plan.name}: {what} is {shown.format(value)} in {when}, but "
-                f"{shown.format(values[other])} in {other}; kept as given.",
-            )
-
-
-def add_doubts(log: CalibrationLog, plans: Sequence[PpdPlan], year: int, assets: str) -> None:
-    """Note each headline figure that rests on a guess, a contradiction or an uncertain zero."""
-    keys = {
+def doubts(row: Report, assets: str) -> Iterator[tuple[str, str]]:
+    """Each headline key that rests on a guess, a contradiction or an uncertain zero, and why."""
+    plan = row.plan
+    for column, key in {
         LIABILITY: "reported.liability",
-        ASSET_COLUMNS[assets]: "plan.funded_ratio",
+        figures.ASSET_COLUMNS[assets]: "plan.funded_ratio",
         ASSUMED_RETURN: "plan.discount_rate",
         "actives_tot": "reported.active_members",
         "SocSecCovered": "social_security.public",
-    }
-    for plan in plans:
-        for name, key in keys.items():
-            if dated := plan.borrow(column(name), year, name, quietly):
-                value, when = dated
-                if when in (series := plan.series(name)).doubtful:
-                    log.doubt(key, f"{plan.name}: {series.notes[when]}")
-                elif value == 0 and plan.zero_filled:
-                    log.doubt(key, f"{plan.name}: {name} of 0 may stand for a blank.")
-        _doubt_breaks(log, plan, year)
-        if assets == "market" and partial_accounts(plan, year):
-            log.doubt("plan.funded_ratio", f"{plan.name}: the accounts of {year} look partial.")
-        stated = plan.cell("ActFundedRatio_GASB", year)
-        held = plan.cell(ACTUARIAL, year)
-        if stated and held and (liability := plan.cell(LIABILITY, year)):
-            ratio = held / liability
-            if not any(0.8 < ratio * unit / stated < 1.25 for unit in (1, 100)):
-                log.doubt(
-                    "plan.funded_ratio",
-                    f"{plan.name}: {ACTUARIAL} over {LIABILITY} is {ratio:.2f} in {year}, but "
-                    f"ActFundedRatio_GASB is {stated:.2f}.",
-                )
+    }.items():
+        value, when = row.borrow(column) or (None, 0)
+        if when in plan.series(column).doubtful:
+            yield key, plan.series(column).notes[when]
+        elif value == 0 and plan.zero_filled:
+            yield key, f"{column} of 0 may stand for a blank."
+    for key, (read, what, limit, shown) in _LARGEST_CHANGE.items():
+        values = plan.by_year(read)
+        if (dated := row.borrow(read)) and (other := breaks_with(values, dated[1], limit)):
+            change = f"{dated[0]:{shown}} in {dated[1]}, but {values[other]:{shown}} in {other}"
+            yield key, f"{what} is {change}; kept as given."
+    if assets == "market" and figures.partial_accounts(row):
+        yield "plan.funded_ratio", f"the accounts of {row.year} look partial."
+    if (stated := row.ActFundedRatio_GASB) and row.ActAssets_GASB and row.ActLiabilities_GASB:
+        ratio = row.ActAssets_GASB / row.ActLiabilities_GASB
+        if not any(0.8 < ratio * unit / stated < 1.25 for unit in (1, 100)):
+            ours = f"ActAssets_GASB over {LIABILITY} is {ratio:.2f} in {row.year}"
+            yield "plan.funded_ratio", f"{ours}, but ActFundedRatio_GASB is {stated:.2f}."

@@ -1,110 +1,63 @@
 """A state's wages, jobs and Social Security benefit, brought to the year being calibrated."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable
 from statistics import fmean
 
-import numpy as np
-
-from olg.calibrate.log import CalibrationLog
-from olg.calibrate.reference import Reference, Sourced, common
-from olg.calibrate.reference_tables import ByYear
-from olg.law.economy import FIRST_AGE
-
-TREND_YEARS = 10
+from olg.calibrate.aggregate import PPD, StateDraft
+from olg.calibrate.reference import nearest
 
 
-def nearest(years: Iterable[int], year: int) -> int:
-    """The closest of `years`; of two, the earlier."""
-    return min(years, key=lambda other: (abs(other - year), other))
-
-
-@dataclass(frozen=True)
-class WageIndex:
-    """Moves money between years with the national average wage."""
-
-    index: Sourced[ByYear]
-    log: CalibrationLog
-
-    def growth(self, start: int, end: int, key: str) -> float:
-        """What a dollar of `start` becomes in `end`. Extrapolation is recorded under `key`."""
-        return 1.0 if start == end else self._level(end, key) / self._level(start, key)
-
-    def _level(self, year: int, key: str) -> float:
-        known = self.index.figures
-        years = sorted(known)
-        if years[0] <= year <= years[-1]:
-            return float(np.exp(np.interp(year, years, np.log([known[y] for y in years]))))
-        edge = nearest(years, year)
-        inner = nearest(set(years) - {edge}, edge + (-TREND_YEARS if year > edge else TREND_YEARS))
-        trend = (known[edge] / known[inner]) ** (1 / (edge - inner))
-        self.log.adjust(
-            key,
-            f"The wage index stops at {edge}; extrapolated to {year} at {trend - 1:.1%} a year.",
-        )
-        return known[edge] * trend ** (year - edge)
-
-
-def wages_and_jobs(
-    reference: Reference, state: str, year: int, adults: Callable[[int], float], log: CalibrationLog
-) -> tuple[float, float]:
+def wages_and_jobs(draft: StateDraft, adults: Callable[[int], float]) -> tuple[float, float]:
     """Total wages in dollars, and jobs. `adults(year)` counts the people of working age."""
-    data = reference.wages[state]
-    wages = data.figures["wages"]
-    jobs = data.figures["jobs"]
-    index = WageIndex(reference.wage_index, log)
-
-    def jobs_beside_wages(when: int) -> float:
-        if when in jobs:
-            return jobs[when]
-        base = nearest(wages.keys() & jobs.keys(), when)
-        log.adjust(
-            "demography.population",
-            f"No job count for {when}: pay per job in {base} moved with the national wage index.",
-        )
-        per_job = wages[base] / jobs[base] * index.growth(base, when, "demography.population")
-        return wages[when] / per_job
-
+    year = draft.year
+    series = draft.reference.wages[draft.state].figures
+    wages, jobs = series["wages"], series["jobs"]
+    growth = draft.reference.wage_growth
+    of_jobs, of_wages = draft.teller("demography.population"), draft.teller("wages.profile")
     base = nearest(wages, year)
+    if not (base_jobs := jobs.get(base)):
+        both = nearest(wages.keys() & jobs, base)
+        of_jobs(
+            f"No job count for {base}: pay per job in {both} moved with the national wage index."
+        )
+        base_jobs = wages[base] / (wages[both] / jobs[both] * growth(both, base, of_jobs))
     if base == year:
-        return wages[year], jobs_beside_wages(year)
-    base_jobs = jobs_beside_wages(base)
-    pay = index.growth(base, year, "wages.profile")
+        return wages[year], base_jobs
+    pay = growth(base, year, of_wages)
     count = jobs.get(year, base_jobs * adults(year) / adults(base))
-    log.adjust(
-        "wages.profile",
+    of_wages(
         f"No state wages for {year}: extrapolated from {base}, with pay per job {pay - 1:+.1%} "
-        f"(national wage index) and jobs {count / base_jobs - 1:+.1%}.",
+        f"(national wage index) and jobs {count / base_jobs - 1:+.1%}."
     )
     if year not in jobs:
-        log.adjust(
-            "demography.population",
-            f"Jobs extrapolated from {base} to {year} with the working-age population.",
-        )
+        of_jobs(f"Jobs extrapolated from {base} to {year} with the working-age population.")
     return wages[base] * pay * count / base_jobs, count
 
 
-def wage_shape(retirement_age: int) -> list[float]:
-    """The wage at each working age, relative to the first."""
-    coefficients = [0.0, *common()["wage_profile"]["coefficients"]]
-    log_wage = np.polynomial.polynomial.polyval(np.arange(FIRST_AGE, retirement_age), coefficients)
-    return np.exp(log_wage - log_wage[0]).tolist()
-
-
-def social_security_benefit(
-    reference: Reference, state: str, year: int, log: CalibrationLog
-) -> Sourced[float]:
-    """The mean retired worker's benefit, in dollars a year."""
+def add_social_security(draft: StateDraft) -> None:
+    """The mean retired worker's benefit, and a public worker's share of it."""
+    state, year, reference = draft.state, draft.year, draft.reference
     key = "social_security.private"
-    index = WageIndex(reference.wage_index, log)
-    known = [reference.benefits[state]] if state in reference.benefits else []
+    tell = draft.teller(key)
+    known = [each for code, each in reference.benefits.items() if code == state]
     if not known:
-        log.adjust(key, f"No benefit is listed for {state}: the mean of the other states used.")
+        tell(f"No benefit is listed for {state}: the mean of the other states used.")
         known = list(reference.benefits.values())
+    benefit = 12 * fmean(x * reference.wage_growth(when, year, tell) for (when, x), _ in known)
     source = (
         f"{known[0].source}: mean retired-worker benefit of {known[0].figures[0]}, moved to {year} "
         "with the national wage index"
     )
-    dated = (benefit.figures for benefit in known)
-    monthly = fmean(dollars * index.growth(when, year, key) for when, dollars in dated)
-    return Sourced(12 * monthly, source)
+    draft.set(key, round(benefit), source)
+
+    key = "social_security.public"
+    members = draft.each("actives_tot", "active members", "reported.active_members")
+    covered, source = None, f"{PPD}, SocSecCovered, by active members"
+    if state not in reference.own_coverage:
+        covered = draft.mean("SocSecCovered", "Social Security flag", key, members)
+        if covered is None:
+            draft.adjust(key, "No plan reports its coverage; the statewide share is used.")
+    if covered is None and state in reference.coverage:
+        covered, source = reference.coverage[state]
+    covered = round(draft.or_default(covered, "SocSecCovered"), 2)
+    draft.set(key, round(covered * benefit), f"{covered:.0%} of the private benefit ({source})")

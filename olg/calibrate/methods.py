@@ -1,11 +1,12 @@
 """The two ways to make the model's liability equal the reported one."""
 
-from typing import Any, Literal, get_args
+from typing import Any, Literal
 
 import numpy as np
 
-from olg.errors import InputError, suggest
-from olg.law.economy import Economy
+from olg.calibrate.selection import require_choice
+from olg.errors import InputError
+from olg.law.economy import Economy, Provenance
 from olg.law.messages import validate
 from olg.valuation import project
 
@@ -13,23 +14,17 @@ Method = Literal["fiscal", "paper"]
 HIGH_BENEFIT = 1.2  # times the mean wage
 LOW_BENEFIT = 0.2
 
-_NEEDS = {
-    "fiscal": ("liability", "wages", "workers"),
-    "paper": ("liability", "wages", "average_benefit"),
+# What each needs besides the liability and wages, its benefit's source, and its population's.
+METHODS = {
+    "fiscal": (
+        "workers",
+        "Solved: the full-career pension that gives the reported liability",
+        "; scaled to the reported workers",
+    ),
+    "paper": ("average_benefit", "The reported average benefit", "; scaled to match the liability"),
 }
-_BENEFIT_SOURCE = {
-    "fiscal": "Solved: the full-career pension that gives the reported liability",
-    "paper": "The reported average benefit",
-}
-_SCALED = {"fiscal": "; scaled to the reported workers", "paper": "; scaled to match the liability"}
 _BENEFIT_FLAG = "The calibrated benefit"
 _TAX_BASE_FLAG = "The paper method"
-
-
-def check_method(method: str) -> None:
-    """Refuse an unknown method."""
-    if method not in get_args(Method):
-        raise InputError(f"Unknown method '{method}'. {suggest(method, get_args(Method))}")
 
 
 def with_method(economy: Economy, method: Method) -> Economy:
@@ -38,11 +33,13 @@ def with_method(economy: Economy, method: Method) -> Economy:
     `fiscal` matches workers and total wages, and solves for the benefit. `paper` takes the
     reported average benefit, and scales the population.
     """
-    check_method(method)
-    if economy.calibration is not None and economy.calibration.method == method:
+    require_choice("method", method, METHODS)
+    provenance = economy.calibration or Provenance()
+    if provenance.method == method:
         return economy
-    reported = economy.calibration.reported if economy.calibration else {}
-    if missing := [name for name in _NEEDS[method] if not reported.get(name, 0) > 0]:
+    reported = provenance.reported
+    needed = "liability", "wages", METHODS[method][0]
+    if missing := [name for name in needed if not reported.get(name, 0) > 0]:
         raise InputError(
             f"{economy.name}: the {method} method needs {', '.join(missing)} in "
             "[calibration.reported]. Run `olg calibrate` on a file that has them."
@@ -77,20 +74,20 @@ def _describe(provenance: dict[str, Any], method: Method, economy: Economy) -> N
     """Rewrite the sources and warnings that depend on the method."""
     provenance["method"] = method
     sources = provenance["sources"]
-    sources["plan.benefit"] = _BENEFIT_SOURCE[method]
     origin = sources.get("demography.population", "As given")
-    for ending in _SCALED.values():
+    for *_, ending in METHODS.values():
         origin = origin.removesuffix(ending)
-    sources["demography.population"] = origin + _SCALED[method]
+    _, sources["plan.benefit"], ending = METHODS[method]
+    sources["demography.population"] = origin + ending
 
     notes = [n for n in provenance["notes"] if not n.startswith((_BENEFIT_FLAG, _TAX_BASE_FLAG))]
-    year_zero = project(economy, 0)[0]
+    wages = project(economy, 0)[0].wages[0]
     workers = sum(economy.demography.population[: economy.working_years])
-    ratio = economy.paper_plan.benefit / (year_zero.wages[0] / workers)
+    ratio = economy.paper_plan.benefit / (wages / workers)
     if method == "paper":
         notes.append(
             f"{_TAX_BASE_FLAG} makes the tax base "
-            f"{year_zero.wages[0] / provenance['reported']['wages']:.2f} times the state's wages, "
+            f"{wages / provenance['reported']['wages']:.2f} times the state's wages, "
             "which misstates taxpayers' stake. Use it for replication only."
         )
     elif not LOW_BENEFIT <= ratio <= HIGH_BENEFIT:

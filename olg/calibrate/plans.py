@@ -8,63 +8,14 @@ from pathlib import Path
 import pandas as pd
 
 from olg.calibrate.log import Tell, quietly
-from olg.calibrate.ppd import read_ppd
-from olg.calibrate.screening import LIABILITY, NEVER_ZERO, SELDOM_ZERO, Rows, Series, screen
+from olg.calibrate.ppd import COLUMNS, read_ppd
+from olg.calibrate.screening import LIABILITY, Rows, Screened
 from olg.errors import InputError
 
-RISKY_ASSETS = tuple(f"{kind}Total_Actl" for kind in ("EQ", "RE", "PE", "HF", "COMD", "AltMisc"))
-OTHER_ASSETS = tuple(f"{kind}Total_Actl" for kind in ("FI", "Cash", "Other"))
 BORROW_WITHIN = 3  # years
-STATE_ADMINISTERED = 0
+_READ = {*COLUMNS.required, *COLUMNS.optional, *COLUMNS.for_tiers}
 
-_IDENTITY = ("ppd_id", "PlanName", "fy", "StateAbbrev", "AdministeringGovt")
-_REQUIRED = (
-    LIABILITY,
-    "InvestmentReturnAssumption_GASB",
-    "actives_tot",
-    "PercentReqContPaid",
-    "UAALAmortPeriod_GASB",
-    "SocSecCovered",
-    "EQTotal_Actl",
-    "FITotal_Actl",
-)
-_MONEY = (
-    LIABILITY,
-    "ActAssets_GASB",
-    "MktAssets_net",
-    "payroll",
-    "RequiredContribution",
-    "contrib_tot",
-    "contrib_ER_tot",
-    "contrib_ER_regular",
-    "contrib_ER_state",
-    "contrib_other_tot",
-    "expense_TotBenefits",
-)
-_OPTIONAL = (
-    *_MONEY,
-    *RISKY_ASSETS,
-    *OTHER_ASSETS,
-    "NormCostRate_tot",
-    "RemainingAmortPeriod",
-    "beneficiaries_tot",
-    "BeneficiaryBenefit_avg",
-    "PlanClosed",
-    "PlanYearClosed",
-    "ActFundedRatio_GASB",
-    "BegMktAssets_net",
-    "Leverage_Flag",
-    "Leverage_Total_Actl",
-    "FundingMeth_GASB",
-    "FundingMethCode1_GASB",
-    "FundingMethCode2_GASB",
-)
-_METHOD_WORDS = {
-    "FundingMethCode1_GASB": {"dollar": 0, "percent": 1},
-    "FundingMethCode2_GASB": {"open": 1, "fixed": 2, "closed": 3},
-}
-
-Reader = Callable[["PpdPlan", int, Tell], float | None]
+Reader = str | Callable[["Report"], float | None]  # a column, or a figure derived from several
 
 
 @dataclass(frozen=True)
@@ -76,79 +27,107 @@ class PpdPlan:
     state: str
     state_administered: bool
     rows: Rows
-    zero_filled: bool = False  # whether its file seems to write blanks as zeros
-    _screened: dict[str, Series] = field(default_factory=dict, compare=False, repr=False)
+    zero_filled: bool  # whether its file seems to write blanks as zeros
+    _screened: dict[str, Screened] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def names(self) -> tuple[str, str]:
         """What a user may call it."""
         return str(self.id), self.name
 
-    def series(self, column: str) -> Series:
+    def series(self, column: str) -> Screened:
         """One column, with its slips mended."""
         if column not in self._screened:
-            self._screened[column] = screen(self.rows, column)
+            self._screened[column] = Screened(self.rows, column)
         return self._screened[column]
 
-    def cell(self, column: str, year: int, tell: Tell = quietly) -> float | None:
-        """One figure in PPD's units, or None if it is blank or past belief."""
-        series = self.series(column)
-        if year in series.notes:
-            tell(f"{self.name}: {series.notes[year]}")
-        return series.values.get(year)
-
-    def borrow(self, read: Reader, year: int, what: str, tell: Tell) -> tuple[float, int] | None:
-        """A figure and its year: that of `year`, or else of the nearest year, earlier first."""
-        nearby = range(year - BORROW_WITHIN, year + BORROW_WITHIN + 1)
-        for when in sorted(nearby, key=lambda other: (abs(other - year), other)):
-            remarks: list[str] = []
-            value = read(self, when, remarks.append)
-            for text in remarks if when == year or value is not None else ():
-                tell(text)
-            if value is not None:
-                if when != year:
-                    tell(f"{self.name}: no {what} for {year}; taken from {when}.")
-                return value, when
-        return None
-
-    def nearby(self, name: str, year: int) -> float | None:
-        """A column's figure of this year or a near one, without a word on which."""
-        dated = self.borrow(column(name), year, name, quietly)
-        return dated and dated[0]
-
-    def employer_dollars(self, year: int) -> float:
-        """What employers and the state paid, in thousands."""
-        parts = (
-            self.cell(name, year) or 0.0 for name in ("contrib_ER_regular", "contrib_ER_state")
-        )
-        return self.cell("contrib_ER_tot", year) or sum(parts)
+    def by_year(self, reader: Reader) -> dict[int, float]:
+        """A figure in each year that has it."""
+        return {y: x for y in self.rows if (x := Report(self, y).read(reader)) is not None}
 
     def closing_year(self) -> int | None:
         """The latest that the data give for its closing to new hires."""
-        dates = self.series("PlanYearClosed").values
+        dates = self.by_year("PlanYearClosed")
         return int(dates[max(dates)]) if dates else None
 
-    def valued_years(self) -> list[int]:
-        """The years with a liability, in order."""
-        return [year for year in sorted(self.rows) if self.cell(LIABILITY, year) is not None]
 
+@dataclass
+class Report:
+    """What a plan reported for one fiscal year. `tell` hears what was done to a figure in use.
 
-def column(name: str) -> Reader:
-    """The reader of one column."""
-    return lambda plan, year, tell: plan.cell(name, year, tell)
+    Each column is an attribute, in PPD's units, and None if it is blank or past belief. To look at
+    one that way tells nothing.
+    """
+
+    plan: PpdPlan
+    year: int
+    tell: Tell = quietly
+
+    def __getattr__(self, column: str) -> float | None:
+        if column not in _READ:
+            raise AttributeError(column)
+        return self.plan.series(column).values.get(self.year)
+
+    def ago(self, years: int = 1) -> "Report":
+        """An earlier year's, which tells nothing."""
+        return Report(self.plan, self.year - years)
+
+    def recent(self, years: int) -> list["Report"]:
+        """This year's and those before it, the latest first. They tell nothing."""
+        return list(map(self.ago, range(years)))
+
+    def read(self, reader: Reader) -> float | None:
+        """A figure that is to be used."""
+        if callable(reader):
+            return reader(self)
+        series = self.plan.series(reader)
+        if note := series.notes.get(self.year):
+            self.say(note)
+        return series.values.get(self.year)
+
+    def say(self, text: str) -> None:
+        """Tell something under the plan's name."""
+        self.tell(f"{self.plan.name}: {text}")
+
+    def total(self, *columns: str) -> float:
+        """The sum of those that are not blank."""
+        return sum(getattr(self, column) or 0 for column in columns)
+
+    def borrow(self, reader: Reader, what: str = "") -> tuple[float, int] | None:
+        """A figure and its year: this one, or else the nearest, earlier first.
+
+        If `what` names the figure, the loan is told.
+        """
+        for gap in sorted(range(-BORROW_WITHIN, BORROW_WITHIN + 1), key=abs):
+            remarks: list[str] = []
+            value = Report(self.plan, self.year + gap, remarks.append).read(reader)
+            for text in remarks if gap == 0 or value is not None else ():
+                self.tell(text)
+            if value is not None:
+                if gap and what:
+                    self.say(f"no {what} for {self.year}; taken from {self.year + gap}.")
+                return value, self.year + gap
+        return None
+
+    def nearby(self, reader: Reader) -> float | None:
+        """A figure of this year or a near one."""
+        dated = self.borrow(reader)
+        return dated and dated[0]
 
 
 def read_plans(
-    path: Path, also_required: Sequence[str], notes: list[str], also_wanted: Sequence[str] = ()
+    path: Path, also_required: Sequence[str], notes: list[str], for_tiers: bool = False
 ) -> list[PpdPlan]:
     """Every plan in a PPD file, in order of id."""
-    table = read_ppd(path, [*_IDENTITY, *_REQUIRED, *also_required], [*_OPTIONAL, *also_wanted])
-    notes += table.attrs["notes"]
-    if absent := [name for name in also_wanted if name in table.attrs["absent"]]:
-        notes.append(f"{path.name} lacks {', '.join(absent)}. Defaults stand in, and are marked.")
-    given = table.drop(columns=[*table.attrs["absent"], *also_wanted]).select_dtypes("number")
-    table.attrs = {}
-    telling = given.filter([*NEVER_ZERO, *SELDOM_ZERO, "PercentReqContPaid"])
+    also_wanted = COLUMNS.for_tiers * for_tiers
+    required = [*COLUMNS.identity, *COLUMNS.required, *also_required]
+    table = read_ppd(path, required, COLUMNS.optional + also_wanted)
+    notes += table.attrs.pop("notes")
+    absent = table.attrs.pop("absent")
+    if lacking := ", ".join(name for name in also_wanted if name in absent):
+        notes.append(f"{path.name} lacks {lacking}. Defaults stand in, and are marked.")
+    given = table.drop(columns=absent + also_wanted).select_dtypes("number")
+    telling = given.filter([*COLUMNS.never_zero, *COLUMNS.seldom_zero, "PercentReqContPaid"])
     zero_filled = bool(given.notna().all(axis=None) and (telling == 0).any(axis=None))
     if zero_filled:
         notes.append(
@@ -158,7 +137,11 @@ def read_plans(
         )
         local = table.groupby("ppd_id")["AdministeringGovt"].transform("max") > 0
         table.loc[local & (table["AdministeringGovt"] == 0), "AdministeringGovt"] = math.nan
-    _code_methods(table)
+    words = table.pop("FundingMeth_GASB").fillna("").astype(str).str.lower()
+    for name, codes in COLUMNS.codes.items():
+        uncoded = table[name].fillna(0) == 0
+        for word, code in codes.items():
+            table.loc[uncoded & words.str.contains(word), name] = code
     shares = table["PercentReqContPaid"]
     if shares[shares > 0].median() > 20:  # then even its small values are percentages
         table["PercentReqContPaid"] /= 100
@@ -166,34 +149,21 @@ def read_plans(
     if (broken := table["ppd_id"] % 1 != 0).any():
         raise InputError(f"{path}, line {broken.idxmax()}: ppd_id must be a whole number.")
 
-    figures = [name for name in table if name not in _IDENTITY]
-    plans = []
-    for number, rows in table.sort_values("fy").groupby("ppd_id"):
-        names = rows["PlanName"].dropna()
-        cells = zip(rows["fy"].tolist(), rows[figures].to_numpy().tolist(), strict=True)
-        plans.append(
-            PpdPlan(
-                id=int(number),
-                name=names.iloc[-1] if len(names) else f"Plan {number:g}",
-                state=str(_constant(path, rows, "StateAbbrev")),
-                state_administered=_constant(path, rows, "AdministeringGovt") == STATE_ADMINISTERED,
-                rows={
-                    year: {k: v for k, v in zip(figures, row, strict=True) if not math.isnan(v)}
-                    for year, row in cells
-                },
-                zero_filled=zero_filled,
-            )
+    figures = table.columns.drop(COLUMNS.identity).tolist()
+    return [
+        PpdPlan(
+            id=int(number),
+            name=[f"Plan {number:g}", *rows["PlanName"].dropna()][-1],
+            state=str(_constant(path, rows, "StateAbbrev")),
+            state_administered=_constant(path, rows, "AdministeringGovt") == 0,
+            rows={
+                year: {k: v for k, v in zip(figures, row, strict=True) if not math.isnan(v)}
+                for year, row in zip(rows["fy"], rows[figures].to_numpy().tolist(), strict=True)
+            },
+            zero_filled=zero_filled,
         )
-    return plans
-
-
-def _code_methods(table: pd.DataFrame) -> None:
-    """Replace the amortization method in words by its codes, where those are blank or zero."""
-    words = table.pop("FundingMeth_GASB").fillna("").astype(str).str.lower()
-    for name, codes in _METHOD_WORDS.items():
-        uncoded = table[name].fillna(0) == 0
-        for word, code in codes.items():
-            table.loc[uncoded & words.str.contains(word), name] = code
+        for number, rows in table.sort_values("fy").groupby("ppd_id")
+    ]
 
 
 def _constant(path: Path, rows: pd.DataFrame, name: str) -> object:
@@ -211,7 +181,7 @@ def _constant(path: Path, rows: pd.DataFrame, name: str) -> object:
 
 def plans_in_year(plans: Sequence[PpdPlan], year: int, tell: Tell) -> list[PpdPlan]:
     """Those of one state's plans that count in `year`, on that year's valuation or one nearby."""
-    valued = {plan.id: plan.valued_years() for plan in plans}
+    valued = {plan.id: list(plan.by_year(LIABILITY)) for plan in plans}
     first_years = {years[0] for years in valued.values() if years}
     last_years = {years[-1] for years in valued.values() if years}
     kept = []

@@ -3,7 +3,7 @@
 import numpy as np
 
 from olg.arrays import FloatArray, hat_weights
-from olg.calibrate.earnings import nearest
+from olg.calibrate.reference import nearest
 from olg.calibrate.reference_tables import BAND_STARTS, Counts
 from olg.law.economy import AGES, FIRST_AGE, Demography, Migration
 from olg.valuation.demography import by_year, count_people

@@ -1,21 +1,29 @@
 """Calibrates every chosen state in a Public Plans Data file."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Literal
 
 import pandas as pd
 
-from olg.calibrate.aggregate import ASSET_COLUMNS
 from olg.calibrate.describe import adjustments_table, fit_table, stacked, summary_table
-from olg.calibrate.methods import Method, check_method
+from olg.calibrate.figures import ASSET_COLUMNS
+from olg.calibrate.methods import METHODS, Method
 from olg.calibrate.plans import BORROW_WITHIN, PpdPlan, read_plans
 from olg.calibrate.reference import load_reference
-from olg.calibrate.selection import Listed, build_each, choose, listed, save_each, state_code
+from olg.calibrate.selection import (
+    Listed,
+    build_each,
+    choose,
+    listed,
+    require_choice,
+    save_each,
+    state_code,
+)
 from olg.calibrate.state import Choices, calibrate_state
-from olg.errors import InputError, suggest
+from olg.errors import InputError
 from olg.law.economy import Economy
 from olg.progress import Progress, silent
 from olg.readers.loading import economy_to_toml
@@ -73,11 +81,9 @@ def calibrate(
     name. `population` to `wage_index` name tables that replace the shipped figures. A state
     whose data cannot be used is listed in `failures`; if none can, that is an InputError.
     """
-    check_method(method)
-    if assets not in ASSET_COLUMNS:
-        raise InputError(f"Unknown asset value '{assets}'. {suggest(assets, ASSET_COLUMNS)}")
-    if public_share not in (bases := ("jobs", "members")):
-        raise InputError(f"Unknown public share '{public_share}'. {suggest(public_share, bases)}")
+    require_choice("method", method, METHODS)
+    require_choice("asset value", assets, ASSET_COLUMNS)
+    require_choice("public share", public_share, ("jobs", "members"))
     path = Path(ppd)
     notes: list[str] = []
     files = {
@@ -98,9 +104,24 @@ def calibrate(
             held = ", ".join(map(str, years))
         raise InputError(f"{path} has no rows for fiscal {year}. It covers {held}.")
     wanted = listed(plans)
-    groups = _by_state(path, everything, codes, wanted)
-    if not codes and not wanted:
-        groups = _near_year(path, groups, year, notes)
+    groups: dict[str, list[PpdPlan]] = {}
+    for plan in sorted(choose(everything, codes, wanted, path), key=lambda x: (x.state, x.id)):
+        if wanted or plan.state_administered:
+            groups.setdefault(plan.state, []).append(plan)
+    if (absent := [state for state in codes if state not in groups]) or not groups:
+        where = f" in {', '.join(absent)}" if absent else ""
+        raise InputError(
+            f"None of the chosen plans is{where}. Leave out the state."
+            if wanted
+            else f"{path} has no state-administered plan (AdministeringGovt 0){where}. Use a "
+            "fuller download, or choose local plans with --plan."
+        )
+    near = {
+        x.state for x in chain(*groups.values()) for y in x.rows if abs(y - year) <= BORROW_WITHIN
+    }
+    if near and not (codes or wanted) and (far := ", ".join(sorted(groups.keys() - near))):
+        notes.append(f"{path.name} has no rows near {year} for {far}; not calibrated.")
+        groups = {state: groups[state] for state in sorted(near)}
     choices = Choices(year, method, assets, public_share, cap_commitment, chosen_plans=bool(wanted))
     builders = {
         state: partial(calibrate_state, state, members, everything, reference, choices)
@@ -108,35 +129,3 @@ def calibrate(
     }
     built = build_each(builders, "Calibrating states", progress or silent, f"{path}, ")
     return Calibration(*built, notes)
-
-
-def _by_state(
-    path: Path, plans: Sequence[PpdPlan], states: Sequence[str], wanted: Sequence[str]
-) -> dict[str, list[PpdPlan]]:
-    groups: dict[str, list[PpdPlan]] = {}
-    for plan in sorted(choose(plans, states, wanted, path), key=lambda x: (x.state, x.id)):
-        if wanted or plan.state_administered:
-            groups.setdefault(plan.state, []).append(plan)
-    if (absent := [state for state in states if state not in groups]) or not groups:
-        where = f" in {', '.join(absent)}" if absent else ""
-        if wanted:
-            raise InputError(f"None of the chosen plans is{where}. Leave out the state.")
-        raise InputError(
-            f"{path} has no state-administered plan (AdministeringGovt 0){where}. Use a fuller "
-            "download, or choose local plans with --plan."
-        )
-    return groups
-
-
-def _near_year(
-    path: Path, groups: dict[str, list[PpdPlan]], year: int, notes: list[str]
-) -> dict[str, list[PpdPlan]]:
-    """Drop states that the file covers only for quite other years, unless that is all of them."""
-    near = {
-        state: plans
-        for state, plans in groups.items()
-        if any(abs(when - year) <= BORROW_WITHIN for plan in plans for when in plan.rows)
-    }
-    if near and (far := [state for state in groups if state not in near]):
-        notes.append(f"{path.name} has no rows near {year} for {', '.join(far)}; not calibrated.")
-    return near or groups

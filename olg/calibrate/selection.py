@@ -1,14 +1,14 @@
 """Picks the states and plans that the user asked for, and builds each one that can be built."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Integral
 from pathlib import Path
 from typing import Protocol, TypeVar
 
-from olg.calibrate.reference import state_names
 from olg.errors import InputError, one_line, suggest
 from olg.files import save_file
 from olg.progress import Progress
+from olg.readers.plan_search import state_names
 
 Listed = int | str | Sequence[int | str]
 
@@ -38,8 +38,8 @@ def state_code(typed: str) -> str:
     for code, name in names.items():
         if typed.upper() in (code, name.upper()):
             return code
-    hint = _hint(
-        typed, list(names.values() if len(typed) > 3 else names), "a postal code such as OK"
+    hint = nearest_or(
+        typed, names.values() if len(typed) > 3 else names, "a postal code such as OK"
     )
     raise InputError(f"Unknown state {typed!r:.40}. {hint}")
 
@@ -51,22 +51,30 @@ def choose(
     if not wanted:
         return [plan for plan in plans if not states or plan.state in states]
     by_name = {name.lower(): plan for plan in reversed(plans) for name in plan.names}
+    chosen = {}
     for typed in wanted:
-        if typed.lower() not in by_name:
-            names = [name for plan in plans for name in plan.names[1:]]
-            hint = _hint(typed, names, "a ppd_id or a plan's name; `olg plans` lists them")
+        if not (plan := by_name.get(typed.lower())):
+            names = [name for each in plans for name in each.names[1:]]
+            hint = nearest_or(typed, names, "a ppd_id or a plan's name; `olg plans` lists them")
             raise InputError(f"{source} has no plan {typed!r:.60}. {hint}")
-        if states and (state := by_name[typed.lower()].state) not in states:
+        if states and plan.state not in states:
             raise InputError(
-                f"{typed} is in {state}, not {', '.join(states)}. Leave out the state."
+                f"{typed} is in {plan.state}, not {', '.join(states)}. Leave out the state."
             )
-    chosen = (by_name[typed.lower()] for typed in wanted)
-    return list({plan.names[0]: plan for plan in chosen}.values())
+        chosen[plan.names[0]] = plan
+    return list(chosen.values())
 
 
-def _hint(typed: str, names: Sequence[str], otherwise: str) -> str:
+def nearest_or(typed: str, names: Iterable[str], otherwise: str) -> str:
+    """Offer the nearest name or, where none is near, say what to give."""
     hint = suggest(typed, names)
     return hint if hint.startswith("Did") else f"Give {otherwise}."
+
+
+def require_choice(what: str, typed: str, choices: Iterable[str]) -> None:
+    """Refuse an option's unknown value."""
+    if typed not in choices:
+        raise InputError(f"Unknown {what} '{typed}'. {suggest(typed, choices)}")
 
 
 def build_each(

@@ -26,34 +26,32 @@ of work, and a valuation may lag its assets by a year.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from olg.calibrate import aggregate, earnings
-from olg.calibrate.aggregate import StatePlans
-from olg.calibrate.cautions import add_cautions, add_doubts
+from olg.calibrate import figures
+from olg.calibrate.aggregate import PPD, StateDraft
+from olg.calibrate.cautions import add_cautions, doubts
 from olg.calibrate.commitment import HABIT_YEARS, share_paid
-from olg.calibrate.log import CalibrationLog, quietly
+from olg.calibrate.earnings import add_social_security, wages_and_jobs
+from olg.calibrate.log import quietly
 from olg.calibrate.methods import Method, with_method
-from olg.calibrate.plans import BORROW_WITHIN, PpdPlan, column, plans_in_year
+from olg.calibrate.plans import PpdPlan, Reader, Report, plans_in_year
 from olg.calibrate.population import FADE_YEARS, PopulationEstimates, fit_migration
-from olg.calibrate.reference import Reference, Sourced, common, state_names
-from olg.calibrate.reference_tables import ByYear
+from olg.calibrate.reference import COMMON, Reference, nearest
 from olg.calibrate.screening import ASSUMED_RETURN, LIABILITY
 from olg.errors import InputError
 from olg.law.economy import FIRST_AGE, Demography, Economy
 from olg.law.messages import validate
+from olg.readers.plan_search import state_names
 
-PPD = "Public Plans Data"
 MOST_OWED_PER_MEMBER = 1e7  # dollars; past this a plan is closed and almost wholly retired
 THIN_COVERAGE = 1 / 3  # active members per public job; the median state has about 0.6
 
 
-@dataclass(frozen=True)
-class Choices:
+class Choices(NamedTuple):
     """What the user asked for."""
 
     year: int
@@ -64,33 +62,6 @@ class Choices:
     chosen_plans: bool
 
 
-@dataclass
-class _StateDraft(CalibrationLog):
-    """An economy's tables as they fill up, with their provenance."""
-
-    table: dict[str, Any] = field(default_factory=dict)
-    reported: dict[str, float] = field(default_factory=dict)
-    sources: dict[str, str] = field(default_factory=dict)
-
-    def set(self, key: str, value: Any, source: str | None = None) -> None:
-        section, name = key.split(".")
-        self.table.setdefault(section, {})[name] = value
-        if source:
-            self.sources[key] = source
-
-    def report(self, name: str, value: float | None, source: str, digits: int = 0) -> None:
-        if value is not None:
-            self.reported[name] = float(round(value, digits))
-            self.sources[f"reported.{name}"] = source
-
-    def or_default(self, value: float | None, key: str) -> float:
-        if value is not None:
-            return value
-        default = common()["fallbacks"][key.split(".")[1]]
-        self.adjust(key, f"No plan reports it; the default of {default:g} is used.")
-        return default
-
-
 def calibrate_state(
     state: str,
     plans: Sequence[PpdPlan],
@@ -99,38 +70,31 @@ def calibrate_state(
     choices: Choices,
 ) -> Economy:
     """The economy of `state`, whose pension is `plans`, from among `all_plans` in the file."""
-    if state not in state_names():
+    if not (label := state_names().get(state)):
         raise InputError("StateAbbrev must be the postal code of a state or DC.")
-    draft = _StateDraft()
     year = choices.year
-    for key, value in common()["parameters"].items():
-        draft.set(key, value, common()["sources"]["parameters"])
-    draft.set("accounts.locked", common()["accounts"]["locked"], common()["sources"]["accounts"])
-    counted = plans_in_year(plans, year, draft.teller("reported.liability"))
-    if not counted:
-        raise InputError(
-            f"no plan has a usable {LIABILITY} within {BORROW_WITHIN} years of {year}. Fill it "
-            "in, or choose another year."
-        )
-    pool = StatePlans(counted, year, earnings.WageIndex(reference.wage_index, draft), draft)
-    liabilities = pool.liabilities("reported.liability")
-    _add_reported(draft, pool, liabilities)
-    _add_plan(draft, pool, liabilities, choices.assets)
-    _add_commitment(draft, plans, choices)
-    population = _add_people(draft, reference, state, year)
+    draft = StateDraft(state, year, plans, reference)
+    for shared in COMMON["shared"]:
+        for key, value in shared["parameters"].items():
+            draft.set(key, value, shared["source"])
+    _add_reported(draft)
+    _add_plan(draft, choices.assets)
+    _add_commitment(draft, plans, choices.cap_commitment)
+    population = _add_people(draft)
     its_plans = [plan for plan in all_plans if plan.state == state and plan.state_administered]
     others = [plan for plan in plans_in_year(its_plans, year, quietly) if plan not in plans]
-    _add_public_share(draft, others, reference.job_shares[state], choices)
-    _add_migration(draft, population, reference.projections[state].source, year)
-    _add_social_security(draft, pool, reference, state)
-    add_cautions(draft, counted, year, state_names()[state])
-    add_doubts(draft, counted, year, choices.assets)
+    _add_public_share(draft, others, choices.public_share)
+    _add_migration(draft, population)
+    add_social_security(draft)
+    add_cautions(draft, draft.rows, label)
+    for row in draft.rows:
+        for key, reason in doubts(row, choices.assets):
+            draft.doubt(key, f"{row.plan.name}: {reason}")
 
-    label = state_names()[state]
     if choices.chosen_plans:
-        label = " and ".join(plan.name for plan in counted)
-    table = draft.table | {"name": f"{label}, fiscal {year}"}
-    table["calibration"] = {
+        label = " and ".join(row.plan.name for row in draft.rows)
+    name = f"{label}, fiscal {year}"
+    record = {
         "state": state,
         "year": year,
         "notes": draft.notes,
@@ -138,101 +102,90 @@ def calibrate_state(
         "sources": dict(sorted(draft.sources.items())),
         "adjustments": dict(sorted(draft.adjustments.items())),
     }
+    economy = validate(Economy, draft.table | {"name": name, "calibration": record}, name)
     # Both methods share the state's wage level, which the fiscal one finds.
-    economy = with_method(validate(Economy, table, table["name"]), "fiscal")
-    return with_method(economy, choices.method)
+    return with_method(with_method(economy, "fiscal"), choices.method)
 
 
-def _add_reported(draft: _StateDraft, pool: StatePlans, liabilities: dict[int, float]) -> None:
-    names = ", ".join(f"{plan.name} ({plan.id})" for plan in pool.plans)
-    draft.report("liability", sum(liabilities.values()), f"{PPD}, {LIABILITY}: {names}")
+def _add_reported(draft: StateDraft) -> None:
+    names = ", ".join(f"{row.plan.name} ({row.plan.id})" for row in draft.rows)
+    liability = sum(draft.liabilities.values())
+    draft.report("liability", liability, f"{PPD}, {LIABILITY}: {names}")
     for name, what, read, origin in (
-        ("benefits", "benefits paid", aggregate.benefits_paid, "expense_TotBenefits"),
-        ("normal_cost", "normal cost", aggregate.normal_cost, "NormCostRate_tot times payroll"),
-        ("contributions", "contributions", column("contrib_tot"), "contrib_tot"),
-        ("payroll", "payroll", column("payroll"), "payroll"),
+        ("benefits", "benefits paid", figures.benefits_paid, "expense_TotBenefits"),
+        ("normal_cost", "normal cost", figures.normal_cost, "NormCostRate_tot times payroll"),
+        ("contributions", "contributions", "contrib_tot", "contrib_tot"),
+        ("payroll", "payroll", "payroll", "payroll"),
     ):
-        total = pool.total(read, what, f"reported.{name}", liabilities)
-        draft.report(name, total, f"{PPD}, {origin}")
-    members = pool.total(
-        column("actives_tot"), "active members", "reported.active_members", liabilities, money=False
-    )
-    members = pool.needed(members, "actives_tot")
-    if members * MOST_OWED_PER_MEMBER < sum(liabilities.values()):
+        draft.report(name, draft.total(read, what, f"reported.{name}"), f"{PPD}, {origin}")
+    members = draft.total("actives_tot", "active members", "reported.active_members", money=False)
+    members = draft.or_default(members, "actives_tot")
+    if members * MOST_OWED_PER_MEMBER < liability:
         raise InputError(
             f"its plans have only {members:,.0f} active member(s) for their liability, and the "
             "model needs a plan with workers. Add an open plan."
         )
     draft.report("active_members", members, f"{PPD}, actives_tot")
     key = "reported.average_benefit"
-    retirees = pool.each(column("beneficiaries_tot"), "beneficiary count", key)
-    if not retirees:
+    if not (weights := draft.each("beneficiaries_tot", "beneficiary count", key)):
         draft.adjust(key, "No beneficiary counts; plans are weighted by liability.")
-    average = pool.mean(
-        aggregate.average_benefit, "average benefit", key, retirees or liabilities, money=True
-    )
+        weights = draft.liabilities
+    average = draft.mean(figures.average_benefit, "average benefit", key, weights, money=True)
     draft.report("average_benefit", average, f"{PPD}, BeneficiaryBenefit_avg, by beneficiaries")
 
 
-def _add_plan(
-    draft: _StateDraft, pool: StatePlans, liabilities: dict[int, float], assets: str
-) -> None:
-    key = "plan.discount_rate"
-    rate = pool.mean(column(ASSUMED_RETURN), "discount rate", key, liabilities)
+def _add_plan(draft: StateDraft, assets: str) -> None:
+    def mean(key: str, read: Reader, what: str, digits: int, source: str, needs: str = "") -> None:
+        value = draft.or_default(draft.mean(read, what, key, draft.liabilities), needs or key)
+        draft.set(key, round(value, digits or None), source)
+
     source = f"{PPD}, {ASSUMED_RETURN}, weighted by liability"
-    draft.set(key, round(pool.needed(rate, ASSUMED_RETURN), 5), source)
-
-    key = "plan.funded_ratio"
-    name = aggregate.ASSET_COLUMNS[assets]
-    ratio = pool.mean(partial(aggregate.funded_ratio, assets), "funded ratio", key, liabilities)
-    draft.set(key, round(pool.needed(ratio, name), 5), f"{PPD}, {name} over the liability")
-
-    key = "plan.equity_share"
-    risky = pool.mean(aggregate.risky_share, "asset allocation", key, liabilities)
+    mean("plan.discount_rate", ASSUMED_RETURN, "discount rate", 5, source, needs=ASSUMED_RETURN)
+    column = figures.ASSET_COLUMNS[assets]
+    source = f"{PPD}, {column} over the liability"
+    funded = partial(figures.funded_ratio, assets)
+    mean("plan.funded_ratio", funded, "funded ratio", 5, source, needs=column)
     source = f"{PPD}: stocks, property and alternatives, weighted by liability"
-    draft.set(key, round(draft.or_default(risky, key), 4), source)
-
-    key = "funding.amortization_years"
-    period = pool.mean(aggregate.amortization_period, "amortization period", key, liabilities)
+    mean("plan.equity_share", figures.risky_share, "asset allocation", 4, source)
     source = f"{PPD}, UAALAmortPeriod_GASB, weighted by liability"
-    draft.set(key, round(draft.or_default(period, key)), source)
+    mean(
+        "funding.amortization_years", figures.amortization_period, "amortization period", 0, source
+    )
 
 
-def _add_commitment(draft: _StateDraft, plans: Sequence[PpdPlan], choices: Choices) -> None:
+def _add_commitment(draft: StateDraft, plans: Sequence[PpdPlan], capped: bool) -> None:
     key = "funding.commitment"
-    year = choices.year
-    paid = share_paid(plans, year, draft.teller(key), partial(draft.doubt, key))
+    paid = share_paid(plans, draft.year, draft.teller(key), partial(draft.doubt, key))
     source = (
-        f"{PPD}, PercentReqContPaid by amount required, mean of {year - HABIT_YEARS + 1}-{year}"
+        f"{PPD}, PercentReqContPaid by amount required, mean of "
+        f"{draft.year - HABIT_YEARS + 1}-{draft.year}"
     )
     draft.report("share_of_arc_paid", paid, source, digits=4)
     commitment = round(draft.or_default(paid, key), 4)
-    if choices.cap_commitment and commitment > 1:
+    if capped and commitment > 1:
         draft.adjust(key, f"{commitment:g} capped at 1; --no-commitment-cap lifts the cap.")
         commitment = 1.0
     draft.set(key, commitment, source)
 
 
-def _add_people(
-    draft: _StateDraft, reference: Reference, state: str, year: int
-) -> PopulationEstimates:
-    retirement_age = draft.table["retirement"]["age"]
-    estimates = reference.population[state]
-    projections = reference.projections[state]
-    survival = np.round(np.append(1 - np.array(reference.mortality.figures), 0.0), 8)
-    population = PopulationEstimates(estimates.figures, projections.figures, survival)
-    if year not in population.estimates:
+def _add_people(draft: StateDraft) -> PopulationEstimates:
+    state, year, reference = draft.state, draft.year, draft.reference
+    ages = np.arange(FIRST_AGE, draft.table["retirement"]["age"])
+    estimates, source = reference.population[state]
+    survival = np.append(1 - np.array(reference.mortality.figures), 0.0).round(8)
+    population = PopulationEstimates(estimates, reference.projections[state].figures, survival)
+    if year not in estimates:
         inside = min(population.bands) <= year <= max(population.bands)
         draft.adjust(
             "demography.population",
             f"No estimate by age for {year}: {'taken' if inside else 'extrapolated'} from the "
             "five-year bands of the estimates and projections.",
         )
+    draft.set("demography.population", np.maximum(population.at(year), 1).tolist(), source)
+    draft.set("demography.survival", survival.tolist(), reference.mortality.source)
+    draft.set("demography.entrant_growth", *reference.entrant_growth)
 
-    def adults(when: int) -> float:
-        return float(population.at(when)[: retirement_age - FIRST_AGE].sum())
-
-    wages, jobs = earnings.wages_and_jobs(reference, state, year, adults, draft)
+    wages, jobs = wages_and_jobs(draft, lambda when: population.at(when)[: len(ages)].sum())
     draft.report("wages", wages, f"{reference.wages[state].source}: wages and salaries")
     draft.report("workers", jobs, f"{reference.wages[state].source}: wage and salary jobs")
     if draft.reported["liability"] > 10 * wages:
@@ -240,42 +193,31 @@ def _add_people(
             f"the liability is {draft.reported['liability'] / wages:,.0f} times the state's wages. "
             f"Give {LIABILITY} in thousands of dollars."
         )
-
     # The method sets the level of wages, the benefit and the head count.
-    draft.set("plan.benefit", wages / jobs)
+    draft.table["plan"]["benefit"] = wages / jobs
+    log_wage = np.polynomial.Polynomial([0, *COMMON["wage_profile"]["coefficients"]])(ages)
     draft.set(
         "wages.profile",
-        [wages / jobs * wage for wage in earnings.wage_shape(retirement_age)],
-        f"{common()['sources']['wage_profile']}; scaled to the reported wages per worker",
+        (wages / jobs * np.exp(log_wage - log_wage[0])).tolist(),
+        f"{COMMON['wage_profile']['source']}; scaled to the reported wages per worker",
     )
-    draft.set(
-        "demography.population", np.maximum(population.at(year), 1).tolist(), estimates.source
-    )
-    draft.set("demography.survival", survival.tolist(), reference.mortality.source)
-    growth = reference.entrant_growth
-    draft.set("demography.entrant_growth", growth.figures, growth.source)
     return population
 
 
-def _add_public_share(
-    draft: _StateDraft, others: Sequence[PpdPlan], shares: Sourced[ByYear], choices: Choices
-) -> None:
+def _add_public_share(draft: StateDraft, others: Sequence[PpdPlan], basis: str) -> None:
     key = "demography.public_share"
-    year = choices.year
-    members = draft.reported["active_members"]
-    workers = draft.reported["workers"]
-    if choices.public_share == "members":
-        share = members / workers
-        source = "Reported active members over reported workers"
-    else:
-        when = earnings.nearest(shares.figures, year)
-        share = shares.figures[when]
-        source = f"{shares.source}: state and local jobs in {when}"
-        tell = draft.teller(key)
-        if when != year:
-            tell(f"No share of jobs for {year}; that of {when} is used.")
+    tell = draft.teller(key)
+    members, workers = draft.reported["active_members"], draft.reported["workers"]
+    share, source = members / workers, "Reported active members over reported workers"
+    if basis == "jobs":
+        shares, source = draft.reference.job_shares[draft.state]
+        when = nearest(shares, draft.year)
+        share = shares[when]
+        source += f": state and local jobs in {when}"
+        if when != draft.year:
+            tell(f"No share of jobs for {draft.year}; that of {when} is used.")
         counts = (
-            plan.borrow(column("actives_tot"), year, "active members", tell) for plan in others
+            Report(x, draft.year, tell).borrow("actives_tot", "active members") for x in others
         )
         if rest := sum(count for count, _ in filter(None, counts)):
             share *= members / (members + rest)
@@ -290,39 +232,12 @@ def _add_public_share(
     draft.set(key, float(f"{share:.4g}"), source)
 
 
-def _add_migration(
-    draft: _StateDraft, population: PopulationEstimates, source: str, year: int
-) -> None:
+def _add_migration(draft: StateDraft, population: PopulationEstimates) -> None:
     key = "demography.migration"
-    targets = population.targets(year)
-    if not targets:
-        draft.adjust(key, f"No projection lies well past {year}; none is used.")
+    if not (targets := population.targets(draft.year)):
+        draft.adjust(key, f"No projection lies well past {draft.year}; none is used.")
         return
-    last = year + max(targets)
+    last = draft.year + max(targets)
+    source = draft.reference.projections[draft.state].source
     rates = fit_migration(validate(Demography, draft.table["demography"], "demography"), targets)
     draft.set(key, rates, f"Fitted to {source} through {last}; fades out by {last + FADE_YEARS}")
-
-
-def _add_social_security(
-    draft: _StateDraft, pool: StatePlans, reference: Reference, state: str
-) -> None:
-    key = "social_security.public"
-    benefit = earnings.social_security_benefit(reference, state, pool.year, draft)
-    members = pool.each(column("actives_tot"), "active members", "reported.active_members")
-    listed = reference.coverage.get(state)
-    covered = None
-    source = f"{PPD}, SocSecCovered, by active members"
-    if state not in reference.own_coverage:
-        covered = pool.mean(column("SocSecCovered"), "Social Security flag", key, members)
-        if covered is None:
-            draft.adjust(key, "No plan reports its coverage; the statewide share is used.")
-    if covered is None and listed is not None:
-        covered = listed.figures
-        source = listed.source
-    covered = round(pool.needed(covered, "SocSecCovered"), 2)
-    years = common()["social_security"]["years_outside"]
-    draft.set("social_security.years_outside", years, common()["sources"]["social_security"])
-    draft.set("social_security.private", round(benefit.figures), benefit.source)
-    draft.set(
-        key, round(covered * benefit.figures), f"{covered:.0%} of the private benefit ({source})"
-    )

@@ -9,20 +9,20 @@ NEIGHBORS_WITHIN = 4  # years
 _AT_AN_END = 1.5  # times the limit: there a lasting step cannot be told from a slip
 
 
-def sides(values: Mapping[int, float], year: int) -> tuple[list[int], list[int]]:
-    """Up to three earlier and three later years that have a figure, the nearest first."""
-    before, after = (
+def sides(values: Mapping[int, float], year: int) -> list[list[int]]:
+    """Up to three years with a figure on each side that has any: the earlier and nearest first."""
+    both = (
         [other for gap in range(1, NEIGHBORS_WITHIN + 1) if (other := year + step * gap) in values]
         for step in (-1, 1)
     )
-    return before[:3], after[:3]
+    return [years[:3] for years in both if years]
 
 
 def stray_factor(
     sizes: Mapping[int, float], year: int, limit: float, grows: bool = True
 ) -> float | None:
     """The figure over its neighbors' trend, if it is off by `limit` times from either side's."""
-    around = [years for years in sides(sizes, year) if years]
+    around = sides(sizes, year)
     logs = {other: math.log(sizes[other]) for years in around for other in years}
     if len(logs) < 2:
         return None
@@ -40,14 +40,10 @@ def stray_factor(
 
 def breaks_with(values: Mapping[int, float], year: int, limit: float) -> int | None:
     """The next year on either side whose figure differs by over `limit`, unless it is the stray."""
-
-    def differs(other: int) -> bool:
-        return abs(values[year] - values[other]) > limit
-
-    before, after = sides(values, year)
-    for side, opposite in ((before, after), (after, before)):
-        if side and differs(side[0]):
-            witnesses = side[1:2] + opposite[:1]
-            if not side[1:] or any(map(differs, witnesses)):
-                return side[0]
+    around = sides(values, year)
+    for side in around:
+        witnesses = side[1:2] + [years[0] for years in around if years is not side]
+        differs, *agree = (abs(values[year] - values[y]) > limit for y in (side[0], *witnesses))
+        if differs and (len(side) == 1 or any(agree)):
+            return side[0]
     return None

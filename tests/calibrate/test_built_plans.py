@@ -6,7 +6,7 @@ import pytest
 import olg
 from olg.calibrate.plans import read_plans
 from olg.calibrate.tiered.build import plan_table
-from olg.calibrate.tiered.draft import COLUMNS, Draft
+from olg.calibrate.tiered.draft import Draft
 from olg.law.tiered.occupations import own_census
 from olg.law.tiered.totals import ActiveTotals, RetireeTotals, generic_census
 
@@ -20,7 +20,7 @@ def build(plans, save):
     def built(**columns):
         for name, value in columns.items():
             plans.loc[901, name] = value(plans.loc[901]).to_numpy() if callable(value) else value
-        return plan_table(Draft(read_plans(save(plans), [], [], COLUMNS)[0], 2019))
+        return plan_table(Draft(read_plans(save(plans), [], [], for_tiers=True)[0], 2019))
 
     return built
 

@@ -6,10 +6,9 @@ import pytest
 
 import olg
 from olg.calibrate.plans import read_plans
-from olg.calibrate.tiered import terms
 from olg.calibrate.tiered.build import plan_table
-from olg.calibrate.tiered.draft import COLUMNS, Draft
-from olg.calibrate.tiered.law_files import plan_law, shipped_law
+from olg.calibrate.tiered.draft import Draft
+from olg.calibrate.tiered.law_files import plan_law, shipped_law, shipped_terms
 from olg.law.origins import law_read, term_origin
 from olg.readers.shipped_plans import read_plan, shipped_plans
 
@@ -60,13 +59,14 @@ def law_table(**changed):
 @pytest.fixture
 def build(plans, save, monkeypatch):
     """The tables that the law above gives to a plan valued in a year, and their sources."""
-    monkeypatch.setattr(terms, "shipped_law", lambda code: plan_law(law_table(), "x"))
-    compiled = terms.shipped_terms()[90]
-    monkeypatch.setattr(terms, "shipped_terms", lambda: {901: compiled})
+    monkeypatch.setattr(
+        "olg.calibrate.tiered.build.shipped_law", lambda _: plan_law(law_table(), "x")
+    )
+    monkeypatch.setitem(shipped_terms(), "901", shipped_terms()["90"])
 
     def built(year):
         plans.loc[(901, year), :] = plans.loc[(901, 2019)]
-        (plan, *_) = read_plans(save(plans), [], [], COLUMNS)
+        (plan, *_) = read_plans(save(plans), [], [], for_tiers=True)
         draft = Draft(plan, year)
         return plan_table(draft), draft.sources
 

@@ -6,11 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from olg.calibrate import calibrate
-from olg.calibrate.cautions import add_doubts
+from olg.calibrate import calibrate, cautions
 from olg.calibrate.commitment import share_paid
-from olg.calibrate.log import CalibrationLog
-from olg.calibrate.plans import read_plans
+from olg.calibrate.plans import Report, read_plans
 from olg.readers.loading import load_economy
 
 FAULTS = Path(__file__).parents[1] / "data" / "faults"
@@ -129,11 +127,10 @@ def test_a_lean_year_that_the_dollars_bear_out_stands(plans, save, true, wanted)
 )
 def test_a_break_too_small_to_mend_is_in_doubt(plans, save, factors, key, last_year):
     plans.loc[(901, 2019), list(factors)] *= list(factors.values())
-    teachers = read_plans(save(plans.loc[[901]].query(f"fy <= {last_year}")), [], [])
+    (teachers,) = read_plans(save(plans.loc[[901]].query(f"fy <= {last_year}")), [], [])
 
     def doubted(year):
-        add_doubts(record := CalibrationLog(), teachers, year, "market")
-        return [note.split()[0] for note in record.notes]
+        return [key for key, _ in cautions.doubts(Report(teachers, year), "market")]
 
     assert doubted(2019) == [key]
     if last_year > 2019:

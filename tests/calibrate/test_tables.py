@@ -148,7 +148,7 @@ def test_formatted_numbers_read_back(cents):
 )
 def test_the_units_of_wages_and_jobs_are_read(tmp_path, text):
     (tmp_path / "wages.csv").write_text(text)
-    figures = read_wages(tmp_path / "wages.csv", {"OK": "Oklahoma"}, [])["OK"]
+    figures = read_wages(tmp_path / "wages.csv", [])["OK"]
     assert (figures["wages"], figures["jobs"]) == ({2020: 84e9}, {2020: 1.67e6})
 
 

@@ -76,7 +76,7 @@ def test_the_papers_set_changes_nothing_in_a_state():
     common = tomllib.loads((data_directory("calibration") / "common.toml").read_text())
     assert (
         named_preferences("paper").risk_aversion
-        == common["parameters"]["preferences.risk_aversion"]
+        == common["shared"][0]["parameters"]["preferences.risk_aversion"]
     )
     assert olg.load_economy("OK", preferences="paper") == olg.load_economy("OK")
 

@@ -16,56 +16,44 @@
   the stated period is over three years from the one that the required contribution implies.
 """
 
-from typing import Any
-
-from olg.calibrate.aggregate import risky_share
-from olg.calibrate.log import Tell, quietly
-from olg.calibrate.plans import PpdPlan, column
-from olg.calibrate.screening import ASSUMED_RETURN, BENEFITS, LIABILITY
-from olg.calibrate.tiered import contributions
-from olg.calibrate.tiered.draft import THOUSANDS, Draft, Source, within
-from olg.calibrate.tiered.fund import market_assets
+from olg.calibrate import figures
+from olg.calibrate.screening import ACTUARIAL, ASSUMED_RETURN, LIABILITY, MARKET
+from olg.calibrate.tiered.draft import THOUSANDS, Draft, Source, Table
 from olg.calibrate.tiered.funding_rule import funding_rule
-from olg.calibrate.tiered.members import add_censuses, payroll
+from olg.calibrate.tiered.law_files import shipped_law, shipped_name
+from olg.calibrate.tiered.members import Members
 from olg.calibrate.tiered.sharing import add_past_returns
-from olg.calibrate.tiered.terms import terms_of
+from olg.calibrate.tiered.terms import add_dated_terms, compiled_terms, groups_of
 from olg.errors import InputError
 from olg.readers.loading import shipped_states
 
 _OTHER_METHODS = {2.0: "projected unit credit", 3.0: "frozen liability", 4.0: "aggregate"}
-_inflation = within("InflationAssumption_GASB", 0.01, 0.08)
 
 
-def plan_table(draft: Draft) -> dict[str, Any]:
+def plan_table(draft: Draft) -> Table:
     """The tables of the plan's file, before anything is fitted."""
-    plan = draft.plan
-    year = draft.year
+    plan, year = draft.plan, draft.year
     if plan.state not in shipped_states():
         raise InputError(f"olg has no taxpayers for {plan.state!r:.20}, only for the 50 states.")
-    terms = terms_of(draft)
+    law = shipped_law(shipped_name(plan.id, plan.state))
+    compiled = compiled_terms(draft, law)
+    groups, later_tiers = groups_of(draft, law, compiled)
     if not plan.state_administered:
         draft.notes.append("It is a local plan, but its taxpayers here are the whole state's.")
-    inflation = round(draft.figure("markets.inflation", _inflation, 0.025), 5)
-    growth = round(draft.figure("wages.growth", _real_wage_growth, 0.005, 0.005), 4)
-    if terms.wage_growth and draft.sources["wages.growth"].kind == "default":
-        growth = terms.wage_growth
+    inflation = round(draft.figure("markets.inflation", figures.INFLATION, 0.025), 5)
+    growth = round(draft.figure("wages.growth", figures.real_wage_growth, 0.005, 0.005), 4)
+    if compiled.get("wage_growth") and draft.sources["wages.growth"].kind == "default":
+        growth = compiled["wage_growth"]
         draft.sources["wages.growth"] = Source("reported", "Brookings 2017", 0.003)
-    add_censuses(draft, terms, inflation, growth)
-    member_rate = contributions.set_member_rates(draft, terms.groups)
-    groups = [group.table for group in terms.groups]
-    for group in groups:
-        group["inactive_balances"] = int(round(group["inactive_balances"] * member_rate, -3))
-    fund: dict[str, Any] = {
-        "discount_rate": draft.needed(
-            "plan.discount_rate", column(ASSUMED_RETURN), ASSUMED_RETURN, 0.001
-        ),
-        "assets": int(round(THOUSANDS * market_assets(draft), -3)),
-        "equity_share": round(draft.figure("plan.equity_share", risky_share, 0.75), 3),
+    rate = draft.needed("plan.discount_rate", ASSUMED_RETURN, ASSUMED_RETURN, 0.001)
+    Members(draft, groups, law.plan).fill_in(inflation, growth, rate)
+    fund: Table = {
+        "discount_rate": rate,
+        "assets": int(round(THOUSANDS * _market_assets(draft), -3)),
+        "equity_share": round(draft.figure("plan.equity_share", figures.risky_share, 0.75), 3),
     }
-    if terms.law.cost_method:
-        fund["cost_method"], draft.sources["plan.cost_method"] = terms.law.cost_method
-    pay_growth = (1 + inflation) * (1 + growth) - 1
-    limits = [caution for caution in terms.law.cautions if caution in draft.notes]
+    if method := law.cost_method:
+        fund["cost_method"], draft.sources["plan.cost_method"] = method.value, method.source
     table = {
         "format_version": 2,
         "name": plan.name,
@@ -73,69 +61,79 @@ def plan_table(draft: Draft) -> dict[str, Any]:
         "year": year,
         "markets": {"inflation": inflation},
         "wages": {"growth": growth},
-        "funding": funding_rule(draft, terms.law, pay_growth, fund["assets"]),
-        "plan": fund | terms.dated | {"groups": groups},
-        **({"later_laws": terms.later_laws} if terms.later_laws else {}),
-        "calibration": {
-            "state": plan.state,
-            "year": year,
-            "method": "own census, scaled" if "shape" in groups[0]["actives"] else "generic census",
-            "ppd_id": plan.id,
-            "notes": draft.notes,
-            **({"limits_of_law": limits} if limits else {}),
-            "reported": _reported(draft, groups, "cost_method" in fund),
-            "sources": {"reported": f"Public Plans Database (PPD), fiscal {year}"},
-        },
+        "funding": funding_rule(draft, law, (1 + inflation) * (1 + growth) - 1, fund["assets"]),
+        "plan": fund,
     }
-    add_past_returns(draft, terms.law, table)
+    add_dated_terms(table, later_tiers + law.enactments(), draft.sources)
+    fund["groups"] = [group.table for group in groups]
+    limits = [caution for caution in law.cautions if caution in draft.notes]
+    table["calibration"] = {
+        "state": plan.state,
+        "year": year,
+        "method": "own census, scaled" if "actives" in groups[0].own else "generic census",
+        "ppd_id": plan.id,
+        "notes": draft.notes,
+        **({"limits_of_law": limits} if limits else {}),
+        "reported": _reported(draft, fund),
+        "sources": {"reported": f"Public Plans Database (PPD), fiscal {year}"},
+    }
+    add_past_returns(draft, law, table)
     return table
 
 
-def _real_wage_growth(plan: PpdPlan, year: int, tell: Tell) -> float | None:
-    prices = _inflation(plan, year, quietly)
-    for name in ("WageInflation", "PayrollGrowthAssumption"):
-        wages = within(name, 0.01, 0.1)(plan, year, quietly)
-        if prices and wages and 0 <= wages - prices <= 0.0151:  # more includes merit
-            return (1 + wages) / (1 + prices) - 1
-    return None
+def _market_assets(draft: Draft) -> float:
+    """Thousands of dollars at market value: as reported, or else carried from an earlier year."""
+    key = "plan.assets"
+    if (value := figures.market_value(draft.used_for(key))) is not None:
+        draft.sources[key] = draft.reported
+        return value
+    returns: list[float] = []
+    for row in draft.recent(3):
+        if (earned := row.read(figures.YEARLY_RETURN)) is None:
+            break
+        returns.insert(0, earned)
+        if value := figures.market_value(known := row.ago()):
+            flow = (known.contrib_tot or 0) - abs(
+                known.expense_net or known.expense_TotBenefits or 0
+            )
+            for earned in returns:
+                value = value * (1 + earned) + flow * (1 + earned) ** 0.5
+            draft.sources[key] = Source("default", f"PPD {known.year}, with the returns since")
+            draft.notes.append(
+                f"Its assets are those of {known.year}, carried by the returns since."
+            )
+            return max(value, 0.0)
+    if (value := draft.used_for(key).read(ACTUARIAL)) is None:
+        raise InputError(f"it has no {MARKET} or {ACTUARIAL} for {draft.year}. Fill one in.")
+    draft.sources[key] = Source("reported", f"PPD {draft.year}: actuarial value")
+    draft.notes.append("Its assets are at actuarial value, as no market value is given.")
+    return value
 
 
-def _retirees_share(plan: PpdPlan, year: int, tell: Tell) -> float | None:
-    part = plan.cell("PVFB_retiree", year)
-    whole = plan.cell(LIABILITY, year)
-    paid = abs(plan.cell(BENEFITS, year) or 0)
-    believable = part and whole and paid and part < 0.9 * whole and 7 < part / paid < 17
-    return part / whole if part and whole and believable else None
-
-
-def _reported(draft: Draft, groups: list[dict[str, Any]], has_own_method: bool) -> dict[str, float]:
-    plan = draft.plan
-    year = draft.year
-    liability = THOUSANDS * (plan.cell(LIABILITY, year, draft.teller("reported.liability")) or 0)
-    heads = {name: sum(x[name]["count"] for x in groups) for name in ("actives", "retirees")}
-    members = sum(heads.values())
-    if not 1e3 <= liability / members <= 1e7:
+def _reported(draft: Draft, plan: Table) -> dict[str, float]:
+    liability = THOUSANDS * (draft.used_for("reported.liability").read(LIABILITY) or 0)
+    heads = {
+        name: sum(x[name]["count"] for x in plan["groups"]) for name in ("actives", "retirees")
+    }
+    if not 1e3 <= (each := liability / sum(heads.values())) <= 1e7:
         raise InputError(
-            f"its liability is ${liability / members:,.0f} a member. Give {LIABILITY} in thousands "
+            f"its liability is ${each:,.0f} a member. Give {LIABILITY} in thousands "
             "of dollars, and members as persons."
         )
-    figures = {
-        "liability": round(liability),
-        "payroll": round(THOUSANDS * (payroll(plan, year, quietly) or 0)),
-        **heads,
-        "employer_rate": round(contributions.usual_employer_rate(draft) or 0, 4),
-        "required_rate": round(contributions.required_rate(plan, year) or 0, 4),
+    rates = {
+        "employer_rate": figures.usual_employer_rate(draft),
+        "required_rate": figures.required_rate(draft),
+        "normal_cost_rate": draft.used_for("reported.normal_cost_rate").nearby("NormCostRate_tot"),
+        "share_in_pay": draft.nearby(figures.retirees_share),
     }
-    for name, read in (
-        ("normal_cost_rate", column("NormCostRate_tot")),
-        ("share_in_pay", _retirees_share),
-    ):
-        figures[name] = round(draft.find(f"reported.{name}", read) or 0, 4)
-        draft.sources.pop(f"reported.{name}", None)  # it is no input
-    if method := _OTHER_METHODS.get(plan.cell("ActCostMethCode_GASB", year) or 1):
-        figures["normal_cost_rate"] = 0
-        unlike = (
-            f"Its actuary uses the {method} method, whose normal cost is not comparable with ours."
-        )
-        draft.notes += [unlike] * (not has_own_method)
-    return {name: figure for name, figure in figures.items() if figure}
+    if method := _OTHER_METHODS.get(draft.ActCostMethCode_GASB or 1):
+        del rates["normal_cost_rate"]
+        if "cost_method" not in plan:
+            draft.notes.append(
+                f"Its actuary uses the {method} method, whose normal cost is not comparable with "
+                "ours."
+            )
+    payroll = THOUSANDS * (figures.listed_pay(draft) or 0)
+    found = {"liability": round(liability), "payroll": round(payroll), **heads}
+    found |= {name: round(rate or 0, 4) for name, rate in rates.items()}
+    return {name: figure for name, figure in found.items() if figure}

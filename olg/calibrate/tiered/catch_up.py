@@ -5,12 +5,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from olg.arrays import FloatArray
-from olg.calibrate.plans import PpdPlan, read_plans
-from olg.calibrate.tiered.contributions import employer_rate, required_rate
-from olg.calibrate.tiered.draft import COLUMNS, Draft
+from olg.calibrate.figures import employer_rate, required_rate
+from olg.calibrate.plans import Report, read_plans
 from olg.calibrate.tiered.funding_rule import CATCH_UP, policy_of
-from olg.calibrate.tiered.terms import law_of
+from olg.calibrate.tiered.law_files import shipped_law, shipped_name, stated
 from olg.errors import InputError
 from olg.law.whole_numbers import whole_number
 from olg.results.result import Result
@@ -28,57 +26,43 @@ def estimate_catch_up(ppd: str | Path, year: int) -> Result:
     `catch_up` has the misses of a frozen rate, of the shipped speed and of the best one.
     """
     last = whole_number("year", year)
-    years = range(last - _YEARS, last + 1)
+    first = last - _YEARS
     notes: list[str] = []
-    plans = read_plans(Path(ppd), ["RequiredContribution"], notes, COLUMNS)
-    rates = {plan.name: _rates(plan, years) for plan in plans if _has_set_rate(plan, last)}
-    whole = {name: rows for name, rows in rates.items() if np.isfinite(rows).all()}
+    whole = {}
+    for plan in read_plans(Path(ppd), ["RequiredContribution"], notes, for_tiers=True):
+        rows = Report(plan, last).recent(_YEARS + 1)[::-1]
+        rates = [(employer_rate(row), required_rate(row)) for row in rows]
+        if plan.state_administered and all(map(all, rates)):
+            law = shipped_law(shipped_name(plan.id, plan.state))
+            if policy_of(rows[-1], stated(law.funding)) == "fixed_rate":
+                whole[plan.name] = rates
     if not whole:
         raise InputError(
             f"{ppd}: no state plan with a set rate has payroll, RequiredContribution and the "
-            f"employers' contributions for every year from {years[0]} to {last}."
+            f"employers' contributions for every year from {first} to {last}."
         )
-    paid, required = np.stack(list(whole.values()), axis=1)
-    misses = np.array([caught_up(paid[:, 0], required, x) - paid for x in _SPEEDS])[..., 1:]
-    by_speed = pd.DataFrame(
-        {
-            "catch_up": _SPEEDS.round(2),
-            "mean_miss": np.abs(misses).mean(axis=(1, 2)),
-            "bias": misses.mean(axis=(1, 2)),
-        }
+    paid, required = np.array(list(whole.values())).T  # by year and plan
+    modelled = paid[0]  # by speed and plan, from the second year on
+    misses = []
+    for was_paid, asked in zip(paid[1:], required[1:], strict=True):
+        modelled = modelled + _SPEEDS[:, None] * (asked - modelled)
+        misses.append(modelled - was_paid)
+    mean_miss, bias = np.mean([np.abs(misses), misses], axis=(1, 3))
+    speeds = {"frozen": 0, "shipped": round(100 * CATCH_UP), "best": mean_miss.argmin()}
+    table = pd.DataFrame(
+        {"speed": name, "catch_up": n / 100, "mean_miss": mean_miss[n], "bias": bias[n]}
+        for name, n in speeds.items()
     )
-    rows = {"frozen": 0, "shipped": round(100 * CATCH_UP), "best": by_speed["mean_miss"].idxmin()}
-    table = by_speed.loc[list(rows.values())].reset_index(drop=True)
-    table.insert(0, "speed", list(rows))
-    rise = paid[:, -1] - paid[:, 0]
+    rise = paid[-1] - paid[0]
     sentences = [
-        f"From {years[0]} to {last}, {(rise >= _A_POINT).sum()} of the {len(whole)} state plans "
+        f"From {first} to {last}, {(rise >= _A_POINT).sum()} of the {len(whole)} state plans "
         "with a set rate and full data raised it by a point of pay or more. The median rise was "
         f"{100 * np.median(rise):.1f} points.",
         f"A catch_up of {table['catch_up'].iloc[-1]:g} comes closest to what they paid.",
     ]
-    each = pd.DataFrame({"plan": list(whole), "first_rate": paid[:, 0], "last_rate": paid[:, -1]})
+    each = pd.DataFrame({"plan": list(whole), "first_rate": paid[0], "last_rate": paid[-1]})
     tables = {"catch_up": table, "set_rates": each}
     title = "How set rates have caught up"
     return Result(
         "calibration", title, sentences, tables, _CAPTIONS, notes=notes, brief=["catch_up"]
     )
-
-
-def caught_up(first: FloatArray, required: FloatArray, speed: float) -> FloatArray:
-    """Rates by plan and year, which start at `first` and close this share of each year's gap."""
-    rates = [first]
-    for asked in required.T[1:]:
-        rates.append(rates[-1] + speed * (asked - rates[-1]))
-    return np.transpose(rates)
-
-
-def _has_set_rate(plan: PpdPlan, year: int) -> bool:
-    stated = law_of(plan).funding
-    return plan.state_administered and policy_of(Draft(plan, year), stated) == "fixed_rate"
-
-
-def _rates(plan: PpdPlan, years: range) -> FloatArray:
-    """What was paid and what was required, by year. A blank is NaN."""
-    readers = (employer_rate, required_rate)
-    return np.array([[read(plan, year) for year in years] for read in readers], dtype=float)

@@ -1,24 +1,18 @@
-"""One plan as it is put together: its row of the data, and where each figure came from."""
+"""One plan as it is put together: its report of one year, and where each figure came from."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, NamedTuple
 
-from olg.calibrate.log import CalibrationLog, Tell
-from olg.calibrate.plans import BORROW_WITHIN, PpdPlan, Reader
+from olg.calibrate.log import CalibrationLog
+from olg.calibrate.plans import BORROW_WITHIN, Reader, Report
 from olg.errors import InputError
 from olg.law.origins import Kind
+from olg.resources import read_shipped
 
+Table = dict[str, Any]
 THOUSANDS = 1000.0
-# What plans with tiers read, beyond the columns of the paper's states.
-COLUMNS = (
-    *("PlanType", "InflationAssumption_GASB", "WageInflation", "PayrollGrowthAssumption"),
-    *("ActiveSalaries", "ActiveSalary_avg", "ActiveAge_avg", "ActiveTenure_avg"),
-    *("InactiveVestedMembers", "InactiveNonVested", "BeneficiaryAge_avg", "ServiceRetireeAge_avg"),
-    *("benefits_tot", "expense_DROPBenefits", "expense_LumpSumBenefits", "expense_net"),
-    *("NormCostRate_EE", "contrib_EE_regular", "ReqContRate_ER", "ReqContRate_ER_Stat"),
-    *("ActCostMethCode_GASB", "AssetSmoothingPeriod_GASB", "InvestmentReturn_1yr", "PVFB_retiree"),
-    *("ContributionFY", "UpperCorridor", "expense_AdminExpenses"),
-)
+DEFAULTS = read_shipped("plan_defaults.toml")
 
 
 class Source(NamedTuple):
@@ -30,57 +24,68 @@ class Source(NamedTuple):
     address: str = ""
     as_of: int | None = None
 
+    @staticmethod
+    def of(word: str, key: str = "") -> "Source":
+        """What a word of the compilers' tables says of a key."""
+        kind, text, errors = DEFAULTS["words"][word]
+        return Source(kind, text, errors.get(key, 0.0))
 
-def within(column: str, lowest: float, highest: float) -> Reader:
-    """The reader of a column whose figures are believable only in a range."""
 
-    def read(plan: PpdPlan, year: int, tell: Tell) -> float | None:
-        value = plan.cell(column, year, tell)
-        if not value or lowest <= value <= highest:
-            return value or None
-        if highest <= 1 and lowest <= value / 100 <= highest:
-            tell(f"{plan.name}: {column} of {value:g} in {year} read as a percentage.")
-            return value / 100
-        tell(f"{plan.name}: {column} of {value:g} in {year} is past belief; treated as blank.")
-        return None
+INFERRED = Source.of("inferred")
 
-    return read
+
+class Stated(Table):
+    """A table's keys, with the source of each term among them."""
+
+    def __init__(self, values: Mapping[str, Any] = {}, sources: Mapping[str, Source] = {}) -> None:
+        super().__init__(values)
+        self.sources = dict(sources)
+
+    def put(self, source: Source, **keys: Any) -> None:
+        """Set these keys, all from one source."""
+        self.update(keys)
+        self.sources |= dict.fromkeys(keys, source)
 
 
 @dataclass
-class Draft(CalibrationLog):
+class Draft(Report, CalibrationLog):
     """A plan in the fiscal year of one valuation."""
 
-    plan: PpdPlan
-    year: int
-    cola: dict[str, Any] | None = None  # every tier's, where it was not today's
+    _: KW_ONLY
+    cola: Table | None = None  # every tier's, where it was not today's
     sources: dict[str, Source] = field(default_factory=dict)
 
-    def adjust(self, key: str, text: str) -> None:
-        if ": no figure for" not in text:  # the source names the year
-            super().adjust(key, text.removeprefix(f"{self.plan.name}: "))
+    @property
+    def reported(self) -> Source:
+        """The source of this year's figures."""
+        return Source("reported", f"PPD {self.year}")
 
-    def find(self, key: str, read: Reader, error: float = 0.0) -> float | None:
-        """The figure of this year or a near one. `error` is for each year between them."""
-        dated = self.plan.borrow(read, self.year, "figure", self.teller(key))
-        if dated is None:
-            return None
-        value, year = dated
-        self.sources[key] = Source("reported", f"PPD {year}", error * abs(year - self.year))
-        return value
+    def adjust(self, key: str, text: str) -> None:
+        super().adjust(key, text.removeprefix(f"{self.plan.name}: "))
+
+    def used_for(self, key: str) -> Report:
+        """The report, with whatever is done to its figures recorded under `key`."""
+        return Report(self.plan, self.year, self.teller(key))
+
+    def record(self, place: str, part: Stated) -> Table:
+        """A part's plain table, once its sources are among the plan's."""
+        self.sources |= {f"{place}.{key}": source for key, source in part.sources.items()}
+        return dict(part)
 
     def figure(self, key: str, read: Reader, default: float, error: float = 0.0) -> float:
         """The reported figure, or else a default whose likely error is `error`."""
-        value = self.find(key, read, error / 8)
-        if value is None:
+        try:
+            return self.needed(key, read, "", error / 8)
+        except InputError:
             self.sources[key] = Source("default", "typical of state plans", error)
-        return default if value is None else value
+            return default
 
     def needed(self, key: str, read: Reader, what: str, error: float = 0.0) -> float:
-        """A figure for which no default can stand in."""
-        value = self.find(key, read, error)
-        if value is None:
+        """The figure of this year or a near one. `error` is for each year between them."""
+        if not (dated := self.used_for(key).borrow(read)):
             raise InputError(
                 f"it has no usable {what} within {BORROW_WITHIN} years of {self.year}. Fill it in."
             )
+        value, year = dated
+        self.sources[key] = Source("reported", f"PPD {year}", error * abs(year - self.year))
         return value

@@ -20,31 +20,26 @@ A file's tables are:
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cache
-from itertools import pairwise
-from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Annotated, Any, Literal
 
-from olg.calibrate.tiered.draft import Source
+from pydantic import BaseModel, PlainValidator, ValidationInfo, model_validator
+
+from olg.calibrate.tiered.draft import INFERRED, Source, Stated, Table
 from olg.errors import InputError
 from olg.law.base import Section
 from olg.law.changes import Award, Change
 from olg.law.fields import REQUIRED, Name, factor_key, fiscal_year, key, share_key
 from olg.law.funding import Funding
-from olg.law.messages import validate
+from olg.law.messages import in_plain_words, validate
 from olg.law.plan import Deposit
 from olg.law.tiered.group import refuse_unknown
 from olg.law.tiered.occupations import Occupation
 from olg.law.tiered.provisions import Tier
-from olg.readers.toml_text import read_toml
-from olg.resources import data_directory
+from olg.resources import data_directory, read_shipped
 
-INFERRED = Source("model-labelled", "inferred, with no source")
 ONE_GROUP = "members"
-_OTHERS = "others.toml"  # the plans that have no file of their own, each under its name
 _LABELS = ("name", "also_called", "group", "occupation", "enacted", "own_fund")  # not terms
-_COST_METHODS = ["entry_age_normal", "projected_unit_credit"]
 _KINDS = {
     "statute": "statute",
     "plan": "the plan's page",
@@ -60,19 +55,41 @@ class _Page(Section):
     as_of: int | None = fiscal_year(None, "The year that it gives or implies")
 
 
+def _cited(name: str, info: ValidationInfo) -> Source:
+    """The file's [sources] are the context."""
+    if name == "inferred":
+        return INFERRED
+    pages: Any = info.context
+    refuse_unknown("[sources] has no", [str(name)], [*pages, "inferred"])
+    page = validate(_Page, pages[name], f"sources.{name}")
+    return Source("model-labelled", _KINDS[page.kind], 0.0, page.address, page.as_of)
+
+
 class _Sourced(Section):
-    source: str = "inferred"
+    source: Annotated[Source, PlainValidator(_cited)] = INFERRED
     note: str = ""
 
 
 class _Term(_Sourced):
-    value: bool | int | float | str | list[Any] | dict[str, Any]
+    value: bool | int | float | str | list[Any] | Table
+
+    @model_validator(mode="before")
+    @classmethod
+    def _may_be_bare(cls, term: Any) -> Any:
+        is_sourced = isinstance(term, dict) and term.keys() & {"value", "source"}
+        return term if is_sourced else {"value": term}
 
 
-class _Law(_Sourced):
+class _CostMethod(_Sourced):
+    value: Literal["entry_age_normal", "projected_unit_credit"]
+
+
+class Enactment(_Sourced):
+    """A dated term, and the law that made it."""
+
     enacted: int = fiscal_year(REQUIRED, "When it became law")
     law: str
-    terms: dict[str, Any]
+    terms: Table
 
 
 class _Figure(_Sourced):
@@ -112,155 +129,99 @@ class _Tier(Tier):
     own_fund: bool = key(False, "Whether the plan's reported totals leave its members out")
 
 
-class _File(Section):
-    plan: str
-    known_as: tuple[str, ...] = ()
-    cautions: tuple[str, ...] = key((), "What every result must say of the plan")
-    cost_method: _Term | None = key(None, "The plan's, where it is not entry age normal")
-    sources: dict[str, _Page] = key({}, "The pages that were read")
-    groups: tuple[dict[str, Any], ...] = ()
-    tiers: tuple[dict[str, Any], ...] = ()
-    changes: tuple[_Law, ...] = ()
-    awards: tuple[_Law, ...] = ()
-    deposits: tuple[_Law, ...] = ()
-    funding: dict[str, Any] = key({}, "The rule in force today")
-    figures: tuple[_Figure, ...] = ()
-    moving_terms: tuple[_Remark, ...] = ()
-    left_out: tuple[_Remark, ...] = ()
+Terms = dict[str, _Term]
 
 
-class Stated(NamedTuple):
-    """A table's keys, and the source of each term among them."""
-
-    values: dict[str, Any]
-    sources: dict[str, Source]
-
-
-class Enactment(NamedTuple):
-    """One dated term. `kind` is the plan's list that it joins."""
-
-    enacted: int
-    name: str
-    kind: str
-    terms: dict[str, Any]
-    source: Source
-
-
-@dataclass(frozen=True)
-class PlanLaw:
+class PlanLaw(BaseModel, extra="forbid"):
     """What is known of one plan's law. Its tiers hold the terms of fiscal 2022."""
 
-    groups: tuple[Stated, ...] = ()
-    tiers: tuple[Stated, ...] = ()
-    enactments: tuple[Enactment, ...] = ()
-    funding: Stated = Stated({}, {})  # noqa: RUF009
-    figures: tuple[tuple[str, int, float, Source], ...] = ()  # item, year, value and source
-    remarks: tuple[tuple[str, Source], ...] = ()  # terms that move, or are left out
-    cautions: tuple[str, ...] = ()
-    cost_method: tuple[str, Source] | None = None
+    plan: str
+    known_as: list[str] = []
+    cautions: list[str] = []
+    cost_method: _CostMethod | None = None
+    sources: dict[str, _Page] = {}
+    groups: list[Terms] = []
+    tiers: list[Terms] = []
+    changes: list[Enactment] = []
+    awards: list[Enactment] = []
+    deposits: list[Enactment] = []
+    funding: Terms = {}
+    figures: list[_Figure] = []
+    moving_terms: list[_Remark] = []
+    left_out: list[_Remark] = []
+
+    def enactments(self) -> list[tuple[str, Enactment]]:
+        """Each, after the name of the plan's list that it joins."""
+        return [(kind, each) for kind in _DATED for each in getattr(self, kind)]
+
+    def reported(self, item: str) -> dict[int, float]:
+        """A later figure, by year."""
+        return {figure.year: figure.value for figure in self.figures if figure.item == item}
+
+
+def stated(terms: Terms) -> Stated:
+    """The keys of a group, a tier or the funding rule."""
+    sources = {name: term.source for name, term in terms.items() if name not in _LABELS}
+    return Stated({name: term.value for name, term in terms.items()}, sources)
 
 
 @cache
-def shipped_law(code: str) -> PlanLaw:
-    """The law of a plan such as IL-TRS; empty if none is recorded."""
-    folder = data_directory("calibration") / "law"
-    if (path := folder / f"{code}.toml").exists():
-        return read_law(path)
-    if table := _others(folder / _OTHERS).get(code):
-        return plan_law({"plan": code} | table, f"{_OTHERS}: {code}")
-    return PlanLaw()
+def shipped_terms() -> Table:
+    """Names of the state plans, and their terms in the compilers' tables, by ppd_id."""
+    return read_shipped("reference/plan_terms.toml")
 
 
-@cache
-def _others(path: Path) -> dict[str, Any]:
-    return read_toml(path)
+def shipped_name(ppd_id: int | None, state: str | None) -> str:
+    """Such as IL-TRS; empty if the id is a user's own."""
+    name: str = shipped_terms().get(str(ppd_id), {}).get("name", "")
+    return name if name[:2] == state else ""
 
 
-def read_law(path: Path) -> PlanLaw:
-    """The law in a plan's own file."""
-    table = read_toml(path)
-    if table.get("plan") != path.stem:
-        raise InputError(f'{path.name}: it needs the line plan = "{path.stem}".')
+def shipped_law(name: str) -> PlanLaw:
+    """That of the plan's own file, or else of others.toml. It is empty if neither has any."""
+    path = data_directory("calibration") / "law" / f"{name}.toml"
+    if not path.exists():
+        table = read_shipped("law/others.toml").get(name, {})
+        return plan_law({"plan": name} | table, f"others.toml: {name}")
+    if (table := read_shipped(path)).get("plan") != name:
+        raise InputError(f'{path.name}: it needs the line plan = "{name}".')
     return plan_law(table, path.name)
 
 
 def plan_law(table: Mapping[str, Any], origin: str) -> PlanLaw:
     """Check a law file's tables. Each error starts with `origin`, and names the key."""
-    file = validate(_File, table, origin)
+    with in_plain_words(PlanLaw, origin):
+        law = PlanLaw.model_validate(table, context=table.get("sources", {}))
+    groups = list(map(stated, law.groups)) or [Stated({"name": ONE_GROUP})]
+    tiers = list(map(stated, law.tiers))
+    for group in groups:
+        validate(_Group, group, f"{origin}: groups.{group.get('name')}")
+    for tier in tiers:
+        whole = {"multiplier": 0, "normal": [{"age": 65}], **tier}
+        validate(_Tier, whole, f"{origin}: tiers.{tier.get('name')}")
+    whole = {"policy": "fixed_rate", "lag_years": 4, **stated(law.funding)}
+    validate(Funding, whole, f"{origin}: funding")
 
-    def source_of(entry: _Sourced, place: str) -> Source:
-        if entry.source == "inferred":
-            return INFERRED
-        complaint = f"{origin}: {place}: [sources] has no"
-        refuse_unknown(complaint, [entry.source], [*file.sources, "inferred"])
-        page = file.sources[entry.source]
-        return Source("model-labelled", _KINDS[page.kind], 0.0, page.address, page.as_of)
-
-    def stated(keys: dict[str, Any], place: str, model: type[Section], **needed: Any) -> Stated:
-        found = Stated(dict(keys), {})
-        for name in (name for name in keys if name not in _LABELS):
-            sourced = isinstance(keys[name], dict) and keys[name].keys() & {"value", "source"}
-            typed = keys[name] if sourced else {"value": keys[name]}
-            term = validate(_Term, typed, f"{origin}: {place}.{name}")
-            found.values[name] = term.value
-            found.sources[name] = source_of(term, f"{place}.{name}")
-        validate(model, needed | found.values, f"{origin}: {place}")
-        return found
-
-    enactments = []
-    for kind, model in _DATED.items():
-        for number, law in enumerate(getattr(file, kind), 1):
-            place = f"{kind} (item {number})"
-            validate(model, law.terms, f"{origin}: {place}.terms")
-            enactments.append(
-                Enactment(law.enacted, law.law, kind, law.terms, source_of(law, place))
-            )
-    if method := file.cost_method:
-        refuse_unknown(f"{origin}: cost_method: there is no", [str(method.value)], _COST_METHODS)
-    law = PlanLaw(
-        groups=tuple(stated(x, f"groups.{x.get('name')}", _Group) for x in file.groups),
-        tiers=tuple(
-            stated(x, f"tiers.{x.get('name')}", _Tier, multiplier=0, normal=[{"age": 65}])
-            for x in file.tiers
-        ),
-        enactments=tuple(enactments),
-        funding=stated(file.funding, "funding", Funding, policy="fixed_rate", lag_years=4),
-        figures=tuple(
-            (figure.item, figure.year, figure.value, source_of(figure, f"figures (item {number})"))
-            for number, figure in enumerate(file.figures, 1)
-        ),
-        remarks=tuple(
-            (remark.text, source_of(remark, f"{kind} (item {number})"))
-            for kind in ("moving_terms", "left_out")
-            for number, remark in enumerate(getattr(file, kind), 1)
-        ),
-        cautions=file.cautions,
-        cost_method=(str(method.value), source_of(method, "cost_method")) if method else None,
-    )
-    _check_parts_fit(law, origin)
-    return law
-
-
-def _check_parts_fit(law: PlanLaw, origin: str) -> None:
-    groups = [group.values for group in law.groups] or [{"name": ONE_GROUP}]
-    tiers = [tier.values for tier in law.tiers]
     shares = [group["share_of_actives"] for group in groups if "share_of_actives" in group]
     if shares and (len(shares) < len(groups) or abs(sum(shares) - 1) > 0.005):
         raise InputError(
             f"{origin}: groups: each needs a share_of_actives, and they must add to 1."
         )
-    named = [tier.get("group", ONE_GROUP) for tier in tiers]
-    refuse_unknown(f"{origin}: tiers: there is no group", named, [x["name"] for x in groups])
-    for group in groups if tiers or len(groups) > 1 else ():
-        own = (tier for tier, name in zip(tiers, named, strict=True) if name == group["name"])
-        opened = [tier.get("hired_from", 0) for tier in own]
-        if opened[:1] != [0] or any(first >= second for first, second in pairwise(opened)):
+    opened: dict[str, list[int]] = {group["name"]: [] for group in groups}
+    for tier in tiers:
+        name = tier.get("group", ONE_GROUP)
+        refuse_unknown(f"{origin}: tiers: there is no group", [name], list(opened))
+        opened[name].append(tier.get("hired_from", 0))
+    for name, years in opened.items() if tiers or groups[1:] else ():
+        if years[:1] != [0] or years != sorted(set(years)):
             raise InputError(
-                f"{origin}: tiers of '{group['name']}': the first has no hired_from, and each "
-                "later one has a later hired_from."
+                f"{origin}: tiers of '{name}': the first has no hired_from, and each later one "
+                "has a later hired_from."
             )
-    for kind, parts in (("groups", groups), ("tiers", tiers)):
-        known = [name for part in parts for name in (part["name"], *part.get("also_called", ()))]
-        for each in law.enactments:
-            complaint = f"{origin}: {each.kind} of {each.enacted}: terms.{kind} has no such name as"
-            refuse_unknown(complaint, each.terms.get(kind, ()), known)
+    for kind, each in law.enactments():
+        place = f"{origin}: {kind} of {each.enacted}: terms"
+        validate(_DATED[kind], each.terms, place)
+        for what, parts in (("groups", groups), ("tiers", tiers)):
+            known = [x for part in parts for x in (part["name"], *part.get("also_called", ()))]
+            refuse_unknown(f"{place}.{what} has no such name as", each.terms.get(what, ()), known)
+    return law

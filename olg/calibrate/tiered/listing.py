@@ -1,15 +1,12 @@
 """The list of plans, read from what their files record."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import pandas as pd
 
 from olg.calibrate.selection import state_code
-from olg.calibrate.tiered.law_files import shipped_law
-from olg.calibrate.tiered.terms import shipped_terms
+from olg.calibrate.tiered.draft import Table
+from olg.calibrate.tiered.law_files import shipped_law, shipped_name
 from olg.errors import InputError
-from olg.law.economy import Economy
+from olg.law.economy import Economy, Provenance
 from olg.law.origins import Origin, check_first, grade, law_read
 from olg.readers.shipped_plans import find_plan, plan_files, read_plan, yearly_cola
 from olg.resources import read_shipped
@@ -23,36 +20,32 @@ def plans(state: str | None = None) -> pd.DataFrame:
     return plan_rows(shipped_tables(state))
 
 
-def shipped_tables(state: str | None) -> dict[str, dict[str, Any]]:
+def shipped_tables(state: str | None) -> dict[str, Table]:
     """The tables of each shipped plan's newest file: all, a state's, or one plan's."""
     typed = str(state).upper()
     if typed[2:3] == "-" and (path := find_plan(typed)):
         return {typed.partition("@")[0]: read_shipped(path)}
     code = "" if state is None else state_code(typed[:2] if typed[2:3] == "-" else str(state))
-    files = plan_files()
-    names = [name for name in sorted(files) if name.startswith(code)]
+    names = sorted(name for name in plan_files() if name.startswith(code))
     if not names:
         raise InputError(f"No plan of {code} is shipped. Build them with `olg calibrate --plans`.")
     return {name: read_plan(name) for name in names}
 
 
-def plan_rows(tables: Mapping[str, Mapping[str, Any]]) -> pd.DataFrame:
+def plan_rows(tables: dict[str, Table]) -> pd.DataFrame:
     """Headline figures from the tables of built plans' files."""
     return pd.DataFrame([_row(name, table) for name, table in tables.items()])
 
 
 def left_out_table(economy: Economy) -> pd.DataFrame:
     """What a state plan's law has beyond its keys: each `term`, with its `source`."""
-    record = economy.calibration
-    code = (
-        shipped_terms().get(record.ppd_id, {}).get("name", "") if record and record.ppd_id else ""
-    )
-    remarks = shipped_law(code).remarks if record and code[:2] == record.state else ()
-    rows = [(text, source.address or source.text) for text, source in remarks]
+    record = economy.calibration or Provenance()
+    law = shipped_law(shipped_name(record.ppd_id, record.state))
+    rows = [(x.text, x.source.address or x.source.text) for x in law.moving_terms + law.left_out]
     return pd.DataFrame(rows, columns=["term", "source"])
 
 
-def _row(name: str, table: Mapping[str, Any]) -> dict[str, Any]:
+def _row(name: str, table: Table) -> Table:
     record = table["calibration"]
     plan = table["plan"]
     reported = record["reported"]

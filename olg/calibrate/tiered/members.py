@@ -1,30 +1,29 @@
 """A plan's censuses: the totals of the Public Plans Data, shared among its groups."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from olg.calibrate.aggregate import benefits_paid
-from olg.calibrate.log import Tell, quietly
-from olg.calibrate.plans import PpdPlan, Reader, column
-from olg.calibrate.screening import ASSUMED_RETURN
-from olg.calibrate.tiered.draft import THOUSANDS, Draft, Source, within
-from olg.calibrate.tiered.own_tables import OwnTables
-from olg.calibrate.tiered.terms import GroupTerms, PlanTerms
+from olg.arrays import FloatArray
+from olg.calibrate import figures
+from olg.calibrate.figures import within
+from olg.calibrate.plans import Reader, Report
+from olg.calibrate.tiered.draft import DEFAULTS, THOUSANDS, Draft, Source, Table
+from olg.calibrate.tiered.terms import TERMS_DESCRIBE, GroupDraft
 from olg.errors import InputError
 from olg.law.tiered.census import Actives
-from olg.law.tiered.occupations import default_rates
+from olg.law.tiered.group import DECREMENTS
+from olg.law.tiered.occupations import default_rates, own_census, own_censuses
 from olg.law.tiered.provisions import Cola
-from olg.law.tiered.totals import ActiveTotals, generic_census
+from olg.law.tiered.totals import (
+    FIRST_AGE_AT_WORK,
+    FIRST_AGE_RETIRED,
+    ActiveTotals,
+    generic_census,
+)
 
-# Medians of state plans in 2019: the age and service of actives, and the age of retirees.
-_USUAL = {
-    "general": (46.0, 10.5, 71.0),
-    "teachers": (44.8, 11.5, 72.5),
-    "safety": (40.0, 12.0, 65.0),
-}
-_USUAL_IN = 2019
+_USUAL_IN = 2019  # the year of the usual means
 # Years a year by which retirees' mean age rose, in the median plan from 2017 to 2022.
 _RETIREES_AGE_BY = 0.22
 _AGEING_SINCE = 2015
@@ -38,275 +37,282 @@ _DEFERRED_YEARS = 8.3
 _DEFERRED_AGE = 52
 _MOST_REPEATS = 3  # years
 _YOUNGEST_MEAN_HIRE = 24.0
-_HALF_YEAR = 1.025  # the growth of benefits from the middle of a year to its end
-Table = dict[str, Any]
+_PART_OF_A_YEAR = 0.4  # by which reported means exceed those of bands of completed years
+_SAME_RATE = 0.005
 
 
-class _Part(NamedTuple):
-    """A group, with its share of those at work and its pay over the plan's mean."""
+class Members:
+    """Gives the groups their censuses and rates. Arrays have an entry for each group."""
 
-    group: GroupTerms
-    own: OwnTables
-    share: float
-    pay: float
+    def __init__(self, draft: Draft, groups: list[GroupDraft], name: str) -> None:
+        self.draft = draft
+        self.groups = groups
+        shares = np.array([group.stated.get("share_of_actives", 1.0) for group in groups])
+        pay = np.array([group.stated.get("relative_pay", 1.0) for group in groups])
+        self.shares = shares / shares.sum()
+        self.pay = pay / (self.shares @ pay)  # over the plan's mean
+        self.usual = np.transpose([DEFAULTS["means"][group.job] for group in groups])
+        for group in groups:  # a plan's own tables describe its members of the main kind
+            like_most = (group.job == "safety") == (groups[0].job == "safety")
+            whose = f"{name}@" if like_most else f"{name}-{group.job}@"
+            files = (file for file in own_censuses() if file.startswith(whose))
+            group.own = {part: file for file in files for part in own_census(file)}
 
-    @property
-    def job(self) -> str:
-        return str(self.group.table["occupation"])
+    def fill_in(self, inflation: float, real_growth: float, discount_rate: float) -> None:
+        """Add all that the plan's totals give to the groups' tables."""
+        growth = (1 + inflation) * (1 + real_growth) - 1
+        self._actives(growth)
+        self._retirees()
+        for group, pay_of_inactive in zip(self.groups, self._former_members(), strict=True):
+            table = group.table
+            if "pensions" not in group.own:
+                # In the three detailed plans, pensions fall with age by half of what raises lag.
+                raises = Cola(**table["tiers"][0]["cola"]).yearly_raise(inflation, discount_rate)
+                table["retirees"]["fall_with_age"] = round(max(growth - raises, 0) / 2, 4)
+                self._assume(group, "retirees.fall_with_age", "half the lag behind pay", 0.005)
+            for census in filter(group.own.get, ("actives", "retirees")):
+                table[census]["shape"] = group.own[census]
+                self._cite_own(group, f"{census}.shape", census)
+            table["inactive_balances"] = float(pay_of_inactive)  # until the member rate is known
+            self._assume(group, "inactive_balances", "two years' payments")
+            self._rates(group, real_growth)
+            table["entrants"] = _entrants(group, growth)
+            self._assume(group, "entrants", "like today's members")
+            table["pension_spread"] = PENSION_SPREAD
+        rate = self._member_rates()
+        for table in (group.table for group in self.groups):
+            table["inactive_balances"] = int(round(table["inactive_balances"] * rate, -3))
 
-    @property
-    def oldest(self) -> Table:
-        return dict(self.group.table["tiers"][0])
+    def _assume(self, group: GroupDraft, key: str, text: str, error: float = 0.0) -> None:
+        self.draft.sources[f"{group.place}.{key}"] = Source("default", text, error)
+
+    def _cite_own(self, group: GroupDraft, key: str, part: str, error: float = 0.0) -> None:
+        text = own_census(group.own[part])["source"]
+        self.draft.sources[f"{group.place}.{key}"] = Source("reported", text, error)
+
+    def _share_out(self, key: str, values: FloatArray, by: str = "") -> None:
+        """Give each group its mean, or its part of a total, which the key `by` guesses at."""
+        draft = self.draft
+        census, name = key.split(".")
+        origin = draft.sources.pop(key)
+        for text in draft.adjustments.pop(key, ()):
+            draft.adjust(f"{self.groups[0].place}.{key}", text)
+        for group, value in zip(self.groups, values.tolist(), strict=True):
+            group.table.setdefault(census, {})[name] = round(value, None if by else 1)
+            own = origin
+            if self.groups[1:] and (guess := group.stated.sources.get(by)):
+                text = f"{origin.text}, shared among groups: {guess.text}"
+                own = origin._replace(kind=guess.kind, text=text)
+            draft.sources[f"{group.place}.{key}"] = own
+
+    def _means(
+        self, key: str, read: Reader, usual: FloatArray, own: float | None, error: float
+    ) -> FloatArray:
+        """The plan's mean: reported, of its own census, or usual. Groups differ as usual."""
+        usual_mean = sum(self.shares * usual)
+        mean = self.draft.figure(key, read, usual_mean, error)
+        if own and self.draft.sources[key].kind == "default":
+            mean = own
+            source = Source("reported", "its own census of an earlier year", error / 3)
+            self.draft.sources[key] = source
+        return np.array(mean + usual - usual_mean)
+
+    def _own_mean(self, census: str, first: int, across: Any = ()) -> float | None:
+        """That of the five-year bands in the main group's own census, if it has one."""
+        if not (file := self.groups[0].own.get(census)):
+            return None
+        heads = np.sum(own_census(file)[census], across)
+        middles = first + 2 + 5 * np.arange(len(heads))
+        return float(np.average(middles, weights=heads)) + _PART_OF_A_YEAR
+
+    def _dollars(self, key: str, read: Reader, column: str, growth: float) -> float:
+        """A total in the draft's year, grown from another year's if need be."""
+
+        def grown(row: Report) -> float | None:
+            if not (value := row.read(read)):
+                return None
+            # PPD repeats the last valuation until it has the next. One that never moves is meant.
+            earlier = row.recent(_MOST_REPEATS + 1)
+            first = next((x for x in earlier if x.ago().read(read) != value), row).year
+            if first < row.year:
+                row.tell(
+                    f"The figure of {row.year} repeats that of {first}, so it is grown from then."
+                )
+            return THOUSANDS * value * (1 + growth) ** (self.draft.year - first)
+
+        return self.draft.needed(key, grown, column, 0.02)
+
+    def _years_closed(self, group: GroupDraft) -> int:
+        """The data count only members of the fund, so a closed plan has no recent hires."""
+        draft = self.draft
+        if not group.counted_before or group.counted_before > draft.year:
+            return 0
+        note = (
+            f"It is closed to those hired from fiscal {group.counted_before}. Those already in the "
+            "later plan are left out, so payroll is smaller than the employers', and rates are "
+            "higher."
+        )
+        draft.notes += [note] * (note not in draft.notes)
+        return draft.year + 2 - group.counted_before
+
+    def _actives(self, growth: float) -> None:
+        count = self.draft.needed("actives.count", within("actives_tot", 1, 1e7), "actives_tot")
+        pay = self._dollars("actives.mean_pay", figures.listed_pay, "payroll", growth) / count
+        if not 5e3 < pay < 5e5:
+            raise InputError(
+                f"its members earn ${pay:,.0f} each. Give payroll in thousands of dollars, "
+                "and actives_tot as persons."
+            )
+        self._share_out("actives.count", count * self.shares, "share_of_actives")
+        self._share_out("actives.mean_pay", pay * self.pay, "relative_pay")
+        closed = list(map(self._years_closed, self.groups))
+        ages, services = self.usual[:2] + np.outer((0.5, 0.7), closed)
+        own = self._own_mean("actives", FIRST_AGE_AT_WORK, across=1)
+        ages = self._means("actives.mean_age", within("ActiveAge_avg", 33, 64), ages, own, 2)
+        self._share_out("actives.mean_age", ages)
+        key = "actives.mean_service"
+        own = self._own_mean("actives", 0, across=0)
+        services = self._means(key, within("ActiveTenure_avg", 3, 36), services, own, 1.5)
+        held = np.minimum(services, ages - _YOUNGEST_MEAN_HIRE)
+        self._share_out(key, held)
+        for group, years, given, service in zip(self.groups, closed, services, held, strict=True):
+            if service < given:
+                self.draft.adjust(
+                    f"{group.place}.{key}", f"Held to {service:.1f}, to fit the mean age."
+                )
+            if years:
+                group.table["actives"]["least_service"] = min(years, int(service) - 3)
+
+    def _retirees(self) -> None:
+        """Groups have retirees as they have members, with pensions in step with pay and formula."""
+        year = self.draft.year
+        count = self.draft.needed("retirees.count", "beneficiaries_tot", "beneficiaries_tot")
+        key = "retirees.mean_pension"
+        total = self._dollars(key, figures.pensions, "expense_TotBenefits", figures.BENEFIT_GROWTH)
+        sizes = self.pay * [group.table["tiers"][0]["multiplier"] or 0.02 for group in self.groups]
+        self._share_out("retirees.count", count * self.shares, "share_of_actives")
+        self._share_out(key, total / count * sizes / sum(self.shares * sizes), "relative_pay")
+
+        def ageing(since: int) -> float:
+            return _RETIREES_AGE_BY * (max(year, _AGEING_SINCE) - since)
+
+        # Far lower figures are ages at retirement. Nor do retirees grow younger than in a census.
+        youngest = self.usual[2, 0] - 5
+        if own := self._own_mean("retirees", FIRST_AGE_RETIRED):
+            counted = int(self.groups[0].own["retirees"][-4:])
+            youngest = max(youngest, own * (counted < year))
+            own += ageing(counted)
+
+        def mean_age(row: Report) -> float | None:
+            of_all = row.read(within("BeneficiaryAge_avg", youngest, 82))
+            return of_all or row.read(within("ServiceRetireeAge_avg", youngest, 82))
+
+        key = "retirees.mean_age"
+        self._share_out(key, self._means(key, mean_age, self.usual[2] + ageing(_USUAL_IN), own, 2))
+
+    def _former_members(self) -> list[float]:
+        """The vested are like Florida's. Returned is the pay of the others: two years at half."""
+        key = "deferred.count"
+        actives = [group.table["actives"] for group in self.groups]
+        heads = sum(each["count"] for each in actives)
+        listed = vested = self.draft.figure(
+            key, within("InactiveVestedMembers", 1, 1e7), 0.2 * heads
+        )
+        others = self.draft.InactiveNonVested or 0
+        if listed > _MOST_VESTED * heads and not (others or actives[0].get("least_service")):
+            vested = _USUALLY_VESTED * heads
+            others = listed - vested
+            self.draft.adjust(key, f"Of {listed:,.0f} listed, {vested:,.0f} are taken as vested.")
+        self._share_out(key, np.maximum(vested * self.shares, 1), "share_of_actives")
+        pay = [each["mean_pay"] for each in actives]
+        for group, paid in zip(self.groups, pay, strict=True):
+            tier = group.table["tiers"][0]
+            group.table["deferred"] |= {
+                "mean_pension": round(max(_DEFERRED_YEARS * tier["multiplier"] * paid, 100)),
+                "mean_age": _DEFERRED_AGE - 5 * (group.job == "safety"),
+                "start_age": max(rule.get("age", 0) for rule in tier["normal"]) or 55,
+            }
+            self._assume(group, "deferred.mean_pension", "like Florida's", 0.5)
+        return list(others * self.shares * pay)
+
+    def _rates(self, group: GroupDraft, real_growth: float) -> None:
+        """The group's own rates of leaving and raises, and the source of each of its rates."""
+        errors = DEFAULTS["errors"]
+        for name, error in errors.items():
+            self._assume(group, name, "the occupation's", error)
+        for part in filter(group.own.get, (*DECREMENTS, "merit", "real_raises")):
+            name, rates = part, own_census(group.own[part])[part]
+            if part == "real_raises":
+                merit = (1 + np.array(rates)) / (1 + real_growth) - 1
+                name, rates = "merit", [0.0, *(merit.round(4) + 0.0).tolist()]
+            group.table[name] = rates
+            self._cite_own(group, name, part, errors.get(name, 0.0) / 3)  # they are some years old
+
+    def _member_rates(self) -> float:
+        """Give the tiers with no known rate one that makes the reported mean, which is returned."""
+        draft = self.draft
+        mean = draft.figure("member_rate", figures.member_rate, 0.07)
+        origin = draft.sources.pop("member_rate")
+        told = draft.adjustments.pop("member_rate", ())
+        tiers, pay = {}, {}
+        for group in self.groups:
+            own = {f"{group.place}.tiers.{x['name']}.member_rate": x for x in group.table["tiers"]}
+            tiers |= own
+            pay |= dict.fromkeys(own, 0.0)
+            for row in _active_rows(group.table["actives"], group.job):
+                for _, service in (cells := row.cells):
+                    hired = draft.year + 1 - service
+                    *_, key = (key for key in own if own[key].get("hired_from", 0) <= hired)
+                    pay[key] += row.count * row.pay / len(cells)
+        payroll = sum(pay.values())
+        paid = sum(tiers[key].get("member_rate", 0) * pay[key] for key in tiers)
+        unknown = [key for key in tiers if "member_rate" not in tiers[key]]
+        if draft.year < TERMS_DESCRIBE and not unknown and abs(paid / payroll - mean) > _SAME_RATE:
+            unknown = [key for key in tiers if tiers[key]["member_rate"]]  # they have moved since
+            paid = 0.0
+        others = sum(pay[key] for key in unknown)
+        rest = (mean * payroll - paid) / others if others else mean
+        if not 0 <= rest <= 1.5 * mean + 0.02:
+            rest = mean
+        if len(tiers) > 1:
+            origin = origin._replace(kind="default", text=f"from the mean in {origin.text}")
+        for key in unknown:
+            tiers[key]["member_rate"], draft.sources[key] = round(rest, 4), origin
+            for text in told:
+                draft.adjust(key, text)
+        return mean
 
 
-def payroll(plan: PpdPlan, year: int, tell: Tell) -> float | None:
-    """Thousands of dollars earned by the listed members. `payroll` may cover DC members too."""
-    covered = plan.cell("payroll", year, tell)
-    listed = plan.cell("ActiveSalaries", year)
-    heads = plan.cell("actives_tot", year)
-    average = plan.cell("ActiveSalary_avg", year)
-    if not (listed and covered):
-        return covered or listed
-    if 0.85 < listed / covered < 1.15:  # the same members, so take the one that is not a repeat
-        return covered if listed == plan.cell("ActiveSalaries", year - 1) else listed
-    confirmed = heads and average and abs(listed / heads / average - 1) < 0.1
-    return listed if confirmed else covered
-
-
-def pensions(plan: PpdPlan, year: int, tell: Tell) -> float | None:
-    """Thousands of dollars a year in pay at the year's end, without lump sums."""
-    paid = benefits_paid(plan, year, tell)
-    listed = plan.cell("benefits_tot", year)
-    if paid is None or (listed and 0.7 < listed / paid < 1.15):
-        return listed or None
-    once = ("expense_DROPBenefits", "expense_LumpSumBenefits")
-    return _HALF_YEAR * max(paid - sum(abs(plan.cell(name, year) or 0) for name in once), paid / 2)
-
-
-def add_censuses(draft: Draft, terms: PlanTerms, inflation: float, real_growth: float) -> None:
-    """Give each group its members, and any rates of its own."""
-    growth = (1 + inflation) * (1 + real_growth) - 1
-    parts = _parts(terms)
-    _actives(draft, parts, growth)
-    _retirees(draft, parts, growth, inflation)
-    _former_members(draft, parts)
-    for part in parts:
-        part.own.add_rates(draft, part.group, real_growth)
-        part.group.table["entrants"] = _entrants(draft, part, growth)
-        part.group.table["pension_spread"] = PENSION_SPREAD
-
-
-def active_rows(actives: Table, occupation: str) -> list[Actives]:
-    """The rows for these totals."""
+def _active_rows(actives: Table, occupation: str) -> list[Any]:
     try:
-        rows = generic_census(ActiveTotals(**actives), occupation)
+        return list(generic_census(ActiveTotals(**actives), occupation))
     except ValueError as error:
         raise InputError(f"its members at work: {error}") from None
-    return [row for row in rows if isinstance(row, Actives)]
 
 
-def _parts(terms: PlanTerms) -> list[_Part]:
-    given = [group.share.values for group in terms.groups]
-    shares = np.array([keys.get("share_of_actives", 1.0) for keys in given])
-    pay = np.array([keys.get("relative_pay", 1.0) for keys in given])
-    shares /= shares.sum()
-    pay /= shares @ pay
-    main = terms.groups[0].table["occupation"]
-    return [
-        _Part(group, OwnTables(terms.code, group.table["occupation"], main), float(x), float(paid))
-        for group, x, paid in zip(terms.groups, shares, pay, strict=True)
-    ]
-
-
-def _years_closed(draft: Draft, group: GroupTerms) -> int:
-    """The data count only members of the fund, so a closed plan has no recent hires."""
-    first_outside = group.counted_before
-    if first_outside is None or first_outside > draft.year:
-        return 0
-    note = (
-        f"It is closed to those hired from fiscal {first_outside}. Those already in the later plan "
-        "are left out, so payroll is smaller than the employers', and rates are higher."
-    )
-    draft.notes += [note] * (note not in draft.notes)
-    return draft.year + 2 - first_outside
-
-
-def _grown(draft: Draft, read: Reader, growth: float) -> Reader:
-    """A reader of dollars that brings another year's to the draft's."""
-
-    def grown(plan: PpdPlan, year: int, tell: Tell) -> float | None:
-        if not (value := read(plan, year, tell)):
-            return None
-        # PPD repeats the last valuation until it has the next. A figure that never moves is meant.
-        earlier = range(year, year - _MOST_REPEATS - 1, -1)
-        first = next((when for when in earlier if read(plan, when - 1, quietly) != value), year)
-        if first < year:
-            tell(f"The figure of {year} repeats that of {first}, so it is grown from then.")
-        return THOUSANDS * value * (1 + growth) ** (draft.year - first)
-
-    return grown
-
-
-def _shared(draft: Draft, parts: list[_Part], key: str, by: str = "") -> None:
-    """Give each group the origin of a plan's total, or that of the guess which shares it out."""
-    origin = draft.sources.pop(key)
-    told = draft.adjustments.pop(key, ())
-    for part in parts:
-        guess = part.group.share.sources.get(by) if len(parts) > 1 else None
-        text = f"{origin.text}, shared among groups: {guess.text}" if guess else origin.text
-        kind = guess.kind if guess else origin.kind
-        draft.sources[f"{part.group.place}.{key}"] = origin._replace(kind=kind, text=text)
-    for text in told:
-        draft.adjust(f"{parts[0].group.place}.{key}", text)
-
-
-def _means(
-    draft: Draft,
-    parts: list[_Part],
-    key: str,
-    read: Reader,
-    usual: list[float],
-    own: float | None,
-    error: float,
-) -> list[float]:
-    """The plan's mean: reported, of its own census, or usual. Groups differ as they usually do."""
-    usual_mean = sum(part.share * mean for part, mean in zip(parts, usual, strict=True))
-    mean = draft.figure(key, read, usual_mean, error)
-    if own is not None and draft.sources[key].kind == "default":
-        mean = own
-        draft.sources[key] = Source("reported", "its own census of an earlier year", error / 3)
-    _shared(draft, parts, key)
-    return [mean + each - usual_mean for each in usual]
-
-
-def _actives(draft: Draft, parts: list[_Part], growth: float) -> None:
-    count = draft.needed("actives.count", within("actives_tot", 1, 1e7), "actives_tot")
-    paid = draft.needed("actives.mean_pay", _grown(draft, payroll, growth), "payroll", 0.02)
-    if not 5e3 < paid / count < 5e5:
-        raise InputError(
-            f"its members earn ${paid / count:,.0f} each. Give payroll in thousands of dollars, "
-            "and actives_tot as persons."
-        )
-    _shared(draft, parts, "actives.count", "share_of_actives")
-    _shared(draft, parts, "actives.mean_pay", "relative_pay")
-    closed = [_years_closed(draft, part.group) for part in parts]
-    usual = np.array([_USUAL[part.job][:2] for part in parts]) + np.outer(closed, (0.5, 0.7))
-    own_age, own_service = parts[0].own.active_means()
-    read_age, read_service = within("ActiveAge_avg", 33, 64), within("ActiveTenure_avg", 3, 36)
-    ages = _means(draft, parts, "actives.mean_age", read_age, usual[:, 0].tolist(), own_age, 2)
-    services = _means(
-        draft, parts, "actives.mean_service", read_service, usual[:, 1].tolist(), own_service, 1.5
-    )
-    for part, age, service, years in zip(parts, ages, services, closed, strict=True):
-        place = f"{part.group.place}.actives"
-        if service > age - _YOUNGEST_MEAN_HIRE:
-            service = age - _YOUNGEST_MEAN_HIRE
-            draft.adjust(f"{place}.mean_service", f"Held to {service:.1f}, to fit the mean age.")
-        part.group.table["actives"] = {
-            "count": round(count * part.share),
-            "mean_pay": round(paid / count * part.pay),
-            "mean_age": round(age, 1),
-            "mean_service": round(service, 1),
-            **({"least_service": min(years, int(service) - 3)} if years else {}),
-            **part.own.shape(draft, place),
-        }
-
-
-def _entrants(draft: Draft, part: _Part, growth: float) -> Table:
+def _entrants(group: GroupDraft, growth: float) -> Table:
     """Hires whose careers would keep today's payroll, and today's ages of the newest members."""
-    table = part.group.table
-    actives = table["actives"]
-    steady = rows = active_rows(actives, part.job)
+    actives = group.table["actives"]
+    pay = actives["mean_pay"]
+    steady = rows = _active_rows(actives, group.job)
     if actives.get("least_service"):  # the places of the old will go to a whole workforce
-        usual = dict(zip(("mean_age", "mean_service"), _USUAL[part.job], strict=False))
-        steady = active_rows({"count": 1, "mean_pay": actives["mean_pay"]} | usual, part.job)
-    draft.sources[f"{part.group.place}.entrants"] = Source("default", "like today's members")
-    merit = table.get("merit", default_rates(part.job)["merit"])
-    return entrants_like(rows, steady, merit, actives["mean_pay"] * (1 + growth))
+        age, service, _ = DEFAULTS["means"][group.job]
+        usual = {"count": 1, "mean_pay": pay, "mean_age": age, "mean_service": service}
+        steady = _active_rows(usual, group.job)
+    merit = group.table.get("merit", default_rates(group.job)["merit"])
+    return entrants_like(rows, steady, merit, pay * (1 + growth))
 
 
 def entrants_like(
     rows: Sequence[Actives], steady: Sequence[Actives], merit: Sequence[float], mean_pay: float
 ) -> Table:
     """Hires whose careers give the `rows` this pay, aged as the newest of `steady` were."""
-    scale = np.cumprod(1 + np.array(merit))
-    service = [sum(row.service) / 2 - 1 for row in rows]
-    along = np.interp(service, np.arange(len(scale)), scale)
-    mean_scale = np.average(along, weights=[row.count for row in rows])
+    scale = np.cumprod(np.add(1, merit))
+    along = np.interp([sum(row.service) / 2 - 1 for row in rows], range(len(scale)), scale)
+    pay = mean_pay / np.average(along, weights=[row.count for row in rows])
     shortest = min(row.service[1] for row in steady if row.count)
     newest = [row for row in steady if row.service[1] <= max(2, shortest)]
     age = np.average(
         [(sum(row.age) - sum(row.service)) / 2 for row in newest], weights=[r.count for r in newest]
     )
-    pay = mean_pay / mean_scale
     return {"mean_pay": round(pay), "mean_age": round(float(np.clip(age, 24, 50)), 1)}
-
-
-def _retirees(draft: Draft, parts: list[_Part], growth: float, inflation: float) -> None:
-    """Groups have retirees as they have members, with pensions in step with pay and formula."""
-    read_count = within("beneficiaries_tot", 1, 1e7)
-    count = draft.needed("retirees.count", read_count, "beneficiaries_tot")
-    grown = _grown(draft, pensions, _HALF_YEAR**2 - 1)
-    total = draft.needed("retirees.mean_pension", grown, "expense_TotBenefits", 0.02)
-    _shared(draft, parts, "retirees.count", "share_of_actives")
-    _shared(draft, parts, "retirees.mean_pension", "relative_pay")
-    usual = [_USUAL[part.job][2] for part in parts]
-    own = parts[0].own.retirees_mean_age()
-    # Far lower figures are ages at retirement. Nor do retirees grow younger than in a past census.
-    youngest = max(usual[0] - 5, own[0] if own and own[1] < draft.year else 0)
-
-    def mean_age(plan: PpdPlan, year: int, tell: Tell) -> float | None:
-        names = ("BeneficiaryAge_avg", "ServiceRetireeAge_avg")
-        readers = (within(name, youngest, 82) for name in names)
-        return next(filter(None, (read(plan, year, tell) for read in readers)), None)
-
-    def aged(age: float, since: int) -> float:
-        return age + _RETIREES_AGE_BY * (max(draft.year, _AGEING_SINCE) - since)
-
-    usual_now = [aged(age, _USUAL_IN) for age in usual]
-    ages = _means(draft, parts, "retirees.mean_age", mean_age, usual_now, own and aged(*own), 2)
-    sizes = [part.pay * (part.oldest["multiplier"] or 0.02) for part in parts]
-    mean_size = sum(part.share * size for part, size in zip(parts, sizes, strict=True))
-    for part, age, size in zip(parts, ages, sizes, strict=True):
-        place = f"{part.group.place}.retirees"
-        retirees = {
-            "count": round(count * part.share),
-            "mean_pension": round(total / count * size / mean_size),
-            "mean_age": round(age, 1),
-        }
-        if not part.own.has("pensions"):
-            # In the three detailed plans, pensions fall with age by about half of what raises lag.
-            earned = draft.needed("plan.discount_rate", column(ASSUMED_RETURN), ASSUMED_RETURN)
-            raises = Cola(**part.oldest["cola"]).yearly_raise(inflation, earned)
-            retirees["fall_with_age"] = round(max(growth - raises, 0) / 2, 4)
-            origin = Source("default", "half the lag behind pay", 0.005)
-            draft.sources[f"{place}.fall_with_age"] = origin
-        part.group.table["retirees"] = retirees | part.own.shape(draft, place)
-
-
-def _former_members(draft: Draft, parts: list[_Part]) -> None:
-    """The vested are like Florida's. The others left with two years at half of mean pay."""
-    key = "deferred.count"
-    heads = sum(part.group.table["actives"]["count"] for part in parts)
-    listed = draft.figure(key, within("InactiveVestedMembers", 1, 1e7), 0.2 * heads)
-    closed = parts[0].group.table["actives"].get("least_service")
-    others = draft.plan.cell("InactiveNonVested", draft.year) or 0
-    vested = listed
-    if listed > _MOST_VESTED * heads and not (closed or others):
-        vested = _USUALLY_VESTED * heads
-        draft.adjust(key, f"Of {listed:,.0f} listed, {vested:,.0f} are taken as vested.")
-    _shared(draft, parts, key, "share_of_actives")
-    others += listed - vested
-    for part in parts:
-        place, tier = part.group.place, part.oldest
-        pay = part.group.table["actives"]["mean_pay"]
-        draft.sources[f"{place}.deferred.mean_pension"] = Source("default", "like Florida's", 0.5)
-        draft.sources[f"{place}.inactive_balances"] = Source("default", "two years' payments")
-        part.group.table["deferred"] = {
-            "count": max(round(vested * part.share), 1),
-            "mean_pension": round(max(_DEFERRED_YEARS * tier["multiplier"] * pay, 100)),
-            "mean_age": _DEFERRED_AGE - 5 * (part.job == "safety"),
-            "start_age": max(rule.get("age", 0) for rule in tier["normal"]) or 55,
-        }
-        # It is multiplied by the member rate, once that is known.
-        part.group.table["inactive_balances"] = others * part.share * pay

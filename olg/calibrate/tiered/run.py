@@ -5,20 +5,18 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import pandas as pd
 
-from olg.calibrate.log import quietly
-from olg.calibrate.plans import PpdPlan, read_plans
-from olg.calibrate.screening import LIABILITY
+from olg.calibrate.figures import YEARLY_RETURN, market_value
+from olg.calibrate.plans import PpdPlan, Report, read_plans
 from olg.calibrate.selection import Listed, build_each, choose, listed, save_each, state_code
-from olg.calibrate.tiered.draft import COLUMNS, THOUSANDS, Draft
+from olg.calibrate.tiered.draft import THOUSANDS, Draft, Table
 from olg.calibrate.tiered.fitting import built_plan, economy_of
-from olg.calibrate.tiered.fund import market_value, yearly_return
+from olg.calibrate.tiered.law_files import shipped_name
 from olg.calibrate.tiered.listing import plan_rows
 from olg.calibrate.tiered.roll import rolled_forward
-from olg.calibrate.tiered.terms import shipped_terms
 from olg.errors import InputError
 from olg.law.economy import Economy
 from olg.law.messages import validate
@@ -30,7 +28,7 @@ from olg.readers.loading import economy_table
 from olg.readers.shipped_plans import CURRENT_YEAR, read_plan, shipped_plans
 from olg.readers.toml_text import dumps
 
-Table = dict[str, Any]
+Returns = Mapping[int, float]  # by fiscal year
 _OLDEST_VALUATION = 10  # years before the one that a plan is built for
 
 
@@ -63,7 +61,7 @@ def calibrate_plans(
     *,
     states: Listed = (),
     plans: Listed = (),
-    returns: Mapping[int, float] | None = None,
+    returns: Returns | None = None,
     progress: Progress = silent,
 ) -> PlanCalibration:
     """Build plans with tiers for fiscal `year`, from the file `ppd` or else the shipped plans.
@@ -89,8 +87,7 @@ def calibrate_plans(
     return PlanCalibration(*build_each(builders, "Building plans", progress), notes)
 
 
-@dataclass(frozen=True)
-class _Maker:
+class _Maker(NamedTuple):
     name: str
     state: str
     names: tuple[str, ...]
@@ -100,7 +97,7 @@ class _Maker:
 
 
 def shipped_at(
-    names: Sequence[str], year: int, returns: Mapping[int, float], notes: list[str], by: int | None
+    names: Sequence[str], year: int, returns: Returns, notes: list[str], by: int | None
 ) -> dict[str, Table]:
     """These shipped plans at the end of `year`, from no file that is later than `by`."""
     given = _checked(returns, year)
@@ -109,7 +106,7 @@ def shipped_at(
     return {maker.name: maker.make() for maker in makers}
 
 
-def economy_at(economy: Economy, year: int | None, returns: Mapping[int, float]) -> Economy:
+def economy_at(economy: Economy, year: int | None, returns: Returns) -> Economy:
     """A user's plan, or each plan of her pool, at the end of `year`."""
     if not economy.is_tiered:
         raise InputError(
@@ -129,7 +126,7 @@ def economy_at(economy: Economy, year: int | None, returns: Mapping[int, float])
     return validate(Economy, pool, economy.name)
 
 
-def _checked(returns: Mapping[int, float], year: int) -> dict[int, float]:
+def _checked(returns: Returns, year: int) -> dict[int, float]:
     if not isinstance(returns, Mapping):
         raise InputError(f"returns is {returns!r:.40}. Give them by year, as {{2026: 0.08}}.")
     for when, rate in returns.items():
@@ -140,9 +137,7 @@ def _checked(returns: Mapping[int, float], year: int) -> dict[int, float]:
     return dict(returns)
 
 
-def _check_used(
-    returns: Mapping[int, float], makers: Sequence[_Maker], year: int, notes: list[str]
-) -> None:
+def _check_used(returns: Returns, makers: Sequence[_Maker], year: int, notes: list[str]) -> None:
     """A return that is already in a plan's reported assets cannot be earned again."""
     for when in sorted(returns):
         past = [maker for maker in makers if when <= maker.assets_known]
@@ -159,7 +154,7 @@ def _check_used(
             notes.append(Note("return_unused", f"{text}: {', '.join(m.name for m in past)}."))
 
 
-def _shipped(name: str, year: int, returns: Mapping[int, float], by: int | None = None) -> _Maker:
+def _shipped(name: str, year: int, returns: Returns, by: int | None = None) -> _Maker:
     """The file that is already rolled forward serves, unless a given return comes sooner."""
     by = min(year, by or year)
     if returns and min(returns) <= CURRENT_YEAR:
@@ -167,7 +162,7 @@ def _shipped(name: str, year: int, returns: Mapping[int, float], by: int | None 
     return _rolling(name, read_plan(name, by), year, returns)
 
 
-def _rolling(name: str, table: Table, year: int, returns: Mapping[int, float]) -> _Maker:
+def _rolling(name: str, table: Table, year: int, returns: Returns) -> _Maker:
     def make() -> Table:
         return table if table["year"] == year else rolled_forward(table, year, returns)
 
@@ -175,44 +170,40 @@ def _rolling(name: str, table: Table, year: int, returns: Mapping[int, float]) -
     return _Maker(name, name[:2], names, make, table["year"])
 
 
-def _from_file(
-    path: Path, year: int, returns: Mapping[int, float], notes: list[str]
-) -> list[_Maker]:
+def _from_file(path: Path, year: int, returns: Returns, notes: list[str]) -> list[_Maker]:
     makers: dict[str, _Maker] = {}
-    for plan in read_plans(path, [], notes, COLUMNS):
-        name = _name(plan)
+    for plan in read_plans(path, [], notes, for_tiers=True):
+        name = shipped_name(plan.id, plan.state) or _file_name(plan)
         name += f"-{plan.id}" * (name in makers)
-        near = any(year - _OLDEST_VALUATION <= when <= year for when in plan.valued_years())
+        row = Report(plan, year)
+        near = any(each.ActLiabilities_GASB for each in row.recent(_OLDEST_VALUATION + 1))
+        known = year if market_value(row) else _last_valuation(row)
         make = partial(plan_in, plan, year, returns)
-        has_assets = year in plan.rows and market_value(plan, year, quietly)
-        known = year if has_assets else _last_valuation(plan, year) or 0
         makers[name] = _Maker(name, plan.state, (*plan.names, name), make, known, near)
-    return sorted(makers.values(), key=lambda maker: maker.name)
+    return [makers[name] for name in sorted(makers)]
 
 
-def _name(plan: PpdPlan) -> str:
-    """The shipped name, or one that is safe as a file's, such as IL-CHICAGO-TEACHERS."""
-    name: str = shipped_terms().get(plan.id, {}).get("name", "")
+def _file_name(plan: PpdPlan) -> str:
+    """Such as IL-CHICAGO-TEACHERS."""
     words = re.findall("[A-Z0-9]+", f"{plan.state} {plan.name}".upper().replace("'", ""))
     words[1:] = [word for word in words[1:] if word != plan.state]
-    return name if name[:2] == plan.state else "-".join(words)[:60] or f"PLAN-{plan.id}"
+    return "-".join(words)[:60] or f"PLAN-{plan.id}"
 
 
-def _last_valuation(plan: PpdPlan, year: int) -> int | None:
-    valued = [
-        when
-        for when in plan.valued_years()
-        if year - _OLDEST_VALUATION <= when <= year
-        and plan.cell(LIABILITY, when) != plan.cell(LIABILITY, when - 1)  # PPD repeats the last one
-    ]
-    return max(valued, default=None)
+def _last_valuation(row: Report) -> int:
+    """Its year, or 0. PPD repeats the last liability until it has the next."""
+    for each in row.recent(_OLDEST_VALUATION + 1):
+        if each.ActLiabilities_GASB not in (None, each.ago().ActLiabilities_GASB):
+            return each.year
+    return 0
 
 
 def plan_in(
-    plan: PpdPlan, year: int, returns: Mapping[int, float], also_reported: Table | None = None
+    plan: PpdPlan, year: int, returns: Returns, also_reported: Table | None = None
 ) -> Table:
     """A plan at its last valuation by `year`, and rolled forward from there if need be."""
-    if (valued := _last_valuation(plan, year)) is None:
+    row = Report(plan, year)
+    if not (valued := _last_valuation(row)):
         raise InputError(
             f"it has no liability for {year}, or the {_OLDEST_VALUATION} years before."
         )
@@ -220,9 +211,8 @@ def plan_in(
     if valued == year:
         return table
     figures = dict(later_figures(None))
-    for when in plan.rows:
-        if (earned := yearly_return(plan, when, quietly)) is not None:
-            figures["return", when] = Figure(earned, "PPD")
-    if year in plan.rows and (assets := market_value(plan, year, quietly)):
+    for when, earned in plan.by_year(YEARLY_RETURN).items():
+        figures["return", when] = Figure(earned, "PPD")
+    if assets := market_value(row):
         figures["market_assets", year] = Figure(THOUSANDS * assets, "PPD")
     return rolled_forward(table, year, returns, figures)

@@ -1,18 +1,16 @@
 """What moving terms need beyond a plan's law: its past returns, and today's shared payment."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any, cast
+from typing import cast
 
 from olg.calibrate.describe import LOOK_AHEAD
-from olg.calibrate.log import quietly
-from olg.calibrate.tiered.draft import Draft, Source
-from olg.calibrate.tiered.fund import yearly_return
+from olg.calibrate.figures import YEARLY_RETURN
+from olg.calibrate.tiered.draft import Draft, Source, Table
 from olg.calibrate.tiered.law_files import PlanLaw
 from olg.fund.build import finance
 from olg.law.economy import Economy
 from olg.law.tiered.plan import TieredPlan
 
-Table = dict[str, Any]
 _NOTABLE_GAP = 0.0025
 _LOSSES = "losses, which raise its later required rates and can keep it short of full funding"
 _GAINS = "gains, which lower its later required rates"
@@ -30,10 +28,9 @@ def years_looked_back(table: Table) -> int:
 
 def add_past_returns(draft: Draft, law: PlanLaw, table: Table) -> None:
     """The plan's own, as far back as its terms look and the data go without a gap."""
-    read = {year: earned for item, year, earned, _ in law.figures if item == "return"}
     returns: list[float] = []
-    for year in range(draft.year, draft.year - years_looked_back(table), -1):
-        if (earned := read.get(year, yearly_return(draft.plan, year, quietly))) is None:
+    for row in draft.recent(years_looked_back(table)):
+        if (earned := law.reported("return").get(row.year, row.read(YEARLY_RETURN))) is None:
             break
         returns.insert(0, round(earned, 4))
     if returns:

@@ -26,7 +26,6 @@ from typing import Annotated, Any
 import numpy as np
 
 from olg.arrays import FloatArray
-from olg.calibrate.reference import state_names
 from olg.files import save_file
 from olg.law.economy import AGES, FIRST_AGE, Economy
 from olg.law.messages import validate
@@ -41,6 +40,7 @@ from olg.papers.pandolfo_2022.files import (
     read_inputs,
 )
 from olg.readers.loading import economy_to_toml, load_reform, reform_to_toml
+from olg.readers.plan_search import state_names
 from olg.readers.toml_text import read_toml
 from olg.results.result import Result
 from olg.studies.study import Flag

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import pandas as pd
 
 from olg.calibrate.ppd import read_ppd
-from olg.calibrate.screening import BENEFITS, screen
+from olg.calibrate.screening import BENEFITS, Screened
 from olg.errors import InputError
 from olg.funding.closed_forms import sustainable_rate
 from olg.notes import Note
@@ -151,7 +151,7 @@ def _doubts(table: pd.DataFrame, names: pd.Series, year: int) -> list[str]:
             for when, row in figures.to_dict("index").items()
         }
         for name, shown in ((BENEFITS, BENEFITS), (_CLOSING, _OPENING)):
-            series = screen(rows, name)
+            series = Screened(rows, name)
             if series.values.get(year) != rows[year][name] or year in series.strays:
                 notes.append(
                     Note(
