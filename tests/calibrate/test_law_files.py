@@ -77,8 +77,8 @@ def build(plans, save, monkeypatch):
     ("changed", "message"),
     [
         ({"fundng": {}}, "unknown key 'fundng'"),
-        ({"funding": {"rate": {"value": 0.1, "source": "cod"}}}, "funding.rate: .*'code'"),
-        ({"funding": {"rate": {"valu": 0.1, "source": "code"}}}, "funding.rate: .*'valu'"),
+        ({"funding": {"rate": {"value": 0.1, "source": "cod"}}}, "rate.source: .*'code'"),
+        ({"funding": {"rate": {"valu": 0.1, "source": "code"}}}, "unknown key 'funding.rate.valu'"),
         ({"funding": {"rate": 14}}, "funding: rate = 14"),
         ({"groups": [], "tiers": [{"name": "a", "multiplier": 2}]}, "tiers.a: multiplier = 2"),
         ({"groups": [], "tiers": [{"name": "a", "hired_from": 2000}]}, "first has no hired_from"),

@@ -17,7 +17,7 @@
 """
 
 from olg.calibrate import figures
-from olg.calibrate.screening import ACTUARIAL, ASSUMED_RETURN, LIABILITY, MARKET
+from olg.calibrate.screening import ACTUARIAL, LIABILITY, MARKET
 from olg.calibrate.tiered.draft import THOUSANDS, Draft, Source, Table
 from olg.calibrate.tiered.funding_rule import funding_rule
 from olg.calibrate.tiered.law_files import shipped_law, shipped_name
@@ -45,10 +45,9 @@ def plan_table(draft: Draft) -> Table:
     if compiled.get("wage_growth") and draft.sources["wages.growth"].kind == "default":
         growth = compiled["wage_growth"]
         draft.sources["wages.growth"] = Source("reported", "Brookings 2017", 0.003)
-    rate = draft.needed("plan.discount_rate", ASSUMED_RETURN, ASSUMED_RETURN, 0.001)
-    Members(draft, groups, law.plan).fill_in(inflation, growth, rate)
+    Members(draft, groups, law.plan).fill_in(inflation, growth)
     fund: Table = {
-        "discount_rate": rate,
+        "discount_rate": draft.discount_rate(),
         "assets": int(round(THOUSANDS * _market_assets(draft), -3)),
         "equity_share": round(draft.figure("plan.equity_share", figures.risky_share, 0.75), 3),
     }

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from olg.calibrate.log import CalibrationLog
 from olg.calibrate.plans import BORROW_WITHIN, Reader, Report
+from olg.calibrate.screening import ASSUMED_RETURN
 from olg.errors import InputError
 from olg.law.origins import Kind
 from olg.resources import read_shipped
@@ -71,6 +72,10 @@ class Draft(Report, CalibrationLog):
         """A part's plain table, once its sources are among the plan's."""
         self.sources |= {f"{place}.{key}": source for key, source in part.sources.items()}
         return dict(part)
+
+    def discount_rate(self) -> float:
+        """The plan's assumed return."""
+        return self.needed("plan.discount_rate", ASSUMED_RETURN, ASSUMED_RETURN, 0.001)
 
     def figure(self, key: str, read: Reader, default: float, error: float = 0.0) -> float:
         """The reported figure, or else a default whose likely error is `error`."""

@@ -58,7 +58,7 @@ class Members:
             files = (file for file in own_censuses() if file.startswith(whose))
             group.own = {part: file for file in files for part in own_census(file)}
 
-    def fill_in(self, inflation: float, real_growth: float, discount_rate: float) -> None:
+    def fill_in(self, inflation: float, real_growth: float) -> None:
         """Add all that the plan's totals give to the groups' tables."""
         growth = (1 + inflation) * (1 + real_growth) - 1
         self._actives(growth)
@@ -67,7 +67,8 @@ class Members:
             table = group.table
             if "pensions" not in group.own:
                 # In the three detailed plans, pensions fall with age by half of what raises lag.
-                raises = Cola(**table["tiers"][0]["cola"]).yearly_raise(inflation, discount_rate)
+                cola = Cola(**table["tiers"][0]["cola"])
+                raises = cola.yearly_raise(inflation, self.draft.discount_rate())
                 table["retirees"]["fall_with_age"] = round(max(growth - raises, 0) / 2, 4)
                 self._assume(group, "retirees.fall_with_age", "half the lag behind pay", 0.005)
             for census in filter(group.own.get, ("actives", "retirees")):
