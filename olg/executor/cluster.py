@@ -4,6 +4,7 @@ import logging
 import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError
+from contextlib import suppress
 from typing import Any
 
 from olg.errors import InputError, OlgError
@@ -16,24 +17,23 @@ _GONE = "The Dask scheduler is gone. Run the same command again to resume."
 
 
 class Cluster:
-    """Workers come and go, and each one's version is checked before it is used."""
+    """Workers come and go, so they are counted again each second."""
 
     def __init__(self, address: str, version: Callable[[], str], progress: Progress) -> None:
         try:
-            import distributed
+            from distributed import Client
+
+            self.client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except ImportError:
             raise InputError(
                 "A scheduler needs Dask. Install it with: pip install 'pension-olg[cluster]'"
             ) from None
-        try:
-            client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(
                 f"Cannot reach a Dask scheduler at '{address}' ({error}). Give the address that "
                 "`dask scheduler` prints, such as tcp://127.0.0.1:8786."
             ) from None
-        self.client = client
-        self.version = version
+        self._version = version
         self._progress = progress
         self.threads: dict[str, list[_Worker]] = {}
         self._next_count = 0.0
@@ -41,12 +41,10 @@ class Cluster:
 
     def __call__(self, alone: bool) -> list["_Worker"]:
         if (now := time.monotonic()) > self._next_count:
-            if self.client.status != "running":
-                raise OlgError(_GONE)
-            try:
-                self._count()
-            except OSError:
-                raise OlgError(_GONE) from None
+            self.threads = {
+                at: self.threads.get(at) or [_Worker(self, at) for _ in range(count)]
+                for at, count in sorted(self.ask(self.client.nthreads).items())
+            }
             self._next_count = now + 1
             if self.threads:
                 self._last_staffed = now
@@ -56,27 +54,29 @@ class Cluster:
                 self._progress("Waiting for Dask workers", 0, 1)
         return [each for threads in self.threads.values() for each in threads[: alone or None]]
 
-    def _count(self) -> None:
-        counts = self.client.nthreads()
-        ours = self.version()
-        self.threads = {at: kept for at, kept in self.threads.items() if at in counts}
-        if not (new := sorted(counts.keys() - self.threads.keys())):
-            return
+    def ask(self, request: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+        """Call a method of the client."""
+        with suppress(OSError):
+            if self.client.status == "running":
+                return request(*arguments, **options)
+        raise OlgError(_GONE)
+
+    def check_version(self, address: str) -> None:
+        """Before each job, since a worker may have restarted at the same address."""
+        ours = self._version()
         # Sent as text: another version of olg may be unable to unpickle anything of ours.
-        module = f"__import__('importlib').import_module({self.version.__module__!r})"
-        ask = f"{module}.{self.version.__name__}()"
-        for address, reply in self.client.run(eval, ask, workers=new, on_error="return").items():
-            if isinstance(reply, OSError) and not reply.filename:
-                continue  # the worker has just left
-            if reply != ours:
-                fault = f"has olg {reply}"
-                if isinstance(reply, BaseException):
-                    fault = f"has no olg, or another version ({_one_line(reply)})"
-                raise OlgError(
-                    f"The Dask worker at {address} {fault}, and this machine has olg {ours}. "
-                    "Install the same on all, restart the workers and run the command again."
-                )
-            self.threads[address] = [_Worker(self, address) for _ in range(counts[address])]
+        module = f"__import__('importlib').import_module({self._version.__module__!r})"
+        text = f"{module}.{self._version.__name__}()"
+        reply = self.ask(self.client.run, eval, text, workers=[address], on_error="return")[address]
+        has_just_left = isinstance(reply, OSError) and not reply.filename
+        if reply != ours and not has_just_left:
+            fault = f"has olg {reply}"
+            if isinstance(reply, BaseException):
+                fault = f"has no olg, or another version ({_one_line(reply)})"
+            raise OlgError(
+                f"The Dask worker at {address} {fault}, and this machine has olg {ours}. "
+                "Install the same on all, restart the workers and run the command again."
+            )
 
     def close(self) -> None:
         """A client whose scheduler is gone logs a long traceback, which our message replaces."""
@@ -95,16 +95,17 @@ class _Worker:
         self._address = address
 
     def hold(self, prepare: Prepare) -> None:
-        version = self._cluster.version
-        self._held = self._step = self._submit(_prepare, prepare, version, version())
+        self._cluster.check_version(self._address)
+        self._held = self._step = self._submit(prepare)
 
     def start(self, task: Task) -> None:
-        self._step = self._submit(attempt, task, self._held)
+        self._step = self._submit(task, self._held)
 
     def _submit(self, *call: Any) -> Any:
-        if self._cluster.client.status != "running":
-            raise OlgError(_GONE)
-        return self._cluster.client.submit(*call, workers=[self._address], pure=False)
+        cluster = self._cluster
+        return cluster.ask(
+            cluster.client.submit, attempt, *call, workers=[self._address], pure=False
+        )
 
     def result(self) -> Any:
         from distributed import KilledWorker
@@ -127,13 +128,6 @@ class _Worker:
                 f"Dask could not run it ({_one_line(error)}). Check that the scheduler and "
                 "every worker have the same versions of olg, Dask and Python as this machine."
             )
-
-
-def _prepare(prepare: Prepare, version: Callable[[], str], wanted: str) -> Any:
-    """A worker may have restarted at the same address since its version was checked."""
-    if version() != wanted:
-        return Failure(f"A worker has olg {version()}, not {wanted}. Install the same on all.")
-    return attempt(prepare)
 
 
 def _one_line(error: BaseException) -> str:

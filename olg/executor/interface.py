@@ -10,7 +10,7 @@ Prepare = Callable[[], Any]
 Task = Callable[[Any], Any]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Job:
     """Numbered tasks, each given what `prepare` returns, such as a solved baseline."""
 

@@ -4,12 +4,11 @@ import time
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
 from typing import Any
 
 from olg.errors import InputError
 from olg.executor.cluster import Cluster
-from olg.executor.interface import Executor, Failure, Job, Worker, WorkerDied
+from olg.executor.interface import Executor, Failure, Job, Task, Worker, WorkerDied
 from olg.executor.local import MOST_WORKERS, cores
 from olg.progress import Progress
 
@@ -53,63 +52,53 @@ def run_jobs(
             jobs = [Job(j.prepare, {n: j.tasks[n] for n in j.tasks if n in lost}) for j in jobs]
 
 
-@dataclass(eq=False)
-class _Queue:
-    """A job's tasks that no worker has taken."""
-
-    job: Job
-    left: deque[int]
-    fresh: bool = True  # no task has finished
-
-
 def _one_pass(
     jobs: Sequence[Job], executor: Executor, alone: bool
 ) -> Generator[tuple[int, Any], None, None]:
-    waiting = deque(_Queue(job, deque(job.tasks)) for job in jobs if job.tasks)
-    opened: list[_Queue] = []
-    holds: dict[Worker, _Queue] = {}
+    """A worker keeps to its job, then takes one that nobody has, and last joins another's."""
+    waiting = deque(Job(job.prepare, dict(job.tasks)) for job in jobs if job.tasks)
+    holds: dict[Worker, Job] = {}  # whose tasks are those that no worker has taken
     running: dict[Worker, int] = {}
-    preparing: set[Worker] = set()
-    while waiting or opened or running:
-        finished = []
+    after_preparing: dict[Worker, Task] = {}
+    while running or any(job.tasks for job in waiting):
+        finished = {}
         for worker, number in list(running.items()):
-            queue = holds[worker]
             try:
                 outcome = worker.result()
-                if worker in preparing:
-                    preparing.remove(worker)
-                    worker.start(queue.job.tasks[number])
-                    continue
-                finished.append((number, outcome))
             except TimeoutError:
                 continue
             except WorkerDied as death:
-                finished.append((number, death))
-                while worker in preparing and queue.left:  # each would kill another worker
-                    finished.append((queue.left.popleft(), death))
-                preparing.discard(worker)
-                del holds[worker]
-            queue.fresh = False
-            del running[worker]
+                outcome = death
+                if after_preparing.pop(worker, None):  # each task would kill another worker
+                    finished |= dict.fromkeys(holds[worker].tasks, death)
+                    holds[worker].tasks.clear()
+                waiting.appendleft(holds.pop(worker))
+            if worker in after_preparing:
+                worker.start(after_preparing.pop(worker))
+            else:
+                finished[number] = outcome
+                del running[worker]
         present = executor(alone)
-        holds = {w: queue for w, queue in holds.items() if w in running or w in present}
+        for worker in holds.keys() - running.keys() - set(present):
+            waiting.appendleft(holds.pop(worker))
         for worker in (worker for worker in present if worker not in running):
-            if worker in holds and holds[worker].left:
-                running[worker] = holds[worker].left.popleft()
-                worker.start(holds[worker].job.tasks[running[worker]])
-            elif taken := waiting.popleft() if waiting else _worth_joining(opened, holds):
-                opened.append(taken)
-                holds[worker] = taken
-                running[worker] = taken.left.popleft()
-                preparing.add(worker)
-                worker.hold(taken.job.prepare)
-        opened = [queue for queue in dict.fromkeys(opened) if queue.left]
-        yield from finished  # only now, so that the workers are busy while results are saved
+            is_ready = worker in holds and holds[worker].tasks
+            if job := holds[worker] if is_ready else _next_job(waiting, list(holds.values())):
+                number = running[worker] = next(iter(job.tasks))
+                if is_ready:
+                    worker.start(job.tasks.pop(number))
+                else:
+                    holds[worker] = job
+                    after_preparing[worker] = job.tasks.pop(number)
+                    worker.hold(job.prepare)
+        yield from finished.items()  # only now, so that workers are busy while results are saved
         time.sleep(_POLL_SECONDS)
 
 
-def _worth_joining(opened: list[_Queue], holds: dict[Worker, _Queue]) -> _Queue | None:
-    """The longest queue, unless its workers will be done before a newcomer has prepared."""
-    holders = list(holds.values())
-    long = [q for q in opened if len(q.left) > (0 if q.fresh else holders.count(q))]
-    return max(long, key=lambda q: len(q.left) / (1 + holders.count(q)), default=None)
+def _next_job(waiting: deque[Job], held: list[Job]) -> Job | None:
+    """One that waits, or else the one with most tasks left for each of its workers."""
+    while waiting:
+        if (job := waiting.popleft()).tasks:
+            return job
+    unfinished = (job for job in held if job.tasks)
+    return max(unfinished, key=lambda job: len(job.tasks) / held.count(job), default=None)

@@ -122,6 +122,11 @@ def check_destination(folder: str | Path, names: Iterable[str] = STUDY_FILES) ->
         )
 
 
+def checksums(files: Mapping[str, bytes]) -> dict[str, str]:
+    """By name, in order."""
+    return {name: checksum(files[name]) for name in sorted(files)}
+
+
 def folder_files(
     kind: str, tables: Mapping[str, pd.DataFrame], others: Mapping[str, str | bytes]
 ) -> dict[str, bytes]:
@@ -129,7 +134,7 @@ def folder_files(
     contents = {**{f"{name}.csv": table_text(table) for name, table in tables.items()}, **others}
     files = {name: x.encode() if isinstance(x, str) else x for name, x in sorted(contents.items())}
     manifest = stamp(kind)
-    manifest["files"] = {name: checksum(content) for name, content in files.items()}
+    manifest["files"] = checksums(files)
     manifest["tables"] = {
         name: {"rows": len(table), "columns": column_types(table)} for name, table in tables.items()
     }

@@ -12,7 +12,7 @@ from olg.notes import Note, codes
 from olg.progress import silent
 from olg.results.result import load_study
 from olg.studies.cases import runner
-from olg.studies.cases.table import gathered, headlines, long_table
+from olg.studies.cases.table import gathered, long_table
 from olg.studies.matrix import run as matrix
 from olg.studies.sensitivity import run as sensitivity
 from tests.solved import priced
@@ -31,13 +31,10 @@ def pretend(monkeypatch, result, failing=()):
     """Every case gets this result, unsolved. Returns a list of each call's inputs and options."""
     calls = []
 
-    def outcomes(self, cases, pricer):
+    def outcomes(self, cases, keep, total):
         calls.append(([case.inputs for case in cases.values()], self.options))
         for key in cases:
-            yield (
-                key,
-                Failure("no solution") if key in failing else (headlines(result), result.notes),
-            )
+            yield key, Failure("no solution") if key in failing else keep(result)
 
     monkeypatch.setattr(runner.Runner, "outcomes", outcomes)
     return calls

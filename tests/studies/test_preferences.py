@@ -93,7 +93,7 @@ def test_a_set_is_named_keeps_the_law_and_yields_to_settings():
     key, fitted = "preferences.discount_factor", olg.load_economy("OK", preferences="fitted")
     assert own.calibration.sources[key] == fitted.calibration.sources[key]
     assert own.calibration.sources[key] != closed.calibration.sources[key]
-    (run,), _ = plan_runs(["close-plan"], ["OK"], {"preferences.risk_aversion": [4]}, {}, "fitted")
+    (run,), _ = plan_runs(["close-plan"], ["OK"], {"preferences.risk_aversion": [4]}, {}, preferences="fitted")
     assert run.inputs[0] == own
 
 

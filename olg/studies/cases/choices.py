@@ -1,8 +1,8 @@
 """Reads what a user chooses to cross: named inputs, and the values of keys."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,7 @@ from olg.law.reform import Reform
 from olg.law.reform_edits import lever_keys
 from olg.law.variations import short_name
 from olg.readers.loading import Settings, load_reform, shipped_reforms, shipped_states
-from olg.readers.shipped_plans import POOL, shipped_plans
+from olg.readers.shipped_plans import plans_named
 from olg.readers.toml_text import parse_value
 
 
@@ -43,7 +43,13 @@ def name_reforms(reforms: Any) -> dict[str, Reform]:
 
 def checked_values(key: str, given: Iterable[Any], settings: Settings) -> list[Any]:
     """The distinct values to try for a key that can be varied and is not among `settings`."""
-    _check_key(key)
+    known = economy_keys() + lever_keys()
+    table, dot, _ = key.partition(".")
+    # The table's own checks say what is wrong with the rest of the key.
+    if not (dot and any(other.startswith(f"{table}.") for other in known)):
+        hint = suggest(next((other for other in known if other.endswith(f".{key}")), key), known)
+        hint = hint if hint.startswith("Did") else "For example: plan.discount_rate."
+        raise InputError(f"Cannot vary '{key}': write section.key or lever.key. {hint}")
     if key in settings:
         raise InputError(f"{key} is both set and varied. Keep one.")
     several = isinstance(given, Iterable) and not isinstance(given, str)
@@ -54,16 +60,6 @@ def checked_values(key: str, given: Iterable[Any], settings: Settings) -> list[A
     if len(marks) < len(values):
         raise InputError(f"{key} has the value {marks.most_common(1)[0][0]} twice. Keep one.")
     return values
-
-
-def _check_key(key: str) -> None:
-    known = economy_keys() + lever_keys()
-    table, dot, _ = key.partition(".")
-    if dot and any(other.startswith(f"{table}.") for other in known):
-        return  # the table's own checks say what is wrong with the rest
-    hint = suggest(next((other for other in known if other.endswith(f".{key}")), key), known)
-    hint = hint if hint.startswith("Did") else "For example: plan.discount_rate."
-    raise InputError(f"Cannot vary '{key}': write section.key or lever.key. {hint}")
 
 
 def labelled(sources: Any) -> list[tuple[str, Any]]:
@@ -81,20 +77,13 @@ def _name_of(source: Any) -> str:
         return source.name
     if isinstance(source, str) and source.lower() in shipped_reforms():
         return source.lower()
-    if isinstance(source, str) and is_shipped(source):
-        return source.upper()
-    return Path(source).stem or str(source)
+    return source.upper() if is_shipped(source) else Path(source).stem or str(source)
 
 
-def is_shipped(source: str) -> bool:
+def is_shipped(source: object) -> bool:
     """Whether it names a state, a plan or a pool, perhaps with a year."""
-    code, _, year = source.upper().partition("@")
-    is_pool = code[2:] == f"-{POOL}"
-    known = code in shipped_states() if len(code) == 2 else is_pool or code in plan_names()
-    return known and (not year or year.isdigit())
-
-
-plan_names = cache(shipped_plans)
+    named = isinstance(source, str) and re.fullmatch(r"([^@]+)(@\d+)?", source.upper())
+    return bool(named and (plans_named(named[1]) or named[1] in shipped_states()))
 
 
 def by_name(pairs: Sequence[tuple[str, Any]], kind: str) -> dict[str, Any]:

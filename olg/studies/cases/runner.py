@@ -6,6 +6,7 @@ Inputs and results travel by value, so workers need no shared disk.
 import copy
 import hashlib
 from collections.abc import Callable, Generator, Mapping
+from contextlib import closing
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
@@ -19,6 +20,7 @@ from olg.law.economy import Economy
 from olg.law.reform import Reform
 from olg.law.trust import call_permitted, permission
 from olg.progress import Progress
+from olg.studies.evaluation.result import Evaluation
 
 if TYPE_CHECKING:
     from olg.welfare.baseline import SolvedEconomy
@@ -26,7 +28,7 @@ if TYPE_CHECKING:
 # Code anywhere else may change a run's figures, so a new or moved file counts without being listed.
 _NO_PART_IN_A_RUN = ("calibrate", "cli", "papers", "report")
 
-Pricer = Callable[["SolvedEconomy", Reform], Any]
+Keep = Callable[[Evaluation], Any]  # in a worker: what to send back of a priced case
 
 
 @dataclass(frozen=True)
@@ -79,11 +81,11 @@ class Runner:
         return {"accuracy": self.accuracy, "seed": self.seed, "workers_only": self.workers_only}
 
     def outcomes(
-        self, cases: Mapping[int, Case], pricer: Pricer
+        self, cases: Mapping[int, Case], keep: Keep, total: int
     ) -> Generator[tuple[int, Any], None, None]:
-        """Yield each case's key, and what `pricer` returned or a `Failure`, as it finishes.
+        """Yield each case's key, and what `keep` returned or a `Failure`, as it finishes.
 
-        Closing this stops the work.
+        They are the last of `total` steps of progress. Closing this stops the work.
         """
         permitted = partial(partial, call_permitted, permission())
         texts: dict[int, str] = {}  # since cases often have the very same economy
@@ -95,10 +97,15 @@ class Runner:
                 texts[id(economy)] = economy.model_dump_json()
             solve = permitted(partial(solve_baseline, economy, **self.options))
             job = jobs.setdefault(texts[id(economy)], Job(solve, {}))
-            job.tasks[key] = permitted(partial(_price, pricer, reform, case.ranges))
+            job.tasks[key] = permitted(partial(_price, keep, reform, case.ranges))
         if jobs:
-            where = self.workers, self.scheduler
-            yield from run_jobs(list(jobs.values()), *where, code_version, self.progress)
+            done = total - len(cases)
+            self.progress("Solving", done, total)
+            where = self.workers, self.scheduler, code_version, self.progress
+            with closing(run_jobs(list(jobs.values()), *where)) as outcomes:
+                for count, outcome in enumerate(outcomes, done + 1):
+                    yield outcome
+                    self.progress("Solving", count, total)
 
 
 @cache
@@ -123,11 +130,13 @@ def solve_baseline(
     return SolvedEconomy(economy, level, everyone=not workers_only, seed=seed, ranges=True)
 
 
-def _price(pricer: Pricer, reform: Reform, ranges: bool, baseline: "SolvedEconomy") -> Any:
+def _price(keep: Keep, reform: Reform, ranges: bool, baseline: "SolvedEconomy") -> Any:
+    from olg.studies.evaluation.pricing import price
+
     if not ranges:
         baseline = copy.copy(baseline)  # which shares everyone who is solved
         baseline.ranges = False
     try:
-        return pricer(baseline, reform)
+        return keep(price(baseline, reform))
     except InputError as error:
         return Refusal(str(error))

@@ -3,13 +3,11 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import closing
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from olg.executor import Failure
-from olg.law.reform import Reform
 from olg.notes import Note, codes, prefixed
 from olg.report.glossary import VALUES
 from olg.report.numbers import GAIN, NEGLIGIBLE, NEGLIGIBLE_DOLLARS, cell_text
@@ -17,9 +15,6 @@ from olg.report.wording import too_close
 from olg.results.result import Result
 from olg.studies.cases.runner import Case, Runner
 from olg.studies.evaluation.result import Evaluation
-
-if TYPE_CHECKING:
-    from olg.welfare.baseline import SolvedEconomy
 
 Row = Mapping[Any, Any]
 Name = tuple[str, str]
@@ -58,11 +53,7 @@ def headlines(result: Evaluation) -> dict[str, Any]:
     return row
 
 
-def price_headlines(baseline: "SolvedEconomy", reform: Reform) -> tuple[Row, Sequence[str]]:
-    """In a worker: all that is kept of a case."""
-    from olg.studies.evaluation.pricing import price
-
-    result = price(baseline, reform)
+def _kept(result: Evaluation) -> tuple[Row, Sequence[str]]:
     return headlines(result) | market_cells(result.summary), result.notes
 
 
@@ -87,12 +78,7 @@ def long_table(
     The first two of a case's cells tell it from the others, and its gains follow them.
     """
     pending = {place: case for place, case in enumerate(cases) if case.inputs}
-    outcomes: dict[int, Any] = {}
-    runner.progress("Solving", 0, len(pending))
-    with closing(runner.outcomes(pending, price_headlines)) as finishing:
-        for place, outcome in finishing:
-            outcomes[place] = outcome
-            runner.progress("Solving", len(outcomes), len(pending))
+    outcomes = dict(runner.outcomes(pending, _kept, len(pending)))
     rows = [dict(case.cells) for case in cases]
     notes = {}
     failures = {}

@@ -9,7 +9,7 @@ from olg.report.glossary import GLOSSARY
 from olg.report.numbers import NEGLIGIBLE, cell_text, printable
 from olg.studies.cases.table import GROUPS
 from olg.studies.sweep.state_map import MAP_WIDTH, state_tiles, tiles
-from olg.studies.sweep.variants import Variant
+from olg.studies.sweep.variants import Spread
 
 # Tints of the palette's vermilion and blue, light enough for dark text.
 _LOSS_TO_GAIN = ["#E2853A", "#F4F4F4", "#4C9FD0"]
@@ -17,12 +17,12 @@ _SIDE = 0.94  # of a tile, which leaves a gap
 
 
 @chart
-def state_map(variant: Variant, names: dict[str, str], group: str) -> Any:
+def state_map(spread: Spread, names: dict[str, str]) -> Any:
     """Each state's gain on its tile."""
     from matplotlib.cm import ScalarMappable
     from matplotlib.colors import LinearSegmentedColormap, Normalize
 
-    filled = state_tiles(variant.runs, names, group)
+    filled = state_tiles(spread.runs, names, spread.group)
     places = tiles(list(filled))
     reach = max(NEGLIGIBLE, *(abs(tile["gain"]) for tile in filled.values()))
     shades = LinearSegmentedColormap.from_list("gain", _LOSS_TO_GAIN)
@@ -42,7 +42,7 @@ def state_map(variant: Variant, names: dict[str, str], group: str) -> Any:
             middle, row + 0.5, label, ha="center", va="center", size=7.5, alpha=1 if tile else 0.4
         )
     key = " (? is too close to call)" * any(tile["too_close"] for tile in filled.values())
-    axes.set(xlim=(0, MAP_WIDTH), ylim=(rows, -0.05), title=GROUPS[group] + key)
+    axes.set(xlim=(0, MAP_WIDTH), ylim=(rows, -0.05), title=GROUPS[spread.group] + key)
     axes.set_axis_off()
     unit = GLOSSARY.axis("gain_pct")
     figure.colorbar(scale, ax=axes, location="bottom", shrink=0.7, aspect=30, label=unit)
@@ -50,10 +50,10 @@ def state_map(variant: Variant, names: dict[str, str], group: str) -> Any:
 
 
 @chart
-def driver_scatter(variant: Variant, group: str) -> Any:
+def driver_scatter(spread: Spread) -> Any:
     """The gain against the figure that it moves with most closely."""
-    x = variant.drivers(group)[variant.correlations(group).index[0]]
-    y = variant.gains(group)
+    x = spread.drivers[spread.correlations.index[0]]
+    y = spread.gains
     figure, [[axes]] = panels(1, 1, (WIDTH, 4.5))
     ends = [x.min(), x.max()]
     axes.plot(ends, np.polyval(np.polyfit(x, y, 1), ends), "--", color="grey", linewidth=1)
@@ -62,5 +62,5 @@ def driver_scatter(variant: Variant, group: str) -> Any:
         point = x[name], y[name]
         axes.annotate(printable(name)[:8], point, (3, 2), textcoords="offset points", size=7)
     axes.margins(0.1)
-    axes.set(xlabel=x.name, ylabel=GLOSSARY.axis("gain_pct"), title=GROUPS[group])
+    axes.set(xlabel=x.name, ylabel=GLOSSARY.axis("gain_pct"), title=GROUPS[spread.group])
     return figure

@@ -1,6 +1,7 @@
 """From what the user asked for to the list of runs."""
 
 import math
+import os
 from collections.abc import Iterable, Mapping
 from itertools import product
 from pathlib import Path
@@ -13,6 +14,7 @@ from olg.law.reform_edits import is_lever_key, lever_of
 from olg.law.variations import identity
 from olg.notes import Note
 from olg.readers.loading import EconomyLike, Settings, load_reform, shipped_states
+from olg.readers.shipped_plans import shipped_plans
 from olg.readers.toml_text import read_toml
 from olg.studies.cases.choices import (
     by_name,
@@ -20,11 +22,10 @@ from olg.studies.cases.choices import (
     is_shipped,
     labelled,
     name_reforms,
-    plan_names,
 )
 from olg.studies.cases.runner import Case, contradiction
-from olg.studies.economies import Returns, load_economy
-from olg.studies.sweep.rows import run_name
+from olg.studies.economies import load_economy
+from olg.studies.sweep.digest import run_name
 
 MOST_RUNS = 100_000
 
@@ -36,25 +37,22 @@ def plan_runs(
     states: Any,
     vary: Mapping[str, Iterable[Any]],
     settings: Settings,
-    preferences: str | None = None,
     plans: Any = None,
     ranges: bool = False,
-    year: int | None = None,
-    returns: Returns | None = None,
+    **options: Any,
 ) -> tuple[list[Case], list[str]]:
     """The runs, by state, then reform, then varied values; and notes for the user.
 
+    `options` are those of `load_economy`.
     A mistake that would spoil a reform or a value in every state is an error. One that spoils
     only some states fails their runs. A plan's refusal is an error only if nothing else can run.
     """
     notes: list[str] = []
     reforms = name_reforms(reforms)
-    options = {"year": year, "returns": returns, "preferences": preferences}
-    plans = {} if plans is None else _name_economies(_with_states_plans(plans), notes)
-    if states is None:
-        states = {} if plans else {state: state for state in shipped_states() if "@" not in state}
-    else:
-        states = _name_economies(states, notes)
+    if states is None and plans is None:
+        states = [state for state in shipped_states() if "@" not in state]
+    plans = {} if plans is None else _named(plans, "plan", notes)
+    states = {} if states is None else _named(states, "state", notes)
     sources = by_name([*states.items(), *plans.items()], "state")
     varied = {key: checked_values(key, values, settings) for key, values in vary.items()}
     of_economy = {key: values for key, values in varied.items() if not is_lever_key(key)}
@@ -82,6 +80,8 @@ def plan_runs(
     runs: list[Case] = []
     for state, source in sources.items():
         read = _economy(source, {}, **options)
+        if isinstance(read, InputError) and (is_shipped(source) or not os.path.isfile(str(source))):
+            load_economy(source)  # a bad file fails its own runs, but a bad name is a slip
         if state in plans and isinstance(read, Economy) and "plan" not in identity(read, state):
             raise InputError(f"{read.name} is the paper's model, not a plan. Give it as a state.")
         economies = [(x, _economy(read, {**settings, **x})) for x in _combinations(of_economy)]
@@ -128,28 +128,18 @@ def _combinations(varied: Varied) -> list[dict[str, Any]]:
     return [dict(zip(varied, values, strict=True)) for values in product(*varied.values())]
 
 
-def _with_states_plans(plans: Any) -> dict[str, Any]:
-    """A state's code stands for its plans, and "all" for every state's."""
-    pairs: list[tuple[str, Any]] = []
-    for name, source in labelled(plans):
-        typed = source.upper() if isinstance(source, str) else ""
-        meant = [plan for plan in plan_names() if typed in ("ALL", plan[:2])]
-        pairs += [(plan, plan) for plan in meant] or [(name, source)]
-    return by_name(pairs, "plan")
-
-
-def _name_economies(sources: Any, notes: list[str]) -> dict[str, EconomyLike]:
-    """A bad file fails only its own runs, but a name that finds nothing is a slip of the hand."""
+def _named(sources: Any, kind: str, notes: list[str]) -> dict[str, EconomyLike]:
+    """A folder stands for its files. Among plans, so does a state's code, and "all" for all."""
     pairs: list[tuple[str, EconomyLike]] = []
     for name, source in labelled(sources):
-        is_path = isinstance(source, Path) or (isinstance(source, str) and not is_shipped(source))
-        if is_path and Path(source).is_dir():
+        typed = source.upper() if isinstance(source, str) and kind == "plan" else ""
+        if meant := [(plan, plan) for plan in shipped_plans() if typed in ("ALL", plan[:2])]:
+            pairs += meant
+        elif isinstance(source, str | Path) and not is_shipped(source) and Path(source).is_dir():
             pairs += [(path.stem, path) for path in _economy_files(Path(source), notes)]
         else:
-            if not (is_path and Path(source).is_file()):
-                load_economy(source)
             pairs.append((name, source))
-    return by_name(pairs, "state")
+    return by_name(pairs, kind)
 
 
 def _economy_files(folder: Path, notes: list[str]) -> list[Path]:

@@ -39,11 +39,12 @@ from olg.studies.cases.table import (
 )
 from olg.studies.evaluation.result import Evaluation, load_evaluation
 from olg.studies.sweep import figures, store
+from olg.studies.sweep.digest import GAINS, run_name, saved_digest
+from olg.studies.sweep.index import welfare_checksums, with_status
 from olg.studies.sweep.report import sweep_report
-from olg.studies.sweep.rows import GAINS, has_row, run_name, welfare_text
 from olg.studies.sweep.state_map import tile_names
 from olg.studies.sweep.store import WELFARE_FILE
-from olg.studies.sweep.variants import Digest, Variant, by_variant
+from olg.studies.sweep.variants import Variant, noun_for
 
 _MOST_EDITS = 10
 _MOST_REMARKS = 20
@@ -52,8 +53,15 @@ _ON_CALIBRATION = Note("calibration", "See `olg show` for cautions on the calibr
 _NEVER_CUT = (*WARNINGS, "calibration", "run_refused")
 _WELFARE = {"state": "text", "reform": "text"} | dict.fromkeys(WORKERS, "number")
 _OF_PLANS = dict.fromkeys(("plan", "status", "grade", "note"), "text")
-_INDEX = {"olg_version": str, "accuracy": str, "seed": int, "workers_only": bool, "runs": list}
-_RUN = {"state": str, "reform": str, "settings": dict, "status": str}
+_INDEX = {
+    "olg_version": str,
+    "accuracy": str,
+    "seed": int,
+    "workers_only": bool,
+    "runs": list,
+    "notes": list,
+}
+_RUN = {"state": str, "reform": str, "settings": dict, "status": str, "folder": str}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -66,7 +74,7 @@ class Sweep(Result):
 
     folder: Path
     is_kept: bool = True
-    digests: Mapping[str, Digest] = field(default_factory=dict)  # of runs that need not be read
+    digests: Mapping[str, Row] = field(default_factory=dict)  # of runs that need not be read
 
     def __post_init__(self) -> None:
         """The runs' own notes are among its `notes`, but not in its index."""
@@ -101,18 +109,18 @@ class Sweep(Result):
         _, label = run_name(self._find(wanted, settings))
         if (variant := self._variants.get(label)) is None:
             raise InputError(f"No run of {label} finished, so there is nothing to plot.")
-        if group not in variant.groups:
+        if (spread := variant.spreads.get(group)) is None:
             raise InputError(f"Cannot plot '{group}': none were counted under {label}.")
         if name == "map":
-            return figures.state_map(variant, tile_names(variant.runs), group).for_notebook()
-        if variant.correlations(group).empty:
-            raise InputError(variant.explanation(group))
-        return figures.driver_scatter(variant, group).for_notebook()
+            return figures.state_map(spread, tile_names(variant.runs)).for_notebook()
+        if spread.correlations.empty:
+            raise InputError(spread.explanation)
+        return figures.driver_scatter(spread).for_notebook()
 
     def save(self, folder: str | Path) -> None:
         """Copy the finished runs and the tables, with report.html. A sweep can resume there."""
         folder = Path(folder)
-        paths = [run["folder"] for run in _done(self.summary)]
+        paths = [run["folder"] for run in with_status(self.summary["runs"], "done")]
         with store.claimed(folder, paths):
             if folder.resolve() != self.folder.resolve():
                 for path in paths:
@@ -138,14 +146,18 @@ class Sweep(Result):
 
     @cached_property
     def _variants(self) -> dict[str, Variant]:
-        return by_variant(self.folder, _done(self.summary), self.digests)
+        variants: dict[str, Variant] = {}
+        for run in with_status(self.summary["runs"], "done"):
+            path = run["folder"]
+            cells = self.digests.get(path) or saved_digest(inside(self.folder, path))
+            name, label = run_name(run)
+            variants.setdefault(label, Variant(label, [])).runs.append(
+                {"name": name, **run, **cells}
+            )
+        return variants
 
     def _document(self) -> Document:
         return sweep_report(self, list(self._variants.values()), self.is_kept)
-
-
-def _done(index: Row) -> list[Any]:
-    return [run for run in index["runs"] if run["status"] == "done"]
 
 
 def _fits(entry: Any, shape: Mapping[str, type]) -> bool:
@@ -159,35 +171,33 @@ def load_sweep(folder: str | Path) -> Sweep:
     index.setdefault("notes", [])
     table = index.get("welfare_file", WELFARE_FILE)
     if not (
-        _fits(index, _INDEX | {"notes": list})
+        _fits(index, _INDEX)
         and isinstance(table, str)
-        and all(_fits(run, _RUN) for run in index["runs"])
-        and all(_fits(run, {"folder": str}) for run in _done(index))
+        and all(_fits(x, _RUN) for x in index["runs"])
     ):
         raise damaged(folder / SWEEP_FILE, "it is not an olg sweep's list of runs")
-    runs: list[Any] = index["runs"]
-    types = _WELFARE | (_OF_PLANS if any("plan" in run for run in runs) else {})
-    welfare = read_table(inside(folder, table), types, sum(map(has_row, runs)))
-    notes = [*restored_notes(index), *_edits(folder, table, _done(index))]
-    of_runs = {}
+    runs = index["runs"]
+    done = with_status(runs, "done")
+    listed = with_status(runs, "done", "refused")
+    names = [noun_for(runs), "reform"]
+    types = _WELFARE | (_OF_PLANS if "plan" in names else {})
+    tables = {"welfare": read_table(inside(folder, table), types, len(listed))}
+    notes = [*restored_notes(index), *_edits(folder, table, done)]
+    of_runs = {run_name(x): [Note("run_refused", f"Refused. {x.get('error')}")] for x in listed}
     market = []
-    names = ["plan" if "plan" in welfare else "state", "reform"]
-    for run in filter(has_row, runs):
-        of_runs[run_name(run)] = [Note("run_refused", f"Refused. {run.get('error')}")]
-        if run["status"] == "done":
-            summary = read_stored(inside(folder, run["folder"]) / SUMMARY_FILE)
-            run["clean"] = summary["diagnostics"]["clean"]  # an early sweep did not record it
-            of_runs[run_name(run)] = restored_notes(summary)
-            if cells := market_cells(summary):
-                market.append(dict(zip(names, run_name(run), strict=True)) | cells)
-    tables = {"welfare": welfare}
+    for run in done:
+        summary = read_stored(inside(folder, run["folder"]) / SUMMARY_FILE)
+        run["clean"] = summary["diagnostics"]["clean"]  # an early sweep did not record it
+        of_runs[run_name(run)] = restored_notes(summary)
+        if cells := market_cells(summary):
+            market.append(dict(zip(names, run_name(run), strict=True)) | cells)
     if market:
         tables["market_values"] = market_table(pd.DataFrame(market), names)
     return Sweep(
         "sweep",
         tables=tables,
         summary=index | stored_notes(notes),
-        notes=[*notes, *run_notes(of_runs), *accuracy_warning(_done(index))],
+        notes=[*notes, *run_notes(of_runs), *accuracy_warning(done)],
         json_tables={name: name for name in tables},
         failures=list(_failures(runs)),
         folder=folder.absolute(),
@@ -219,20 +229,6 @@ def _edits_of_run(folder: Path) -> list[str]:
     return load_evaluation(folder).edits if edit_notes(folder, manifest, saved) else []
 
 
-def welfare_checksums(folder: Path) -> list[str]:
-    """What an unedited welfare.csv has. An early sweep recorded none, so its table is rebuilt."""
-    if recorded := list(recorded_checksums(folder / WELFARE_FILE)):
-        return recorded
-    try:
-        index = read_stored(folder / SWEEP_FILE)
-        paths = (run["folder"] for run in _done(index))
-        rows = {x: read_stored(inside(folder, x) / SUMMARY_FILE)["welfare_pct"] for x in paths}
-        text = welfare_text(index["runs"], rows, ["state", "reform", *WORKERS, *index["varied"]])
-    except (InputError, KeyError, TypeError, AttributeError):
-        return []
-    return [checksum(text.encode())]
-
-
 def run_notes(of_runs: Mapping[tuple[str, str], Sequence[Note]]) -> list[str]:
     """Notes that differ only in their figures are given once. No warning is cut."""
 
@@ -262,7 +258,7 @@ def accuracy_warning(runs: Sequence[Row]) -> list[str]:
 
 
 def _failures(runs: Sequence[Row]) -> Iterator[str]:
-    failed = [run for run in runs if not has_row(run)]
+    failed = with_status(runs, "failed")
     for run in failed[:_MOST_FAILURES]:
         yield printable(f"Failed: {spelled(run_name(run))}: {run.get('error')}")
     if failed:

@@ -4,36 +4,26 @@ import shutil
 import tempfile
 import time
 import weakref
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from olg.errors import InputError, notify
-from olg.executor import Failure
-from olg.files import json_text, recorded_checksums, remove_file, save_file
-from olg.law.reform import Reform
 from olg.notes import Note, stored_notes
 from olg.progress import Progress, silent
 from olg.readers.loading import Settings
-from olg.results.folder import SWEEP_FILE, stamp
+from olg.results.folder import stamp
 from olg.studies.cases.choices import parse_variations
-from olg.studies.cases.runner import Case, Refusal, Runner
+from olg.studies.cases.runner import Runner
 from olg.studies.economies import Returns
 from olg.studies.study import Flag, split_commas, study
 from olg.studies.sweep import store
+from olg.studies.sweep.index import Index, keep
 from olg.studies.sweep.plan import plan_runs
-from olg.studies.sweep.result import Sweep, load_sweep, welfare_checksums, write_sweep_report
-from olg.studies.sweep.rows import columns_for, welfare_text
-from olg.studies.sweep.variants import Digest, digest, saved_digest
+from olg.studies.sweep.result import Sweep, load_sweep, write_sweep_report
 
-if TYPE_CHECKING:
-    from olg.welfare.baseline import SolvedEconomy
-
-_SPARE_TABLE = "welfare-new.csv"
-_UNFINISHED = "Not finished. Run the same command again to resume."
 _SHARE_OF_TIME_ON_THE_INDEX = 0.01
 
 _REFORMS = Flag(
@@ -93,25 +83,25 @@ def sweep(
     """
     runner = Runner(accuracy, bool(workers_only), seed, workers, scheduler, progress)
     vary = vary or {}
-    runs, notes = plan_runs(
-        reforms, states, vary, settings or {}, preferences, plans, bool(ranges), year, returns
-    )
-    index = stamp("sweep") | runner.options
-    index |= {"ranges": any(run.ranges for run in runs), "varied": list(vary)}
+    dated: dict[str, Any] = {"year": year, "returns": returns, "preferences": preferences}
+    cases, notes = plan_runs(reforms, states, vary, settings or {}, plans, bool(ranges), **dated)
+    head = stamp("sweep") | runner.options
+    head |= {"ranges": any(case.ranges for case in cases), "varied": [*vary], **stored_notes(notes)}
     with ExitStack() as stack:
         folder = Path(tempfile.mkdtemp(prefix="olg-sweep-") if out is None else out)
         if out is None:
             stack.callback(shutil.rmtree, folder, ignore_errors=True)
-        with store.claimed(folder, list(map(store.run_folder, runs))):
+        with store.claimed(folder, map(store.run_folder, cases)):
+            index = Index(folder, head, cases, runner)
             try:
-                digests = _Index(folder, index, notes, runs, runner).finish()
+                _finish(index, runner)
             except KeyboardInterrupt:
                 if out is not None:
                     notify(f"Finished runs are kept in {out}. The same command resumes.")
                 raise
-            result = replace(load_sweep(folder), is_kept=out is not None, digests=digests)
+            result = replace(load_sweep(folder), is_kept=out is not None, digests=index.digests)
             if out is not None:
-                progress("Writing the report", len(runs), len(runs))
+                progress("Writing the report", len(cases), len(cases))
                 try:
                     write_sweep_report(result)
                 except InputError as error:
@@ -121,130 +111,26 @@ def sweep(
     return result
 
 
-def price_files(baseline: "SolvedEconomy", reform: Reform) -> tuple[dict[str, bytes], Digest]:
-    """In a worker: a run's folder, and what would otherwise be read back from it."""
-    from olg.studies.evaluation.pricing import price
-
-    result = price(baseline, reform)
-    return result.files(report=False), digest(result)
-
-
-class _Index:
-    """Which runs are finished, and the two files that say so."""
-
-    def __init__(
-        self,
-        folder: Path,
-        head: dict[str, Any],
-        notes: list[str],
-        runs: list[Case],
-        runner: Runner,
-    ) -> None:
-        self._folder = folder
-        self._head = head
-        self._notes = notes
-        self._runs = runs
-        self._runner = runner
-        self._earlier_table = welfare_checksums(folder)
-        self._digests: dict[str, Digest] = {}
-        self._entries: list[dict[str, Any]] = [
-            run.cells
-            | {
-                "folder": store.run_folder(run),
-                "status": "refused" if run.error and "plan" in run.cells else "failed",
-                "error": run.error or _UNFINISHED,
-                "clean": None,
-            }
-            for run in runs
-        ]
-
-    def finish(self) -> dict[str, Digest]:
-        """Solve the runs that the folder does not have, and save each as it ends."""
-        pending = self._reuse()
-        total = len(self._runs)
-        done = total - len(pending)
-        if pending:
-            with suppress(InputError):  # a file that is held now may be free by the end
-                self._write()
-            store.remove_reports(self._folder)
-            self._runner.progress("Solving", done, total)
-        next_write = 0.0
+def _finish(index: Index, runner: Runner) -> None:
+    """Solve the runs that the folder does not have, and save each as it ends."""
+    if pending := index.reuse():
+        with suppress(InputError):  # a file that is held now may be free by the end
+            index.write()
+        store.remove_reports(index.folder)
+    next_write = 0.0
+    try:
+        with closing(runner.outcomes(pending, keep, len(index.cases))) as outcomes:
+            for place, outcome in outcomes:
+                index.record(place, outcome)
+                if (start := time.monotonic()) > next_write:
+                    with suppress(InputError):
+                        index.write()
+                    next_write = start + (time.monotonic() - start) / _SHARE_OF_TIME_ON_THE_INDEX
+    finally:
         try:
-            with closing(self._runner.outcomes(pending, price_files)) as outcomes:
-                for place, outcome in outcomes:
-                    self._record(place, outcome)
-                    done += 1
-                    if (start := time.monotonic()) > next_write:
-                        with suppress(InputError):
-                            self._write()
-                        spent = time.monotonic() - start
-                        next_write = start + spent / _SHARE_OF_TIME_ON_THE_INDEX
-                    self._runner.progress("Solving", done, total)
-        finally:
-            try:
-                self._write()
-            except InputError as error:
-                raise InputError(
-                    f"{error} Is it open in another program? The finished runs are kept in "
-                    f"{self._folder}, and the same command reuses them."
-                ) from error
-        return self._digests
-
-    def _reuse(self) -> dict[int, Case]:
-        """Mark the runs that are finished, say why any is solved again, and return the rest."""
-        pending = {}
-        conditions = Counter[str]()
-        for place, (run, entry) in enumerate(zip(self._runs, self._entries, strict=True)):
-            if run.inputs:
-                inputs = store.fingerprint(run, self._runner)
-                condition = store.condition(self._folder / entry["folder"], inputs, *run.inputs)
-                conditions[condition] += 1
-                if condition == "done":
-                    self._mark_done(entry, saved_digest(self._folder / entry["folder"]))
-                else:
-                    pending[place] = run
-        if conditions["done"]:
-            notify(f"Reusing {conditions['done']} of {len(self._runs)} runs.")
-        for condition, reason in store.REDONE.items():
-            if conditions[condition]:
-                notify(f"Solving {conditions[condition]} again, {reason}.")
-        return pending
-
-    def _record(self, place: int, outcome: tuple[dict[str, bytes], Digest] | Failure) -> None:
-        entry = self._entries[place]
-        if isinstance(outcome, Failure):
-            refused = isinstance(outcome, Refusal) and "plan" in entry
-            entry |= {"status": "refused" if refused else "failed", "error": outcome.message}
-            return
-        files, digested = outcome
-        inputs = store.fingerprint(self._runs[place], self._runner)
-        try:
-            store.store(self._folder / entry["folder"], files, inputs)
+            index.write()
         except InputError as error:
-            entry["error"] = str(error)
-        else:
-            self._mark_done(entry, digested)
-
-    def _mark_done(self, entry: dict[str, Any], digested: Digest) -> None:
-        self._digests[entry["folder"]] = digested
-        entry |= {"status": "done", "error": None, "clean": bool(digested.cells["clean"])}
-
-    def _write(self) -> None:
-        index = self._head | stored_notes(self._notes) | {"runs": self._entries}
-        rows = {folder: each.cells for folder, each in self._digests.items()}
-        table = welfare_text(self._entries, rows, columns_for(index))
-        spare = self._folder / _SPARE_TABLE
-        try:
-            save_file(self._folder / store.WELFARE_FILE, table, *self._earlier_table, rescue=False)
-        except InputError as error:  # on Windows, a spreadsheet holds the file that it shows
-            save_file(spare, table, rescue=False)
-            note = Note(
-                "table_out_of_date",
-                f"{error} It is out of date, and {_SPARE_TABLE} has this sweep's table. Close it "
-                "and run the same command again, which reuses the finished runs.",
-            )
-            index |= {**stored_notes([*self._notes, note]), "welfare_file": _SPARE_TABLE}
-        save_file(self._folder / SWEEP_FILE, json_text(index), rescue=False)
-        if "welfare_file" not in index and any(recorded_checksums(spare)):
-            with suppress(InputError):
-                remove_file(spare)
+            raise InputError(
+                f"{error} Is it open in another program? The finished runs are kept in "
+                f"{index.folder}, and the same command reuses them."
+            ) from error

@@ -3,7 +3,7 @@
 import json
 import re
 import shutil
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
@@ -26,6 +26,7 @@ from olg.law.reform import Reform
 from olg.results.folder import (
     FORMAT_VERSION,
     SWEEP_FILE,
+    checksums,
     in_the_way,
     inside,
     read_stored,
@@ -34,6 +35,7 @@ from olg.results.folder import (
 )
 from olg.results.replacing import replace_files
 from olg.studies.cases.runner import Case, Runner, code_version
+from olg.studies.cases.table import Row
 
 WELFARE_FILE = "welfare.csv"
 MARKET_FILE = "market_values.csv"
@@ -46,16 +48,11 @@ _OUTSIDE_INPUT = re.compile(
     re.MULTILINE,
 )
 
-REDONE = {
-    "inputs": "because the inputs or options changed",
-    "code": "because olg's code changed",
-    "rule": "because the funding rule may read other files",
-    "damage": "because the saved files were damaged or edited",
-}
+NEW = "it is new"
 
 
 @contextmanager
-def claimed(folder: Path, run_paths: Sequence[str] = ()) -> Iterator[None]:
+def claimed(folder: Path, run_paths: Iterable[str] = ()) -> Iterator[None]:
     """Keep other sweeps out of a folder, in which no user's file may be overwritten."""
     from filelock import FileLock, Timeout
 
@@ -121,54 +118,48 @@ def _safe(name: str, usual_case: str) -> str:
 def fingerprint(run: Case, runner: Runner) -> str:
     """Changes with anything, other than the code, that the run's results depend on."""
     texts = [part.model_dump_json() for part in run.inputs or ()]
-    options = [runner.accuracy, runner.workers_only, runner.seed]
-    options += [run.ranges] if "plan" in run.cells else []
-    return checksum(repr((texts, *options)).encode())
-
-
-def _has_unseen_inputs(economy: Economy, reform: Reform) -> bool:
-    """Whether a rule in Python may import or read a file, whose edits no fingerprint shows."""
-    sources = (law.funding.rule_source for law in (economy, apply(economy, reform)))
-    return any(_OUTSIDE_INPUT.search(source or "") for source in sources)
+    return checksum(repr((texts, runner.options, run.ranges)).encode())
 
 
 def _receipt(folder: Path) -> Path:
     return folder.with_name(f"{folder.name}.json")
 
 
-def condition(folder: Path, inputs: str, economy: Economy, reform: Reform) -> str:
-    """Whether a run is "done", "new", or to be solved again for one of the reasons in REDONE."""
+def why_solve(folder: Path, inputs: str, economy: Economy, reform: Reform) -> str | None:
+    """The reason, unless the run in this folder can be reused."""
     if not _receipt(folder).exists():
-        return "new"
+        return NEW
     try:
         receipt = read_stored(_receipt(folder))
         if receipt["inputs"] != inputs:
-            return "inputs"
+            return "the inputs or options changed"
         if receipt["code"] != code_version():
-            return "code"
-        checksums = {name: checksum(content) for name, content in _read_run(folder).items()}
+            return "olg's code changed"
+        is_intact = checksums(_files(folder, receipt)) == receipt["files"]
     except (InputError, OSError, KeyError, TypeError):
-        return "damage"
-    if checksums != receipt["files"]:
-        return "damage"
-    return "rule" if _has_unseen_inputs(economy, reform) else "done"
+        is_intact = False
+    if not is_intact:
+        return "the saved files were damaged or edited"
+    # No fingerprint shows an edit of a file that a rule in Python imports or reads.
+    rules = (law.funding.rule_source or "" for law in (economy, apply(economy, reform)))
+    if any(map(_OUTSIDE_INPUT.search, rules)):
+        return "the funding rule may read other files"
+    return None
 
 
-def _read_run(folder: Path) -> dict[str, bytes]:
-    names = {*read_stored(_receipt(folder))["files"], MANIFEST_FILE}
-    return {name: inside(folder, name).read_bytes() for name in sorted(names)}
+def _files(folder: Path, receipt: Row) -> dict[str, bytes]:
+    return {name: inside(folder, name).read_bytes() for name in {*receipt["files"], MANIFEST_FILE}}
 
 
 def copy_run(source: Path, folder: Path) -> None:
     """Store a finished run again, as coming from the same inputs and code."""
     receipt = read_stored(_receipt(source))
-    store(folder, _read_run(source), receipt["inputs"], receipt["code"])
+    store(folder, _files(source, receipt), receipt["inputs"], receipt["code"])
 
 
 def store(folder: Path, files: Mapping[str, bytes], inputs: str, code: str = "") -> None:
     """Write a run, keeping a copy of any edit. It counts as finished once its receipt is there."""
     replace_files(folder, saved_names(folder), files)
     receipt = {"format_version": FORMAT_VERSION, "inputs": inputs, "code": code or code_version()}
-    receipt["files"] = {name: checksum(content) for name, content in sorted(files.items())}
     keep_copy(_receipt(folder))
-    write_text(_receipt(folder), sealed(receipt))
+    write_text(_receipt(folder), sealed(receipt | {"files": checksums(files)}))

@@ -12,7 +12,6 @@ import olg
 from olg import InputError
 from olg.executor import Job, cluster, run_jobs
 from olg.progress import silent
-from olg.studies.cases.runner import code_version
 from olg.studies.sweep.run import sweep
 
 distributed = pytest.importorskip("distributed")
@@ -80,11 +79,6 @@ def test_a_deadly_task_does_not_fail_the_other_thread_of_its_worker(start, addre
     found = dict(run_jobs([job], None, address, sys.getdefaultencoding, silent))
     assert "died twice" in found[0].message
     assert found[1] == "spared"
-
-
-def test_a_worker_with_other_code_refuses():
-    refusal = cluster._prepare(dict, code_version, "0.0.1")
-    assert "Install the same" in refusal.message
 
 
 @pytest.mark.parametrize("other", ["changed", "rearranged"])

@@ -49,7 +49,7 @@ def test_every_bill_has_a_row_and_none_is_solved_twice(tmp_path, monkeypatch, pr
 
     asked, before = [], (tmp_path / "welfare.csv").read_bytes()
     monkeypatch.setattr(
-        Runner, "outcomes", lambda _, runs, pricer: (x for x in asked.extend(runs) or ())
+        Runner, "outcomes", lambda _, runs, *rest: (x for x in asked.extend(runs) or ())
     )
     olg.sweep(bills, plans="ND-TFFR", out=tmp_path, **OPTIONS)
     assert (asked, (tmp_path / "welfare.csv").read_bytes()) == ([], before)

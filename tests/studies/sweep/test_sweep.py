@@ -37,7 +37,7 @@ def asked(monkeypatch):
     """Records which runs a sweep wants solved, and fails them instead of solving."""
     positions = []
 
-    def outcomes(runner, runs, pricer):
+    def outcomes(runner, runs, keep, total):
         positions.extend(runs)
         yield from ((position, Failure("not solved")) for position in runs)
 

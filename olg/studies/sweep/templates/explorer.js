@@ -137,7 +137,7 @@ function showDrivers({ runs: all, groups }, group) {
 
 function show() {
   const [shown, group] = [currentVariant(), byId("group").value];
-  byId("spread").textContent = `${shown.reform}. ${shown.groups[group]?.spread ?? "Nobody is in this group."}`;
+  byId("spread").textContent = `${shown.runs[0].title}. ${shown.groups[group]?.spread ?? "Nobody is in this group."}`;
   showMap(new Map(Object.entries(shown.groups[group]?.map ?? {})));
   showTable(shown.runs);
   showDetail(shown);
