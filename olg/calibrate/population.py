@@ -5,7 +5,8 @@ import numpy as np
 from olg.arrays import FloatArray, hat_weights
 from olg.calibrate.reference import nearest
 from olg.calibrate.reference_tables import BAND_STARTS, Counts
-from olg.law.economy import AGES, FIRST_AGE, Demography, Migration
+from olg.law.economy import AGES, FIRST_AGE, Demography
+from olg.law.sections import Migration
 from olg.valuation.demography import by_year, count_people
 
 FADE_YEARS = 10  # after the last projection, until migration ends

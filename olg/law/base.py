@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any, Self, get_args
+from typing import Any, ClassVar, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationInfo, model_validator
 
@@ -17,6 +17,9 @@ class Section(BaseModel):
 
     # A schema is built when it is first used, as most tables are only ever parts of others.
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    one_of: ClassVar[tuple[str, ...]] = ()  # keys that say the same thing in different ways
+    some_of: ClassVar[tuple[str, ...]] = ()  # with none of these, it would say nothing
 
     def __init__(self, /, **table: Any) -> None:
         with in_plain_words(type(self), type(self).__name__):
@@ -78,6 +81,10 @@ class Section(BaseModel):
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
+        if self.one_of and len(self.given.keys() & self.one_of) != 1:
+            raise InputError(f"give exactly one of {' and '.join(self.one_of)}", self.one_of[0])
+        if self.some_of and self.given.keys().isdisjoint(self.some_of):
+            raise InputError(f"give at least one of {', '.join(self.some_of)}")
         for name, needs, excludes, not_above in _relations(type(self)):
             value = getattr(self, name)
             limit = getattr(self, not_above, None)
@@ -112,23 +119,3 @@ def check(refuse: Callable[[Any], None]) -> Any:
         return table
 
     return model_validator(mode="after")(validator)
-
-
-def exactly_one(*keys: str) -> Any:
-    """A check on keys that say the same thing in different ways."""
-
-    def refuse(table: Section) -> None:
-        if sum(getattr(table, key) is not None for key in keys) != 1:
-            raise InputError(f"give exactly one of {' and '.join(keys)}", keys[0])
-
-    return check(refuse)
-
-
-def at_least_one(*keys: str) -> Any:
-    """A check on a table that would otherwise say nothing."""
-
-    def refuse(table: Section) -> None:
-        if table.given.keys().isdisjoint(keys):
-            raise ValueError(f"give at least one of {', '.join(keys)}")
-
-    return check(refuse)

@@ -26,6 +26,7 @@ from olg.law.tiered.moving_terms import MemberShare
 from olg.law.tiered.plan import TieredPlan
 from olg.law.tiered.provisions import Cola, Provisions
 from olg.law.tiered.term_changes import Case, Whom, cases, tier_title, whom_in_words
+from olg.notes import listed
 
 # Levers whose sign turns on what current law is. The others move a term by a stated amount.
 _SETTING = {
@@ -194,7 +195,7 @@ def _funding_terms(economy: Economy, lever: levers.AnyLever, year: int) -> dict[
             alike[term][Move(old, new, is_inferred)].append(plan)
     return {
         term: [
-            move._replace(whom=", ".join(map(plan_name, plans)) if len(moves) > 1 else "")
+            move._replace(whom=listed(list(map(plan_name, plans))) if len(moves) > 1 else "")
             for move, plans in moves.items()
         ]
         for term, moves in alike.items()

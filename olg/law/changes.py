@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 
 from olg.errors import InputError
-from olg.law.base import Section, at_least_one, check
+from olg.law.base import Section, check
 from olg.law.fields import (
     MOST_GROUPS,
     MOST_TIERS,
@@ -17,6 +17,7 @@ from olg.law.fields import (
     fiscal_year,
     key,
     of_pay_key,
+    out_of_range,
     share_key,
     yearly_key,
     years_key,
@@ -36,7 +37,12 @@ HIGHEST_AWAITED_RATIO = 5
 NO_PLAN = {"multiplier": 0.0, "cash_balance_credit": 0.0, "member_rate": 0.0}
 FOR_PENSIONERS = {"cola", "death_payment"}  # of a tier's keys
 EDITED_COLA_KEYS = (
-    *("compound", "first_dollars", "from_age", "after_years", "dollar_bands", "purchasing_power"),
+    "compound",
+    "first_dollars",
+    "from_age",
+    "after_years",
+    "dollar_bands",
+    "purchasing_power",
 )
 _PHASE_IN = "Equal yearly steps in which it takes effect"
 SHARE_OF_RAISE = "Instead, the share of the tier's own raise that is paid"
@@ -46,15 +52,15 @@ PAY_DOLLARS = "Added to each one's pay in start. It then grows as wages do"
 LEAST_ACCOUNT_RATE = "Those outside Social Security pay what brings their DC account up to this"
 
 
-def refuse_percentage(until_funded_ratio: float | None) -> None:
+def refuse_percentage(ratio: float | None) -> None:
     """No validator does this, since results that were saved with such a ratio must open."""
-    if (until_funded_ratio or 0) > HIGHEST_AWAITED_RATIO:
-        raise InputError(
-            f"until_funded_ratio = {until_funded_ratio:g} means "
-            f"{until_funded_ratio:,.0%} funded, but may be at most {HIGHEST_AWAITED_RATIO}. Write "
-            "0.8 for 80%, or leave it out for a freeze that never ends.",
-            "until_funded_ratio",
+    if ratio and ratio > HIGHEST_AWAITED_RATIO:
+        text = (
+            f"until_funded_ratio = {ratio:g} means {ratio:,.0%} funded, but may be at most "
+            f"{HIGHEST_AWAITED_RATIO}. Write 0.8 for 80%, or leave it out for a freeze that never "
+            "ends."
         )
+        raise out_of_range(text, ratio, (0, HIGHEST_AWAITED_RATIO), "ratio", "until_funded_ratio")
 
 
 def refuse_given_rest(terms: Any) -> None:
@@ -75,8 +81,7 @@ class Phased(Section):
     @property
     def timing(self) -> list[str]:
         """The keys given that say when, and for whom."""
-        defaults = ((name, field.default) for name, field in Dated.model_fields.items())
-        return [name for name, default in defaults if getattr(self, name, default) != default]
+        return [name for name in Dated.model_fields if name in vars(self) and self.gives(name)]
 
     @model_serializer(mode="wrap")
     def _leave_out_default_timing(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
@@ -123,7 +128,7 @@ class RetiredIn(Section):
     @check
     def _spans_a_year(self) -> None:
         if self.retired_before is not None and (self.retired_from or 0) >= self.retired_before:
-            raise ValueError("retired_from must come before retired_before")
+            raise InputError("retired_from must come before retired_before", "retired_from")
 
 
 class ColaEdit(Section):
@@ -153,9 +158,7 @@ class ColaEdit(Section):
         le=HIGHEST_AWAITED_RATIO,
     )
 
-    _edits_something = at_least_one(
-        "at_most", "at_least", "whole_at_funded_ratio", *EDITED_COLA_KEYS
-    )
+    some_of = ("at_most", "at_least", "whole_at_funded_ratio", *EDITED_COLA_KEYS)
 
 
 class ColaFreeze(Section):
@@ -268,9 +271,11 @@ class Change(RetiredIn, Amendments, Scope):
     @check
     def _keys_have_a_use(self) -> None:
         if round(self.share_offset + (self.share_of_hires or 0), SHARE_DIGITS) > 1:
-            raise ValueError("share_offset and share_of_hires add up to more than 1")
+            raise InputError(
+                "share_offset and share_of_hires add up to more than 1", "share_offset"
+            )
         if (self.as_if_hired_in or 0) >= (self.hired_from or 1):
-            raise ValueError("as_if_hired_in must come before hired_from")
+            raise InputError("as_if_hired_in must come before hired_from", "as_if_hired_in")
         refuse_given_rest(self)
         others = sorted(self.given.keys() - WHOM - FOR_PENSIONERS - {"edit_cola", "freeze"})
         if self.cohort_years and others:
@@ -316,9 +321,11 @@ class RetireeAward(RetiredIn):
     @check
     def _cap_limits_a_raise(self) -> None:
         if self.share < 0 and self.cap is not None:
-            raise ValueError("cap limits a raise, but share is a cut. Remove one")
+            raise InputError("cap limits a raise, but share is a cut. Remove one", "cap")
         if self.minimum_pension and self.cap is not None:
-            raise ValueError("cap would leave some pensions under minimum_pension. Remove one")
+            raise InputError(
+                "cap would leave some pensions under minimum_pension. Remove one", "cap"
+            )
 
 
 class Award(RetireeAward, Scope):
@@ -349,7 +356,7 @@ class BuyoutOffer(Section):
     @check
     def _a_cola_needs_a_pension(self) -> None:
         if self.cola is not None and self.buys != "cola":
-            raise ValueError('those who sell their pension keep no cola. Use buys = "cola"')
+            raise InputError('those who sell their pension keep no cola. Use buys = "cola"', "cola")
 
 
 class Buyout(BuyoutOffer, Scope):

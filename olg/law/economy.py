@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from operator import not_
 from typing import Annotated, Any, Literal, TypeVar, get_args
 
 import numpy as np
 from pydantic import (
-    BeforeValidator,
     Discriminator,
     Field,
     NonNegativeInt,
@@ -19,15 +19,11 @@ from pydantic import (
 from olg.arrays import FloatArray
 from olg.errors import InputError
 from olg.law.base import Section, check
-from olg.law.dates import Rolled
 from olg.law.fields import (
     FIRST_YEAR,
     LAST_YEAR,
-    REQUIRED,
     NominalRate,
-    PersistentVariance,
     Share,
-    TransitoryVariance,
     key,
 )
 from olg.law.funding import Funding
@@ -39,15 +35,25 @@ from olg.law.origins import Origin, as_they_stand, grade
 from olg.law.paper_plan import AboveCap, PensionPlan
 from olg.law.plan import Ramped
 from olg.law.pool_summary import check_pool, group_names, pool_grade, pool_record, pool_sections
+from olg.law.provenance import Provenance as Provenance
+from olg.law.sections import (
+    COVERED_SHARE,
+    PAYROLL_TAX,
+    WORK_SHARE,
+    Accounts,
+    Retirement,
+    SocialSecurity,
+)
+from olg.law.sections import Demography as Demography
+from olg.law.sections import Markets as Markets
+from olg.law.sections import Preferences as Preferences
+from olg.law.sections import Wages as Wages
 from olg.law.tiered.plan import TieredPlan
 from olg.raises import Outlook
 
 FIRST_AGE = 20
 LAST_AGE = 99
 AGES = LAST_AGE - FIRST_AGE + 1
-PAYROLL_TAX = 0.062
-COVERED_SHARE = 0.75
-WORK_SHARE = 0.25
 _KEYS_OF_A_POOL = ("format_version", "name", "supplements", "pool")
 
 Item = TypeVar("Item")
@@ -66,147 +72,6 @@ def _require_length(key: str, values: tuple[float, ...], last_age: int) -> None:
         )
 
 
-class Preferences(Section):
-    discount_factor: float = Field(ge=0.5, le=1.05, description="Yearly weight on the future")
-    risk_aversion: float = Field(ge=0.5, le=30, description="Relative risk aversion; 1 is log")
-    intertemporal_elasticity: float | None = key(
-        None, "Of consumption between years; by default one over risk aversion", ge=0.03, le=2
-    )
-
-
-class Markets(Section):
-    risk_free_rate: float = key(REQUIRED, "Real safe return", "share a year", ge=-0.05, le=0.15)
-    equity_premium: float = key(
-        REQUIRED, "Mean stock return over the safe one", "share a year", ge=0, le=0.15
-    )
-    equity_sd: float = key(
-        REQUIRED, "Standard deviation of the stock return", "share a year", ge=0, le=0.5
-    )
-    inflation: float = key(REQUIRED, "Yearly inflation", "share a year", ge=0, le=0.15)
-    inflation_sd: float = key(
-        0.0, "Standard deviation of surprises in inflation", "share a year", ge=0, le=0.1
-    )
-    inflation_persistence: float = key(
-        0.6, "Share of a year's excess inflation that lasts into the next", "share", ge=0, le=0.95
-    )
-
-    @property
-    def nominal_safe_rate(self) -> float:
-        """The safe return with inflation."""
-        return (1 + self.risk_free_rate) * (1 + self.inflation) - 1
-
-    def real(self, nominal_rate: float) -> float:
-        """A nominal rate net of inflation."""
-        return (1 + nominal_rate) / (1 + self.inflation) - 1
-
-
-class Wages(Section):
-    growth: float = key(0.0, "Real growth of all wages", "share a year", ge=-0.02, le=0.05)
-    persistent_variance: PersistentVariance = key(
-        REQUIRED, "Variance of the yearly log shock that lasts", "variance"
-    )
-    transitory_variance: TransitoryVariance = key(
-        REQUIRED, "Variance of the yearly log shock that passes", "variance"
-    )
-    public_persistent_variance: PersistentVariance | None = key(
-        None, "The public sector's own persistent variance", "variance"
-    )
-    public_transitory_variance: TransitoryVariance | None = key(
-        None, "The public sector's own transitory variance", "variance"
-    )
-    shocks: Literal["mean_one", "median_one"] = key(
-        "mean_one", "Whether the profile is the mean or the median wage"
-    )
-    budget_counts: Literal["mean", "profile"] = key(
-        "mean",
-        "Under median_one, whether the budget counts the mean wage that people earn, "
-        "or only the profile, as the authors' 2022 code does",
-    )
-    public_ratio: float = key(REQUIRED, "Public wage over private wage", "ratio", ge=0.2, le=3)
-    profile: tuple[Annotated[float, Field(gt=0)], ...] = key(
-        REQUIRED, "Private wage in dollars at each working age", "dollars a year"
-    )
-
-    def variances(self, sector: str) -> tuple[float, float]:
-        """The persistent and the transitory variance in a sector."""
-        persistent = self.persistent_variance
-        transitory = self.transitory_variance
-        if sector == "public" and self.public_persistent_variance is not None:
-            persistent = self.public_persistent_variance
-        if sector == "public" and self.public_transitory_variance is not None:
-            transitory = self.public_transitory_variance
-        return persistent, transitory
-
-
-class Retirement(Section):
-    annuity: Literal["flat", "proportional"] = key(
-        "flat", "Whether retirement income scales with one's final wage level"
-    )
-    age: int = key(65, "Age of the first pension payment", "years", ge=50, le=75)
-    work_share: float = key(
-        WORK_SHARE, "Share of a wage that today's younger retirees earn", "share", ge=0.01, le=1
-    )
-
-
-def _share_or_formula(value: Any) -> Any:
-    if value != "formula" and not (isinstance(value, int | float) and 0 <= value <= 1):
-        raise ValueError(f'{value!r:.40} is not allowed. Give a share from 0 to 1, or "formula"')
-    return value
-
-
-class SocialSecurity(Section):
-    public: float = key(REQUIRED, "Dollars a year for a public retiree", "dollars a year", ge=0)
-    private: float = key(REQUIRED, "Dollars a year for a private retiree", "dollars a year", ge=0)
-    earnings_share: Annotated[Share | Literal["formula"], BeforeValidator(_share_or_formula)] = key(
-        0.0, 'Part that follows her last wage level, from 0 to 1, or "formula" for that of the law'
-    )
-    covered_share: float = key(
-        COVERED_SHARE, "Mean share of people's other years that it covers", "share", ge=0.1, le=0.95
-    )
-    years_outside: float | None = key(
-        None,
-        "Paper's plan: the years in the job of members outside it; by default all their years",
-        "years",
-        ge=0,
-        le=55,
-    )
-    payroll_tax: float = key(
-        PAYROLL_TAX, "Share of pay from each of member and employer", "share of pay", ge=0, le=0.2
-    )
-
-
-class Accounts(Section):
-    locked: bool = key(False, "Whether DC money is out of reach until 65")
-    equity_share: Share = key(0.6, "Share of a locked account in stocks", "share")
-
-
-class Migration(Section):
-    """Net arrivals between `year` and the next, as a share of each cohort, by age on arrival."""
-
-    year: int = Field(ge=0, le=500, description="Years from now. The first listed is 0")
-    # Wide, because following a projection in age bands takes large rates where two bands meet.
-    rates: tuple[Annotated[float, Field(ge=-0.99, le=20)], ...] = Field(
-        description="Net arrivals in that year as a share of each cohort, by age on arrival"
-    )
-
-
-class Demography(Section):
-    public_share: float = key(
-        REQUIRED, "Public workers' share of each cohort", "share", gt=0, le=0.6
-    )
-    entrant_growth: float = key(
-        REQUIRED, "Yearly growth of 20-year-olds", "share a year", ge=-0.05, le=0.05
-    )
-    population: tuple[Annotated[float, Field(gt=0)], ...] = key(
-        REQUIRED, "People in year 0 at each age", "people"
-    )
-    survival: tuple[Share, ...] = key(REQUIRED, "Chance of reaching the next age", "share")
-    members_migrate: bool = key(False, "Whether plan members follow the migration rates too")
-    migration: tuple[Migration, ...] = key(
-        (), "Net migration by age, linear between the listed years"
-    )
-
-
 class PriorLaw(Section):
     """What bills have replaced. The fund's dollars and today's contribution follow from it."""
 
@@ -219,36 +84,6 @@ class PriorLaw(Section):
         description="How many of each list's first entries the plan already had"
     )
     funding: Funding = Field(description="The earlier [funding] table")
-
-
-class BorrowedIncomes(Section):
-    """Whose wages and Social Security a plan has, and the factor by which they were grown."""
-
-    state: str = Field(pattern="^[A-Z]{2}$", description="The shipped state that they come from")
-    growth: float = Field(gt=0, description="The factor that brought them to the plan's year")
-
-
-class Provenance(Section):
-    """Where a calibrated economy's figures come from."""
-
-    state: str | None = key(None, "The state's postal code")
-    year: int | None = key(None, "The fiscal year of the data")
-    method: str | None = key(None, "How it was calibrated")
-    notes: tuple[str, ...] = key((), "Cautions, which every result repeats")
-    limits_of_law: tuple[str, ...] = key((), "Those of them that a note's first page gives")
-    reported: dict[str, float] = Field(default_factory=dict, description="The plans' own figures")
-    sources: dict[str, str] = Field(default_factory=dict, description="Where each key came from")
-    adjustments: dict[str, tuple[str, ...]] = Field(
-        default_factory=dict, description="The rules for gaps and outliers that touched each key"
-    )
-    # Only plans with tiers have these.
-    ppd_id: int | None = key(None, "The plan's number in the Public Plans Data")
-    unfitted: dict[str, float] | None = key(None, "Our valuation as built, beside `reported`")
-    origins: dict[str, Origin] | None = key(None, "Each figure's origin, which sets the grade")
-    borrowed_incomes: BorrowedIncomes | None = key(
-        None, "Wages and Social Security taken from a state. A new year or growth grows them again"
-    )
-    rolled: Rolled | None = key(None, "How it was carried forward, which olg writes")
 
 
 def _kind_of_plan(plan: Any) -> str:
@@ -275,15 +110,19 @@ class Economy(Section):
         Discriminator(_kind_of_plan),
     ]
     funding: Funding
-    later_laws: tuple[LaterLaw, ...] = key((), "Laws enacted after `year`, which do not count yet")
+    later_laws: tuple[LaterLaw, ...] = key(
+        (), "Laws enacted after `year`, which do not count yet", exclude_if=not_
+    )
     calibration: Provenance | None = None
     pool: "tuple[Economy, ...]" = key(
-        (), "Plans of one state, each with its own fund. They give all the rest"
+        (), "Plans of one state, each with its own fund. They give all the rest", exclude_if=not_
     )
     supplements: tuple[str, ...] = key(
-        (), "Groups of a pool whose members are all in another of its groups"
+        (), "Groups of a pool whose members are all in another of its groups", exclude_if=not_
     )
-    before_bills: PriorLaw | None = key(None, "The law before any bill, which olg writes")
+    before_bills: PriorLaw | None = key(
+        None, "The law before any bill, which olg writes", exclude_if=not_
+    )
 
     @property
     def is_tiered(self) -> bool:
@@ -470,9 +309,7 @@ class Economy(Section):
         table = dump(self)
         if self.pool:
             return {key: item for key, item in table.items() if key in _KEYS_OF_A_POOL}
-        optional = ("pool", "supplements", "later_laws", "before_bills")
-        unused = [name for name in optional if not getattr(self, name)]
-        return {key: item for key, item in table.items() if key not in unused}
+        return table
 
     @check
     def _keys_fit_the_kind_of_plan(self) -> None:

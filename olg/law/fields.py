@@ -63,6 +63,12 @@ factor_key = partial(key, unit="ratio", ge=0.2, le=5)
 count_key = partial(key, REQUIRED, "How many there are", "people", ge=0, le=1e8)
 
 
+def out_of_range(text: str, value: Any, ends: Sequence[float], unit: str, *path: Any) -> InputError:
+    """The error for a range that no key's own limits can state."""
+    limits = {"ge": ends[0], "le": ends[1]}
+    return InputError(text, faults=[Fault(text, path, "range", value, limits, unit)])
+
+
 def rate_at(
     steps: Sequence[tuple[float, float]], reached: float, before_first: Rate
 ) -> float | Rate:
@@ -97,8 +103,7 @@ def band_key(default: Any, description: str, lowest: int, highest: int) -> Any:
     def in_range(band: tuple[int, int]) -> tuple[int, int]:
         if band[0] < lowest or band[1] > highest:
             text = f"{write_band(band)} is out of range: it must be from {lowest} to {highest}"
-            limits = {"ge": lowest, "le": highest}
-            raise InputError(text, faults=[Fault(text, (), "range", band, limits)])
+            raise out_of_range(text, band, (lowest, highest), "years")
         return band
 
     return key(default, description, "years", in_range, lowest=lowest, highest=highest)

@@ -17,7 +17,7 @@ from pydantic import (
 )
 
 from olg.errors import InputError, suggest
-from olg.law.base import Section, at_least_one, check
+from olg.law.base import Section, check
 from olg.law.fields import (
     FIRST_YEAR,
     LAST_YEAR,
@@ -91,7 +91,7 @@ class Adjustment(Section):
     least_steps: int = key(0, "The lowest count of steps", "number", ge=-50, le=0)
     most_steps: int = key(4, "The highest", "number", ge=0, le=50)
 
-    _can_step = at_least_one("employer_step", "member_step", "raise_step")
+    some_of = ("employer_step", "member_step", "raise_step")
 
 
 class Funding(Section):
@@ -379,29 +379,33 @@ class Funding(Section):
         if self.policy == "custom":
             split_rule(self.rule or "")
         if (least := self.amortization_minimum_years or 0) > self.amortization_years:
-            raise ValueError(
+            raise InputError(
                 f"amortization_minimum_years = {least} is above "
-                f"amortization_years = {self.amortization_years}."
+                f"amortization_years = {self.amortization_years}.",
+                "amortization_minimum_years",
             )
         law = self.adjustment
         if self.steps_taken and not (law and law.least_steps <= self.steps_taken <= law.most_steps):
-            raise ValueError(
+            raise InputError(
                 f"steps_taken = {self.steps_taken} needs an adjustment whose least_steps and "
-                "most_steps allow it."
+                "most_steps allow it.",
+                "steps_taken",
             )
         if any(first >= second for (first, _), (second, _) in pairwise(self.rate_steps)):
             raise InputError(
                 "rate_steps must list each fiscal year once, in rising order.", "rate_steps"
             )
         if len(self.rates_already_set) > self.lag_years:
-            raise ValueError(
+            raise InputError(
                 f"rates_already_set has {len(self.rates_already_set)} rates, but lag_years is "
-                f"{self.lag_years}. Give at most one for each year of the lag, or [] for none."
+                f"{self.lag_years}. Give at most one for each year of the lag, or [] for none.",
+                "rates_already_set",
             )
         ends = {self.paid_off_by, self.target_year} - {None}
         if len(ends) > 1 and self.amortization_period != "closed":
-            raise ValueError(
-                "paid_off_by and target_year both say when the debt is paid. Keep one."
+            raise InputError(
+                "paid_off_by and target_year both say when the debt is paid. Keep one.",
+                "paid_off_by",
             )
 
     def _explain_ignored(self, key: str) -> str:

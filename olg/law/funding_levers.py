@@ -5,8 +5,9 @@ from typing import Any, Literal
 
 from pydantic import ConfigDict, Field
 
+from olg.errors import InputError
 from olg.law import plan
-from olg.law.base import Section, at_least_one, check, exactly_one
+from olg.law.base import Section, check
 from olg.law.changes import Phased
 from olg.law.fields import (
     REQUIRED,
@@ -38,7 +39,7 @@ class SetDiscountRate(Phased):
         None, "Instead, this is added to the old rate", ge=-0.1, le=0.1
     )
 
-    _one_way = exactly_one("rate", "change")
+    one_of = ("rate", "change")
 
 
 class SetEquityShare(plan.Started, NameFirst):
@@ -79,7 +80,7 @@ class SetAmortization(plan.Started, NameFirst):
         excludes=["paid_off_by", "period"],
     )
 
-    _sets_something = at_least_one("years", "method", "period", "minimum_years", "paid_off_by")
+    some_of = ("years", "method", "period", "minimum_years", "paid_off_by")
 
     @property
     def funding_settings(self) -> dict[str, Any]:
@@ -90,7 +91,7 @@ class SetAmortization(plan.Started, NameFirst):
     @check
     def _only_a_closed_period_shrinks(self) -> None:
         if self.minimum_years is not None and self.period not in (None, "closed"):
-            raise ValueError('minimum_years needs period = "closed"')
+            raise InputError('minimum_years needs period = "closed"', "minimum_years")
 
 
 class CapSurplus(plan.Started, NameFirst):
@@ -123,7 +124,7 @@ class RampContributions(plan.Payment):
         None, "Instead, this is added to what any rule asks", ge=-0.5, le=1
     )
 
-    _one_way = exactly_one("employer_rate", "change")
+    one_of = ("employer_rate", "change")
 
 
 class SetFundingPolicy(plan.Started, NameFirst):

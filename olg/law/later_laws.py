@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import JsonValue, SerializerFunctionWrapHandler, model_serializer
 
-from olg.law.base import Section, check
+from olg.law.base import Section
 from olg.law.changes import Award, Buyout, Change
 from olg.law.fields import REQUIRED, Name, fiscal_year, key
 from olg.law.plan import Bond, Deposit, Ramp
@@ -34,10 +34,7 @@ class LaterLaw(Section):
     ramps: tuple[Ramp, ...] = key((), "As in [[plan.ramps]]")
     funding: dict[str, JsonValue] = key({}, "Keys of [funding] that it sets")
 
-    @check
-    def _does_something(self) -> None:
-        if not any(getattr(self, name) for name in ("tiers", *DATED_TERMS, "funding")):
-            raise ValueError(f"give at least one of tiers, {', '.join(DATED_TERMS)}, funding")
+    some_of = ("tiers", *DATED_TERMS, "funding")
 
     @model_serializer(mode="wrap")
     def _leave_out_what_is_empty(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:

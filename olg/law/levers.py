@@ -4,8 +4,9 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import Field, model_validator
 
+from olg.errors import InputError
 from olg.law import plan
-from olg.law.base import check, exactly_one
+from olg.law.base import check
 from olg.law.changes import (
     FOR_PENSIONERS,
     LEAST_ACCOUNT_RATE,
@@ -97,8 +98,9 @@ class RaiseRetirementAge(Dated):
     @check
     def _fades_among_workers(self) -> None:
         if self.fades_by_age is not None and self.applies_to == "new_hires":
-            raise ValueError(
-                "fades_by_age spares today's workers, whom new_hires leaves out anyway"
+            raise InputError(
+                "fades_by_age spares today's workers, whom new_hires leaves out anyway",
+                "fades_by_age",
             )
 
 
@@ -124,12 +126,12 @@ class ChangePublicWages(Dated):
         None, "Whether later hires get it too; by default they do, unless by_age is given"
     )
 
-    _one_way = exactly_one("change", "by_age", "dollars")
+    one_of = ("change", "by_age", "dollars")
 
     @check
     def _ages_are_todays(self) -> None:
         if self.by_age is not None and self.applies_to == "all_workers":
-            raise ValueError("by_age covers current workers only; leave out applies_to")
+            raise InputError("by_age covers current workers only; leave out applies_to", "by_age")
 
 
 class SetPublicWageRisk(plan.WageRisk, NameFirst):
@@ -184,7 +186,7 @@ class PayLumpSum(RetireeAward, Dated):
     @check
     def _is_a_payment(self) -> None:
         if self.share < 0:
-            raise ValueError("a lump sum's share cannot be negative")
+            raise InputError("a lump sum's share cannot be negative", "share")
 
 
 class OfferBuyout(BuyoutOffer, Dated):
@@ -231,7 +233,10 @@ class ChangeRetirementAge(Dated):
     @check
     def _spares_workers(self) -> None:
         if self.spares_from_age is not None and self.applies_to == "new_hires":
-            raise ValueError("spares_from_age is for today's workers, whom new_hires leaves out")
+            raise InputError(
+                "spares_from_age is for today's workers, whom new_hires leaves out",
+                "spares_from_age",
+            )
 
 
 AnyLever = (
@@ -274,7 +279,5 @@ def needs_tiers(lever: AnyLever) -> str | None:
     if isinstance(lever, AwardLever):
         keys = sorted(lever.given.keys() - {"lever", *PLAIN_AWARD})
     elif isinstance(lever, Amend):
-        keys = needing_tiers(
-            lever.model_dump(exclude_defaults=True, exclude={"lever", "applies_to"})
-        )
+        keys = needing_tiers(lever.given)
     return f"{lever.lever}.{keys[0]}" if keys else None

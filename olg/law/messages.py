@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from math import inf
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
@@ -215,6 +215,13 @@ def is_likely_a_percentage(value: float, lowest: float, highest: float) -> bool:
     usually_small = lowest < 0 or highest < 1  # a change or a rate, unlike a share or a ratio
     likely = abs(value) >= 5 * bound or (usually_small and abs(value) > 1)
     return likely and highest <= 5 and lowest <= value / 100 <= highest
+
+
+def number_type(field: Any) -> type | None:
+    """int or float, if a key holds a single number."""
+    parts = [get_origin(part) or part for part in nested(field.annotation)]
+    is_list = tuple in parts or dict in parts
+    return None if is_list else next((part for part in parts if part in (int, float)), None)
 
 
 def unit_of(field: Any) -> str:

@@ -80,15 +80,11 @@ def value_at(table: Any, key: str) -> Any:
     for part in key.split("."):
         if isinstance(table, list):
             table = {
-                item["name"] if "name" in _keys(item) else str(place): item
+                item["name"] if isinstance(item, dict) and "name" in item else str(place): item
                 for place, item in enumerate(table, 1)
             }
         table = table.get(part) if isinstance(table, dict) else None
     return table
-
-
-def _keys(item: Any) -> Any:
-    return item if isinstance(item, dict) else ()
 
 
 def check_of(value: Any) -> str:

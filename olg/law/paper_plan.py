@@ -3,11 +3,9 @@
 from operator import not_
 from typing import Any, Literal, Self
 
-from pydantic import Field
-
 from olg.errors import InputError
 from olg.law.changes import NO_PLAN, Award, Change, ColaFreeze, refuse_percentage
-from olg.law.fields import NominalRate, Share, key
+from olg.law.fields import REQUIRED, NominalRate, Share, key
 from olg.law.plan import PastReturns, Plan, past_returns_key
 from olg.law.tiered.moving_terms import RULE_KEYS, raise_kept
 from olg.raises import Outlook
@@ -23,16 +21,20 @@ _ON_WORKERS = {
 
 
 class PensionPlan(Plan):
-    benefit: float = Field(gt=0, description="Full-career pension in dollars a year")
-    discount_rate: NominalRate = Field(description="Nominal rate that values the liability")
-    funded_ratio: float = Field(ge=0, le=3, description="Assets over liability in year 0")
-    equity_share: Share = Field(description="Share of the fund in stocks")
+    benefit: float = key(REQUIRED, "Full-career pension in dollars a year", "dollars a year", gt=0)
+    discount_rate: NominalRate = key(
+        REQUIRED, "Nominal rate that values the liability", "share a year"
+    )
+    funded_ratio: float = key(REQUIRED, "Assets over liability in year 0", "ratio", ge=0, le=3)
+    equity_share: Share = key(REQUIRED, "Share of the fund in stocks", "share")
     accrual: Literal["wage_share", "entry_age"] = key(
         "wage_share", "How the pension is earned over a career"
     )
-    normal_cost_rate: NominalRate | None = key(None, "A separate nominal rate for the normal cost")
+    normal_cost_rate: NominalRate | None = key(
+        None, "A separate nominal rate for the normal cost", "share a year"
+    )
     refund_above: float | None = key(
-        None, "Funded ratio above which surplus is refunded", ge=0.5, le=5
+        None, "Funded ratio above which surplus is refunded", "ratio", ge=0.5, le=5
     )
     above_cap: AboveCap = key(
         "refund",
@@ -51,19 +53,11 @@ class PensionPlan(Plan):
         """The fund in year 0, in dollars."""
         return self.funded_ratio * liability
 
-    def every(self, name: str) -> list[Any]:
-        return list(filter(None, (vars(change).get(name) for change in self.changes)))
-
     def with_raises_kept(self, inflation: float) -> Self:
         """The plan with each COLA's `assumed` written out, so that no discount rate moves it."""
         outlook = Outlook(inflation, self.discount_rate)
         changes = tuple(raise_kept(outlook, change) for change in self.changes)
         return self.replaced(changes=changes)
-
-    @property
-    def awaited_funded_ratio(self) -> float | None:
-        """That of its freeze, if it has one."""
-        return next((c.freeze.until_funded_ratio for c in self.changes if c.freeze), None)
 
     def once_funded(self, first_year: int) -> Self:
         """A COLA that never has to wait is no risk: it is paid as it would be afterwards."""
@@ -79,7 +73,7 @@ class PensionPlan(Plan):
 
     def check_terms(self, first_year: int) -> None:
         """Refuse the dated terms that this plan's valuation could not read."""
-        if sum(change.freeze is not None for change in self.changes) > 1:
+        if len(self.every("freeze")) > 1:
             raise InputError("the paper's plan can have only one freeze of its COLA")
         if self.every("freeze") and self.every("cola"):
             raise InputError(
@@ -102,13 +96,15 @@ class PensionPlan(Plan):
 
 def needing_tiers(given: dict[str, Any]) -> list[str]:
     """Of the keys given to `amend`, those that only a tier can have."""
-    limits = sorted(given.get("cola", {}).keys() - RULE_KEYS)
-    return sorted(given.keys() - MOVING_TERMS) + [f"cola.{name}" for name in limits]
+    limits = sorted(given["cola"].given.keys() - RULE_KEYS) if "cola" in given else []
+    return sorted(given.keys() - {"lever", "applies_to", *MOVING_TERMS}) + [
+        f"cola.{name}" for name in limits
+    ]
 
 
 def _keys_unread(term: Change | Award, first_year: int) -> list[str]:
     """A term is an award, a freeze, a closure, terms that move, or changes for those at work."""
-    given = term.model_dump(exclude_defaults=True)
+    given = term.given
     if isinstance(term, Award):
         free = {"kind", "later_retirees", *PLAIN_AWARD} - (
             {"years"} if term.kind == "raise" else set()
@@ -126,7 +122,7 @@ def _keys_unread(term: Change | Award, first_year: int) -> list[str]:
         free = _CLOSURE
         required |= NO_PLAN | {"hired_from": first_year + 1}
     elif not MOVING_TERMS.isdisjoint(term.provisions):
-        if unread := needing_tiers({name: given[name] for name in term.provisions}):
+        if unread := needing_tiers(term.provisions):
             return unread
         free = {"applies_to", "hired_from", "hired_before", *MOVING_TERMS}
     else:

@@ -2,13 +2,14 @@
 
 from math import inf
 from operator import not_
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field, NonNegativeInt
 
 from olg.arrays import FloatArray
-from olg.law.base import Section, at_least_one, check, exactly_one
+from olg.errors import InputError
+from olg.law.base import Section, check
 from olg.law.changes import Phased
 from olg.law.fields import (
     REQUIRED,
@@ -58,7 +59,7 @@ class Bond(Started):
     years: int = years_key(20, "Years over which it is repaid", ge=1, le=40)
     spread: float = yearly_key(0.0, "Its interest above the safe rate", le=0.1)
 
-    _one_way = exactly_one("amount", "share_of_unfunded")
+    one_of = ("amount", "share_of_unfunded")
 
 
 class Payment(Phased):
@@ -74,8 +75,9 @@ class Payment(Phased):
     @check
     def _is_whole_before_it_ends(self) -> None:
         if self.phase_in_years > (self.years or inf):
-            raise ValueError(
-                f"phase_in_years = {self.phase_in_years} is more than years = {self.years}"
+            raise InputError(
+                f"phase_in_years = {self.phase_in_years} is more than years = {self.years}",
+                "phase_in_years",
             )
 
 
@@ -86,7 +88,7 @@ class Deposit(Payment):
     share_of_unfunded: float | None = share_key(None, _OF_UNFUNDED, le=2)
     years: int = years_key(1, "Years running in which it is paid", ge=1, le=100)
 
-    _one_way = exactly_one("amount", "share_of_unfunded")
+    one_of = ("amount", "share_of_unfunded")
 
 
 class Ramp(Payment):
@@ -98,9 +100,11 @@ class Ramp(Payment):
     @check
     def _fits_its_rate(self) -> None:
         if self.years and self.of != "employer_rate":
-            raise ValueError(f"a change of {self.of} is for good. Remove years")
+            raise InputError(f"a change of {self.of} is for good. Remove years", "change")
         if self.of == "discount_rate" and abs(self.change) > _WIDEST_DISCOUNT_STEP:
-            raise ValueError(f"change = {self.change} is too large. Write 0.01 for one point")
+            raise InputError(
+                f"change = {self.change} is too large. Write 0.01 for one point", "change"
+            )
 
 
 class WageRisk(Section):
@@ -113,7 +117,7 @@ class WageRisk(Section):
         None, "Of the yearly log shock that passes", "variance"
     )
 
-    _sets_something = at_least_one("persistent_variance", "transitory_variance")
+    some_of = ("persistent_variance", "transitory_variance")
 
 
 class EmployerShares(Section):
@@ -126,7 +130,9 @@ class EmployerShares(Section):
     @check
     def _fit_in_the_whole(self) -> None:
         if round(total := self.state + self.schools + self.localities, 9) > 1:
-            raise ValueError(f"the shares add up to {total:g}, which is more than 1. Lower one")
+            raise ValueError(
+                f"the shares add up to {total:.1%}, which is more than 100%. Lower one"
+            )
 
 
 class EarlierLaw(Section):
@@ -147,7 +153,7 @@ class EarlierLaw(Section):
     @check
     def _cap_is_given(self) -> None:
         if bool(self.capped) != (self.refund_above is not None):
-            raise ValueError("capped = true and refund_above go together")
+            raise InputError("capped = true and refund_above go together", "capped")
 
 
 class Plan(Section):
@@ -173,8 +179,17 @@ class Plan(Section):
                 raise ValueError(f"not_enacted names {name}. Give a list such as changes or awards")
 
     def every(self, name: str) -> list[Any]:
-        """Each value that one key of a tier or a change has anywhere in its law."""
-        raise NotImplementedError
+        """Each value that one key of a tier, a change or a buyout has anywhere in its law."""
+        lists = vars(self)
+        tiers = (tier for group in lists.get("groups", ()) for tier in group.tiers)
+        tables = *tiers, *lists["changes"], *lists.get("buyouts", ())
+        return [term for table in tables if (term := vars(table).get(name))]
+
+    @property
+    def awaited_funded_ratio(self) -> float | None:
+        """That of the last freeze which has one."""
+        ratios = (freeze.until_funded_ratio for freeze in reversed(self.every("freeze")))
+        return next((ratio for ratio in ratios if ratio is not None), None)
 
     @property
     def set_by_rule(self) -> set[str]:
@@ -185,7 +200,3 @@ class Plan(Section):
     def ramps_of(self, rate: Ramped) -> list[Ramp]:
         """The ramps of one rate."""
         return [ramp for ramp in self.ramps if ramp.of == rate]
-
-    def once_funded(self, first_year: int) -> Self:
-        """The plan to value, if its COLA waits for a funded ratio that year 0 already has."""
-        return self

@@ -9,7 +9,7 @@ from olg.errors import InputError, suggest
 from olg.law.economy import Economy
 from olg.law.funding import Funding
 from olg.law.levers import LEVERS
-from olg.law.messages import limits_of, nested, validate
+from olg.law.messages import limits_of, number_type, validate
 from olg.law.reform import Reform
 
 _POLICY = "set_funding_policy"
@@ -20,14 +20,6 @@ _SET_BY = {
     "plan.refund_above": "cap_surplus.funded_ratio",
     "funding.commitment": "set_commitment.commitment",
     "funding.amortization_years": "set_amortization.years",
-}
-# Keys that say the same thing in another way, and so give way to the one that is varied.
-_REPLACES = {
-    "set_discount_rate.rate": "change",
-    "set_discount_rate.change": "rate",
-    "issue_bond.amount": "share_of_unfunded",
-    "issue_bond.share_of_unfunded": "amount",
-    "change_public_wages.change": "by_age",
 }
 _IDLE_AT_ZERO = {
     *("cut", "change", "amount", "share_of_unfunded", "until_funded_ratio"),
@@ -61,21 +53,17 @@ class SearchVariable:
         if lever is None:
             lever = {"lever": name, **({"policy": self.policy} if name == _POLICY else {})}
             table["levers"].append(lever)
-        lever.pop(_REPLACES.get(self.key), None)
+        ways = LEVERS[name].one_of
+        for other in ways if setting in ways else ():  # they give way to the one that is varied
+            lever.pop(other, None)
         lever[setting] = round(value) if self.whole else value
         origin = f"{self.reform.name}, with {self.key} = {value:g}"
         return validate(Reform, table, origin)
 
 
-def _is_number(field: FieldInfo) -> bool:
-    parts = list(nested(field.annotation))
-    listed = any(getattr(part, "__origin__", None) in (tuple, dict) for part in parts)
-    return not listed and any(part is int or part is float for part in parts)
-
-
 def _numbers(lever: str) -> dict[str, FieldInfo]:
     fields = (Funding if lever == _POLICY else LEVERS[lever]).model_fields
-    return {f"{lever}.{key}": field for key, field in fields.items() if _is_number(field)}
+    return {f"{lever}.{key}": field for key, field in fields.items() if number_type(field)}
 
 
 def _resolve(typed: str, reform: Reform, funding: Funding) -> str:
@@ -133,5 +121,5 @@ def find_variable(
         rest = high
     elif rest is None:
         rest = high if setting in ("rate_cap", "funded_ratio") else low
-    whole = any(part is int for part in nested(field.annotation))
+    whole = number_type(field) is int
     return SearchVariable(reform, key, low, high, whole, rest, written, reformed.funding.policy)

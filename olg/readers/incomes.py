@@ -3,7 +3,7 @@
 from functools import cache
 from typing import Any
 
-from olg.law.economy import BorrowedIncomes
+from olg.law.provenance import BorrowedIncomes
 from olg.resources import data_directory, read_shipped
 
 _INCOMES = (("wages", "profile"), ("social_security", "public"), ("social_security", "private"))

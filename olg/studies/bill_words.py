@@ -44,7 +44,7 @@ def _verb(*moves: Move) -> str:
     rises = set()
     for move in moves:
         old, new = (getattr(words, "sizes", ()) for words in move[:2])
-        if not old or len(old) != len(new):
+        if not (old and new):
             return "changes"
         rises |= {b > a for a, b in zip(old, new, strict=True) if abs(b - a) > _ROUNDING}
     return "changes" if len(rises) != 1 else "rises" if True in rises else "falls"
@@ -86,11 +86,12 @@ def _for(move: Move) -> str:
 
 def _term(label: str, moves: Sequence[Move]) -> list[str]:
     """One sentence if that stays short, and otherwise one for each part of the members."""
-    parts = [
-        f"stays at {_word(move.old)}" if _is_kept(move) else f"{_verb(move)} {_from_to(move)}"
-        for move in moves
-    ]
-    if len(moves) > 1 and len({move.new for move in moves}) == 1 and not any(map(_is_kept, moves)):
+    parts = list(map(_clause, moves))
+    if (
+        len(moves) > 1
+        and len({move.new for move in moves}) == 1
+        and all(x.old != x.new for x in moves)
+    ):
         starts = (_word(x.old) + ", which is inferred," * x.is_inferred + _for(x) for x in moves)
         ends = f"from {'; or '.join(starts)}; to {_word(moves[0].new)}"
         merged = f"{capitalized(label)} {_verb(*moves)} {ends}."
@@ -102,8 +103,12 @@ def _term(label: str, moves: Sequence[Move]) -> list[str]:
     ]
 
 
-def _is_kept(move: Move) -> bool:
-    return move.old == move.new and not move.is_inferred
+def _clause(move: Move) -> str:
+    if move.old != move.new:
+        return f"{_verb(move)} {_from_to(move)}"
+    if move.is_inferred:
+        return f"is set at {_word(move.new)}, which is inferred to be the law already"
+    return f"stays at {_word(move.old)}"
 
 
 def in_words(provisions: Sequence[Provision]) -> list[dict[str, Any]]:

@@ -4,6 +4,7 @@ from typing import Any, ClassVar
 
 from pydantic import SerializerFunctionWrapHandler, model_serializer, model_validator
 
+from olg.errors import InputError
 from olg.law.base import Section, check
 from olg.law.fields import (
     EVERYONE_LEAVES_AT,
@@ -89,9 +90,10 @@ class Actives(CensusRow):
     @check
     def _service_fits_the_age(self) -> None:
         if self.age[1] - self.service[0] < YOUNGEST_HIRE:
-            raise ValueError(
+            raise InputError(
                 f"age {write_band(self.age)} with {write_band(self.service)} years of service "
-                f"means a hire before age {YOUNGEST_HIRE}. Check that age comes before service"
+                f"means a hire before age {YOUNGEST_HIRE}. Check that age comes before service",
+                "age",
             )
 
 

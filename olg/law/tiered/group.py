@@ -133,6 +133,8 @@ class Group(Section):
         REQUIRED, "Its tiers, oldest first", min_length=1, max_length=MOST_TIERS
     )
 
+    one_of = ("death_rates", "mortality")
+
     @property
     def names(self) -> tuple[str, ...]:
         """All by which a bill may reach it."""
@@ -217,27 +219,33 @@ class Group(Section):
                     f"the bands of {name} cover {cells:,} cells, over the limit of {MOST_CELLS:,}"
                 )
         if abs((total := sum(row.share for row in self.entrants)) - 1) > 0.005:
-            raise ValueError(f"the shares of entrants add to {total:.4g}, but must add to 1")
+            raise InputError(
+                f"the shares of entrants add to {total:.4g}, but must add to 1", "entrants"
+            )
 
     @check
     def _everyone_has_death_rates(self) -> None:
-        if bool(self.death_rates) == bool(self.mortality):
-            raise ValueError("give exactly one of death_rates and mortality")
         if self.death_rates:
             if len(self.death_rates) != OLDEST_AGE - 19:
-                raise ValueError(
+                raise InputError(
                     f"death_rates has {len(self.death_rates)} values but needs 100, one for each "
-                    f"age from 20 to {OLDEST_AGE}"
+                    f"age from 20 to {OLDEST_AGE}",
+                    "death_rates",
                 )
             check_death_rates(list(enumerate(self.death_rates, 20)))
             return
         for status, sex in product(("employee", "retiree"), SEXES):
             if self.life_table(status, sex) is None:
-                raise ValueError(f"mortality has no table for a {sex} {status}. Add one")
+                raise InputError(
+                    f"mortality has no table for a {sex} {status}. Add one", "mortality"
+                )
         for status, sex in product(STATUSES, SEXES):
             spans(self.mortality, status, sex)  # refuses an age that no table covers
         if self.mortality_improvement and all(table.scale for table in self.mortality):
-            raise ValueError("every table names a scale, so remove mortality_improvement")
+            raise InputError(
+                "every table names a scale, so remove mortality_improvement",
+                "mortality_improvement",
+            )
 
     @check
     def _tiers_are_in_order(self) -> None:
@@ -249,9 +257,10 @@ class Group(Section):
             )
         for before, tier in pairwise(self.tiers):
             if (tier.hired_from or 0) <= (before.hired_from or 0):
-                raise ValueError(
+                raise InputError(
                     f"tier '{tier.name}' needs a hired_from that is later than that of "
-                    f"'{before.name}'. List the tiers oldest first"
+                    f"'{before.name}'. List the tiers oldest first",
+                    "tiers",
                 )
         for name in ("retirees", "deferred"):
             named = [row.tier for row in getattr(self, name) if row.tier is not None]

@@ -5,6 +5,7 @@ Every year here is a fiscal year.
 
 from bisect import bisect_right
 from collections.abc import Container, Iterable, Iterator, Sequence
+from functools import cache, partial
 from typing import NamedTuple
 
 from olg.errors import InputError
@@ -12,7 +13,7 @@ from olg.law.changes import Change, ColaFreeze, refuse_percentage
 from olg.law.tiered.group import Group
 from olg.law.tiered.member_rates import mean_member_rate
 from olg.law.tiered.provisions import Tier
-from olg.law.tiered.shares import Part, parts_of_hires
+from olg.law.tiered.shares import parts_of_hires
 from olg.law.tiered.terms import (
     Reach,
     as_if_hired_earlier,
@@ -74,13 +75,6 @@ def draws(changes: Sequence[Change], hired: int) -> list[tuple[float, float]]:
     return [(part.draw, part.share) for part in parts_of_hires(changes, hired)]
 
 
-def terms_in_force(
-    group: Group, changes: Sequence[Change], member: Member, year: int, outlook: Outlook
-) -> TermsInForce:
-    """Her terms in one year. For many members or years, keep a `Timeline`."""
-    return next(Timeline(group, changes, outlook).history(member, [year]))
-
-
 class Timeline:
     """A group's terms under its changes. Each step is worked out once, whoever takes it.
 
@@ -96,11 +90,11 @@ class Timeline:
         self._last_turns = [turning_years([change])[-1] for change in changes]
         self._earlier_hires = {c.as_if_hired_in for c in changes if c.as_if_hired_in}
         self._distinct: dict[TermsInForce, TermsInForce] = {}
-        self._at_hire: dict[int, TermsInForce] = {}
         self._after_step: dict[tuple[int, int, Reach], TermsInForce] = {}
         self._finished: dict[int, TermsInForce] = {}
-        self._parts: dict[int, list[Part]] = {}
-        self._reaching: dict[Member, list[int]] = {}
+        self._parts = cache(partial(parts_of_hires, changes))
+        self._hired_in = cache(self._at_hire)
+        self.reaching = cache(self._reaching)
         for freeze in (change.freeze for change in changes if change.freeze):
             refuse_percentage(freeze.until_funded_ratio)
 
@@ -145,31 +139,25 @@ class Timeline:
                 Member(hired, hired - TYPICAL_ENTRY_AGE, draw), [max(year, hired)]
             )
 
-    def reaching(self, member: Member) -> list[int]:
+    def _reaching(self, member: Member) -> list[int]:
         """The places of the changes that reach her once they start, if she is in their tiers."""
-        if member not in self._reaching:
-            if member.hired not in self._parts:
-                self._parts[member.hired] = parts_of_hires(self.changes, member.hired)
-            parts = self._parts[member.hired]
-            part = parts[bisect_right(parts, member.draw, key=lambda part: part.draw) - 1]
-            self._reaching[member] = [
-                place
-                for place, change in enumerate(self.changes)
-                if (change.share_of_hires is None or place in part.reached_by)
-                and _applies_to(change, member)
-            ]
-        return self._reaching[member]
+        parts = self._parts(member.hired)
+        part = parts[bisect_right(parts, member.draw, key=lambda part: part.draw) - 1]
+        return [
+            place
+            for place, change in enumerate(self.changes)
+            if (change.share_of_hires is None or place in part.reached_by)
+            and _applies_to(change, member)
+        ]
 
     def _one(self, terms: TermsInForce) -> TermsInForce:
         return self._distinct.setdefault(terms, terms)
 
-    def _hired_in(self, hired: int) -> TermsInForce:
-        if hired not in self._at_hire:
-            tier = tier_at_hire(self.group, hired)
-            if tier.social_security is None:
-                tier = tier.replaced(social_security=self.group.social_security)
-            self._at_hire[hired] = self._one(hired_into(tier, self.outlook))
-        return self._at_hire[hired]
+    def _at_hire(self, hired: int) -> TermsInForce:
+        tier = tier_at_hire(self.group, hired)
+        if tier.social_security is None:
+            tier = tier.replaced(social_security=self.group.social_security)
+        return self._one(hired_into(tier, self.outlook))
 
     def _step(
         self, by_hire: dict[int, TermsInForce], place: int, member: Member, year: int, funded: bool
@@ -199,9 +187,9 @@ class Timeline:
             for name, rate in [*rates, ("dc_employer_rate", terms.tier.dc_employer_rate)]:
                 if not -1e-12 <= rate <= _HIGHEST_RATE:
                     raise InputError(
-                        f"{name} comes to {rate:.4g} in {year} for tier '{terms.tier.name}' of "
-                        f"'{self.group.name}', but must stay from 0 to {_HIGHEST_RATE}. Make the "
-                        "change smaller, or name the groups and tiers that it is for."
+                        f"{name} comes to {rate:.2%} in {year} for tier '{terms.tier.name}' of "
+                        f"'{self.group.name}', but must stay from 0 to {_HIGHEST_RATE:.0%}. Make "
+                        "the change smaller, or name the groups and tiers that it is for."
                     )
             self._finished[id(terms)] = self._one(finished(terms))
         return self._finished[id(terms)]

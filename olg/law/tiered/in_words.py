@@ -7,14 +7,13 @@ from typing import Any
 from pydantic import BaseModel
 
 from olg.law.changes import PerYear
-from olg.law.fields import LONGEST_SERVICE
 from olg.law.funding import Adjustment
 from olg.law.memory import remembered
 from olg.law.messages import unit_of
 from olg.law.tiered.in_force import (
     TermsInForce,
 )
-from olg.law.tiered.member_rates import MEMBER_SCALES
+from olg.law.tiered.member_rates import MEMBER_SCALES, member_rates
 from olg.law.tiered.provisions import Cola, EarlyRule, EligibilityRule, PayCap, Provisions, Tier
 from olg.law.tiered.standing import Standing
 from olg.raises import Limit, Outlook, RaiseRule, Rows, ShareRule
@@ -30,14 +29,14 @@ PART_OF = {
 
 
 class Figure(str):
-    """A term in words, with the `sizes` that tell whether another is more or less."""
+    """A term in words, with the least and the most of its figures, by which it rises or falls."""
 
     sizes: Sequence[float] = ()
 
 
 def _sized(words: str, *sizes: float) -> Figure:
     figure = Figure(words)
-    figure.sizes = sizes
+    figure.sizes = min(sizes), max(sizes)
     return figure
 
 
@@ -73,11 +72,12 @@ def _value(key: str, unit: str, given: Any) -> str:
     if given in (None, (), [], {}) or (given == 0 and zero_is_none):
         return NONE
     if isinstance(given, PerYear):
-        parts = [percent(given.share)] * bool(given.share) + [dollars(given.amount)] * bool(
-            given.amount
+        added = _sum_of(
+            given.share and percent(given.share), given.amount and dollars(given.amount)
         )
-        most = (given.most_years, f"counting at most {years(given.most_years or 0)}")
-        return _with_limits(" plus ".join(parts) or "nothing", most)
+        return _with_limits(
+            added, given.most_years and f"counting at most {years(given.most_years)}"
+        )
     if key == "adjustment":  # a lever holds it as it was typed
         return _adjustment(Adjustment.model_validate(given))
     if key == "rate_steps":
@@ -100,16 +100,21 @@ def _adjustment(law: Adjustment) -> str:
     return _with_limits(
         f"a step up when contributions are under {percent(law.below)} of those required, and "
         f"down when over {percent(law.above)}",
-        (law.employer_step, f"employers pay {percent(law.employer_step)} of pay more for each"),
-        (law.member_step, f"members pay {percent(law.member_step)} of pay more for each"),
-        (law.raise_step, f"each takes {percent(law.raise_step)} off the raise"),
-        (True, f"at most {law.most_steps} up and {-law.least_steps} down"),
+        law.employer_step and f"employers pay {percent(law.employer_step)} of pay more for each",
+        law.member_step and f"members pay {percent(law.member_step)} of pay more for each",
+        law.raise_step and f"each takes {percent(law.raise_step)} off the raise",
+        f"at most {law.most_steps} up and {-law.least_steps} down",
     )
 
 
-def _with_limits(text: str, *limits: tuple[Any, str]) -> str:
-    held = [words for holds, words in limits if holds]
-    return f"{text} ({'; '.join(held)})" if held else text
+def _with_limits(text: str, *limits: Any) -> str:
+    """The text, and then in brackets those of its limits that hold. The others are false."""
+    held = "; ".join(filter(None, limits))
+    return f"{text} ({held})" if held else text
+
+
+def _sum_of(*parts: Any) -> str:
+    return " plus ".join(filter(None, parts)) or "nothing"
 
 
 def hired(tier: Standing) -> str:
@@ -124,11 +129,11 @@ def hired(tier: Standing) -> str:
 
 def _rule(rule: EligibilityRule) -> str:
     parts = (
-        (rule.age, f"age {rule.age}"),
-        (rule.points, f"age plus service of {rule.points}"),
-        (rule.service, f"{years(rule.service)} of service"),
+        rule.age and f"age {rule.age}",
+        rule.points and f"age plus service of {rule.points}",
+        rule.service and f"{years(rule.service)} of service",
     )
-    first, *more = (text for given, text in parts if given)
+    first, *more = (part for part in parts if isinstance(part, str))
     return f"{first} with {' and '.join(more)}" if more else first
 
 
@@ -155,11 +160,9 @@ def early(tier: Tier) -> str:
     return ", or ".join(f"{rules(list(run))} ({reduction})" for reduction, run in runs) or NONE
 
 
-def _formula(rate: float, inflation_share: float) -> str:
-    parts = [percent(rate)] * bool(rate) + [f"{percent(inflation_share)} of inflation"] * bool(
-        inflation_share
-    )
-    return " plus ".join(parts) or "nothing"
+def _formula(law: Cola | PayCap) -> str:
+    on_prices = law.inflation_share and f"{percent(law.inflation_share)} of inflation"
+    return _sum_of(law.rate and percent(law.rate), on_prices)
 
 
 def cola(terms: TermsInForce, outlook: Outlook) -> str:
@@ -175,37 +178,36 @@ def yearly_raise(law: Cola, outlook: Outlook, in_force: RaiseRule | None = None)
     if valued_apart := not (own.is_fixed or own.follows_prices or own.follows_fund):
         rate, promised = rule.at(outlook), own.at(outlook)
     kept = f"pensions keep {percent(law.purchasing_power)} of their purchasing power"
-    floor = (law.purchasing_power, kept)
+    floor = law.purchasing_power and kept
     if rule == RaiseRule() or not (rate or rule.follows_fund or rule == own):
-        otherwise = (promised, f"otherwise {percent(promised)} a year")
-        return _sized(
-            _with_limits(NONE if own == RaiseRule() else "suspended", otherwise, floor), 0
-        )
+        ended = NONE if own == RaiseRule() else "suspended"
+        otherwise = promised and f"otherwise {percent(promised)} a year"
+        return _sized(_with_limits(ended, otherwise, floor), 0)
     follows = rule.follows_fund or (own.follows_prices and rate == promised)
     is_assumed = rule.follows_fund or (follows and law.assumed is not None)
-    first = dollars(law.first_dollars or 0) + ", which grows" * law.first_dollars_indexed
+    grows = ", which grows" * law.first_dollars_indexed
+    held = [rate < promised and f"held under the usual {percent(promised)}"]
     words = _with_limits(
         f"{percent(rate)} a year" + ", as assumed" * is_assumed,
         *(_formula_of(law, outlook) if follows else ()),
-        (valued_apart, f"though the actuary assumes {percent(rule.assumed)}"),
-        *((True, _limit(limit)) for limit in rule.limits if rule.follows_fund),
-        (rate < promised and not rule.follows_fund, f"held under the usual {percent(promised)}"),
-        (not law.compound, "not compounded"),
-        (law.first_dollars, f"on the first {first}"),
+        valued_apart and f"though the actuary assumes {percent(rule.assumed)}",
+        *(map(_limit, rule.limits) if rule.follows_fund else held),
+        not law.compound and "not compounded",
+        law.first_dollars and f"on the first {dollars(law.first_dollars)}{grows}",
         *(
-            (True, f"at most {percent(most)} on the part above {dollars(start)}")
+            f"at most {percent(most)} on the part above {dollars(start)}"
             for start, most in law.dollar_bands
         ),
-        (law.from_age, f"starting at age {law.from_age}"),
-        (law.after_years > 1, f"after {law.after_years} years"),
-        (law.service_before, f"only for service before {law.service_before}"),
+        law.from_age and f"starting at age {law.from_age}",
+        law.after_years > 1 and f"after {law.after_years} years",
+        law.service_before and f"only for service before {law.service_before}",
         floor,
     )
     return _sized(words, rate)
 
 
-def _formula_of(law: Cola, outlook: Outlook) -> Iterator[tuple[Any, str]]:
-    formula = _formula(law.rate, law.inflation_share) + "".join(
+def _formula_of(law: Cola, outlook: Outlook) -> list[Any]:
+    formula = _formula(law) + "".join(
         f", but {percent(share)} of any above {percent(start)}"
         for start, share in law.inflation_bands
     )
@@ -215,16 +217,19 @@ def _formula_of(law: Cola, outlook: Outlook) -> Iterator[tuple[Any, str]]:
         if law.return_part:
             part += f", counting from {' to '.join(map(percent, law.return_part))}"
         formula = part if formula == "nothing" else f"{formula} plus {part}"
-    on_prices = law.inflation_share or law.inflation_bands
-    yield True, formula + f", with inflation at {percent(outlook.inflation)}" * bool(on_prices)
-    yield law.floor > 0, f"at least {percent(law.floor)}"
-    yield law.floor < 0, f"pensions can fall by {percent(-law.floor)} in a year"
-    yield law.never_below_first, "never below the first pension"
-    yield law.cap is not None, f"at most {percent(law.cap or 0)}"
-    yield law.cap_by_funded_ratio, f"at most {_by_rows(law.cap_by_funded_ratio, 'funded')}"
-    yield law.cap_by_return, f"by {earned}, at most {_by_rows(law.cap_by_return, 'earned')}"
-    yield law.share_by_funded_ratio, f"of that, {_by_rows(law.share_by_funded_ratio, 'funded')}"
-    yield law.set_by_rule, "the funding rule may change it"
+    if law.inflation_share or law.inflation_bands:
+        formula += f", with inflation at {percent(outlook.inflation)}"
+    return [
+        formula,
+        law.floor > 0 and f"at least {percent(law.floor)}",
+        law.floor < 0 and f"pensions can fall by {percent(-law.floor)} in a year",
+        law.never_below_first and "never below the first pension",
+        law.cap is not None and f"at most {percent(law.cap)}",
+        law.cap_by_funded_ratio and f"at most {_by_rows(law.cap_by_funded_ratio, 'funded')}",
+        law.cap_by_return and f"by {earned}, at most {_by_rows(law.cap_by_return, 'earned')}",
+        law.share_by_funded_ratio and f"of that, {_by_rows(law.share_by_funded_ratio, 'funded')}",
+        law.set_by_rule and "the funding rule may change it",
+    ]
 
 
 def _mean_return(count: int) -> str:
@@ -233,10 +238,11 @@ def _mean_return(count: int) -> str:
 
 def _by_rows(rows: Rows, state: str) -> str:
     """As in "1% below 80% funded, then 2% from 80%"."""
-    if len(rows) < 2:
-        return "".join(percent(figure) for _, figure in rows)
-    later = ", ".join(f"{percent(figure)} from {percent(start)}" for start, figure in rows[1:])
-    return f"{percent(rows[0][1])} below {percent(rows[1][0])} {state}, then {later}"
+    (_, first), *later = rows
+    if not later:
+        return percent(first)
+    steps = ", ".join(f"{percent(figure)} from {percent(start)}" for start, figure in later)
+    return f"{percent(first)} below {percent(later[0][0])} {state}, then {steps}"
 
 
 def _limit(limit: Limit) -> str:
@@ -254,52 +260,47 @@ def member_share(share: ShareRule | None) -> str:
     if share is None:
         return NONE
     beyond = f" beyond {percent(share.above)} of pay" * bool(share.above)
-    parts = (
-        (
-            share.of_amortization,
-            f"{percent(share.of_amortization)} of the payment on the debt{beyond}",
-        ),
-        (
-            share.of_return_shortfall,
-            f"{percent(share.of_return_shortfall / 100)} of pay for each point by which "
-            f"{_mean_return(share.return_years)} misses the assumed",
-        ),
-        (share.set_by_rule, "what the funding rule asks of them"),
+    added = _sum_of(
+        share.of_amortization
+        and f"{percent(share.of_amortization)} of the payment on the debt{beyond}",
+        share.of_return_shortfall
+        and f"{percent(share.of_return_shortfall / 100)} of pay for each point by which "
+        f"{_mean_return(share.return_years)} misses the assumed",
+        share.set_by_rule and "what the funding rule asks of them",
     )
     least = f"{percent(-share.least)} of pay less" if share.least < 0 else percent(share.least)
     most = f"{percent(abs(share.most))} of pay {'less' if share.most < 0 else 'more'}"
-    return " plus ".join(words for given, words in parts if given) + f" (from {least} to {most})"
+    return f"{added} (from {least} to {most})"
 
 
 def multiplier(terms: TermsInForce) -> str:
     """What a year of work earns, with any steps by service."""
     factor = terms.accrual_factor * terms.pension_factor
-    earned = [x * factor for x in terms.multipliers]
     if not (factor and terms.has_multiplier):
-        return NONE
-    return _with_limits(
+        return _sized(NONE, 0)
+    earned = [rate * factor for rate in terms.multipliers]
+    for_all = {service: rate * factor for service, rate in terms.tier.multiplier_all_service}
+    words = _with_limits(
         f"{percent(earned[0])} of final pay",
+        *(f"{percent(x)} for all service once it reaches {years(n)}" for n, x in for_all.items()),
         *(
-            (True, f"{percent(rate * factor)} for all service once it reaches {years(service)}")
-            for service, rate in terms.tier.multiplier_all_service
-        ),
-        *(
-            (new != old, f"{percent(new)} for service beyond {years(service)}")
+            new != old and f"{percent(new)} for service beyond {years(service)}"
             for service, (old, new) in enumerate(pairwise(earned), 1)
         ),
     )
+    return _sized(words, *earned, *for_all.values())
 
 
 def member_rate(tier: Tier) -> str:
     """What members pay, with any steps by pay or service."""
-    steps = [
+    words = _with_limits(
+        f"{percent(tier.member_rate)} of pay",
         *(f"{percent(x)} if pay is over {dollars(pay)}" for pay, x in tier.member_rate_bands),
         *(f"{percent(x)} of the part above {dollars(pay)}" for pay, x in tier.member_rate_above),
         *(f"{percent(x)} after {years(count)} of service" for count, x in tier.member_rate_steps),
-    ]
-    if not (steps or tier.member_rate):
-        return NONE
-    return _with_limits(f"{percent(tier.member_rate)} of pay", *((True, step) for step in steps))
+    )
+    rates = member_rates(tier)
+    return _sized(words if rates != [0] else NONE, *rates)
 
 
 def _shorter_averages(tier: Tier) -> str:
@@ -326,8 +327,8 @@ def pay_cap(cap: PayCap) -> str:
     grows = cap.rate or cap.inflation_share
     return _with_limits(
         f"{dollars(cap.amount)} a year",
-        (grows, f"in {cap.year}, growing by {_formula(cap.rate, cap.inflation_share)}"),
-        (grows and cap.cap is not None, f"at most {percent(cap.cap or 0)}"),
+        grows and f"in {cap.year}, growing by {_formula(cap)}",
+        grows and cap.cap is not None and f"at most {percent(cap.cap)}",
     )
 
 
@@ -336,17 +337,15 @@ def each_term(terms: TermsInForce, outlook: Outlook) -> dict[str, str]:
     """Every term of a tier, by its key."""
     tier = terms.tier
     credit = tier.cash_balance_credit * terms.accrual_factor
-    factor = terms.accrual_factor * terms.pension_factor
-    earned = terms.multipliers_with(0) + terms.multipliers_with(LONGEST_SERVICE)
     averaged = tier.final_average_years
     special = {
-        "multiplier": _sized(multiplier(terms), *(factor * x for x in earned)),
+        "multiplier": multiplier(terms),
         "final_average_years": _sized(years(averaged) + _shorter_averages(tier), averaged),
         "career_factor": _career_factor(tier),
         "normal": rules(tier.normal),
         "early": early(tier),
         "cola": cola(terms, outlook),
-        "member_rate": _sized(member_rate(tier), *terms.member_rates),
+        "member_rate": member_rate(tier),
         "member_share": member_share(terms.share_rule),
         "pay_cap": pay_cap(tier.pay_cap),
         "social_security": "covered" if tier.social_security else "not covered",

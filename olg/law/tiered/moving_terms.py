@@ -41,7 +41,10 @@ class Cola(Section):
         "of inflation above that, this share is added instead", steps.INFLATION, steps.SHARE
     )
     return_share: float = share_key(
-        0.0, "Share of the return over hurdle that is added", le=1.5, exclude_if=not_
+        0.0,
+        "Share of the return that is added, beyond the return that adds nothing",
+        le=1.5,
+        exclude_if=not_,
     )
     hurdle: float = yearly_key(
         0.0, "The nominal return that adds nothing", ge=-0.05, le=0.2, needs=["return_share"]
@@ -60,7 +63,7 @@ class Cola(Section):
         le=0.1,
         not_above="cap",
     )
-    cap: float | None = yearly_key(None, "The largest raise", le=0.2)
+    cap: float | None = yearly_key(None, "No year's raise is more than this", le=0.2)
     cap_by_funded_ratio: Steps = steps_key(
         "the cap from that ratio on. The first also holds below", steps.FUNDED, steps.CAP
     )
@@ -213,7 +216,8 @@ class MemberShare(Section):
     @check
     def _keys_have_a_use(self) -> None:
         if not self.moves and not self.least <= 0 <= self.most:
-            raise ValueError(
+            raise InputError(
                 "least and most need of_amortization, of_return_shortfall or set_by_rule. For a "
-                "rate that never moves, change member_rate"
+                "rate that never moves, change member_rate",
+                "least",
             )

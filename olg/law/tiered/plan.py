@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 from olg.errors import within
 from olg.law.base import Section, check
@@ -82,16 +82,6 @@ class TieredPlan(Plan):
         dated = {name: tuple(map(kept, getattr(self, name))) for name in ("changes", "buyouts")}
         return self.replaced(groups=tuple(groups), **dated)
 
-    def every(self, name: str) -> list[Any]:
-        tiers = (tier for group in self.groups for tier in group.tiers)
-        terms = (vars(table).get(name) for table in (*tiers, *self.changes, *self.buyouts))
-        return [term for term in terms if term]
-
-    @property
-    def awaited_funded_ratio(self) -> float | None:
-        """That of the last freeze which has one."""
-        return next((ratio for _, ratio in reversed(_waiting(self.changes))), None)
-
     @property
     def factors(self) -> Fitted:
         """The fitted factors that apply."""
@@ -145,9 +135,9 @@ class TieredPlan(Plan):
         opened = [(c.tier_name, *c.also_called) for c in self.changes_for(group) if c.tier_name]
         return [tier.names for tier in group.tiers] + opened
 
-    def timeline(self, group: Group) -> Timeline:
-        """Its terms by member and year, for questions that no raise's size bears on."""
-        return Timeline(group, self.changes_for(group))
+    def timeline(self, group: Group, outlook: Outlook | None = None) -> Timeline:
+        """Its terms by member and year. Only the sizes of raises need an `outlook`."""
+        return Timeline(group, self.changes_for(group), outlook)
 
     def check_scope(self, scope: Scope) -> None:
         """Refuse a group or tier that the plan does not have."""
@@ -183,11 +173,10 @@ def _waiting(changes: Sequence[Change]) -> list[tuple[Change, float]]:
 
 
 def _replaces(later: Change, earlier: Change) -> bool:
-    narrowing = later.model_dump(include=WHOM - {"start", "phase_in_years"}, exclude_defaults=True)
-    narrowing["applies_to"] = later.applies_to
+    narrowing = {"applies_to", *later.given} & WHOM - {"start", "phase_in_years"}
     # A freeze that holds no raise only moves the awaited ratio, and may do so in the same year.
     only_moves_it = later.freeze is not None and later.freeze.share_of_raise == 1
     comes_after = later.start >= earlier.start if only_moves_it else later.start > earlier.start
     return comes_after and all(
-        value in ("everyone", getattr(earlier, name)) for name, value in narrowing.items()
+        getattr(later, name) in ("everyone", getattr(earlier, name)) for name in narrowing
     )

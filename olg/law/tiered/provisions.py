@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field, create_model
 
+from olg.errors import InputError
 from olg.law.base import Section, check
 from olg.law.fields import (
     EVERYONE_LEAVES_AT,
@@ -61,12 +62,14 @@ class EligibilityRule(Section):
     service: int = years_key(0, "Least service", le=50)
     points: int = years_key(0, "Least sum of age and service", le=120)
 
+    some_of = ("age", "service", "points")
+
     @check
-    def _names_something(self) -> None:
-        if not (self.age or self.service or self.points):
-            raise ValueError("a rule needs age, service or points")
+    def _is_an_age_of_work(self) -> None:
         if 0 < self.age < YOUNGEST_HIRE:
-            raise ValueError(f"age = {self.age} is younger than any member. Correct or remove it")
+            raise InputError(
+                f"age = {self.age} is younger than any member. Correct or remove it", "age"
+            )
 
 
 class EarlyRule(EligibilityRule):

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import PlainValidator, SerializeAsAny
 
-from olg.errors import suggest
+from olg.errors import InputError, suggest
 from olg.law.base import Section, check
 from olg.law.fields import (
     MOST_ROWS,
@@ -122,26 +122,37 @@ class LifeTable(Section):
     factor: float = factor_key(1.0, "Multiplies every rate")
     floor: float = yearly_key(0.0, "The lowest rate, after improvement", le=0.2)
 
+    one_of = ("table", "rates")
+
     @check
-    def _names_one_table(self) -> None:
-        if (self.table is None) == (not self.rates):
-            raise ValueError("give exactly one of table and rates")
+    def _table_is_whole(self) -> None:
         if self.table is not None and self.table not in TABLES:
-            raise ValueError(f"there is no table '{self.table}'. {suggest(self.table, TABLES)}")
+            raise InputError(
+                f"there is no table '{self.table}'. {suggest(self.table, TABLES)}", "table"
+            )
         if (self.table or "").startswith(SURVIVORS_PREFIX) and self.status != "survivor":
-            raise ValueError(f'{self.table} covers only survivors. Give it status = "survivor"')
+            raise InputError(
+                f'{self.table} covers only survivors. Give it status = "survivor"', "status"
+            )
         if self.scale is not None and self.scale not in SCALES:
-            raise ValueError(f"there is no scale '{self.scale}'. {suggest(self.scale, SCALES)}")
+            raise InputError(
+                f"there is no scale '{self.scale}'. {suggest(self.scale, SCALES)}", "scale"
+            )
         if (self.base_year is None) == bool(self.rates):
-            raise ValueError("base_year goes with your own rates; Pub-2010 tables are for 2010")
+            raise InputError(
+                "base_year goes with your own rates; Pub-2010 tables are for 2010", "base_year"
+            )
         if self.scale and (self.base_year or EARLIEST_BASE_YEAR) < EARLIEST_BASE_YEAR:
-            raise ValueError(
-                f"base_year is {self.base_year}, but {self.scale} starts in {EARLIEST_BASE_YEAR}"
+            raise InputError(
+                f"base_year is {self.base_year}, but {self.scale} starts in {EARLIEST_BASE_YEAR}",
+                "base_year",
             )
         if self.rates:
             ages = [age for age, _ in self.rates]
             if any(a >= b for a, b in pairwise(ages)) or ages[0] < 0 or ages[-1] > OLDEST_AGE + 1:
-                raise ValueError(f"the ages in rates must rise, from 0 to {OLDEST_AGE + 1} at most")
+                raise InputError(
+                    f"the ages in rates must rise, from 0 to {OLDEST_AGE + 1} at most", "rates"
+                )
             check_death_rates(self.rates)
 
 

@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from olg.errors import InputError, notify, one_line
+from olg.errors import InputError, notify, within
 from olg.law.tiered.group import Group
 from olg.law.tiered.plan import TieredPlan
 
@@ -36,6 +36,7 @@ _REAL_PLAN = 500  # members; a smaller plan may be a worked example in round num
 class _Doubt(NamedTuple):
     """A figure out of scale, and the keys of `[calibration.reported]` that could confirm it."""
 
+    key: tuple[str | int, ...]
     text: str
     evidence: str = ""
     impossible: bool = True
@@ -52,13 +53,16 @@ def check_scale(plan: TieredPlan, reported: Mapping[str, float], built: bool, or
     fitted = liability * plan.fitted.pensions_in_pay
     if built and stated and not doubts and _distance(fitted, stated) > _FAR_FROM_REPORTED:
         text = f"its censuses and terms owe roughly {fitted / stated:.1f} times the reported"
-        doubts.append(_Doubt(f"{text} liability. Check what was edited.", impossible=False))
+        doubts.append(
+            _Doubt(("plan",), f"{text} liability. Check what was edited.", impossible=False)
+        )
     for doubt in doubts:
         if built and not doubt.impossible:
             notify(f"{origin}: {doubt.text}")
             continue
         way_out = f" If it is right, give the actuary's {doubt.evidence} in [calibration.reported]."
-        raise InputError(one_line(f"{origin}: {doubt.text}{way_out if doubt.evidence else ''}"))
+        with within(origin, *doubt.key):
+            raise InputError(doubt.text + way_out * bool(doubt.evidence))
 
 
 def _total(rows: Sequence[Any], money: str) -> float:
@@ -92,6 +96,7 @@ def _distance(estimate: float, stated: float | None) -> float:
 def _in_group(
     group: Group, plan: TieredPlan, liability: float, reported: Mapping[str, float]
 ) -> Iterator[_Doubt]:
+    place = "plan", "groups", [each.name for each in plan.groups].index(group.name)
     payroll = sum(_total(each.actives, "pay") for each in plan.groups)
     pay_is_confirmed = _distance(payroll, reported.get("payroll")) < _CONFIRMS
     first_pay = sum(row.share * row.pay for row in group.entrants)
@@ -99,11 +104,13 @@ def _in_group(
     pay = _total(group.actives, "pay") / at_work if at_work else first_pay
     if _distance(pay, first_pay) > _PAY_GAP and not (pay_is_confirmed and first_pay < pay):
         yield _Doubt(
+            (*place, "actives"),
             f"the actives of '{group.name}' earn ${pay:,.0f} and its entrants ${first_pay:,.0f}. "
-            "Give both as mean pay, in dollars a year."
+            "Give both as mean pay, in dollars a year.",
         )
     if pay < _LEAST_PAY and at_work >= _REAL_PLAN and not pay_is_confirmed:
         yield _Doubt(
+            (*place, "actives"),
             f"the actives of '{group.name}' earn ${pay:,.0f}. Give pay in dollars a year, not a "
             "month.",
             "payroll",
@@ -121,6 +128,7 @@ def _in_group(
         too_large = pension > _DOUBTFUL_PENSION * pay or largest >= _IMPOSSIBLE_PENSION * top_pay
         if too_large and not (pay_is_confirmed and distance < _CONFIRMS):
             yield _Doubt(
+                (*place, name),
                 f"the {name} of '{group.name}' have a mean pension of ${pension:,.0f}, {beside}. "
                 "Give each row's mean pension, not its total, and both in dollars a year.",
                 "liability and payroll",
@@ -132,6 +140,7 @@ def _in_group(
         fits_as_typed = distance < _distance(if_monthly, reported.get("liability"))
         if pension < _MONTHLY_PENSION * usual and not fits_as_typed:
             yield _Doubt(
+                (*place, name),
                 f"the {name} of '{group.name}' have a mean pension of ${pension:,.0f}, {beside}. "
                 "Give pensions in dollars a year, not a month.",
                 "" if "liability" in reported else "liability",
@@ -145,14 +154,16 @@ def _in_fund(plan: TieredPlan, liability: float, reported: Mapping[str, float]) 
     about = f"the censuses give a liability of roughly ${float(f'{liability:.2g}'):,.0f}"
     if (stated := reported.get("liability")) and _distance(liability, stated) > _WRONG_UNIT:
         yield _Doubt(
+            ("calibration", "reported", "liability"),
             f"calibration.reported.liability is ${stated:,.0f}, but {about}. Give money in "
-            "dollars and members as persons, not in thousands."
+            "dollars and members as persons, not in thousands.",
         )
     funded = plan.assets / liability
     is_real = _heads(rows) >= _REAL_PLAN or any(_heads([row]) % 1 for row in rows)
     odd = 0 < funded < _LEAST_FUNDED or (funded > _MOST_FUNDED and is_real)
     if odd and _distance(funded, reported.get("funded_ratio")) > 2 * _CONFIRMS:
         yield _Doubt(
+            ("plan", "assets"),
             f"plan.assets is ${plan.assets:,.0f}, out of scale: {about}. Give money in dollars and "
             "members as persons, not in thousands or millions. A plan with no fund has assets = 0.",
             "funded_ratio",

@@ -9,11 +9,9 @@ from olg.law.pool_summary import plan_of
 from olg.law.tiered.census import Retirees
 from olg.law.tiered.former import former_cohorts
 from olg.law.tiered.in_force import (
-    TYPICAL_ENTRY_AGE,
     Member,
     TermsInForce,
     draws,
-    terms_in_force,
     turning_hires,
 )
 from olg.law.tiered.survey import LONG_AGO
@@ -36,12 +34,11 @@ def standing_tiers(economy: Economy) -> list[Standing]:
     year = economy.first_fiscal_year
     tiers: list[Standing] = []
     for group in plan.groups:
-        changes = plan.changes_for(group)
-        for first, end in pairwise([None, *turning_hires(group, changes), None]):
+        timeline = plan.timeline(group, economy.outlook)
+        for first, end in pairwise([None, *turning_hires(group, timeline.changes), None]):
             hired = first or min(end or year, year) - 1
-            for draw, share in draws(changes, hired):
-                member = Member(hired, hired - TYPICAL_ENTRY_AGE, draw)
-                terms = terms_in_force(group, changes, member, max(year, hired), economy.outlook)
+            parts = zip(timeline.of_hires(hired, year), draws(timeline.changes, hired), strict=True)
+            for terms, (_, share) in parts:
                 same = (group.name, terms, first, share)
                 if earlier := [
                     x for x in tiers if (x.group, x.terms, x.hired_before, x.share) == same
@@ -57,10 +54,9 @@ def retirees_terms(economy: Economy) -> Iterator[tuple[str, TermsInForce]]:
     plan = plan_of(economy)
     year = economy.first_fiscal_year
     for group in plan.groups:
-        changes = plan.changes_for(group)
+        timeline = plan.timeline(group, economy.outlook)
         cohorts = former_cohorts(group, year - 1)
         for place in sorted({each.tier for each in cohorts if isinstance(each.row, Retirees)}):
             hired = group.tiers[place].hired_from or LONG_AGO
             member = Member(hired, last_worked=year - 1, retired=year - 1)
-            terms = terms_in_force(group, changes, member, year + 1, economy.outlook)
-            yield group.name, terms
+            yield group.name, next(timeline.history(member, [year + 1]))

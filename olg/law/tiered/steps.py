@@ -3,8 +3,7 @@
 from itertools import pairwise, product
 from typing import Any, NamedTuple
 
-from olg.errors import Fault, InputError
-from olg.law.fields import key
+from olg.law.fields import key, out_of_range
 
 Steps = tuple[tuple[float, float], ...]
 ByService = tuple[tuple[int, float], ...]
@@ -30,9 +29,9 @@ def steps_key(description: str, start: Column, rate: Column, default: Any = (), 
         for (row, step), (side, column) in product(enumerate(steps), enumerate((start, rate))):
             if not column.lowest <= step[side] <= column.highest:
                 text = f"[{step[0]:.10g}, {step[1]:g}] needs {start}, then a {rate}"
-                limits = {"ge": column.lowest, "le": column.highest}
-                fault = Fault(text, (row, side), "range", step[side], limits, column.unit)
-                raise InputError(text, faults=[fault])
+                raise out_of_range(
+                    text, step[side], (column.lowest, column.highest), column.unit, row, side
+                )
         if any(a[0] >= b[0] for a, b in pairwise(steps)):
             raise ValueError(f"list the steps in order of rising {start.label}")
         return steps

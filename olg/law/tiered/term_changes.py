@@ -18,6 +18,7 @@ from olg.law.tiered.in_force import (
 from olg.law.tiered.in_words import each_term
 from olg.law.tiered.provisions import Tier
 from olg.law.tiered.survey import SurveyedGroup
+from olg.notes import listed
 
 Span = tuple[int, int]  # from one fiscal year until before another; 0 is an open end
 
@@ -122,7 +123,7 @@ def whom_in_words(some: set[Whom], everyone: set[Whom], groups: Sequence[Group])
         if mine := {each for each in some if each.group == group.name}:
             part = _within(mine, {each for each in everyone if each.group == group.name}, group)
             parts.append(group.name + f" ({part})" * bool(part) if several_groups else part)
-    return "" if some == everyone else ", ".join(parts)
+    return "" if some == everyone else listed(parts)
 
 
 def _within(mine: set[Whom], everyone: set[Whom], group: Group) -> str:
@@ -146,7 +147,7 @@ def _within(mine: set[Whom], everyone: set[Whom], group: Group) -> str:
     is_by_tier = all(titles) and not any(each.tier in tiers for each in others)
     if is_by_tier or rivals & others:
         names = (title or f"the tier “{name}”" for title, name in zip(titles, tiers, strict=True))
-        return f"{noun} in " * (noun != "those") + " and ".join(dict.fromkeys(names))
+        return f"{noun} in " * (noun != "those") + listed(list(dict.fromkeys(names)))
     runs = [list(run) for is_mine, run in groupby(ordered, mine.__contains__) if is_mine]
     return f"{noun} hired " + " or ".join(_in_years(run[0].hired, run[-1].hired) for run in runs)
 

@@ -11,7 +11,7 @@ from olg.law.apply import apply
 from olg.law.cautions import lever_cautions
 from olg.law.origins import term_origin
 from olg.law.tiered import in_words
-from olg.law.tiered.in_force import Member, terms_in_force
+from olg.law.tiered.in_force import Member
 from olg.law.tiered.moving_terms import Cola, MemberShare
 from olg.law.tiered.no_change import idle_levers
 from olg.raises import Limit, Outlook, RaiseRule
@@ -44,7 +44,7 @@ AMEND = {"lever": "amend", "applies_to": "everyone"}
 
 def terms(tier, *bill, hired=2000, year=2030):
     plan = build(benchmark(tier), *bill)
-    return terms_in_force(plan.groups[0], plan.changes, Member(hired, hired - 30), year, OUTLOOK)
+    return next(plan.timeline(plan.groups[0], OUTLOOK).history(Member(hired, hired - 30), [year]))
 
 
 @pytest.mark.parametrize(

@@ -94,7 +94,7 @@ def test_every_key_is_described_and_documented():
         ({"tier": {"hired_from": 2000}}, "oldest tier"),
         ({"tier": {"name": "same"}}, "2 tiers are named"),
         ({"tier": {"multiplier": 2.2}}, "did you mean 0.022"),
-        ({"tier": {"normal": [{}]}}, "needs age, service or points"),
+        ({"tier": {"normal": [{}]}}, "at least one of age, service, points"),
         ({"tier": {"cola": {"rat": 0.02}}}, "Did you mean 'rate'"),
     ],
 )
@@ -114,7 +114,7 @@ def test_an_impossible_plan_is_refused_with_its_cause(keys, message):
         ([{"lever": "reopen_plan", "groups": ["teacher"]}], "Did you mean 'teachers'"),
         ([{"lever": "reopen_plan", "tiers": ["3"]}], "no tier '3'"),
         ([{"lever": "new_tier", "name": "new"}], "already has a tier"),
-        ([{"lever": "change_member_contribution", "change": -0.1}], "member_rate comes to -0.04"),
+        ([{"lever": "change_member_contribution", "change": -0.1}], "member_rate comes to -4.00%"),
         ([{"lever": "set_discount_rate", "change": -0.1}], "discount_rate"),
         (
             [

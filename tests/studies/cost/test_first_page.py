@@ -70,7 +70,7 @@ def test_a_higher_rate_in_law_leads_with_what_it_collects():
         higher.content["findings"][0],
     )
     assert changes(higher)["required_cost"].to_numpy() == approx(0, abs=1)
-    assert "from 14% of pay to 14.5% of pay" in higher.content["bill"][0]["terms"][0]
+    assert "from 14% to 14.5% of pay" in higher.content["bill"][0]["terms"][0]
 
 
 def test_a_pay_raise_counts_in_what_employers_pay():
@@ -130,7 +130,7 @@ def test_the_first_page_is_one_page_in_print_and_survives_saving(tmp_path):
 @pytest.mark.parametrize(
     ("terms", "said"),
     [
-        ({"member_rate": 0.03}, "from 6% of pay to 3% of pay."),
+        ({"member_rate": 0.03}, "member rate falls from 6% to 3% of pay."),
         ({"member_rate_bands": [[45000, 0.07]]}, "to 6% of pay (7% if pay is over $45,000)."),
         ({"pay_cap": {"wage_base": 1}}, "from none to Social Security's wage base."),
         ({"multiplier": 0.03}, "for those hired before"),
@@ -167,7 +167,7 @@ def test_an_inferred_term_opens_the_note_only_where_the_bill_sets_it(monkeypatch
     monkeypatch.setattr("olg.law.bill_terms.term_origin", lambda *_, **__: guess)
     doubted = page({"lever": "amend", "applies_to": "workers", "member_rate": 0.03})
     assert codes(doubted.cautions)[0] == "inferred_term"
-    assert "from 6% of pay, which is inferred, to 3% of pay" in doubted.cautions[0]
+    assert "from 6%, which is inferred, to 3% of pay" in doubted.cautions[0]
     assert doubted.content["findings"][0].startswith("If the inference is right")
     moved = page({"lever": "change_member_contribution", "change": 0.01})
     assert "inferred_term" not in codes(moved.cautions)
