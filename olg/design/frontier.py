@@ -256,7 +256,7 @@ class Frontier:
         comparison = compare(self.baseline, self.space.reform(priced.policy), only=taxpayers)
         errors = gain_errors(comparison).dropna(subset="value")  # retirees were not solved
         checks = diagnostics(comparison, errors)
-        self.failed_checks.update(checks["check"][~checks["passed"]])
+        self.failed_checks.update(checks["meaning"][~checks["passed"]])
         regime = comparison.regime
         values = self.market_values(regime.fund) - self._values_now
         outcome = self.ledger.solved(comparison, *values)

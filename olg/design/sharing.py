@@ -30,7 +30,7 @@ from olg.welfare.regime import HORIZON, LAST_ENTRY_YEAR
 from olg.welfare.reported_means import Estimate
 
 _FIRST_STEP = 0.02  # of a key's range
-_DIGITS = 6
+_DIGITS = 5
 _TIE = 0.001  # of the liability: the lattice cannot tell the sign of a smaller gain
 _HEADLINES = ("public", "retirees", "new_hires", "private")
 _SOLVED = {*product(SECTORS, AT_WORK), *product(["public"], FORMER)}

@@ -18,7 +18,6 @@ from olg.design.frontier import (
 from olg.design.policies import SearchSpace
 from olg.design.screening import FUNDED_YEAR
 from olg.errors import InputError
-from olg.fund.set_aside import SetAsideFund
 from olg.law.economy import Economy
 from olg.law.reform import Reform
 from olg.notes import Note
@@ -34,6 +33,7 @@ from olg.studies.design.result import (
     renamed,
     welfare_table,
 )
+from olg.studies.evaluation.notes import failed_checks, on_market_values
 from olg.studies.plan_notes import plan_notes
 from olg.studies.study import Flag, split_commas
 from olg.welfare.accuracy import accuracy_named
@@ -198,15 +198,8 @@ def _notes(search: Frontier, winner: Priced) -> Iterator[str]:
         yield Note("finalist_dropped", f"A finalist was dropped. {error}")
     if winner is not search.current:
         yield from search.fund(winner.policy).remarks()
-    if failed := ", ".join(sorted(search.failed_checks)):
-        text = f"Diagnostics over their limits for some finalists: {failed}. Try a finer accuracy."
-        yield Note("checks_failed", text)
-    if economy.markets.equity_premium > 0 and economy.markets.equity_sd == 0:
-        text = "Stocks earn a premium without risk here, so holding them is a free gain."
-        yield Note("no_market_values", text)
-    if isinstance(regime.fund, SetAsideFund):
-        text = "Money set aside above the cap counts as left to later generations."
-        yield Note("surplus_set_aside", text)
+    yield from failed_checks(sorted(search.failed_checks))
+    yield from on_market_values(regime.fund)
     if regime.roster.has_census:
         text = "The plan's members bear taxes as other workers of their age do."
         yield Note("members_as_taxpayers", text)

@@ -1,6 +1,6 @@
 """What a reader should be told about an evaluation."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -39,9 +39,7 @@ def review(comparison: Comparison, reform: Reform) -> Review:
     checks = diagnostics(comparison, errors)
     notes = [*_on_the_inputs(comparison.bill.before, reform, comparison.regime)]
     notes += in_doubt(errors)
-    if failed := "; ".join(checks["meaning"][~checks["passed"]]):
-        text = f"These checks are over their limits: {failed}. Try a finer accuracy."
-        notes.append(Note("checks_failed", text))
+    notes += failed_checks(checks["meaning"][~checks["passed"]])
     if comparison.gains.has_census:
         notes += _unfelt_changes(comparison.gains)
     return Review(errors, checks, notes)
@@ -62,14 +60,15 @@ def _on_the_inputs(baseline: SolvedEconomy, reform: Reform, after: Regime) -> It
         text = f"The plan never reaches the COLA's threshold, so the freeze {lasts}."
         yield Note("cola_never_resumes", text)
     if baseline.everyone:
-        yield from _on_market_values(after.fund)
+        yield from on_market_values(after.fund)
     if economy.demography.survival[-1] > 0:
         text = f"Nobody lives past {LAST_AGE} here, so the last survival rate is not used."
         yield Note("last_survival_unused", text)
     yield from plan_notes(economy, float(before.budget.liability[0, 0]), reformed)
 
 
-def _on_market_values(fund: Fund) -> Iterator[str]:
+def on_market_values(fund: Fund) -> Iterator[str]:
+    """Where they are not defined, or rest on a convention."""
     budget = fund.budget
     riskless_premium = budget.equity_sd == 0 and budget.equity_premium > 0
     if riskless_premium or budget.stocks.price == HIGHEST_PRICE:
@@ -106,6 +105,13 @@ def _unfelt_changes(gains: Gains) -> Iterator[Note]:
             "their gains. Gains leave out what is paid on a death in service, work after "
             f"{gains.retirement_age}, and people too young or old to be followed.",
         )
+
+
+def failed_checks(meanings: Iterable[str]) -> Iterator[Note]:
+    """Names the checks on a solution that are over their limits."""
+    if failed := "; ".join(meanings):
+        text = f"These checks are over their limits: {failed}. Try a finer accuracy."
+        yield Note("checks_failed", text)
 
 
 def in_doubt(errors: pd.DataFrame) -> Iterator[Note]:

@@ -16,7 +16,7 @@ from olg.welfare.regime import LAST_ENTRY_YEAR, FundOutlook
 
 MOST_COMPENSATION = 1.0  # of pay
 _LARGEST_PAY_CUT = 0.5
-_DIGITS = 6  # of a share of pay
+_DIGITS = 5  # of a share of pay
 
 
 class Law(NamedTuple):

@@ -31,3 +31,10 @@ def test_a_jump_between_flat_stretches_is_found(short):
 
 def test_there_is_no_root_without_a_change_of_sign():
     assert root_of(math.exp, [0, 1], 0) == (None, 0)
+
+
+@pytest.mark.parametrize(("start", "end", "root"), [(0, 9, 1.4143), (0, -9, -1.4143), (0, 1, None)])
+def test_a_root_is_sought_on_the_way_to_an_end_and_no_further(start, end, root):
+    curve = Curve(lambda x: x * x - 2, 4)
+    assert curve.root_toward(start, end, 0.1) == root
+    assert max(map(abs, curve.points)) <= abs(end)

@@ -1,11 +1,14 @@
 import json
 import shlex
 
+import pandas as pd
 import pytest
 
 import olg
 from olg.readers.loading import economy_to_toml
 from olg.report.wording import TOO_CLOSE
+from olg.studies.cost.first_page import FirstPage
+from olg.studies.cost.projection import CurrentLaw
 from olg.studies.evaluation.findings import findings
 from tests.conftest import DATA
 
@@ -32,6 +35,20 @@ def test_a_range_is_what_each_set_of_preferences_gives(result):
     assert "welfare_range_pct" not in alone.summary
     # A range solves only for the headlines, so it agrees to the standard tolerance and not exactly.
     assert by_set["paper"] == pytest.approx(alone.summary["welfare_pct"], abs=0.02, rel=0.03)
+    for by, sector in (("age", "public"), ("age", "private"), ("entry_year", "public")):
+        own, paper = (each[f"welfare_pct_by_{by}"][sector] for each in (result, alone))
+        ranges = summary[f"welfare_range_pct_by_{by}"][sector]
+        assert list(ranges) == list(own)
+        for at, (low, high) in ranges.items():
+            assert low <= own[at] <= high
+            assert min(max(paper[at], low), high) == pytest.approx(paper[at], abs=0.05, rel=0.1)
+    assert "private" not in summary["welfare_range_pct_by_entry_year"]  # no other case solves them
+
+
+def test_its_first_page_is_that_of_cost_although_nothing_is_valued_again(result):
+    page = FirstPage(CurrentLaw(result.economy), result.reform)
+    assert result["first_page"] == page.content
+    pd.testing.assert_frame_equal(result.budget, page.tables["budget"], rtol=1e-9, atol=0.01)
 
 
 def test_a_range_that_spans_zero_is_too_close_to_call(result):
