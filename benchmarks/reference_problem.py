@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from olg.career import Career, WageVariances
-from olg.household.euler import consumption, policy_at, utility_of_cash
+from olg.household.euler import consumption, solved_again, value_of_cash
 from olg.household.fund_states import NO_FUND
 from olg.household.grids import RESOLUTIONS, Resolution
 from olg.household.kernels.induction import choose, value_in
@@ -65,7 +65,12 @@ def _stock_share(solution: Solution, age: int, saved: np.ndarray) -> float:
     """Solved for this amount, and not interpolated."""
     workers = solution.at_work(has_left=False)
     if age < WORKING_YEARS - 1:
-        return policy_at(workers, age, saved, workers.model.knots.size).table[STOCK_SHARE, 0]
+        knots = workers.model.knots.copy()
+        nearest = np.abs(knots[1:] - saved).argmin() + 1
+        if not saved.any():
+            return solved_again(workers, age, knots)[STOCK_SHARE, 0, 0]
+        knots[nearest] = saved.item()
+        return solved_again(workers, age, knots)[STOCK_SHARE, 0, nearest]
     if age < WORKING_YEARS:
         phase, later = workers, value_in(workers.work.on_leaving, age)
     else:
@@ -85,7 +90,7 @@ def answers(solution: Solution, period: int, cash_ratio: float) -> tuple[float, 
     cash = np.full((1, 1), cash_ratio * income)
     spent = consumption(policy, cash, tastes)
     share = _stock_share(solution, age, (cash - spent).ravel())
-    value = utility_of_cash(policy, cash, tastes).level.item() ** (1 / (1 - tastes.risk_aversion))
+    value = value_of_cash(policy, cash, tastes).equivalent.item()
     return spent.item() / income, share, value / income
 
 

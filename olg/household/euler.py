@@ -3,49 +3,47 @@
 import numpy as np
 
 from olg.arrays import FloatArray
-from olg.household.grids import wealth_grid
-from olg.household.kernels.induction import before_wage_shocks, choose, over_next_node
+from olg.household.grids import lognormal_shock
+from olg.household.kernels.expectations import over_transitory_shock
+from olg.household.kernels.induction import PensionRisks, solve_working_years
 from olg.household.kernels.lanes import LANES
-from olg.household.kernels.policy import CASH, COLUMNS, Policy, Shock, Tastes, utility_after_pay
-from olg.household.kernels.utility import Utility
-from olg.household.model import AT_WORK
+from olg.household.kernels.policy import CASH, COLUMNS, Policy, Tastes
+from olg.household.kernels.utility import Value
+from olg.household.phase import room_for_tables
 from olg.household.simulation import Lives
 from olg.household.workers import Workers
 
 
-def utility_of_cash(policy: Policy, cash: FloatArray, tastes: Tastes) -> Utility:
-    """At `cash` [row, point], in the power 1 - ρ. Each amount is read as the pay of a row."""
+def value_of_cash(policy: Policy, cash: FloatArray, tastes: Tastes) -> Value:
+    """At `cash` [row, point]. Each amount is read as the sure pay of a row of its own."""
     rows, points = cash.shape
     table = policy.table.reshape(COLUMNS, rows, -1).repeat(points, axis=1).reshape(COLUMNS, -1)
     paid = Policy(table, cash.ravel(), np.zeros(cash.size), policy.current_utility_weight)
-    rho = tastes.inverse_elasticity
-    certain = Shock(np.ones(1), np.ones(1))
-    utility = utility_after_pay(paid, np.zeros(LANES), certain, Tastes(rho, rho))
-    return Utility(*(lanes[::LANES].reshape(cash.shape) for lanes in utility))
+    value = over_transitory_shock(paid, np.zeros(LANES), lognormal_shock(0.0, 1), tastes)
+    return Value(*(lanes[::LANES].reshape(cash.shape) for lanes in value))
 
 
 def consumption(policy: Policy, cash: FloatArray, tastes: Tastes) -> FloatArray:
-    """At `cash` [row, point], from the envelope condition."""
-    marginal = utility_of_cash(policy, cash, tastes).marginal
-    spent = (marginal / policy.current_utility_weight) ** (-1 / tastes.inverse_elasticity)
+    """At `cash` [row, point], from the envelope condition: v^-ρ·v' = w·c^-ρ."""
+    value, slope = value_of_cash(policy, cash, tastes)
+    spent = value * (slope / policy.current_utility_weight) ** (-1 / tastes.inverse_elasticity)
     return np.minimum(spent, cash)
 
 
-def policy_at(workers: Workers, age: int, savings: FloatArray, points: int) -> Policy:
-    """One year solved again for other `savings`, with expectations on so many `points` of wealth.
-
-    She must have no account, and stay in the job after this year.
-    """
+def solved_again(workers: Workers, age: int, knots: FloatArray) -> FloatArray:
+    """One year's table [column, row, knot] on other `knots`, if she is sure to stay in the job."""
     year = age - workers.first_age
-    model = workers.model._replace(knots=wealth_grid(points, *AT_WORK))
-    work = workers.work._replace(leaving_probability=0 * workers.work.leaving_probability)
-    tomorrow = workers.policy(age + 1)
-    value = before_wage_shocks(tomorrow, model, work, year, np.ones((1, 1, 1)), 0)
-    value = over_next_node(value, workers.years, year, model.returns.stocks.size)
-    in_lanes = np.pad(savings, (0, -savings.size % LANES), "linear_ramp", end_values=AT_WORK[1])
-    policy = choose(value, in_lanes, tomorrow, model, workers.years, year)
-    table = policy.table.reshape(COLUMNS, -1, in_lanes.size)[..., : savings.size]
-    return policy._replace(table=table.reshape(COLUMNS, -1))
+    now = slice(year, year + 1)
+    by_year = ("income", "sure_income", "rows", "current_utility_weight", "first_weight")
+    sliced = {name: getattr(workers.years, name)[now] for name in by_year}
+    years = workers.years._replace(nodes=workers.years.nodes[year:], **sliced)
+    model = workers.model._replace(knots=knots)
+    work = workers.work._replace(leaving_probability=np.zeros(1), deposit=workers.work.deposit[now])
+    risks = PensionRisks.none(workers.axes.pension)
+    table = room_for_tables(model, years, every_year=False)
+    unwanted = work.on_leaving._replace(size=work.on_leaving.size[:0])
+    solve_working_years(model, years, work, risks, workers.policy(age + 1), table, unwanted)
+    return table.reshape(COLUMNS, -1, knots.size)
 
 
 def euler_errors(workers: Workers, lives: Lives, age: int) -> FloatArray:
@@ -59,10 +57,12 @@ def euler_errors(workers: Workers, lives: Lives, age: int) -> FloatArray:
     level = lives.permanent_income[year]
     saved = lives.wealth[year + 1] / level
     midway = 0.5 * (knots[1:] + knots[:-1])
+    twice_as_fine = np.sort([*knots, *midway, 2 * knots[-1]])
+    cash = solved_again(workers, age, twice_as_fine)[CASH, :, 1:-1:2]
     first, last = np.searchsorted(midway, [saved.min(), saved.max()])
-    midway = midway[min(first, midway.size - 1) : max(last, first + 1)]
-    exact = policy_at(workers, age, midway, 2 * knots.size)
-    cash = exact.table[CASH].reshape(-1, midway.size)
+    reached = slice(min(first, midway.size - 1), max(last, first + 1))
+    midway = midway[reached]
+    cash = cash[:, reached]
     errors = np.abs(
         consumption(workers.policy(age), cash, workers.model.tastes) / (cash - midway) - 1
     )

@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from math import ceil, log, sqrt
+from math import ceil, comb, log, sqrt
 
 import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
 
 from olg.arrays import FloatArray
 from olg.household.kernels import interpolation
-from olg.household.kernels.interpolation import Axis, spline_terms
+from olg.household.kernels.interpolation import Axis
 from olg.household.kernels.lanes import LANES
 from olg.household.kernels.policy import Shock
 
@@ -84,12 +84,27 @@ def wage_shock(variance: float, nodes: int, risk_aversion: float) -> Shock:
 def axis(knots: tuple[float, ...], scale: float = 0.0) -> Axis:
     """With splines in log(1 + x/`scale`), or in x itself."""
     points = np.array(knots)
-    coordinates = np.log1p(points / scale) if scale else points
-    start = float(coordinates[0])
-    span = float(coordinates[-1] - start) or 1.0
-    positions = (coordinates - start) / span
-    coefficients = np.linalg.inv(spline_terms(positions, positions).T).T
-    return Axis(points, scale, start, span, positions, np.ascontiguousarray(coefficients))
+    positions = np.log1p(points / scale) if scale else points
+    return Axis(points, scale, positions, _spline_cubics(positions))
+
+
+def _spline_cubics(positions: FloatArray) -> FloatArray:
+    """[cell, power, knot] of a not-a-knot spline. With under five knots it is one polynomial.
+
+    scipy has the same, but takes as long to import as a whole evaluation.
+    """
+    count = positions.size
+    cells = max(count - 1, 1)
+    # Its terms are powers of the distance from the first knot, and cubes of that past inner knots.
+    origins = np.append(np.full(min(count, 4), positions[0]), positions[2:-2])
+    powers = np.minimum(np.arange(count), 3)
+    distance = positions[:, None] - origins
+    ways = np.array([[comb(power, order) for power in powers] for order in range(4)])
+    left_over = np.maximum(powers - np.arange(4)[:, None], 0)
+    terms = (distance >= 0)[:, None] * ways * distance[:, None] ** left_over
+    cubics = terms[:cells] @ np.linalg.inv(terms[:, 0])
+    cubics[:, 0] = np.eye(cells, count)  # exactly, so that a point on a knot reads one row
+    return cubics
 
 
 def unused_axis() -> Axis:

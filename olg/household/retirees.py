@@ -5,7 +5,7 @@ sum, the mix, is then the only state beside cash, and one small solution serves 
 """
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -52,6 +52,10 @@ class Retirees(Phase):
             return value
         return over_fund_states(value, self.entry, 0.0)
 
+    @cached_property
+    def _first_value(self) -> Value:
+        return self.value(self.first_age)
+
     def on_retiring(
         self,
         wealth: FloatArray,
@@ -64,11 +68,10 @@ class Retirees(Phase):
         Each row has these two incomes.
         """
         income, mix = income_and_mix(benefit, pension)
-        weights = np.tile(spline_weights(self.mix, mix), (1, len(windfall), 1))
+        income, mix = (np.concatenate([x] * len(windfall))[None] for x in (income, mix))
         knots = self.model.knots
-        value = moved(self.value(self.first_age), weights, knots.size, 1)
-        units = np.tile(income, (1, len(windfall)))
-        return in_new_units(value, knots, wealth, windfall.reshape(1, -1), units)
+        value = moved(self._first_value, spline_weights(self.mix, mix), knots.size, 1)
+        return in_new_units(value, knots, wealth, windfall.reshape(1, -1), income)
 
 
 def income_and_mix(benefit: FloatArray, pension: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -25,6 +25,7 @@ from olg.household.kernels.induction import (
     solve_working_years,
 )
 from olg.household.kernels.interpolation import Axis
+from olg.household.kernels.policy import COLUMNS, Policy
 from olg.household.model import Household, working_model
 from olg.household.pension_risks import Following, inflation_surprises, risk_before_retirement
 from olg.household.phase import LEAST_INCOME, Phase, room_for_tables
@@ -34,6 +35,7 @@ from olg.raises import ShareRule
 _LEAVERS_REACH = 2.0  # in log P: a member's pay can be far from the private wage
 _CLOSER_FOR_FLAT_PENSION = 0.6  # values bend sharply in P where such a pension beats the wage
 _CLOSER_FOR_LEAVERS_PENSION = 0.85
+_NOBODY_STAYS = Policy(np.zeros((COLUMNS, 0)), np.zeros(0), np.zeros(0), 1.0)
 
 
 class Leaver(NamedTuple):
@@ -345,7 +347,6 @@ class WorkingLife:
         tables = room_for_tables(model, years, self.every_year)
         # A leaver's value of leaving is read only in her last year, so its arrays can be reused.
         continuation = on_leaving if others_join else on_leaving._replace(size=on_leaving.size[:0])
-        sure = np.zeros((0, 0))
-        risks = risks or PensionRisks(axes.pension, sure, np.zeros(0), sure)
-        solve_working_years(model, years, work, risks, tables, continuation)
+        risks = risks or PensionRisks.none(axes.pension)
+        solve_working_years(model, years, work, risks, _NOBODY_STAYS, tables, continuation)
         return Workers(model, years, tables, first_age, transitory, axes, work, continuation)

@@ -62,13 +62,14 @@ def test_blending_is_a_matrix_product(draws, places, knots, by_draw):
 
 def check_taking():
     @numba.njit
-    def taken(table, places):
-        store(places, 0, take(table, 3, 24, load(places, 0)))
+    def taken(table, size, places):
+        store(places, 0, take(table, 3, size, load(places, 0)))
         return places
 
-    places = np.array([0, 23, 7, 8, 16, 15, 1, 0])
-    table = np.arange(27.0) ** 2
-    assert (taken(table, 1.0 * places) == table[3 + places]).all()
+    table = np.arange(19.0) ** 2
+    for size in (8, 16):
+        places = np.array([0, 15, 7, 8, 12, 5, 1, 0]) % size
+        assert (taken(table, size, 1.0 * places) == table[3 + places]).all()
 
 
 def test_taking_is_the_same_with_and_without_wide_vectors():

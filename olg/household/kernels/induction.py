@@ -70,7 +70,7 @@ class Values(NamedTuple):
 class Work(NamedTuple):
     """The risks of a job. `deposit` [year] goes into the account, which earns `account_return`.
 
-    She leaves for certain after the last year. `on_leaving` is the value of that, by year.
+    `on_leaving` is the value of leaving after each year.
     `level_weights` [draw, level, next level] interpolate to where the persistent shock leads.
     """
 
@@ -97,6 +97,11 @@ class PensionRisks(NamedTuple):
     inflation_probabilities: FloatArray
     pension_growth: FloatArray
 
+    @classmethod
+    def none(cls, axis: Axis) -> "PensionRisks":
+        """For a pension that is sure, or not yet in pay."""
+        return cls(axis, np.zeros((0, 0)), np.zeros(0), np.zeros((0, 0)))
+
 
 @kernel
 def solve_working_years(
@@ -104,16 +109,19 @@ def solve_working_years(
     years: Years,
     work: Work,
     risks: PensionRisks,
+    policy: Policy,
     tables: FloatArray,
     continuation: Values,
 ) -> None:
-    """Fill the first years' flat `tables`, and `continuation` values once the return is known."""
+    """Fill the first years' flat `tables`, and `continuation` values once the return is known.
+
+    `policy` is that of the year after the last, for anyone who is still in the job.
+    """
     risk_aversion = model.tastes.risk_aversion
     account = work.account
     behind_account = years.rows[0] // years.nodes[0] // account.knots.size * model.knots.size
     behind_pension = behind_account // risks.axis.knots.size
     balance_after_shock = _growth_weights(account, 1.0 / work.persistent.values, 0.0)
-    policy = spending_everything(np.zeros(0), model.knots.size)
     for year in range(len(years.income) - 1, -1, -1):
         value = value_in(work.on_leaving, year)
         if work.leaving_probability[year] < 1.0:

@@ -13,22 +13,19 @@ from olg.household.kernels.utility import Value, at_least, at_most
 # slope stays between those at a cell's ends, so it is held above this share of the lesser.
 _LEAST_SLOPE = 0.95
 _SLIDE = 4  # divides LANES
-_NEGLIGIBLE_WEIGHT = 1e-11  # dropped, so that a point on a knot reads one row
 
 
 class Axis(NamedTuple):
     """A state beside wealth, with cubic splines in log(1 + x/`scale`), or in x if that is zero.
 
-    `positions` are the knots in that coordinate, scaled to run from 0 at `start` to 1 a `span` on.
-    `coefficients` [knot, term] turn `spline_terms` into weights on the knots.
+    `positions` are the knots in that coordinate. `cubics` [cell, power, knot] give the weight on
+    each knot, in powers of the distance into a cell.
     """
 
     knots: FloatArray
     scale: float
-    start: float
-    span: float
     positions: FloatArray
-    coefficients: FloatArray
+    cubics: FloatArray
 
 
 @inlined
@@ -93,48 +90,24 @@ def _hermite(
 
 
 @kernel
-def spline_terms(positions: FloatArray, x: FloatArray) -> FloatArray:
-    """[term, point] of a not-a-knot cubic spline: powers of x, then its cubes past inner knots.
-
-    With under five knots it is one polynomial.
-    """
-    terms = np.ones((positions.size, x.size))
-    for power in range(1, min(4, positions.size)):
-        for i in range(x.size):
-            terms[power, i] = terms[power - 1, i] * x[i]
-    for term in range(4, positions.size):
-        for i in range(x.size):
-            beyond = max(x[i] - positions[term - 2], 0.0)
-            terms[term, i] = beyond * beyond * beyond
-    return terms
-
-
-@kernel
 def spline_weights(axis: Axis, x: FloatArray) -> FloatArray:
     """[point, knot]. Past the top they go on straight if the axis has a scale, or else stop."""
-    positions = axis.positions
-    knots = positions.size
-    inside = np.empty(x.size)
-    beyond = np.zeros(x.size)
+    _, scale, positions, cubics = axis
+    top = positions[-1]
+    weights = np.empty((x.size, positions.size))
     for i in range(x.size):
-        coordinate = np.log1p(x[i] / axis.scale) if axis.scale else x[i]
-        wanted = (coordinate - axis.start) / axis.span
-        inside[i] = min(max(wanted, 0.0), 1.0)
-        if axis.scale and wanted > 1.0:
-            beyond[i] = (wanted - 1.0) / (1.0 - positions[-2])
-    terms = spline_terms(positions, inside)
-    weights = np.empty((x.size, knots))
-    on_knot = np.empty(x.size)
-    for knot in range(knots):
-        sign = (knot == knots - 1) - (knot == knots - 2)
-        for i in range(x.size):
-            on_knot[i] = sign * beyond[i]
-        for term in range(knots):
-            coefficient = axis.coefficients[knot, term]
-            for i in range(x.size):
-                on_knot[i] += coefficient * terms[term, i]
-        for i in range(x.size):
-            weights[i, knot] = on_knot[i] if abs(on_knot[i]) > _NEGLIGIBLE_WEIGHT else 0.0
+        wanted = np.log1p(x[i] / scale) if scale else x[i]
+        cell = 0
+        for knot in range(1, positions.size - 1):
+            cell += wanted >= positions[knot]
+        t = min(max(wanted, positions[0]), top) - positions[cell]
+        for knot in range(positions.size):
+            curved = cubics[cell, 2, knot] + t * cubics[cell, 3, knot]
+            weights[i, knot] = cubics[cell, 0, knot] + t * (cubics[cell, 1, knot] + t * curved)
+        if scale and wanted > top:
+            beyond = (wanted - top) / (top - positions[-2])
+            weights[i, -2] -= beyond
+            weights[i, -1] += beyond
     return weights
 
 
