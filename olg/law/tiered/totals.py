@@ -4,7 +4,7 @@ Each starts from its occupation's usual shape, or from a plan's own of another y
 little as gives the stated means: weights become w·exp(λ·x), the closest in relative entropy.
 """
 
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import pairwise
 from operator import not_
 from typing import Any
@@ -49,26 +49,14 @@ class ActiveTotals(Totals):
     shape: str = key("", _SHAPE, exclude_if=not_)
 
     def rows(self, occupation: str) -> list[CensusRow]:
-        steady = steady_workforce(occupation)
         own = own_census(self.shape, "actives") if self.shape else {}
-        edges = {0, 1, 3, *range(5, _LONGEST + 2, 5), self.least_service}
-        starts = sorted(edge for edge in edges if edge >= self.least_service)
-        bands = [
-            Actives.model_construct(age=(age, age + 4), service=(low, end - 1))
-            for age in range(FIRST_AGE_AT_WORK, _OLDEST, 5)
-            for low, end in pairwise(starts)
-            if age + 4 - low >= _YOUNGEST_HIRE
-        ]
-        cells = [np.array(band.cells) for band in bands]
-        weights = np.array([steady[tuple(part.T)].sum() for part in cells])
-        means = np.array([part.mean(axis=0) for part in cells])
-        pay = np.interp(means[:, 1], *np.transpose(census_shape(occupation)["pay_by_service"]))
+        bands, weights, means, pay = _usual_bands(occupation, self.least_service)
         if own:
             weights, pay = _in_own_shape(own, means, weights, pay)
         shares = _tilt(
             weights, means, {"mean_age": self.mean_age, "mean_service": self.mean_service}
         )
-        pay *= self.mean_pay / (shares @ pay)
+        pay = pay * (self.mean_pay / (shares @ pay))
         return [
             band.replaced(count=float(self.count * share), pay=float(paid))
             for band, share, paid in zip(bands, shares, pay, strict=True)
@@ -163,6 +151,25 @@ def generic_census(totals: Totals, occupation: str) -> GenericCensus:
     census = GenericCensus(totals.rows(occupation))
     census.totals = totals
     return census
+
+
+@cache
+def _usual_bands(occupation: str, least_service: int) -> tuple[list[Actives], Any, Any, Any]:
+    """Bands of age and service, with their heads, their mean age and service, and their pay."""
+    steady = steady_workforce(occupation)
+    edges = {0, 1, 3, *range(5, _LONGEST + 2, 5), least_service}
+    starts = sorted(edge for edge in edges if edge >= least_service)
+    bands = [
+        Actives.model_construct(age=(age, age + 4), service=(low, end - 1))
+        for age in range(FIRST_AGE_AT_WORK, _OLDEST, 5)
+        for low, end in pairwise(starts)
+        if age + 4 - low >= _YOUNGEST_HIRE
+    ]
+    cells = [np.array(band.cells) for band in bands]
+    weights = np.array([steady[tuple(part.T)].sum() for part in cells])
+    means = np.array([part.mean(axis=0) for part in cells])
+    pay = np.interp(means[:, 1], *np.transpose(census_shape(occupation)["pay_by_service"]))
+    return bands, weights, means, pay
 
 
 def _in_own_shape(

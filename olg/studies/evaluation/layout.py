@@ -18,6 +18,7 @@ from olg.studies.evaluation import words
 from olg.studies.evaluation.everyone import everyone
 from olg.studies.evaluation.fund_and_tax import fund_and_tax
 from olg.studies.evaluation.inputs_section import inputs, repeating
+from olg.studies.key_words import labelled
 
 if TYPE_CHECKING:
     from olg.studies.evaluation.result import Evaluation
@@ -57,7 +58,7 @@ def layout(result: "Evaluation") -> Document:
         result.sentences,
         [
             *(Section(name, blocks) for name, each in sections.items() if (blocks := list(each))),
-            *notes_section(result.notes),
+            *notes_section(list(map(labelled, result.notes))),
             Section("Inputs and sources", list(inputs(result))),
             repeating(result),
             Section("Limits of the model", [Bullets(words.limits(result.has_census))]),

@@ -22,6 +22,7 @@ from olg.studies.cases.table import (
     range_table,
 )
 from olg.studies.evaluation import words
+from olg.studies.key_words import labelled
 from olg.studies.sweep import figures
 from olg.studies.sweep.digest import GAINS, run_name
 from olg.studies.sweep.index import with_status
@@ -73,7 +74,7 @@ def sweep_report(sweep: Result, variants: list[Variant], is_kept: bool) -> Docum
         "Running olg report on that folder writes its own report, with a fiscal note."
     )
     sections += [
-        *notes_section(sweep.notes),
+        *notes_section(list(map(labelled, sweep.notes))),
         Section("Inputs and sources", [files]),
         Section("Limits of the model", [Bullets(words.limits(noun == "plan"))]),
     ]
