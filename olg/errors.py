@@ -24,6 +24,7 @@ class Fault(NamedTuple):
     value: Any = None
     limits: Mapping[str, float] = {}  # by "ge", "gt", "le", "lt", "min_length" or "max_length"
     unit: str = ""
+    others: Iterable[str] = ()  # the keys beside it that the fault is also about
 
 
 class InputError(OlgError, ValueError):

@@ -1,12 +1,12 @@
 """What every input table has in common."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any, ClassVar, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationInfo, model_validator
 
-from olg.errors import InputError
+from olg.errors import Fault, InputError
 from olg.law.fields import RELATIONS
 from olg.law.limits import plain_input
 from olg.law.messages import in_plain_words
@@ -76,15 +76,15 @@ class Section(BaseModel):
             field = bool in map(type, items) and cls.model_fields.get(key)
             if field and bool not in (field.annotation, *get_args(field.annotation)):
                 fix = "Give a number, or a choice in quotes"
-                raise InputError(f"{key} cannot be true or false. {fix}", key)
+                raise refusal("unreadable", f"{key} cannot be true or false. {fix}", key)
         return table
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
-        if self.one_of and len(self.given.keys() & self.one_of) != 1:
-            raise InputError(f"give exactly one of {' and '.join(self.one_of)}", self.one_of[0])
-        if self.some_of and self.given.keys().isdisjoint(self.some_of):
-            raise InputError(f"give at least one of {', '.join(self.some_of)}")
+        if (ways := self.one_of) and len(self.given.keys() & ways) != 1:
+            raise refusal("one_of", f"give exactly one of {' and '.join(ways)}", ways[0], ways)
+        if (keys := self.some_of) and self.given.keys().isdisjoint(keys):
+            raise refusal("some_of", f"give at least one of {', '.join(keys)}", None, keys)
         for name, needs, excludes, not_above in _relations(type(self)):
             value = getattr(self, name)
             limit = getattr(self, not_above, None)
@@ -93,11 +93,10 @@ class Section(BaseModel):
             if not self.gives(name):
                 continue
             if needs and not any(map(self.gives, needs)):
-                raise InputError(
-                    f"{name} needs {' or '.join(needs)}. Give that, or remove it", name
-                )
+                text = f"{name} needs {' or '.join(needs)}. Give that, or remove it"
+                raise refusal("needs", text, name, needs)
             for other in filter(self.gives, excludes):
-                raise InputError(f"give {other} or {name}, but not both", name)
+                raise refusal("excludes", f"give {other} or {name}, but not both", name, [other])
         return self
 
 
@@ -109,6 +108,11 @@ def _relations(table: type[Section]) -> list[tuple[str, Any, Any, Any]]:
     )
     related = ((key, *(extra.get(name, "") for name in RELATIONS)) for key, extra in extras)
     return [row for row in related if any(row[1:])]
+
+
+def refusal(kind: str, text: str, key: str | None, others: Sequence[str] = ()) -> InputError:
+    """The error for a key that does not go with `others` of its table."""
+    return InputError(text, faults=[Fault(text, (key,) if key else (), kind, others=others)])
 
 
 def check(refuse: Callable[[Any], None]) -> Any:

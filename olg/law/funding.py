@@ -17,7 +17,7 @@ from pydantic import (
 )
 
 from olg.errors import InputError, suggest
-from olg.law.base import Section, check
+from olg.law.base import Section, check, refusal
 from olg.law.fields import (
     FIRST_YEAR,
     LAST_YEAR,
@@ -63,6 +63,10 @@ _AMORTIZATION = {
 _ARC = _AMORTIZATION | {"commitment"}
 _SMOOTHING = {"smoothing_years", "smoothing_method", "smoothing_corridor", "deferred_gains"}
 _FIXED_RATE = {"rate", "rate_steps", "catch_up", "catch_up_after", "adjustment", "steps_taken"}
+_NEEDS = {
+    "amortization_minimum_years": 'amortization_period = "closed"',
+    "debt_held": 'policy = "stable_debt" and debt_anchor = "initial"',
+}
 _TARGET = {"target_funded_ratio", "target_year"}
 
 _Year = Annotated[int, Field(ge=FIRST_YEAR, le=LAST_YEAR)]
@@ -311,7 +315,7 @@ class Funding(Section):
         keys = {**self.carried_over(policy, settings), **settings, "policy": policy}
         adopted = validate(Funding, keys, "funding")
         if ignored := sorted(set(settings) - adopted.settings_in_use()):
-            raise InputError(adopted._explain_ignored(ignored[0]), ignored[0])
+            raise adopted._ignoring(ignored[0])
         return adopted
 
     def carried_over(self, policy: str, settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -375,7 +379,7 @@ class Funding(Section):
     @check
     def _settings_fit_the_policy(self) -> None:
         if ignored := sorted(self.model_fields_set - self.settings_in_use() - _ALWAYS_ALLOWED):
-            raise InputError(self._explain_ignored(ignored[0]), ignored[0])
+            raise self._ignoring(ignored[0])
         if self.policy == "custom":
             split_rule(self.rule or "")
         if (least := self.amortization_minimum_years or 0) > self.amortization_years:
@@ -408,13 +412,12 @@ class Funding(Section):
                 "paid_off_by",
             )
 
-    def _explain_ignored(self, key: str) -> str:
+    def _ignoring(self, key: str) -> InputError:
+        if needs := _NEEDS.get(key):
+            return InputError(f"{key} needs {needs}. Set that, or remove the key.", key)
         users = ", ".join(policy for policy, keys in _KEYS.items() if key in keys)
-        if key == "amortization_minimum_years":
-            return f'{key} needs amortization_period = "closed". Set that, or remove the key.'
-        if key == "debt_held":
-            return f'{key} needs policy = "stable_debt" and debt_anchor = "initial".'
-        return f"policy '{self.policy}' does not use {key}. Remove it, or choose from: {users}."
+        text = f"policy '{self.policy}' does not use {key}. Remove it, or choose from: {users}."
+        return refusal("unused", text, key)
 
     @model_serializer(mode="wrap")
     def _leave_out_unused(

@@ -61,7 +61,7 @@ def _amended(
     for key, value in own.items():
         if settings.setdefault(key, value) != value:
             raise InputError(
-                f"one lever sets {key} to {settings[key]} and set_funding_policy sets it to "
+                f"one lever sets {key} = {settings[key]}, and set_funding_policy sets {key} = "
                 f"{value}. Keep one.",
                 key,
             )

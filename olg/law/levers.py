@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from olg.errors import InputError
 from olg.law import plan
-from olg.law.base import check
+from olg.law.base import check, refusal
 from olg.law.changes import (
     FOR_PENSIONERS,
     LEAST_ACCOUNT_RATE,
@@ -159,9 +159,8 @@ class Amend(RetiredIn, Amendments, Dated):
             raise ValueError("give at least one key of a tier, such as multiplier or cola")
         others = sorted(set(given) - FOR_PENSIONERS)
         if self.applies_to == "retirees" and others:
-            raise ValueError(
-                f"{others[0]} cannot reach retirees. Use raise_pensions to change their pensions"
-            )
+            text = f"{others[0]} cannot reach retirees. Use raise_pensions to change their pensions"
+            raise refusal("not_for_retirees", text, others[0])
 
 
 class ChangeCola(RetiredIn, ColaEdit, Dated):

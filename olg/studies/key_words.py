@@ -15,7 +15,9 @@ from olg.report.wording import capitalized
 
 _BOUNDS = ("ge", "gt", "le", "lt")
 _LISTS = ("groups", "tiers")
-_SECTIONS = "plan|funding|markets|wages|demography|calibration"
+_SECTIONS = (
+    "plan|funding|markets|wages|demography|calibration|retirement|accounts|preferences|amend"
+)
 _USERS_OWN = (
     r"(?<!\w)'(?:[^']|(?<=\w)'(?=\w))*'(?!\w)|“[^”]*”",  # names in quotes
     r"(?:https?://|www\.)\S+",
@@ -150,14 +152,19 @@ def fault_in_words(fault: Fault) -> str:
         for bound, words in FAULTS["limits"].items()
         if bound in fault.limits
     )
-    field = label(key, table)
-    return FAULTS[fault.kind].format(field=field, value=fault.value, limits=" and ".join(limits))
+    holder = table if fault.kind != "some_of" else key  # that fault is of a whole table
+    return FAULTS[fault.kind].format(
+        field=label(key, table),
+        value=fault.value,
+        limits=" and ".join(limits),
+        others=listed([f"“{label(other, holder)}”" for other in fault.others], " or "),
+    )
 
 
 def error_in_words(error: InputError) -> str:
     """Its first fault and where that is, for a file that has no form to mark."""
     fault = error.faults[0]
-    tables = fault.path[: None if fault.kind == "other" else -1]
+    tables = fault.path[: None if fault.kind in ("other", "some_of", "unknown_lever") else -1]
     steps = (f" {part + 1}" if isinstance(part, int) else f", {label(part)}" for part in tables)
     place = "".join(steps).removeprefix(", ")
     return f"{place}: " * bool(place) + fault_in_words(fault)

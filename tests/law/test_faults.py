@@ -39,7 +39,7 @@ def refusal(work, *arguments, **keys):
         (AMEND | {"normal": []}, ("normal",), "needs at least 1. Add one."),
         (AMEND | {"vesting_years": 2.5}, ("vesting_years",), "must be a whole number."),
         (AMEND | {"cola": {"floor": 0.03, "cap": 0.02}}, ("cola", "floor"), "(3%) is more than"),
-        (AMEND | {"cola": {"hurdle": 0.05}}, ("cola", "hurdle"), "“Share of the fund's return”"),
+        (AMEND | {"cola": {"hurdle": 0.05}}, ("cola", "hurdle"), "above” needs “Share of the fund"),
         (AMEND | {"colaa": {}}, ("colaa",), "Nothing is called “colaa”."),
         ({"lever": "cut_benefits"}, ("cut",), "“Cut” must be filled in."),
         (
