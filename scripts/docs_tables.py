@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
 import typer
+from markdown_tables import markdown_table
 from pydantic.fields import FieldInfo
 
 import olg
@@ -42,15 +43,6 @@ _SUBJECTS = {
     "funding": "Funding rules",
     "": "Plans, bills and their results",
 }
-
-
-def _table(header: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
-    def line(cells: Iterable[str]) -> str:
-        escaped = (cell.replace("|", r"\|") for cell in cells)
-        return "|" + "".join(f" {cell} |" if cell else " |" for cell in escaped) + "\n"
-
-    header = list(header)
-    return line(header) + "|---" * len(header) + "|\n" + "".join(map(line, rows))
 
 
 def _as_code(names: Iterable[str]) -> str:
@@ -122,7 +114,7 @@ def _keys(schema: type[Section], left_out: Iterable[str] = ()) -> str:
         for key, field in schema.model_fields.items()
         if key not in left_out
     ]
-    return _table(("Key", "Default", "Allowed", "Meaning"), rows) if rows else ""
+    return markdown_table(("Key", "Default", "Allowed", "Meaning"), rows) if rows else ""
 
 
 def _keys_of(name: str, left_out: list[str]) -> str:
@@ -136,12 +128,14 @@ def _keys_by_policy() -> str:
     for policy in POLICIES:
         used = Funding.model_construct(policy=policy).settings_in_use() - {"policy"}
         rows.append((f"`{policy}`", _as_code(key for key in Funding.model_fields if key in used)))
-    return "\n" + _table(("`policy`", "Uses"), rows)
+    return "\n" + markdown_table(("`policy`", "Uses"), rows)
 
 
 def _shipped_bills() -> str:
     bills = olg.reforms_table().itertuples()
-    return _table(("Name", "What it does"), ((f"`{b.reform}`", b.description) for b in bills))
+    return markdown_table(
+        ("Name", "What it does"), ((f"`{b.reform}`", b.description) for b in bills)
+    )
 
 
 def _levers() -> str:
@@ -174,7 +168,7 @@ def _flags(options: Iterable[Any]) -> str:
         rows.append(
             (f"`{' '.join(words)}`", "required" if option.required else default, option.help)
         )
-    return _table(("Argument", "Default", "Meaning"), rows) if rows else ""
+    return markdown_table(("Argument", "Default", "Meaning"), rows) if rows else ""
 
 
 def _commands() -> str:
@@ -210,7 +204,7 @@ def _note_codes() -> str:
                         codes[subject].add(code)
     rows = [(subject, _as_code(sorted(codes[subject]))) for subject in sorted(codes)]
     warnings = ("Warnings that a figure cannot be relied on", _as_code(WARNINGS))
-    return _table(("About", "Codes"), [warnings, *rows])
+    return markdown_table(("About", "Codes"), [warnings, *rows])
 
 
 _WRITERS = {

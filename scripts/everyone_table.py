@@ -1,6 +1,7 @@
 """An evaluation's table of everyone, as the results scripts publish it."""
 
 import pandas as pd
+from markdown_tables import markdown_table
 
 import olg
 from olg.report.numbers import cell_text
@@ -39,10 +40,9 @@ def markdown(table: pd.DataFrame) -> str:
     if "low_pct" in table:
         columns["Range, %"] = table["low_pct"].combine(table["high_pct"], span)
     columns["Worth to them, $bn"] = table["dollars"].map(billions)
-    rows = [list(columns), *zip(*columns.values(), strict=True)]
+    rows = zip(*columns.values(), strict=True)
     note = (
         f"{MARKET_VALUE} After ± is the estimated numerical error. The total's includes "
         f"[a chosen allowance](../../docs/model.md#dollars). {WORTH}"
     )
-    header, *lines = (f"| {' | '.join(row)} |" for row in rows)
-    return "\n".join([header, "|---|" + "--:|" * (len(columns) - 1), *lines, "", note, ""])
+    return f"{markdown_table(columns, rows, '--:')}\n{note}\n"

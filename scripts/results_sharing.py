@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
+from markdown_tables import markdown_table
 from matplotlib.figure import Figure
 
 import olg
@@ -138,10 +139,6 @@ def verdicts(rows: pd.DataFrame) -> Iterator[str]:
     yield f"- Helps some and harms none of these, in every case: {listed(winners) or 'none'}."
 
 
-def markdown(header: list[str], rows: list[list[str]]) -> str:
-    return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows))
-
-
 def tables_of(rows: pd.DataFrame) -> Iterator[str]:
     def cell(own: pd.DataFrame, side: str) -> str:
         central, low, high = (
@@ -155,9 +152,9 @@ def tables_of(rows: pd.DataFrame) -> Iterator[str]:
         + [cell(own, side) for side in SUMS]
         for name, own in designs
     ]
-    yield markdown(["Design", "Cost held by", *SUMS.values()], sums)
+    yield markdown_table(["Design", "Cost held by", *SUMS.values()], sums)
     ranked = [[name, *(cell(own, side) for side in SIDES)] for name, own in designs]
-    yield markdown(["Design", *COLUMNS.values()], ranked)
+    yield markdown_table(["Design", *COLUMNS.values()], ranked)
 
 
 def without_premium(central: pd.DataFrame, plain: pd.DataFrame) -> Iterator[str]:
@@ -175,7 +172,7 @@ def without_premium(central: pd.DataFrame, plain: pd.DataFrame) -> Iterator[str]
         for stocks, rows in (("With their reward", central), ("Without", plain))
         for row in rows.to_dict("records")
     ]
-    yield markdown(["Plan", "Stocks", *columns.values()], sorted(lines))
+    yield markdown_table(["Plan", "Stocks", *columns.values()], sorted(lines))
 
 
 def beside_the_paper(cuts: pd.DataFrame) -> Iterator[str]:
@@ -200,7 +197,7 @@ def beside_the_paper(cuts: pd.DataFrame) -> Iterator[str]:
         [row["plan"], f"{row['safe_rate']:.1%}", *(f"{row[key]:+.1%}" for key in PUBLISHED)]
         for row in cuts.to_dict("records")
     ]
-    yield markdown(["Plan", "Safe rate", "With a guarantee", "Without"], lines)
+    yield markdown_table(["Plan", "Safe rate", "With a guarantee", "Without"], lines)
 
 
 def page(
@@ -278,7 +275,9 @@ def main() -> None:
     write_table(folder / "hurdle.csv", cuts.round(4))
     save_figure(figure(found), folder / "designs.png")
     blocks = (
-        textwrap.fill(block, 120, break_on_hyphens=False) if block[0] not in "#!|-" else block
+        textwrap.fill(block, 120, break_on_hyphens=False)
+        if block[0] not in "#!|-"
+        else block.rstrip()
         for block in page(found, plain, cuts, options.accuracy)
     )
     (folder / "README.md").write_text("\n\n".join(blocks) + "\n", encoding="utf-8")

@@ -16,7 +16,7 @@ from olg.funding.closed_forms import amortization_factor, sustainable_rate
 from olg.funding.smoothing import AssetSmoothing
 from olg.markets.returns import Normal
 from olg.notes import Note
-from olg.papers.comparison import Measures, Replication, compare
+from olg.papers.comparison import Measures, Replication, compare, published
 from olg.papers.figures import with_fans
 from olg.papers.steady_plan import steady_plan
 from olg.studies.fund.tables import fan_table
@@ -39,14 +39,7 @@ class Simulation(NamedTuple):
     cap: float | None = None
 
 
-SIMULATIONS = {
-    "1": Simulation(floor=0.05),
-    "2": Simulation(),
-    "3": Simulation(cap=0.15),
-    "3b": Simulation(cap=0.20),
-    "4": Simulation(amortization_years=20),
-    "5": Simulation(mean=0.06, sd=0.103),
-}
+SIMULATIONS = {name: Simulation(**x) for name, x in published("biggs-2014")["simulations"].items()}
 
 
 def replicate(paths: int = 20_000, seed: int = 0, smoothing_years: int = 1) -> Replication:

@@ -12,10 +12,9 @@ import pandas as pd
 
 from olg.files import json_text, plain_json
 from olg.notes import Note
-from olg.readers.toml_text import read_toml
 from olg.report.document import Picture
 from olg.report.wording import listed
-from olg.resources import data_directory
+from olg.resources import data_directory, read_shipped
 from olg.results.result import Result
 
 PUBLISHED = data_directory("calibration") / "published"
@@ -68,10 +67,14 @@ def replication(
     )
 
 
+def published(paper: str) -> dict[str, Any]:
+    """The tables of a paper's file."""
+    return read_shipped(PUBLISHED / f"{paper}.toml")
+
+
 def compare(paper: str, measures: Measures, if_absent: str = "") -> pd.DataFrame:
     """Evaluate each figure in the paper's file. `if_absent` explains a measure not supplied."""
-    figures = read_toml(PUBLISHED / f"{paper}.toml")["figures"]
-    return pd.DataFrame([_row(figure, measures, if_absent) for figure in figures])
+    return pd.DataFrame(_row(x, measures, if_absent) for x in published(paper)["figures"])
 
 
 def _row(figure: Mapping[str, Any], measures: Measures, if_absent: str) -> dict[str, Any]:

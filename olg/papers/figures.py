@@ -17,9 +17,8 @@ _MOST_REFORMS = 6
 def with_fans(title: str, rows: pd.DataFrame, note: str, fans: pd.DataFrame) -> Replication:
     """A simulated paper's replication. Its plan has no tax base, and so no cost to show."""
     fans = fans.query("series != 'cost'")
-    return replication(
-        title, rows, [note], {"fans": fans}, {"fans": (f"{title}, by year", fan_charts(fans))}
-    )
+    figure = f"{title}, by year", fan_charts(fans)
+    return replication(title, rows, [note], {"fans": fans}, {"fans": figure})
 
 
 @charts.chart

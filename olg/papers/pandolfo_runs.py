@@ -19,9 +19,9 @@ GROUPS = ["public", "private", "statewide"]
 def unlocked_state(name: str, settings: Settings | None = None) -> Economy:
     """A shipped state as in both papers: DC money can be spent, and members have no other job."""
     table = economy_table(load_economy(name, settings))
-    del table["accounts"], table["calibration"]["sources"]["accounts.locked"]
-    del table["social_security"]["years_outside"]
-    del table["calibration"]["sources"]["social_security.years_outside"]
+    sources = table["calibration"]["sources"]
+    del table["accounts"], sources["accounts.locked"]
+    del table["social_security"]["years_outside"], sources["social_security.years_outside"]
     return Economy.model_validate(table)
 
 

@@ -78,7 +78,8 @@ def test_source_files_that_the_manual_names_exist():
             assert (ROOT / name).exists() or (ROOT / "olg" / name).exists(), f"{page}: {name}"
 
 
-def test_the_reference_follows_the_code():
+def test_the_reference_follows_the_code(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "scripts")
     script = runpy.run_path(str(ROOT / "scripts/docs_tables.py"))
     reference = PAGES["docs/reference.md"]
     assert reference == script["rewritten"](reference), "Run python scripts/docs_tables.py"

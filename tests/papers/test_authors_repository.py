@@ -74,7 +74,7 @@ def test_the_latex_tables_are_read_by_reform_sector_and_age(repository):
 )
 def test_a_changed_file_is_refused_by_name(repository, name, old, new, message):
     def read():
-        return baseline_paths(repository, PATHS, 45), welfare_tables(repository, range(13))
+        return baseline_paths(repository, 45), welfare_tables(repository, range(13))
 
     path = repository / name
     path.write_text(path.read_text().replace(old, new, 1))
@@ -87,7 +87,7 @@ def test_the_published_layout_gives_what_the_tables_made_by_hand_do(published, t
     repository = lay_out(tmp_path, published, paths, gains)
     assert _read_published(repository, []) == _read_published(published / "welfare_pct.csv", [])
     pd.testing.assert_frame_equal(
-        baseline_paths(repository, PATHS, 45), paths[["state", "t", *PATHS]]
+        baseline_paths(repository, 45).reset_index(drop=True), paths[["state", "t", *PATHS]]
     )
     ours, by_hand = (olg.authors_economies(x, "OK").economies for x in (repository, published))
     assert ours == by_hand

@@ -8,8 +8,13 @@ import pytest
 import olg
 from olg.errors import InputError
 from olg.notes import codes
-from olg.papers.pandolfo_2022.bridge import END, bridge_from_authors
-from olg.papers.pandolfo_2022.bridge_steps import START, STEPS, economies_between
+from olg.papers.pandolfo_2022.bridge import (
+    END,
+    START,
+    STEPS,
+    bridge_from_authors,
+    economies_between,
+)
 from olg.papers.pandolfo_2022.economies import authors_economies
 from olg.papers.pandolfo_2022.published import compare_published
 from olg.papers.pandolfo_runs import unlocked_state

@@ -6,9 +6,9 @@ import pytest
 import olg
 from olg.calibrate import calibrate
 from olg.papers.pandolfo_2020.inputs import (
-    ACTUARIAL_FUNDED_RATIO,
     CENTRAL,
     CHOICES,
+    SLIDES,
     one_at_a_time,
 )
 from olg.papers.pandolfo_2020.ranges import LATER_TRIALS
@@ -25,7 +25,10 @@ PAPER = "pandolfo-winkelmann-2020"
 @pytest.fixture(scope="module")
 def slides():
     """With fewer cases than the paper's, to save time."""
-    choices = {"fiscal_year": ((2010,), "Why."), "method": CHOICES["method"]}
+    choices = {
+        "fiscal_year": CHOICES["fiscal_year"] | {"others": [2010], "reason": "Why."},
+        "method": CHOICES["method"],
+    }
     choices["dc_rate"] = CHOICES["dc_rate"]
     trials = {
         label: x
@@ -47,13 +50,13 @@ def test_every_choice_of_inputs_matches_the_reported_liability():
         liability = project(economy, 0)[0].liability[0, 0]
         assert liability == pytest.approx(economy.calibration.reported["liability"], rel=1e-4)
         assert economy.calibration.method == inputs.method
-        assert economy.demography.public_share == (inputs.public_share or 0.166)
+        assert economy.demography.public_share == (0.166 if "public_share" in change else 0.124)
 
 
 def test_the_actuarial_ratios_come_from_the_plan_data(source_data):
     ppd = source_data / "plans" / "ppd_plans_2001_2020.csv"
     found = calibrate(ppd, 2014, states="OK", assets="actuarial").economies["OK"]
-    assert found.plan.funded_ratio == ACTUARIAL_FUNDED_RATIO[2014]
+    assert found.plan.funded_ratio == SLIDES["actuarial_funded_ratio"]["2014"]
 
 
 def test_rows_are_those_of_the_other_papers_and_invent_no_figure(slides):

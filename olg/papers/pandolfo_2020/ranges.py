@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from olg.papers.pandolfo_2020.inputs import CENTRAL, Inputs, one_at_a_time
+from olg.papers.pandolfo_2020.inputs import CENTRAL, CHOICES, SLIDES, Inputs, one_at_a_time
 from olg.papers.pandolfo_2022.economies import wage_profile
 from olg.papers.pandolfo_runs import GROUPS
 from olg.progress import Progress
@@ -21,24 +21,10 @@ from olg.welfare.numerical_errors import gain_errors
 AFTERWARDS = "tried afterwards"
 AUTHORS_RETIREMENT = "retirement at 64, on an income that follows the last wage level"
 _NEGLIGIBLE = 0.002  # points; a smaller effect is not worth another solve
-_WORDS = {
-    "fiscal_year": "fiscal {}",
-    "public_share": "public share of jobs",
-    "method": "{} method",
-    "assets": "{} assets",
-    "amortization_years": "{}-year amortization",
-    "dc_rate": "DC rate {:.0%}",
-}
-
-# Oklahoma's in the authors' 2022 inputs.
-_PENSION = {"plan.benefit": 23_990}
-_SOCIAL_SECURITY = {"social_security.public": 14_932, "social_security.private": 18_300}
-_WAGES = {"wages.profile": wage_profile(65)}
-LATER_TRIALS: dict[str, dict[str, Any]] = {
-    "pension": _PENSION,
-    "Social Security": _SOCIAL_SECURITY,
-    "pension and Social Security": _PENSION | _SOCIAL_SECURITY,
-    "pension, Social Security and wages": _PENSION | _SOCIAL_SECURITY | _WAGES,
+LATER_TRIALS = SLIDES["later_trials"]
+LATER_TRIALS["pension, Social Security and wages"] = {
+    **LATER_TRIALS["pension and Social Security"],
+    "wages.profile": wage_profile(65),
 }
 
 
@@ -65,7 +51,9 @@ def range_table(central: SolvedEconomy, progress: Progress) -> pd.DataFrame:
     def add(kind: str, changes: list[dict[str, Any]]) -> None:
         for done, change in enumerate(changes):
             progress(f"Oklahoma: {kind}", done, len(changes))
-            label = ", ".join(_WORDS[key].format(change[key]) for key in _WORDS if key in change)
+            label = ", ".join(
+                x["words"].format(change[key]) for key, x in CHOICES.items() if key in change
+            )
             if (kind, label) not in cases:
                 cases[kind, label] = price(CENTRAL._replace(**change))
 

@@ -14,7 +14,7 @@ from olg.law.economy import Economy
 from olg.notes import Note, warnings_among
 from olg.papers.comparison import Measures, Replication, compare, replication
 from olg.papers.figures import dots
-from olg.papers.pandolfo_2020.inputs import CENTRAL, CHOICES
+from olg.papers.pandolfo_2020.inputs import CENTRAL, CHOICES, PAPER, SHIPPED, SLIDES
 from olg.papers.pandolfo_2020.ranges import AFTERWARDS, AUTHORS_RETIREMENT, range_table
 from olg.papers.pandolfo_runs import GROUPS, solve_all, unlocked_state
 from olg.progress import Progress, silent
@@ -29,20 +29,10 @@ from olg.studies.tables import stacked
 from olg.welfare.accuracy import accuracy_named
 from olg.welfare.baseline import SolvedEconomy
 
-PAPER = "pandolfo-winkelmann-2020"
 _YEARS = 45
 _BOTH, _CLOSURE = CENTRAL.reforms()
 _NO_REFORM = "no reform"
 _VARIABLES = ["assets", "liability", "funded_ratio", "normal_cost", "tax_rate"]
-_FISCAL_EXHIBITS = {
-    "assets_and_liabilities": ("Mean assets, and the liability", ["assets", "liability"]),
-    "tax": ("The wage tax, which also pays public salaries", ["tax_rate", "tax_rate_sd"]),
-    "funded_ratio": ("The mean funded ratio", ["funded_ratio", "funded_ratio_p5"]),
-    "normal_cost_and_unfunded": (
-        "The normal cost, and the mean unfunded liability",
-        ["normal_cost", "unfunded_liability"],
-    ),
-}
 
 
 def replicate(
@@ -70,9 +60,10 @@ def replicate(
     funded = [others[state].paper_plan.funded_ratio for state in elsewhere["state"]]
     elsewhere.insert(1, "funded_ratio", funded)
 
-    by_regime = {_NO_REFORM: results[_BOTH].fiscal_paths.query("regime == 'baseline'")}
-    by_regime |= {name: x.fiscal_paths.query("regime == 'reform'") for name, x in results.items()}
-    fiscal = pd.concat(table.assign(regime=name) for name, table in by_regime.items())
+    fiscal = pd.concat(
+        x.fiscal_paths.replace({"baseline": _NO_REFORM, "reform": name})
+        for name, x in results.items()
+    ).drop_duplicates(["regime", "variable", "year"])
     cohorts = stacked({name: result.cohorts for name, result in results.items()}, "reform")
     series = {
         "inputs": _inputs_table(economy),
@@ -104,16 +95,16 @@ def _inputs_table(economy: Economy) -> pd.DataFrame:
     }
 
     def text(name: str, value: Any) -> str:
-        return str(shipped[name] if value is None else value)
+        return str(shipped[name] if value == SHIPPED else value)
 
     return pd.DataFrame(
         {
             "input": name.replace("_", " ").replace("dc", "DC"),
             "central": text(name, getattr(CENTRAL, name)),
-            "others": ", ".join(text(name, value) for value in others),
-            "reason": reason,
+            "others": ", ".join(text(name, value) for value in choice["others"]),
+            "reason": choice["reason"],
         }
-        for name, (others, reason) in CHOICES.items()
+        for name, choice in CHOICES.items()
     )
 
 
@@ -145,16 +136,18 @@ def _measures(series: dict[str, pd.DataFrame], by_year: pd.DataFrame) -> Measure
         return by_year[variable][regime, year]
 
     change = (by_year.loc[_BOTH] - by_year.loc[_NO_REFORM]).mean()
-    tax_change = {"mean": change["tax_rate"], "sd": change["tax_rate_sd"]}
-    elsewhere = series["other_states"]["statewide"] / 100
     return {
         "gain": lambda reform, group: central[group][reform] / 100,
         "gain_afterwards": lambda reform, group: afterwards[group][reform] / 100,
         "young_less_old": lambda sector: mean_gain(sector, 20, 34) - mean_gain(sector, 50, 64),
-        "tax_change": lambda statistic: tax_change[statistic],
+        "tax_change": lambda statistic: change[
+            {"mean": "tax_rate", "sd": "tax_rate_sd"}[statistic]
+        ],
         "mean": mean,
         "billions": lambda **place: mean(**place) / 1e9,
-        "gain_elsewhere": lambda quantile: elsewhere.quantile(quantile),
+        "gain_elsewhere": lambda quantile: (
+            series["other_states"]["statewide"].quantile(quantile) / 100
+        ),
     }
 
 
@@ -181,7 +174,7 @@ def _figures(
         ),
         **{
             name: (f"{text} (ours only)", paths(keys, by="regime"))
-            for name, (text, keys) in _FISCAL_EXHIBITS.items()
+            for name, (text, keys) in SLIDES["fiscal_exhibits"].items()
         },
         "welfare_by_age": (
             "Welfare by age (ours only)",

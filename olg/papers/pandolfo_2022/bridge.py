@@ -1,6 +1,7 @@
 """How the welfare results move between the authors' 2022 settings and ours."""
 
 from itertools import product
+from operator import attrgetter
 from typing import Annotated, Any
 
 import numpy as np
@@ -8,20 +9,21 @@ import pandas as pd
 
 from olg.errors import InputError
 from olg.law.economy import Economy
+from olg.law.messages import validate
 from olg.law.whole_numbers import whole_number
 from olg.notes import Note
 from olg.papers.figures import dots
-from olg.papers.pandolfo_2022.bridge_steps import START, STEPS, economies_between
-from olg.papers.pandolfo_2022.economies import REFORMS, authors_economies
-from olg.papers.pandolfo_2022.files import Folder, States
-from olg.papers.pandolfo_2022.published import agreement
+from olg.papers.pandolfo_2022.economies import REFORMS, authors_economies, wage_profile
+from olg.papers.pandolfo_2022.files import LAYOUT, Folder, States
+from olg.papers.pandolfo_2022.published import correlation
 from olg.papers.pandolfo_runs import GROUPS, solve_all, unlocked_state
 from olg.progress import Progress, silent
 from olg.readers.loading import shipped_states
 from olg.results.result import Result
 from olg.studies.study import Flag, study
-from olg.valuation.cohorts import SECTORS
 
+START = "The authors' settings"
+STEPS = LAYOUT["steps"]
 END = list(STEPS)[-1]
 
 
@@ -59,9 +61,8 @@ def bridge_from_authors(
         between = economies_between(start, end) if code in sampled else {START: start}
         cases |= {f"{code}: {step}": economy for step, economy in (between | {END: end}).items()}
     runs, doubts = solve_all(cases, built.reforms, accuracy, seed, workers, "Bridge", progress)
-    labels = runs["state"].str.split(": ", n=1)
-    runs = runs.assign(state=labels.str[0])
-    runs.insert(1, "step", labels.str[1])
+    runs.insert(1, "step", "")
+    runs[["state", "step"]] = runs["state"].str.split(": ", n=1, expand=True)
     notes += [
         Note(
             "bridge_order",
@@ -78,6 +79,25 @@ def bridge_from_authors(
     return _result(runs, sampled, notes)
 
 
+def economies_between(start: Economy, end: Economy) -> dict[str, Economy]:
+    """The economy after each step. The last has every setting of `end`.
+
+    Gains in percent do not depend on the population's size, so no step rescales it.
+    """
+    table = start.model_dump(exclude={"calibration"})
+    economies = {START: start}
+    for step, keys in STEPS.items():
+        for key in keys:
+            section, name = key.split(".")
+            table[section][name] = attrgetter(key)(end)
+        if step == "Plan's rate net of inflation":
+            table["plan"]["discount_rate"] = start.markets.real(start.plan.discount_rate)
+        if step == "Retirement at 65":
+            table["wages"]["profile"] = wage_profile(end.retirement.age)
+        economies[step] = validate(Economy, table, f"{start.name}, after '{step}'")
+    return economies
+
+
 def _spread(economies: dict[str, Economy], count: int) -> list[str]:
     """The middle state of each of `count` equal groups by funded ratio."""
     ranked = sorted(economies, key=lambda state: economies[state].paper_plan.funded_ratio)
@@ -92,19 +112,19 @@ def _result(runs: pd.DataFrame, sampled: list[str], notes: list[str]) -> Result:
     for reform, group in product(REFORMS, GROUPS):
         gains = by_step[group][reform]
         path = gains.loc[sampled, [START, *STEPS]].mean()
-        if group in SECTORS:
+        if group != "statewide":
             paths[reform, group] = path
-        statistics = agreement(pd.DataFrame({"published": gains[START], "ours": gains[END]}))
+        theirs, ours = gains[START], gains[END]
         ends.append(
             {
                 "reform": reform,
                 "group": group,
                 "states": len(gains),
-                "theirs": statistics["published"],
-                "ours": statistics["ours"],
-                "gaining_theirs": int((gains[START] > 0).sum()),
-                "gaining_ours": int((gains[END] > 0).sum()),
-                "correlation": statistics["correlation"],
+                "theirs": theirs.mean(),
+                "ours": ours.mean(),
+                "gaining_theirs": sum(theirs > 0),
+                "gaining_ours": sum(ours > 0),
+                "correlation": correlation(ours, theirs),
                 "largest_step": path.diff().abs().idxmax(),
             }
         )

@@ -26,22 +26,23 @@ from typing import Annotated, Any
 import numpy as np
 
 from olg.arrays import FloatArray
-from olg.files import save_file
+from olg.calibrate.selection import save_each
 from olg.law.economy import AGES, FIRST_AGE, Economy
 from olg.law.messages import validate
 from olg.law.reform import Reform
 from olg.notes import Note
 from olg.papers.pandolfo_2022.files import (
     SHIPPED,
-    AuthorsInputs,
+    AuthorsState,
     Folder,
     States,
+    death_probabilities,
     postal_codes,
-    read_inputs,
+    read_states,
 )
 from olg.readers.loading import economy_to_toml, load_reform, reform_to_toml
 from olg.readers.plan_search import state_names
-from olg.readers.toml_text import read_toml
+from olg.resources import read_shipped
 from olg.results.result import Result
 from olg.studies.study import Flag
 from olg.valuation import project
@@ -62,15 +63,9 @@ class AuthorsEconomies(Result):
 
     def save(self, folder: str | Path) -> list[Path]:  # type: ignore[override]
         """Write states/OK.toml, reforms/cola.toml and so on, and return their paths."""
-        texts = {
-            Path(folder, "states", f"{state}.toml"): economy_to_toml(economy)
-            for state, economy in self.economies.items()
-        }
-        for name, reform in self.reforms.items():
-            texts[Path(folder, "reforms", f"{name}.toml")] = reform_to_toml(reform)
-        for path, text in texts.items():
-            save_file(path, text)
-        return list(texts)
+        texts = {f"states/{name}": economy_to_toml(x) for name, x in self.economies.items()}
+        texts |= {f"reforms/{name}": reform_to_toml(x) for name, x in self.reforms.items()}
+        return save_each(folder, texts)
 
 
 def authors_economies(
@@ -83,17 +78,19 @@ def authors_economies(
     ] = None,
 ) -> AuthorsEconomies:
     """Build the authors' economies from `folder`, for the states named or for all that it holds."""
-    inputs = read_inputs(folder, postal_codes(states) + postal_codes(state))
-    names = state_names()
+    notes: list[str] = []
+    inputs = read_states(folder, postal_codes(states) + postal_codes(state), notes)
+    # Their death probability at an age is that of not reaching it.
+    survival = np.append(1 - death_probabilities(folder, notes)[1:AGES], 0.0).round(10)
     economies = {
-        code: authors_economy(inputs, code, names.get(code, code)) for code in inputs.states
+        code: _economy(code, x, survival, f"{folder}, {code}") for code, x in inputs.items()
     }
     reforms = {name: load_reform(SHIPPED / f"{name}.toml") for name in REFORMS}
     built = AuthorsEconomies(
         "authors-economies",
         "Pandolfo and Winkelmann's 2022 inputs",
         [f"Built {len(economies)} economies and {len(reforms)} reforms. --out DIR writes them."],
-        notes=inputs.notes,
+        notes=notes,
         economies=economies,
         reforms=reforms,
     )
@@ -104,9 +101,7 @@ def authors_economies(
     sweep += ["--out", str(Path(save_in, "sweep"))]
     wrote = f"Wrote {len(economies)} economy and {len(reforms)} reform files."
     next_step = Note("next_step", f"To price them, run: {shlex.join(sweep)}")
-    return replace(
-        built, sentences=[wrote], summary={"files": files}, notes=[*built.notes, next_step]
-    )
+    return replace(built, sentences=[wrote], summary={"files": files}, notes=[*notes, next_step])
 
 
 def population_path(bands: FloatArray) -> FloatArray:
@@ -134,38 +129,35 @@ def wage_profile(retirement_age: int) -> list[float]:
     """Their private wage in dollars, the same in every state."""
     age = np.arange(FIRST_AGE, retirement_age)
     log_wage = -1.9317 + 0.3194 * age - 0.00577 * age**2 + 0.000033 * age**3
-    return [round(float(wage), 2) for wage in 1280 * np.exp(log_wage)]
+    return (1280 * np.exp(log_wage)).round(2).tolist()
 
 
-def authors_economy(inputs: AuthorsInputs, state: str, name: str) -> Economy:
+def _economy(state: str, inputs: AuthorsState, survival: FloatArray, origin: str) -> Economy:
     """One state, with its population scaled so that the liability is the reported one."""
-    table = read_toml(SHIPPED / "settings.toml")
-    given = inputs.states[state]
-    path = population_path(inputs.bands[state])
-    # Their death probability at an age is that of not reaching it.
-    survival = np.append(1 - inputs.death_probabilities[1:AGES], 0.0).round(10)
-    liability = 1000 * given["pvl"]
-    table["name"] = f"{name}, authors' 2022 inputs"
+    table = read_shipped(SHIPPED / "settings.toml")
+    given = inputs.values
+    path = population_path(inputs.bands)
+    liability = 1000 * given.pvl
+    table["name"] = f"{state_names().get(state, state)}, authors' 2022 inputs"
     table["wages"].update(
-        public_ratio=1 - given["wage_scale"], profile=wage_profile(table["retirement"]["age"])
+        public_ratio=1 - given.wage_scale, profile=wage_profile(table["retirement"]["age"])
     )
-    table["social_security"]["public"] = round(_FULL_SOCIAL_SECURITY * given["ss"], 2)
+    table["social_security"]["public"] = round(_FULL_SOCIAL_SECURITY * given.ss, 2)
     table["demography"].update(
-        public_share=given["sector_size"],
+        public_share=given.sector_size,
         population=path[0].tolist(),
         survival=survival.tolist(),
         migration=following(path, survival),
     )
     table["plan"].update(
-        benefit=1000 * given["pension"],
+        benefit=1000 * given.pension,
         # This nominal rate comes to the plans' quoted rate in real terms.
-        discount_rate=(1 + given["discount"]) * (1 + table["markets"]["inflation"]) - 1,
-        funded_ratio=given["funded_ratio"],
-        equity_share=given["portfolio"],
+        discount_rate=(1 + given.discount) * (1 + table["markets"]["inflation"]) - 1,
+        funded_ratio=given.funded_ratio,
+        equity_share=given.portfolio,
     )
-    table["funding"]["commitment"] = given["theta"]
+    table["funding"]["commitment"] = given.theta
     table["calibration"].update(state=state, reported={"liability": liability})
-    origin = f"{inputs.folder}, {state}"
     per_person = project(validate(Economy, table, origin), 0)[0].liability[0, 0]
     table["demography"]["population"] = (path[0] * liability / per_person).round(4).tolist()
     return validate(Economy, table, origin)

@@ -6,43 +6,20 @@ import numpy as np
 import pandas as pd
 
 from olg.arrays import FloatArray
+from olg.calibrate.reference_tables import require
 from olg.errors import InputError
 from olg.fund.build import finance
 from olg.fund.simulation import sample_years
 from olg.law.economy import Economy
 from olg.papers.pandolfo_2022.economies import PROJECTED_YEARS, authors_economies
-from olg.papers.pandolfo_2022.files import Folder, States, optional_file, require_range
+from olg.papers.pandolfo_2022.files import KEEP_UNITS, LAYOUT, Folder, States, optional_file
 from olg.papers.pandolfo_2022.outputs import baseline_paths
 from olg.readers.loading import load_economy
 from olg.readers.tables.table import read_table
 from olg.results.result import Result
 from olg.studies.study import study
 
-PATHS_FILE = "baseline_paths.csv"
 _PATHS = 2000
-_RELATIVE = "% of theirs"
-_POINTS = "points"
-_COLUMNS = ["pvl", "normcost", "wage_tax", "fr", "total_tax", "tax_vol"]
-
-# Our quantity: their column, the unit of a gap, and what causes one.
-_QUANTITIES = {
-    "liability, their timing": ("pvl", _RELATIVE, "None: rounding only"),
-    "public payroll over wages": ("wage_tax", _POINTS, "None: rounding only"),
-    "liability": ("pvl", _RELATIVE, "Theirs includes the current year's accrual"),
-    "normal cost": (
-        "normcost",
-        _RELATIVE,
-        "Theirs omits the first pension payment and counts a year more of mortality; our "
-        "population is also larger, to match the liability",
-    ),
-    "mean funded ratio": ("fr", _POINTS, "The larger normal cost"),
-    "mean tax": ("total_tax", _POINTS, "The larger normal cost"),
-    "standard deviation of the tax": (
-        "tax_vol",
-        _POINTS,
-        "Fewer shortfalls, and lognormal returns where theirs are normal",
-    ),
-}
 
 
 def our_paths(economy: Economy) -> dict[str, FloatArray]:
@@ -73,32 +50,27 @@ def check_authors_paths(folder: Folder, states: States = None, *, state: States 
     They are in `folder`'s Baseline, unless it has them in one baseline_paths.csv.
     """
     built = authors_economies(folder, states, state=state)
-    if path := optional_file(folder, PATHS_FILE):
-        table = read_table(path, numbers=["t", *_COLUMNS], text=["state"], key=["state", "t"])
+    if path := optional_file(folder, "baseline_paths.csv"):
+        table = read_table(
+            path, numbers=["t", *LAYOUT["paths"]], text=["state"], key=["state", "t"]
+        )
     else:
         path = Path(folder, "Baseline")
-        table = baseline_paths(folder, _COLUMNS, PROJECTED_YEARS)
-        table.index += 1
-    for name in _COLUMNS:
-        require_range(path, table[name], 1 if name in ("pvl", "normcost") else 0, 1e12)
-    gaps: dict[str, list[FloatArray]] = {name: [] for name in _QUANTITIES}
-    for code, economy in built.economies.items():
-        published = table[table["state"] == code].sort_values("t")
-        if published["t"].tolist() != list(range(1, PROJECTED_YEARS + 1)):
+        table = baseline_paths(folder, PROJECTED_YEARS)
+    for name, lowest in LAYOUT["paths"].items():
+        require(path, table[name], lowest, 1e12, KEEP_UNITS)
+    theirs = [table[table["state"] == code].sort_values("t") for code in built.economies]
+    for code, own in zip(built.economies, theirs, strict=True):
+        if own["t"].tolist() != list(range(1, PROJECTED_YEARS + 1)):
             raise InputError(f"{path} needs the years t = 1 to {PROJECTED_YEARS} for {code}.")
-        for name, ours in our_paths(economy).items():
-            column, unit, _ = _QUANTITIES[name]
-            given = published[column].to_numpy()
-            gaps[name].append(100 * (ours - given) / (given if unit == _RELATIVE else 1))
+    ours = pd.concat(pd.DataFrame(our_paths(economy)) for economy in built.economies.values())
+    rows = []
+    for name, (column, unit, cause) in LAYOUT["quantities"].items():
+        given = pd.concat(theirs)[column].to_numpy()
+        gaps = 100 * (ours[name] - given) / (1 if unit == "points" else given)
+        rows.append((name, unit, gaps.mean(), gaps.abs().max(), cause))
     summary = pd.DataFrame(
-        {
-            "quantity": name,
-            "unit": unit,
-            "mean_gap": np.mean(gaps[name]),
-            "largest_gap": np.abs(gaps[name]).max(),
-            "known_difference": cause,
-        }
-        for name, (_, unit, cause) in _QUANTITIES.items()
+        rows, columns=["quantity", "unit", "mean_gap", "largest_gap", "known_difference"]
     )
     gap = summary.set_index("quantity")
     count = len(built.economies)

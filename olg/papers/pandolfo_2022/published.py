@@ -6,10 +6,11 @@ from typing import Annotated, Any
 import numpy as np
 import pandas as pd
 
+from olg.calibrate.reference_tables import require
 from olg.errors import InputError
 from olg.notes import Note
 from olg.papers.figures import scatter
-from olg.papers.pandolfo_2022.files import optional_file, require_range
+from olg.papers.pandolfo_2022.files import KEEP_UNITS, LAYOUT, optional_file
 from olg.papers.pandolfo_2022.outputs import welfare_tables
 from olg.papers.pandolfo_runs import GROUPS
 from olg.readers.tables.table import read_table
@@ -19,10 +20,7 @@ from olg.studies.study import Flag, full_path, study
 from olg.studies.sweep.result import Sweep, accuracy_warning, load_sweep
 
 OLDEST_AVERAGED = 64
-_ALIASES = {"public": ["public_avg"], "private": ["private_avg"], "statewide": ["state_avg"]}
-# The authors' columns headed 30 to 60 hold the cohorts a year younger.
-_AGES = {20: 20, 30: 29, 40: 39, 50: 49, 60: 59}
-_BY_AGE = {f"{s}_age{label}": (s, age) for s in GROUPS[:2] for label, age in _AGES.items()}
+_COHORTS = LAYOUT["welfare"]["cohorts"]
 _MOSTLY = 0.9  # of the states; a group whose sign agrees in fewer is named
 _FEWEST_TO_CORRELATE = 3
 
@@ -58,19 +56,19 @@ def compare_published(
     published = _read_published(Path(table), notes)
     runs = _matched_runs(sweep, published, Path(table), notes)
     notes += accuracy_warning(list(runs.values()))
-    pairs = []
+    rows = []
     oldest = OLDEST_AVERAGED
     for key, run in runs.items():
         folder = inside(sweep.folder, run["folder"])
         cohorts = read_tables(folder, read_manifest(folder), ["cohorts"])["cohorts"]
         today = cohorts.query(f"entry_year <= 0 and age <= {OLDEST_AVERAGED}")
         oldest = min(oldest, today["age"].max())
-        pairs += [
-            (run["reform"], run["state"], name, published[key][name], gain)
-            for name, gain in _gains(today).items()
-            if not np.isnan(published[key][name])
-        ]
-    if not pairs:
+        ours = _gains(today)
+        for name in (*GROUPS, *_COHORTS):
+            group = _COHORTS.get(name, name)
+            rows.append((run["reform"], run["state"], group, published[key][name], ours.get(group)))
+    pairs = pd.DataFrame(rows, columns=["reform", "state", "group", "published", "ours"]).dropna()
+    if pairs.empty:
         raise InputError(f"{table} is blank for every run of the sweep. Fill in the gains.")
     if oldest < OLDEST_AVERAGED:
         notes.append(
@@ -81,8 +79,7 @@ def compare_published(
                 "alike.",
             )
         )
-    paired = pd.DataFrame(pairs, columns=["reform", "state", "group", "published", "ours"])
-    return _result(paired, notes)
+    return _result(pairs, notes)
 
 
 def _open(sweep: Sweep | str | Path) -> Sweep:
@@ -107,20 +104,21 @@ def _read_published(path: Path, notes: list[str]) -> dict[tuple[str, str], dict[
     if path.is_dir():
         path = optional_file(path, "welfare_pct.csv") or path
     if path.is_dir():
-        table = welfare_tables(path, [*_BY_AGE, *GROUPS])
+        table = welfare_tables(path, [*_COHORTS, *GROUPS])
     else:
+        aliases = LAYOUT["welfare"]["aliases"]
         table = read_table(
-            path, numbers=GROUPS, text=keys, optional=list(_BY_AGE), aliases=_ALIASES, key=keys
+            path, numbers=GROUPS, text=keys, optional=_COHORTS, aliases=aliases, key=keys
         )
         notes += table.attrs["notes"]
-    for name in (*GROUPS, *_BY_AGE):
-        require_range(path, table[name].dropna(), -100, 100)
+    for name in (*GROUPS, *_COHORTS):
+        require(path, table[name].dropna(), -100, 100, KEEP_UNITS)
     rows = {}
     for line, row in table.to_dict("index").items():
         if (key := _key(row["reform"], row["state"])) in rows:
             raise InputError(f"{path}, line {line}: {', '.join(key)} is there twice. Keep one.")
         rows[key] = row
-    if blanks := int(table[list(GROUPS)].isna().to_numpy().sum()):
+    if blanks := table[GROUPS].isna().sum().sum():
         notes.append(Note("blanks_left_out", f"{path.name}: {blanks} blank average(s) left out."))
     return rows
 
@@ -150,49 +148,42 @@ def _matched_runs(
 
 
 def _gains(cohorts: pd.DataFrame) -> dict[str, float]:
-    def mean(rows: pd.DataFrame) -> float:
-        return float(np.average(rows["gain_pct"], weights=rows["people"]))
-
-    gains = {sector: mean(cohorts[cohorts["sector"] == sector]) for sector in GROUPS[:2]}
-    gains["statewide"] = mean(cohorts)
-    by_age = cohorts.set_index(["sector", "age"])["gain_pct"].to_dict()
-    return gains | {name: by_age[cohort] for name, cohort in _BY_AGE.items() if cohort in by_age}
+    groups = {**dict(list(cohorts.groupby("sector"))), "statewide": cohorts}
+    means = {name: np.average(x["gain_pct"], weights=x["people"]) for name, x in groups.items()}
+    return means | {f"{x.sector}, age {x.age}": x.gain_pct for x in cohorts.itertuples()}
 
 
-def agreement(pairs: pd.DataFrame) -> dict[str, Any]:
-    """Statistics of the columns `ours` and `published`, over the states."""
-    ours = pairs["ours"]
-    published = pairs["published"]
-    gap = ours - published
-    defined = len(pairs) >= _FEWEST_TO_CORRELATE and min(ours.nunique(), published.nunique()) > 1
-    return {
-        "states": len(pairs),
-        "published": published.mean(),
-        "ours": ours.mean(),
-        "correlation": ours.corr(published) if defined else np.nan,
-        "mean_gap": gap.mean(),
-        "mean_absolute_gap": gap.abs().mean(),
-        "largest_gap": gap.abs().max(),
-        # A published 0.00 has no sign to disagree with.
-        "same_sign": int((ours * published >= 0).sum()),
-    }
+def correlation(ours: pd.Series, theirs: pd.Series) -> float:
+    """Across states; NaN if they are too few, or all alike."""
+    defined = len(ours) >= _FEWEST_TO_CORRELATE and min(ours.nunique(), theirs.nunique()) > 1
+    return ours.corr(theirs) if defined else np.nan
 
 
 def _result(pairs: pd.DataFrame, notes: list[str]) -> Result:
-    statistics = [
-        {"reform": reform, "group": group, **agreement(rows)}
-        for (reform, group), rows in pairs.groupby(["reform", "group"], sort=False)
-    ]
-    headline = [row for row in statistics if row["group"] in GROUPS]
-    by_age = [
-        row | {"group": "{}, age {}".format(*_BY_AGE[row["group"]])}
-        for row in statistics
-        if row["group"] in _BY_AGE
-    ]
+    headline: list[dict[str, Any]] = []
+    by_age: list[dict[str, Any]] = []
+    for (reform, group), states in pairs.groupby(["reform", "group"], sort=False):
+        ours, published = states["ours"], states["published"]
+        gap = ours - published
+        row = {
+            "reform": reform,
+            "group": group,
+            "states": len(states),
+            "published": published.mean(),
+            "ours": ours.mean(),
+            "correlation": correlation(ours, published),
+            "mean_gap": gap.mean(),
+            "mean_absolute_gap": gap.abs().mean(),
+            "largest_gap": gap.abs().max(),
+            "same_sign": sum(
+                ours * published >= 0
+            ),  # a published 0.00 has no sign to disagree with
+        }
+        (headline if group in GROUPS else by_age).append(row)
     if any(np.isnan(row["correlation"]) for row in headline):
         text = "A correlation needs three states or more, and figures that differ."
         notes.append(Note("too_few_states", text))
-    columns = list(statistics[0])
+    columns = list(row)
     return Result(
         "published-comparison",
         "A sweep against a published table",
@@ -218,13 +209,13 @@ def _result(pairs: pd.DataFrame, notes: list[str]) -> Result:
 
 
 def _sentence(row: dict[Any, Any]) -> str:
-    correlation = f", with a correlation of {row['correlation']:.3f}"
+    alike = f", with a correlation of {row['correlation']:.3f}"
     return (
         f"Under the reform '{row['reform']}', public workers' welfare changes by "
         f"{row['ours']:+.2f}% against a published {row['published']:+.2f}%, on average over "
         f"{row['states']} state{'s' * (row['states'] > 1)}. A state's two figures are "
         f"{row['mean_absolute_gap']:.2f} points apart on average"
-        f"{'' if np.isnan(row['correlation']) else correlation}."
+        f"{'' if np.isnan(row['correlation']) else alike}."
     )
 
 
