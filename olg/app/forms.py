@@ -28,6 +28,7 @@ _STEPS_BY_YEAR = (
 )
 _FIRST = ("name", "applies_to")
 _NEVER_ASKED = {"lever", *PYTHON_KEYS, *OPENING_STATE, *_WORDS["only_in_files"]}
+STANDS_FOR: dict[str, dict[str, str]] = _WORDS["stands_for"]
 TABLES: dict[str, str] = _WORDS["tables"]
 
 

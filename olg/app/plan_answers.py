@@ -8,7 +8,7 @@ from typing import Any
 import olg
 from olg.app import LARGEST_UPLOAD
 from olg.app.documents import page_table
-from olg.app.forms import forms
+from olg.app.forms import STANDS_FOR, forms
 from olg.app.own_plan import NEW, figures
 from olg.app.scenario import Table as Tables
 from olg.app.scenario import as_written, read_plan
@@ -67,7 +67,7 @@ def catalogue() -> dict[str, Any]:
         "groups": VALUES["gain_of"],
         "origins": VALUES["origin"],
         "forms": forms(),
-        "stands_for": law.STANDS_FOR,
+        "stands_for": STANDS_FOR,
         "largest_upload": LARGEST_UPLOAD,
     }
 

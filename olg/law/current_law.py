@@ -14,37 +14,6 @@ from olg.law.tiered import in_words
 from olg.law.tiered.in_words import percent as percent
 from olg.law.tiered.standing import Standing, retirees_terms, standing_tiers
 
-# For a lever's key that no tier has, the key that says what it is now. The rest go by their names.
-STANDS_FOR = {
-    "change_cola": {
-        **dict.fromkeys(("at_most", "at_least", "dollar_bands"), "cola"),
-        **{
-            key: f"cola.{key}"
-            for key in ("compound", "first_dollars", "from_age", "after_years", "purchasing_power")
-        },
-    },
-    "amend": {"past_service_multiplier": "multiplier"},
-    "freeze_cola": {"indexation": "cola"},
-    "change_retirement_age": {"years": "normal"},
-    "raise_retirement_age": {"years": "normal"},
-    "change_member_contribution": {"change": "member_rate"},
-    "reduce_accruals": {"cut": "accrual", "dc_rate": "dc_employer_rate"},
-    "cut_benefits": {"cut": "accrual", "dc_rate": "dc_employer_rate"},
-    "close_plan": {"dc_rate": "dc_employer_rate"},
-    "raise_pensions": dict.fromkeys(("share", "amount"), "mean_pension"),
-    "pay_lump_sum": dict.fromkeys(("share", "amount"), "mean_pension"),
-    "change_public_wages": dict.fromkeys(("change", "dollars"), "mean_pay"),
-    "set_discount_rate": dict.fromkeys(("rate", "change"), "discount_rate"),
-    "set_equity_share": {"share": "equity_share"},
-    "cap_surplus": {"funded_ratio": "refund_above"},
-    "ramp_contributions": dict.fromkeys(("employer_rate", "change"), "employer_rate"),
-    "deposit": dict.fromkeys(("amount", "share_of_unfunded"), "unfunded_liability"),
-    "issue_bond": dict.fromkeys(("amount", "share_of_unfunded"), "unfunded_liability"),
-    "set_amortization": {
-        key: f"amortization_{key}" for key in ("years", "method", "period", "minimum_years")
-    },
-}
-
 
 def require_tiers(economy: Economy, user: str) -> None:
     """Refuse a plan that the rest of this module cannot describe."""

@@ -63,6 +63,7 @@ _AMORTIZATION = {
 _ARC = _AMORTIZATION | {"commitment"}
 _SMOOTHING = {"smoothing_years", "smoothing_method", "smoothing_corridor", "deferred_gains"}
 _FIXED_RATE = {"rate", "rate_steps", "catch_up", "catch_up_after", "adjustment", "steps_taken"}
+_SWITCHES = ("amortization_period", "debt_anchor")  # each brings other keys into use
 _NEEDS = {
     "amortization_minimum_years": 'amortization_period = "closed"',
     "debt_held": 'policy = "stable_debt" and debt_anchor = "initial"',
@@ -320,14 +321,10 @@ class Funding(Section):
 
     def carried_over(self, policy: str, settings: Mapping[str, Any]) -> dict[str, Any]:
         """The settings that carry over to another policy, when it is given `settings`."""
-        usable = _ALWAYS_ALLOWED | _OF_EVERY_POLICY | _KEYS[policy]
-        period = settings.get("amortization_period", self.amortization_period)
-        if "amortization_period" in usable and period == "closed":
-            usable |= {"amortization_minimum_years"}
+        switches = {key: settings[key] for key in settings.keys() & _SWITCHES}
+        usable = self.replaced(policy=policy, **switches).settings_in_use() | _ALWAYS_ALLOWED
         if settings.get("rule", self.rule) != self.rule or "rule_source" in settings:
             usable -= {"rule_source", "settings", "rule_memory"}
-        if policy == "stable_debt" and settings.get("debt_anchor", self.debt_anchor) == "initial":
-            usable |= {"debt_held"}
         if self.policy == "fixed_rate" != policy and self.smoothing_years == 1:
             usable -= {"smoothing_years"}
         if "rate" in settings:

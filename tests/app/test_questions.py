@@ -13,9 +13,8 @@ from pypdf import PdfReader
 import olg
 from olg.app import jobs, studies
 from olg.app.field_errors import FieldError
-from olg.app.forms import forms
+from olg.app.forms import STANDS_FOR, forms
 from olg.app.scenario import as_written, read_bill
-from olg.law.current_law import STANDS_FOR
 from olg.law.reform_edits import lever_schemas
 from olg.law.tiered import in_words
 from olg.law.tiered.standing import retirees_terms, standing_tiers
