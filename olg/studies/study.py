@@ -41,7 +41,6 @@ is annotated with its `Flag`. A whole number, a float or a bool is converted, an
 
 import os
 import shlex
-from collections import ChainMap
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
@@ -199,11 +198,13 @@ def rerun_command(function: Callable[..., Any], arguments: Mapping[str, Any]) ->
 class InputFiles(Mapping[str, str]):
     """The text of each, by the name that it is saved under. It is slow, so made only if read."""
 
-    def __init__(self, *inputs: Economy | Reform) -> None:
-        self._inputs = {INPUT_FILES[type(each)]: each for each in inputs}
+    def __init__(self, *inputs: Economy | Reform, **texts: str) -> None:
+        self._inputs = {INPUT_FILES[type(each)]: each for each in inputs} | texts
 
     def __getitem__(self, name: str) -> str:
         each = self._inputs[name]
+        if isinstance(each, str):
+            return each
         return economy_to_toml(each) if isinstance(each, Economy) else reform_to_toml(each)
 
     def __iter__(self) -> Iterator[str]:
@@ -268,7 +269,7 @@ def study(
                     result,
                     notes=notes,
                     summary={**names, **options, **result.summary},
-                    inputs=ChainMap[str, Any](result.inputs, InputFiles(*inputs.values())),
+                    inputs=InputFiles(*inputs.values(), **result.inputs),
                     command=result.command or rerun_command(run, arguments),
                 )
             if out is not None:

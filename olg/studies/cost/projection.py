@@ -185,7 +185,7 @@ class CurrentLaw:
                 # Whether that ratio is already met is judged on the plan's own basis.
                 law = self.project("assumed", law).financed.law
             law = law.valued_at(**moved)
-        financed = given or finance(law, HORIZON, before and before.financed.opening, ())
+        financed = given or finance(law, HORIZON, before.financed.opening if before else None, ())
         path = record_paths(financed.fund, returns)
         if (state := int(path.cola_state[-1, 0])) and not given:  # a waiting COLA resumes
             financed = finance(law, HORIZON, financed.opening, [state - 1])
@@ -194,7 +194,7 @@ class CurrentLaw:
         budget = financed.fund.budget
         salaries = (before or financed).fund.budget.salaries
         raises = budget.salaries[: HORIZON + 1] - salaries[: HORIZON + 1]
-        series = {"fiscal_year": self.fiscal_years[:, None]}
+        series: Columns = {"fiscal_year": self.fiscal_years[:, None]}
         series |= nominal(budget, path, raises, self.is_supplement)
         _, during = prices(budget, np.arange(HORIZON + 1)[:, None])
         series["required_contribution"] = during * required_contributions(financed, path, returns)

@@ -23,7 +23,9 @@ _BY_YEAR = ("employer_cost", *FANS, "funded_ratio")
 _PATHS = 4096
 
 
-def risky_series(projection: Projection, stocks: FloatArray, inflation: FloatArray) -> Columns:
+def risky_series(
+    projection: Projection, stocks: FloatArray, inflation: FloatArray | None
+) -> Columns:
     """A projection's series over paths of real stock returns and inflation, each [year, path].
 
     It adds the nominal `oldest_raise` of today's retirees, their `purchasing_power`, and `prices`

@@ -57,7 +57,7 @@ def nominal(budget: Budget, paths: FundPaths, raises: FloatArray, is_supplement:
     return _with_ratios(series)
 
 
-def with_the_rest(series: Columns, *names: str) -> FloatArray:
+def with_the_rest(series: Columns, *names: str) -> Any:
     """Their sum, with what employers pay beside the pension."""
     return sum(series[name] for name in (*names, *BESIDE_THE_PENSION))
 

@@ -1,6 +1,5 @@
 """What every design returns, and the steps that the designs share."""
 
-from collections import ChainMap
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import wraps
@@ -37,7 +36,7 @@ class Design(Result):
         table = self.reform and self.reform.model_dump(mode="json", exclude_none=True)
         files = {DESIGNED_FILE: reform_to_toml(self.reform)} if self.reform else {}
         vars(self).update(
-            summary={**self.summary, "reform": table}, inputs=ChainMap[str, Any](files, self.inputs)
+            summary={**self.summary, "reform": table}, inputs={**self.inputs, **files}
         )
         super().__post_init__()
 

@@ -98,7 +98,7 @@ def sustainability(
 
 def _counts(plans: pd.DataFrame) -> dict[str, int]:
     """How many plans were tested and pass, in all and among those above $10 billion."""
-    counts = {}
+    counts: dict[str, int] = {}
     for prefix, passes in (("", plans["passes"]), ("large_", plans["passes"][plans["large"]])):
         sizes = {"plans": len(passes), "passing": sum(passes), "failing": sum(~passes)}
         counts |= {prefix + key: size for key, size in sizes.items()}
