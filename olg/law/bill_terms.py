@@ -72,7 +72,7 @@ def provisions_of(economy: Economy, reform: Reform) -> list[Provision]:
     starts = {}
     for plan in plans_of(economy):
         own = (reaching(plan, bill) if economy.pool else bill).levers
-        law = plan.plan, own, plan.first_law_year
+        law: tuple[Any, Any, int] = plan.plan, own, plan.first_law_year
         amended, made_by = enact(*law)
         for place, position in enumerate(reached(plan, bill) if economy.pool else range(len(own))):
             if place in made_by:

@@ -35,7 +35,9 @@ def pool_under(
         try:
             reformed.append(apply(plan, reaching(plan, reform).replaced(enacted=enacted)))
         except InputError as error:
-            places = {("levers", n): ("levers", at) for n, at in enumerate(reached(plan, reform))}
+            places: dict[Any, Any] = {
+                ("levers", n): ("levers", at) for n, at in enumerate(reached(plan, reform))
+            }
             faults = (
                 fault._replace(path=places.get(fault.path[:2], fault.path[:2]) + fault.path[2:])
                 for fault in error.faults
