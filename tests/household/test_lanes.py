@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from olg.household import grids
-from olg.household.kernels.lanes import LANES, load, store, take
+from olg.household.kernels.lanes import LANES, cell_ends, load, store
 from olg.household.kernels.moves import blended, in_new_units, moved_in_logs
 from olg.household.kernels.utility import Utility, Value, add_utility, as_value, no_utility
 
@@ -62,14 +62,15 @@ def test_blending_is_a_matrix_product(draws, places, knots, by_draw):
 
 def check_taking():
     @numba.njit
-    def taken(table, size, places):
-        store(places, 0, take(table, 3, size, load(places, 0)))
-        return places
+    def rises(table, size, cells):
+        left, right = cell_ends(table, 3, size, load(cells, 0))
+        store(cells, 0, right - left)
+        return cells
 
     table = np.arange(19.0) ** 2
     for size in (8, 16):
-        places = np.array([0, 15, 7, 8, 12, 5, 1, 0]) % size
-        assert (taken(table, size, 1.0 * places) == table[3 + places]).all()
+        cells = np.array([0, 14, 7, 8, 13, 5, 1, 0]) % (size - 1)
+        assert (rises(table, size, 1.0 * cells) == np.diff(table)[3 + cells]).all()
 
 
 def test_taking_is_the_same_with_and_without_wide_vectors():

@@ -6,7 +6,7 @@ import numpy as np
 
 from olg.arrays import FloatArray
 from olg.compiled import inlined, kernel
-from olg.household.kernels.lanes import LANES, Lanes, any_of, spread, take, where
+from olg.household.kernels.lanes import LANES, Lanes, any_of, cell_ends, spread, where
 from olg.household.kernels.utility import Value, at_least, at_most
 
 # Across a kink a cubic can turn downward, and the error then feeds on itself. A concave function's
@@ -66,13 +66,11 @@ def _hermite(
         for knot in range(LANES - 1, 2 * LANES - 1):
             upper_cell = where(x >= knots[np.uint64(first_knot + knot)], knot, upper_cell)
         cell = at_least(cell, upper_cell)
-    left_knot = take(knots, first_knot, size, cell)
+    left_knot, right_knot = cell_ends(knots, first_knot, size, cell)
+    left, right = cell_ends(value.equivalent, start, size, cell)
+    left_slope, right_slope = cell_ends(value.slope, start, size, cell)
     offset = x - left_knot
-    width = take(knots, first_knot, size, cell + 1.0) - left_knot
-    left = take(value.equivalent, start, size, cell)
-    right = take(value.equivalent, start, size, cell + 1.0)
-    left_slope = take(value.slope, start, size, cell)
-    right_slope = take(value.slope, start, size, cell + 1.0)
+    width = right_knot - left_knot
     inside = at_most(offset, width)
     per_width = 1.0 / width
     t = inside * per_width

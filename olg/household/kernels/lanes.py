@@ -104,7 +104,7 @@ _operator(operator.or_, _TRUTHS, "or_")
 @_compiled_as(_NUMBERS, _Vector, emit=lambda _, builder, x: x)
 def spread(number: float) -> Lanes:
     """The same in every lane."""
-    return np.full(LANES, number)
+    return number
 
 
 @_compiled_as(_NUMBERS, _Vector, _Vector, _Vector, emit=lambda _, builder, *x: builder.select(*x))
@@ -149,9 +149,10 @@ def store(array: FloatArray, start: int, numbers: Lanes) -> None:
     array[start : start + LANES] = numbers
 
 
-def _take(context: Any, builder: Any, array: Any, start: Any, size: Any, places: Any) -> Any:
-    in_low_bits = builder.bitcast(builder.fadd(places, _FLOATS(ROUNDER)), _WHOLES)
+def _cell_ends(context: Any, builder: Any, array: Any, start: Any, size: Any, cells: Any) -> Any:
+    in_low_bits = builder.bitcast(builder.fadd(cells, _FLOATS(ROUNDER)), _WHOLES)
     row = builder.gep(array, [start])
+    ends = [ir.Constant(_FLOATS, None)] * 2
     if "+avx512f" in context.codegen().magic_tuple()[-1]:
         # One instruction picks among two sets of lanes, several times faster than eight loads.
         signature = ir.FunctionType(_FLOATS, [_FLOATS, _WHOLES, _FLOATS])
@@ -159,19 +160,27 @@ def _take(context: Any, builder: Any, array: Any, start: Any, size: Any, places:
         permute = cgutils.get_or_insert_function(builder.module, signature, name)
         first = _load(context, builder, row, size.type(0))
         last = _load(context, builder, row, builder.sub(size, size.type(LANES)))
-        return builder.call(permute, [first, in_low_bits, last])
-    wanted = builder.and_(in_low_bits, _WHOLES(2 * LANES - 1))
-    taken = ir.Constant(_FLOATS, None)
-    for lane in map(cgutils.int32_t, range(LANES)):
-        number = builder.load(builder.gep(row, [builder.extract_element(wanted, lane)]))
-        taken = builder.insert_element(taken, number, lane)
-    return taken
+        places = in_low_bits, builder.add(in_low_bits, _WHOLES(1))
+        ends = [builder.call(permute, [first, place, last]) for place in places]
+    else:
+        wanted = builder.and_(in_low_bits, _WHOLES(2 * LANES - 1))
+        two_floats = ir.VectorType(_FLOATS.element, 2).as_pointer()
+        for lane in map(cgutils.int32_t, range(LANES)):
+            address = builder.gep(row, [builder.extract_element(wanted, lane)])
+            both = builder.load(builder.bitcast(address, two_floats), align=8)
+            for side in range(2):
+                number = builder.extract_element(both, cgutils.int32_t(side))
+                ends[side] = builder.insert_element(ends[side], number, lane)
+    return cgutils.pack_array(builder, ends)
 
 
-@_compiled_as(_NUMBERS, types.Array, types.Integer, types.Integer, _Vector, emit=_take)
-def take(array: FloatArray, start: int, size: int, places: Lanes) -> Lanes:
-    """By whole-numbered `places`, from the 8 or 16 numbers that begin at `start`."""
-    return array[start : start + size][places.astype(int)]
+@_compiled_as(
+    types.UniTuple(_NUMBERS, 2), types.Array, types.Integer, types.Integer, _Vector, emit=_cell_ends
+)
+def cell_ends(array: FloatArray, start: int, size: int, cells: Lanes) -> tuple[Lanes, Lanes]:
+    """Those at each cell's left and right, among the 8 or 16 numbers that begin at `start`."""
+    row = array[start : start + size]
+    return row[cells.astype(int)], row[cells.astype(int) + 1]
 
 
 def _binary_exponent(_: Any, builder: Any, x: Any) -> Any:
