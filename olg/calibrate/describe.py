@@ -28,13 +28,8 @@ def _provenance(economy: Economy) -> Provenance:
 
 def _year_zero(economy: Economy) -> dict[str, float]:
     model = project(economy, 0)[0]
-    return {
-        "liability": model.liability[0, 0],
-        "wages": model.wages[0],
-        "benefits": model.benefits[0, 0],
-        "normal_cost": model.normal_cost[0, 0],
-        "payroll": model.payroll[0],
-    }
+    names = "liability", "wages", "benefits", "normal_cost", "payroll"
+    return {name: getattr(model, name).flat[0] for name in names}
 
 
 def _contribution(economy: Economy) -> float:
@@ -54,13 +49,12 @@ def fit_table(economy: EconomyLike) -> pd.DataFrame:
         from olg.calibrate.valuation_fit import FITTED_TO, valuation_figures  # loads the compiler
 
         model = valuation_figures(economy)
-        targets = [FITTED_TO[name] for name, factor in economy.plan.factors if factor != 1]
-        targets = [name for name in targets if name in provenance.reported]
+        fitted = {FITTED_TO[name] for name, factor in economy.plan.factors if factor != 1}
+        targets = fitted & provenance.reported.keys()
     else:
-        model = _year_zero(economy)
-        targets = list(_TARGETS.get(provenance.method or "", ()))
-        payroll = model.pop("payroll")
-        model |= {"contributions": _contribution(economy), "payroll": payroll}
+        model = _year_zero(economy) | {"contributions": _contribution(economy)}
+        model["payroll"] = model.pop("payroll")
+        targets = _TARGETS.get(provenance.method or "", set())
     table = pd.DataFrame(model.items(), columns=["figure", "model"])
     table["reported"] = table["figure"].map(provenance.reported).astype(float)
     table["ratio"] = table["model"] / table["reported"].where(table["reported"] != 0)
@@ -101,16 +95,13 @@ def parameter_table(economy: EconomyLike) -> pd.DataFrame:
         section, _, name = key.partition(".")
         part = getattr(economy, section, None)
         field = getattr(type(part), "model_fields", {}).get(name)
-        is_default = field is not None and getattr(part, name) == field.default
-        unsourced = "Default" if is_default else "Not recorded" if key in values else ""
-        source = provenance.sources.get(key) or _wider_source(provenance, key, is_default)
-        holder = max((n for n in origins if f"{key}.".startswith(f"{n}.")), key=len, default=None)
+        is_default = bool(field and getattr(part, name) == field.default)
+        source = _recorded(provenance.sources, key, is_default)
         if key.startswith("plan.fitted.") and values[key] == 1:
             source = source or "Not fitted"
-        elif holder and (holder == key or not is_default):
-            origin = origins[holder]
-            read = ", read" if origin.standing == "read" else ""
-            source = f"{origin.kind}{read}: {origin.citation}"
+        elif origin := _recorded(origins, key, is_default):
+            source = f"{origin.kind}{', read' * (origin.standing == 'read')}: {origin.citation}"
+        unsourced = "Default" if is_default else "Not recorded" if key in values else ""
         notes = list(provenance.adjustments.get(key, ()))
         rows.append((key, values.get(key), source or unsourced, notes))
     return pd.DataFrame(rows, columns=["key", "value", "source", "adjustments"], dtype=object)
@@ -134,17 +125,11 @@ def stacked(
     return pd.concat(tables, names=[column]).reset_index(column).reset_index(drop=True)
 
 
-def _wider_source(provenance: Provenance, key: str, is_default: bool) -> str | None:
-    """The source recorded for a table that holds the key."""
-    holders = [name for name in provenance.sources if key.startswith(f"{name}.")]
-    return provenance.sources[max(holders, key=len)] if holders and not is_default else None
-
-
-def adjustments_table(economy: Economy) -> pd.DataFrame:
-    """Each `adjustment`, with the `key` of the figure that it touched."""
-    fired = _provenance(economy).adjustments
-    rows = [(key, text) for key, texts in fired.items() for text in texts]
-    return pd.DataFrame(rows, columns=["key", "adjustment"])
+def _recorded(records: Mapping[str, Any], key: str, is_default: bool) -> Any:
+    """What is recorded for the key or, unless it has its default, for a table that holds it."""
+    while key and key not in records and not is_default:
+        key = key.rpartition(".")[0]
+    return records.get(key)
 
 
 def summary_table(economies: Mapping[str, Economy]) -> pd.DataFrame:
@@ -153,7 +138,7 @@ def summary_table(economies: Mapping[str, Economy]) -> pd.DataFrame:
     for state, economy in economies.items():
         provenance = _provenance(economy)
         model = _year_zero(economy)
-        fit = {name: model[name] / (provenance.reported.get(name) or math.nan) for name in model}
+        fit = {name: x / (provenance.reported.get(name) or math.nan) for name, x in model.items()}
         workers = sum(economy.demography.population[: economy.working_years])
         rows.append(
             {

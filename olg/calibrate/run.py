@@ -8,7 +8,7 @@ from typing import Literal
 
 import pandas as pd
 
-from olg.calibrate.describe import adjustments_table, fit_table, stacked, summary_table
+from olg.calibrate.describe import fit_table, stacked, summary_table
 from olg.calibrate.figures import ASSET_COLUMNS
 from olg.calibrate.methods import METHODS, Method
 from olg.calibrate.plans import BORROW_WITHIN, PpdPlan, read_plans
@@ -50,7 +50,14 @@ class Calibration:
     @property
     def adjustments(self) -> pd.DataFrame:
         """Every fallback, outlier rule and extrapolation that fired, by state and figure."""
-        return stacked(adjustments_table, self.economies, "state")
+        rows = [
+            (state, key, text)
+            for state, economy in self.economies.items()
+            if economy.calibration
+            for key, texts in economy.calibration.adjustments.items()
+            for text in texts
+        ]
+        return pd.DataFrame(rows, columns=["state", "key", "adjustment"])
 
     def save(self, folder: str | Path) -> list[Path]:
         """Write OK.toml and so on, and return their paths. A copy of any edited file is kept."""

@@ -15,7 +15,7 @@ from olg.law.economy import Economy
 from olg.law.reform import Reform
 from olg.law.tiered.plan import TieredPlan
 from olg.notes import Note
-from olg.papers.comparison import PUBLISHED, Measures, Replication, compare, replication
+from olg.papers.comparison import PUBLISHED, Measures, Replication, compare, published, replication
 from olg.readers.loading import load_economy, load_reform
 from olg.readers.shipped_plans import read_plan
 from olg.studies.cost.projection import CurrentLaw
@@ -26,13 +26,6 @@ _NEVER = 2200  # as a tier's first year
 _ALWAYS = 1900
 _CAREER = 55  # years in which all of today's members stop work
 _LATER = "later hires"
-# Florida's assumptions in 2010, from the Public Plans Data.
-_FLORIDA_2010 = {
-    "year": 2010,
-    "plan.discount_rate": 0.0775,
-    "markets.inflation": 0.03,
-    "wages.growth": 1.04 / 1.03 - 1,
-}
 
 
 def replicate() -> Replication:
@@ -77,21 +70,23 @@ def change_in_liability(
 
     `plan` may name several, with spaces between them.
     """
-    return sum(_change(*_laws(each, bill, law), at, rate) for each in plan.split())
+    laws = (_laws(each, bill, law) for each in plan.split())
+    return sum(_change("liability", *pair, at, rate) for pair in laws) / 1e6
 
 
-def _change(before: Economy, after: Economy, at: int, rate: float | None = None) -> float:
+def _change(
+    figure: str, before: Economy, after: Economy, at: int, rate: float | None = None
+) -> float:
+    """In a figure of the valuation, as the year after `at` begins."""
     years = at + 1 - before.first_fiscal_year
-    old, new = (valuation(law, years, discount_rate=rate) for law in (before, after))
-    return float(new.liability[0, years] - old.liability[0, years]) / 1e6
+    old, new = (
+        getattr(valuation(law, years, discount_rate=rate), figure) for law in (before, after)
+    )
+    return float((new - old).flat[years])
 
 
 def _normal_cost(plan: str, bill: str, at: int, law: str | None = None) -> float:
-    """The change in its rate, in the year after `at`."""
-    laws = _laws(plan, bill, law)
-    years = at + 1 - laws[0].first_fiscal_year
-    old, new = (valuation(each, years).normal_cost_rate[years] for each in laws)
-    return float(new - old)
+    return _change("normal_cost_rate", *_laws(plan, bill, law), at)
 
 
 @cache
@@ -136,12 +131,12 @@ def _north_dakota() -> float:
     """The bill is among the shipped plan's later laws."""
     enacted = read_plan("ND-PERS", 2022)
     enact_laws(enacted, 2023)
-    return _change(load_economy("ND-PERS@2022"), economy_of(enacted), 2023)
+    return _change("liability", load_economy("ND-PERS@2022"), economy_of(enacted), 2023) / 1e6
 
 
 def _florida(case: str) -> float:
     """The change in the normal cost rate, for the members and rates of the valuation of 2022."""
-    plan = load_economy("FL-FRS@2022", _FLORIDA_2010, unfitted=True)
+    plan = load_economy("FL-FRS@2022", published("actuaries")["florida_2010"], unfitted=True)
 
     def normal_cost(new_tier_from: int, old_tier: dict[str, Any]) -> float:
         settings: dict[str, Any] = {}

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import olg
-from olg.papers.pandolfo_2022.outputs import baseline_paths, welfare_tables
+from olg.papers.pandolfo_2022.files import baseline_paths, welfare_tables
 from olg.papers.pandolfo_2022.published import _read_published
 
 PATHS = ["pvl", "normcost", "wage_tax", "fr", "total_tax", "tax_vol"]

@@ -43,11 +43,11 @@ def estimate_catch_up(ppd: str | Path, year: int) -> Result:
         )
     paid, required = np.array(list(whole.values())).T  # by year and plan
     modelled = paid[0]  # by speed and plan, from the second year on
-    misses = []
-    for was_paid, asked in zip(paid[1:], required[1:], strict=True):
+    misses = np.zeros((_YEARS, len(_SPEEDS), len(whole)))
+    for passed, asked in enumerate(required[1:]):
         modelled = modelled + _SPEEDS[:, None] * (asked - modelled)
-        misses.append(modelled - was_paid)
-    mean_miss, bias = np.mean([np.abs(misses), misses], axis=(1, 3))
+        misses[passed] = modelled - paid[passed + 1]
+    mean_miss, bias = np.mean([abs(misses), misses], axis=(1, 3))
     speeds = {"frozen": 0, "shipped": round(100 * CATCH_UP), "best": mean_miss.argmin()}
     table = pd.DataFrame(
         {"speed": name, "catch_up": n / 100, "mean_miss": mean_miss[n], "bias": bias[n]}

@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
 from pathlib import Path
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 
 from olg.calibrate.describe import LOOK_AHEAD
 from olg.calibrate.tiered.build import plan_table
 from olg.calibrate.tiered.doubts import origins_of
-from olg.calibrate.tiered.draft import Draft, Source
+from olg.calibrate.tiered.draft import Draft, Source, Table
 from olg.calibrate.tiered.funding_rule import AGGREGATE
 from olg.calibrate.tiered.sharing import on_assumed_raise, set_shared_part, shared_amortization
 from olg.calibrate.tiered.terms import earns_a_pension
@@ -37,12 +37,12 @@ _FACTOR_RANGE = (0.4, 2.5)
 _MULTIPLIER_RANGE = (0.005, 0.04)
 
 
-def economy_of(table: dict[str, Any]) -> Economy:
+def economy_of(table: Table) -> Economy:
     """The economy that a plan's file of these tables would load as."""
     return validate(Economy, completed(deepcopy(table), Path(table["name"])), table["name"])
 
 
-def built_plan(draft: Draft, also_reported: Mapping[str, float] | None = None) -> dict[str, Any]:
+def built_plan(draft: Draft, also_reported: Mapping[str, float] | None = None) -> Table:
     """The tables of a plan's file. One factor scales all its benefits to the reported liability."""
     table = plan_table(draft)
     record = table["calibration"]
@@ -84,7 +84,7 @@ def aggregate_period(economy: Economy) -> int:
     return 1 + int(np.abs(annuities - pay @ discount / pay[0]).argmin())
 
 
-def record_origins(record: dict[str, Any], origins: Mapping[str, Origin]) -> None:
+def record_origins(record: Table, origins: Mapping[str, Origin]) -> None:
     """Many terms are read in one page, so each address is written once, among the sources."""
     pages: dict[str, str] = {}
     record["origins"] = {}
@@ -127,7 +127,7 @@ def on_contributions(economy: Economy, paid: float | None) -> Iterator[str]:
         )
 
 
-def _fit_unknown_multiplier(draft: Draft, table: dict[str, Any]) -> None:
+def _fit_unknown_multiplier(draft: Draft, table: Table) -> None:
     """Where no source gives the formula, the reported normal cost says more than a default."""
     group = table["plan"]["groups"][0]
     tier, *later = group["tiers"]

@@ -1,20 +1,18 @@
 """Keeps a plan's dated terms true as a year passes, and lets later laws join it."""
 
 from collections.abc import Callable
-from typing import Any
 
+from olg.calibrate.tiered.draft import Table
 from olg.errors import InputError, suggest
 from olg.law.funding import Funding
 from olg.law.later_laws import DATED_TERMS
 from olg.law.messages import validate
 
-Table = dict[str, Any]
-
 
 def enact_laws(table: Table, year: int) -> list[str]:
     """Move the laws of `year` into the plan, each term with its law's origin, and name them."""
     plan = table["plan"]
-    origins = table["calibration"].get("origins", {})
+    origins = table["calibration"]["origins"]
     names = []
     for place, law in enumerate(table.get("later_laws", ()), 1):
         if law["enacted"] != year:
@@ -78,11 +76,11 @@ def pass_year(table: Table, year: int, unfunded: float) -> None:
         )
 
     if not plan.get("earlier_laws"):  # which name awards by their places
-        _keep(plan, "awards", table["calibration"].get("origins", {}), "plan.awards", still_pays)
+        _keep(plan, "awards", table["calibration"]["origins"], "plan.awards", still_pays)
 
 
 def _keep(
-    holder: Table, name: str, origins: Table, key: str, wanted: Callable[[Any], bool]
+    holder: Table, name: str, origins: Table, key: str, wanted: Callable[[Table], bool]
 ) -> None:
     """Drop entries from a list. Origins go by place, so those of the others move up."""
     entries = holder.pop(name, [])

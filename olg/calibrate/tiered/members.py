@@ -1,5 +1,6 @@
 """A plan's censuses: the totals of the Public Plans Data, shared among its groups."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -255,11 +256,11 @@ class Members:
         mean = draft.figure("member_rate", figures.member_rate, 0.07)
         origin = draft.sources.pop("member_rate")
         told = draft.adjustments.pop("member_rate", ())
-        tiers, pay = {}, {}
+        tiers: dict[str, Table] = {}
+        pay: dict[str, float] = defaultdict(float)
         for group in self.groups:
             own = {f"{group.place}.tiers.{x['name']}.member_rate": x for x in group.table["tiers"]}
             tiers |= own
-            pay |= dict.fromkeys(own, 0.0)
             for row in _active_rows(group.table["actives"], group.job):
                 for _, service in (cells := row.cells):
                     hired = draft.year + 1 - service
@@ -270,7 +271,7 @@ class Members:
         unknown = [key for key in tiers if "member_rate" not in tiers[key]]
         if draft.year < TERMS_DESCRIBE and not unknown and abs(paid / payroll - mean) > _SAME_RATE:
             unknown = [key for key in tiers if tiers[key]["member_rate"]]  # they have moved since
-            paid = 0.0
+            paid = 0
         others = sum(pay[key] for key in unknown)
         rest = (mean * payroll - paid) / others if others else mean
         if not 0 <= rest <= 1.5 * mean + 0.02:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from olg.calibrate.tiered.aging import AgedGroup
+from olg.calibrate.tiered.draft import Table
 from olg.calibrate.tiered.fitting import economy_of
 from olg.calibrate.tiered.terms import earns_a_pension
 from olg.law.economy import Economy
@@ -21,7 +22,6 @@ from olg.law.tiered.totals import TOTALS, GenericCensus, generic_census
 from olg.valuation.tiered.basis import ValuationBasis
 from olg.valuation.tiered.schedules import valuation
 
-Table = dict[str, Any]
 _MONEY = {"actives": "pay", "entrants": "pay", "retirees": "pension", "deferred": "pension"}
 # Of a surprise in payroll, the part that is pay and not people: the slope of one on the other in
 # the state plans' yearly reports of 2002 to 2022 is 0.51.

@@ -7,8 +7,8 @@ whatever the plan reported for the year takes the place of the projection.
 import json
 from collections.abc import Mapping
 from copy import deepcopy
-from typing import Any
 
+from olg.calibrate.tiered.draft import Table
 from olg.calibrate.tiered.fitting import (
     ON_CONTRIBUTIONS,
     economy_of,
@@ -23,14 +23,13 @@ from olg.fund.rolling import roll_fund
 from olg.law.base import Section
 from olg.law.dates import Rolled
 from olg.law.economy import Economy
-from olg.law.origins import Origin, check_of, value_at
+from olg.law.origins import Kind, Origin, check_of, value_at
 from olg.law.tiered.group import CENSUSES
 from olg.readers.incomes import with_incomes_grown
 from olg.readers.later_figures import Figure, Figures, later_figures
 from olg.readers.loading import load_economy
 from olg.valuation.tiered.schedules import valuation
 
-Table = dict[str, Any]
 LONGEST_ROLL = 30  # years
 _OF_ANY_PLAN = ("return", "national_return", "preliminary_return", "inflation")
 _SELF_MOVING = ("catch_up", "catch_up_after", "adjustment")
@@ -49,6 +48,7 @@ def rolled_forward(
     table = deepcopy(table)
     first = economy_of(table)
     record = table.setdefault("calibration", {})
+    origins = record.setdefault("origins", {})
     rolled = record.setdefault("rolled", {"valuation_year": table["year"], "returns": []})
     if not table["year"] < year <= rolled["valuation_year"] + LONGEST_ROLL:
         raise InputError(
@@ -60,12 +60,12 @@ def rolled_forward(
         figures = {key: figure for key, figure in figures.items() if key[0] in _OF_ANY_PLAN}
     for key, origin in first.origins.items():
         if origin.kind == "yours":  # it stays so, once its check is renewed
-            record["origins"][key] = origin.model_dump()
+            origins[key] = origin.model_dump()
     table.pop("before_bills", None)  # what a bill did is law by now
     for coming in range(table["year"] + 1, year + 1):
         this_year = {item: figure for (item, when), figure in figures.items() if when == coming}
         # What was paid in a past year is known, so the rules that we gave the plan stand still.
-        ours = _as_we_built(record) if "inflation" in this_year else set()
+        ours = [key for key in origins if origins[key][0] != "yours" and "inflation" in this_year]
         moving = [key for key in _SELF_MOVING if key in table["funding"]]
         held = {key: table["funding"].pop(key) for key in moving if f"funding.{key}" in ours}
         _next_year(table, returns.get(coming), this_year)
@@ -75,10 +75,6 @@ def rolled_forward(
             set_shared_part(shares, economy_of(table))
     _record(table, first)
     return table
-
-
-def _as_we_built(record: Table) -> set[str]:
-    return {key for key, origin in record.get("origins", {}).items() if origin[0] != "yours"}
 
 
 def _has_own_return(rolled: Table) -> bool:
@@ -120,7 +116,7 @@ def _next_year(table: Table, given_return: float | None, figures: Mapping[str, F
         end_freezes(table, year)
         economy = economy_of(table)
     pass_year(table, year, unfunded)
-    origins = table["calibration"].get("origins", {})
+    origins = table["calibration"]["origins"]
     stepped = fund.funding.rate_steps != economy.funding.rate_steps
     if stepped and "funding.rate_steps" in origins:
         origins["funding.rate"] = list(origins["funding.rate_steps"])
@@ -176,9 +172,9 @@ def _take_reports(table: Table, figures: Mapping[str, Figure]) -> None:
         _set_origin(record, "plan.fitted", "fitted", source)
 
 
-def _set_origin(record: Table, key: str, kind: Any, source: str) -> None:
-    if key in record.get("origins", ()):
-        effect = Origin.model_validate(record["origins"][key]).effect
+def _set_origin(record: Table, key: str, kind: Kind, source: str) -> None:
+    if before := record["origins"].get(key):
+        effect = Origin.model_validate(before).effect
         record["origins"][key] = Origin(kind=kind, source=source, effect=effect).model_dump()
 
 
@@ -194,7 +190,7 @@ def _record(table: Table, first: Economy) -> None:
 
     typed = economy.typed_figures
     record["rolled"] = rolled = _plain(Rolled(**record["rolled"]))
-    origins = record.get("origins", {})
+    origins = record["origins"]
     for key in [key for key in origins if key.rpartition(".")[0].endswith(".deferred")]:
         census = key.rpartition(".")[0]  # its totals have become rows
         origin = origins.pop(key)

@@ -72,15 +72,18 @@ def calibrate_plans(
     year = whole_number("year", year)
     given = _checked(returns or {}, year)
     notes: list[str] = []
+    wanted = listed(plans)
     if ppd is None:
-        makers = [_shipped(name, year, given) for name in shipped_plans()]
+        by_name = wanted and not states and set(wanted).issubset(shipped_plans())
+        names = wanted if by_name else shipped_plans()  # to read them all takes seconds
+        makers = [_shipped(name, year, given) for name in names]
     else:
         makers = _from_file(Path(ppd), year, given, notes)
     codes = [state_code(state) for state in listed(states)]
     if absent := [code for code in codes if all(maker.state != code for maker in makers)]:
         raise InputError(f"{ppd or 'olg'} has no plan in {', '.join(absent)}.")
-    chosen = choose(makers, codes, listed(plans), ppd or "olg")
-    if not listed(plans):
+    chosen = choose(makers, codes, wanted, ppd or "olg")
+    if not wanted:
         chosen = [maker for maker in chosen if maker.in_year] or chosen
     _check_used(given, chosen, year, notes)
     builders = {maker.name: maker.make for maker in chosen}

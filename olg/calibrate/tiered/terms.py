@@ -66,7 +66,7 @@ def groups_of(
     later = []
     for keys in list(map(stated, law.groups)) or [Stated({"name": ONE_GROUP})]:
         labels = {key: x for key, x in keys.items() if key in ("name", "also_called")}
-        job = keys.get("occupation", compiled["occupation"])
+        job = keys.get("occupation") or compiled["occupation"]
         group = GroupDraft(labels | {"occupation": job}, keys, f"plan.groups.{keys['name']}", job)
         tiers = []
         for tier in _tiers(law, compiled, group, is_main=not groups):
@@ -178,21 +178,19 @@ def add_dated_terms(
 ) -> None:
     """Put what was enacted by the file's year in its plan, and the rest among its later laws."""
     year = table["year"]
-    later = []
-    for kind, each in enactments:
+    for kind, each in sorted(enactments, key=lambda pair: max(pair[1].enacted, year)):
         entry = each.terms | ({"later_retirees": True} if kind == "awards" else {})
         if kind == "changes" and "share_of_hires" in entry and entry.get("multiplier") == 0:
             # The census lists only those who earn a pension, so the split starts with next hires.
             entry["start"] = entry["hired_from"] = max(entry["start"], year + 2)
         if each.enacted > year:
-            later.append(({"enacted": each.enacted, "name": each.law, kind: [entry]}, each.source))
+            law = {"enacted": each.enacted, "name": each.law, kind: [entry]}
+            cited = {"source": each.source.address} if each.source.address else {}
+            table.setdefault("later_laws", []).append(law | cited)
+            sources[f"later_laws.{len(table['later_laws'])}"] = each.source
         elif kind == "changes" or entry.get("start", year) > year:  # else it has been paid
             table["plan"].setdefault(kind, []).append(entry)
             sources[f"plan.{kind}.{len(table['plan'][kind])}"] = each.source
-    for place, (law, origin) in enumerate(sorted(later, key=lambda pair: pair[0]["enacted"]), 1):
-        cited = {"source": origin.address} if origin.address else {}
-        table.setdefault("later_laws", []).append(law | cited)
-        sources[f"later_laws.{place}"] = origin
 
 
 def _first_year_closed(draft: Draft) -> int | None:

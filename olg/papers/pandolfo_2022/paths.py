@@ -12,8 +12,14 @@ from olg.fund.build import finance
 from olg.fund.simulation import sample_years
 from olg.law.economy import Economy
 from olg.papers.pandolfo_2022.economies import PROJECTED_YEARS, authors_economies
-from olg.papers.pandolfo_2022.files import KEEP_UNITS, LAYOUT, Folder, States, optional_file
-from olg.papers.pandolfo_2022.outputs import baseline_paths
+from olg.papers.pandolfo_2022.files import (
+    KEEP_UNITS,
+    LAYOUT,
+    Folder,
+    States,
+    baseline_paths,
+    optional_file,
+)
 from olg.readers.loading import load_economy
 from olg.readers.tables.table import read_table
 from olg.results.result import Result

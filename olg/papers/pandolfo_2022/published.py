@@ -10,8 +10,7 @@ from olg.calibrate.reference_tables import require
 from olg.errors import InputError
 from olg.notes import Note
 from olg.papers.figures import scatter
-from olg.papers.pandolfo_2022.files import KEEP_UNITS, LAYOUT, optional_file
-from olg.papers.pandolfo_2022.outputs import welfare_tables
+from olg.papers.pandolfo_2022.files import KEEP_UNITS, LAYOUT, optional_file, welfare_tables
 from olg.papers.pandolfo_runs import GROUPS
 from olg.readers.tables.table import read_table
 from olg.results.folder import SWEEP_FILE, inside, read_manifest, read_tables
