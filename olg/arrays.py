@@ -1,5 +1,7 @@
 """Array types, and linear interpolation as weights."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -15,3 +17,11 @@ def hat_weights(points: ArrayLike, knots: ArrayLike) -> FloatArray:
     """Linear interpolation as weights, [..., knot]. Beyond the knots it is flat."""
     points, knots = np.asarray(points, float), np.asarray(knots, float)
     return np.stack([np.interp(points, knots, unit) for unit in np.eye(knots.size)], axis=-1)
+
+
+def as_rows(figures: Sequence[ArrayLike], width: int) -> FloatArray:
+    """A table with a row for each figure. One that is a single number fills its row."""
+    table = np.empty((len(figures), width))
+    for place, figure in enumerate(figures):
+        table[place] = figure
+    return table

@@ -5,6 +5,7 @@ Raises, inflation and returns are nominal net rates. Each may be a number or an 
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 from math import inf
 from typing import Any, Literal, NamedTuple
@@ -89,30 +90,30 @@ class RaiseRule:
 
         If it is `set_by_rule`, `by_rule` turns the formula's raise into the funding rule's.
         """
-        state = np.broadcast_arrays(inflation, mean_return, funded_ratio)
-        return np.asarray(self._granted(state, by_rule, []), dtype=float)
+        state = [np.asarray(figure) for figure in (inflation, mean_return, funded_ratio)]
+        return np.asarray(self._granted(state, by_rule, []) + np.zeros(np.broadcast(*state).shape))
 
     def at(self, outlook: Outlook) -> float:
         """The raise when the assumptions hold and the plan is fully funded."""
         return float(self.granted(*outlook))
 
-    @property
+    @cached_property
     def follows_prices(self) -> bool:
         """Whether inflation can move it."""
         limited = any(limit.kind == "of_inflation" for limit in self.limits)
         return limited or any(part.inflation_share or part.inflation_bands for part in self._parts)
 
-    @property
+    @cached_property
     def follows_returns(self) -> bool:
         """Whether the fund's mean return can move it."""
         return any(part.return_share or part.cap_by_return for part in self._parts)
 
-    @property
+    @cached_property
     def follows_rule(self) -> bool:
         """Whether the funding rule can move it."""
         return any(part.set_by_rule for part in self._parts)
 
-    @property
+    @cached_property
     def follows_fund(self) -> bool:
         """Whether returns, the funded ratio or the funding rule can move it."""
         return self.follows_returns or self.follows_rule or bool(self.funded_ratio_steps)
@@ -128,7 +129,7 @@ class RaiseRule:
             return True
         return abs(self.at(Outlook(inflation)) - self.assumed) > _TINY
 
-    @property
+    @cached_property
     def funded_ratio_steps(self) -> tuple[float, ...]:
         """The funded ratios at which it jumps."""
         tables = [t for p in self._parts for t in (p.cap_by_funded_ratio, p.share_by_funded_ratio)]
@@ -254,4 +255,5 @@ class ShareRule:
 def row_reached(rows: Rows, figure: Any) -> FloatArray:
     """The value of the last row whose start the figure reaches, or else of the first."""
     starts, values = np.array(rows).T
-    return np.asarray(values[np.searchsorted(starts[1:] - 1e-12, figure, side="right")])
+    reached = sum((figure >= start - 1e-12 for start in starts[1:]), np.zeros_like(figure, int))
+    return np.asarray(values[reached])

@@ -13,9 +13,8 @@ from olg.design.policies import CURRENT_RULE, Candidate, SearchSpace
 from olg.design.screening import FUNDED_YEAR, Screen
 from olg.errors import InputError, SolveError
 from olg.fund.build import finance
-from olg.fund.simulation import sample_years
+from olg.fund.simulation import PERCENTILES, sample_years
 from olg.fund.step import Fund
-from olg.lattice.projection import PERCENTILES
 from olg.law.apply import apply
 from olg.progress import Progress
 from olg.valuation.cohorts import SECTORS

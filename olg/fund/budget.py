@@ -24,6 +24,8 @@ class Budget(Terms):
     `assets` include the proceeds of year 0's bonds, and `later_proceeds` arrive as their year
     starts. `bond_proceeds` is the safe price of both. The rule starts with a `reserve` besides.
     Assets above `refund_above` times the liability go back to taxpayers before the rule decides.
+    Under another `above_cap` the state sets them aside for good, and that year's contribution too,
+    unless employers have a "holiday" from it.
     `extra_contributions`, with the `deposits` among them, come on top of what it asks. Taxes pay
     the `salaries`, which are by default the payroll.
 
@@ -46,6 +48,7 @@ class Budget(Terms):
     reserve: float = 0.0
     extra_contributions: FloatArray | None = None
     refund_above: float | None = None
+    above_cap: str = "refund"
     cola_threshold: float | None = None
     vintages: Vintages | None = None
     share_rules: tuple[ShareRule, ...] = ()

@@ -149,11 +149,8 @@ def _stages(
         return replace(
             budget,
             **{name: getattr(schedules, name) for name in (*_OF_A_LAW, "discount_rate")},
-            **_running_costs(law, schedules),
+            **_own_terms(law, schedules),
             **_moving_terms(law, schedules, len(budget.past_returns)),
-            cola_threshold=schedules.awaited_funded_ratio,
-            equity_share=law.plan.equity_share,
-            refund_above=law.plan.refund_above,
         )
 
     stages: list[Stage] = []
@@ -168,8 +165,7 @@ def _stages(
         before = (
             None if unamended is law or not law.funding.benefit_change_years else under(unamended)
         )
-        above_cap = getattr(law.plan, "above_cap", "refund")
-        stages.append(Stage(year, own, law.funding, above_cap, before))
+        stages.append(Stage(year, own, law.funding, before))
         for name in ("expenses", "state_contributions"):
             flows[name] = np.append(flows.get(name, ())[:year], getattr(own, name)[year:])
         prior = law
@@ -240,7 +236,7 @@ def _opening(economy: Economy, schedules: Schedules) -> InitialPosition:
             funding = funding.adopt("arc", {})
         elif funding.policy != "funding_target":
             funding = funding.adopt("smoothing", {})
-    fund = Fund(replace(budget, share_rules=()), build_rule(funding))
+    fund = Fund(replace(budget, share_rules=(), above_cap="refund"), build_rule(funding))
     members = schedules.actuarial * schedules.member_contributions[0]
     paid = fund.decide(fund.start(1)).paid[0] - members
     raises = schedules.pay_raises
@@ -273,7 +269,7 @@ def _budget(economy: Economy, schedules: Schedules, opening: InitialPosition) ->
     return Budget(
         salaries=salaries,
         **{name: getattr(schedules, name) for name in _SCHEDULED},
-        **_running_costs(economy, schedules),
+        **_own_terms(economy, schedules),
         **_moving_terms(economy, schedules),
         inflation_risk=InflationRisk.of(economy.markets),
         bond_service=service,
@@ -284,7 +280,6 @@ def _budget(economy: Economy, schedules: Schedules, opening: InitialPosition) ->
         safe_rate=economy.markets.risk_free_rate,
         equity_premium=economy.markets.equity_premium,
         equity_sd=economy.markets.equity_sd,
-        equity_share=plan.equity_share,
         current_contribution=opening.contribution + actuarial * schedules.member_contributions[0],
         deposits=deposits,
         extra_contributions=extra if plan.deposits or plan.ramps_of("employer_rate") else None,
@@ -296,8 +291,6 @@ def _budget(economy: Economy, schedules: Schedules, opening: InitialPosition) ->
         inflation=economy.markets.inflation * actuarial,
         price_inflation=economy.markets.inflation,
         first_year=economy.first_law_year,
-        refund_above=plan.refund_above,
-        cola_threshold=schedules.awaited_funded_ratio,
     )
 
 
@@ -327,8 +320,8 @@ def _prices(economy: Economy, schedules: Schedules) -> FloatArray:
     return (1 + economy.markets.inflation) ** years
 
 
-def _running_costs(economy: Economy, schedules: Schedules) -> dict[str, Any]:
-    """Expenses and the state's own money, which both end with the plan's last benefit."""
+def _own_terms(economy: Economy, schedules: Schedules) -> dict[str, Any]:
+    """Those of one law. Expenses and the state's own money end with the plan's last benefit."""
     funding = economy.funding
     running = (schedules.liability[0] > 0) | (schedules.normal_cost[0] > 0)
     state = funding.state_rate * schedules.payroll
@@ -336,6 +329,10 @@ def _running_costs(economy: Economy, schedules: Schedules) -> dict[str, Any]:
     return {
         "expenses": running * funding.expense_rate * schedules.payroll,
         "state_contributions": running * state,
+        "cola_threshold": schedules.awaited_funded_ratio,
+        "equity_share": economy.plan.equity_share,
+        "refund_above": economy.plan.refund_above,
+        "above_cap": getattr(economy.plan, "above_cap", "refund"),
     }
 
 

@@ -20,11 +20,9 @@ class YearlyHistogram:
     def __init__(self, years: int, scale: float) -> None:
         self._scale = float(scale)
         self._bins = np.zeros((years, _BINS + 1, 2))  # the last bin takes NaN
-        self.is_used = False
 
     def add(self, year: int, values: FloatArray) -> None:
         """Count more paths in one year."""
-        self.is_used = True
         _count(values, self._scale, self._bins[year].reshape(-1), np.empty(len(values), np.uint32))
 
     def mean(self) -> FloatArray:

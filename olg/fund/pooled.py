@@ -1,7 +1,6 @@
 """Several plans' funds, each under its own rule, as their one state's taxpayers see them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
@@ -13,23 +12,9 @@ from olg.fund.pensions import Inflation, Pensions
 from olg.fund.step import Decision, Fund, Position
 
 _ADDED = (
-    "paid",
-    "inflow",
-    "refund",
-    "invested",
-    "reserve",
-    "liability",
-    "settlement",
-    "benefits",
-    "member_extra",
+    *("paid", "inflow", "refund", "invested", "reserve", "liability", "settlement", "benefits"),
+    *("member_extra", "set_aside"),
 )
-
-
-@dataclass(frozen=True, slots=True)
-class _Decisions(Decision):
-    """The sum of the `parts`."""
-
-    parts: tuple[Decision, ...]
 
 
 class PooledFund(Fund):
@@ -66,9 +51,8 @@ class PooledFund(Fund):
         totals: dict[str, Any] = {
             name: sum(getattr(part, name) for part in parts) for name in _ADDED
         }
-        return _Decisions(
+        return Decision(
             **totals,
-            set_aside=sum(part.set_aside for part in parts),
             position=position,
             tax_rate=self.tax_rate(
                 position.year, totals["paid"] - totals["refund"] - totals["member_extra"]
@@ -82,7 +66,6 @@ class PooledFund(Fund):
     def advance(
         self, decision: Decision, portfolio_return: FloatArray | float, inflation: Inflation = None
     ) -> Position:
-        assert isinstance(decision, _Decisions)
         stock_return = np.broadcast_to(portfolio_return, decision.paid.shape)
         return self._joined(
             [
@@ -102,7 +85,6 @@ class PooledFund(Fund):
         return np.nansum(weights * by_plan, axis=0) / np.where(total > 0, total, np.nan)
 
     def surplus(self, decision: Decision) -> FloatArray:
-        assert isinstance(decision, _Decisions)
         pairs = zip(self.funds, decision.parts, strict=True)
         return np.sum([fund.surplus(part) for fund, part in pairs], axis=0)
 

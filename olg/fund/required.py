@@ -41,24 +41,25 @@ def required_contributions(
             stage.budget,
             extra_contributions=stage.budget.deposits,
             commitment_to_come=None,
+            above_cap="refund",
             cola_threshold=None,  # pensions are those of the fund as it really is
         )
-        stages.append(stage._replace(budget=budget, funding=method, above_cap="refund"))
+        stages.append(stage._replace(budget=budget, funding=method))
     rules = [Arc(build_actuary(stage.funding)) for stage in stages]
     fund = staged_fund(financed.fund.budget, stages, books, rules).on_own_returns()
 
     def earned(decision: Decision) -> Position:
         position = fund.advance(decision, portfolio_returns[decision.position.year])
         year = position.year
-        real = replace(position, cola_state=paths.cola_state[year], pensions=paths.pensions[year])
+        real = position._replace(cola_state=paths.cola_state[year], pensions=paths.pensions[year])
         budget = fund.in_year(year).budget
         if budget.timing != "contributions_first":
             return real
         assets = fund.grown(decision, portfolio_returns[year - 1])
-        return replace(real, assets=budget.after_raises(assets, excess_of(real, budget), year))
+        return real._replace(assets=budget.after_raises(assets, excess_of(real, budget), year))
 
     years, count = portfolio_returns.shape
-    start = replace(fund.start(count), cola_state=paths.cola_state[0])
+    start = fund.start(count)._replace(cola_state=paths.cola_state[0])
     paid = np.array([now.paid - now.member_extra for now in simulate(fund, earned, start, years)])
     return np.maximum(paid - others, 0)
 
@@ -66,7 +67,7 @@ def required_contributions(
 def _pays_in_full(fund: Fund) -> bool:
     """Whether employers are sure to pay just what is required, so that no other fund is needed."""
     budget, rule = fund.budget, fund.rule
-    if type(fund) is not Fund or not isinstance(rule, Arc):
+    if fund.funds or budget.above_cap != "refund" or not isinstance(rule, Arc):
         return False
     no_floor = rule.floor is None or not (
         rule.floor or budget.state_contributions.any() or any(budget.run_off)

@@ -1,6 +1,8 @@
 """Runs a fund for some years, and writes what its rule then remembers into the [funding] table."""
 
 from collections.abc import Sequence
+from itertools import pairwise
+from math import prod
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -89,10 +91,11 @@ def _raised(
     inflation = np.full(nominal.shape, fund.budget.price_inflation)
     if price_rises is not None:
         inflation[:, 0] = price_rises
-    *_, last = along(fund, nominal / (1 + inflation), inflation)
-    (pensions,) = last.position.pensions
-    shared = (raised.item() for rule, raised in pensions.raises.items() if rule.follows_fund)
-    return float(pensions.oldest_level[0] * pensions.prices[0]), next(shared, None)
+    run = along(fund, nominal / (1 + inflation), inflation)
+    by_year = [next(iter(decision.position.pensions), None) for decision in run]
+    growth = [now.oldest_growth(before).item() for before, now in pairwise(by_year) if now]
+    raises = by_year[-1].raises if by_year[-1] else {}
+    return prod(growth), next((x.item() for rule, x in raises.items() if rule.follows_fund), None)
 
 
 def _state(funding: Funding, fund: Fund, now: Decision, prices: float) -> dict[str, Any]:

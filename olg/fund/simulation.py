@@ -1,7 +1,8 @@
 """The one loop that drives a fund, and the ways of feeding it returns."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ from olg.fund.pensions import Inflation, Pensions
 from olg.fund.step import Decision, Fund, Position, funded_ratio
 from olg.sampling import even_normals
 
+PERCENTILES = (5, 25, 50, 75, 95)  # that are reported of any figure
 TIE = 1e-9  # funded ratios and rates that differ by less are equal
 Shocks = Callable[[Decision], FloatArray | float | Position]
 _RECORDED = (
@@ -60,12 +62,19 @@ def sample_years(
     return simulate(fund, earned, len(premium_removed), last_year, fund.budget.inflation_risk)
 
 
+class Retirees(NamedTuple):
+    """`prices` are over those assumed. `oldest_raise` is the nominal growth of today's retirees'
+    pensions at a date, and `purchasing_power` what they buy, over what they did in year 0."""
+
+    prices: FloatArray | float
+    oldest_raise: FloatArray | float
+    purchasing_power: FloatArray | float
+
+
 @dataclass(frozen=True)
 class FundPaths:
-    """Arrays [years + 1, paths] of the like-named parts of each year's decision.
+    """Arrays [years + 1, paths] of the like-named parts of each year's decision and `Retirees`.
 
-    `prices` are over those assumed. `oldest_raise` is the nominal growth of today's retirees'
-    pensions at each date, and `purchasing_power` what they buy, over what they did in year 0.
     Each year's `pensions` are there if they were asked for.
     """
 
@@ -109,29 +118,31 @@ def record_paths(
     years, paths = portfolio_returns.shape
     kinds = {"cola_state": np.int64, "emptied": np.bool_}
     record = {name: np.empty((years + 1, paths), kinds.get(name, np.float64)) for name in _RECORDED}
-    prices, raises = np.ones((years + 1, paths)), np.zeros((years + 1, paths))
+    retirees = {name: np.empty((years + 1, paths)) for name in Retirees._fields}
     pensions = []
-    earlier = None
-    for year, decision in enumerate(along(fund, portfolio_returns, inflation)):
+    for decision, moved in with_retirees(fund, along(fund, portfolio_returns, inflation)):
         position = decision.position
-        for name in _RECORDED:
-            source = position if name in {"assets", "cola_state"} else decision
-            record[name][year] = getattr(source, name)
-        if earlier:
-            raises[year] = fund.oldest_raise(earlier, position)
-        if position.pensions:
-            prices[year] = position.pensions[0].prices
+        for name, table in record.items():
+            table[position.year] = getattr(position if name in Position._fields else decision, name)
+        for table, figure in zip(retirees.values(), moved, strict=True):
+            table[position.year] = figure
         if levels or paths == 1:
             pensions.append(position.pensions)
+    return FundPaths(**record, **retirees, pensions=tuple(pensions))
+
+
+def with_retirees(fund: Fund, run: Iterable[Decision]) -> Iterator[tuple[Decision, Retirees]]:
+    """Each decision from year 0 on, and how today's retirees then stand."""
+    earlier = None
+    pension: Any = 1.0
+    for decision in run:
+        position = decision.position
+        raised = fund.oldest_raise(earlier, position) if earlier else 0.0
+        pension = pension * (1 + raised)
+        prices = position.pensions[0].prices if position.pensions else 1.0
+        assumed = (1 + fund.budget.price_inflation) ** position.year
+        yield decision, Retirees(prices, raised, pension / (assumed * prices))
         earlier = position
-    assumed = (1 + fund.budget.price_inflation) ** np.arange(years + 1.0)[:, None]
-    return FundPaths(
-        **record,
-        prices=prices,
-        oldest_raise=raises,
-        purchasing_power=(1 + raises).cumprod(axis=0) / (assumed * prices),
-        pensions=tuple(pensions),
-    )
 
 
 def along(

@@ -10,7 +10,6 @@ import numpy as np
 from olg.arrays import FloatArray
 from olg.fund.budget import Budget
 from olg.fund.pensions import Inflation
-from olg.fund.set_aside import capped_fund
 from olg.fund.step import Decision, Fund, Position, excess_of
 from olg.funding.build import build_actuary
 from olg.funding.fixed_rate import FixedRate
@@ -27,7 +26,6 @@ class Stage(NamedTuple):
     year: int
     budget: Budget
     funding: Funding
-    above_cap: str
     unamended: Budget | None
 
 
@@ -61,7 +59,7 @@ def staged_fund(
             books = Books(stages[place - 1].funding, carried)
         trial = Position(stage.year, np.array([float(budget.assets)]), (), np.zeros(1, np.int64))
         memory = _taken_over(stage, rule, trial, books)
-        funds.append(capped_fund(stage.budget, rule, stage.above_cap, memory))
+        funds.append(Fund(stage.budget, rule, memory))
     is_plain = len(stages) == 1 and stages[0].budget is budget
     return funds[0] if is_plain else StagedFund(budget, stages, funds)
 
@@ -136,7 +134,7 @@ class StagedFund(Fund):
         liability = on_each_path(self.budget.liability[:, position.year], position.cola_state)
         if excess := decision.valuation.excess:
             liability += excess.liability_in(position.year)
-        return replace(decision, position=position, liability=liability)
+        return decision._replace(position=position, liability=liability)
 
     def grown(self, decision: Decision, portfolio_return: FloatArray | float) -> FloatArray:
         fund = self.in_year(decision.position.year)
@@ -163,9 +161,9 @@ class StagedFund(Fund):
         memory = _taken_over(self.stages[place + 1], new.rule, position, books)
         # A reserve that the new rule does not keep goes to the trust.
         if (released := old.rule.reserve(position.memory) - new.rule.reserve(memory)).any():
-            position = replace(position, assets=position.assets + released)
+            position = position._replace(assets=position.assets + released)
             memory = _taken_over(self.stages[place + 1], new.rule, position, books)
-        return replace(position, memory=memory)
+        return position._replace(memory=memory)
 
     def _own(self, fund: Fund, given: FloatArray | float) -> FloatArray | float:
         return fund.portfolio_return(np.asarray(given)) if self._takes_stocks else given
@@ -174,4 +172,4 @@ class StagedFund(Fund):
         """A COLA that only an earlier law makes wait has no state in the whole budget."""
         if len(self.budget.liability) > 1 or not position.cola_state.any():
             return position
-        return replace(position, cola_state=np.zeros_like(position.cola_state))
+        return position._replace(cola_state=np.zeros_like(position.cola_state))

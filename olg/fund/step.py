@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 from copy import copy
-from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from dataclasses import replace
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,7 @@ from olg.arrays import FloatArray, IntArray
 from olg.errors import InputError
 from olg.fund.budget import Budget
 from olg.fund.pensions import Inflation, Pensions
-from olg.funding.interface import Excess, Memory, Rule, Valuation, on_each_path, repeated
+from olg.funding.interface import Excess, Memory, Rule, Valuation, repeated
 from olg.inflation import InflationRisk
 from olg.raises import RaiseRule, ShareRule
 
@@ -20,8 +20,7 @@ _ROUNDING = 1e-12  # of the liability
 _MUCH_OWED = 0.5  # a fund that is spent while it holds less of the liability has not simply run off
 
 
-@dataclass(frozen=True, slots=True)
-class Position:
+class Position(NamedTuple):
     """A year's start, before any refund: `assets` [n], `memory` [k, n] and `cola_state` [n].
 
     `pensions` are each plan's, with this date's raises; none while all are as assumed.
@@ -34,8 +33,7 @@ class Position:
     pensions: tuple[Pensions, ...] = ()
 
 
-@dataclass(frozen=True, slots=True)
-class Decision:
+class Decision(NamedTuple):
     """A year's payments, before its return is known. Arrays have shape [n].
 
     `position` is the one decided on, after any resumption of the COLA. `paid` is what employers
@@ -59,7 +57,8 @@ class Decision:
     benefits: FloatArray
     member_extra: FloatArray
     member_rates: tuple[Mapping[ShareRule, FloatArray], ...]
-    set_aside: Any = field(default=0.0, kw_only=True)  # what the state takes out, and keeps
+    set_aside: FloatArray  # what the state takes out, and keeps
+    parts: "tuple[Decision, ...]" = ()  # of a pool
 
     @property
     def funded_ratio(self) -> FloatArray:
@@ -157,77 +156,76 @@ class Fund:
     def decide(self, position: Position) -> Decision:
         """Apply the refund, the rule and the bounds on contributions."""
         self._check(position)
-        budget = self.budget
-        year = position.year
-        paths = len(position.assets)
         position = self._resume_cola(position)
-        cola_state = position.cola_state
-        liability = on_each_path(budget.liability[:, year], cola_state)
-        normal_cost = on_each_path(budget.normal_cost[:, year], cola_state)
+        year, kept, memory, cola_state, _ = position
+        budget = self.budget
+        paths = len(kept)
+        excess = excess_of(position, budget)
+        valuation = Valuation.of(budget, year, kept, cola_state, excess)
         state = cola_state if len(budget.benefits) > 1 else 0
         benefits = budget.benefits[state, year]
-        if excess := excess_of(position, budget):
-            liability += excess.liability_in(year)
+        if excess:
             benefits = benefits + excess.benefits_in(year)
 
-        kept = position.assets
-        refund = repeated(0, paths)
+        refund = set_aside = member_extra = nothing = repeated(0, paths)
         if budget.refund_above is not None:
-            refund = np.maximum(kept - budget.refund_above * liability, 0)
+            refund = np.maximum(kept - budget.refund_above * valuation.liability, 0)
             kept = kept - refund
         expenses = budget.expenses[year]
         due = benefits if budget.timing in ("year_start", "mid_year") else 0.0
+        members = budget.member_contributions[year]
+        minimum = valuation.minimum
         if budget.bounded:
             minimum = (due + expenses) - kept
-            minimum.clip(max(budget.member_contributions[year], 0.0), np.inf, out=minimum)
-        else:
-            minimum = repeated(-np.inf, paths)
+            minimum.clip(max(members, 0.0), np.inf, out=minimum)
+        valuation = valuation._replace(assets=kept, minimum=minimum)
 
-        valuation = Valuation(
-            budget, year, kept, liability, normal_cost, minimum, cola_state, excess
-        )
-        member_rates = self._member_rates(valuation, position) if budget.share_rules else []
-        member_extra = repeated(0, paths)
-        if member_rates:
-            member_extra = budget.shared_payroll[:, year] @ np.array(member_rates)
-            least = np.maximum(budget.member_contributions[year] + member_extra, 0.0)
-            minimum = np.maximum(due + expenses - kept, least)
+        member_rates = {}
+        if budget.share_rules:
+            valuation = self.rule.assessed(valuation, memory)
+            rates = self._member_rates(valuation, position)
+            member_rates = dict(zip(budget.share_rules, rates, strict=True))
+            member_extra = np.dot(budget.shared_payroll[:, year], rates)
+            minimum = np.maximum(due + expenses - kept, np.maximum(members + member_extra, 0.0))
             valuation = valuation._replace(minimum=minimum, member_extra=member_extra)
-        payment = self.rule.decide(valuation, position.memory)
+        payment = self.rule.decide(valuation, memory)
         offered = payment.paid if payment.inflow is None else payment.inflow
         if budget.extra_contributions is not None:
             offered = offered + budget.extra_contributions[year]
         paid = inflow = np.maximum(offered, minimum)
         if payment.inflow is not None:
-            paid = payment.paid - payment.inflow
-            paid += inflow
-        net = inflow - expenses if expenses else inflow
+            paid = payment.paid - payment.inflow + inflow
+
+        if budget.above_cap != "refund":
+            above = refund > 0
+            waived = (budget.above_cap == "holiday") * above * (inflow - members - member_extra)
+            set_aside = refund + above * inflow - waived
+            paid, inflow, refund = paid - waived, inflow * ~above, nothing
         match budget.timing:
-            case "contributions_first":
-                invested = kept + net  # `advance` takes off what raises add to the next benefits
+            case "contributions_first":  # `advance` takes off what raises add to the next benefits
+                invested = kept + (inflow - expenses if expenses else inflow)
                 settlement = np.full(paths, -budget.following(budget.benefits, year)[state])
             case "year_start":
-                invested = kept + net - benefits
-                settlement = repeated(0, paths)
+                invested, settlement = kept + inflow - (benefits + expenses), nothing
             case "mid_year" | "year_end":
-                invested = kept
-                settlement = net - benefits
-        from_taxes = paid if budget.refund_above is None else paid - refund
+                invested, settlement = kept, inflow - (benefits + expenses)
+        from_taxes = paid if refund is nothing else paid - refund
         return Decision(
             position=position,
             paid=paid,
             inflow=inflow,
             refund=refund,
             invested=invested,
-            reserve=self.rule.reserve(position.memory),
-            liability=liability,
+            reserve=self.rule.reserve(memory),
+            liability=valuation.liability,
             tax_rate=self.tax_rate(year, from_taxes - member_extra if member_rates else from_taxes),
             settlement=settlement,
             valuation=valuation,
-            interim_memory=position.memory if payment.memory is None else payment.memory,
+            interim_memory=memory if payment.memory is None else payment.memory,
             benefits=repeated(benefits.item(), paths) if benefits.size == 1 else benefits,
             member_extra=member_extra,
-            member_rates=(dict(zip(budget.share_rules, member_rates, strict=True)),),
+            member_rates=(member_rates,),
+            set_aside=set_aside,
         )
 
     def _member_rates(self, valuation: Valuation, position: Position) -> list[FloatArray]:
@@ -309,7 +307,7 @@ class Fund:
             inflation = None
         if not (position.pensions or budget.raises_move or inflation is not None):
             return self._resume_cola(Position(year, assets, memory, cola_state))
-        variant = cola_state if len(budget.liability) > 1 else np.zeros_like(cola_state)
+        variant = cola_state * (len(budget.liability) > 1)
 
         def by_rule(excess: Excess | None, cola: RaiseRule, granted: FloatArray) -> FloatArray:
             left = budget.after_raises(assets, excess, year)
@@ -318,7 +316,8 @@ class Fund:
 
         (pensions,) = position.pensions or (Pensions.as_assumed(budget, position.year),)
         pensions = pensions.a_year_on(budget, portfolio_return, inflation, assets, variant, by_rule)
-        assets = budget.after_raises(assets, pensions.excess(budget, variant), year)
+        if budget.timing == "contributions_first":
+            assets = budget.after_raises(assets, pensions.excess(budget, variant), year)
         return self._resume_cola(Position(year, assets, memory, cola_state, (pensions,)))
 
     def oldest_raise(self, earlier: Position, later: Position) -> FloatArray:
@@ -328,11 +327,8 @@ class Fund:
             return np.full(1, np.nan)
         waits = len(self.budget.liability) > 1
         state = np.minimum(earlier.cola_state, 1) if waits else np.zeros(1, np.int64)
-        before, after = (
-            each.pensions[0].oldest_level * each.pensions[0].prices if each.pensions else 1.0
-            for each in (earlier, later)
-        )
-        growth = after / before
+        before = earlier.pensions[0] if earlier.pensions else None
+        growth = later.pensions[0].oldest_growth(before) if later.pensions else 1.0
         return assumed[state, later.year] * growth + (growth - 1)
 
     def surplus(self, decision: Decision) -> FloatArray:
@@ -370,8 +366,7 @@ class Fund:
         if excess := excess_of(position, budget):
             owed = owed + excess.liability_in(year)
         resumes = (cola_state == 0) & (position.assets >= budget.cola_threshold * owed)
-        cola_state = np.where(resumes, 1 + year, cola_state)
-        return Position(year, position.assets, position.memory, cola_state, position.pensions)
+        return position._replace(cola_state=np.where(resumes, 1 + year, cola_state))
 
 
 def excess_of(position: Position, budget: Budget) -> Excess | None:

@@ -8,18 +8,17 @@ import numpy as np
 from olg.arrays import FloatArray
 from olg.fund.histogram import YearlyHistogram
 from olg.fund.measures import PathMeasures
-from olg.fund.simulation import simulate
+from olg.fund.simulation import PERCENTILES, simulate, with_retirees
 from olg.fund.step import Decision, Fund
 from olg.inflation import InflationRisk
 from olg.markets.returns import GivenPaths, ReturnDraws, ReturnModel
 
-PERCENTILES = (5, 25, 50, 75, 95)
 RETURN_BANDS = (10, 25, 50, 75)
 _BAND_REACH = 2.5  # percentiles on either side
 _CHUNK = 12_500  # paths whose year fits in the processor's cache
 # Typical sizes, near which the histograms are finest.
 _SCALES = {"funded_ratio": 1.0, "employer_rate": 0.25, "cost": 0.03}
-_SCALES_IF_MOVING = {"member_rate": 0.1, "raise": 0.03, "purchasing_power": 1.0}
+_ALL_SCALES = _SCALES | {"member_rate": 0.1, "raise": 0.03, "purchasing_power": 1.0}
 
 
 @dataclass(frozen=True)
@@ -81,10 +80,7 @@ def summarize(
 class _Tally:
     def __init__(self, fund: Fund, years: int) -> None:
         self._fund = fund
-        self._histograms = {name: YearlyHistogram(years + 1, s) for name, s in _SCALES.items()}
-        self._moving = {
-            name: YearlyHistogram(years + 1, scale) for name, scale in _SCALES_IF_MOVING.items()
-        }
+        self._histograms: dict[str, YearlyHistogram] = {}
         self._ever = np.zeros((years + 1, 2))  # paths that have been under 40% funded, and dry
         self._counts = np.zeros(1 + len(RETURN_BANDS))
         self._sums: dict[str, FloatArray] = {}
@@ -93,8 +89,7 @@ class _Tally:
         fund = self._fund.on_own_returns()
         years, paths = draws.returns.shape
         refunds = any(fund.in_year(year).budget.refund_above for year in range(years + 1))
-        if draws.tax_base is None and not refunds:
-            self._histograms.pop("cost", None)  # it then follows from the employer rate
+        own_cost = refunds or draws.tax_base is not None  # or else it follows from the rate
         measures = PathMeasures(fund.budget, years, paths)
 
         def earned(decision: Decision) -> FloatArray:
@@ -107,31 +102,28 @@ class _Tally:
         inflation = draws.inflation if fund.budget.vintages else None
         run = simulate(fund, earned, paths, years, inflation)
         if inflation is not None or fund.budget.raises_move:
-            run = self._with_retirees(run, paths)
+            run = self._counting_retirees(run, paths)
         for year, decision in enumerate(run):
             latest = measures.add(decision, draws.tax_base)
             self._ever[year] += [np.count_nonzero(measures.ever_below(x)) for x in (0.4, 0)]
-            for name, histogram in self._histograms.items():
-                histogram.add(year, getattr(latest, name))
+            for name in _SCALES:
+                if name != "cost" or own_cost:
+                    self._count(name, year, getattr(latest, name))
             if fund.budget.share_rules:
                 paid = fund.budget.member_contributions[year] + decision.member_extra
-                self._moving["member_rate"].add(year, paid / fund.budget.payroll[year])
+                self._count("member_rate", year, paid / fund.budget.payroll[year])
         return measures
 
-    def _with_retirees(self, run: Iterator[Decision], paths: int) -> Iterator[Decision]:
-        """Count the raise and the purchasing power of today's retirees, as the years go by."""
-        pension = np.ones(paths)
-        earlier = None
-        for year, decision in enumerate(run):
-            position = decision.position
-            raised = self._fund.oldest_raise(earlier, position) if earlier else 0.0
-            pension *= 1 + raised
-            prices = position.pensions[0].prices if position.pensions else 1.0
-            prices = prices * (1 + self._fund.budget.price_inflation) ** year
-            self._moving["raise"].add(year, np.full(paths, raised))
-            self._moving["purchasing_power"].add(year, pension / prices)
-            earlier = position
+    def _counting_retirees(self, run: Iterator[Decision], paths: int) -> Iterator[Decision]:
+        for year, (decision, retirees) in enumerate(with_retirees(self._fund, run)):
+            self._count("raise", year, np.full(paths, retirees.oldest_raise))
+            self._count("purchasing_power", year, np.full(paths, retirees.purchasing_power))
             yield decision
+
+    def _count(self, name: str, year: int, values: FloatArray) -> None:
+        if name not in self._histograms:
+            self._histograms[name] = YearlyHistogram(len(self._ever), _ALL_SCALES[name])
+        self._histograms[name].add(year, values)
 
     def add(self, measures: dict[str, FloatArray]) -> None:
         order = measures["compound_return"].argsort()
@@ -162,8 +154,6 @@ class _Tally:
             other = (budget.other_spending - budget.salaries)[years]
             spending = fans["employer_rate"] * budget.payroll[years] + other
             fans["cost"] = spending / budget.wages[years]
-        for name, histogram in self._moving.items():
-            if histogram.is_used:
-                fans[name] = np.vstack([histogram.mean(), histogram.percentiles(PERCENTILES)])
+        fans = {name: fans[name] for name in _ALL_SCALES if name in fans}
         below, dry = self._ever.T / self._counts[0]
         return Summary(everyone, dict(zip(RETURN_BANDS, bands, strict=True)), fans, below, dry)

@@ -7,7 +7,7 @@ import numpy as np
 
 from olg.arrays import FloatArray
 from olg.funding.amortization import Amortization
-from olg.funding.interface import Carried, Memory, Terms, Valuation
+from olg.funding.interface import Carried, Memory, Rule, Terms, Valuation
 from olg.funding.smoothing import AssetSmoothing
 
 
@@ -41,20 +41,9 @@ class Actuary:
         required += valuation.plan.paid_by_others(valuation.year)
         return required, (*rates[1:], rate, *gains, *layers)
 
-    def amortization_payment(self, valuation: Valuation, memory: Memory) -> FloatArray:
-        """The part of that beyond normal cost and expenses. It is negative in surplus."""
-        required, _ = self.required(valuation, memory)
-        return required - valuation.running_cost
-
-    def advance(
-        self, plan: Terms, memory: Memory, portfolio_return: FloatArray, invested: FloatArray
-    ) -> Memory:
-        """The memory once the year's gain or loss is deferred."""
-        if not self.smoothing.memory_size:
-            return memory
+    def advance(self, memory: Memory, gain: FloatArray) -> Memory:
+        """The memory once the year's gain over the discount rate is deferred."""
         rates, gains, layers = self._parts(memory)
-        gain = portfolio_return - (1 + plan.discount_rate)
-        gain *= invested
         return *rates, *self.smoothing.defer(gain, gains), *layers
 
     def carried(self, plan: Terms, year: int, memory: Memory) -> Carried:
@@ -127,8 +116,7 @@ class Actuary:
         """The payment on a dollar of shortfall, if the target year sets it, and that with none."""
         plan, year = valuation.plan, valuation.year
         if self.target_year is None:
-            expenses = plan.expenses[year]
-            return None, valuation.normal_cost + expenses if expenses else valuation.normal_cost
+            return None, valuation.running_cost
         years = plan.years_through(self.target_year) - year
         if years <= 0:
             now, then = self.target * valuation.liability, self.target * valuation.next_liability
@@ -138,6 +126,50 @@ class Actuary:
         at_target = valuation.in_year(year + years, valuation.assets).liability
         growth = at_target * plan.discount_factors[years - 1] - valuation.liability
         return factor, factor * (self.target * growth + outgo) + plan.paid_by_others(year)
+
+
+class ActuarialRule(Rule):
+    """A rule whose memory ends with the books of any `actuary`, after some rows of its own."""
+
+    actuary: Actuary | None
+
+    @property
+    def own_rows(self) -> int:
+        """How many there are."""
+        return 0
+
+    def initial_state(self, plan: Terms, paths: int) -> Memory:
+        return self.take_over(Valuation.first(plan, paths), Carried())
+
+    def required(self, valuation: Valuation, memory: Memory) -> tuple[FloatArray, Memory]:
+        """The actuary's contribution, and her books for `advance`."""
+        assert self.actuary
+        return valuation.required or self.actuary.required(valuation, memory[self.own_rows :])
+
+    def assessed(self, valuation: Valuation, memory: Memory) -> Valuation:
+        return valuation._replace(required=self.actuary and self.required(valuation, memory))
+
+    def amortization(self, valuation: Valuation, memory: Memory) -> FloatArray:
+        if not self.actuary:
+            return super().amortization(valuation, memory)
+        return self.required(valuation, memory)[0] - valuation.running_cost
+
+    def advance(
+        self,
+        valuation: Valuation,
+        memory: Memory,
+        portfolio_return: FloatArray,
+        invested: FloatArray,
+    ) -> Memory:
+        if not (self.actuary and self.actuary.smoothing.memory_size):
+            return memory
+        gain = portfolio_return - (1 + valuation.plan.discount_rate)
+        gain *= invested
+        return *memory[: self.own_rows], *self.actuary.advance(memory[self.own_rows :], gain)
+
+    def carried(self, plan: Terms, year: int, memory: Memory) -> Carried:
+        books = memory[self.own_rows :]
+        return self.actuary.carried(plan, year, books) if self.actuary else Carried()
 
 
 def _carried_forward(valuation: Valuation, rates: Sequence[FloatArray]) -> Valuation:

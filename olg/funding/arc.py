@@ -4,15 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from olg.arrays import FloatArray
-from olg.funding.actuary import Actuary
+from olg.funding.actuary import ActuarialRule, Actuary
 from olg.funding.closed_forms import steady_funded_ratio
-from olg.funding.interface import Carried, Memory, Payment, Rule, Terms, Valuation
+from olg.funding.interface import Carried, Memory, Payment, Terms, Valuation
 from olg.notes import Note
 
 
 @dataclass(frozen=True)
-class Arc(Rule):
+class Arc(ActuarialRule):
     """`commitment` times what the actuary requires, between a floor and a cap on the employer's
     share of payroll (Biggs 2014). Those three apply in the year of payment, whatever the lag.
 
@@ -25,45 +24,23 @@ class Arc(Rule):
     floor: float | None = None
     cap: float | None = None
 
-    def initial_state(self, plan: Terms, paths: int) -> Memory:
-        return self.take_over(Valuation.first(plan, paths), Carried())
-
     def decide(self, valuation: Valuation, memory: Memory) -> Payment:
-        return Payment(*self.owed(valuation, memory))
-
-    def owed(self, valuation: Valuation, memory: Memory) -> tuple[FloatArray, Memory]:
-        """The contribution, and the memory that `advance` takes."""
         plan = valuation.plan
         year = valuation.year
-        paid, memory = self.actuary.required(valuation, memory)
+        paid, memory = self.required(valuation, memory)
         to_come = 0.0 if plan.commitment_to_come is None else plan.commitment_to_come[year]
         if (commitment := self.commitment - to_come) != 1:
-            paid *= commitment
+            paid = commitment * paid
             paid += (1 - commitment) * valuation.paid_on_top
         if self.floor is not None:
             others = valuation.paid_by_others
             floor = others + self.floor * valuation.payroll
             cap = np.inf if self.cap is None else others + self.cap * valuation.payroll
-            paid.clip(floor if plan.accruing[year] else valuation.until_paid_up(floor), cap, paid)
+            paid = paid.clip(floor if plan.accruing[year] else valuation.until_paid_up(floor), cap)
         # Layers, deferred losses and floors may outlast the last benefit.
         if plan.run_off[year] and (len(memory) or self.floor is not None):
             paid = valuation.until_paid_up(paid)
-        return paid, memory
-
-    def amortization(self, valuation: Valuation, memory: Memory) -> FloatArray:
-        return self.actuary.amortization_payment(valuation, memory)
-
-    def advance(
-        self,
-        valuation: Valuation,
-        memory: Memory,
-        portfolio_return: FloatArray,
-        invested: FloatArray,
-    ) -> Memory:
-        return self.actuary.advance(valuation.plan, memory, portfolio_return, invested)
-
-    def carried(self, plan: Terms, year: int, memory: Memory) -> Carried:
-        return self.actuary.carried(plan, year, memory)
+        return Payment(paid, memory)
 
     def take_over(self, valuation: Valuation, carried: Carried) -> Memory:
         return self.actuary.take_over(valuation, carried)

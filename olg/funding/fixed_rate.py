@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from olg.arrays import FloatArray
-from olg.funding.actuary import Actuary
-from olg.funding.interface import Carried, Memory, Payment, Rule, Terms, Valuation
+from olg.funding.actuary import ActuarialRule, Actuary
+from olg.funding.interface import Carried, Memory, Payment, Terms, Valuation
 from olg.law.fields import rate_at
 from olg.law.funding import Adjustment
 from olg.raises import RaiseRule
 
 
 @dataclass(frozen=True)
-class FixedRate(Rule):
+class FixedRate(ActuarialRule):
     """A share of public payroll, with later `steps` of fiscal year and rate. None keeps today's.
 
     After year `holds_for` and the last step, the rate closes `catch_up` of its gap to the required
@@ -45,15 +45,12 @@ class FixedRate(Rule):
             return (plan.current_contribution - plan.paid_on_top(0)) / plan.payroll[0]
         return rate
 
-    def initial_state(self, plan: Terms, paths: int) -> Memory:
-        return self.take_over(Valuation.first(plan, paths), Carried())
-
     def decide(self, valuation: Valuation, memory: Memory) -> Payment:
         plan, year, payroll = valuation.plan, valuation.year, valuation.payroll
         rate: FloatArray | float = self.rate_in(plan, year)
         if not self.actuary:
             return Payment(valuation.until_paid_up(rate * payroll + valuation.paid_on_top))
-        required, books = self.actuary.required(valuation, memory[self._own_rows :])
+        required, books = self.required(valuation, memory)
         law = self.adjustment
         stepped = self._steps(memory) * law.employer_step if law else 0.0
         own = []
@@ -72,11 +69,6 @@ class FixedRate(Rule):
             own.append(count.clip(law.least_steps, law.most_steps))
         return Payment(valuation.until_paid_up(paid), (*own, *books) if own else books)
 
-    def amortization(self, valuation: Valuation, memory: Memory) -> FloatArray:
-        if not self.actuary:
-            return super().amortization(valuation, memory)
-        return self.actuary.amortization_payment(valuation, memory[self._own_rows :])
-
     def member_rate(self, valuation: Valuation, memory: Memory) -> FloatArray | float:
         return self._steps(memory) * self.adjustment.member_step if self.adjustment else 0.0
 
@@ -88,25 +80,14 @@ class FixedRate(Rule):
         stepped = granted - self._steps(memory) * self.adjustment.raise_step
         return np.maximum(stepped, np.minimum(granted, 0.0))
 
-    def advance(
-        self,
-        valuation: Valuation,
-        memory: Memory,
-        portfolio_return: FloatArray,
-        invested: FloatArray,
-    ) -> Memory:
-        if not self.actuary:
-            return memory
-        own, books = memory[: self._own_rows], memory[self._own_rows :]
-        books = self.actuary.advance(valuation.plan, books, portfolio_return, invested)
-        return (*own, *books) if len(own) else books
-
     def carried(self, plan: Terms, year: int, memory: Memory) -> Carried:
-        if not self.actuary:
-            return Carried()
-        return self.actuary.carried(plan, year, memory[self._own_rows :])._replace(
-            caught_up_rate=memory[0] if self.catch_up else None,
-            steps_taken=self._steps(memory) if self.adjustment else None,
+        return (
+            super()
+            .carried(plan, year, memory)
+            ._replace(
+                caught_up_rate=memory[0] if self.catch_up else None,
+                steps_taken=self._steps(memory) if self.adjustment else None,
+            )
         )
 
     def take_over(self, valuation: Valuation, carried: Carried) -> Memory:
@@ -125,11 +106,11 @@ class FixedRate(Rule):
         return np.vstack([*(np.full(paths, row, float) for row in own), books])
 
     @property
-    def _own_rows(self) -> int:
+    def own_rows(self) -> int:
         return bool(self.catch_up) + bool(self.adjustment)
 
     def _steps(self, memory: Memory) -> FloatArray:
-        return memory[self._own_rows - 1]
+        return memory[self.own_rows - 1]
 
     def _last_held(self, plan: Terms) -> int:
         return max([self.holds_for, *(first - plan.first_year for first, _ in self.steps)])

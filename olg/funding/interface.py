@@ -89,19 +89,6 @@ class Terms:
         """How many years will have passed when a fiscal year ends."""
         return fiscal_year + 1 - self.first_year
 
-    def present_values(self, year: int, years: int) -> tuple[FloatArray, FloatArray]:
-        """At the start of `year`: each coming year's payroll, and by variant all the outgo in those
-        years that members and the state do not meet."""
-        span = slice(year, year + years)
-        at_end = self.discount_factors[:years]
-        when_paid = at_end * (1 + self.discount_rate) ** self.years_invested
-        if self.timing == "contributions_first":
-            benefits = self.benefits[:, year + 1 : year + years + 1] @ at_end
-        else:
-            benefits = self.benefits[:, span] @ when_paid
-        others = self.member_contributions[span] + self.state_contributions[span]
-        return when_paid * self.payroll[span], benefits + (self.expenses[span] - others) @ when_paid
-
     @property
     def horizon(self) -> int:
         """The last year."""
@@ -177,7 +164,8 @@ class Valuation(NamedTuple):
 
     `assets` are the trust's at market value. `minimum` is the least that the trust will be given,
     whatever the rule answers. `liability` has the `excess` of the raises granted so far, and
-    members pay `member_extra` dollars beyond the plan's schedule.
+    members pay `member_extra` dollars beyond the plan's schedule. `required` is the answer of the
+    rule's actuary, if she has been asked already.
     """
 
     plan: Terms
@@ -189,6 +177,7 @@ class Valuation(NamedTuple):
     variant: IntArray
     excess: Excess | None = None
     member_extra: FloatArray | float = 0.0
+    required: tuple[FloatArray, Memory] | None = None
 
     @classmethod
     def of(
@@ -264,16 +253,20 @@ class Valuation(NamedTuple):
         return self.of(self.plan, year, assets, self.variant, self.excess)
 
     def present_values(self, years: int) -> tuple[FloatArray, FloatArray]:
-        """The plan's `present_values` from this year, with the outgo on each path."""
-        plan = self.plan
-        payrolls, by_variant = plan.present_values(self.year, years)
-        outgo = on_each_path(by_variant, self.variant)
-        if self.excess is not None and plan.timing == "contributions_first":
-            outgo += self.excess.benefits_from(self.year + 1, plan.discount_factors[:years])
-        elif self.excess is not None:
-            when_paid = payrolls / plan.payroll[self.year : self.year + years]
-            outgo += self.excess.benefits_from(self.year, when_paid)
-        return payrolls, outgo
+        """Of each coming year's payroll, and on each path of all the outgo in those years that
+        members and the state do not meet."""
+        plan, year = self.plan, self.year
+        span = slice(year, year + years)
+        at_end = plan.discount_factors[:years]
+        when_paid = at_end * (1 + plan.discount_rate) ** plan.years_invested
+        is_next = plan.timing == "contributions_first"
+        first, weights = (year + 1, at_end) if is_next else (year, when_paid)
+        others = plan.member_contributions[span] + plan.state_contributions[span]
+        by_variant = plan.benefits[:, first : first + years] @ weights
+        outgo = on_each_path(by_variant + (plan.expenses[span] - others) @ when_paid, self.variant)
+        if self.excess is not None:
+            outgo += self.excess.benefits_from(first, weights)
+        return when_paid * plan.payroll[span], outgo
 
     def contribution_between(self, now: FloatArray, then: FloatArray, rate: float) -> FloatArray:
         """The contribution that takes assets from `now` to `then` in a year, earning `rate`."""
@@ -375,6 +368,10 @@ class Rule(ABC):
     ) -> Memory:
         """Next year's memory, from the payment's, after `invested` earned a gross real return."""
         return memory
+
+    def assessed(self, valuation: Valuation, memory: Memory) -> Valuation:
+        """The valuation, with any work that `amortization` and `decide` would both do."""
+        return valuation
 
     def amortization(self, valuation: Valuation, memory: Memory) -> FloatArray:
         """The payment that members may share: by default, all beyond normal cost and expenses."""

@@ -17,15 +17,16 @@ import numpy as np
 
 from olg.arrays import FloatArray
 from olg.compiled import kernel
+from olg.funding.actuary import ActuarialRule, Actuary
 from olg.funding.amortization import interest_on_payment
 from olg.funding.arc import Arc
-from olg.funding.interface import Carried, Memory, Payment, Rule, Terms, Valuation
+from olg.funding.interface import Carried, Memory, Payment, Terms, Valuation
 
 _TIE = 1e-10  # rates that differ by less, as shares of payroll, are equal
 
 
 @dataclass(frozen=True)
-class ReserveFund(Rule):
+class ReserveFund(ActuarialRule):
     """The trust gets what `base` requires; the employer's rate moves slowly around that.
 
     The reserve takes up the difference and is invested like the trust. The memory is the reserve
@@ -44,8 +45,13 @@ class ReserveFund(Rule):
     balance: float = 0.0
     opening_rate: float | None = None
 
-    def initial_state(self, plan: Terms, paths: int) -> Memory:
-        return self.take_over(Valuation.first(plan, paths), Carried())
+    @property
+    def actuary(self) -> Actuary:  # type: ignore[override]
+        return self.base.actuary
+
+    @property
+    def own_rows(self) -> int:
+        return 2
 
     def take_over(self, valuation: Valuation, carried: Carried) -> Memory:
         plan, year = valuation.plan, valuation.year
@@ -65,12 +71,12 @@ class ReserveFund(Rule):
 
     def carried(self, plan: Terms, year: int, memory: Memory) -> Carried:
         rate = memory[1] - plan.state_contributions[year] / plan.payroll[year]
-        books = self.base.carried(plan, year, memory[2:])
-        return books._replace(reserve=memory[0], employer_rate=rate)
+        return super().carried(plan, year, memory)._replace(reserve=memory[0], employer_rate=rate)
 
     def decide(self, valuation: Valuation, memory: Memory) -> Payment:
-        inflow, base_memory = self.base.owed(valuation, memory[2:])
-        np.maximum(inflow, valuation.minimum, out=inflow)
+        owed, base_memory, _ = self.base.decide(valuation, memory[2:])
+        assert base_memory is not None
+        inflow = np.maximum(owed, valuation.minimum)
         paid, reserve, rate = _steer(
             inflow,
             memory[0],
@@ -92,9 +98,6 @@ class ReserveFund(Rule):
             reserve = memory[0] + (reserve - memory[0]) / interest_on_payment(valuation.plan)
         return Payment(paid, (reserve, rate, *base_memory), inflow)
 
-    def amortization(self, valuation: Valuation, memory: Memory) -> FloatArray:
-        return self.base.amortization(valuation, memory[2:])
-
     def advance(
         self,
         valuation: Valuation,
@@ -102,8 +105,8 @@ class ReserveFund(Rule):
         portfolio_return: FloatArray,
         invested: FloatArray,
     ) -> Memory:
-        base_memory = self.base.advance(valuation, memory[2:], portfolio_return, invested)
-        return memory[0] * portfolio_return, memory[1], *base_memory
+        reserve, *rest = super().advance(valuation, memory, portfolio_return, invested)
+        return reserve * portfolio_return, *rest
 
     def reserve(self, memory: Memory) -> FloatArray:
         return memory[0]

@@ -6,7 +6,6 @@ from typing import Literal
 import numpy as np
 
 from olg.arrays import FloatArray
-from olg.compiled import kernel
 from olg.funding.interface import Memory
 
 _RUNNING_ROWS = 2  # of the memory on a straight line, before the gains themselves
@@ -68,18 +67,5 @@ class AssetSmoothing:
         if self.method == "geometric":
             return ((memory[0] + gain) * ((self.years - 1) / (self.years + 1)),)
         unrecognized, total, oldest, *gains = memory
-        unrecognized, total = _recognize(gain, unrecognized, total, oldest, 1 / self.years)
-        return unrecognized, total, *gains, gain
-
-
-@kernel
-def _recognize(
-    gain: FloatArray, unrecognized: FloatArray, total: FloatArray, oldest: FloatArray, part: float
-) -> tuple[FloatArray, FloatArray]:
-    still_unrecognized = np.empty_like(gain)
-    new_total = np.empty_like(gain)
-    for path in range(len(gain)):
-        live = total[path] + gain[path]
-        still_unrecognized[path] = unrecognized[path] + gain[path] - part * live
-        new_total[path] = live - oldest[path]
-    return still_unrecognized, new_total
+        live = total + gain
+        return unrecognized + gain - live * (1 / self.years), live - oldest, *gains, gain

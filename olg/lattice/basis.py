@@ -59,9 +59,10 @@ def shape_values(
     wealth: FloatArray,
     resumed: NDArray[np.bool_],
     memory: FloatArray,
+    first: int,
     factor: FloatArray,
 ) -> FloatArray:
-    """[return, shape, state] Summed over draws, each times its `factor` [return, draw, state]."""
+    """[return, shape, state] Summed over draws from the `first` on, each times its `factor`."""
     returns, draws, states = factor.shape
     result = np.zeros((returns, len(table), states))
     value = np.empty(states)
@@ -77,16 +78,16 @@ def shape_values(
         right_floor = floors[shape, 1]
         for draw in range(draws):
             for i in range(states):
-                x = wealth[draw, i]
+                x = wealth[first + draw, i]
                 value[i] = min(
                     max((x - left) * rise, left_floor), max((right - x) * fall, right_floor)
                 )
             if group >= 0:
                 for i in range(states):
-                    value[i] *= resumed[draw, i] == group
+                    value[i] *= resumed[first + draw, i] == group
             if coordinate >= 0:
                 for i in range(states):
-                    value[i] *= memory[coordinate, draw, i]
+                    value[i] *= memory[coordinate, first + draw, i]
             for r in range(returns):
                 for i in range(states):
                     result[r, shape, i] += factor[r, draw, i] * value[i]
@@ -103,14 +104,15 @@ def fit_nodes(
     Neighbouring knots have a weak `tie`, which settles those that no state comes near.
     """
     shapes = len(table)
-    on_knots = _corner(moments, knots, knots)
-    _tie_knots(on_knots, table, knots, tie)
-    usual = _solve(on_knots, _corner(moments, knots, shapes))
-    explained = _product(_corner(moments, shapes, knots), usual)
+    ties = np.zeros((shapes, shapes))
+    for knot in range(knots):
+        if table[knot, 2] > knot:
+            _tie(ties, knot, knot + 1, tie)
+    on_knots = moments[:knots, :knots] + ties[:knots, :knots]
+    usual = _solve(on_knots, moments[:knots].copy())
+    explained = _product(moments[:shapes, :knots].copy(), usual)
 
     to_nodes = np.zeros((shapes, shapes))
-    ties = np.zeros((shapes, shapes))
-    _tie_knots(ties, table, knots, tie)
     for knot in range(knots):
         to_nodes[knot, knot] = 1.0
     nodes = knots
@@ -136,7 +138,7 @@ def fit_nodes(
             to_nodes[row, anchor] -= to_nodes[row, nodes]
         _tie(ties, nodes, anchor, (_NEGLIGIBLE / moved) ** 2)
         nodes += 1
-    to_nodes = _corner(to_nodes, shapes, nodes)
+    to_nodes = to_nodes[:, :nodes].copy()
 
     on_nodes = _product(moments, to_nodes)
     tests = np.zeros((nodes, shapes + 2))
@@ -145,18 +147,7 @@ def fit_nodes(
             tests[node, shape] = to_nodes[shape, node]
         for world in range(shapes, shapes + 2):
             tests[node, world] = _WEIGHT_OF_MEANS * on_nodes[world, node]
-    normal = _product(tests, on_nodes)
-    for node in range(nodes):
-        for other in range(nodes):
-            normal[node, other] += ties[node, other]
-    return to_nodes, _solve(normal, tests)
-
-
-@kernel
-def _tie_knots(matrix: FloatArray, table: IntArray, knots: int, force: float) -> None:
-    for knot in range(knots):
-        if table[knot, 2] > knot:
-            _tie(matrix, knot, knot + 1, force)
+    return to_nodes, _solve(_product(tests, on_nodes) + ties[:nodes, :nodes], tests)
 
 
 @kernel
@@ -168,16 +159,7 @@ def _tie(matrix: FloatArray, a: int, b: int, force: float) -> None:
     matrix[b, a] -= force
 
 
-# numba's own copies are slow to compile, and its products and solvers have to import scipy.
-@kernel
-def _corner(matrix: FloatArray, rows: int, columns: int) -> FloatArray:
-    result = np.zeros((rows, columns))
-    for i in range(rows):
-        for j in range(columns):
-            result[i, j] = matrix[i, j]
-    return result
-
-
+# numba's own products and solvers have to import scipy.
 @kernel
 def _product(a: FloatArray, b: FloatArray) -> FloatArray:
     result = np.zeros((len(a), b.shape[1]))

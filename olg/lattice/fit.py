@@ -1,12 +1,11 @@
 """Fits the lattice to the exact fund, year by year."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from itertools import islice
 
 import numpy as np
 
-from olg.arrays import FloatArray
+from olg.arrays import FloatArray, as_rows
 from olg.fund.pooled import budgets_of
 from olg.fund.step import Fund
 from olg.lattice.asset_grid import knots_on_paths, place_knots
@@ -15,7 +14,6 @@ from olg.lattice.nodes import Lattice
 from olg.lattice.pensions import RaiseFit, histories
 from olg.lattice.states import LatticeSize, Year, on_grid, on_paths
 from olg.markets.stock_risk import for_kinked_raises, return_quadrature
-from olg.raises import ShareRule
 
 _STATES_KEPT = 2000
 _MORE_DRAWS_ON_GRID = 2
@@ -51,39 +49,11 @@ def fit_lattices(
         draws = size.draws + _MORE_DRAWS_ON_GRID
         scores, factor, priced = return_quadrature(stocks, returns, size.points, draws)
         years = on_grid(fund, scores)
-    fits = [_Fit(fund, each, scores, factor, return_probabilities, last_entry) for each in sizes]
-    assets = np.empty((last_year + 1, scores.shape[1]))
+    fits = [_Fit(fund, each, scores, factor, return_probabilities) for each in sizes]
     for year in islice(years, last_year + 1):
-        decision = year.decision
-        assets[decision.position.year] = decision.position.assets
         for fit in fits:
-            fit.add(year)
-        if decision.position.year == closing_year:
-            held = decision.position.assets + decision.reserve
-            surplus = fund.surplus(decision)
-            last_wealth = {fit: fit.nodes.fitted(held) for fit in fits}
-            last_surplus = {fit: fit.nodes.fitted(surplus) for fit in fits}
-    return [
-        Lattice(
-            tax=fit.tax,
-            transition=fit.transition,
-            pension_growth=[np.tile(x, (len(returns), 1)) for x in fit.resumed] or None,
-            real=return_probabilities,
-            risk_neutral=priced,
-            fitted_assets=np.column_stack(
-                [end(assets[:, : fit.count], 1) for end in (np.min, np.max)]
-            ),
-            tax_square=fit.tax_square,
-            states=fit.states,
-            closing_year=closing_year,
-            last_surplus=last_surplus[fit],
-            last_wealth=last_wealth[fit],
-            set_aside=fit.set_aside,
-            member_rates=dict(fit.member_rates),
-            raises=[each.result(priced) for each in fit.raises],
-        )
-        for fit in fits
-    ]
+            fit.add(year, last_entry, closing_year)
+    return [fit.result(priced, closing_year) for fit in fits]
 
 
 class _Fit:
@@ -96,58 +66,74 @@ class _Fit:
         scores: FloatArray,
         factor: FloatArray,
         odds: FloatArray,
-        last_entry: int,
     ) -> None:
+        self._fund = fund
         self._contingent = fund.budget.cola_threshold is not None
         self._size = size
-        self._last_entry = last_entry
-        factor = np.ascontiguousarray(factor[..., : size.paths if is_sampled(fund) else None])
-        self._factor = factor
-        self.count = factor.shape[2]
-        for_raises = for_kinked_raises(fund.budget.stocks, scores[:, : self.count], factor)
+        self._odds = odds
+        self._factor = factor = factor[..., : size.paths if is_sampled(fund) else None].copy()
+        self._count = count = factor.shape[2]
         plans = list(enumerate(budgets_of(fund)))
         self._shares = [(place, rule) for place, plan in plans for rule in plan.share_rules]
-        self.raises = [
-            RaiseFit(history, size, for_raises, odds)
+        self._raises = [
+            RaiseFit(history, size, for_kinked_raises(plan.stocks, scores[:, :count], factor), odds)
             for place, plan in plans
             for history in histories(place, plan.vintages)
         ]
-        self.nodes: FittedNodes  # the latest year's
-        self.tax: list[FloatArray] = []
-        self.tax_square: list[FloatArray] = []
-        self.set_aside: list[FloatArray] = []
-        self.member_rates: dict[tuple[int, ShareRule], list[FloatArray]] = defaultdict(list)
-        self.resumed: list[FloatArray] = []
-        self.transition: list[FloatArray] = []
-        self.states: list[tuple[FloatArray, FloatArray]] = []
+        self._nodes: FittedNodes  # the latest year's
+        self._figures: list[FloatArray] = []
+        self._assets: list[FloatArray] = []
+        self._transition: list[FloatArray] = []
+        self._states: list[tuple[FloatArray, FloatArray]] = []
 
-    def add(self, year: Year) -> None:
+    def add(self, year: Year, last_entry: int, closing_year: int) -> None:
         """Fit the next year's nodes, and last year's weights on them."""
-        nodes = self._fitted(year)
-        if year.reached is not None:
-            self.transition.append(self.nodes.transition(nodes, year.reached, self._factor))
-        self.nodes = nodes
-
         decision = year.decision
-        self.tax.append(nodes.fitted(decision.tax_rate))
-        self.tax_square.append(nodes.fitted(decision.tax_rate**2))
-        nothing = 0 * self.tax[-1]
-        set_aside = decision.set_aside
-        self.set_aside.append(nodes.fitted(set_aside) if np.ndim(set_aside) else nothing)
-        for plan, rule in self._shares:
-            rate = decision.member_rates[plan].get(rule)
-            self.member_rates[plan, rule].append(nothing if rate is None else nodes.fitted(rate))
-        if self._contingent:
-            self.resumed.append(nodes.fitted(1.0 * year.states.resumed[0]))
-        if decision.position.year <= self._last_entry:
+        date, assets = decision.position[:2]
+        nodes = self._fitted(year)
+        if date:
+            self._transition.append(self._nodes.transition(nodes, self._factor)[0])
+        self._nodes = nodes
+        count = self._count
+        tax = decision.tax_rate[:count]
+        figures = [tax, tax * tax, decision.set_aside, year.states.resumed[0]]
+        figures += [decision.member_rates[plan].get(rule, 0 * tax) for plan, rule in self._shares]
+        if date == closing_year:
+            figures += [assets + decision.reserve, self._fund.surplus(decision)]
+        self._figures.append(nodes.fitted(as_rows([x[:count] for x in figures], count)))
+        self._assets.append(assets[:count].copy())
+        if date <= last_entry:
             real = nodes.chances[0, :_STATES_KEPT]
-            self.states.append((nodes.weights(_STATES_KEPT), real / real.sum()))
-        for fit in self.raises:
+            self._states.append((nodes.weights(_STATES_KEPT), real / real.sum()))
+        for fit in self._raises:
             fit.add(year, nodes)
+
+    def result(self, risk_neutral: FloatArray, closing_year: int) -> Lattice:
+        """Given the `risk_neutral` weights of a household's returns."""
+        by_figure = map(list, zip(*self._figures, strict=False))
+        tax, tax_square, set_aside, resumed, *rates = by_figure
+        growth = [np.tile(x, (len(self._odds), 1)) for x in resumed] if self._contingent else None
+        assets = np.array(self._assets)
+        return Lattice(
+            tax=tax,
+            transition=self._transition,
+            pension_growth=growth,
+            real=self._odds,
+            risk_neutral=risk_neutral,
+            fitted_assets=np.column_stack([assets.min(axis=1), assets.max(axis=1)]),
+            tax_square=tax_square,
+            states=self._states,
+            closing_year=closing_year,
+            last_wealth=self._figures[closing_year][-2],
+            last_surplus=self._figures[closing_year][-1],
+            set_aside=set_aside,
+            member_rates=dict(zip(self._shares, rates, strict=True)),
+            raises=[each.result(risk_neutral) for each in self._raises],
+        )
 
     def _fitted(self, year: Year) -> FittedNodes:
         size = self._size
-        count = self.count
+        count = self._count
         tax = year.decision.tax_rate[:count]
         wealth = year.states.wealth[0]
         resumed = year.states.resumed[0]

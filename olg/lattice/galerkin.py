@@ -6,6 +6,7 @@ average with the equity premium and without, and not only over the two together.
 """
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -34,10 +35,10 @@ class FittedNodes:
     ) -> None:
         self.chances = chances
         count = chances.shape[1]
+        self._states = states
         self._knots = np.concatenate(knots)
         self._shapes = shapes_on(tuple(map(len, knots)), memories, memory_knots)
-        self._once = np.ones((1, 1, count))
-        self._values = self._shape_values(states, self._once)[0]
+        self._values = self._shape_values(0, _once(count))[0]
         likely = 1 / count if on_paths else (chances[0] + chances[1]) / 2
         # [test, state] gives a figure's moments, and the projection [node, test] fits those.
         self._tests = np.concatenate([self._values * likely, chances])
@@ -52,21 +53,28 @@ class FittedNodes:
         """[state, node], for the first so many states."""
         return self._values.T[:count] @ self._to_nodes
 
-    def weights_of(self, others: States) -> FloatArray:
-        """The same for `others`, one in place of each state."""
-        return self._shape_values(others, self._once)[0].T @ self._to_nodes
-
     def fitted(self, values: FloatArray) -> FloatArray:
-        """The values [node, ...] that best fit one for each state."""
+        """The values [figure, node] that best fit `values` [figure, state]."""
         # Fitting differences from one value leaves a constant exactly as it is.
-        differences = values[: self.chances.shape[1]] - values[0]
-        return values[0] + self._projection @ (self._tests @ differences)
+        first = values[:, :1]
+        return first + (values - first) @ self._tests.T @ self._projection.T
 
-    def transition(self, later: "FittedNodes", reached: States, factor: FloatArray) -> FloatArray:
-        """[return, node, later node], from the `reached` states' `factor` [return, draw, state]."""
-        moments = self._tests @ later._shape_values(reached, factor).mT
-        return self._projection @ moments @ later._to_nodes
+    def transition(
+        self, later: "FittedNodes", factor: FloatArray, first: int = 1
+    ) -> tuple[FloatArray, FloatArray]:
+        """Weights [return, node, later node], and their risk-neutral mean over the states.
 
-    def _shape_values(self, states: States, factor: FloatArray) -> FloatArray:
-        table, floors = self._shapes
-        return shape_values(table, floors, self._knots, *states, factor)
+        They are those of `later`'s draws from the `first` on, times `factor` [return, draw, state].
+        """
+        values = later._shape_values(first, factor)
+        moments = values.reshape(-1, values.shape[2]) @ self._tests.T
+        moments = moments.reshape(*values.shape[:2], -1).mT @ later._to_nodes
+        return self._projection @ moments, moments[:, -1]
+
+    def _shape_values(self, first: int, factor: FloatArray) -> FloatArray:
+        return shape_values(*self._shapes, self._knots, *self._states, first, factor)
+
+
+@cache
+def _once(states: int) -> FloatArray:
+    return np.ones((1, 1, states))

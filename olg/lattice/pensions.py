@@ -4,16 +4,15 @@ They pay no tax, so their nodes are their own. The knots lie along what matters 
 pension's cushion above its guarantee, the funded ratio, or what past returns have yet to add.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from olg.arrays import FloatArray
+from olg.arrays import FloatArray, as_rows
 from olg.fund.pensions import Pensions
-from olg.fund.step import Position
 from olg.lattice.galerkin import FittedNodes
-from olg.lattice.states import LatticeSize, States, Year, pending_returns, standardized
+from olg.lattice.states import LatticeSize, States, Year, pending_returns, standardize
 from olg.raise_lattice import RaiseLattice
 from olg.raises import RaiseRule
 from olg.sampling import normal_quantiles
@@ -24,8 +23,9 @@ _MORE_KNOTS = 1  # than the tax's lattice has, along wealth and along each memor
 # Times the share of returns: a cushion that one bad year takes, and one that hardly any will.
 _THIN_CUSHION = 0.1
 _AMPLE_CUSHION = 0.6
+_USUAL_CUSHIONS = np.array([0.5, 0.9])  # quantiles, at which a pension can enter the lattice
 _ALIKE = 1e-6  # knots
-_UNMOVED = Pensions(None, 0, np.zeros((0, 1)), np.ones((1, 1)), np.ones(1), ())
+_UNMOVED = Pensions(None, 0, np.zeros((0, 1)))
 
 
 class History(NamedTuple):
@@ -93,9 +93,13 @@ class RaiseFit:
         self._years = max(rule.return_years if rule.follows_returns else 1 for rule in rules)
         self._share = max(abs(rule.return_share) for rule in rules) or 1.0
         self._count = factor.shape[2]
-        self._cushion = np.full((1, self._count), history.cushions[0])
+        self._cushion = np.full(self._count, history.cushions[0])
         self._turn, kind = np.divmod(np.arange(self._count), len(_YEARS_IN_PAY))
         self._years_in_pay = _YEARS_IN_PAY[kind]
+        count = size.path_knots + _MORE_KNOTS
+        # Knots are evenly spread in standard scores, out to about two on each side.
+        scores = np.linspace(-1, 1, count) * (1.4 + 0.1 * count)
+        self._knot_ranks = normal_quantiles(self._count).searchsorted(scores.clip(-2.5, 2.5))
         self._nodes: FittedNodes
         self._transition: list[FloatArray] = []
         self._growth: list[FloatArray] = []
@@ -107,41 +111,48 @@ class RaiseFit:
 
     def add(self, year: Year, tax_nodes: FittedNodes) -> None:
         """Fit the next year's nodes, last year's weights on them, and the ways into them."""
-        date = year.decision.position.year
-        now = self._own(year.decision.position)
-        reached = None
-        if year.branches and year.reached:
-            branches = self._own(year.branches)
-            growth, cushion = self._raised(branches, year.reached, date)
-            reached = self._described(branches, year.reached, cushion)
-            new = (self._turn + date) % self._years_in_pay == 0
-            kept = self._raised(now, year.states, date)[1]
-            self._cushion = np.where(new, self._history.cushions[date], kept)
-        states = self._described(now, year.states, self._cushion)
-        scaled = standardized(states)
-        size = self._size
-        nodes = FittedNodes(
-            scaled(states),
-            tax_nodes.chances,
-            [_knots(states.wealth[0], size.path_knots + _MORE_KNOTS)],
-            len(states.memory),
-            size.memory_knots + _MORE_KNOTS,
-            on_paths=True,
-        )
-        if reached is not None:
-            self._add_step(nodes, scaled(reached), growth)
-        self._nodes = nodes
+        date, *_, by_plan = year.decision.position
+        pensions = by_plan[self._history.plan] if by_plan else _UNMOVED
+        draws = len(year.states.wealth)
 
+        def on_paths(values: FloatArray) -> FloatArray:
+            if values.size == 1:
+                return np.full((draws, self._count), values.item())
+            return values.reshape(draws, -1)[:, : self._count]
+
+        growth, step = self._raised(pensions, on_paths, date)
+        cushion = self._cushion + step
+        if date:
+            cushion[0, (self._turn + date) % self._years_in_pay == 0] = self._history.cushions[date]
+        self._cushion = cushion[0]
         cushions = self._history.cushions[date : date + 1]
         if self._has_cushion:
-            cushions = np.union1d(cushions, np.quantile(self._cushion, [0.5, 0.9]))
-        weights = [
-            nodes.weights_of(scaled(self._described(now, year.states, each + 0 * self._cushion)))
-            for each in cushions
-        ]
+            ranks = np.arange(self._count)
+            usual = np.interp(_USUAL_CUSHIONS * ranks[-1], ranks, np.sort(self._cushion))
+            cushions = np.array(sorted({*cushions, *usual}))
+
+        # After the draws come the year's own states again, with each of those cushions.
+        figures = [on_paths(x) for x in self._figures(pensions, year.states)]
+        table = np.empty((len(figures), draws + len(cushions), self._count))
+        for row, figure in zip(table, figures, strict=True):
+            row[:draws], row[draws:] = figure, figure[0]
+        states = self._states(table, np.vstack([cushion, as_rows(cushions, self._count)]))
+        nodes = FittedNodes(
+            states,
+            tax_nodes.chances,
+            [self._knots(states.wealth[0])],
+            len(states.memory),
+            self._size.memory_knots + _MORE_KNOTS,
+            on_paths=True,
+        )
+        if date:
+            self._add_step(nodes, growth[1:])
+        self._nodes = nodes
+        each_alone = np.eye(len(cushions))[..., None].repeat(self._count, axis=2)
+        entry, priced = tax_nodes.transition(nodes, each_alone, draws)
         self._cushions.append(cushions)
-        self._entry.append(np.array([tax_nodes.fitted(each) for each in weights]))
-        self._priced_entry.append(nodes.chances[1] @ np.array(weights))
+        self._entry.append(entry)
+        self._priced_entry.append(priced)
 
     def result(self, risk_neutral: FloatArray) -> FittedRaises:
         """Given the `risk_neutral` weights of a household's returns."""
@@ -173,54 +184,54 @@ class RaiseFit:
                 mean_growth[: year + 1, year + 1] = growth
         return mean_growth
 
-    def _own(self, position: Position) -> Pensions:
-        return position.pensions[self._history.plan] if position.pensions else _UNMOVED
-
-    def _on_paths(self, values: FloatArray, like: States) -> FloatArray:
-        """[draw, path] for this size's paths."""
-        shape = like.wealth.shape
-        return np.broadcast_to(values, like.wealth.size).reshape(shape)[:, : self._count]
-
-    def _raised(self, pensions: Pensions, like: States, date: int) -> tuple[FloatArray, FloatArray]:
-        """The growth of a level at this date, and the cushion that it leaves."""
-        rule = self._history.rules[date]
-        if rule is None:
-            growth = self._on_paths(np.ones(1), like)
-            return growth, self._cushion * growth
-        step = np.log1p(self._on_paths(pensions.raises.get(rule, np.full(1, rule.assumed)), like))
+    def _raised(
+        self, pensions: Pensions, on_paths: Callable[[FloatArray], FloatArray], date: int
+    ) -> tuple[FloatArray, FloatArray]:
+        """[draw, path] The growth of a level at this date, and what it adds to the cushion."""
+        rule = self._history.rules[date] or RaiseRule()
+        step = np.log1p(on_paths(pensions.raises.get(rule, np.full(1, rule.assumed))))
         if rule.never_below_first:
             step = np.maximum(step, -self._cushion)
-        return np.exp(step) / (1 + rule.assumed), self._cushion + step
+        return np.exp(step) / (1 + rule.assumed), step
 
-    def _described(self, pensions: Pensions, fund: States, cushion: FloatArray) -> States:
-        """The states, given those that the tax's lattice sees."""
-        figures = []
-        if self._years > 1:
-            pending = pending_returns(pensions, self._years)
-            figures = [self._share * self._on_paths(each, fund) for each in pending]
+    def _figures(self, pensions: Pensions, fund: States) -> Iterator[FloatArray]:
+        """All that moves later raises but the cushion, given the states of the tax's lattice."""
         if self._follows_ratio:
-            figures.insert(0, self._on_paths(pensions.funded_ratio, fund))
+            yield pensions.funded_ratio
+        if self._years > 1:
+            yield from self._share * pending_returns(pensions, self._years)
+        if self._follows_ratio:
             # What the funding rule remembers shows in the tax, and in a raise that it has set.
-            figures += list(fund.memory[:1, :, : self._count])
-            if self._follows_rule:
-                raises = (x for rule, x in pensions.raises.items() if rule.follows_rule)
-                figures.append(self._on_paths(sum(raises, np.zeros(1)), fund))
+            yield from fund.memory[:1]
+        if self._follows_rule:
+            yield sum((x for rule, x in pensions.raises.items() if rule.follows_rule), np.zeros(1))
+
+    def _states(self, figures: FloatArray, cushion: FloatArray) -> States:
+        rows = [*figures]
         if self._has_cushion:
             # The cushion that she will have, if the returns so far are all that move it.
-            pending_raise = figures[self._follows_ratio] if self._years > 1 else 0.0
+            pending_raise = rows[self._follows_ratio] if self._years > 1 else 0.0
             to_be = (cushion + pending_raise) / (_AMPLE_CUSHION * self._share)
-            figures.insert(0, to_be / np.hypot(1, to_be.clip(0)))
+            rows.insert(0, to_be / np.sqrt(1 + to_be.clip(0) ** 2))
             if self._years > 1 and self._size.memory_knots > 1:
-                figures.append(np.exp(-cushion.clip(0) / (_THIN_CUSHION * self._share)))
-        table = np.array(figures or [0 * cushion])
+                rows.append(np.exp(cushion.clip(0) / (-_THIN_CUSHION * self._share)))
+        table = np.array(rows or [0 * cushion])
+        standardize(table[1:])
         return States(table[0], np.zeros(cushion.shape, bool), table[1:])
 
-    def _add_step(self, nodes: FittedNodes, reached: States, growth: FloatArray) -> None:
+    def _knots(self, values: FloatArray) -> FloatArray:
+        knots = np.sort(values)[self._knot_ranks]
+        least_gap = _ALIKE + (knots[-1] - knots[0]) / knots.size**2
+        return knots[np.append(True, knots[1:] - knots[:-1] > least_gap / 2)]
+
+    def _add_step(self, nodes: FittedNodes, growth: FloatArray) -> None:
         # Weights carry the growth, so that its covariance with later raises is not lost.
         weighted = self._factor * growth
-        *by_return, priced = self._nodes.transition(nodes, reached, weighted)
-        at_nodes = np.sum(by_return, axis=2)
-        self._transition.append(np.array(by_return) / at_nodes[..., None])
+        transition, _ = self._nodes.transition(nodes, weighted)
+        by_return = transition[:-1]
+        priced = transition[-1]
+        at_nodes = by_return.sum(axis=2)
+        self._transition.append(by_return / at_nodes[..., None])
         self._growth.append(at_nodes)
         self._priced.append(priced)
         variance = 0.0
@@ -232,12 +243,3 @@ class RaiseFit:
             square = (weighted[:-1] * growth).sum(axis=1) - fitted * (2 * exact - fitted)
             variance = self._odds @ square @ self._nodes.chances.mean(axis=0)
         self._variance.append(max(round(float(variance), 12), 0.0))
-
-
-def _knots(values: FloatArray, count: int) -> FloatArray:
-    """Evenly spread in standard scores, out to about two on each side."""
-    scores = np.linspace(-1, 1, count) * (1.4 + 0.1 * count)
-    places = np.searchsorted(normal_quantiles(values.size), scores.clip(-2.5, 2.5))
-    knots = np.sort(values)[places]
-    least_gap = _ALIKE + (knots[-1] - knots[0]) / count**2
-    return knots[np.diff(knots, prepend=-np.inf) > least_gap / 2]

@@ -7,13 +7,12 @@ import numpy as np
 
 from olg.arrays import FloatArray
 from olg.fund.pooled import budgets_of
-from olg.fund.simulation import simulate
+from olg.fund.simulation import PERCENTILES, simulate
 from olg.fund.step import Decision, Fund, Position, funded_ratio
 from olg.lattice.nodes import Lattice
 from olg.lattice.states import surprises_in_returns
 from olg.sampling import even_draws, normal_quantiles, rising_order
 
-PERCENTILES = (5, 25, 50, 75, 95)
 _ROUNDING = 1e-9  # of wages
 
 
@@ -93,40 +92,47 @@ def project_fund(fund: Fund, last_year: int, paths: int, seed: int) -> FiscalPro
             inflation = inflation.with_surprises(shocks)
         return fund.advance(decision, np.concatenate(returns), inflation)
 
+    # Figures that every path shares, or that follow from another, are kept for one path alone.
     contingent = budget.cola_threshold is not None
-    assets, contribution, tax = np.empty((3, last_year + 1, paths))
-    sharing = any(plan.share_rules for plan in budgets_of(fund))
-    member_extra = np.empty((last_year + 1, paths if sharing else 1))
     moving = contingent or fund.raises_follow_fund
+    sharing = any(plan.share_rules for plan in budgets_of(fund))
+    assets, contribution = np.empty((2, last_year + 1, paths))
+    tax, member_extra = np.empty((2, last_year + 1, paths if sharing else 1))
     liability, benefits = np.empty((2, last_year + 1, paths if moving else 1))
-    bad = np.empty(last_year + 1)
     cola_state = np.zeros((last_year + 1, paths if contingent else 1), int)
+    bad = np.empty(last_year + 1)
     for year, decision in enumerate(simulate(fund, next_position, paths + paths // 4, last_year)):
-        liability[year] = decision.liability[: liability.shape[1]]
-        benefits[year] = decision.benefits[: benefits.shape[1]]
-        member_extra[year] = decision.member_extra[: member_extra.shape[1]]
-        assets[year] = decision.position.assets[:paths]
-        tax[year] = decision.tax_rate[:paths]
-        np.subtract(decision.paid[:paths], decision.refund[:paths], out=contribution[year])
-        cola_state[year] = decision.position.cola_state[: cola_state.shape[1]]
+        for table, figure in (
+            (assets, decision.position.assets),
+            (contribution, decision.paid - decision.refund),
+            (tax, decision.tax_rate),
+            (member_extra, decision.member_extra),
+            (liability, decision.liability),
+            (benefits, decision.benefits),
+            (cola_state, decision.position.cola_state),
+        ):
+            table[year] = figure[: table.shape[1]]
         bad[year] = decision.tax_rate[paths:].sum() / (paths // 4)
-    series = {
-        "liability": liability,
-        "assets": assets,
-        "funded_ratio": funded_ratio(assets, liability),
-        "normal_cost": budget.normal_cost[cola_state, years],
-        "benefits": benefits,
-        "contribution": contribution,
-        "wages": budget.wages[years],
-        "payroll": budget.salaries[years],
-        "dc_contributions": budget.dc_contributions[years],
-        "member_contributions": budget.member_contributions[years] + member_extra,
-        "bond_service": budget.bond_service[years],
-        "tax_rate": tax,
+    wages = budget.wages[years]
+    held, paid = _bands(assets), _bands(contribution)
+    bands = {
+        "liability": _bands(liability),
+        "assets": held,
+        "funded_ratio": (
+            _bands(funded_ratio(assets, liability)) if moving else funded_ratio(held, liability)
+        ),
+        "normal_cost": _bands(budget.normal_cost[cola_state, years]),
+        "benefits": _bands(benefits),
+        "contribution": paid,
+        "wages": _bands(wages),
+        "payroll": _bands(budget.salaries[years]),
+        "dc_contributions": _bands(budget.dc_contributions[years]),
+        "member_contributions": _bands(budget.member_contributions[years] + member_extra),
+        "bond_service": _bands(budget.bond_service[years]),
+        "tax_rate": _bands(tax) + (0 if sharing else (paid - _bands(contribution[:, :1])) / wages),
     }
     if budget.members_on_top:
-        series["payroll_tax"] = budget.payroll_tax[years]
-    bands = {name: _bands(values) for name, values in series.items()}
+        bands["payroll_tax"] = _bands(budget.payroll_tax[years])
     return FiscalProjection(bands, bad, np.mean(cola_state == 0, axis=1), assets)
 
 

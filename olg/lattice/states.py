@@ -4,17 +4,18 @@ Households price taxes somewhere between real and risk-neutral returns, so the s
 both worlds, and each has a probability in each.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import cycle, pairwise
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from olg.arrays import FloatArray, IntArray
+from olg.arrays import FloatArray, IntArray, as_rows
 from olg.errors import SolveError
-from olg.fund.pensions import Pensions, join_pensions
+from olg.fund.pensions import Pensions
 from olg.fund.pooled import budgets_of
 from olg.fund.simulation import simulate
 from olg.fund.step import Decision, Fund, Position, excess_of
@@ -48,6 +49,9 @@ class LatticeSize:
 class States(NamedTuple):
     """`wealth` in years of wages and whether the COLA has `resumed`, as [draw, state].
 
+    The first draw has the year's own states. The others are where each of a quadrature's returns
+    takes last year's.
+
     A rule's memory matters to households only through taxes, so `memory` [k, draw, state] sums it
     up, whatever it holds, by this year's tax and by fading sums of earlier ones. Between those
     come figures for any terms that move. Each is in standard deviations from its mean.
@@ -59,19 +63,16 @@ class States(NamedTuple):
 
 
 class Year(NamedTuple):
-    """The `decision` in the year's `states`, which are one draw, with `chances` [world, state].
+    """The year's `states`, with `chances` [world, state]. The `decision`'s first paths are those.
 
-    `reached` is where each draw takes last year's states. Paths also have an `order` of wealth, and
-    `branches` is the fund's position at each of the `reached`. The last `echoes` rows of their
-    memory are sums of past taxes.
+    Simulated paths also have an `order` of wealth, and a decision for every draw. The last `echoes`
+    rows of their memory are sums of past taxes.
     """
 
     decision: Decision
     states: States
     chances: FloatArray
-    reached: States | None
     order: IntArray | None = None
-    branches: Position | None = None
     echoes: int = 0
 
 
@@ -96,18 +97,21 @@ def pending_returns(pensions: Pensions, years: int) -> FloatArray:
     latest = pensions.log_returns[1 - years :]
     if len(latest) < years - 1:
         return np.zeros((2, 1))
+    return _pending_weights(years) @ as_rows(latest, len(latest[-1]))
+
+
+@cache
+def _pending_weights(years: int) -> FloatArray:
     to_come = np.arange(1, years) / years
-    soon = 1 - to_come * to_come.sum() / (to_come @ to_come)
-    return np.array([to_come, soon]) @ np.array(np.broadcast_arrays(*latest))
+    return np.array([to_come, 1 - to_come * to_come.sum() / (to_come @ to_come)])
 
 
-def standardized(states: States) -> Callable[[States], States]:
-    """What puts any states' memory in standard deviations from the mean of these."""
-    paths = states.memory.shape[2]
-    mean = states.memory.sum(axis=2, keepdims=True) / paths
-    memory = states.memory - mean
-    scale = 1 / (np.sqrt(np.vecdot(memory, memory)[..., None] / paths) + _ROUNDING)
-    return lambda others: others._replace(memory=(others.memory - mean) * scale)
+def standardize(memory: FloatArray) -> None:
+    """Put all draws in standard deviations of the first, from its mean."""
+    paths = memory.shape[2]
+    own = memory[:, :1]
+    memory -= own.sum(axis=2, keepdims=True) / paths
+    memory *= 1 / (np.sqrt(np.vecdot(own, own)[..., None] / paths) + _ROUNDING)
 
 
 def on_grid(fund: Fund, scores: FloatArray) -> Iterator[Year]:
@@ -119,39 +123,39 @@ def on_grid(fund: Fund, scores: FloatArray) -> Iterator[Year]:
     score_chances = np.exp(-((scores + stocks.price * _PREMIUM_REMOVED[..., None]) ** 2) / 2)
     score_chances /= score_chances.sum(axis=1, keepdims=True)
     chances = np.full((len(score_chances), points), 1 / points)
-    not_resumed = np.zeros(scores.shape, bool)
-    no_memory = np.empty((0, draws, points))
-    reached = None
+    wealth = np.full((1 + draws, points), budget.assets / budget.wages[0])
+    states = States(wealth, np.zeros(wealth.shape, bool), np.empty((0, *wealth.shape)))
 
     def regridded(decision: Decision) -> Position:
-        nonlocal chances, reached
+        nonlocal chances
         year = decision.position.year + 1
         position = decision.position
         if budget.raises_follow_prices or position.pensions:  # alike on every path
             position = fund.advance(decision, 1.0, budget.inflation_risk)
-        assets = budget.after_raises(
-            fund.grown(decision, earned), excess_of(position, budget), year
-        )
-        reached = States(assets / budget.wages[year], not_resumed, no_memory)
+        assets = fund.grown(decision, earned)
+        wealth[1:] = budget.after_raises(assets, excess_of(position, budget), year)
+        wealth[1:] *= 1 / budget.wages[year]
         moved = (score_chances * chances[:, None]).reshape(len(chances), -1)
-        wealth, chances = regrid(reached.wealth.ravel(), moved, ASSET_SCALE, points)
-        return replace(position, year=year, assets=wealth * budget.wages[year])
+        wealth[0], chances = regrid(wealth[1:].ravel(), moved, ASSET_SCALE, points)
+        return position._replace(year=year, assets=wealth[0] * budget.wages[year])
 
     for decision in map(_checked, simulate(fund, regridded, points, budget.horizon)):
-        wealth = decision.position.assets[None] / budget.wages[decision.position.year]
-        yield Year(decision, States(wealth, not_resumed, no_memory), chances, reached)
+        yield Year(decision, states, chances)
 
 
 def on_paths(
     fund: Fund, scores: FloatArray, sizes: Sequence[LatticeSize], seed: int
 ) -> Iterator[Year]:
-    """With memory, the states are simulated paths. Each size's first paths are an even sample."""
+    """With memory, the states are simulated paths. Each size's first paths are an even sample.
+
+    The fund takes one step a year, on copies of each path: one meets the path's own return, and the
+    others the quadrature's. Then they all go on from the first.
+    """
     budget = fund.budget
     stocks = budget.stocks
-    inflation = budget.inflation_risk
-    paths = scores.shape[1]
+    copies, paths = 1 + len(scores), scores.shape[1]
     samples = list(pairwise(sorted({0, *(size.paths for size in sizes)})))
-    earned = fund.portfolio_return(stocks.gross_return(scores))
+    earned = fund.portfolio_return(stocks.gross_return(scores.ravel()))
     random = np.random.default_rng([seed, 2])
     drifts = -stocks.price * _PREMIUM_REMOVED
     own_drift = drifts[even_order(paths, 1) * len(drifts) // paths, 0]
@@ -160,39 +164,13 @@ def on_paths(
     echoes = np.zeros((len(decays), paths))
     terms = _MovingTerms(fund)
     surprises = surprises_in_returns(fund, paths, seed)
+    signs = np.append(1, (-1) ** np.arange(copies - 1))  # in turn, so that surprises cancel
     luck = np.zeros(paths)
-    branches = _Branches()
-    branched = None
-    reached = None
-
-    def described(position: Position, decision: Decision | None = None) -> States:
-        year = position.year
-        wealth = position.assets
-        memory = np.empty((0, len(wealth) // paths, paths))
-        if fund.has_memory or fund.raises_follow_fund:
-            decision = decision or fund.decide(position)
-            owed = decision.liability
-            wealth = wealth + decision.reserve
-            figures = [decision.tax_rate, *terms.figures(decision)]
-            memory = np.empty((len(figures) + len(echoes), *memory.shape[1:]))
-            for row, figure in zip(memory, figures, strict=False):
-                row.ravel()[:] = figure
-            memory[len(figures) :] = echoes[:, None]
-        else:
-            owed = budget.liability[position.cola_state, year]
-        # Funds that have granted unlike raises are alike if they differ by what they owe.
-        wealth = (wealth - (owed - budget.liability[0, year])) / budget.wages[year]
-        return States(wealth.reshape(-1, paths), position.cola_state.reshape(-1, paths) > 0, memory)
+    copied: dict[int, NDArray[Any]] = {}
 
     def drawn(decision: Decision) -> Position:
-        nonlocal chances, echoes, luck, branched, reached
-        echoes = decays * echoes + decision.tax_rate
-        prices = [inflation] * 2
-        if (shocks := next(surprises, None)) is not None:  # of opposite signs in turn, to cancel
-            prices = [inflation.with_surprises(sign * shocks) for sign in (1, -1)]
-        steps = zip(earned, cycle(prices))
-        branched = branches.join([fund.advance(decision, *step) for step in steps])
-        reached = described(branched)
+        nonlocal chances, echoes, luck, copied
+        echoes = decays * echoes + decision.tax_rate[:paths]
         # Ranked by returns alone, paths are the same under every law, and so are such raises.
         ranks = rising_order(luck) if terms.raises_follow_returns else order
         score = own_drift.copy()
@@ -203,80 +181,80 @@ def on_paths(
         # A path counts in each world in proportion to how likely its returns were there.
         chances = chances * np.exp(drifts * (score - drifts / 2))
         chances /= chances.sum(axis=0)
-        return fund.advance(decision, fund.portfolio_return(stocks.gross_return(score)), prices[0])
 
-    for decision in map(_checked, simulate(fund, drawn, paths, budget.horizon)):
-        states = described(decision.position, decision)
-        scaled = standardized(states)
-        order = rising_order(states.wealth[0])
-        reached = reached and scaled(reached)
-        yield Year(decision, scaled(states), chances, reached, order, branched, len(echoes))
+        arrays = _arrays_in(decision, copies * paths, {})
+        for key in arrays.keys() - copied.keys():  # most rows of a long memory are last year's
+            by_copy = arrays[key].reshape(*arrays[key].shape[:-1], copies, paths)
+            by_copy[..., 1:, :] = by_copy[..., :1, :]
+        copied = arrays
+        inflation = budget.inflation_risk
+        if (shocks := next(surprises, None)) is not None:
+            inflation = inflation.with_surprises(np.outer(signs, shocks).ravel())
+        own = fund.portfolio_return(stocks.gross_return(score))
+        return fund.advance(decision, np.concatenate([own, earned]), inflation)
+
+    for decision in map(_checked, simulate(fund, drawn, copies * paths, budget.horizon)):
+        year, assets, _, cola_state, _ = decision.position
+        # Funds that have granted unlike raises are alike if they differ by what they owe.
+        wealth = assets + decision.reserve - (decision.liability - budget.liability[0, year])
+        wealth = wealth.reshape(copies, paths) / budget.wages[year]
+        figures: list[FloatArray | float] = []
+        if fund.has_memory or fund.raises_follow_fund:
+            figures = [decision.tax_rate, *terms.figures(decision)]
+        memory = as_rows(figures + [0.0] * len(echoes), wealth.size).reshape(-1, copies, paths)
+        memory[len(figures) :] = echoes[:, None]
+        standardize(memory)
+        states = States(wealth, cola_state.reshape(copies, paths) > 0, memory)
+        order = rising_order(wealth[0])
+        yield Year(decision, states, chances, order, len(echoes))
+
+
+def _arrays_in(
+    parts: tuple[Any, ...], paths: int, found: dict[int, NDArray[Any]]
+) -> dict[int, NDArray[Any]]:
+    """By id, those that may differ between so many paths."""
+    for part in parts:
+        if isinstance(part, np.ndarray):
+            if part.shape[-1:] == (paths,) and part.strides[-1]:
+                found[id(part)] = part
+        elif isinstance(part, tuple):
+            _arrays_in(part, paths, found)
+    return found
 
 
 class _MovingTerms:
     """What they add to a fund's state, beside its wealth and its tax."""
 
     def __init__(self, fund: Fund) -> None:
-        self._budget = fund.budget
-        plans = budgets_of(fund)
-        rules = [
-            (place, rule)
-            for place, plan in enumerate(plans)
+        plans = list(enumerate(budgets_of(fund)))
+        raises = [
+            (rule.return_years, place)
+            for place, plan in plans
             for rule in (plan.vintages.rules if plan.vintages else ())
             if rule.follows_returns
         ]
-        self.raises_follow_returns = bool(rules)
-        self._has_shares = any(plan.share_rules for plan in plans)
-        looks_back = [(place, rule.return_years) for place, rule in rules] + [
-            (place, rule.return_years)
-            for place, plan in enumerate(plans)
-            for rule in plan.share_rules
-            if rule.of_return_shortfall
-        ]
+        shares = [(rule, place) for place, plan in plans for rule in plan.share_rules]
+        self.raises_follow_returns = bool(raises)
+        self._has_shares = bool(shares)
+        self._wages = fund.budget.wages
         # A pool's plans meet the same returns, so one plan serves for each length of mean.
-        self._means = {years: place for place, years in looks_back if years > 1}
+        self._means = dict(raises) | {
+            x.return_years: at for x, at in shares if x.of_return_shortfall
+        }
+        self._means.pop(1, None)
 
-    def figures(self, decision: Decision) -> Iterator[FloatArray]:
+    def figures(self, decision: Decision) -> Iterator[FloatArray | float]:
         """The members' rates, the size of the liability, and what past returns have yet to add."""
         position = decision.position
-        wages = self._budget.wages[position.year]
         if self._has_shares:
-            yield decision.member_extra / wages
+            yield decision.member_extra / self._wages[position.year]
         if self.raises_follow_returns:
-            yield decision.liability / wages
+            yield decision.liability / self._wages[position.year]
         for years, plan in self._means.items():
-            moved = position.pensions
-            yield pending_returns(moved[plan], years)[0] if moved else np.zeros(1)
+            yield pending_returns(position.pensions[plan], years)[0] if position.pensions else 0.0
 
 
 def _checked(decision: Decision) -> Decision:
     if not np.isfinite(decision.tax_rate.sum() + decision.invested.sum()):
         raise SolveError(f"The funding rule gives no finite tax in year {decision.position.year}.")
     return decision
-
-
-class _Branches:
-    """Joins a year's positions. Most rows of a long memory are last year's, and already joined."""
-
-    def __init__(self) -> None:
-        self._joined: dict[tuple[int, ...], FloatArray] = {}
-        self._in_use: list[tuple[FloatArray, ...]] = []  # so that no id is given out again
-
-    def join(self, positions: list[Position]) -> Position:
-        """One position on all of their paths."""
-        rows = list(zip(*(position.memory for position in positions), strict=True))
-        keys = [tuple(map(id, parts)) for parts in rows]
-        memory = tuple(
-            self._joined[key] if key in self._joined else np.concatenate(parts)
-            for key, parts in zip(keys, rows, strict=True)
-        )
-        self._joined = dict(zip(keys, memory, strict=True))
-        self._in_use = rows
-        assets = np.concatenate([position.assets for position in positions])
-        return Position(
-            positions[0].year,
-            assets,
-            memory or np.empty((0, len(assets))),
-            np.concatenate([position.cola_state for position in positions]),
-            join_pensions([position.pensions for position in positions], len(positions[0].assets)),
-        )

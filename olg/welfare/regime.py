@@ -135,12 +135,17 @@ class FundOutlook:
             for plan, means, hoped in plans
         ]
 
+    @property
+    def first_lattice(self) -> Lattice:
+        """The one above the accuracy's own rung, whether or not it agrees with the simulation."""
+        return self.lattice(self._accuracy.first_rung + 1)
+
     def means(self, hoped: bool) -> list[Expected]:
         """Of each plan's terms: risk-neutral, or `hoped` for at odds halfway to the real world's.
 
         Every law takes them from one rung, so that like raises have like means.
         """
-        lattice = self.lattice(self._accuracy.first_rung + 1)
+        lattice = self.first_lattice
         return [lattice.expected(plan, hoped) for plan in range(len(budgets_of(self.fund)))]
 
     def gaps(self, rung: int) -> LatticeGaps:
@@ -218,7 +223,9 @@ class Regime:
     @cached_property
     def cola_prices(self) -> FloatArray:
         """[year, COLA state] The risk-neutral probabilities of when a waiting COLA has resumed."""
-        return self.lattice.resumptions(self.lattice.risk_neutral_probabilities)
+        waits = self.fund.budget.cola_threshold is not None
+        lattice = self.lattice if waits else self.outlook.first_lattice
+        return lattice.resumptions(lattice.risk_neutral_probabilities)
 
     @cached_property
     def roster(self) -> Roster:

@@ -3,19 +3,20 @@
 import json
 from dataclasses import replace
 from functools import cache
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 import pytest
 
 from olg import Reform, load_economy, load_reform
 from olg.fund.build import finance
-from olg.fund.pensions import join_pensions
 from olg.fund.pooled import PooledFund
 from olg.fund.rolling import roll_fund
 from olg.fund.simulation import along, record_paths
+from olg.fund.step import Fund
 from olg.fund.summary import summarize
 from olg.inflation import InflationRisk
+from olg.lattice.states import on_paths
 from olg.law.apply import apply
 from olg.markets.returns import GivenPaths
 from olg.markets.scenarios import even_scenarios
@@ -23,6 +24,7 @@ from olg.raises import RaiseRule
 from olg.sampling import even_paths, normal_quantiles
 from olg.studies.cost.projection import CurrentLaw
 from olg.studies.cost.risk import risky_series
+from olg.welfare.accuracy import RUNGS
 from tests.fund.actuarial import (
     ASSUMED,
     FIRST,
@@ -212,17 +214,23 @@ def test_the_liability_rolls_forward_but_for_the_raise_and_prices():
         assert then.liability.mean() == pytest.approx(rolled.mean() + change, rel=1e-12)
 
 
-def test_joined_positions_decide_as_their_parts():
-    *_, decision = along(shared_fund(), RISKY[:8], INFLATION)
-    parts = [shared_fund().advance(decision, row) for row in RISKY[8:10]]
-    joined = replace(
-        parts[0],
-        assets=np.concatenate([part.assets for part in parts]),
-        cola_state=np.zeros(12, int),
-        pensions=join_pensions([part.pensions for part in parts], 6),
-    )
-    paid = np.concatenate([shared_fund().decide(part).paid for part in parts])
-    np.testing.assert_allclose(shared_fund().decide(joined).paid, paid, rtol=1e-12)
+def test_the_lattices_one_wide_step_is_each_draws_own_step():
+    fund = shared_fund()
+    scores = np.array([[-1.5], [0.3]]).repeat(16, axis=1)
+    size = replace(RUNGS[0].lattice, paths=16)
+    earned = fund.portfolio_return(fund.budget.stocks.gross_return(scores))
+    own_returns = []
+
+    class Watched(Fund):
+        def advance(self, decision, portfolio_return, inflation=None):
+            own_returns.append(portfolio_return[:16])
+            return super().advance(decision, portfolio_return, inflation)
+
+    sure_prices = replace(fund.budget, inflation_risk=InflationRisk(fund.budget.price_inflation))
+    *_, last = islice(on_paths(Watched(sure_prices, fund.rule), scores, [size], 0), 9)
+    for draw, wide in zip(earned, last.decision.tax_rate.reshape(3, 16)[1:], strict=True):
+        *_, alone = along(fund, np.array([*own_returns[:-1], draw]))
+        np.testing.assert_allclose(wide, alone.tax_rate, rtol=1e-12)
 
 
 @pytest.mark.parametrize(

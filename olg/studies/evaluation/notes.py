@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from olg.fund.set_aside import SetAsideFund
 from olg.fund.step import Fund
 from olg.law.bill_terms import provisions_of
 from olg.law.economy import LAST_AGE
@@ -77,7 +76,7 @@ def on_market_values(fund: Fund) -> Iterator[str]:
             "Stocks pay a premium with almost no risk, so market values are not defined. Do "
             "not rely on the debt at market value, or on what is left to later generations.",
         )
-    if isinstance(fund, SetAsideFund):
+    if budget.above_cap != "refund":
         yield Note(
             "surplus_set_aside",
             "What the state sets aside above the fund's cap is counted as left to later "

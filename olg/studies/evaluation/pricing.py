@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from olg.lattice.projection import PERCENTILES
+from olg.fund.simulation import PERCENTILES
 from olg.law.dates import plan_dates
 from olg.law.reform import Reform
 from olg.progress import Progress, silent
