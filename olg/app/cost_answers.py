@@ -136,7 +136,9 @@ class OneBasis:
     def breakdowns(self) -> list[dict[str, Any]]:
         """Each provision's cost, if there are several, and the liability's parts."""
         frames = breakdowns(self._today, self._reform, self._basis, self._projections)
-        names = provision_names(self._today.economy, self._reform, self._page.content)
+        names = provision_names(
+            self._today.economy, self._reform, self._page.content, frames["provisions"]
+        )
         glossary = replace(self._glossary, names={**self._glossary.names, **names})
         return [
             page_table(glossary.table(name, f"{caption}, {self._at}", frames[name]))

@@ -123,7 +123,7 @@ class JobChoice:
         """With that public wage risk."""
         wages = self.economy.wages
         update = {f"public_{key}": multiple * getattr(wages, key) for key in _VARIED[self.vary]}
-        return self.economy.model_copy(update={"wages": wages.model_copy(update=update)})
+        return self.economy.replaced(wages=wages.replaced(**update))
 
     def equivalent(self, economy: Economy, sector: str) -> float:
         """The sure dollars a year that are worth as much as the job, before her first pay."""

@@ -104,6 +104,7 @@ def cost(
     funds = [each.fund for each in assumed.values()]
     by_year = tables["by_year"][tables["by_year"]["fiscal_year"] <= today.last_year]
     fans = tables["risk_by_year"][tables["risk_by_year"]["law"] != "change"]
+    provisions = provision_names(plan, reform, page.content, tables["provisions"])
     look: dict[str, Any] = {"by": "law", "glossary": page.glossary}
     return FiscalNote(
         "cost",
@@ -128,7 +129,7 @@ def cost(
         brief=BRIEF,
         hidden_columns=_LEFT_TO_THE_FILES,
         labels=page.glossary.labels,
-        names={**page.glossary.names, **provision_names(plan, reform, page.content)},
+        names={**page.glossary.names, **provisions},
     )
 
 

@@ -102,12 +102,18 @@ def _provisions(
 
 
 def provision_names(
-    plan: Economy, bill: Reform | None, content: Mapping[str, Any]
+    plan: Economy, bill: Reform | None, content: Mapping[str, Any], provisions: pd.DataFrame
 ) -> dict[str, str]:
     """The words for each row of `provisions`, from the `content` of the first page."""
-    levers = for_plan(bill or Reform(), plan).levers
-    return {
-        lever_label(lever): " ".join([words["does"], *words["terms"][:1]])
-        + " Other terms change too." * (len(words["terms"]) > 1)
-        for lever, words in zip(levers, content["bill"], strict=True)
-    }
+    levers = zip(for_plan(bill or Reform(), plan).levers, content["bill"], strict=True)
+    names = {}
+    for row in provisions["provision"]:
+        labels: list[str] = []
+        sentences = []
+        while "; ".join(labels) != row:
+            lever, words = next(levers)
+            labels.append(lever_label(lever))
+            sentences += [words["does"], *words["terms"][:1]]
+            sentences += ["Other terms change too."] * (len(words["terms"]) > 1)
+        names[row] = " ".join(sentences)
+    return names

@@ -30,7 +30,6 @@ from olg.studies.design.result import (
     Design,
     design,
     grade_of,
-    renamed,
     welfare_table,
 )
 from olg.studies.evaluation.notes import review
@@ -69,10 +68,9 @@ def design_compensate(
     baseline = SolvedEconomy(economy, accuracy_named(accuracy), seed=seed, ranges=ranges)
     before = after = refined(baseline, reform, progress)
     compensated, rise, mean_rise = find_rise(before, reform, by_age, new_hires, progress)
-    designed = renamed(
-        compensated,
-        f"{reform.name}, compensated",
-        f"{reform.name}, with pay that leaves today's public workers whole "
+    designed = compensated.replaced(
+        name=f"{reform.name}, compensated",
+        description=f"{reform.name}, with pay that leaves today's public workers whole "
         f"{'at every age' if by_age else 'on average'} in {economy.name}.",
     )
     notes = [*_notes(before, rise), *review(before, reform).notes]

@@ -30,7 +30,6 @@ from olg.studies.design.result import (
     Design,
     design,
     grade_of,
-    renamed,
     welfare_table,
 )
 from olg.studies.evaluation.notes import failed_checks, on_market_values
@@ -155,7 +154,7 @@ def design_frontier(
     def reform(priced: Priced, name: str) -> Reform:
         levers = Reform() if priced is search.current else space.reform(priced.policy)
         description = f"{name} for {economy.name}, at a social discount rate of {rate:.2%}."
-        return renamed(levers, name, description)
+        return levers.replaced(name=name, description=description)
 
     files = {}
     if no_losers:

@@ -78,11 +78,6 @@ def grade_of(baseline: SolvedEconomy) -> dict[str, Any]:
     return {"grade": baseline.economy.grade} if baseline.regime.roster.has_census else {}
 
 
-def renamed(reform: Reform, name: str, description: str) -> Reform:
-    """The same levers."""
-    return reform.model_copy(update={"name": name, "description": description})
-
-
 def welfare_table(*comparisons: Comparison) -> pd.DataFrame:
     """Everyone whom one bill touches, or two side by side as `_before` and `_after`."""
     keys = ["generation", "sector", "people"]

@@ -19,7 +19,7 @@ from olg.progress import Progress, silent
 from olg.report import charts
 from olg.report.glossary import GLOSSARY
 from olg.report.numbers import is_number, money
-from olg.studies.design.result import Design, design, grade_of, renamed
+from olg.studies.design.result import Design, design, grade_of
 from olg.studies.evaluation.findings import outcome
 from olg.studies.evaluation.notes import in_doubt
 from olg.studies.plan_notes import plan_notes
@@ -135,7 +135,7 @@ def design_sharing(
         [*notes, *plan_notes(plan, float(baseline.regime.fund.budget.liability[0, 0]))],
         {"frontier": _frontier(designs)},
         hidden_columns=[*combinations[0], adjust, "market_cost", "stranded_dollars"],
-        reform=answer and renamed(answer, reform.name, description),
+        reform=answer and answer.replaced(name=reform.name, description=description),
     )
 
 

@@ -18,12 +18,12 @@ from olg.progress import Progress, silent
 from olg.report import charts
 from olg.report.glossary import Glossary
 from olg.report.numbers import money
+from olg.report.wording import moves
 from olg.studies.design.result import (
     WELFARE_CAPTION,
     Design,
     design,
     grade_of,
-    renamed,
     welfare_table,
     with_answer,
 )
@@ -95,8 +95,8 @@ def design_size(
         verdicts[status],
         f"There the probability is {trial.probability:.1%}, and the median funded ratio "
         f"{trial.median_funded_ratio:.1%}. Fresh draws give {confirmed:.1%} (standard error "
-        f"{100 * standard_error:.2f} points). The wage tax in year 0 goes from "
-        f"{baseline.regime.tax_now:.2%} to {trial.first_tax_rate:.2%}.",
+        f"{100 * standard_error:.2f} points). The wage tax in year 0 "
+        f"{moves(baseline.regime.tax_now, trial.first_tax_rate, '.2%')}.",
     ]
     if written and variable.written != closest:
         sentences.append(
@@ -127,7 +127,9 @@ def design_size(
     designed = None
     if answer is not None:
         description = f"{reform.name}, sized for {economy.name} to be {goal}."
-        designed = renamed(variable.at(answer), f"{reform.name}, sized", description)
+        designed = variable.at(answer).replaced(
+            name=f"{reform.name}, sized", description=description
+        )
         try:
             comparison = refined(baseline, designed, progress)
             tables["welfare"], gains = _welfare(comparison)

@@ -183,9 +183,7 @@ def _range(
     for name, case in other_cases(today).items():
         keys = {key: getattr(case, key) for key in ("preferences", "wages", "social_security")}
         old, new = (
-            law._replace(
-                member=replace(law.member, economy=law.member.economy.model_copy(update=keys))
-            )
+            law._replace(member=replace(law.member, economy=law.member.economy.replaced(**keys)))
             for law in laws.values()
         )
         by_set[name] = 100 * person(old, RUNG["draft"]).gain(new)

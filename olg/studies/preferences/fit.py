@@ -44,11 +44,9 @@ def fit_patience(preferences: Preferences, survey: pd.DataFrame) -> Preferences:
     """The discount factor at which the bands' log gaps average zero, to three places."""
     bands = survey[survey["age_from"] >= FITTED_AGES[0]]
 
-    def patient(discount_factor: float) -> Preferences:
-        return preferences.model_copy(update={"discount_factor": discount_factor})
-
     def gap(discount_factor: float) -> float:
-        ratio = wealth_over_income(patient(discount_factor), bands) / bands["survey"].to_numpy()
+        patient = preferences.replaced(discount_factor=discount_factor)
+        ratio = wealth_over_income(patient, bands) / bands["survey"].to_numpy()
         return float(np.log(np.maximum(ratio, 1e-6)).mean())
 
     if not gap(_PATIENCE[0]) < 0 < gap(_PATIENCE[1]):
@@ -56,4 +54,4 @@ def fit_patience(preferences: Preferences, survey: pd.DataFrame) -> Preferences:
             f"No discount factor from {_PATIENCE[0]} to {_PATIENCE[1]} gives the survey's wealth, "
             f"at a risk aversion of {preferences.risk_aversion:g}."
         )
-    return patient(round(brentq(gap, *_PATIENCE, xtol=5e-5), 3))
+    return preferences.replaced(discount_factor=round(brentq(gap, *_PATIENCE, xtol=5e-5), 3))

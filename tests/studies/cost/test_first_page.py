@@ -5,6 +5,7 @@ from io import BytesIO
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 from pypdf import PdfReader
 from pytest import approx  # noqa: PT013
@@ -15,6 +16,7 @@ from olg.law.changes import ColaEdit
 from olg.law.funding import OPENING_STATE, Funding
 from olg.law.levers import LEVERS
 from olg.law.origins import Origin
+from olg.law.reform_edits import lever_label
 from olg.law.tiered.in_words import PART_OF
 from olg.law.tiered.provisions import Provisions
 from olg.notes import codes
@@ -24,6 +26,7 @@ from olg.report.workbook import workbook
 from olg.studies.bill_words import in_words
 from olg.studies.cost.first_page import FirstPage, sections
 from olg.studies.cost.projection import CurrentLaw
+from olg.studies.cost.tables import provision_names
 from tests.tiered_plans import ECONOMY
 
 pytestmark = pytest.mark.usefixtures("blank_figures", "few_paths")
@@ -200,3 +203,13 @@ def test_a_cost_that_grows_is_given_for_its_last_year_too():
     today = CurrentLaw(SET_IN_LAW, through=2060)
     assert "By 2060 their yearly cost is" in page(richer, today=today).content["findings"][0]
     assert "yearly cost" not in page(RAISE).content["findings"][0]
+
+
+def test_provisions_that_are_priced_together_are_named_in_words():
+    levers = [{"lever": "set_commitment", "commitment": 0.9}, {"lever": "close_plan"}]
+    bill, plan = olg.Reform(levers=levers), olg.load_economy("OK")
+    joined = pd.DataFrame({"provision": ["; ".join(map(lever_label, bill.levers))]})
+    content = FirstPage(CurrentLaw(plan), bill).content
+    (name,) = provision_names(plan, bill, content, joined).values()
+    assert all(provision["does"] in name for provision in content["bill"])
+    assert "_" not in name
