@@ -158,17 +158,17 @@ def set_aside(path: Path, content: bytes, label: str = "") -> Path:
         return copy
 
 
-def keep_copy(path: Path, *known: object) -> list[Path]:
+def keep_copy(path: Path, *known: object) -> None:
     """Before a file is replaced or removed, copy it unless olg wrote it as it stands.
 
-    `known` are further checksums that need no copy. Says where the copy is, and returns it.
+    `known` are further checksums that need no copy. A note says where the copy is.
     """
     try:
         if not path.is_file():
-            return []
+            return
         content = path.read_bytes()
         if checksum(content) in itertools.chain(known, recorded_checksums(path)):
-            return []
+            return
         copy = set_aside(path, content)
     except OSError as error:
         raise InputError(
@@ -176,13 +176,10 @@ def keep_copy(path: Path, *known: object) -> list[Path]:
             f"{error.strerror or error}."
         ) from error
     notify(f"{path} was edited, or olg has no record of writing it. A copy is kept as {copy}.")
-    return [copy]
 
 
-def save_file(
-    path: str | Path, content: str | bytes, *known: object, rescue: bool = True
-) -> list[Path]:
-    """Write a file that a user may edit, after `keep_copy`, whose copy is returned.
+def save_file(path: str | Path, content: str | bytes, *known: object, rescue: bool = True) -> None:
+    """Write a file that a user may edit, after `keep_copy`.
 
     If the file cannot be replaced, `rescue` sets the new content aside, and the error says where.
     """
@@ -190,7 +187,7 @@ def save_file(
     content = content.encode() if isinstance(content, str) else content
     old = _in_ledger(path)
     new = checksum(content)
-    kept = keep_copy(path, new, *known)
+    keep_copy(path, new, *known)
     record_checksums(path, [*old, new])  # so that a kill just after the write looks like no edit
     try:
         write_bytes(path, content)
@@ -204,7 +201,6 @@ def save_file(
                 ) from error
         raise
     record_checksums(path, [new])
-    return kept
 
 
 def remove_file(path: Path) -> None:

@@ -1,18 +1,11 @@
 """Keeps the incomes that a plan borrows from a shipped state grown to the plan's own year."""
 
-from functools import cache
 from typing import Any
 
 from olg.law.provenance import BorrowedIncomes
-from olg.resources import data_directory, read_shipped
+from olg.resources import read_shipped
 
 _INCOMES = (("wages", "profile"), ("social_security", "public"), ("social_security", "private"))
-
-
-@cache
-def _shipped_state(code: str) -> dict[str, Any]:
-    path = data_directory("calibration") / f"{code}.toml"
-    return read_shipped(path) if path.is_file() else {}
 
 
 def _grown(income: Any, growth: float) -> Any:
@@ -28,11 +21,11 @@ def with_incomes_grown(table: dict[str, Any]) -> dict[str, Any]:
     """
     try:
         borrowed = BorrowedIncomes(**table["calibration"]["borrowed_incomes"])
-        state = _shipped_state(borrowed.state)
+        state = read_shipped(f"{borrowed.state}.toml")
         yearly = (1 + float(table["markets"]["inflation"])) * (1 + float(table["wages"]["growth"]))
         growth = yearly ** (int(table["year"]) - state["calibration"]["year"])
         incomes = {(section, key): table[section][key] for section, key in _INCOMES}
-    except (LookupError, TypeError, ValueError, ArithmeticError):
+    except (OSError, LookupError, TypeError, ValueError, ArithmeticError):
         return table  # it borrows nothing, or the schema will name its fault
     for (section, key), income in incomes.items():
         now = tuple(income) if isinstance(income, list) else income

@@ -27,9 +27,9 @@ from olg.readers.rule_files import with_source
 from olg.readers.settings import changed_economy, changed_reform
 from olg.readers.shipped_plans import (
     find_plan,
+    plan_files,
     plans_named,
     shipped_plans,
-    shipped_years,
     state_plans,
 )
 from olg.readers.toml_text import dumps, parse_value, read_toml
@@ -226,37 +226,36 @@ def _economy_file(source: str | Path) -> _File:
     """A pool of plans such as OK-ALL has no file, and its path is only its name."""
     if _names_a_file(source):
         return _users_file(source)
-    folder = data_directory("calibration")
     states = shipped_states()
     typed = str(source).upper()
     code, _, year = typed.partition("@")
+    if code in states and year == str(read_shipped(f"{code}.toml")["calibration"]["year"]):
+        typed = code
     if typed in states:
-        return _shipped(folder / f"{typed}.toml", str(source), "state")
+        return _shipped(data_directory("calibration") / f"{typed}.toml", str(source), "state")
     if os.path.isfile(source) and code not in shipped_plans():
         return _users_file(source)
     if str(source).lower() in shipped_reforms():
         raise InputError(f"'{source}' is a reform, not a state. Give the state first.")
     if re.match("[A-Z]{2}[-_ ]", typed):
-        path = find_plan(typed)
-        if path:
-            return _shipped(path, str(source), "plan")
-        when = int(year) if year else shipped_years(plans_named(code))[-1]
-        return Path(typed), pooled(code[:2], state_plans(code[:2], when))
+        name, when = find_plan(typed)
+        if name in plan_files():
+            return _shipped(plan_files()[name][when], str(source), "plan")
+        return Path(typed), pooled(name[:2], state_plans(name[:2], when))
     if code in states:
-        newest = read_shipped(f"{code}.toml")["calibration"]["year"]
-        if year == str(newest):
-            return _shipped(folder / f"{code}.toml", str(source), "state")
         offered = ", ".join(state for state in states if state.startswith(code))
         raise InputError(f"'{source}' is not shipped. Use {offered}, or run `olg calibrate`.")
-    names = {name.upper(): state for state, name in state_names().items() if state in states}
-    hint = suggest(typed, states) if len(typed) <= 3 else ""
-    if near := get_close_matches(typed, names, 1, 0.8):
-        hint = f"Did you mean '{names[near[0]]}' ({state_names()[names[near[0]]]})?"
-    elif not hint.startswith("Did") and (near := plans_like(str(source))):
-        hint = f"Did you mean '{near[0]}'?"
-    if not hint.startswith("Did"):
-        hint = "Give a postal code such as OK, or an economy file."
+    hint = _nearest(str(source), states) or "Give a postal code such as OK, or an economy file."
     raise InputError(f"Unknown state {source!r}. {hint} `olg states` lists them.")
+
+
+def _nearest(typed: str, states: list[str]) -> str | None:
+    """The state or plan that a slip may mean."""
+    codes = {name.upper(): code for code, name in state_names().items() if code in states}
+    for name in get_close_matches(typed.upper(), codes, 1, 0.8):
+        return f"Did you mean '{codes[name]}' ({state_names()[codes[name]]})?"
+    near = get_close_matches(typed.upper(), states * (len(typed) <= 3)) or plans_like(typed)
+    return f"Did you mean '{near[0]}'?" if near else None
 
 
 def _reform_file(source: str | Path) -> _File:
@@ -266,6 +265,8 @@ def _reform_file(source: str | Path) -> _File:
         return _shipped(data_directory("reforms") / f"{name}.toml", str(source), "reform")
     if os.path.isfile(source):
         return _users_file(source)
+    if name.upper() in shipped_states() or plans_named(name):
+        raise InputError(f"'{source}' is a state or plan, not a reform. Give the state first.")
     raise InputError(f"Unknown reform {source!r}. {suggest(str(source), shipped_reforms())}")
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from olg.errors import InputError, notify
+from olg.readers.actuarial.named_files import inline_tables
 from olg.readers.households import with_households_of_state
 from olg.readers.incomes import with_incomes_grown
 
@@ -18,8 +19,6 @@ def completed(
     plan = table.get("plan")
     if not (isinstance(plan, dict) and "groups" in plan):
         return table
-    from olg.readers.actuarial.named_files import inline_tables  # late, as most plans name no file
-
     table["plan"], notes = inline_tables(plan, path.parent, find)
     for note in notes:
         notify(note)

@@ -53,11 +53,7 @@ def read_plan(name: str, by: int = 9999) -> dict[str, Any]:
 
 def state_plans(state: str, year: int = COMMON_YEAR) -> dict[str, dict[str, Any]]:
     """The tables of a state's plans in a year that all share, largest first."""
-    tables = {
-        name: read_shipped(files[year])
-        for name, files in plan_files().items()
-        if name.startswith(f"{state}-")
-    }
+    tables = {name: read_plan(name, year) for name in plans_named(f"{state}-{POOL}")}
     return dict(sorted(tables.items(), key=lambda item: -reported_liability(item[1])))
 
 
@@ -82,31 +78,26 @@ def yearly_cola(table: Mapping[str, Any]) -> float:
     return cola.yearly_raise(table["markets"]["inflation"], plan["discount_rate"])
 
 
-def find_plan(typed: str) -> Path | None:
-    """The file for a name such as OK-PERS or OK-PERS@2022, in capitals; None for a pool."""
+def find_plan(typed: str) -> tuple[str, int]:
+    """The plan or pool, and the year, that a name such as OK-PERS@2022 means."""
     name, dated, year = typed.partition("@")
-    state = name[:2]
-    rest = name[2:]
-    files = plan_files()
-    in_state = [other for other in files if other.startswith(f"{state}-")]
-    if name not in files and not (in_state and rest == f"-{POOL}"):
-        raise InputError(f"Unknown plan {typed!r:.60}. {_hint(name, in_state, list(files))}")
-    years: Mapping[int, Path | None] = files.get(name) or dict.fromkeys(shipped_years(in_state))
-    if not dated:
-        return years[max(years)]
-    if year not in map(str, years):
+    if not (plans := plans_named(name)):
+        raise InputError(f"Unknown plan {typed!r:.60}. {_hint(name)}")
+    years = shipped_years(plans)
+    if dated and year not in map(str, years):
         raise InputError(
             f"{typed!r:.60} is not shipped. Use {' or '.join(f'{name}@{when}' for when in years)}."
         )
-    return years[int(year)]
+    return name, int(year or years[-1])
 
 
-def _hint(name: str, in_state: list[str], everyone: list[str]) -> str:
+def _hint(name: str) -> str:
     """A near name in the same state comes first, since states share so many initials."""
-    choices = [*in_state, f"{name[:2]}-{POOL}"] if in_state else everyone
-    meant = [plan for plan in plans_like(name) if plan in in_state]
-    near = meant or get_close_matches(name, choices, 1)
-    asked = "".join(f"Did you mean '{other}'? " for other in near[:1])
-    return asked + (
-        f"{name[:2]} has {', '.join(choices)}." if in_state else "`olg plans` lists them."
+    pool = f"{name[:2]}-{POOL}"
+    in_state = plans_named(pool)
+    near = [plan for plan in plans_like(name) if plan in in_state]
+    near += get_close_matches(name, [*in_state, pool] if in_state else plan_files())
+    rest = (
+        f"{name[:2]} has {', '.join(in_state)}, {pool}." if in_state else "`olg plans` lists them."
     )
+    return f"Did you mean '{near[0]}'? {rest}" if near else rest

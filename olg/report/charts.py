@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial, wraps
 from itertools import product
 from typing import TYPE_CHECKING, Any, ParamSpec
@@ -177,10 +177,10 @@ def bars(
 ) -> "Figure":
     """A blue or orange bar for each row, in a panel with its own scale for each `down`."""
     groups = _groups(frame, down, glossary)
-    figure, grid = panels(len(groups), 1, (WIDTH, 1.9 * len(groups) + 0.8))
+    figure, grid = panels(len(groups), 1, (WIDTH, 0.32 * len(frame) + 0.5 * len(groups) + 0.4))
     for (panel,), (group, title) in zip(grid, groups.items(), strict=True):
         rows = _where(frame, down, group)
-        names = [printable(str(glossary.name(category, name))) for name in rows[category]]
+        names = _wrapped(_groups(rows, category, glossary).values(), 26)
         panel.barh(names, rows[key], 0.7, color=np.where(rows[key] < 0, "C1", "C0"))
         panel.axvline(0, color="black", linewidth=0.8)
         panel.use_sticky_edges = False
@@ -202,9 +202,10 @@ def heat_maps(grids: Mapping[str, pd.DataFrame], texts: Mapping[str, pd.DataFram
     from matplotlib.colors import LinearSegmentedColormap
 
     shades = LinearSegmentedColormap.from_list("gain", ["C1", "white", "C0"])
-    height, width = next(iter(grids.values())).shape
+    first = next(iter(grids.values()))
+    height, width = first.shape
     longest = max(len(text) for cells in texts.values() for text in cells.to_numpy().ravel())
-    inches = max(0.075 * longest, 0.05 * min(_longest(next(iter(grids.values())).columns), 20))
+    inches = max(0.075 * longest, 0.05 * min(max(len(str(name)) for name in first), 20))
     size = max(WIDTH, 1.6 + inches * width), len(grids) * (1.2 + 0.32 * height)
     figure, grid = panels(len(grids), 1, size)
     for panel, (title, gains) in zip(grid[:, 0], grids.items(), strict=True):
@@ -224,10 +225,6 @@ def heat_maps(grids: Mapping[str, pd.DataFrame], texts: Mapping[str, pd.DataFram
     return figure
 
 
-def _longest(names: pd.Index) -> int:
-    return max(len(str(name)) for name in names)
-
-
-def _wrapped(names: pd.Index, width: int) -> list[str]:
+def _wrapped(names: Iterable[Any], width: int) -> list[str]:
     spaced = (printable(str(name)).replace(":", ": ") for name in names)
     return [textwrap.fill(name, width, max_lines=4, placeholder="…") for name in spaced]

@@ -44,8 +44,8 @@ class Picture:
 
             figure = self.figure()
             buffer = BytesIO()
-            # A third quicker to pack than at the usual level, and a twentieth larger.
-            options: Any = {"pil_kwargs": {"compress_level": 3}} if suffix == "png" else {}
+            # Nearly twice as quick to pack as at the usual level, and a twelfth larger.
+            options: Any = {"pil_kwargs": {"compress_level": 1}} if suffix == "png" else {}
             with layout_fixed(figure) if self._drawn_here else house_style():
                 metadata = UNDATED.get(f".{suffix}")
                 figure.savefig(buffer, format=suffix, metadata=metadata, **options)

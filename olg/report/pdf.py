@@ -2,7 +2,6 @@
 
 from io import BytesIO
 from pathlib import Path
-from typing import Any
 
 import matplotlib as mpl
 from fpdf import FPDF
@@ -24,7 +23,7 @@ _FONTS = {
 _CHARACTERS = 104  # across the page
 _MARGIN = 56  # points
 _GAP = 16
-_START_OF_A_LONG_TABLE = 270
+_START_OF_A_LONG_TABLE = 200  # its other rows may go on the next page
 _SCALES = (1.0, 0.92, 0.85, 0.78)
 _INK = 34  # shades of grey
 _QUIET = 90
@@ -81,18 +80,20 @@ class _Report(FPDF):
             self.use(8)
             self.set_fill_color(255)
             widths = [self.epw * width / _CHARACTERS for width in piece.widths]
-            look: dict[str, Any] = {
-                "text_align": ["RIGHT" if number else "LEFT" for number in piece.numeric],
-                "borders_layout": "NONE",
-                "headings_style": FontFace(emphasis="BOLD", fill_color=_HEADING),
-                "cell_fill_color": _STRIPE,
-                "cell_fill_mode": "EVEN_ROWS",
-            }
-            rows = [list(map(self.shown, row)) for row in (piece.header, *piece.rows)]
-            width = min(sum(widths), self.epw)
-            place: dict[str, Any] = {"width": width, "col_widths": widths, "align": "LEFT"}
-            place |= {"line_height": 10 * self.scale, "padding": (2 * self.scale**3, 4)}
-            with self.table(rows, v_align="TOP", **place, **look):
+            with self.table(
+                [list(map(self.shown, row)) for row in (piece.header, *piece.rows)],
+                width=min(sum(widths), self.epw),
+                col_widths=widths,
+                align="LEFT",
+                v_align="TOP",
+                text_align=["RIGHT" if number else "LEFT" for number in piece.numeric],
+                line_height=10 * self.scale,
+                padding=(2 * self.scale**3, 4),
+                borders_layout="NONE",
+                headings_style=FontFace(emphasis="BOLD", fill_color=_HEADING),
+                cell_fill_color=_STRIPE,
+                cell_fill_mode="EVEN_ROWS",
+            ):
                 pass
             self.gap(5)
         if table.note:
@@ -126,13 +127,7 @@ class _Report(FPDF):
             caption = max(len(chart.caption) for chart in block) * len(block) // 100
             return max(height for _, height in self.sizes(block)) + 11 * caption + 30
         if isinstance(block, Table):
-            piece = pieces(block, _CHARACTERS)[0]
-            lines = sum(
-                max(len(cell) // int(width) for cell, width in zip(row, piece.widths, strict=True))
-                for row in piece.rows
-            )
-            height = 14 * len(piece.rows) + 10 * lines + 85
-            return height if height < self.eph - 60 else _START_OF_A_LONG_TABLE
+            return min(14 * len(block.rows) + 85, _START_OF_A_LONG_TABLE)
         return 30
 
 
@@ -185,7 +180,8 @@ def _opening(document: Document, scale: float) -> _Report:
 
 def _write_section(report: _Report, section: Section) -> None:
     blocks = section.in_rows()
-    report.keep(50 + (report.room_for(blocks[0]) if blocks else 0))
+    opening = blocks[: 2 if blocks and isinstance(blocks[0], str) else 1]
+    report.keep(50 + sum(map(report.room_for, opening)))
     report.gap(10)
     report.use(13, "B")
     report.write_text(section.heading)

@@ -41,13 +41,14 @@ def saved(evaluation, tmp_path):
 
 def test_only_an_edit_is_copied_and_no_copy_is_overwritten(tmp_path):
     path = tmp_path / "OK.toml"
-    assert save_file(path, "a\n") == save_file(path, "b\n") == []
+    save_file(path, "a\n")
+    save_file(path, "b\n")
     path.write_bytes(b"b\r\n")
-    assert save_file(path, "c\n") == []
+    save_file(path, "c\n")
     for number, text in enumerate(["first", "second"], 1):
         path.write_text(text)
         with pytest.warns(OlgWarning, match=f"OK-{number}.toml"):
-            assert save_file(path, "c\n") == [tmp_path / KEPT_FOLDER / f"OK-{number}.toml"]
+            save_file(path, "c\n")
     assert contents(tmp_path / KEPT_FOLDER) == {"OK-1.toml": b"first", "OK-2.toml": b"second"}
 
 
@@ -57,7 +58,8 @@ def test_a_damaged_record_costs_only_a_copy(tmp_path, record):
     (tmp_path / CHECKSUMS_FILE).write_text(record)
     with pytest.warns(OlgWarning):
         save_file(tmp_path / "OK.toml", "b")
-    assert save_file(tmp_path / "OK.toml", "c") == []
+    save_file(tmp_path / "OK.toml", "c")
+    assert contents(tmp_path / KEPT_FOLDER) == {"OK-1.toml": b"a"}
 
 
 def test_a_file_that_cannot_be_copied_is_not_replaced(evaluation, saved):

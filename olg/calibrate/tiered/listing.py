@@ -9,7 +9,6 @@ from olg.errors import InputError
 from olg.law.economy import Economy, Provenance
 from olg.law.origins import Origin, check_first, grade, law_read
 from olg.readers.shipped_plans import find_plan, plan_files, read_plan, yearly_cola
-from olg.resources import read_shipped
 
 
 def plans(state: str | None = None) -> pd.DataFrame:
@@ -23,8 +22,8 @@ def plans(state: str | None = None) -> pd.DataFrame:
 def shipped_tables(state: str | None) -> dict[str, Table]:
     """The tables of each shipped plan's newest file: all, a state's, or one plan's."""
     typed = str(state).upper()
-    if typed[2:3] == "-" and (path := find_plan(typed)):
-        return {typed.partition("@")[0]: read_shipped(path)}
+    if typed[2:3] == "-" and (found := find_plan(typed))[0] in plan_files():
+        return {found[0]: read_plan(*found)}
     code = "" if state is None else state_code(typed[:2] if typed[2:3] == "-" else str(state))
     names = sorted(name for name in plan_files() if name.startswith(code))
     if not names:

@@ -11,6 +11,7 @@ from olg.errors import InputError
 from olg.law.economy import FIRST_AGE
 from olg.law.fields import OLDEST_AGE
 from olg.law.tiered.rates import RateRow
+from olg.readers.actuarial.lines import Line
 from olg.readers.actuarial.plan_table import PlanTable
 from olg.readers.actuarial.rates import (
     SAYS_ABRIDGED,
@@ -34,19 +35,23 @@ _RISE_WITH_AGE = 0.09
 _LEAST_AT_EIGHTY = 0.005
 
 
-def read_death_rates(table: PlanTable) -> list[float]:
-    """Rates at each age from 20."""
+def read_mortality(table: PlanTable, entry: dict[str, Any] | None) -> list[Any]:
+    """The life tables of an `entry` of mortality, or without one the rates at each age from 20."""
     lines = rate_lines(table)
+    if entry is not None:
+        return _life_tables(table, lines, entry)
     if len({line.cells.get("status") for line in lines}) > 1:
         raise InputError("death_rates must be by age alone. For status, use mortality.")
     rates = _yearly(table, rate_rows(table.key, lines), every_age=True)
     return every_year(table.key, "age", FIRST_AGE, rates)[: OLDEST_AGE - FIRST_AGE + 1]
 
 
-def read_life_tables(table: PlanTable, entry: dict[str, Any]) -> list[dict[str, Any]]:
+def _life_tables(
+    table: PlanTable, lines: list[Line], entry: dict[str, Any]
+) -> list[dict[str, Any]]:
     """An entry of mortality, once for each sex and status that it leaves open and the file has."""
     by_whom = defaultdict(list)
-    for line in rate_lines(table):
+    for line in lines:
         status = line.choice("status", STATUSES)
         if status in ("deferred", "nonvested"):
             raise line.error(f"no life table is for {line.cells['status']}.")

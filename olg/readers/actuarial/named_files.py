@@ -7,18 +7,8 @@ from typing import Any
 from olg.errors import InputError
 from olg.law.fields import MOST_GROUPS
 from olg.law.tiered.group import CENSUSES, DECREMENTS
-from olg.readers.actuarial.census import read_census
-from olg.readers.actuarial.mortality import read_death_rates, read_life_tables
-from olg.readers.actuarial.plan_table import PlanTable
-from olg.readers.actuarial.rates import read_merit, read_rates
-from olg.readers.tables.source import Source, split_sheet
 
-_READERS: dict[str, Any] = {
-    **dict.fromkeys(CENSUSES, read_census),
-    **dict.fromkeys(DECREMENTS, read_rates),
-    "merit": read_merit,
-    "death_rates": read_death_rates,
-}
+_KEYS = (*CENSUSES, *DECREMENTS, "merit", "death_rates")
 
 
 def inline_tables(
@@ -36,26 +26,28 @@ def inline_tables(
     names = [str(group.get("name", "")) for group in groups if isinstance(group, dict)]
 
     def inlined(group: dict[str, Any]) -> dict[str, Any]:
-        def read(key: str, name: str, reader: Any, *arguments: Any) -> list[Any]:
+        def read(key: str, name: str, entry: dict[str, Any] | None = None) -> list[Any]:
+            # Late, as most plans name no file.
+            from olg.readers.actuarial import census, mortality, plan_table, rates
+            from olg.readers.tables.source import Source, split_sheet
+
             if "\0" in name:
                 raise InputError(f"{key} = {name!r:.60} is not the name of a file.")
             file, sheet = split_sheet(name)
             source = Source(find(file) if find else Path(directory, file), notes, sheet)
+            table = plan_table.PlanTable(source, key, str(group.get("name", "")), names)
             with source:
-                return reader(PlanTable(source, key, str(group.get("name", "")), names), *arguments)
+                if key == "death_rates":
+                    return mortality.read_mortality(table, entry)
+                return census.read_census(table) if key in CENSUSES else rates.read_rates(table)
 
-        tables = {
-            key: read(key, group[key], reader)
-            for key, reader in _READERS.items()
-            if isinstance(group.get(key), str)
-        }
+        tables = {key: read(key, group[key]) for key in _KEYS if isinstance(group.get(key), str)}
         if isinstance(entries := group.get("mortality"), list):
-            tables["mortality"] = mortality = []
+            tables["mortality"] = []
             for entry in entries:
-                if isinstance(entry, dict) and isinstance(entry.get("rates"), str):
-                    mortality += read("death_rates", entry["rates"], read_life_tables, entry)
-                else:
-                    mortality.append(entry)
+                is_file = isinstance(entry, dict) and isinstance(entry.get("rates"), str)
+                rows = read("death_rates", entry["rates"], entry) if is_file else [entry]
+                tables["mortality"] += rows
         return group | tables
 
     groups = [inlined(group) if isinstance(group, dict) else group for group in groups]

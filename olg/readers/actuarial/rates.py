@@ -43,21 +43,19 @@ SAYS_ABRIDGED = (
 Span = tuple[int, int, float]  # the first and last year of a band, and its rate
 
 
-def read_rates(table: PlanTable) -> list[dict[str, Any]]:
-    """The rows of a rate of leaving."""
+def read_rates(table: PlanTable) -> list[Any]:
+    """The rows of a rate of leaving, or merit raises by service from 0."""
     rows = rate_rows(table.key, rate_lines(table))
+    if table.key == "merit":  # nobody gets one on being hired, unless the file says so
+        return every_year(
+            "merit", "service", 0, {0: 0.0} | by_year(spans("merit", "service", rows))
+        )
     if table.key == "disability" and (highest := max(row.rate for row in rows)) > _MOST_DISABLED:
         raise InputError(
             f"a rate of disability is {highest:g}, or {highest:.0%} a year. If the rates are "
             "percentages, head the column Rate (%)."
         )
     return [row.model_dump(exclude_defaults=True) for row in rows]
-
-
-def read_merit(table: PlanTable) -> list[float]:
-    """Raises by service from 0. Nobody gets one on being hired, unless the file says so."""
-    rates = by_year(spans("merit", "service", rate_rows("merit", rate_lines(table))))
-    return every_year("merit", "service", 0, {0: 0.0} | rates)
 
 
 def rate_lines(table: PlanTable) -> list[Line]:

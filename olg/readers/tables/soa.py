@@ -5,12 +5,11 @@ A file becomes a title, and one table with the columns `age`, `qx`, `sex` and `s
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable
 from xml.etree import ElementTree
 
 from olg.errors import InputError
-from olg.readers.tables.source import Row
+from olg.readers.tables.source import Cell, Row, simplify, text_of
 
 EXPORT_STARTS = "Table Name:"
 _EXPORT_HEADING = "Row\\Column"
@@ -24,67 +23,62 @@ _STATUSES = {  # the first that matches counts
 }
 
 
-class _Table(NamedTuple):
-    description: str
-    axes: list[str]
-    scaling: str
-    rates: list[tuple[Any, Any]]
-
-
 def xtbml_rows(text: str) -> list[Row]:
-    """The tables of an XTbML file."""
+    """The tables of an XTbML file, whose tags are the export's labels."""
     try:
-        root = ElementTree.fromstring(text)
+        nodes = ElementTree.fromstring(text).iter()
     except ElementTree.ParseError as error:
         raise InputError(f"it is not readable XML: {error}. Download it again.") from error
-    tables = [
-        _Table(
-            table.findtext(".//{*}TableDescription", ""),
-            [x.findtext("{*}AxisName") or x.get("id", "") for x in table.findall(".//{*}AxisDef")],
-            table.findtext(".//{*}ScalingFactor", ""),
-            [(y.get("t", ""), (y.text or "").strip()) for y in table.findall(".//{*}Y")],
+    return _rows(
+        (
+            node.get("t", node.tag.rpartition("}")[2]),
+            (node.text or "").strip() or node.get("id", ""),
         )
-        for table in root.findall("{*}Table")
-    ]
-    name = root.findtext(".//{*}TableName", "")
-    return _rows(name, root.findtext(".//{*}ContentType", ""), tables)
+        for node in nodes
+    )
 
 
 def exported_rows(rows: Iterable[Row]) -> list[Row]:
     """The tables of an export: lines of a label and its value, then rows of an age and its rate."""
-    facts: defaultdict[Any, str] = defaultdict(str)
-    tables: list[_Table] = []
-    for row in rows:
-        label, *values = row.filled
-        if label == _EXPORT_HEADING:
-            axes = ["Age", "Duration"][: len(values)]
-            scaling = facts["Scaling Factor:"]
-            tables.append(_Table(facts["Table Description:"], axes, scaling, []))
-        elif values and tables and re.fullmatch(r"[\d.]+", str(label)):
-            tables[-1].rates.append((label, values[0]))
-        elif values:
-            facts[label] = str(values[0])
-    return _rows(facts[EXPORT_STARTS], facts["Content Type:"], tables)
+    filled = (row.filled for row in rows)
+    return _rows(
+        ("AxisName", "Duration") if label == _EXPORT_HEADING and values[1:] else (label, values[0])
+        for label, *values in filled
+        if values
+    )
 
 
-def _rows(name: str, content: str, tables: Sequence[_Table]) -> list[Row]:
-    if not tables or (content and not re.search(_DEATHS, content, re.IGNORECASE)):
-        raise InputError(f"it holds {content or 'no table'!r:.40}, not death rates.")
-    base_year = re.search(r"Base Year\D*(?:\d\d?, )?\d{4}", tables[0].description)
-    title = f"{name}. {base_year[0] if base_year else ''}"
-    rows: list[list[Any]] = [[title], ["age", "qx", "sex", "status"]]
-    for table in tables:
-        if [axis.casefold() for axis in table.axes] not in ([], ["age"], ["attained age"]):
-            raise InputError(f"it has rates by {' and '.join(table.axes):.60}. Give them by age.")
-        if table.scaling.strip() not in ("", "0", "0.0"):
-            raise InputError(f"it has a ScalingFactor of {table.scaling!r:.20}. Only 0 is read.")
-        texts = [table.description.casefold(), name.casefold()]
-        sexes = [_named(_SEXES, text) for text in texts]
-        sex = next((named[0] for named in sexes if len(named) == 1), "")
-        status = next((named[0] for text in texts if (named := _named(_STATUSES, text))), "")
-        rows += [[age, rate, sex, status] for age, rate in table.rates if rate != ""]
+def _rows(pairs: Iterable[tuple[Cell, Cell]]) -> list[Row]:
+    """Each rate is for those whom the latest description names, or else the table's name."""
+    facts = defaultdict[str, str](str)
+    rows: list[list[Cell]] = []
+    for label, value in pairs:
+        if value == "":
+            continue
+        if not re.fullmatch(r"[\d.]+", str(label)):
+            _check(simplify(label), text_of(value))
+            facts[simplify(label)] = text_of(value)
+            continue
+        texts = facts["tabledescription"], facts["tablename"]
+        if not rows:
+            year = re.search(r"Base Year\D*(?:\d\d?, )?\d{4}", texts[0])
+            rows = [[f"{texts[1]}. {year[0] if year else ''}"], ["age", "qx", "sex", "status"]]
+        sex = next((named[0] for text in texts if len(named := _named(_SEXES, text)) == 1), "")
+        status = next((name for text in texts for name in _named(_STATUSES, text)), "")
+        rows.append([label, value, sex, status])
+    if not rows:
+        raise InputError("it holds no table of death rates.")
     return list(map(Row._make, enumerate(rows, 1)))
 
 
+def _check(label: str, value: str) -> None:
+    if label == "contenttype" and not re.search(_DEATHS, value, re.IGNORECASE):
+        raise InputError(f"it holds {value!r:.40}, not death rates.")
+    if label in ("axisname", "axisdef") and simplify(value) not in ("age", "attainedage"):
+        raise InputError(f"it has rates by {value:.60}. Give them by age alone.")
+    if label == "scalingfactor" and value not in ("0", "0.0"):
+        raise InputError(f"it has a ScalingFactor of {value!r:.20}. Only 0 is read.")
+
+
 def _named(patterns: dict[str, str], text: str) -> list[str]:
-    return [name for name, pattern in patterns.items() if re.search(pattern, text)]
+    return [name for name, pattern in patterns.items() if re.search(pattern, text, re.IGNORECASE)]
