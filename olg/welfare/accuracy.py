@@ -1,10 +1,8 @@
 """How large an error is allowed, and the ladder of grids that is climbed to get within it.
 
-At a risk aversion above 7, which weighs rare bad lives heavily, the roughest grids are skipped. A
-draft takes its first grids to be within 3.5% of the changes in present values, or 7% with
-locked accounts, and refines only if that is too much. Ranges are drafts of the headlines alone, on
-the two coarsest grids. Those over careers start from the main case's gains, and keep its
-taxpayers'.
+At a risk aversion above 7, which weighs rare bad lives heavily, the roughest grids are skipped.
+Ranges are drafts of the headlines alone, on the two coarsest grids. They start from the main case's
+gains, and those over careers keep its taxpayers'.
 
 What a gain is worth to someone is interpolated between five sums, each added to her wealth under
 current law.
@@ -21,6 +19,7 @@ from olg.household.grids import RESOLUTIONS, Resolution
 from olg.lattice.states import LatticeSize
 
 LEFT_ON_FINER_GRIDS = 0.3  # the error that remains, as a share of the change that they make
+LEFT_BY_HOUSEHOLD_GRIDS = 0.4  # likewise, in gains, of which the worst must hold
 # Greater risk aversion weighs rare bad lives so heavily that the lowest rung is no guide.
 _LARGEST_MILD_AVERSION = 7
 # Beyond it the grid of permanent income leaves the largest error, so it is as close as at this one.

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from olg.arrays import FloatArray
+from olg.arrays import FloatArray, IntArray
 from olg.career import Career
 from olg.household.marginal import MarginalValues
 from olg.law.apply import apply
@@ -22,9 +22,10 @@ from olg.welfare.accuracy import AT_A_GLANCE, LEVELS, RUNGS, Accuracy, Tolerance
 from olg.welfare.kriging import Sample, krige
 from olg.welfare.lifetimes import FIGURES, GAIN_SIZES, Cohort, Setting
 from olg.welfare.regime import Regime, household_of
-from olg.welfare.reported_means import Estimate, ReportedMeans, cells_of, with_bands
+from olg.welfare.reported_means import Estimate, cells_of, shares_in, with_bands
 
-_ERROR_IN_DOLLARS = 0.05  # of what a gain is worth, at standard accuracy
+# Solved for what a gain is worth, over the fewest for a gain: of whole cohorts, and of members.
+_ASKED = 1.5, 2.5
 # Members born in one year share their lives after leaving, so solves keep to a few such years.
 _YEARS_BETWEEN_COHORTS = 7
 _COST_WITH_OWN_LEAVERS = 1.5
@@ -64,12 +65,15 @@ class SolvedEconomy:
         self.rungs = RUNGS[:2] if headlines_only else rungs[accuracy.first_rung :]
         self.people = with_bands(roster.people)
         self.resources = first_order.resources(economy, roster)
-        self.traits = first_order.traits(economy, roster)
+        self._traits = first_order.traits(economy, roster)
         self.cells = cells_of(self.people)[: 1 if headlines_only else None]
+        heads = self.people["people"].to_numpy()
+        # How much each row counts in the means that she is in.
+        self.weight = sum(shares_in(table, heads) for table in self.cells)
+        self._share_of_generation = shares_in(self.cells[0], heads)
         shares_leavers = (self.people["date"] - self.people["age"]) % _YEARS_BETWEEN_COHORTS == 0
         may_leave = self.people["generation"].isin(AT_WORK) & (self.people["group"] != "")
         self.cost_of_solving = np.where(may_leave & ~shares_leavers, _COST_WITH_OWN_LEAVERS, 1.0)
-        self.figures_reported = 1 if headlines_only else None
         self.among = cache(self._among)
         self.career = cache(self._career)
         self.tolerance = cache(self._tolerance)
@@ -125,25 +129,18 @@ class SolvedEconomy:
         chosen = (people["sector"] == sector) & people["generation"].isin(generations)
         return (chosen & people["in_model"]).to_numpy()
 
+    def sample(self, rows: IntArray, changes: FloatArray) -> Sample:
+        """For kriging over these rows."""
+        generation = self.cells[0, rows]
+        shares = (generation == np.unique(generation)[:, None]) * self._share_of_generation[rows]
+        return Sample(self._traits[rows], changes, shares)
+
     def _willingness_to_pay(self, sector: str, at_work: bool) -> Estimate:
         """[row, measure, figure] What a gain of one is worth, to those at work or to the rest."""
         people = self.people
         working = people["generation"].isin(AT_WORK) & (people["age"] < self.economy.retirement.age)
         rows = np.flatnonzero(
             (working == at_work) & (people["sector"] == sector) & people["in_model"]
-        )
-        tolerance = self.accuracy.multiple * _ERROR_IN_DOLLARS
-        means = ReportedMeans.of(
-            self.cells[:2, rows],
-            people["people"].to_numpy()[rows],
-            Tolerance(tolerance, tolerance, 0),
-            FIGURES,
-        )
-        sample = Sample(
-            self.traits.to_numpy()[rows],
-            np.ones((rows.size, 1)),
-            means,
-            cost=self.cost_of_solving[rows],
         )
         shape = len(GAIN_SIZES) + 1, FIGURES
         guess = np.log(self.resources[rows, None]).repeat(np.prod(shape), axis=1)
@@ -154,8 +151,9 @@ class SolvedEconomy:
             mean_wage = self.regime.roster.career(rows[place]).mean_wage
             return np.log(in_mean_wages * mean_wage) - guess[place]
 
-        counts = self.accuracy.solved, 3 * self.accuracy.solved
-        missed = krige(sample, miss, guess, 1.0, counts)
+        count = round(self.accuracy.solved * _ASKED[bool(people["group"].iat[rows[0]])])
+        sample = self.sample(rows, np.ones((rows.size, 1)))
+        missed = krige(sample, miss, count, self.cost_of_solving[rows])
         dollars, errors = np.zeros((2, len(people), *shape))
         dollars[rows] = np.exp(guess + missed.value).reshape(-1, *shape)
         errors[rows] = dollars[rows] * missed.error.reshape(-1, *shape)

@@ -1,7 +1,7 @@
 """A bill beside current law, for each kind of person, and her gain from its terms alone."""
 
-from collections.abc import Callable, Sequence
-from functools import cache, cached_property
+from collections.abc import Callable
+from functools import cache, cached_property, partial
 from itertools import pairwise
 
 import numpy as np
@@ -12,36 +12,34 @@ from olg.law.economy import LAST_AGE
 from olg.valuation.present_values import PARTS
 from olg.valuation.roster import AT_WORK
 from olg.welfare import first_order, work
-from olg.welfare.accuracy import LEFT_ON_FINER_GRIDS, Rung
 from olg.welfare.baseline import SolvedEconomy
 from olg.welfare.first_order import BENEFIT_PARTS, PAY_PARTS, Guess
 from olg.welfare.kriging import Sample
-from olg.welfare.ladder import climb
-from olg.welfare.lifetimes import FIGURES, Setting
+from olg.welfare.ladder import Ladder, Step
+from olg.welfare.lifetimes import Setting
 from olg.welfare.regime import Regime
-from olg.welfare.reported_means import Estimate, ReportedMeans
+from olg.welfare.reported_means import ReportedMeans, with_causes
 
-_TERMS_BUDGET = 0.78  # of the tolerance. Taxes get the rest, in squares
 # A lasting shock costs about this many times what a passing one does, and only for so many years.
 _LASTING_OVER_PASSING = 10
 _YEARS_OF_WAGE_RISK = 20
-_BESIDE_A_LIKE_GAIN = 0.5  # the likely weight of each change in her present values
-_YEARS_APART = 9  # at which hires first meet the fund in unlike states; its spread grows as a root
-_COST_ONCE_SOLVED = 0.5  # her history is then known
-_ERROR_OF_FIRST_GRIDS = 0.035  # as a share of the changes in her present values
+_SHARED_WEIGHT = 0.7  # the likely size of a miss that is in proportion to her whole guess
+_GAIN_APART = 0.4  # people whose guesses differ by this much weigh a dollar quite differently
+_YEARS_APART = 15  # at which hires first meet the fund in unlike states; its spread grows as a root
+_CLOSER_FOR_FUND = 1.3  # weights on its effects change this much faster between people
+_ERROR_OF_FIRST_GRIDS = 0.04  # as a share of the changes in her present values
 _WITH_ACCOUNTS = 2  # times that
 _ORDER_OF_ACCOUNTS = 2.8  # an account's error falls as this power of its points: the slowest grid
+_CAUSES = {"benefits": BENEFIT_PARTS, "pay_and_rates": PAY_PARTS}
 
 
 class Bill:
     """Rows are those of the bill's roster, which may divide hires further than current law's.
 
-    `was` gives each one's row under current law, and `people` has that row's columns. Gains are
-    solved to a share `aim` of their tolerance.
+    `was` gives each one's row under current law, and `people` has that row's columns.
     """
 
-    def __init__(self, before: SolvedEconomy, after: Regime, aim: float = 1.0) -> None:
-        self._aim = aim
+    def __init__(self, before: SolvedEconomy, after: Regime) -> None:
         self.before = before
         self.after = after
         self.was, share = before.regime.roster.matching(after.roster)
@@ -52,8 +50,7 @@ class Bill:
         )
         self.resources = before.resources[self.was]
         self._is_public = (self.people["sector"] == "public").to_numpy()
-        self._cost_of_solving = before.cost_of_solving[self.was]
-        self.out_of_reach = False  # whether the limit on work left some part of a gain in doubt
+        self.cost_of_solving = before.cost_of_solving[self.was]
         self.finest_step = 1  # up the ladder, that any gain from the terms has needed
         # It must not refer to the bill, which would then outlast its use until a rare collection.
         self.career = cache(lambda row: before.as_solved(after.roster.career(row)))
@@ -86,6 +83,11 @@ class Bill:
         """Those of the `regimes`, on the first rung."""
         return [law.outlook.lattice(self.before.accuracy.first_rung) for law in self.regimes]
 
+    @property
+    def agreeing_step(self) -> int:
+        """Up the ladder, to lattices that agree with the exact simulations under both laws."""
+        return max(law.outlook.rung for law in self.regimes) - self.before.accuracy.first_rung
+
     @cached_property
     def cola_waits(self) -> bool:
         """Whether, under either law, it is in doubt when a waiting COLA will be paid."""
@@ -116,26 +118,32 @@ class Bill:
         wage_risk = (_LASTING_OVER_PASSING * lasting + passing) * years * is_public
         return Guess(gain, np.column_stack([changes, wage_risk]))
 
-    def traits_for_fund(self, rows: IntArray) -> FloatArray:
-        """[row, trait] With dates on the scale on which the fund's effects differ."""
-        dates = self.people["date"].to_numpy()[rows]
-        traits = self.before.traits.iloc[self.was[rows]]
-        return traits.assign(date=np.sqrt(dates / _YEARS_APART)).to_numpy()
+    def reported_means(self) -> ReportedMeans:
+        """Those that must be within tolerance."""
+        public, private = (self.before.tolerance(sector) for sector in ("public", "private"))
+        return ReportedMeans.of(
+            self.before.cells[:, self.was],
+            (self.people["people"] * self.people["in_model"]).to_numpy(),
+            np.where(self._is_public[:, None], public, private),
+            self.before.among("public", ("workers",))[self.was]
+            | self.before.among("private", ("workers",))[self.was],
+        )
 
     def sample(
-        self, rows: IntArray, changes: FloatArray, traits: FloatArray | None = None, tables: int = 4
+        self, rows: IntArray, changes: FloatArray, guess: FloatArray | None = None
     ) -> Sample:
-        """Rows of one sector, whose gains are reported in so many of the tables of means."""
-        tolerance = self.before.tolerance(self.people["sector"].iat[rows[0]]).times(self._aim)
-        cells = self.before.cells[:tables, self.was[rows]]
-        people = self.people["people"].to_numpy()[rows]
-        means = ReportedMeans.of(cells, people, tolerance, self.before.figures_reported)
-        if traits is None:
-            traits = self.before.traits.to_numpy()[self.was[rows]]
-        edges = self._edges(rows, np.linalg.norm(changes, axis=1)) if len(cells) > 1 else ()
-        cost = self._cost_of_solving[rows]
-        changes = changes[:, changes.any(axis=0)]
-        return Sample(traits, changes, means, edges, cost, errors_cancel=self.are_members(rows))
+        """Rows of one sector, for the effect of the terms if it has a `guess`, or of the fund."""
+        before = self.before
+        date, pay = (self.people[name].to_numpy()[rows] for name in ("date", "pay"))
+        sample = before.sample(self.was[rows], changes[:, changes.any(axis=0)])
+        of_bill = first_order.traits_of_terms(self.after.roster.present_values[rows], pay)
+        traits = np.column_stack([sample.traits, of_bill])
+        if guess is None:
+            traits = np.column_stack([_CLOSER_FOR_FUND * traits, np.sqrt(date / _YEARS_APART)])
+        else:
+            traits = np.column_stack([traits, guess / _GAIN_APART])
+        edges = self._edges(rows, np.linalg.norm(changes, axis=1)) if len(before.cells) > 1 else ()
+        return sample._replace(traits=traits, edges=edges)
 
     def _edges(self, rows: IntArray, change: FloatArray) -> tuple[int, ...]:
         """The places of people whose gains are reported, and whom others say little about."""
@@ -154,8 +162,8 @@ class Bill:
         )
         return tuple(int(end[change[end].argmax()]) for end in ends if end.size)
 
-    def most_solved(self, rows: IntArray, account: bool, on_lattice: bool) -> list[int]:
-        """Of these rows, on each rung of the ladder."""
+    def steps(self, rows: IntArray, account: bool, on_lattice: bool = False) -> list[Step]:
+        """The work that these rows take and are allowed, on each rung of the ladder."""
         leavers = self.are_members(rows) and bool(self.taxed[rows].any())
         typical = self.before.typical(self.people["sector"].iat[rows[0]])
         levels = typical.flat_pension and typical.wage_variances.persistent > 0
@@ -169,84 +177,76 @@ class Bill:
             "hybrid": on_lattice or bool(has.all(axis=1).any()),
             "on_lattice": on_lattice,
         }
-        return work.most_solved(self.before.rungs, self.before.accuracy.seconds, **kind)
+        return work.steps(self.before.rungs, self.before.accuracy.seconds, **kind)
 
     def from_terms(
-        self, rows: IntArray, from_taxes: FloatArray, like: FloatArray | None = None
-    ) -> Estimate:
-        """Log gains [row, figure]. A guess at those `from_taxes` sets the tolerance of the sum.
+        self, rows: IntArray, explain: bool = False, like: FloatArray | None = None
+    ) -> list[Ladder]:
+        """The parts of log gains from the new terms, with their causes if it is to `explain` them.
 
-        Their gains in a `like` case, with the same preferences, are a better first guess.
+        Their gains in a `like` case [row, figure] are a better first guess.
         """
         guess = self.guess(rows)
-        changes = guess.changes
+        if not guess.changes.any():
+            return []
         if like is not None:
-            guess = Guess(like[:, :1], changes)
-            changes = np.hstack([guess.gain, _BESIDE_A_LIKE_GAIN * changes])
-        return self._corrected(rows, guess, self.sample(rows, changes), self.log_gain, from_taxes)
+            guess = Guess(like, guess.changes)
+        causes = [x for x in _CAUSES if explain and self.guess(rows, _CAUSES[x]).changes.any()]
+        if len(causes) < 2:
+            return [self._ladder(rows, guess, self.log_gain, causes)]
+        ladders = [self._ladder(rows, guess, self.log_gain, [])]
+        workers = rows[self.people["generation"].to_numpy()[rows] == "workers"]
+        for cause, parts in _CAUSES.items():
+            if (guess := self.guess(workers, parts)).changes.any():
+                alone = partial(self._log_gain_alone, cause)
+                ladders.append(self._ladder(workers, guess, alone, [cause], is_whole=False))
+        return ladders
 
-    def by_cause(self, rows: IntArray, together: Estimate) -> dict[str, Estimate]:
-        """Log gains from the new benefits alone and from the new pay alone, where those change."""
-        guesses = {
-            "benefits": self.guess(rows, BENEFIT_PARTS),
-            "pay_and_rates": self.guess(rows, PAY_PARTS),
-        }
-        guesses = {cause: guess for cause, guess in guesses.items() if guess.changes.any()}
-        if len(guesses) < 2:
-            return dict.fromkeys(guesses, together)
+    def _log_gain_alone(self, cause: str, row: int, setting: Setting) -> FloatArray:
+        """From the new benefits with the old pay, or the other way round."""
+        cohort = self.before.cohort(self.was[row], setting)
+        old, new = cohort.career, self.career(row)
+        return cohort.from_terms(
+            new.with_pay_of(old) if cause == "benefits" else old.with_pay_of(new)
+        )
 
-        def alone(cause: str) -> Estimate:
-            def log_gain(row: int, setting: Setting) -> FloatArray:
-                cohort = self.before.cohort(self.was[row], setting)
-                old = cohort.career
-                new = self.career(row)
-                return cohort.from_terms(
-                    old.with_pay_of(new) if cause != "benefits" else new.with_pay_of(old)
-                )
-
-            sample = self.sample(rows, guesses[cause].changes, tables=1)
-            return self._corrected(
-                rows, guesses[cause], sample, log_gain, np.zeros((rows.size, FIGURES))
-            )
-
-        return {cause: alone(cause) for cause in guesses}
-
-    def _corrected(
+    def _ladder(
         self,
         rows: IntArray,
         guess: Guess,
-        sample: Sample,
         log_gain: Callable[[int, Setting], FloatArray],
-        beside: FloatArray,
-    ) -> Estimate:
-        before = self.before
+        causes: list[str],
+        is_whole: bool = True,
+    ) -> Ladder:
+        """A gain that counts as these `causes`, and in the figures too if it `is_whole`."""
 
-        def miss(place: int, step: int) -> FloatArray:
+        def in_columns(gain: FloatArray) -> FloatArray:
+            return with_causes(is_whole * gain, **dict.fromkeys(causes, gain[..., 0]))
+
+        def miss(row: int, step: int) -> FloatArray:
             self.finest_step = max(self.finest_step, step)
-            self._cost_of_solving[rows[place]] = _COST_ONCE_SOLVED
-            return log_gain(rows[place], before.setting(step)) - guess.gain[place]
+            guessed = guess.gain[(rows == row).argmax()]
+            return in_columns(log_gain(row, self.before.setting(step)) - guessed)
 
-        # What the guess misses says nothing of the grids. Only a draft takes them on trust.
         size = np.linalg.norm(guess.changes, axis=1, keepdims=True)
-        correction = climb(
-            sample,
+        first, *later = self.steps(rows, self._locks_money)
+        if self._locks_money:
+            size = _WITH_ACCOUNTS * size
+            points = pairwise(rung.resolution.account_points for rung in self.before.rungs)
+            later = [
+                step._replace(share_left=1 / ((more / fewer) ** _ORDER_OF_ACCOUNTS - 1))
+                for step, (fewer, more) in zip(later, points, strict=False)
+            ]
+        gain = guess.gain[:, :1]
+        ladder = Ladder(
+            rows,
+            self.sample(rows, np.hstack([guess.changes, _SHARED_WEIGHT * gain]), gain),
             miss,
-            guess.gain + beside,
-            budget=_TERMS_BUDGET,
-            least_solved=before.accuracy.solved,
-            most_solved=self.most_solved(rows, self._locks_money, on_lattice=False),
-            least_rungs=1 if before.accuracy.name == "draft" else 2,
-            first_error=size * _ERROR_OF_FIRST_GRIDS * (_WITH_ACCOUNTS if self._locks_money else 1),
-            left_shares=_left_with_accounts(before.rungs) if self._locks_money else None,
+            [first._replace(share_left=0.0), *later],  # a guess's miss says nothing of the grids
+            self.before.accuracy.solved,
+            self.cost_of_solving,
+            in_columns(guess.gain),
+            in_columns(_ERROR_OF_FIRST_GRIDS * size),
         )
-        gain = guess.gain + correction.value
-        left = sample.means.excess(gain + beside, correction.error).max()
-        self.out_of_reach |= left > _TERMS_BUDGET
-        return Estimate(gain, correction.error)
-
-
-def _left_with_accounts(rungs: Sequence[Rung]) -> list[float]:
-    """For each rung, the error that remains as a share of the change that it makes."""
-    points = [rung.resolution.account_points for rung in rungs]
-    shares = (1 / ((more / fewer) ** _ORDER_OF_ACCOUNTS - 1) for fewer, more in pairwise(points))
-    return [LEFT_ON_FINER_GRIDS, *shares]
+        ladder.climb(size[:, 0] * self.before.weight[self.was[rows]])
+        return ladder

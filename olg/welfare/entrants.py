@@ -20,7 +20,7 @@ from olg.welfare.lifetimes import FIGURES, Cohort
 from olg.welfare.regime import Regime
 from olg.welfare.reported_means import Estimate
 
-_SOLVED = 3, 6  # the fewest and the most in each sector
+_FEWEST = 3  # who are solved in each sector
 
 
 def from_fund_at_state_prices(bill: Bill) -> Estimate:
@@ -73,8 +73,9 @@ def _of_sector(bill: Bill, sector: str, rows: IntArray) -> Estimate:
             before.at_state_prices[key] = under(laws[0], cohort, was, plan)
         return under(laws[1], cohort, now, plan) - before.at_state_prices[key] - rough[place]
 
-    sample = bill.sample(rows, np.ones((rows.size, 1)), bill.traits_for_fund(rows), tables=1)
-    missed = krige(sample, miss, known, 1.0, _SOLVED)
+    sample = bill.sample(rows, np.ones((rows.size, 1)))._replace(edges=())
+    count = max(_FEWEST, before.accuracy.solved * 2 // 3)
+    missed = krige(sample, miss, count, bill.cost_of_solving[rows])
     left = LEFT_ON_FINER_GRIDS * (np.abs(known - rough) + np.abs(missed.value))
     return Estimate(known + missed.value, np.hypot(left, missed.error))
 

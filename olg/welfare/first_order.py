@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from olg.arrays import FloatArray
 from olg.career import Career
@@ -25,8 +24,10 @@ _LIKELY_WEIGHT = dict.fromkeys(PARTS, 1.0) | {
     "contingent": 0.0,
     "shared_pay": 0.0,
     "early_pension": 0.06,
-    "worst_exit": 2.0,
+    "worst_exit": 1.0,
 }
+# Likewise for when it comes. She may be unable to borrow against cash that is some years off.
+_WEIGHT_OF_TIMING = np.array([{"cash": 1.5, "deductions": 0.85}.get(part, 0.5) for part in PARTS])
 _MONEY = slice(PARTS.index("cola"))
 _ROUNDING = 1e-12
 _YEARS_OF_SOCIAL_SECURITY = 4  # of pay: what a full record is worth at retirement
@@ -55,29 +56,41 @@ def resources(economy: Economy, roster: Roster) -> FloatArray:
     return np.maximum(in_dollars, 1.0)
 
 
-def traits(economy: Economy, roster: Roster) -> pd.DataFrame:
-    """Scaled so that people who are one apart weigh a dollar quite differently."""
+def traits(economy: Economy, roster: Roster) -> FloatArray:
+    """[row, trait] Scaled so that people who are one apart weigh a dollar quite differently.
+
+    The scales here and in `traits_of_terms` are rounded from the likeliest ones for 28 sets of
+    members and cohorts who were all solved.
+    """
     people = roster.people
     age = people["age"].to_numpy()
     wage = np.take(economy.wages.profile, age - FIRST_AGE, mode="clip")
-    wage = wage * (1 + economy.wages.growth) ** people["date"]
+    wage = wage * (1 + economy.wages.growth) ** people["date"].to_numpy()
     more_years = economy.retirement.age - 1 - age
-    to_vest = np.nan_to_num(people.get("years_to_vest", 0.0))
-    return pd.DataFrame(
-        {
-            "age": age / 30,
-            # Her last year is unlike the one before, and someone past it is another case.
-            "years_left": np.where(more_years < 0, -0.8, np.sqrt(more_years.clip(0)) / 4),
-            "service": np.sqrt(people["service"]) / 5,
-            # With two years or more to go, she may yet leave without a pension.
-            "vesting": 0.4 * (to_vest > 1),
-            "date": people["date"] / 400,
-            "pay": np.log(np.maximum(people["pay"], 1.0) / wage) / 2,
-            "life_expectancy": people["life_expectancy"] / 25,
-            "record": people["record"] * 2,
-            "pension": pension_values(roster) / resources(economy, roster) * 1.5,
-        }
+    return np.column_stack(
+        [
+            age / 60,
+            # Her first years differ most from each other, and so do her last.
+            np.sqrt((age - FIRST_AGE).clip(0)) / 15,
+            np.where(more_years < 0, -0.3, np.sqrt(more_years.clip(0)) / 11),
+            np.sqrt(people["service"]) / 8,
+            np.nan_to_num(people.get("years_to_vest", 0.0 * age)) / 35,
+            0.45 * (people["generation"] == "deferred"),
+            np.log(np.maximum(people["pay"], 1.0) / wage) / 9,
+            people["life_expectancy"] / 70,
+            people["record"] / 2,
+            pension_values(roster) / resources(economy, roster),
+            traits_of_terms(roster.present_values, people["pay"].to_numpy()),
+        ]
     )
+
+
+def traits_of_terms(present_values: FloatArray, pay: FloatArray) -> FloatArray:
+    """[row, trait] How long she stays under a law, how early she draws, and how much is cash."""
+    part = dict(zip(PARTS, present_values[..., 0].T, strict=True))
+    pension = part["pension"] + 1
+    years = np.column_stack([part["tenure"] / (pay + 1), part["early_pension"] / pension])
+    return np.column_stack([years / 45, part["cash"] / (pension + np.abs(part["cash"])) / 2])
 
 
 class Guess(NamedTuple):
@@ -95,7 +108,7 @@ def from_terms(
     change = (after - before) * likely[:, None] / resources[:, None, None]
     change[np.abs(change) < _ROUNDING] = 0.0
     sooner = change[..., 0]
-    timing = (change[..., 1] - sooner) / 2
+    timing = (change[..., 1] - sooner) * _WEIGHT_OF_TIMING
     return Guess(sooner[:, _MONEY].sum(axis=1, keepdims=True), np.hstack([sooner, timing]))
 
 

@@ -14,13 +14,12 @@ import pandas as pd
 from olg.household.people import WAGE_FIFTHS
 from olg.valuation.cohorts import SECTORS
 from olg.welfare.groups import MARKET_KEYS, OTHERS
-from olg.welfare.reported_means import LONGEST_SERVICE, band_name
+from olg.welfare.reported_means import CAUSES, LONGEST_SERVICE, band_name
 
 GENERATIONS = ("workers", "retirees", "deferred", "entrants")
 _FIFTHS = range(1, WAGE_FIFTHS + 1)
 GAINS = ["gain", *(f"gain_{fifth}" for fifth in _FIFTHS)]
 DOLLARS = [f"dollars_{fifth}" for fifth in _FIFTHS]
-CAUSES = ["benefits", "benefit_risk", "pay_and_rates", "tax_level", "tax_risk"]
 GENERATION_COLUMNS = [
     *("generation", "sector", "people", "gain_pct"),
     *("dollars", "winners_dollars", "losers_dollars", "market_dollars"),
@@ -73,7 +72,8 @@ class Gains:
       `dollars_1` to `dollars_5`, and `market_dollars`, which is `plan_dollars` less taxes.
 
     `totals` has the market value of each of the OTHERS, and the `winners` and `losers` of the test
-    of compensation. A table of errors also has that of the `total` of all market values.
+    of compensation. A table of errors also has that of the `total` of all market values, and each
+    row's `gain_in_mean`: the part of her error that stays in her generation's mean.
     """
 
     table: pd.DataFrame
@@ -100,14 +100,14 @@ class Gains:
     @cached_property
     def by_generation(self) -> dict[tuple[str, str], Row]:
         """Means for each generation and sector, public first; zero where there is nobody."""
-        columns = [*GAINS, *DOLLARS, *(cause for cause in CAUSES if cause in self.counted)]
+        columns = [*GAINS, *DOLLARS, *(x for x in (*CAUSES, "gain_in_mean") if x in self.counted)]
         nobody = dict.fromkeys(["people", *columns], 0.0)
         present = {
             (row["generation"], row["sector"]): row if row["people"] else nobody
             for row in mean_by(self.counted, _GROUP, columns)
         }
         for row in present.values() if self.are_errors else ():
-            row["gain"] = min(row["gain"], max(row[fifth] for fifth in GAINS[1:]))
+            row["gain"] = row.get("gain_in_mean", 0.0)
         return {
             (generation, sector): present.get((generation, sector), nobody)
             for generation in (GENERATIONS if self.everyone else GENERATIONS[:1])

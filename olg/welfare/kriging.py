@@ -7,207 +7,138 @@ as a Gaussian process (kriging), which also says how far each other gain may be 
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from olg.arrays import FloatArray, IntArray
-from olg.welfare.reported_means import Estimate, ReportedMeans
+from olg.welfare.reported_means import Estimate
 
 _NOISE = 1e-5  # the solver's, as a share of a gain's prior variance
 _ROUNDING = 1e-20  # of the largest variance: anything less differs from processor to processor
-_REACH = 1.3  # in traits, over which weights change
-_CANDIDATES = 250  # among whom the next solve is chosen
-_FEWEST_CHEAP = 40  # or the dear are candidates too
-# Errors are given as so many standard deviations, since some of hundreds of gains exceed one. That
-# deviation is itself estimated, so it is raised by as much as these few more residuals might add.
-_MARGIN = 1.2
-_RESIDUALS_UNSEEN = 3
-# A residual speaks for someone by this power of the share of her variance that the two have alike.
-_NEARNESS_POWER = 4
-_FAR_WEIGHT = 0.5  # of all residuals together, beside one at her own place
-_BY_CHANCE = 0.35  # times the log of the people: how much larger chance makes some nearby squares
-_LEAST_SHARE_IN_MEANS = 0.3
+_CANDIDATES = 100  # among whom the next solves are chosen
+_FOR_A_MEAN = 60  # people, on whom it is judged how far errors cancel
+_LEAST_SHARE_IN_MEANS = 0.4
+_FEW_RESIDUALS = 1.8  # n of them widen an error by this over n, about as Student's t would
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
-@dataclass(frozen=True, eq=False)
-class Sample:
+class Sample(NamedTuple):
     """People near in `traits` [person, trait] give like weights to `changes` [person, part].
 
-    Those at the `edges` are solved before anyone else, since weights can bend sharply there. A
-    person's `cost` is the time that her solve takes, over that of one who shares work with others.
-    Among the many rows of a census, `errors_cancel` in figures that only whole generations report.
+    Each has a share of her generation's mean in `generations` [generation, person]. Those at the
+    `edges` are solved before anyone else, since weights can bend sharply there.
     """
 
     traits: FloatArray
     changes: FloatArray
-    means: ReportedMeans
-    edges: tuple[int, ...] = ()
-    cost: FloatArray | float = 1.0
-    errors_cancel: bool = False
-
-    @cached_property
-    def _squared_traits(self) -> FloatArray:
-        return (self.traits**2).sum(axis=1)
-
-    def covariance(self, some: IntArray, others: IntArray | slice) -> FloatArray:
-        """Of their gains, before any solve: Matérn's of order 5/2, times that of the changes."""
-        squares = self._squared_traits[some, None] + self._squared_traits[others]
-        squares -= 2 * self.traits[some] @ self.traits[others].T
-        distance = np.sqrt(5 * np.maximum(squares, 0.0)) / _REACH
-        correlation = (1 + distance + distance**2 / 3) * np.exp(-distance)
-        return correlation * (self.changes[some] @ self.changes[others].T)
+    generations: FloatArray
+    edges: Sequence[int] = ()
 
 
-class _Posterior:
-    """The gains of a sample, given those that have been solved."""
+class Kriging:
+    """Each one's `value` [person, column], given those of the people who have been `solved`.
 
-    def __init__(self, sample: Sample, figures: int, most: int) -> None:
+    Someone with no changes gets exactly zero.
+    """
+
+    def __init__(self, sample: Sample) -> None:
         self._sample = sample
+        self._squared_traits = (sample.traits**2).sum(axis=1)
         prior = (sample.changes**2).sum(axis=1)
-        self.prior_variance = np.where(prior < _ROUNDING * prior.max(initial=0.0), 0.0, prior)
-        self.variance = self.prior_variance.copy()
-        self.value = np.zeros((prior.size, figures))
-        self._factors = np.empty((most, prior.size))  # rows of the covariance's Cholesky factor
-        self._residuals: list[FloatArray] = []
-        self._nearness = np.empty((most, prior.size))  # of each solved person to everyone
+        self.unsolved = prior > _ROUNDING * prior.max()
+        self._prior = self._variance = prior * self.unsolved
+        self.solved = 0
+        self.value = np.zeros((prior.size, 1))
+        self._factors = np.empty((0, prior.size))  # rows of the covariance's Cholesky factor
+        self._squared_residuals = np.zeros(1)
 
-    @property
-    def solved(self) -> int:
-        return len(self._residuals)
+    def _covariance(self, some: IntArray, others: IntArray | slice) -> FloatArray:
+        """Matérn's of order 5/2 times that of the changes, less what the solves explain."""
+        traits, changes, *_ = self._sample
+        squares = self._squared_traits[some, None] + self._squared_traits[others]
+        distance = np.sqrt(5 * np.maximum(squares - 2 * traits[some] @ traits[others].T, 0.0))
+        correlation = (1 + distance * (1 + distance / 3)) * np.exp(-distance)
+        prior = correlation * (changes[some] @ changes[others].T)
+        return prior - self._factors[:, some].T @ self._factors[:, others]
+
+    def choose(self, count: int, importance: FloatArray, cost: FloatArray) -> IntArray:
+        """Those whose solves would remove most of the errors that have `importance`, for the cost.
+
+        Anyone who costs less than one has been solved for something else, and is a candidate.
+        """
+        drawn = _even_sample((importance + _ROUNDING) * self.unsolved, _CANDIDATES)
+        edges = [] if self.solved else [edge for edge in self._sample.edges if self.unsolved[edge]]
+        is_candidate = (drawn > 0) | (cost < 1)
+        is_candidate[edges] = True
+        people = np.flatnonzero(is_candidate & self.unsolved)
+        covariance = self._covariance(people, people)
+        noise = _NOISE * self._prior[people]
+        weight = drawn[people] / (np.abs(covariance.diagonal()) + noise)
+        chosen: list[int] = []
+        for _ in range(min(count, people.size)):
+            variance = np.abs(covariance.diagonal()) + noise
+            removed = weight @ covariance**2 / variance / cost[people]
+            removed[chosen] = -1
+            best = int(np.searchsorted(people, edges.pop()) if edges else removed.argmax())
+            chosen.append(best)
+            covariance = covariance - np.outer(covariance[best], covariance[best] / variance[best])
+        return people[chosen]
+
+    def observe(self, people: IntArray, values: FloatArray) -> None:
+        """Learn their `values`. Each is first predicted, so its residual is out of sample."""
+        covariance = self._covariance(people, slice(None))
+        among = covariance[:, people] + np.diag(_NOISE * self._prior[people])
+        whitening = np.linalg.inv(np.linalg.cholesky(among))
+        factors = whitening @ covariance
+        residuals = whitening @ (values - self.value[people])
+        self.value = self.value + factors.T @ residuals
+        self._variance = np.maximum(self._variance - (factors**2).sum(axis=0), 0.0)
+        self._factors = np.vstack([self._factors, factors])
+        self._squared_residuals = self._squared_residuals + (residuals**2).sum(axis=0)
+        self.unsolved[people] = False
+        self.solved += people.size
 
     @property
     def error(self) -> FloatArray:
-        """Each residual is out of sample, so the later ones say how large errors really are."""
-        later = self._residuals[(self.solved - 1) // 2 :]
-        if not later:
-            return np.zeros(self.value.shape)
-        margin = _MARGIN * (1 + _RESIDUALS_UNSEEN / len(later))
-        squares = np.square(later)
-        typical = squares.mean(axis=0)
-        error = np.outer(np.sqrt(self.variance), margin * np.sqrt(typical))
-        if typical[0] and len(self._sample.means.cells) > 1:
-            # A small cell may lie where gains bend sharply, as among the youngest. So residuals
-            # nearby count for more, if they are larger than the rest.
-            near = self._nearness[self.solved - len(later) : self.solved]
-            local = (squares[:, 0] / typical[0] @ near + _FAR_WEIGHT) / (near.sum(0) + _FAR_WEIGHT)
-            by_chance = max(_BY_CHANCE * np.log(local.size), 1.0)
-            error[:, 0] *= np.sqrt(np.maximum(local / by_chance, 1.0))
-        return error
+        """[person, column] A standard deviation, on the scale that the residuals have shown."""
+        scale = np.sqrt(self._squared_residuals / self.solved) * (1 + _FEW_RESIDUALS / self.solved)
+        return np.outer(self._sd, scale)
 
-    def covariance(self, some: IntArray, others: IntArray | slice) -> FloatArray:
-        factors = self._factors[: self.solved]
-        return self._sample.covariance(some, others) - factors[:, some].T @ factors[:, others]
+    @property
+    def _sd(self) -> FloatArray:
+        """The solver's noise is an error of its grids, which no further solve on them removes."""
+        return np.sqrt(np.maximum(self._variance - _NOISE * self._prior, 0.0))
 
-    def variance_of_solve(self, people: IntArray | int) -> FloatArray:
-        return self.variance[people] + _NOISE * self.prior_variance[people]
-
-    def observe(self, person: int, gain: FloatArray) -> FloatArray:
-        """Learn one person's gain. The covariance falls by the outer square of the result."""
-        posterior_sd = np.sqrt(self.variance_of_solve(person))
-        prior = self._sample.covariance(np.array([person]), slice(None))[0]
-        earlier = self._factors[: self.solved]
-        factor = (prior - earlier[:, person] @ earlier) / posterior_sd
-        both = self.prior_variance[person] * self.prior_variance
-        explained = np.divide(prior**2, both, np.zeros(both.size), where=both > 0)
-        self._nearness[self.solved] = explained**_NEARNESS_POWER
-        standardized_residual = (gain - self.value[person]) / posterior_sd
-        self._factors[self.solved] = factor
-        self._residuals.append(standardized_residual)
-        self.value += np.outer(factor, standardized_residual)
-        self.variance = np.maximum(self.variance - factor**2, 0.0)
-        return factor
+    @property
+    def share_in_means(self) -> FloatArray:
+        """[person, 1] How much of her error stays in her generation's mean. Others' cancel it."""
+        shares = np.ones((self._prior.size, 1))
+        sd = self._sd
+        for generation in self._sample.generations:
+            if (generation * sd).any():
+                times = _even_sample(generation * sd, _FOR_A_MEAN)
+                people = np.flatnonzero(times)
+                weight = times[people] / sd[people]
+                of_mean = np.sqrt(abs(weight @ self._covariance(people, people) @ weight))
+                shares[generation > 0] = np.clip(of_mean, _LEAST_SHARE_IN_MEANS, 1.0)
+        return shares
 
 
 def krige(
-    sample: Sample,
-    solve: Callable[[int], FloatArray],
-    known: FloatArray,
-    aim: float,
-    counts: tuple[int, int],
-    first: Sequence[int] = (),
+    sample: Sample, solve: Callable[[int], FloatArray], count: int, cost: FloatArray
 ) -> Estimate:
-    """What `solve` would add to each one's `known` gain [person, figure].
-
-    It starts with the people named `first`, and solves at least the lesser of the `counts`. It
-    stops at the greater, or once every reported mean has an error within `aim` of its tolerance.
-    Someone with no changes gets exactly zero.
-    """
-    least, most = counts
-    means = sample.means
-    posterior = _Posterior(sample, known.shape[1], max(most, len(first)))
-    has_changes = posterior.prior_variance > 0
-    for person in first:
-        if has_changes[person]:
-            posterior.observe(person, solve(person))
-    cost = np.broadcast_to(sample.cost, has_changes.shape)
-    cheap = has_changes & (cost <= 1)
-    eligible = cheap if cheap.sum() >= _FEWEST_CHEAP else has_changes
-    candidates, weight = _even_sample(means.share.sum(axis=0) * eligible, _CANDIDATES)
-    cheapest = np.setdiff1d(np.flatnonzero(has_changes & (cost < 1)), candidates)
-    candidates = np.append(candidates, cheapest)
-    weight = np.append(weight, np.full(cheapest.size, 1 / _CANDIDATES))
-    among_candidates = posterior.covariance(candidates, candidates)
-
-    def estimated_error() -> FloatArray:
-        error = posterior.error
-        has_cells = len(means.cells) > 1
-        if sample.errors_cancel or not has_cells:
-            share = _share_in_means(means, candidates, weight, among_candidates)
-            error[:, int(has_cells) :] *= share
-        return error
-
-    while posterior.solved < min(most, has_changes.sum()):
-        gain = known + posterior.value
-        posterior_sd = np.sqrt(posterior.variance)
-        has_enough = posterior.solved >= least
-        error = estimated_error() if has_enough else posterior_sd[:, None] + 0 * gain
-        by_table = means.excess(gain, error)
-        excess = by_table.max(axis=0)
-        if has_enough:
-            if excess.max() < aim:
-                break
-            # The worst cell may hinge on someone about whom no candidate says much.
-            in_worst_cell = (by_table == excess.max()) * means.share * posterior_sd
-            hinge = int(in_worst_cell.argmax()) % len(known)
-            if hinge not in candidates:
-                candidates = np.append(candidates, hinge)
-                weight = np.append(weight, weight.min())
-                with_hinge = posterior.covariance(candidates[-1:], candidates)[0]
-                among_candidates = np.pad(among_candidates, (0, 1))
-                among_candidates[-1] = among_candidates[:, -1] = with_hinge
-
-        # The next solve is the one that would remove most variance in excess, for its cost.
-        urgency = (excess[candidates] / means.tolerance.allowed(gain[candidates, 0])) ** 2
-        removed = among_candidates**2 @ (weight * urgency) / posterior.variance_of_solve(candidates)
-        person = int(candidates[(removed / cost[candidates]).argmax()])
-        factor = posterior.observe(person, solve(person))[candidates]
-        among_candidates -= np.outer(factor, factor)
-    return Estimate(posterior.value, estimated_error())
+    """What `solve` would give for everyone, from so many people. Errors are those left in means."""
+    kriging = Kriging(sample)
+    people = kriging.choose(count, np.sqrt(sample.generations).sum(axis=0), cost)
+    kriging.observe(people, np.array([solve(person) for person in people]))
+    return Estimate(kriging.value, kriging.error * kriging.share_in_means)
 
 
-def _share_in_means(
-    means: ReportedMeans, people: IntArray, weight: FloatArray, covariance: FloatArray
-) -> FloatArray:
-    """[person, 1] How much of her error is left in her generation's mean, as some others cancel it.
-
-    It is judged on a sample of `people`, whose errors have this `covariance`.
-    """
-    generation = means.cells[0]
-    weights = weight * (generation[people] == np.arange(generation.max() + 1)[:, None])
-    of_mean = np.sqrt(np.maximum(((weights @ covariance) * weights).sum(axis=1), 0.0))
-    with_one_sign = weights @ np.sqrt(np.maximum(np.diag(covariance), 0.0))
-    share = np.divide(of_mean, with_one_sign, np.ones(len(weights)), where=with_one_sign > 0)
-    return share.clip(_LEAST_SHARE_IN_MEANS, 1.0)[generation, None]
-
-
-def _even_sample(importance: FloatArray, count: int) -> tuple[IntArray, FloatArray]:
-    """People in proportion to their importance, and the weight of each in the sample."""
-    rows = np.flatnonzero(importance)
+def _even_sample(importance: FloatArray, count: int) -> FloatArray:
+    """Each one's share of so many draws, which are in proportion to her importance."""
     # Steps of the golden ratio fall into no pattern with the rows' order.
-    draws = np.arange(1, count + 1 if rows.size else 1) * _GOLDEN_RATIO % 1
-    drawn = np.searchsorted(np.cumsum(importance[rows]), draws * importance.sum())
-    chosen, times = np.unique(drawn.clip(max=rows.size - 1), return_counts=True)
-    return rows[chosen], times / count
+    draws = np.arange(1, count + 1) * _GOLDEN_RATIO % 1
+    cumulative = importance.cumsum()
+    drawn = np.searchsorted(cumulative, draws * cumulative[-1])
+    return np.bincount(drawn, minlength=importance.size) / count

@@ -1,115 +1,130 @@
-"""Many people are solved on coarse grids, and a few on each finer one while that matters.
+"""One part of a gain: many people are solved on coarse grids, and a few on each finer one.
 
-A gain's error is the kriging's errors and 0.3 of the last grid's change, added in squares. The
-share is 0.4 to 1.2 if the bill locks money in accounts, whose grid converges slowly. A smooth
-correction for the fund keeps 0.1 of itself on the first grids, and at least 0.03 on the second.
+Each rung's change from the one below is kriged. The errors are the krigings', and a share of the
+last rung's change for what still finer grids would add.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import partial
+from functools import cache, partial
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from olg.arrays import FloatArray
-from olg.welfare.accuracy import LEFT_ON_FINER_GRIDS
-from olg.welfare.kriging import Sample, krige
-from olg.welfare.reported_means import Estimate
+from olg.arrays import FloatArray, IntArray
+from olg.welfare.kriging import Kriging, Sample
+from olg.welfare.refinement import Source
+from olg.welfare.reported_means import COLUMNS
 
-# Shares of the allowed error: for filling in between solves on the first rung and on each later
-# one, and for what still finer grids would change. Their squares add up to about one.
-_FIRST_AIM = 0.65
-_LATER_AIM = 0.4
-_GRID_AIM = 0.6
-_WHOLE_AIM = 0.85  # within it, the grids may use what filling in has left unused
+# A run reports some 300 gains, whose misses have long tails, and the worst of them must hold.
+_STANDARD_DEVIATIONS = 2.6
+_LARGEST_OVER_LIKELY = 2.0  # the error while nobody is solved, over the size of her changes
 _LEAST_ON_LATER_RUNGS = 3
-# Coarse grids fail at kinks and on noisy lattices, and both make a correction hard to fill in. If
-# so few solves settle it, finer grids change it by less than this share.
+_GROWTH = 0.25  # of the people solved, in each round
+_COST_ONCE_SOLVED = 0.5  # her history is then known
+# Coarse grids fail at kinks and on noisy lattices, and both make a part hard to fill in. If so few
+# solves settle it, finer grids change it by less.
 _SOLVES_IF_SMOOTH = 10
-_LEFT_IF_SMOOTH = 0.1
+_LEFT_IF_SMOOTH = 0.35
+_BY_CHANCE = 0.1  # two rungs may agree, though this share of the error before them is left
+_UNLIKE_THE_LAST = 0.4  # how much of a rung's change may fall where the last one's did not
 
 
-def climb(
-    sample: Sample,
-    solve: Callable[[int, int], FloatArray],
-    known: FloatArray,
-    *,
-    budget: float,
-    least_solved: int,
-    most_solved: Sequence[int],
-    least_rungs: int = 1,
-    first_error: FloatArray | None = None,
-    left_shares: Sequence[float] | None = None,
-) -> Estimate:
-    """What `solve(person, rung)` would add to each one's `known` gain on the finest grids.
+class Step(NamedTuple):
+    """On one rung: the `seconds` of a solve, the `most` people, and what its change leaves."""
 
-    Each rung corrects the one before, and its share in `left_shares` of that is taken to remain.
-    A `first_error` [person, 1] says instead what the first rung is likely to leave.
-    `budget` is the share of the tolerance that this part of the gain may use, and there are as many
-    rungs as `most_solved` has counts of people.
+    seconds: float
+    most: int
+    share_left: float
+
+
+class Ladder:
+    """What `solve(row, step)` would give for all `rows` on the finest grids, beside a `guess`.
+
+    The first rung solves at `least` so many people, and leaves at least the `first_error`
+    [row, column]. `cost` is the time of each roster row's solve, over the usual one. It is shared
+    with other ladders, since someone whom one has solved is cheaper for the others.
     """
-    nothing = np.zeros(known.shape)
-    if not sample.changes.any():
-        return Estimate(nothing, nothing)
-    solutions: dict[tuple[int, int], FloatArray] = {}
-    corrections: list[Estimate] = []
-    climbing = [np.ones((len(known), 1), bool)]  # by step: those whose gains need it
 
-    def solved(person: int, step: int) -> FloatArray:
-        if (person, step) not in solutions:
-            solutions[person, step] = solve(person, step)
-        return solutions[person, step]
+    def __init__(
+        self,
+        rows: IntArray,
+        sample: Sample,
+        solve: Callable[[int, int], FloatArray],
+        steps: Sequence[Step],
+        least: int,
+        cost: FloatArray,
+        guess: FloatArray | float = 0.0,
+        first_error: FloatArray | float = 0.0,
+    ) -> None:
+        self.rows = rows
+        self._sample = sample
+        self._solve = cache(solve)
+        self._steps = steps
+        self._least = least
+        self._cost = cost
+        self._guess = np.broadcast_to(guess, (rows.size, COLUMNS))
+        self._first_error = first_error
+        self._rungs: list[Kriging] = []
+        self._variances: dict[int, FloatArray] = {}
+        self._add_up()
 
-    def solved_on(step: int) -> list[int]:
-        return [person for person, on in solutions if on == step]
-
-    def change(step: int, person: int) -> FloatArray:
-        return solved(person, step) - (solved(person, step - 1) if step else 0.0)
-
-    def matters(error: FloatArray, aim: float = _GRID_AIM) -> NDArray[np.bool_]:
-        gain = known + sum(each.value for each in corrections)
-        return sample.means.excess(gain, error).max(axis=0)[:, None] > budget * aim
-
-    def correction(step: int, first: Sequence[int]) -> Estimate:
-        others = sum(each.value for place, each in enumerate(corrections) if place != step)
-        aim = budget * (_LATER_AIM if step else _FIRST_AIM)
+    def climb(self, importance: FloatArray) -> None:
+        """Solve the first few people on the next rung."""
+        step = len(self._rungs)
+        sample = self._sample
+        if step > 1:  # finer grids change most where the last ones did
+            last = self._rungs[-1].value[:, :1]
+            alike = np.linalg.norm(last) / np.linalg.norm(sample.changes) or 1.0
+            changes = np.hstack([last, _UNLIKE_THE_LAST * alike * sample.changes])
+            sample = sample._replace(changes=changes, edges=())
+        self._rungs.append(Kriging(sample))
         # Those at the edges say less about the rest than other solves would.
-        least = least_solved + (len(sample.edges) + 1) // 2
-        if step:
-            least = max(_LEAST_ON_LATER_RUNGS, least_solved // 2)
-        most = most_solved[step]
-        climbers = replace(sample, changes=sample.changes * climbing[step])
-        counts = min(least, most), most
-        return krige(climbers, partial(change, step), known + others, aim, counts, first)
+        least = max(_LEAST_ON_LATER_RUNGS, self._least // 2) if step else self._least
+        self._solve_more(step, importance, least + len(sample.edges) // 2)
 
-    left = nothing
-    for step in range(len(most_solved)):
-        corrections.append(correction(step, sample.edges if step < 2 else ()))
-        if not climbing[step].all():
-            # The last change may have been small by chance, if this one is large for those nearby.
-            likely = krige(sample, partial(change, step), known, 1.0, (0, 0), solved_on(step))
-            if (joining := matters(np.abs(likely.value)) & ~climbing[step]).any():
-                for passed in climbing[2:]:
-                    passed |= joining
-                for redone in range(2, step + 1):
-                    corrections[redone] = correction(redone, solved_on(redone))
-        is_smooth = step == 0 and len(solutions) <= _SOLVES_IF_SMOOTH
-        share = left_shares[step] if left_shares else LEFT_ON_FINER_GRIDS
-        share = _LEFT_IF_SMOOTH if is_smooth else share
-        left = np.where(climbing[step], share * np.abs(corrections[-1].value), left)
-        if step == 0 and first_error is not None:
-            left = nothing + first_error
-        elif step == 1 and first_error is None:  # two coarse rungs may agree by chance
-            left = np.maximum(left, share * _LEFT_IF_SMOOTH * np.abs(corrections[0].value))
-        whole = np.sqrt(sum((each.error**2 for each in corrections), left**2))
-        in_excess = matters(left) & matters(whole, _WHOLE_AIM)
-        if not in_excess.any() and step + 1 >= least_rungs:
-            break
-        # The second rung is the first to say anything about the grids, so everyone climbs to it.
-        climbing.append(climbing[step] & (in_excess | (step == 0)))
-    # Each rung solved some more people on the one below, who now check that rung's estimate.
-    for step in reversed(range(len(corrections) - 1)):
-        corrections[step] = correction(step, solved_on(step))
-    variance = sum((each.error**2 for each in corrections), left**2)
-    return Estimate(sum((each.value for each in corrections), nothing), np.sqrt(variance))
+    def _solve_more(self, step: int, importance: FloatArray, count: int = 0) -> None:
+        kriging = self._rungs[step]
+        count = count or 1 + int(_GROWTH * kriging.solved)
+        count = min(count, self._steps[step].most - kriging.solved)
+        if count < 1 or not kriging.unsolved.any():
+            return
+        people = kriging.choose(count, importance, self._cost[self.rows])
+        self._cost[self.rows[people]] = _COST_ONCE_SOLVED
+        below = np.zeros(1)
+        for lower, rung in enumerate(self._rungs[: step + 1]):
+            solved = np.array([self._solve(row, lower) for row in self.rows[people]])
+            if (new := rung.unsolved[people]).any():
+                rung.observe(people[new], (solved - below)[new])
+                error = _STANDARD_DEVIATIONS * rung.error
+                self._variances[lower] = np.hstack([error * rung.share_in_means, error[:, :1]]) ** 2
+            below = solved
+        self._add_up()
+
+    def _add_up(self) -> None:
+        self.value = sum((rung.value for rung in self._rungs), self._guess)
+        self.sources = []
+        for step, rung in enumerate(self._rungs):
+            seconds, most, _ = self._steps[step]
+            # A variance falls about as the square of the people solved.
+            rate = 2 / (rung.solved * seconds) * (rung.solved < most and rung.unsolved.any())
+            self.sources.append(
+                Source(self._variances[step], rate, partial(self._solve_more, step))
+            )
+        left = np.broadcast_to(self._left_by_grids() ** 2, self.value.shape)
+        rate = 0.0
+        if next_steps := self._steps[len(self._rungs) :]:
+            rate = 0.5 / (_LEAST_ON_LATER_RUNGS * next_steps[0].seconds)
+        self.sources.append(Source(np.hstack([left, left[:, :1]]), rate, self.climb))
+
+    def _left_by_grids(self) -> FloatArray:
+        if not self._rungs:
+            size = np.linalg.norm(self._sample.changes, axis=1, keepdims=True)
+            return _LARGEST_OVER_LIKELY * size
+        *earlier, left = (
+            step.share_left * np.abs(rung.value)
+            for step, rung in zip(self._steps, self._rungs, strict=False)
+        )
+        if earlier:
+            return np.maximum(left, _BY_CHANCE * earlier[-1])
+        is_smooth = self._rungs[0].solved <= _SOLVES_IF_SMOOTH
+        return np.maximum(left * (_LEFT_IF_SMOOTH if is_smooth else 1.0), self._first_error)

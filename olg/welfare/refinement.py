@@ -1,21 +1,78 @@
-"""A comparison that is solved again, more closely, if a reported gain misses its tolerance."""
+"""Solves wherever that most cheaply cuts the errors that are too large, until none is.
 
-from olg.law.reform import Reform
-from olg.progress import Progress
-from olg.welfare.baseline import SolvedEconomy
-from olg.welfare.comparison import Comparison, compare
-from olg.welfare.numerical_errors import gain_errors
+A gain is a sum of parts, and its error is that of all their sources, added in squares. Parts may
+net each other out, so none has a share of the tolerance of its own.
+"""
 
-_AIMS = 0.6, 0.35  # shares of the tolerance, for each further try
-_HOPELESS = 4.0  # times the tolerance: the finest grids have already failed
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from olg.arrays import FloatArray, IntArray
+from olg.welfare.reported_means import COLUMNS, Estimate, ReportedMeans
+
+_AIM = 0.75  # of the tolerance, since errors are only estimated
+_NEARLY = 0.9  # of that. Means so close to it are worked on too
+_BESIDE_A_MISS = 0.35  # where no work can mend an error, the others need only be this share of it
+_AS_GOOD = 0.5  # a step that is worth this share of the best one is taken with it
 
 
-def refined(baseline: SolvedEconomy, reform: Reform, progress: Progress) -> Comparison:
-    """Each sector and cause is solved apart, so their sum can miss where one nets another out."""
-    comparison = compare(baseline, reform, progress)
-    for aim in _AIMS:
-        share = gain_errors(comparison)["share"].max()
-        if comparison.bill.out_of_reach or not 1 < share < _HOPELESS:
-            break
-        comparison = compare(baseline, comparison.regime, progress, aim=aim)
-    return comparison
+class Source(NamedTuple):
+    """A part's squared errors [row, column] from one cause.
+
+    A second of work would remove a share `rate` of them, which is zero once no work is allowed.
+    `reduce` does some, given how much each row's error matters.
+    """
+
+    variance: FloatArray
+    rate: float
+    reduce: Callable[[FloatArray], None]
+
+
+class Part(Protocol):
+    """Of the log gains of some `rows` of a roster."""
+
+    rows: IntArray
+
+    @property
+    def value(self) -> FloatArray:
+        """[row, column] As far as it is known."""
+
+    @property
+    def sources(self) -> list[Source]:
+        """Of its errors."""
+
+
+def total(parts: Iterable[Part], count: int) -> Estimate:
+    """For all `count` rows of the roster."""
+    value, variance = np.zeros((count, COLUMNS)), np.zeros((count, COLUMNS + 1))
+    for part in parts:
+        value[part.rows] += part.value
+        variance[part.rows] += sum(source.variance for source in part.sources)
+    return Estimate(value, np.sqrt(variance))
+
+
+def refine(parts: Sequence[Part], means: ReportedMeans) -> None:
+    """Until each of the `means` is within its tolerance, or no more work on it is allowed."""
+    count = means.wholes.shape[1]
+    while True:
+        gain, error = total(parts, count)
+        sources = [(part.rows, source) for part in parts for source in part.sources]
+        lasting = np.zeros(error.shape)
+        for rows, source in sources:
+            if not source.rate:
+                lasting[rows] += source.variance
+        allowed, least = means.allowed(gain), means.errors(np.sqrt(lasting))
+        aim = np.hypot(least, _BESIDE_A_MISS * np.maximum(allowed, least))
+        aim = np.maximum(aim, _AIM * allowed)
+        excess = means.errors(error) / aim
+        if not excess.max() > 1:
+            return
+        # What a unit of variance in each place adds to the sum of the squared excesses.
+        harm = means.by_row(excess * (excess > _NEARLY) / aim) / np.where(error, error, 1.0)
+        importance = [np.einsum("ij,ij->i", harm[rows], x.variance) for rows, x in sources]
+        worth = [each.sum() * x.rate for each, (_, x) in zip(importance, sources, strict=True)]
+        for (_, source), by_row, own in zip(sources, importance, worth, strict=True):
+            if own >= _AS_GOOD * max(worth):
+                source.reduce(by_row)

@@ -1,16 +1,17 @@
 """The means by which people's gains are reported, and how far their errors are from allowed."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from olg.arrays import FloatArray, IntArray
-from olg.household.people import WAGE_FIFTHS
-from olg.welfare.accuracy import Tolerance
+from olg.welfare.lifetimes import FIGURES
 
+CAUSES = ["benefits", "benefit_risk", "pay_and_rates", "tax_level", "tax_risk"]
+COLUMNS = FIGURES + len(CAUSES)
 BAND = 5  # years of age or of service
 LONGEST_SERVICE = 35
 _NOBODY = 1e-9  # people, so that a cell of hires who never come still has a mean
@@ -41,53 +42,89 @@ def band_name(first: int, last: int) -> str:
     return f"{first}+" if first + BAND > last else f"{first}-{first + BAND - 1}"
 
 
+def with_causes(figures: FloatArray, **causes: FloatArray | float) -> FloatArray:
+    """[..., column] The `figures` of log gains, and then each of the CAUSES of the first."""
+    columns = np.zeros((*figures.shape[:-1], COLUMNS))
+    columns[..., :FIGURES] = figures
+    for cause, gain in causes.items():
+        columns[..., FIGURES + CAUSES.index(cause)] = gain
+    return columns
+
+
 def cells_of(people: pd.DataFrame) -> IntArray:
     """[table, person] Her cell in each table of means. The first is her whole generation."""
     tables: list[list[str]] = [[], ["label"], ["age_band", "service_band"], ["group", "tier"]]
-    return np.array([people.groupby(["generation", *keys]).ngroup() for keys in tables])
+    return np.array([people.groupby(["generation", "sector", *keys]).ngroup() for keys in tables])
+
+
+def shares_in(cells: IntArray, people: FloatArray) -> FloatArray:
+    """Each row's share of the `people` in its cell."""
+    people = people + _NOBODY
+    return people / np.bincount(cells, people)[cells]
 
 
 @dataclass(frozen=True, eq=False)
 class ReportedMeans:
-    """Some people's `cells` [table, person], and each one's `share` of hers.
+    """The means of log gains [row, column] that a result reports, as one vector.
 
-    So many `figures`, or all, are reported for whole generations, and the first for smaller cells.
+    It has each column of some `wholes` [mean, row], and then the first column of small `cells`
+    [table, row], in which rows have `shares`. A mean's error may be a `floor` plus a `share` of it.
+    Errors have a last column more, for the cells: in the others, people's errors partly cancel.
     """
 
+    wholes: FloatArray
     cells: IntArray
+    shares: FloatArray
+    floor: FloatArray
     share: FloatArray
-    tolerance: Tolerance
-    figures: int | None
 
     @classmethod
     def of(
-        cls, cells: IntArray, people: FloatArray, tolerance: Tolerance, figures: int | None = None
+        cls, cells: IntArray, people: FloatArray, tolerance: FloatArray, at_work: NDArray[np.bool_]
     ) -> "ReportedMeans":
-        """From how many `people` each stands for."""
-        cells = np.array([(np.bincount(table) > 0).cumsum()[table] - 1 for table in cells])
-        people = people + _NOBODY
-        share = np.array([people / np.bincount(table, people)[table] for table in cells])
-        return cls(cells, share, tolerance, figures)
+        """From each row's `cells`, `people` and terms of `tolerance`.
 
-    def excess(self, gain: FloatArray, error: FloatArray) -> FloatArray:
-        """[table, person] The error in the mean of her cell, over what is allowed."""
-        by_table = np.empty(self.cells.shape)
-        for table, (cell, share) in enumerate(zip(self.cells, self.share, strict=True)):
-            if table:
-                mean, off = (
-                    np.bincount(cell, share * x[:, 0]).astype(float) for x in (gain, error)
-                )
-                worst = off / self.tolerance.allowed(mean)
-            else:
-                mean, off = (self._generations @ x[:, : self.figures] for x in (gain, error))
-                if off.shape[1] > WAGE_FIFTHS:  # everyone's mean is as sure as each fifth's
-                    off[:, 0] = np.minimum(off[:, 0], off[:, 1 : 1 + WAGE_FIFTHS].max(axis=1))
-                allowed = self.tolerance.allowed(mean)
-                allowed[:, 0] = self.tolerance.allowed(mean[:, 0], whole_generation=True)
-                worst = (off / allowed).max(axis=1)
-            by_table[table] = worst[cell]
-        return by_table
+        Those `at_work` today also have causes, and a mean across sectors. If the only table is that
+        of generations, only its first column is reported.
+        """
+        generation = cells[0] == np.unique(cells[0])[:, None]
+        wholes = np.vstack([generation, at_work]) * (people + _NOBODY)
+        wholes /= np.maximum(wholes.sum(axis=1, keepdims=True), _NOBODY)
+        # Public rows come first, so the mean across sectors has their tolerance.
+        first = (wholes > 0).argmax(axis=1)
+        floor, generation_floor, share = tolerance[first].T
+        floors = np.full((first.size, COLUMNS), np.inf)
+        if len(cells) > 1:
+            floors[:-1] = floor[:-1, None]
+            floors[~at_work[first], FIGURES:] = np.inf
+        floors[:, 0] = generation_floor
 
-    @cached_property
-    def _generations(self) -> FloatArray:
-        return (self.cells[0] == np.arange(self.cells[0].max() + 1)[:, None]) * self.share[0]
+        tables = cells[1:] + len(people) * np.arange(len(cells) - 1)[:, None]
+        _, first, cell = np.unique(tables.ravel(), return_index=True, return_inverse=True)
+        of_cells = tolerance[first % len(people)]
+        return cls(
+            wholes,
+            cell.reshape(tables.shape),
+            shares_in(cell, np.tile(people, len(tables))).reshape(tables.shape),
+            np.append(floors, of_cells[:, 0]),
+            np.append(share.repeat(COLUMNS), of_cells[:, 2]),
+        )
+
+    def _means(self, in_wholes: FloatArray, in_cells: FloatArray) -> FloatArray:
+        of_cells = np.bincount(self.cells.ravel(), (self.shares * in_cells).ravel())
+        return np.append((self.wholes @ in_wholes)[:, :COLUMNS], of_cells)
+
+    def allowed(self, log_gain: FloatArray) -> FloatArray:
+        """The error in each mean, in logs, that is its tolerance."""
+        gain = np.expm1(self._means(log_gain, log_gain[:, 0]))
+        return (self.floor + self.share * np.abs(gain)) / (1 + gain)
+
+    def errors(self, error: FloatArray) -> FloatArray:
+        """Of each mean, from the rows' `error`, as if all had one sign."""
+        return self._means(error, error[:, -1])
+
+    def by_row(self, weights: FloatArray) -> FloatArray:
+        """[row, column] What a unit of error there adds to the `errors`, summed with `weights`."""
+        of_wholes, of_cells = np.split(weights, [len(self.wholes) * COLUMNS])
+        in_cells = (of_cells[self.cells] * self.shares).sum(axis=0)
+        return np.column_stack([self.wholes.T @ of_wholes.reshape(-1, COLUMNS), in_cells])

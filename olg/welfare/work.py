@@ -7,7 +7,8 @@ At standard accuracy, the limit is about six seconds for each group of people on
 
 from collections.abc import Sequence
 
-from olg.welfare.accuracy import Rung
+from olg.welfare.accuracy import LEFT_BY_HOUSEHOLD_GRIDS, Rung
+from olg.welfare.ladder import Step
 
 # Of an account, for each step of the fund's effect. That is a ratio, in which most errors cancel.
 ACCOUNT_POINTS = 4
@@ -21,7 +22,7 @@ _SPAN_OF_LEVELS = 7  # in log P, as if its knots were evenly spaced
 _NODES_A_KNOT = 2
 
 
-def most_solved(
+def steps(
     rungs: Sequence[Rung],
     seconds: float,
     *,
@@ -30,13 +31,13 @@ def most_solved(
     account: bool,
     hybrid: bool,
     on_lattice: bool,
-) -> list[int]:
-    """How many people can be solved on each rung in about so many `seconds`.
+) -> list[Step]:
+    """Each rung's, with as many people as can be solved on it in about so many `seconds`.
 
     Each option is a state that multiplies the work, but only a `hybrid` career has both an account
     and a leaver's pension. The list ends before a rung that is too dear.
     """
-    counts = []
+    found = []
     for step, ((grids, _, lattice), most) in enumerate(zip(rungs, _MOST_SOLVED, strict=False)):
         points = float(grids.wealth_points)
         if levels:
@@ -49,8 +50,9 @@ def most_solved(
         if on_lattice:
             points *= _NODES_A_KNOT * lattice.asset_knots
         draws = grids.transitory_nodes + grids.persistent_nodes + grids.return_nodes
-        count = int(seconds / (_SECONDS_TO_START + _SECONDS_A_DRAW * points * draws))
-        if count < _FEWEST and step >= _ALWAYS_CLIMBED:
+        each = _SECONDS_TO_START + _SECONDS_A_DRAW * points * draws
+        if each * _FEWEST > seconds and step >= _ALWAYS_CLIMBED:
             break
-        counts.append(min(max(count, _FEWEST), most))
-    return counts
+        count = min(max(int(seconds / each), _FEWEST), most)
+        found.append(Step(each, count, LEFT_BY_HOUSEHOLD_GRIDS))
+    return found

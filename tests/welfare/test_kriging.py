@@ -3,29 +3,44 @@
 import numpy as np
 import pytest
 
-from olg.welfare.accuracy import Tolerance
 from olg.welfare.kriging import Sample, krige
-from olg.welfare.ladder import climb
-from olg.welfare.reported_means import ReportedMeans
+from olg.welfare.ladder import Ladder, Step
+from olg.welfare.refinement import refine, total
+from olg.welfare.reported_means import ReportedMeans, with_causes
 
-MOST = 400, 60, 24, 8, 4
-
-
-def sample_of(traits, changes, cells, allowed):
-    """Each cell's mean is reported, and may be so far off."""
-    tolerance = Tolerance(allowed, allowed, 0.0)
-    tables = np.array([0 * cells, cells])
-    return Sample(traits, changes, ReportedMeans.of(tables, np.ones(len(cells)), tolerance))
+ONE_RUNG = [Step(1.0, 200, 0.0)]
+FIVE_RUNGS = [Step(4.0**rung, most, 0.4) for rung, most in enumerate((400, 60, 24, 8, 4))]
+LINE = np.linspace(0, 1, 50)[:, None]
 
 
-def counting(truth):
-    solved = []
+class Known(Ladder):
+    """A part whose `truth(step)` is known for everyone. It lists who is `solved` on which step."""
 
-    def solve(person):
-        solved.append(person)
-        return truth[person]
+    def __init__(self, traits, truth, steps=ONE_RUNG, changes=None, least=6, **options):
+        count = len(traits)
+        self.solved = []
 
-    return solve, solved
+        def solve(row, step):
+            self.solved.append((row, step))
+            return with_causes(truth(step)[row])
+
+        changes = np.ones((count, 1)) if changes is None else changes
+        sample = Sample(traits, changes, np.full((1, count), 1 / count))
+        super().__init__(np.arange(count), sample, solve, steps, least, np.ones(count), **options)
+
+    @property
+    def rungs(self):
+        return len({step for _, step in self.solved})
+
+
+def refined(parts, cells, floor, share=0.0):
+    """Each one's gain and its error, when the mean of each of the `cells` is reported."""
+    count = parts[0].rows.size
+    tables = np.array([np.zeros(count, int), *([] if cells is None else [cells])])
+    tolerance = np.tile([floor, floor, share], (count, 1))
+    refine(parts, ReportedMeans.of(tables, np.ones(count), tolerance, np.ones(count, bool)))
+    value, error = total(parts, count)
+    return value[:, :1], error[:, -1:]
 
 
 def test_a_cell_of_unlike_people_is_resolved_without_solving_everyone_else():
@@ -33,89 +48,91 @@ def test_a_cell_of_unlike_people_is_resolved_without_solving_everyone_else():
     traits = np.concatenate([np.linspace(0, 1, alike), 10.0 * np.arange(1, unlike + 1)])[:, None]
     cells = np.concatenate([np.arange(alike) // 2, np.full(unlike, alike)])
     truth = 0.3 * np.sin(traits)
-    solve, solved = counting(truth)
-    found = krige(
-        sample_of(traits, np.ones_like(truth), cells, 0.01), solve, 0 * truth, 1, (4, 100)
-    )
-    assert len(solved) < 40
-    assert found.error[alike:].mean() < 0.01
-    assert np.abs(found.value - truth).max() < 0.01
+    part = Known(traits, lambda _: truth)
+    value, error = refined([part], cells, 0.01)
+    assert len(part.solved) < 40
+    assert error[alike:].mean() < 0.01
+    assert np.abs(value - truth).max() < 0.01
 
 
 def test_a_smooth_weight_is_learnt_across_a_cliff():
     trait = np.linspace(0, 2, 200)[:, None]
-    changes = np.where(trait > 1.2, 3.0, 1.0) * (trait > 0.2)
+    changes = np.where(trait > 1.2, 0.3, 0.1) * (trait > 0.2)
     truth = changes * (0.5 + np.sin(trait))
-    solve, solved = counting(truth)
-    sample = sample_of(trait, changes, np.arange(200) // 20, 0.02)
-    found = krige(sample, solve, 0 * truth, 1, (12, 40))
-    assert np.abs(found.value - truth).reshape(10, 20).mean(axis=1).max() < 0.02
-    assert len(solved) == len(set(solved)) < 25
-    assert not found.value[trait <= 0.2].any()
-    assert not found.error[trait <= 0.2].any()
+    part = Known(trait, lambda _: truth, changes=changes)
+    value, error = refined([part], np.arange(200) // 20, 0.002)
+    assert np.abs(value - truth).reshape(10, 20).mean(axis=1).max() < 0.002
+    assert len(part.solved) == len(set(part.solved)) < 25
+    assert not value[trait <= 0.2].any()
+    assert not error[trait <= 0.2].any()
 
 
 def test_too_few_solves_leave_an_error_that_says_so():
-    trait = np.linspace(0, 10, 45)[:, None]
-    truth = np.sin(trait)
-    sample = sample_of(trait, np.ones_like(truth), np.arange(45), 0.02)
-    few, enough = (krige(sample, truth.__getitem__, 0 * truth, 1, (3, most)) for most in (4, 45))
-    assert min(few.error.max(), np.abs(few.value - truth).max()) > 0.02
-    assert max(enough.error.max(), np.abs(enough.value - truth).max()) < 0.02
+    truth = 0.1 * np.sin(10 * LINE)
+    for most, misses in ((4, True), (50, False)):
+        part = Known(10 * LINE, lambda _: truth, [Step(1.0, most, 0.0)])
+        value, error = refined([part], np.arange(50), 0.002)
+        assert len(part.solved) <= most
+        assert (error.max() > 0.002) == (np.abs(value - truth).max() > 0.002) == misses
 
 
-@pytest.mark.parametrize(("first_error", "rungs_needed"), [(0.001, 2), (0.5, 4)])
+@pytest.mark.parametrize(("first_error", "rungs_needed"), [(0.0001, 2), (0.05, 4)])
 def test_finer_grids_are_used_only_while_they_matter(first_error, rungs_needed):
-    trait = np.linspace(0, 1, 50)[:, None]
-    truth = 1 + np.sin(trait)
-    used = set()
-
-    def solve(person, rung):
-        used.add(rung)
-        return truth[person] + first_error * 0.2**rung
-
-    sample = sample_of(trait, np.ones_like(truth), np.arange(50), 0.02)
-    options = {"least_rungs": 2, "first_error": 0 * truth}
-    found = climb(sample, solve, 0 * truth, budget=1, least_solved=6, most_solved=MOST, **options)
-    assert used == set(range(rungs_needed))
-    assert np.abs(found.value - truth).max() < 0.02
-    assert found.error.max() < 0.02
+    truth = 0.1 + 0.1 * np.sin(LINE)
+    steps = [FIVE_RUNGS[0]._replace(share_left=0.0), *FIVE_RUNGS[1:]]
+    part = Known(LINE, lambda step: truth + first_error * 0.2**step, steps, first_error=0.01)
+    value, error = refined([part], np.arange(50), 0.002)
+    assert part.rungs == rungs_needed
+    assert max(np.abs(value - truth).max(), error.max()) < 0.002
 
 
 def test_two_coarse_rungs_that_agree_on_a_large_correction_are_not_the_last():
-    trait = np.linspace(0, 1, 50)[:, None]
-    truth = 1 + np.sin(trait)
-    sample = sample_of(trait, np.ones_like(truth), np.arange(50), 0.02)
-
-    def solve(person, rung):
-        return truth[person] + 0.03 * (rung < 2)
-
-    found = climb(sample, solve, 0 * truth, budget=1, least_solved=6, most_solved=MOST)
-    assert np.abs(found.value - truth).max() < 0.02
+    truth = 0.1 + 0.1 * np.sin(LINE)
+    part = Known(LINE, lambda step: truth + 0.003 * (step < 2), FIVE_RUNGS)
+    assert np.abs(refined([part], np.arange(50), 0.002)[0] - truth).max() < 0.002
 
 
-def test_errors_cancel_only_in_figures_that_no_cell_reports():
+def test_parts_that_net_out_are_solved_to_the_tolerance_of_their_sum():
+    one = 0.1 + 0.02 * np.sin(9 * LINE)
+    solved = []
+    for other in (0.1 + 0.02 * np.cos(7 * LINE), 0.0001 * LINE - one):
+        parts = [Known(5 * LINE, lambda _, x=x: x) for x in (one, other)]
+        value, _ = refined(parts, np.arange(50), 0.0005, 0.05)
+        assert (np.abs(value - one - other) < 0.0005 + 0.05 * np.abs(one + other)).all()
+        solved.append(len(parts[0].solved))
+    assert solved[0] < solved[1]
+
+
+def test_a_slight_part_is_not_solved_but_counts_as_an_error():
+    part = Known(LINE, lambda _: 1e-4 * LINE, changes=1e-4 * LINE)
+    value, error = refined([part], np.arange(50), 0.002)
+    assert not part.solved
+    assert (error >= np.abs(value - 1e-4 * LINE)).all()
+
+
+def test_no_work_is_wasted_beside_an_error_that_cannot_be_mended():
+    truth = 0.1 * np.sin(10 * LINE)
+    alone, beside = (Known(10 * LINE, lambda _: truth) for _ in range(2))
+    refined([alone], np.arange(50), 0.0005)
+    refined([beside, Known(LINE, lambda _: LINE, first_error=0.1)], np.arange(50), 0.0005)
+    assert len(beside.solved) < len(alone.solved) / 1.5
+
+
+def test_errors_cancel_in_a_generations_mean():
     traits = np.random.default_rng(0).uniform(0, 6, (600, 3))
-    truth = np.sin(2 * traits).sum(axis=1, keepdims=True).repeat(6, axis=1)
-    cells = np.array([np.zeros(600, int), np.arange(600)])
-    means = ReportedMeans.of(cells, np.ones(600), Tolerance(0.01, 0.01, 0))
-    sample = Sample(traits, np.ones((600, 1)), means, errors_cancel=True)
-    found = krige(sample, truth.__getitem__, 0 * truth, 1, (30, 30))
-    each, in_mean = found.error.mean(axis=0)[:2]
-    assert abs((found.value - truth).mean()) < in_mean < each / 2
-    assert np.abs(found.value - truth).mean() < each
+    truth = np.sin(2 * traits).sum(axis=1, keepdims=True)
+    sample = Sample(traits, np.ones((600, 1)), np.full((1, 600), 1 / 600))
+    found = krige(sample, truth.__getitem__, 30, np.ones(600))
+    assert (
+        abs((found.value - truth).mean()) < found.error.mean() < np.abs(found.value - truth).mean()
+    )
 
 
 def test_a_mean_alone_needs_fewer_solves_than_its_cells_and_is_within_its_error():
-    random = np.random.default_rng(0)
-    traits = random.uniform(0, 3, (600, 3))
-    truth = 1 + 0.3 * np.sin(2 * traits).sum(axis=1, keepdims=True)
-    cells = sample_of(traits, np.ones_like(truth), np.arange(600), 0.08)
-    whole = ReportedMeans.of(np.zeros((1, 600), int), np.ones(600), cells.means.tolerance)
-    counts = []
-    for sample in (cells, Sample(traits, cells.changes, whole)):
-        solve, solved = counting(truth)
-        found = krige(sample, solve, 0 * truth, 1, (6, 200))
-        assert abs((found.value - truth).mean()) < found.error.mean() < 0.08
-        counts.append(len(solved))
-    assert counts[1] < counts[0] / 2
+    traits = np.random.default_rng(0).uniform(0, 3, (600, 3))
+    truth = 0.1 + 0.03 * np.sin(2 * traits).sum(axis=1, keepdims=True)
+    each, whole = (Known(traits, lambda _: truth) for _ in range(2))
+    refined([each], np.arange(600), 0.015)
+    value, _ = refined([whole], None, 0.015)
+    assert abs((value - truth).mean()) < total([whole], 600).error[:, 0].mean() < 0.015
+    assert len(whole.solved) < len(each.solved) / 2

@@ -7,18 +7,15 @@ import olg
 from benchmarks.accuracy import worst_share
 from benchmarks.random_cases import random_case, with_epstein_zin
 from olg.fund.simulation import sample_years
-from olg.progress import silent
 from olg.studies.evaluation.pricing import price
-from olg.welfare import refinement
 from olg.welfare.accuracy import LEVELS
 from olg.welfare.baseline import SolvedEconomy
-from olg.welfare.bill import Bill
 from olg.welfare.comparison import compare
-from olg.welfare.lifetimes import FIGURES
 from olg.welfare.numerical_errors import gain_errors
 from tests.fine_answers import CASES, standard_and_fine
 from tests.solved import gains_of, solved
 
+PUBLIC_WORKERS = {("public", "workers")}
 HARSH = {
     "wages.shocks": "median_one",
     "wages.budget_counts": "profile",
@@ -59,16 +56,10 @@ def test_a_gain_that_stays_in_doubt_is_named(data):
     assert "limit of work" in note
 
 
-def test_work_is_limited_and_not_repeated_once_the_limit_is_met(economy, reform, monkeypatch):
-    accuracy = replace(LEVELS["standard"], multiple=0.1, seconds=0)
+def test_work_is_limited(economy, reform):
+    accuracy = replace(LEVELS["standard"], multiple=0.02, seconds=0)
     baseline = SolvedEconomy(economy(retirement__annuity="proportional"), accuracy, everyone=False)
-    compared = []
-    monkeypatch.setattr(
-        refinement, "compare", lambda *given: compared.append(compare(*given)) or compared[-1]
-    )
-    monkeypatch.setattr(refinement, "_HOPELESS", np.inf)
-    comparison = refinement.refined(baseline, reform(("cut_benefits", {"cut": 0.5})), silent)
-    assert len(compared) == 1
+    comparison = compare(baseline, reform(("cut_benefits", {"cut": 0.5})), only=PUBLIC_WORKERS)
     assert comparison.bill.finest_step == 1
     assert gain_errors(comparison)["share"].max() > 1
 
@@ -194,29 +185,16 @@ def test_a_young_workers_locked_account_is_within_tolerance_of_the_finest_grids(
     locked = economy(retirement__annuity="proportional", accounts__locked=True)
     gift = reform(("reduce_accruals", {"cut": 1e-9, "dc_rate": 0.05}))
     baseline = solved(locked, everyone=False)
-    bill = Bill(baseline, baseline.regime_under(gift))
-    rows = bill.rows("public", ("workers",))
-    youngest = bill.from_terms(rows, np.zeros((rows.size, FIGURES))).value[0, 0]
-    finest = bill.log_gain(rows[0], baseline.setting(3))[0]
+    found = compare(baseline, gift, only=PUBLIC_WORKERS)
+    row = found.bill.rows("public", ("workers",))[0]
+    youngest = found.from_terms.value[row, 0]
+    finest = found.bill.log_gain(row, baseline.setting(3))[0]
     assert youngest == pytest.approx(finest, abs=baseline.tolerance("public").allowed(finest))
 
 
 def test_a_bump_in_the_guess_is_solved_even_where_its_level_is_right():
     share, figure = worst_share(*standard_and_fine("bump"))
     assert share <= 1, figure
-
-
-def test_a_gain_that_misses_is_solved_again_more_closely(economy, reform, monkeypatch):
-    baseline = solved(economy(retirement__annuity="proportional"), everyone=False)
-    bill = reform(("cut_benefits", {"cut": 0.5}))
-    first = gain_errors(compare(baseline, bill))["share"].max()
-
-    def with_less_tolerance(comparison):
-        errors = gain_errors(comparison)
-        return errors.assign(share=errors["share"] * 1.1 / first)
-
-    monkeypatch.setattr(refinement, "gain_errors", with_less_tolerance)
-    assert with_less_tolerance(refinement.refined(baseline, bill, silent))["share"].max() < 1
 
 
 @pytest.mark.parametrize(

@@ -40,7 +40,6 @@ from olg.valuation.cohorts import SECTORS
 from olg.welfare.accuracy import accuracy_named
 from olg.welfare.baseline import SolvedEconomy
 from olg.welfare.comparison import Comparison, compare
-from olg.welfare.refinement import refined
 
 
 @design
@@ -66,7 +65,7 @@ def design_compensate(
     reform = for_plan(reform, economy)
     apply(economy, reform)  # a contradiction should not wait for the baseline's solve
     baseline = SolvedEconomy(economy, accuracy_named(accuracy), seed=seed, ranges=ranges)
-    before = after = refined(baseline, reform, progress)
+    before = after = compare(baseline, reform, progress)
     compensated, rise, mean_rise = find_rise(before, reform, by_age, new_hires, progress)
     designed = compensated.replaced(
         name=f"{reform.name}, compensated",
@@ -75,7 +74,7 @@ def design_compensate(
     )
     notes = [*_notes(before, rise), *review(before, reform).notes]
     if rise.any():
-        after = refined(baseline, designed, progress)
+        after = compare(baseline, designed, progress)
         notes += review(after, designed).notes
 
     sides = {"before": _gains_by_age(before, 0 * rise), "after": _gains_by_age(after, rise)}

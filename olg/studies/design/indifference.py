@@ -26,7 +26,7 @@ from olg.studies.plan_notes import calibration_notes
 from olg.studies.study import Flag
 from olg.welfare.accuracy import accuracy_named
 from olg.welfare.baseline import SolvedEconomy
-from olg.welfare.refinement import refined
+from olg.welfare.comparison import compare
 
 _CASES = {
     "answer": "The answer",
@@ -64,7 +64,7 @@ def design_indifference(
     risk = _risk(choice, roots.get("answer"))
     # With no answer, pricing no change still checks the baseline on which the curve rests.
     reform = _reform(choice, risk) if point else Reform()
-    comparison = refined(baseline, reform, progress)
+    comparison = compare(baseline, reform, progress)
     notes = review(comparison, reform).notes
 
     answers = [

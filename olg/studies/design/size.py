@@ -36,8 +36,7 @@ from olg.studies.plan_notes import calibration_notes
 from olg.studies.study import Flag
 from olg.welfare.accuracy import accuracy_named
 from olg.welfare.baseline import SolvedEconomy
-from olg.welfare.comparison import Comparison
-from olg.welfare.refinement import refined
+from olg.welfare.comparison import Comparison, compare
 
 _HEADLINES = {f"{group.generation} {group.sector}": key for key, group in GROUPS.items()}
 
@@ -131,7 +130,7 @@ def design_size(
             name=f"{reform.name}, sized", description=description
         )
         try:
-            comparison = refined(baseline, designed, progress)
+            comparison = compare(baseline, designed, progress)
             tables["welfare"], gains = _welfare(comparison)
             summary |= gains
             notes += review(comparison, designed).notes

@@ -20,10 +20,9 @@ from olg.studies.evaluation.samples import Sizes, samples
 from olg.studies.tables import tidy
 from olg.welfare.accuracy import LEFT_ON_FINER_GRIDS
 from olg.welfare.baseline import SolvedEconomy
-from olg.welfare.comparison import Comparison
+from olg.welfare.comparison import Comparison, compare
 from olg.welfare.gains import GENERATION_COLUMNS
 from olg.welfare.numerical_errors import figures
-from olg.welfare.refinement import refined
 from olg.welfare.regime import LAST_ENTRY_YEAR, Regime
 from olg.welfare.stayers import COLUMNS as LEAVER_COLUMNS
 from olg.welfare.stayers import by_years_stayed
@@ -43,7 +42,7 @@ def price(
     today: CurrentLaw | None = None,
 ) -> Evaluation:
     """Evaluate a reform against a solved baseline. With `today`, it has a fiscal note's page."""
-    comparison = refined(baseline, reform, progress)
+    comparison = compare(baseline, reform, progress)
     errors, checks, notes = review(comparison, reform)
     economy = baseline.economy
     regimes = {"baseline": baseline.regime, "reform": comparison.regime}
