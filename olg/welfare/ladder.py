@@ -13,7 +13,7 @@ import numpy as np
 from olg.arrays import FloatArray, IntArray
 from olg.welfare.kriging import Kriging, Sample
 from olg.welfare.refinement import Source
-from olg.welfare.reported_means import COLUMNS
+from olg.welfare.reported_means import COLUMNS, variances
 
 # A run reports some 300 gains, whose misses have long tails, and the worst of them must hold.
 _STANDARD_DEVIATIONS = 2.6
@@ -96,25 +96,26 @@ class Ladder:
             if (new := rung.unsolved[people]).any():
                 rung.observe(people[new], (solved - below)[new])
                 error = _STANDARD_DEVIATIONS * rung.error
-                self._variances[lower] = np.hstack([error * rung.share_in_means, error[:, :1]]) ** 2
+                self._variances[lower] = variances(error, rung.share_in_means)
             below = solved
         self._add_up()
 
     def _add_up(self) -> None:
         self.value = sum((rung.value for rung in self._rungs), self._guess)
-        self.sources = []
+        self._left = variances(np.broadcast_to(self._left_by_grids(), self.value.shape))
+
+    @property
+    def sources(self) -> list[Source]:
+        """Each rung's kriging, and then the grids."""
+        sources = []
         for step, rung in enumerate(self._rungs):
             seconds, most, _ = self._steps[step]
             # A variance falls about as the square of the people solved.
             rate = 2 / (rung.solved * seconds) * (rung.solved < most and rung.unsolved.any())
-            self.sources.append(
-                Source(self._variances[step], rate, partial(self._solve_more, step))
-            )
-        left = np.broadcast_to(self._left_by_grids() ** 2, self.value.shape)
-        rate = 0.0
-        if next_steps := self._steps[len(self._rungs) :]:
-            rate = 0.5 / (_LEAST_ON_LATER_RUNGS * next_steps[0].seconds)
-        self.sources.append(Source(np.hstack([left, left[:, :1]]), rate, self.climb))
+            sources.append(Source(self._variances[step], rate, partial(self._solve_more, step)))
+        finer = self._steps[len(self._rungs) :]
+        rate = 0.5 / (_LEAST_ON_LATER_RUNGS * finer[0].seconds) if finer else 0.0
+        return [*sources, Source(self._left, rate, self.climb)]
 
     def _left_by_grids(self) -> FloatArray:
         if not self._rungs:

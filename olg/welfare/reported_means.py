@@ -51,6 +51,11 @@ def with_causes(figures: FloatArray, **causes: FloatArray | float) -> FloatArray
     return columns
 
 
+def variances(error: FloatArray, share_in_means: FloatArray | float = 1.0) -> FloatArray:
+    """Of each column in a generation's mean, and last, of the first column in a small cell."""
+    return np.hstack([error * share_in_means, error[:, :1]]) ** 2
+
+
 def cells_of(people: pd.DataFrame) -> IntArray:
     """[table, person] Her cell in each table of means. The first is her whole generation."""
     tables: list[list[str]] = [[], ["label"], ["age_band", "service_band"], ["group", "tier"]]
@@ -69,7 +74,7 @@ class ReportedMeans:
 
     It has each column of some `wholes` [mean, row], and then the first column of small `cells`
     [table, row], in which rows have `shares`. A mean's error may be a `floor` plus a `share` of it.
-    Errors have a last column more, for the cells: in the others, people's errors partly cancel.
+    Errors have the columns of `variances`.
     """
 
     wholes: FloatArray

@@ -13,7 +13,7 @@ from olg.welfare.bill import Bill
 from olg.welfare.first_order import TaxEffects
 from olg.welfare.refinement import Source
 from olg.welfare.regime import FITTED_TOGETHER
-from olg.welfare.reported_means import with_causes
+from olg.welfare.reported_means import variances, with_causes
 
 ERROR_OF_FIRST_GRIDS = 0.04  # in marginal values, as a share of the effect that they give
 _ERROR_OF_SHARED_PATHS = 0.15  # likewise, in the first lattices that are fitted to simulated paths
@@ -96,13 +96,18 @@ class TaxGuess:
             noise = _NOISE_OF_ONE_PATH / np.sqrt(RUNGS[rung].lattice.paths)
             by_lattice = np.maximum(by_lattice, noise * size)
 
-        self.sources = []
-        finer = (step + 1, lattice_step), (step, lattice_step + 1)
-        for kind, error in enumerate((by_grids, by_lattice)):
-            rung = self._first_rung + finer[kind][kind]
+        self._variances = variances(by_grids), variances(by_lattice)
+
+    @property
+    def sources(self) -> list[Source]:
+        """The grids, and the lattices."""
+        sources = []
+        for kind, variance in enumerate(self._variances):
+            finer = [step + (each == kind) for each, step in enumerate(self._finest)]
+            rung = self._first_rung + finer[kind]
             rate = (rung < len(RUNGS)) / (_SECONDS[kind] * _DEARER**rung)
-            variance = np.hstack([error, error[:, :1]]) ** 2
-            self.sources.append(Source(variance, rate, partial(self._refine, *finer[kind])))
+            sources.append(Source(variance, rate, partial(self._refine, *finer)))
+        return sources
 
     def _refine(self, step: int, lattice_step: int, _: FloatArray) -> None:
         self._tabulate(step, lattice_step)
