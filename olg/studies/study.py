@@ -44,7 +44,7 @@ import shlex
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
-from functools import wraps
+from functools import cache, wraps
 from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, get_args, get_origin
@@ -313,12 +313,17 @@ def _load(
     kinds: Mapping[str, type], arguments: Mapping[str, Any]
 ) -> tuple[dict[str, Economy | Reform], list[str]]:
     """The economies and bills among the arguments, and notes on how their dates were chosen."""
-    bills = {name: load_reform(arguments[name]) for name in kinds if kinds[name] is Reform}
-    inputs: dict[str, Any] = dict.fromkeys(kinds) | bills
+    # The economy's faults come first, so that swapped arguments are told as such.
+    reform = cache(lambda name: load_reform(arguments[name]))
+    bills = [name for name in kinds if kinds[name] is Reform]
+    inputs: dict[str, Economy | Reform] = {}
     notes: list[str] = []
-    for name in kinds.keys() - bills:
+    for name in kinds:
+        if name in bills:
+            inputs[name] = reform(name)
+            continue
         year = arguments["year"]
-        if year is None and (year := year_before(arguments[name], bills.values())):
+        if year is None and (year := year_before(arguments[name], map(reform, bills))):
             text = (
                 f"The bill is law from fiscal {year + 1}, which is past. So it is priced on the "
                 f"plan and the law of {year}. To price it on today's, give it a later start."
