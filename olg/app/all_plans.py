@@ -12,38 +12,25 @@ from olg.progress import Progress
 from olg.report.numbers import cell_text, change_format
 from olg.studies.cost.budget import Comparison, is_any
 from olg.studies.cost.projection import CurrentLaw
-from olg.studies.key_words import labelled
 from olg.studies.reform_notes import idle_notes
-from olg.studies.sweep.state_map import tiles
 
 _SHARES = ("liability", "total_employer_cost")
 _POINTS = ("final_benefit_cost_rate", "employer_rate_needed")
-_TOO_SMALL = "Too small to show."
-
-
-def state_map() -> list[dict[str, Any]]:
-    """The sweep's tiles, each with its state's largest plan."""
-    plans = olg.plans().sort_values("reported_liability")
-    largest = dict(zip(plans["state"], plans["name"], strict=True))
-    return [
-        {"state": state, "place": place, "plan": largest.get(state)}
-        for state, place in tiles(list(largest)).items()
-    ]
 
 
 def cost_of_one(question: Question, _: Progress) -> dict[str, Any]:
     """Measures that compare across plans. Values are as they are drawn, and a zero says `why`."""
     plan = question.economy
-    reform = question.required_reform()
-    today = CurrentLaw(plan, question.last_year)
+    reform = question.required_reform
+    today = CurrentLaw(plan, question.through)
     laws = {"baseline": plan, "reform": apply(plan, reform)}
     projections = {name: today.project(question.basis, law) for name, law in laws.items()}
     books = Comparison(projections, provisions_of(plan, reform))
-    old, new = (each.figures for each in projections.values())
+    old, new = books.old.figures, books.new.figures
     change = {key: new[key] - old[key] for key in (*_SHARES, *_POINTS)}
     required = books.share_of_pay("change", "required_cost")[books.lead_year]
     found = {
-        **{f"{k}_share": (change[k] / abs(old[k] or float("nan")), "+.2%") for k in _SHARES},
+        **{f"{k}_share": (change[k] / abs(old[k] or math.nan), "+.2%") for k in _SHARES},
         **{key: (change[key], change_format(".2%")) for key in _POINTS},
         "required_cost_rate": (required, "+.2%"),
     }
@@ -52,41 +39,40 @@ def cost_of_one(question: Question, _: Progress) -> dict[str, Any]:
     idle = ""
     if not any(map(is_any, books.flows["change"].values())) and not is_any(change["liability"]):
         notes = filter(None, idle_notes(plan, reform).values())
-        idle = labelled(next(notes, "The bill changes no payment in this plan."))
-    reasons = _reasons(books)
+        idle = next(notes, "The bill changes no payment in this plan.")
+    reasons = _reasons(books, change)
     for key, figure in figures.items():
         if math.isnan(figure.get("value", 0)):
             figure["why"] = "The plan has no pay or payments to measure it against."
         elif is_nothing(figure["text"]):
-            figure["why"] = idle or reasons.get(key) or _TOO_SMALL
+            figure["why"] = idle or reasons.get(key) or "Too small to show."
     return figures | {"idle": idle}
 
 
-def _reasons(books: Comparison) -> dict[str, str]:
+def _reasons(books: Comparison, change: dict[str, float]) -> dict[str, str]:
     """For each measure that the bill leaves alone, although it changes something."""
-    old, new = books.laws.values()
-    changes = books.flows["change"]
     only_funding = "The bill changes how the plan is paid for, not what it promises."
     only_funding *= books.only_funding
-    reasons = {}
-    if not is_any(new.figures["liability"] - old.figures["liability"]):
+    flows = books.flows
+    reasons = {"employer_rate_needed": only_funding}
+    if not is_any(change["liability"]):
         reasons["liability_share"] = only_funding or "It changes nothing earned so far."
-    if abs(new.figures["final_benefit_cost_rate"] - old.figures["final_benefit_cost_rate"]) < 1e-9:
+    if abs(change["final_benefit_cost_rate"]) < 1e-9:
         reasons["final_benefit_cost_rate"] = only_funding or "It does not reach later hires."
-    if not is_any(changes["required_cost"][books.lead_year]):
-        is_covered = not is_any(books.flows["reform"]["required_cost"][books.lead_year])
+    if not is_any(flows["change"]["required_cost"][books.lead_year]):
         reasons["required_cost_rate"] = (
-            "The plan's surplus covers it."
-            if is_covered
-            else "It leaves what is required in its first years as it is."
+            "It leaves what is required in its first years as it is."
+            if is_any(flows["reform"]["required_cost"][books.lead_year])
+            else "The plan's surplus covers it."
         )
-    if new.economy.funding.policy == "fixed_rate" and not is_any(changes["employer_cost"]):
+    is_fixed = books.new.economy.funding.policy == "fixed_rate"
+    if is_fixed and not is_any(flows["change"]["employer_cost"]):
         reasons["total_employer_cost_share"] = "The law sets employers' rate, whatever the cost."
-    return {"employer_rate_needed": only_funding} | reasons
+    return reasons
 
 
 def gains_of_one(question: Question, progress: Progress) -> dict[str, Any]:
     """Each group's gain."""
-    reform = question.required_reform()
+    reform = question.required_reform
     result = olg.evaluate(question.economy, reform, **question.solving, progress=progress)
-    return gain_headlines(result.headlines, result.summary.get("welfare_range_pct", {}))
+    return gain_headlines(result.headlines, result.summary)

@@ -1,12 +1,13 @@
 """The part of the fiscal note that takes one valuation, and so can follow every edit."""
 
-from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import lru_cache
 from typing import Any
 
-from olg.app.documents import chart_table, is_nothing, page_section, page_table
-from olg.law.reform import Reform
+from olg.app.documents import chart_table, in_words, is_nothing, page_section, page_table
+from olg.app.scenario import Question
+from olg.errors import within
+from olg.law.apply import apply
 from olg.notes import codes
 from olg.report.glossary import Glossary
 from olg.report.numbers import cell_text
@@ -18,6 +19,7 @@ from olg.studies.cost.tables import breakdowns, contributions_table, overview_ta
 from olg.studies.plan_notes import plan_notes
 from olg.studies.reform_notes import reform_notes
 
+Tile = dict[str, str]
 _MOST_TILES = 4
 _CHANGES = ("required_cost", "employer_cost", "benefits", "member_contributions")
 _BREAKDOWNS = {
@@ -26,134 +28,122 @@ _BREAKDOWNS = {
 }
 
 
-class OneBasis:
+@lru_cache(4)
+def current_law(question: Question) -> CurrentLaw:
+    """The projection that every bill is set against."""
+    economy = question.economy
+    with within("", "through"):
+        return CurrentLaw(economy, question.through)
+
+
+def note_of(question: Question) -> "_Note":
+    """The same one serves each job that an edit raises."""
+    return _kept_note(question.only("bill", "basis", "through"))
+
+
+class _Note(FirstPage):
     """Current law and any bill, projected in one return scenario."""
 
-    def __init__(self, today: CurrentLaw, reform: Reform | None, basis: str) -> None:
-        self._today = today
-        self._reform = reform
-        self._basis = basis
-        self._page = FirstPage(today, reform, basis)
-        self._projections = self._page.projections
-        self._old = self._projections["baseline"]
-        self._new = self._projections.get("reform", self._old)
-        self._glossary = self._page.glossary
-        self._doubt = ", sign in doubt" * (INFERRED in codes(self._page.cautions))
-
-    @cached_property
-    def _at(self) -> str:
-        rates = [plan.figures["discount_rate"] for plan in self._old.plans]
-        ends = dict.fromkeys(f"{rate:.2%}" for rate in (min(rates), max(rates)))
-        return f"at {' to '.join(ends)} ({self._glossary.name('basis', self._basis).lower()})"
-
-    @cached_property
-    def _in_lead_year(self) -> Any:
-        """The change in the year that stands for the bill, or else current law's figures."""
-        budget = self._page.tables["budget"]
-        return budget[budget["fiscal_year"] == self._page.content["lead_year"]].iloc[-1]
+    def __init__(self, question: Question) -> None:
+        self._today = today = current_law(question.only("through"))
+        self._basis = question.basis
+        self._reform = reform = question.reform
+        if reform:
+            with within("", "bill"):
+                apply(today.economy, reform)
+        super().__init__(today, reform, question.basis)
+        basis = self.glossary.name("basis", question.basis).lower()
+        self._at = f"at {self.content['rate']} ({basis})"
+        self._doubts = [note for note in self.cautions if codes([note]) == [INFERRED]]
+        self._doubt = ", sign in doubt" * bool(self._doubts)
 
     def first_note(self) -> dict[str, Any]:
         """The headlines, the note's first page, the overview, and what employers pay by year."""
         overview = f"The figures {self._at}. Rates are shares of payroll"
         by_year = f"What the law has employers pay by fiscal year, {self._at}"
-        page = self._page
-        glossary = self._glossary
+        glossary, laws = self.glossary, self.projections
         return {
-            "figures": {law: each.figures for law, each in self._projections.items()},
             "baseline_name": glossary.label("baseline"),
             "basis_words": f"Projected {self._at}.",
             "headlines": self._headlines(),
-            "terms_move": page.content["market_cost"] is not None,
-            "beside": page.content["beside"],
-            "changes": self._changes(),
-            "sentences": page.sentences,
-            "sections": list(map(page_section, sections(page.content, page.tables))),
-            "table": page_table(
-                glossary.table("overview", overview, overview_table(self._projections))
-            ),
-            "by_year": chart_table(
-                "contributions", by_year, contributions_table(self._projections), glossary
-            ),
+            "terms_move": self.content["market_cost"] is not None,
+            "beside": self.content["beside"],
+            "changes": self._reform and self._changes(),
+            "sentences": in_words(self.sentences),
+            "sections": list(map(page_section, sections(self.content, self.tables))),
+            "table": page_table(glossary.table("overview", overview, overview_table(laws))),
+            "by_year": chart_table("contributions", by_year, contributions_table(laws), glossary),
         }
 
-    def _changes(self) -> dict[str, Any] | None:
+    def _changes(self) -> dict[str, Any]:
         """The bill's effect on each side's dollars, by year."""
-        if self._reform is None:
-            return None
-        budget = self._page.tables["budget"]
+        budget = self.tables["budget"]
         frame = budget.loc[budget["law"] == "change", ["fiscal_year", *_CHANGES]]
-        labels = {key: self._glossary.label(key, "budget") for key in _CHANGES}
-        glossary = Glossary(labels, dict.fromkeys(_CHANGES, "+$"))
-        return chart_table("changes", f"The change by fiscal year, {self._at}", frame, glossary)
+        glossary = Glossary(formats=dict.fromkeys(_CHANGES, "+$"))
+        return chart_table("budget", f"The change by fiscal year, {self._at}", frame, glossary)
 
-    def _headlines(self) -> list[dict[str, str]]:
+    def _headlines(self) -> list[Tile]:
         """The cost that leads and the liability, with the first others that the bill changes."""
-        leads = self._page.content["leads"]
-        (other,) = SHARE_OF_PAY.keys() - {leads}
-        lead, liability = self._yearly(leads), self._headline("liability")
-        unfunded = self._headline("final_unfunded_liability")
-        if self._reform is None:
-            return [lead, self._yearly(other), liability, unfunded]
-        first = [*self._at_market_prices(), lead]
-        others = [self._headline(f"total_{leads}"), self._yearly("benefits"), unfunded]
-        others += [self._yearly("member_contributions")]
-        if not is_any(self._in_lead_year[other]):  # a set rate hides the cost that benefits show
-            others.insert(0, others.pop(1))
+        (other,) = SHARE_OF_PAY.keys() - {leads := self.books.leads}
+        first, collected = [self._yearly(leads)], self._yearly(other)
+        liability, unfunded = map(self._whole, ("liability", "final_unfunded_liability"))
+        if not self._reform:
+            return [*first, collected, liability, unfunded]
+        if is_any(dollars := self.content["market_cost"] or 0):
+            detail = "in all, counting bad years" + self._doubt
+            first.insert(0, _tile("market_cost", "Cost at market prices", dollars, "+$", detail))
+        others = [self._whole(f"total_{leads}"), self._yearly("benefits")]
+        if is_nothing(collected["value"]):  # a set rate hides the cost that benefits show
+            others.reverse()
+        others += [unfunded, self._yearly("member_contributions")]
         changed = [tile for tile in others if not is_nothing(tile["value"])]
-        return [*first, *changed[: _MOST_TILES - len(first) - 1], liability]
+        return [*(first + changed)[: _MOST_TILES - 1], liability]
 
-    def _at_market_prices(self) -> Iterator[dict[str, str]]:
-        if is_any(dollars := self._page.content["market_cost"] or 0):
-            yield {
-                "key": "market_cost",
-                "label": "Cost at market prices",
-                "value": cell_text(dollars, "+$"),
-                "detail": "in all, counting bad years" + self._doubt,
-            }
+    def _yearly(self, key: str) -> Tile:
+        """In the year that stands for the bill."""
+        books = self.books
+        sign = "+" * bool(self._reform)
+        share = books.share_of_pay(books.subject, key)[books.lead_year]
+        detail = f"{cell_text(share, f'{sign}.2%')} of pay" + self._doubt
+        label = f"{self.glossary.label(key, 'budget')}, {self.content['lead_year']}"
+        dollars = books.flows[books.subject][key][books.lead_year]
+        return _tile(key, label, dollars, f"{sign}$", detail)
 
-    def _yearly(self, key: str) -> dict[str, str]:
-        row = self._in_lead_year
-        sign = "+" * (self._reform is not None)
-        detail = "in that year"
-        if key in SHARE_OF_PAY:
-            detail = f"{cell_text(row[SHARE_OF_PAY[key]], f'{sign}.2%')} of pay"
-        return {
-            "key": key,
-            "label": f"{self._glossary.label(key, 'budget')}, {self._page.content['lead_year']}",
-            "value": cell_text(row[key], f"{sign}$"),
-            "detail": detail + self._doubt,
-        }
-
-    def _headline(self, key: str) -> dict[str, str]:
-        before, after = (self._glossary.text(key, x.figures[key]) for x in (self._old, self._new))
-        tile = {"key": key, "label": self._glossary.label(key)}
-        if self._reform is None:
-            return tile | {"value": before, "detail": "our estimate"}
+    def _whole(self, key: str) -> Tile:
+        label = self.glossary.label(key)
+        old, new = (law.figures[key] for law in (self.books.old, self.books.new))
+        if key == "final_unfunded_liability" and max(old, new) < 0:
+            label, old, new = f"Surplus after {self.content['through']}", -old, -new
+        if not self._reform:
+            return _tile(key, label, old, "$", "our estimate")
+        before, after = (cell_text(dollars, "$") for dollars in (old, new))
         detail = f"stays at {before}" if before == after else f"{before} to {after}"
-        change = self._new.figures[key] - self._old.figures[key]
-        return tile | {"value": cell_text(change, "+$"), "detail": detail}
+        return _tile(key, label, new - old, "+$", detail)
 
     def breakdowns(self) -> list[dict[str, Any]]:
         """Each provision's cost, if there are several, and the liability's parts."""
-        frames = breakdowns(self._today, self._reform, self._basis, self._projections)
+        frames = breakdowns(self._today, self._reform, self._basis, self.projections)
         names = provision_names(
-            self._today.economy, self._reform, self._page.content, frames["provisions"]
+            self._today.economy, self._reform, self.content, frames["provisions"]
         )
-        glossary = replace(self._glossary, names={**self._glossary.names, **names})
+        glossary = replace(self.glossary, names={**self.glossary.names, **names})
         return [
             page_table(glossary.table(name, f"{caption}, {self._at}", frames[name]))
             for name, caption in _BREAKDOWNS.items()
             if len(frames[name]) > 1
         ]
 
-    def cautions(self) -> list[str]:
+    def warnings(self) -> list[str]:
         """What a drafter should hear at once, such as that a provision changes nothing."""
-        assert self._reform is not None
-        old, new = self._page.laws.values()
-        liability = self._old.figures["liability"]
-        of_the_plan = set(plan_notes(old, liability))
-        return [
-            *(note for note in self._page.cautions if codes([note]) == [INFERRED]),
-            *reform_notes(old, self._reform, self._old.fund, self._new.fund),
-            *(note for note in plan_notes(old, liability, new) if note not in of_the_plan),
-        ]
+        old, new = self.books.old, self.books.new
+        law, *bill = self.laws.values()
+        today, after = (list(plan_notes(law, old.figures["liability"], *x)) for x in ((), bill))
+        notes = reform_notes(law, self._reform, old.fund, new.fund) if self._reform else []
+        return in_words([*self._doubts, *notes, *(note for note in after if note not in today)])
+
+
+_kept_note = lru_cache(4)(_Note)
+
+
+def _tile(key: str, label: str, dollars: float, format: str, detail: str) -> Tile:
+    return {"key": key, "label": label, "value": cell_text(dollars, format), "detail": detail}

@@ -6,20 +6,16 @@ from copy import deepcopy
 from pathlib import Path
 from typing import Any, Literal, NoReturn
 
-from olg.app.field_errors import FieldError, checked
 from olg.calibrate.tiered.fitting import scaled_to
-from olg.calibrate.tiered.own_plan import (
-    ANY_HIRES,
-    FROM_TOTALS,
-    given_figures,
-    likely_hires,
-)
-from olg.errors import InputError
+from olg.calibrate.tiered.own_plan import ANY_HIRES, FROM_TOTALS, given_figures, likely_hires
+from olg.errors import Fault, InputError, within
 from olg.law.base import Section
 from olg.law.economy import Economy, Provenance
 from olg.law.fields import REQUIRED, Name, dollars_key, fiscal_year, key, of_pay_key
-from olg.law.funding import POLICIES, Funding
-from olg.law.origins import CORRECTED, value_at
+from olg.law.funding import Funding
+from olg.law.messages import validate
+from olg.law.origins import CORRECTED
+from olg.law.pool_summary import plan_of
 from olg.readers.loading import economy_table, load_economy
 from olg.readers.plan_files import completed
 from olg.readers.plan_search import state_names
@@ -28,21 +24,18 @@ from olg.studies.key_words import figure_in_words
 Table = dict[str, Any]
 Corrections = list[tuple[list[str | int], Any]]  # each a path and its value; None removes a key
 NEW = "new"  # in place of a plan's name
-HOME = ("own",)
-_LIABILITY = ["calibration", "reported", "liability"]
-_BLANK = {
-    "funding": {"policy": "arc"},
-    "plan": {
-        "groups": [
-            {
-                "name": "members",
-                "occupation": "general",
-                "actives": {},
-                "retirees": {},
-                "tiers": [{"name": "Tier 1", "normal": [{}]}],
-            }
-        ]
-    },
+HOUSEHOLDS = (
+    *("markets", "wages", "preferences", "retirement"),
+    *("social_security", "accounts", "demography"),
+)
+PYTHON_KEYS = {"rule", "rule_source", "settings"}
+_REPORTED = ("calibration", "reported")
+_BLANK_GROUP = {
+    "name": "members",
+    "occupation": "general",
+    "actives": {},
+    "retirees": {},
+    "tiers": [{"name": "Tier 1", "normal": [{}]}],
 }
 
 
@@ -65,126 +58,116 @@ class Reported(Section):
     payroll: float | None = dollars_key(None, "For the coming year", ge=1000, le=1e13)
 
 
+def no_file(name: str) -> NoReturn:
+    """In place of a search for a file that a plan names."""
+    raise InputError(f"The plan names the file {name!r:.60}. Upload the two together.")
+
+
+def refuse_python(tables: Any) -> None:
+    """Refuse a funding rule in Python, however deep in these tables."""
+    if isinstance(tables, dict):
+        if tables.get("policy") == "custom" or any(map(tables.get, PYTHON_KEYS)):
+            raise InputError(
+                "The workbench never runs a funding rule in Python. Use the command line for that."
+            )
+        tables = list(tables.values())
+    for inner in tables if isinstance(tables, list) else ():
+        refuse_python(inner)
+
+
 def figures(economy: Economy | None) -> Table:
-    """The tables that the page can correct. With no plan, those of a blank one."""
+    """The tables that the page can correct, of a plan that is no pool. With none, a blank one's."""
     if economy is None:
-        return deepcopy(_BLANK) | {"markets": {}, "wages": {}, "calibration": {"reported": {}}}
-    if economy.pool:
-        raise InputError("This is a sum of plans. To correct one of them, choose it alone.")
-    return {
+        return {name: {} for name in HOUSEHOLDS} | {
+            "plan": {"groups": [deepcopy(_BLANK_GROUP)]},
+            "funding": {"policy": "arc"},
+            "calibration": {"reported": {}},
+        }
+    return economy.model_dump(mode="json", include=set(HOUSEHOLDS), exclude_none=True) | {
         "plan": given_figures(economy),
-        "funding": economy.funding.model_dump(mode="json"),
-        "markets": {"inflation": economy.markets.inflation},
-        "wages": {"growth": economy.wages.growth},
+        "funding": {"policy": economy.funding.policy} | economy.typed_figures["funding"],
         "calibration": {"reported": dict((economy.calibration or Provenance()).reported)},
     }
 
 
 def corrected(economy: Economy | None, corrections: Corrections) -> Economy:
     """The plan with her corrections, each on record as hers."""
+    if economy and economy.pool:
+        return _corrected_pool(economy, corrections)
     before = figures(economy)
-    table = deepcopy(before)
-    asked = {*before, *(Heading.model_fields if economy is None else ())}
-    for path, value in corrections:
-        if not path or path[0] not in asked:
-            _unreadable()
-        _put(table, path, value)
     try:
-        reported = checked(Reported, _own(table, Reported), (*HOME, *_LIABILITY[:2]))
-        table["funding"] = _funding(economy, before["funding"], table["funding"])
-        after = _new(table) if economy is None else _built(_merged(economy, table))
-    except (LookupError, TypeError, AttributeError):
-        _unreadable()
-    if reported.liability and reported.liability != value_at(before, ".".join(_LIABILITY)):
-        after = _fitted(after, reported.liability)
-    return after if economy is None else _on_record(after, before, corrections)
-
-
-def _unreadable() -> NoReturn:
-    raise InputError("The corrections in the address do not fit this plan.") from None
-
-
-def _put(table: Any, path: list[str | int], value: Any) -> None:
-    try:
-        *way, last = path
-        for step in way:
-            table = table[step]
-        if isinstance(table, list):
-            table[int(last) : int(last) + 1] = [deepcopy(value)]
-        elif value is None:
-            table.pop(last, None)
+        table = _with(corrections, before, () if economy else Heading.model_fields)
+        reported = table["calibration"]["reported"]
+        liability = _checked(Reported, reported, *_REPORTED).liability
+        if economy:
+            whole = economy_table(economy)
+            table["calibration"] = whole.get("calibration", {}) | {"reported": reported}
+            table = whole | table
         else:
-            table[last] = deepcopy(value)
-    except (LookupError, TypeError, ValueError, AttributeError):
-        _unreadable()
+            _checked(Heading, table)
+            table["calibration"] |= {"notes": [FROM_TOTALS], "limits_of_law": [FROM_TOTALS]}
+        after = _built(table)
+    except (LookupError, TypeError, AttributeError):
+        raise InputError("The corrections in the address do not fit this plan.") from None
+    if liability and liability != before["calibration"]["reported"].get("liability"):
+        with within("", *_REPORTED, "liability"):
+            fitted = plan_of(after).fitted.replaced(**scaled_to(after, liability))
+        after = after.replaced(plan=after.plan.replaced(fitted=fitted))
+    return _on_record(after, before, corrections) if economy else after
 
 
-def _own(table: Table, model: type[Section]) -> Table:
-    given = table["calibration"]["reported"] if model is Reported else table
-    return {name: given[name] for name in model.model_fields if name in given}
+def _corrected_pool(pool: Economy, corrections: Corrections) -> Economy:
+    """A path that starts with "pool" and a place is for that plan. Any other is for them all."""
+    plans = []
+    for place, plan in enumerate(pool.pool):
+        own = [(path[2:], value) for path, value in corrections if path[:2] == ["pool", place]]
+        own += [(path, value) for path, value in corrections if path[:1] != ["pool"]]
+        with within("", "pool", place):
+            plans.append(corrected(plan, own) if own else plan)
+    return validate(Economy, {"name": pool.name, "pool": plans, "supplements": pool.supplements})
 
 
-def _funding(economy: Economy | None, old: Table, new: Table) -> Table:
-    """What only another rule uses is out of sight in the form, and so is left out."""
-    if new == old or new.get("policy") not in POLICIES:
-        return new
-    period: Any = new.get("amortization_period")
-    used = Funding.model_construct(policy=new["policy"], amortization_period=period)
-    given = {
-        name: new.get(name) for name in used.settings_in_use() if new.get(name) != old.get(name)
-    }
-    kept = economy.funding.carried_over(new["policy"], given) if economy else old
-    return {name: value for name, value in (kept | given).items() if value is not None}
+def _with(corrections: Corrections, tables: Table, new_keys: Any) -> Table:
+    tables = deepcopy(tables)
+    for path, value in deepcopy(corrections):
+        if path[0] not in (*tables, *new_keys):
+            raise LookupError
+        holder: Any = tables
+        last: Any = path.pop()
+        for step in path:
+            holder = holder[step]
+        if isinstance(holder, list):
+            holder[last : last + 1] = [value]
+        elif value is None:
+            holder.pop(last, None)
+        else:
+            holder[last] = value
+    refuse_python(tables)
+    # What only another rule uses is out of sight in the form, and so is left out.
+    used = Funding.model_construct(**tables["funding"]).settings_in_use()
+    return tables | {"funding": {name: x for name, x in tables["funding"].items() if name in used}}
 
 
-def _merged(economy: Economy, table: Table) -> Table:
-    whole = economy_table(economy)
-    for section, name in (("markets", "inflation"), ("wages", "growth")):
-        del whole[section][name]
-    shared = ("markets", "wages", "calibration")
-    own = {name: table[name] for name in ("plan", "funding")}
-    return whole | own | {name: whole.get(name, {}) | table[name] for name in shared}
-
-
-def _no_file(name: str) -> NoReturn:
-    _unreadable()
+def _checked(model: type[Section], table: Table, *path: str) -> Any:
+    return validate(model, {k: x for k, x in table.items() if k in model.model_fields}, "", *path)
 
 
 def _built(table: Table) -> Economy:
     for section, name in (("markets", "inflation"), ("wages", "growth")):
         if not isinstance(table[section].get(name), int | float):
-            raise FieldError(((*HOME, section, name), "Fill this in"))
+            raise InputError(f"Give {name}.", faults=[Fault("", (section, name), "missing")])
     groups = table["plan"]["groups"]
     unknown = [place for place, group in enumerate(groups) if "entrants" not in group]
     for place in unknown:
         groups[place]["entrants"] = ANY_HIRES
 
     def build() -> Economy:
-        return checked(Economy, completed(deepcopy(table), Path("The plan"), _no_file), HOME)
+        return validate(Economy, completed(deepcopy(table), Path("The plan"), no_file))
 
     economy = build()
     for place in unknown:
         groups[place]["entrants"] = likely_hires(economy, place)
-    try:
-        return load_economy(build() if unknown else economy)
-    except InputError as error:
-        message = str(error).removeprefix(f"'{economy.name}': ")
-        named = re.match(r"\w+(\.\w+)+", message)
-        raise FieldError(((*HOME, *(named[0].split(".") if named else ())), message)) from None
-
-
-def _new(table: Table) -> Economy:
-    checked(Heading, _own(table, Heading), HOME)
-    table["calibration"] |= {"notes": [FROM_TOTALS], "limits_of_law": [FROM_TOTALS]}
-    return _built(table)
-
-
-def _fitted(economy: Economy, liability: float) -> Economy:
-    try:
-        factors = economy.plan.fitted.model_copy(update=scaled_to(economy, liability))  # type: ignore[union-attr]
-    except InputError as error:
-        raise FieldError(((*HOME, *_LIABILITY), str(error))) from None
-    return economy.model_copy(update={"plan": economy.plan.model_copy(update={"fitted": factors})})
+    return load_economy(build() if unknown else economy)
 
 
 def _differing(old: Any, new: Any, name: str) -> Iterator[tuple[str, Any, Any]]:
@@ -197,7 +180,7 @@ def _differing(old: Any, new: Any, name: str) -> Iterator[tuple[str, Any, Any]]:
     if re.search(r"\.tiers\..+\.cola$", name):  # to have none is to have one with no keys
         old, new = old or {}, new or {}
     if isinstance(old, dict) and isinstance(new, dict):
-        for inner in dict.fromkeys([*old, *new]):
+        for inner in old | new:
             yield from _differing(old.get(inner), new.get(inner), f"{name}.{inner}".lstrip("."))
     elif old != new:
         yield name, old, new
@@ -205,18 +188,16 @@ def _differing(old: Any, new: Any, name: str) -> Iterator[tuple[str, Any, Any]]:
 
 def _on_record(economy: Economy, before: Table, corrections: Corrections) -> Economy:
     record = economy.calibration or Provenance()
-    sources, moves = dict(record.sources), dict(record.adjustments)
-    typed = {".".join(map(str, path[:2])) for path, _ in corrections}
-    for name, old, new in _differing(before, figures(economy), ""):
-        if name.startswith("funding") and not name.startswith(tuple(typed)):
-            continue  # it came or went with the rule
-        sources[name] = CORRECTED
-        moves.pop(name, None)
-        if isinstance(new, float | int | str):
-            last = name.rpartition(".")[2]
-            start = (
-                f"from {figure_in_words(last, old)} " if isinstance(old, float | int | str) else ""
-            )
-            moves[name] = (f"{start}to {figure_in_words(last, new)}",)
-    record = record.model_copy(update={"sources": sources, "adjustments": moves})
-    return economy.model_copy(update={"calibration": record})
+    typed = tuple(".".join(map(str, path[:2])) for path, _ in corrections)
+    moves = {
+        name: tuple(
+            f"{word} {figure_in_words(name.rpartition('.')[2], value)}"
+            for word, value in (("from", old), ("to", new))
+            if isinstance(value, float | int | str)
+        )
+        for name, old, new in _differing(before, figures(economy), "")
+        if name.startswith(typed)  # or it only followed from one that is
+    }
+    sources = record.sources | dict.fromkeys(moves, CORRECTED)
+    record = record.replaced(sources=sources, adjustments=record.adjustments | moves)
+    return economy.replaced(calibration=record)

@@ -43,8 +43,8 @@ class _Answer(Response):
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def pass_on(message: object) -> None:
-            line = json.dumps(message).encode() + b"\n"
-            await send({"type": "http.response.body", "body": line, "more_body": True})
+            line = message if isinstance(message, bytes) else json.dumps(message).encode()
+            await send({"type": "http.response.body", "body": line + b"\n", "more_body": True})
 
         async def hang_up() -> None:
             while (await receive())["type"] != "http.disconnect":

@@ -1,121 +1,127 @@
-"""The studies that the page shows, and the baselines that a worker keeps warm for them.
+"""The studies that the page shows, and the baselines that a worker keeps warm for them."""
 
-To show another, add its name in `olg` to `STUDIES`. It is called with the plan and the bill, and
-gets a tab with its `Document`. Only a view with interactive charts needs more than that.
-"""
-
-import json
 from functools import lru_cache
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
 import olg
-from olg.app.documents import chart_table, gain_headlines, page_document
-from olg.app.field_errors import FieldError
-from olg.app.scenario import Question, economy_of, read_bill
-from olg.errors import InputError, suggest
+from olg.app.documents import chart_table, gain_headlines, in_words, page_gain, page_table
+from olg.app.scenario import Question
+from olg.errors import Fault, InputError, within
+from olg.law.base import Section
+from olg.law.fields import Name, Sex, fiscal_year, key
+from olg.law.messages import validate
 from olg.progress import Progress
 from olg.report.glossary import Glossary
 from olg.report.numbers import cell_text
 from olg.results.result import Result
-from olg.studies.evaluation.result import Evaluation
 from olg.studies.evaluation.run import Baseline, gains_at_a_glance
 from olg.studies.evaluation.words import limits
+from olg.studies.member.who import STATUSES
 
-STUDIES = ("cost", "evaluate", "member")
+_PERCENTILES = ("p5", "p25", "p50", "p75", "p95")
+
+
+class Person(Section):
+    """The arguments of `olg.member` that say who she is."""
+
+    status: Literal["working", "left", "retired", "hired"] | None = key(None, "Which form she has")
+    age: int | None = key(None, "At the plan's date", "years", ge=14, le=99)
+    service: int | None = key(None, "So far, in this plan", "years", ge=0, le=60)
+    pension: float | None = key(None, "Before tax", "dollars a year", gt=0)
+    starts_at: int | None = key(None, "The age then", "years", ge=21, le=75)
+    hired_at: int | None = key(None, "The age then", "years", ge=14, le=74)
+    hired_in: int | None = fiscal_year(None, "First year worked; by default the next hires'")
+    pay: float | None = key(None, "By default the usual", "dollars a year", gt=0)
+    savings: float | None = key(None, "Outside the plan; by default the usual", "dollars", ge=0)
+    social_security: float | None = key(None, "By default the usual", "dollars a year", ge=0)
+    group: Name | None = key(None, "By default the largest")
+    sex: Sex | None = key(None, "By default the mean of both")
+    tax_rate: float = key(0.15, "A constant tax", "share of pay", ge=0, le=0.7)
 
 
 @lru_cache(4)  # two accuracies of two scenarios
-def _baseline(economy_key: str, **options: Any) -> Baseline:
-    return olg.solve(economy_of(economy_key), **options)
+def _baseline(question: Question, progress: Progress) -> Baseline:
+    return olg.solve(question.economy, **question.solving, progress=progress)
 
 
 @lru_cache(3)  # so that a download need not solve again
-def _evaluation(economy_key: str, bill: str, progress: Progress, **options: Any) -> Evaluation:
-    reform = read_bill(json.loads(bill))
-    return _baseline(economy_key, progress=progress, **options).price(reform, progress=progress)
+def _evaluation(question: Question, progress: Progress) -> Result:
+    reform = question.required_reform
+    return _baseline(question.only(*question.solving), progress).price(reform, progress=progress)
 
 
 def result_of(question: Question, progress: Progress) -> Result:
     """Run the question's study."""
-    if question.study not in STUDIES:
-        raise InputError(
-            f"Unknown study {question.study!r:.40}. {suggest(question.study, STUDIES)}"
-        )
     if question.study == "evaluate":
-        question.required_reform()
-        bill = json.dumps(question.bill)
-        return _evaluation(question.economy_key, bill, progress, **question.solving)
-    economy = question.economy
-    reform = question.reform()
-    if question.study == "cost":
-        return olg.cost(economy, reform, through=question.last_year, progress=progress)
+        return _evaluation(question.only("bill", *question.solving), progress)
+    economy, reform = question.economy, question.reform
     if question.study != "member":
-        return getattr(olg, question.study)(economy, reform=reform, progress=progress)
-    who = question.who
-    try:
+        return olg.cost(economy, reform, through=question.through, progress=progress)
+    with within("", "member"):
+        who = validate(Person, question.member).model_dump(exclude_unset=True)
+        needs = STATUSES[status].needs if (status := who.pop("status", None)) else ()
+        if blank := [Fault("", (name,), "missing") for name in needs if who.get(name) is None]:
+            raise InputError("Say who she is.", faults=blank)
         return olg.member(economy, reform, **who, **question.solving, progress=progress)
-    except InputError as error:
-        raise FieldError((("member", *filter(None, [error.key])), str(error))) from None
 
 
 def study(question: Question, progress: Progress) -> dict[str, Any]:
     """Its document, and what its view draws."""
     result = result_of(question, progress)
-    drawn: Any = {"cost": _fans, "evaluate": _gains, "member": _her_case}.get(question.study)
-    return page_document(result, question.figures) | (drawn(result) if drawn else {})
+    document = result.document()
+    drawn: Any = {"evaluate": _gains, "member": _her_case}.get(question.study, _fans)
+    return {
+        "sentences": in_words(document.sentences),
+        "notes": in_words(result.notes),
+        "summary": result.summary,
+        "tables": {table.name: page_table(table) for table in document.tables},
+    } | drawn(result)
 
 
 def first_gains(question: Question, progress: Progress) -> dict[str, Any]:
     """Everyone's rough gains, which come soonest."""
-    reform = question.required_reform()
-    draft = {"accuracy": "draft", "ranges": False}
-    baseline = _baseline(question.economy_key, progress=progress, **draft)
-    return draft | {"headlines": gain_headlines(gains_at_a_glance(baseline, reform, progress), {})}
+    draft = question.replaced(accuracy="draft", ranges=False)
+    reform = question.required_reform
+    gains = gains_at_a_glance(_baseline(draft.only(*draft.solving), progress), reform, progress)
+    return {"accuracy": "draft", "headlines": gain_headlines(gains, {})}
+
+
+def _by_law(result: Result, rows: pd.DataFrame, figure: str = "") -> dict[str, Any]:
+    """A table to draw for each law. Any percentiles are of this figure."""
+    format = result.glossary.format(figure)
+    return {
+        law: chart_table(
+            law,
+            result.glossary.name("law", law),
+            rows[rows["law"] == law].drop(columns=["law", "figure"], errors="ignore"),
+            Glossary(formats=dict.fromkeys(_PERCENTILES, "+" * (law == "change") + format)),
+        )
+        for law in rows["law"].unique()
+    }
 
 
 def _fans(note: Result) -> dict[str, Any]:
     by_figure = note.tables["risk_by_year"].groupby("figure")
-    return {
-        "fans": {
-            f"{figure}.{law}": table
-            for figure, rows in by_figure
-            for law, table in _fan(note, rows.drop(columns="figure"), str(figure)).items()
-        }
-    }
+    return {"fans": {figure: _by_law(note, rows, str(figure)) for figure, rows in by_figure}}
 
 
-def _fan(result: Result, rows: pd.DataFrame, figure: str) -> dict[str, Any]:
-    """A table of percentiles for each law."""
-    format = result.glossary.format(figure)
-    return {
-        str(law): chart_table(
-            str(law),
-            result.glossary.name("law", law),
-            own.drop(columns="law"),
-            Glossary(formats=dict.fromkeys(rows.loc[:, "p5":], "+" * (law == "change") + format)),
-        )
-        for law, own in rows.groupby("law")
-    }
-
-
-def _gains(result: Evaluation) -> dict[str, Any]:
+def _gains(result: Any) -> dict[str, Any]:
     later = result["left_to_later_generations"]
     return {
         "accuracy": result["accuracy"],
         "doubtful": not result["diagnostics"]["clean"],
-        "headlines": gain_headlines(result.headlines, result.summary.get("welfare_range_pct", {})),
+        "headlines": gain_headlines(result.headlines, result.summary),
         "later": {"value": later, "text": cell_text(later, "+$")},
-        "notes": [*result.notes, *limits(result.has_census)],
+        "limits": limits(result.has_census),
     }
 
 
 def _her_case(her: Result) -> dict[str, Any]:
-    drawn: dict[str, Any] = {"fans": _fan(her, her.tables["pension"], "real_pension")}
-    if her["reform_name"] is not None:
-        ranges = {"public": ends} if (ends := her.summary.get("gain_range_pct")) else {}
-        drawn["gain"] = gain_headlines({"public": her["gain_pct"]}, ranges)["public"]
-    if (wealth := her.tables.get("pension_wealth")) is not None:
-        drawn["wealth"] = wealth[["law", "age", "pension_wealth"]].to_dict("records")
-    return drawn
+    wealth = her.tables.get("pension_wealth")
+    return {
+        "gain": page_gain(her["gain_pct"], her.summary.get("gain_range_pct")),
+        "fans": _by_law(her, her.tables["pension"], "real_pension"),
+        "wealth": None if wealth is None else _by_law(her, wealth),
+    }

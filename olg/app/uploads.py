@@ -5,32 +5,39 @@ import json
 import os
 import tempfile
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from olg.app import LARGEST_REQUEST, LARGEST_UPLOAD
-from olg.app.scenario import as_written, read_bill, read_plan
-from olg.errors import InputError, OlgWarning, notify
-from olg.law.messages import validate
-from olg.law.reform import Reform
+from olg.app.scenario import Question, as_written, read_bill, read_plan
+from olg.errors import InputError, OlgWarning
 from olg.readers.actuarial.named_files import inline_tables
 from olg.readers.loading import economy_table
 from olg.readers.toml_text import read_toml
+from olg.studies.key_words import error_in_words, in_unit, labelled
 
 _TABLE_FILES = (".csv", ".tsv", ".txt", ".xlsx", ".xml")
 
 
-def read_upload(
-    files: Mapping[str, str], wanted: str | None, groups: Sequence[str] = ()
-) -> dict[str, Any]:
+@contextmanager
+def warnings_heard() -> Iterator[list[str]]:
+    """Once the block ends, the list has olg's warnings from within it."""
+    heard: list[str] = []
+    with warnings.catch_warnings(record=True, action="always", category=OlgWarning) as warned:
+        yield heard
+    heard += (str(each.message) for each in warned if each.category is OlgWarning)
+
+
+def read_upload(question: Question, _: object) -> dict[str, Any]:
     """The `bill` or the `plan` as tables that name no file, with any `notes` on reading it.
 
     A file that is not the `wanted` one of the two is refused. With `groups`, it is a census or a
     table of rates for the first of them, and the answer has its `rows`.
     """
     try:
-        contents = {name: base64.b64decode(text, validate=True) for name, text in files.items()}
+        contents = {name: base64.b64decode(x, validate=True) for name, x in question.files.items()}
     except ValueError:
         raise InputError("The upload arrived damaged. Try again.") from None
     if sum(map(len, contents.values())) > LARGEST_UPLOAD:
@@ -38,77 +45,62 @@ def read_upload(
     main = [name for name in contents if len(contents) == 1 or name.lower().endswith(".toml")]
     if len(main) != 1:
         raise InputError("Choose one .toml file, with any census or rate files that it names.")
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(record=True) as warned:
-        warnings.simplefilter("always", OlgWarning)
-        # The names are the sender's, so the copies get names of our own.
-        copies = {
-            name: Path(folder, f"upload-{number}{_suffix(name)}")
-            for number, name in enumerate(contents)
-        }
+    copies: dict[str, Path] = {}
+
+    def as_named(text: str) -> str:
         for name, path in copies.items():
-            path.write_bytes(contents[name])
+            text = text.replace(f"{path.parent}{os.sep}", "").replace(path.name, name)
+        return text
 
-        def as_named(text: str) -> str:
-            for name, path in copies.items():
-                text = text.replace(folder + os.sep, "").replace(path.name, name)
-            return text
-
+    with tempfile.TemporaryDirectory() as folder, warnings_heard() as warned:
+        for number, name in enumerate(contents):  # the sender's names are not to be trusted
+            suffix = next(filter(name.lower().endswith, _TABLE_FILES), ".toml")
+            copies[name] = Path(folder, f"upload-{number}{suffix}")
+            copies[name].write_bytes(contents[name])
         try:
-            answer = (
-                _rows(copies[main[0]], str(wanted), groups)
-                if groups
-                else _read(main[0], copies, wanted)
-            )
+            answer, notes = (_rows if question.groups else _read)(main[0], copies, question)
         except InputError as error:
-            raise InputError(as_named(str(error))) from None
-        notes = [as_named(str(each.message)) for each in warned if each.category is OlgWarning]
+            raise InputError(as_named(_in_file(main[0], error))) from None
     if len(json.dumps(answer)) > LARGEST_REQUEST / 2:
-        raise InputError("The plan has too many rows for the workbench. Use bands, or `olg cost`.")
-    notes += [f"{name} was not used." for name in answer.pop("unused")]
-    return answer | {"notes": notes}
+        raise InputError("The plan has too many rows for the workbench. Group them in bands.")
+    return answer | {"notes": [labelled(as_named(note)) for note in (*warned, *notes)]}
 
 
-def _suffix(name: str) -> str:
-    return next((suffix for suffix in _TABLE_FILES if name.lower().endswith(suffix)), ".toml")
+def _in_file(name: str, error: InputError) -> str:
+    """A file has no form to mark, and has fractions where a form has percent."""
+    fault = error.faults[0]
+    text = f"{name}: {error_in_words(error)}" if fault.path else str(error)
+    if fault.kind == "range" and isinstance(fault.value, int | float):
+        text += f" The file's {fault.value:g} means {in_unit(fault.value, fault.unit)}."
+    return text
 
 
-def _kind(name: str, table: Mapping[str, Any], wanted: str | None) -> str:
-    if not table:
-        raise InputError(f"{name} is empty, so nothing was changed.")
-    is_plan = any(key in table for key in ("plan", "pool", "preferences"))
-    kind = "plan" if is_plan else "bill" if "levers" in table else None
-    if kind and wanted and kind != wanted:
-        raise InputError(f"{name} is a {kind}, not a {wanted}. Choose it under “Upload a {kind}”.")
-    if kind is None and wanted == "plan":
-        raise InputError(f"{name} is not a plan: it has no [plan] table.")
-    return kind or "bill"
-
-
-def _rows(file: Path, key: str, groups: Sequence[str]) -> dict[str, Any]:
-    first, *others = ({"name": name} for name in groups)
+def _rows(main: str, copies: Mapping[str, Path], question: Question) -> tuple[Any, list[str]]:
+    first, *others = ({"name": name} for name in question.groups)
+    file, key = copies[main], question.wanted
     plan, notes = inline_tables({"groups": [first | {key: file.name}, *others]}, file.parent)
-    for note in notes:
-        notify(note)
-    return {"rows": plan["groups"][0][key], "unused": []}
+    return {"rows": plan["groups"][0][key]}, notes
 
 
-def _read(main: str, copies: Mapping[str, Path], wanted: str | None) -> dict[str, Any]:
+def _read(main: str, copies: Mapping[str, Path], question: Question) -> tuple[Any, list[str]]:
     table = read_toml(copies[main])
-    unused = [name for name in copies if name != main]
-    kind = _kind(main, table, wanted)
+    if not table:
+        raise InputError(f"{main} is empty, so nothing was changed.")
+    is_plan = any(key in table for key in ("plan", "pool", "preferences"))
+    if not (is_plan or table.get("levers")):
+        raise InputError(f"{main} has neither a plan nor any provision, so nothing was changed.")
+    kind = "plan" if is_plan else "bill"
+    if (wanted := question.wanted or kind) != kind:
+        raise InputError(f"{main} is a {kind}, not a {wanted}. Choose it under “Upload a {kind}”.")
     table.setdefault("name", PureWindowsPath(main).stem)
+    unused = {name: f"{name} was not used." for name in copies if name != main}
 
     def find(named: str) -> Path:
         name = PureWindowsPath(named).name  # a browser sends no folders
         if name not in copies:
             raise InputError(f"{main} names the file {name!r:.60}. Choose the two together.")
-        if name in unused:
-            unused.remove(name)
+        unused.pop(name, None)
         return copies[name]
 
-    if kind == "plan":
-        return {"plan": economy_table(read_plan(table, find)), "unused": unused}
-    validate(Reform, table, main)  # for its words, which are about files
-    if not table.get("levers"):
-        raise InputError(f"{main} has no levers, so there is no bill in it to price.")
-    return {"bill": as_written(read_bill(table)), "unused": unused}
+    tables = economy_table(read_plan(table, find)) if is_plan else as_written(read_bill(table))
+    return {kind: tables}, list(unused.values())

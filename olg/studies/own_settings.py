@@ -1,10 +1,11 @@
 """Says which of an economy's figures are the user's own, so that none passes for current law."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 
-from olg.law.economy import Economy
+from olg.law.economy import Economy, Provenance
 from olg.law.origins import CORRECTED, SET_BY_USER
-from olg.notes import Note
+from olg.notes import Note, listed
 from olg.studies.key_words import key_in_words, keys_in_words
 
 OWN_RULE = "own_funding_rule"
@@ -32,12 +33,21 @@ def own_settings(economy: Economy, settings: Iterable[str] = ()) -> list[Note]:
     if others:
         text = f"You set {keys_in_words(others)} yourself, with and without any bill."
         notes.append(Note("own_assumptions", text))
-    if mended := [key for key, source in sources.items() if source == CORRECTED]:
-        moves = economy.calibration.adjustments if economy.calibration else {}
-        told = "; ".join(" ".join([key_in_words(key), *moves.get(key, ())]) for key in mended)
+    if told := "; ".join(_corrections(economy)):
         text = f"Current law here has your corrections, which olg has not checked: {told}."
         notes.append(Note("corrected_figures", text))
     return notes
+
+
+def _corrections(economy: Economy) -> Iterator[str]:
+    """In a pool, one that is not in every plan is led by its plan's name."""
+    plans = defaultdict[str, list[str]](list)
+    for plan in economy.pool or [economy]:
+        record = plan.calibration or Provenance()
+        for key in (key for key, source in record.sources.items() if source == CORRECTED):
+            plans[" ".join([key_in_words(key), *record.adjustments.get(key, ())])].append(plan.name)
+    for told, names in plans.items():
+        yield f"in {listed(names)}, {told}" if len(names) < len(economy.pool) else told
 
 
 def _rule_in_words(economy: Economy) -> str:

@@ -1,31 +1,33 @@
 """What a worker answers, asked in this process."""
 
 import base64
+import json
 import re
 import tomllib
 from io import BytesIO
+from operator import itemgetter
 from pathlib import Path
 
-import pandas as pd
 import pytest
 from pypdf import PdfReader
 
 import olg
-from olg.app import jobs, studies
-from olg.app.field_errors import FieldError
-from olg.app.forms import STANDS_FOR, forms
-from olg.app.scenario import as_written, read_bill
+from olg.app import jobs
+from olg.app.cost_answers import note_of
+from olg.app.forms import forms
+from olg.app.scenario import Question, as_written, read_bill
 from olg.law.reform_edits import lever_schemas
 from olg.law.tiered import in_words
 from olg.law.tiered.standing import retirees_terms, standing_tiers
 from olg.notes import codes
 from olg.progress import silent
 from olg.readers.loading import economy_table, shipped_reforms
+from olg.readers.shipped_plans import find_plan
 from olg.readers.toml_text import dumps
-from olg.report import charts
 from olg.report.columns import pieces
 from olg.report.document import Table
 from olg.report.numbers import money
+from olg.resources import read_shipped
 from tests.app.page import SET_RATE, bill
 
 ROOT = Path(__file__).parents[2]
@@ -42,7 +44,12 @@ def ask(job="first_note", plan="OK-PERS", **keys):
     return jobs.answer({"job": job, "plan": plan, **keys}, silent)
 
 
-def upload(files, wanted=None):
+def sent(job="first_note", plan="OK-PERS", **keys):
+    """The outcome, as the page gets it."""
+    return json.loads(jobs.outcome(json.dumps({"job": job, "plan": plan, **keys}).encode(), silent))
+
+
+def upload(files, wanted=""):
     files = {name: base64.b64encode(content).decode() for name, content in files.items()}
     return ask("upload", files=files, wanted=wanted)
 
@@ -72,7 +79,7 @@ def own_plan(**group):
         ({"plan": "new", "corrections": [[["pool"], [own_plan()]]]}, "do not fit"),
         (
             {"corrections": [[["plan", "groups", 0, "actives"], str(OWN / "actives.csv")]]},
-            "not fit",
+            "names the file",
         ),
         ({"funding": {"policy": "arc", "rule_source": "print(1)"}}, "never runs"),
         ({"bill": bill({"lever": "set_funding_policy", **CUSTOM})}, "never runs"),
@@ -102,8 +109,7 @@ def test_no_job_runs_a_rule_that_a_plan_a_pool_or_a_bill_brings(job, study, tmp_
         if (job, key) in (
             ("describe", "bill"),
             ("figures", "bill"),
-            ("commands", "bill"),
-        ):  # none reads a bill
+        ) or job == "commands":  # none of these reads it
             continue
         files = {"theirs.toml": base64.b64encode(dumps(table).encode()).decode()}
         keys = {"bill": "end-cola", "member": {"hired_at": 30}, "files": files, key: table}
@@ -141,9 +147,13 @@ def test_a_count_with_an_exponent_has_no_thousands(count):
     [
         ({"b.toml": b"name = 5%"}, r"^b\.toml is not valid TOML"),
         ({"b.toml": b"\0\1"}, r"^b\.toml is not a text file"),
-        ({"b.toml": b'[[levers]]\nlever = "amned"'}, r"^b\.toml: .*Did you mean 'amend'"),
+        ({"b.toml": b'[[levers]]\nlever = "amned"'}, r"^b\.toml: .*No provision is called “amned”"),
+        (
+            {"b.toml": b'[[levers]]\nlever = "raise_pensions"\nshare = 3'},
+            r"^b\.toml: Provision 1: “Share” must be .*at most 200%\. The file's 3 means 300%\.$",
+        ),
         ({"b.toml": b"# nothing"}, r"^b\.toml is empty"),
-        ({"b.toml": b'name = "A"'}, r"^b\.toml has no levers"),
+        ({"b.toml": b'name = "A"'}, r"^b\.toml has neither a plan nor any provision"),
         ({"b.toml": b"#" * 1_000_001}, "at most 1 MB"),
         ({"a.toml": b"", "b.toml": b""}, r"Choose one \.toml"),
         ({"OK.toml": (ROOT / "calibration/OK.toml").read_bytes()}, "needs a plan with tiers"),
@@ -172,24 +182,22 @@ def test_a_bad_upload_is_refused_by_its_own_name(files, words):
 )
 def test_a_complaint_goes_to_its_field(keys, end):
     sound = {"lever": "raise_pensions", "share": 0.01}
-    with pytest.raises(FieldError) as caught:
-        ask(bill=bill(sound, {"lever": "amend", "applies_to": "workers", **keys}))
-    assert [place["path"] for place in caught.value.places] == [("bill", "levers", 1, *end)]
+    places = sent(bill=bill(sound, {"lever": "amend", "applies_to": "workers", **keys}))["places"]
+    assert [place["path"] for place in places] == [["bill", "levers", 1, *end]]
 
 
 @pytest.mark.parametrize("who", [{"hired_at": 70}, {"hired_in": 1950}, {"pay": 5}])
 def test_so_does_one_about_a_member(who):
-    with pytest.raises(FieldError) as caught:
-        ask("study", study="member", member={"hired_at": 30} | who)
-    assert caught.value.places[0]["path"] == ("member", *who)
+    (place,) = sent("study", study="member", member={"hired_at": 30} | who)["places"]
+    assert place["path"] == ["member", *who]
 
 
 def test_every_key_has_a_field_and_every_number_a_unit():
-    found = forms()["levers"]
+    found, stands_for = itemgetter("levers", "stands_for")(forms())
     for name, schema in lever_schemas().items():
         fields = {field["key"]: field for field in found[name]["fields"]}
         assert set(schema.model_fields) - {"lever"} <= set(fields)
-        assert set(STANDS_FOR.get(name, ())) <= set(fields)
+        assert set(stands_for.get(name, ())) <= set(fields)
         numbers = [x for x in fields.values() if x["kind"] in ("number", "integer", "numbers")]
         assert [x["key"] for x in numbers if not (x.get("unit") and x["help"])] == []
     assert "custom" not in dict(found["set_funding_policy"]["fields"][0]["choices"])
@@ -248,7 +256,7 @@ def scaled(key, factor):
 
 
 def test_assets_in_thousands_are_refused_at_the_upload():
-    with pytest.raises(olg.InputError, match=r"plan\.assets"):
+    with pytest.raises(olg.InputError, match=r"^mine\.toml: .*“Assets” is \$[\d,]+, out of scale"):
         scaled("assets", 0.001)
 
 
@@ -277,8 +285,8 @@ def test_each_plan_of_a_pool_is_described_on_its_own_terms():
 
 def test_under_her_rule_each_plan_of_a_pool_keeps_the_keys_left_blank():
     def paid(plan):
-        note = ask(plan=plan, funding={"policy": "arc", "commitment": 0.9})
-        return note["figures"]["baseline"]["total_employer_cost"]
+        note = note_of(Question(plan=plan, funding={"policy": "arc", "commitment": 0.9}))
+        return note.books.old.figures["total_employer_cost"]
 
     names = olg.plans("IA")["name"]
     assert len({olg.load_economy(name).funding.amortization_years for name in names}) > 1
@@ -313,7 +321,8 @@ def test_a_difference_of_rates_is_in_points():
 def test_a_hybrid_whose_rate_falls_while_employers_pay_more_says_why():
     lever = {"lever": "new_tier", "name": "new", "multiplier": 0.01, "dc_employer_rate": 0.05}
     note = ask(plan="ND-TFFR", bill=bill(lever), funding=SET_RATE)
-    old, new = note["figures"].values()
+    laws = note_of(Question(plan="ND-TFFR", bill=bill(lever), funding=SET_RATE)).projections
+    old, new = (law.figures for law in laws.values())
     assert new["employer_rate_needed"] < old["employer_rate_needed"]
     more = money(new["total_employer_cost"] - old["total_employer_cost"])
     assert f"also pay {more} more for DC accounts" in note["beside"]
@@ -348,18 +357,13 @@ def test_a_table_too_wide_for_print_repeats_all_its_labels():
     assert all(part.rows[0][:3] == labels for part in parts)
 
 
-def test_another_study_is_shown_as_its_document_and_only_if_it_is_listed(monkeypatch):
-    def payback(economy, reform, progress):
-        table = pd.DataFrame({"fiscal_year": [2030, 2031], "liability": [2e9, 1e9]})
-        figure = charts.lines(table, "fiscal_year", ["liability"])
-        return olg.Result("payback", reform.name, ["Soon."], {"debt": table}, figures={"a": figure})
-
-    monkeypatch.setitem(vars(olg), "payback", payback)
-    question = {"study": "payback", "bill": "end-cola", "figures": True}
-    with pytest.raises(olg.InputError, match="Unknown study"):
-        ask("study", **question)
-    monkeypatch.setattr(studies, "STUDIES", ["payback"])
-    shown = ask("study", **question)
-    assert shown["tables"]["debt"]["header"] == ["Fiscal year", "Liability"]
-    assert shown["tables"]["debt"]["rows"][0] == ["2030", "$2.00bn"]
-    assert b"<svg" in base64.b64decode(shown["figures"][0]["svg"])
+def test_a_plan_of_each_shape_reaches_the_page():
+    """A plan for each set of keys that the shipped funding rules have, tables among them."""
+    shapes = {}
+    for name in olg.plans()["name"]:
+        for key in read_shipped(find_plan(name))["funding"]:
+            shapes.setdefault(key, name)
+    assert "adjustment" in shapes
+    for name in set(shapes.values()):
+        assert sent("describe", name)["answer"]["sentences"]
+        assert sent("figures", name)["answer"][0]["tables"]["funding"]["policy"]

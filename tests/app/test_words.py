@@ -43,7 +43,7 @@ FOR_FILES = (
 
 
 def ask(**question):
-    return jobs.outcome(json.dumps({"plan": "ND-TFFR"} | question).encode(), silent)
+    return json.loads(jobs.outcome(json.dumps({"plan": "ND-TFFR"} | question).encode(), silent))
 
 
 def literal(node):
@@ -84,6 +84,7 @@ def test_no_label_or_help_has_one():
     every = [
         found["own"]["plan"],
         found["member"],
+        *(x["fields"] for x in found["own"]["households"]),
         *(x["fields"] for x in found["levers"].values()),
     ]
     words = {
@@ -120,7 +121,7 @@ def test_a_bad_number_in_any_provision_is_named_by_its_label(wrong):
 )
 def test_a_bad_correction_is_named_at_its_field(path, value, words):
     (place,) = ask(job="describe", corrections=[[path, value]])["places"]
-    assert place["path"] == ("own", *path)
+    assert place["path"] == ["own", *path]
     assert place["message"].startswith(words)
 
 

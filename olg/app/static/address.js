@@ -6,6 +6,7 @@ import { DEFAULTS, LETTERS, catalogue, scenario } from "./scenario.js";
 // Browsers refuse over 100 changes in ten seconds, so after a burst each one must wait.
 const LIMIT = { windowMs: 10_000, burst: 60, gapMs: 350 };
 const packed = new WeakMap();
+const unpacked = new Map(); // so that Back and Undo return to the very plan whose answers are kept
 let writeTimes = [];
 let unwritten = null;
 let timer = 0;
@@ -14,11 +15,17 @@ let timer = 0;
 export async function pack(plan) {
   const stream = new Blob([JSON.stringify(plan)]).stream();
   const bytes = await new Response(stream.pipeThrough(new CompressionStream("gzip"))).arrayBuffer();
-  packed.set(plan, toBase64(new Uint8Array(bytes)));
+  return paired(plan, toBase64(new Uint8Array(bytes)));
+}
+
+function paired(plan, text) {
+  packed.set(plan, text);
+  unpacked.set(text, plan);
   return plan;
 }
 
 async function unpack(text) {
+  if (unpacked.has(text)) return unpacked.get(text);
   let size = 0;
   const limited = new TransformStream({
     transform(chunk, output) {
@@ -27,15 +34,13 @@ async function unpack(text) {
     },
   });
   const stream = new Blob([fromBase64(text)]).stream().pipeThrough(new DecompressionStream("gzip"));
-  const plan = await new Response(stream.pipeThrough(limited)).json();
-  packed.set(plan, text);
-  return plan;
+  return paired(await new Response(stream.pipeThrough(limited)).json(), text);
 }
 
-function fragment() {
+export function fragment(state = scenario) {
   const parts = [];
   for (const [key, usual] of Object.entries(DEFAULTS)) {
-    const value = scenario[key] ?? usual;
+    const value = state[key] ?? usual;
     if (packed.has(value)) parts.push(["upload", packed.get(value)]);
     else if (typeof usual === "string") value === usual || parts.push([key, value]);
     else if (JSON.stringify(value) !== JSON.stringify(usual))
@@ -93,7 +98,7 @@ function isReadableBill(bill) {
 }
 
 /** The scenario in the address, and the names of any parts that are left out as unreadable. */
-export async function readAddress(choices) {
+export async function readAddress(choices, hash = location.hash) {
   clearTimeout(timer);
   unwritten = null;
   const found = structuredClone(DEFAULTS);
@@ -105,7 +110,7 @@ export async function readAddress(choices) {
     funding: isTable,
     member: isTable,
   };
-  for (const [key, text] of new URLSearchParams(location.hash.slice(1))) {
+  for (const [key, text] of new URLSearchParams(hash.slice(1))) {
     try {
       const usual = DEFAULTS[key];
       const value =

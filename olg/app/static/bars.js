@@ -14,8 +14,11 @@ export const toneOf = ({ too_close, text, value }) =>
 export const hasRange = (gain) => isSomething(gain?.range_text ?? "");
 export const moves = (gain) => isSomething(gain?.text ?? "") || hasRange(gain);
 
-export const rangeWords = (gain) =>
-  hasRange(gain) ? `${gain.too_close ? "too close to call:" : "range"} ${gain.range_text}` : "";
+export function rangeWords(gain) {
+  if (!hasRange(gain)) return "";
+  if (new Set(gain.range_text.split(" to ")).size === 1) return "the same across its range";
+  return `${gain.too_close ? "too close to call:" : "range"} ${gain.range_text}`;
+}
 
 /** A function that draws any of these figures, all on one scale. */
 export function barsFor(figures) {

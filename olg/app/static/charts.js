@@ -26,18 +26,22 @@ export function line(name, x, y, [color, dash], hover) {
   return { name, x, y, mode: "lines", line: { color, dash, width: 2.5 }, hovertemplate: hover };
 }
 
+/** A line within the band between two others. */
+export function banded(name, x, [low, middle, high], style, hover) {
+  const edge = (end, y) => ({
+    ...line(`${name}, ${end}`, x, y, style, hover),
+    line: { width: 0, color: style[0] },
+    showlegend: false,
+  });
+  const band = { fill: "tonexty", fillcolor: `${style[0]}2a` };
+  return [edge("low", low), { ...edge("high", high), ...band }, line(name, x, middle, style, hover)];
+}
+
 /** For each table of percentiles, its median within the band that holds nine outcomes in ten. */
 export function fanTraces(tables, x, unit) {
   return tables.flatMap(({ name, caption, data }) => {
     const style = name === "baseline" && tables.length > 1 ? CURRENT_LAW : SERIES[0];
-    const trace = (label, key) => line(label, data[x], unit.scale(data[key]), style, unit.hover);
-    const edge = (end, key) => ({
-      ...trace(`${caption}, ${end}`, key),
-      line: { width: 0, color: style[0] },
-      showlegend: false,
-    });
-    const band = { fill: "tonexty", fillcolor: `${style[0]}2a` };
-    return [edge("low", "p5"), { ...edge("high", "p95"), ...band }, trace(caption, "p50")];
+    return banded(caption, data[x], [data.p5, data.p50, data.p95].map(unit.scale), style, unit.hover);
   });
 }
 

@@ -1,6 +1,7 @@
 // Builds elements. Text only ever becomes text nodes, so no name can turn into markup.
 
 export const byId = (id) => document.getElementById(id);
+export const isNarrow = () => matchMedia("(max-width: 56rem)").matches;
 
 const shown = (children) => children.flat(Infinity).filter((child) => child || child === 0);
 
@@ -28,6 +29,21 @@ export function fill(node, ...children) {
   if (again && selectionStart != null) again.setSelectionRange(selectionStart, selectionEnd);
 }
 
+const CONTROLS = "a, button, input, select, textarea, summary";
+const isShown = (node) => node?.getClientRects().length > 0;
+let trail = []; // the control that last had the focus, then all that held it
+addEventListener("focusin", (event) => (trail = event.composedPath().filter((x) => x.tagName)));
+
+/** If the control in use has gone, the keyboard goes on from its twin, or from what held it. */
+export function keepFocus() {
+  if (!trail.length || isShown(trail[0])) return;
+  const twin = ({ id, dataset: { path } }) =>
+    (id && byId(id)) || (path && document.querySelector(`[data-path="${CSS.escape(path)}"]`));
+  const nearest = trail.map((node) => (node.isConnected ? node : twin(node))).find((x) => x && isShown(x));
+  if (!nearest.matches(CONTROLS)) nearest.tabIndex = -1;
+  nearest.focus({ preventScroll: true });
+}
+
 export function setText(node, text) {
   if (node.textContent !== text) node.textContent = text;
 }
@@ -44,4 +60,5 @@ export const option = ([value, label]) => el("option", { value }, label);
 export function announce(...messages) {
   const close = el("button.link", { onclick: () => announce() }, "Dismiss");
   fill(byId("banner"), messages.length > 0 && [el("div", {}, paragraphs(messages)), close]);
+  if (!messages.length && byId("banner") === trail[1]) byId("results").focus({ preventScroll: true });
 }

@@ -1,8 +1,8 @@
 // The bill being drafted: where it starts from, and a form for each provision.
 
-import { byId, el, fill, option, setText } from "./dom.js";
+import { byId, el, fill, isNarrow, option, setText } from "./dom.js";
 import { editList, listAt, nameBill, valueAt } from "./edits.js";
-import { errorNote, fields, idOf, typedInto } from "./fields.js";
+import { errorNote, fields, fold, idOf, typedInto } from "./fields.js";
 import { fundingFields } from "./funding.js";
 import { planFacts } from "./present.js";
 import {
@@ -143,7 +143,7 @@ export function paintEditor() {
   box.placeholder = name;
   if (box !== document.activeElement) box.value = name;
   setText(byId("story"), description ?? (_form?.from ? `Edited from “${_form.from}”.` : ""));
-  levers.forEach((lever, place) => (byId(`bill-levers-${place}-idle`).hidden = isPriced(lever)));
+  levers.forEach((lever, at) => byId(`bill-levers-${at}-idle`)?.toggleAttribute("hidden", isPriced(lever)));
 }
 
 /** The server counts only the provisions that it was sent. */
@@ -162,18 +162,18 @@ export function buildEditor() {
   const empty =
     !levers.length &&
     el("p.empty", {}, "Start from a shipped bill, or add a provision to current law.");
-  const body = el(
-    "div",
-    { "data-path": "bill" },
-    errorNote(["bill"]),
-    empty,
-    levers.map(provision),
-  );
+  // On a phone, a shipped bill's form would bury the answers.
+  const forms = () => levers.map(provision);
+  const isFolded = isNarrow() && typeof bill === "string";
+  const terms = isFolded ? fold("bill-terms", "See or change its terms", forms) : forms();
+  const body = el("div", { "data-path": "bill" }, errorNote(["bill"]), empty, terms);
+  const onclick = () => change({ view: "member" }, { choseView: true });
   fill(
     byId("editor"),
     billTabs(),
     startFrom(),
     nameAndStory(),
+    el("button.link", { id: "to-member", onclick }, "What would it mean for me?"),
     body,
     addProvision(),
     uploadButton("bill"),

@@ -104,7 +104,7 @@ export function choosePlan(plan, notes = [], view = scenario.view) {
   const left = [scenario.corrections.length && "figures", chosenFunding() && "funding rule"];
   const dropped = isAnother ? left.filter(Boolean).join(" and ") : "";
   const member = withValue(scenario.member, ["group"], undefined);
-  const forgotten = { corrections: [], funding: null, member };
+  const forgotten = { corrections: [], part: 0, funding: null, member };
   change({ plan, view, ...(isAnother && forgotten) }, { chosePlan: true });
   const wayBack = `Your ${dropped} stayed with the last plan. Undo returns to it.`;
   announce(...notes, ...(dropped ? [wayBack] : []));

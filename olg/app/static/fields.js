@@ -8,14 +8,14 @@ import { pasteBox, summaryOf } from "./pasting.js";
 import { presentText } from "./present.js";
 import { replacing } from "./replacing.js";
 import { catalogue, change, scenario } from "./scenario.js";
-import { asTyped, complaint, parse, rangeOf, unitOf } from "./units.js";
+import { apart, asTyped, complaint, parse, rangeOf, unitOf } from "./units.js";
 
 const refreshers = new WeakMap();
 const lastTyped = new Map();
 const unfolded = new Map();
 const FOLDED_ITEMS = ["groups", "tiers", "changes"];
 const REST = { groups: "More about these members: new hires, rates and life tables" };
-const WHEN_AND_WHOM = /^(start|applies_to|groups|tiers|(hired|retired)_\w+)$/;
+const WHEN_AND_WHOM = /^(start|phase_in_years|applies_to|groups|tiers|(hired|retired)_\w+)$/;
 
 const inThePlan = (path) => path[0] === "own";
 
@@ -35,7 +35,7 @@ export function typedInto(id, text, read, value, write) {
 }
 
 function textBox(field, path, text, read) {
-  const usual = [field.default].flat().map((value) => asTyped(field, value)).join(", ");
+  const usual = [field.default].flat().map((value) => asTyped(field, value)).join("; ");
   const write = (value) => setAt(path, value, TYPED);
   const box = typedInto(idOf(path), text, read, valueAt(path), write);
   Object.assign(box, { placeholder: usual, spellcheck: false });
@@ -47,22 +47,9 @@ function number(field, path) {
 }
 
 function numbers(field, path) {
-  const read = (text) =>
-    text.trim()
-      ? text
-          .split(/[,;\s]+/)
-          .filter(Boolean)
-          .map((x) => parse(field, x))
-      : undefined;
-  return textBox(
-    field,
-    path,
-    [valueAt(path)]
-      .flat()
-      .map((x) => asTyped(field, x))
-      .join(", "),
-    read,
-  );
+  const read = (text) => (text.trim() ? apart(field, text).map((x) => parse(field, x)) : undefined);
+  const text = [valueAt(path)].flat().map((x) => asTyped(field, x));
+  return textBox(field, path, text.join("; "), read);
 }
 
 function string(field, path) {
@@ -81,18 +68,8 @@ function choice(field, path) {
   return [menu];
 }
 
-function boolean(field, path) {
-  return choice(
-    {
-      ...field,
-      choices: [
-        [true, "Yes"],
-        [false, "No"],
-      ],
-    },
-    path,
-  );
-}
+const YES_OR_NO = [[true, "Yes"], [false, "No"]];
+const boolean = (field, path) => choice({ ...field, choices: YES_OR_NO }, path);
 
 function names(field, path) {
   const chosen = listAt(path);
@@ -127,7 +104,7 @@ export function fold(id, title, content, atFirst = false) {
 }
 
 /** A long table folds its rarer terms away unless they are set, or always if it has a `rest`. */
-export function folding({ fields: all, main, rest: title }, path, home) {
+export function folding({ fields: all, main, rest: title, more: usualTitle = "Rarer terms" }, path, home) {
   const usual = inThePlan(path) && catalogue.forms.own.usual[valueAt(path)?.occupation];
   const specs = all.map((x) => (usual?.[x.key] ? { ...x, default: usual[x.key] } : x));
   const isSet = ({ key }) => !title && valueAt([...path, key]) !== undefined;
@@ -135,7 +112,7 @@ export function folding({ fields: all, main, rest: title }, path, home) {
   const [shown, rest] = [specs.filter(shows), specs.filter((spec) => !shows(spec))];
   const rank = ({ key }) => [...(main ?? []), key].indexOf(key);
   shown.sort((a, b) => rank(a) - rank(b));
-  const more = fold(idOf([...path, "more"]), title ?? "Rarer terms", () => fields(rest, path, home));
+  const more = fold(idOf([...path, "more"]), title ?? usualTitle, () => fields(rest, path, home));
   return [fields(shown, path, home), rest.length > 0 && more];
 }
 
@@ -150,8 +127,8 @@ function table(field, path, home) {
 }
 
 /** A new group or tier of a plan starts as a copy of the last. */
-function nextItem({ key, blank, noun }, list) {
-  if (!["groups", "tiers"].includes(key)) return blank;
+function nextItem({ key, noun, fields: [first] }, list) {
+  if (!["groups", "tiers"].includes(key)) return first.key === 0 ? [null, null] : {};
   const { hired_from, also_called, ...terms } = list.at(-1) ?? {};
   return { ...terms, name: `${noun} ${list.length + 1}` };
 }
@@ -164,7 +141,7 @@ function itemTitle({ key, fields: all }, item, place) {
 }
 
 function rows(field, path, home) {
-  const { noun } = field;
+  const { noun = "entry" } = field;
   const isFolded = inThePlan(path) && FOLDED_ITEMS.includes(field.key);
   const row = (item, place, all) => {
     const at = [...path, place];

@@ -59,8 +59,8 @@ export function buildFinder() {
     const found = await asked;
     if (asked !== latest) return;
     fill(list, (found ?? []).map(planButton));
-    const none = found ? "No plan matches. Try a state's name." : UNREACHABLE;
-    setText(count, found?.length ? `${found.length} to choose from` : none);
+    const none = found ? "No plan matches. Only states' larger plans are here, so try a state's name." : UNREACHABLE;
+    setText(count, found?.length ? `${found.length} to choose from, all run by states` : none);
   };
   const onkeydown = async ({ key }) => {
     await latest;
@@ -90,7 +90,7 @@ export function buildFinder() {
       "p.upload",
       {},
       el("button.link", { id: "new-plan", onclick: startPlan }, "Start a new plan"),
-      " (from the totals in its valuation report)",
+      " (a city's, say, from the totals in its valuation report)",
     ),
     uploadButton("plan"),
     count,

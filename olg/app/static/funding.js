@@ -30,7 +30,7 @@ export function fundingFields(path, blank) {
   // A key that is left blank keeps the value that it had under the rule before.
   const before = { ...planFacts()?.funding, ...(lever && chosenFunding()) };
   const used = keys
-    .filter((x) => x.policies.includes(policy))
+    .filter((x) => x.policies.includes(policy) && !x.opening)
     .map((x) => ({ ...x, default: x.key in before ? before[x.key] : x.default }));
   const timing = catalogue.forms.levers[lever]?.fields.filter((x) => x.part === "timing") ?? [];
   const help = blank

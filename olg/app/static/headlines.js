@@ -10,12 +10,9 @@ import { bestGains, cautions, firstNote } from "./questions.js";
 import { LETTERS, catalogue, chosenFunding, currentBill, isBill, scenario } from "./scenario.js";
 import { trouble } from "./server.js";
 
-export const GROUPS = {
-  public: "Members at work",
-  retirees: "Retirees",
-  new_hires: "New hires",
-  private: "Taxpayers today",
-};
+/** The groups in the headlines, each with its label. */
+export const mainGroups = () =>
+  ["public", "retirees", "new_hires", "private"].map((key) => [key, catalogue.groups[key]]);
 export const NO_BILL = "Choose a bill, or add a provision, to see who gains.";
 
 const ASSUMED_ONLY =
@@ -23,13 +20,14 @@ const ASSUMED_ONLY =
   "every year goes as assumed.";
 
 function gainTiles({ headlines, later }) {
-  const shown = Object.keys(GROUPS).flatMap((key) => headlines[key] ?? []);
+  const shown = mainGroups().flatMap(([key]) => headlines[key] ?? []);
+  const barOf = barsFor(shown);
   const tile = ([key, label]) => {
     const gain = headlines[key];
     if (!gain) return { key, label, value: "–", detail: "nobody" };
     const tone = toneOf(gain);
     const verdict = { plain: "no change", gain: "a gain", loss: "a loss" }[tone];
-    const bar = hasRange(gain) && barsFor([gain])(gain);
+    const bar = hasRange(gain) && barOf(gain);
     return { key, label, tone, bar, value: gain.text, detail: rangeWords(gain) || verdict };
   };
   // Those who inherit the debt are not solved for, so they count in dollars.
@@ -37,7 +35,7 @@ function gainTiles({ headlines, later }) {
     ? { value: later.text, detail: "at market value", tone: toneOf(later) }
     : { value: "–", detail: "to come" };
   return [
-    tiles([...Object.entries(GROUPS).map(tile), { key: "later", label: "Later generations", ...last }]),
+    tiles([...mainGroups().map(tile), { key: "later", label: "Later generations", ...last }]),
     shown.some(hasRange) && el("p.help", {}, RANGE_MEANS),
   ];
 }

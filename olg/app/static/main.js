@@ -3,7 +3,7 @@
 import { readAddress, writeAddress } from "./address.js";
 import { assumptionMenus, buildAssumptions } from "./assumptions.js";
 import { NEW_PLAN } from "./corrections.js";
-import { announce, byId, el, fill, setText } from "./dom.js";
+import { announce, byId, el, fill, isNarrow, keepFocus, setText } from "./dom.js";
 import { buildEditor, inTheEditor, paintEditor } from "./editor.js";
 import { refreshFields } from "./fields.js";
 import { buildFinder } from "./finder.js";
@@ -18,7 +18,6 @@ import { ask, trouble } from "./server.js";
 import { offerUndo, remember } from "./undo.js";
 import compare from "./views/compare.js";
 import cost from "./views/cost.js";
-import documentView from "./views/document.js";
 import downloads from "./views/downloads.js";
 import gains from "./views/gains.js";
 import law from "./views/law.js";
@@ -28,8 +27,6 @@ import risk from "./views/risk.js";
 
 // A view has a title, a node and paint(). It may have build(), and first(), notes() and solves() to ask.
 const VIEWS = { law, own, cost, risk, gains, member, compare, plans, downloads };
-const STUDIES_WITH_VIEWS = ["cost", "evaluate", "member"];
-const NARROW = "(max-width: 56rem)";
 const lane = (name) => new Lane(name, () => paintProgress(lanes), refresh);
 const lanes = { notes: lane("notes"), solves: lane("solves") };
 const shown = { plan: null, facts: null, finder: null };
@@ -38,11 +35,7 @@ function build(forNewFacts) {
   const view = VIEWS[scenario.view];
   const tab = ([name, { title }]) => {
     const current = name === scenario.view ? { "aria-current": "page" } : {};
-    const onclick = () => {
-      change({ view: name });
-      // On a phone a view may come before the bill's form or after it.
-      byId("tabs").scrollIntoView({ block: matchMedia(NARROW).matches ? "start" : "nearest" });
-    };
+    const onclick = () => change({ view: name }, { choseView: true });
     return el("button", { id: `tab-${name}`, ...current, onclick }, title);
   };
   fill(byId("tabs"), Object.entries(VIEWS).map(tab));
@@ -84,6 +77,7 @@ function refresh() {
   paintHeadlines();
   paintProgress(lanes);
   view.paint();
+  keepFocus();
   document.body.dataset.busy = lanes.notes.busy || lanes.solves.busy;
 }
 
@@ -100,7 +94,7 @@ function showFinder(wanted) {
 }
 
 function changed(how) {
-  const { typed, chosePlan, fromAddress, retraced } = how;
+  const { typed, chosePlan, choseView, fromAddress, retraced } = how;
   remember(how);
   if (!fromAddress) writeAddress(!typed);
   announce(); // a banner is about what was done last
@@ -111,16 +105,22 @@ function changed(how) {
   else if (scenario.plan) build();
   refresh();
   if (chosePlan && scenario.plan !== NEW_PLAN) byId("start-from").focus();
+  if (choseView) {
+    byId(`tab-${scenario.view}`).focus({ preventScroll: true });
+    // On a phone a view may come before the bill's form or after it.
+    byId("tabs").scrollIntoView({ block: isNarrow() ? "start" : "nearest" });
+  }
+}
+
+/** The values that each of the address's menus can have. */
+function allowed() {
+  const menus = Object.entries({ ...assumptionMenus(), ...plans.menus() });
+  const choices = menus.map(([key, menu]) => [key, menu.choices.map(([value]) => value)]);
+  return { ...Object.fromEntries(choices), view: Object.keys(VIEWS) };
 }
 
 async function followAddress() {
-  const menus = { ...assumptionMenus(), ...plans.menus() };
-  const choices = Object.entries(menus).map(([key, menu]) => [
-    key,
-    menu.choices.map(([value]) => value),
-  ]);
-  const allowed = { ...Object.fromEntries(choices), view: Object.keys(VIEWS) };
-  const { found, unread } = await readAddress(allowed);
+  const { found, unread } = await readAddress(allowed());
   change(found, { fromAddress: true });
   const parts = unread.join(", ").replaceAll("_", " ");
   if (parts) announce(`Part of the address is left out, as it cannot be read: ${parts}.`);
@@ -131,10 +131,8 @@ byId("starting").remove();
 if (trouble(first)) announce(trouble(first));
 else {
   Object.assign(catalogue, first.answer);
-  for (const study of catalogue.studies)
-    if (!STUDIES_WITH_VIEWS.includes(study)) VIEWS[study] = documentView(study);
   buildHeadlines();
-  offerUndo();
+  await offerUndo(allowed());
   onChange(changed);
   byId("change-plan").onclick = () => showFinder(!shown.finder);
   byId("go-on").onclick = resume;

@@ -1,6 +1,6 @@
 // Whose each of a plan's figures is: hers, read in a source, reported, inferred or a default.
 
-import { NEW_PLAN, correctedTables, isSame, original } from "./corrections.js";
+import { NEW_PLAN, correctedTables, isSame, isShared, original } from "./corrections.js";
 import { byId, el } from "./dom.js";
 import { setAt } from "./edits.js";
 import { catalogue, scenario } from "./scenario.js";
@@ -52,6 +52,10 @@ function origin(spec, path) {
     return [plain("yours", was), " ", el("button.link", { ...named, onclick }, "Restore")];
   }
   const at = (end) => marks[names.slice(0, end).join(".")];
+  if (names.length > 1 && isShared(names)) {
+    const found = at() ?? (now !== undefined && !isSame(now, spec.default) && at(1));
+    return found ? mark(found) : plain("default", isNew && "the state's");
+  }
   // A dated change and a census in totals have no mark of their own, so their fields show it.
   const isWhole = ["entrants", "deferred"].includes(names.at(-2)) || names.at(-3) === "changes";
   const found = at() ?? (isWhole && now !== undefined && at(-1));
@@ -59,7 +63,7 @@ function origin(spec, path) {
   if (names.some((_, end) => at(end))) return null;
   const hasDefault = spec.default != null && !spec.required && !spec.fields;
   if (now === undefined ? hasDefault : isNew && spec.kind === "choice") return plain("default");
-  return now !== undefined && scenario.plan.name && !Object.keys(marks).length && plain("yours");
+  return now !== undefined && scenario.plan.name && !marks["plan.assets"] && plain("yours");
 }
 
 /** What to say under a field of the plan, with the way back from a correction. */

@@ -32,14 +32,14 @@ export function summaryOf({ key, fields }, rows) {
 
 export function pasteBox(field, path) {
   const id = path.join("-");
-  const { plan } = scenario;
-  const draft = `${plan.name ?? plan} ${id}`;
+  const { plan, part } = scenario;
+  const draft = `${plan.name ?? plan} ${part} ${id}`;
   const said = el("div", { id: `${id}-said`, role: "status" });
   const use = async (files) => {
     const groups = valueAt(path.slice(0, -2)).map(({ name }) => name ?? "");
     groups.unshift(...groups.splice(path.at(-2), 1));
     const outcome = await read(files, { wanted: field.key, groups });
-    if (scenario.plan !== plan) return; // she has moved on, and the table was for the last one
+    if (scenario.plan !== plan || scenario.part !== part) return; // she has moved on, and the table was for the last one
     if (trouble(outcome)) return fill(said, el("p.error", {}, trouble(outcome)));
     drafts.delete(draft);
     setAt(path, outcome.answer.rows);

@@ -60,18 +60,24 @@ function nameOf({ plan, who, group, tier }) {
   return planFacts().groups.length > 1 ? `${group} ${name}` : name;
 }
 
-const keyFor = (lever, keys) => catalogue.stands_for[lever.lever]?.[keys[0]] ?? keys.join(".");
+/** A tier stands for its retirees too. */
+const briefly = (names) => [...names].filter((name) => ![...names].some((x) => name === `${x} retirees`));
+
+const keyFor = (lever, keys) => catalogue.forms.stands_for[lever.lever]?.[keys[0]] ?? keys.join(".");
 
 /** As in "Now: 2%", or with each tier's value where they differ. `keys` lead to the field. */
 export function presentText(lever, keys, field) {
   const [key, tiers] = [keyFor(lever, keys), new Map()];
   for (const source of sources(lever, key)) {
-    const text = source.words[key] ?? inWords(field, source.values[key]);
+    const isSteps = keys.length > 1 && field.kind === "rows"; // their words are the whole table's
+    const text = (!isSteps && source.words[key]) || inWords(field, source.values[key] ?? null);
     tiers.set(text, new Set(tiers.get(text)).add(nameOf(source)));
   }
-  const texts = [...tiers].map(([text, names]) =>
-    tiers.size > 1 ? `${text} (${[...names].join(", ")})` : text,
-  );
+  // The value that most tiers have comes last, and they go unnamed.
+  const values = [...tiers].map(([text, names]) => [text, briefly(names)]);
+  values.sort((a, b) => a[1].length - b[1].length);
+  const whose = (names, at) => (at === values.length - 1 && names.length > 2 ? "the rest" : names.join(", "));
+  const texts = values.map(([text, names], at) => (tiers.size > 1 ? `${text} for ${whose(names, at)}` : text));
   const more = texts.length > MOST_LISTED ? `; and ${texts.length - MOST_LISTED} more` : "";
   return texts.length ? `Now: ${texts.slice(0, MOST_LISTED).join("; ")}${more}.` : "";
 }
@@ -83,7 +89,7 @@ export function presentTerms(lever, key) {
     const value = source.values[key];
     const text = JSON.stringify(value);
     const names = new Set(found.get(text)?.names).add(nameOf(source));
-    found.set(text, { value, names: [...names] });
+    found.set(text, { value, names });
   }
-  return [...found.values()];
+  return [...found.values()].map(({ value, names }) => ({ value, names: briefly(names) }));
 }

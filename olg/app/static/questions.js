@@ -22,9 +22,8 @@ export const describe = () => ({ ...figures(), job: "describe", corrections: sce
 export const firstNote = (bill = currentBill()) =>
   about("first_note", bill, { basis: scenario.basis, ...horizon() });
 export const breakdowns = () => ({ ...firstNote(), job: "breakdowns" });
-export const cautions = (bill) => about("cautions", bill);
+export const cautions = (bill) => about("cautions", bill, horizon());
 export const wholeNote = () => about("study", currentBill(), { study: "cost", ...horizon() });
-export const anyStudy = (study) => about("study", currentBill(), { study, figures: true });
 export function member() {
   const { _form, ...who } = scenario.member;
   return about("study", currentBill(), { study: "member", ...solving(), member: who });

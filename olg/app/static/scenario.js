@@ -4,6 +4,7 @@
 export const DEFAULTS = {
   plan: "", // a shipped name, or an uploaded plan's tables
   corrections: [], // to that plan, each a path and a value
+  part: 0, // the plan of a pool that she is correcting
   bills: [null], // each a shipped name, a reform's tables, or null for current law
   editing: 0,
   view: "law",

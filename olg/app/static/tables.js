@@ -62,9 +62,11 @@ export function changedRows(found, moves) {
 export const beforeAndAfter = (found) =>
   changedRows(found, (row) => isSomething(row.at(-1)) || row.at(-2) !== row.at(-3));
 
-/** Without the columns of numbers that are zero throughout. */
-export function changedColumns(found) {
-  const stays = (_, at) => !found.numeric[at] || found.rows.some((row) => isSomething(row[at]));
+/** Without the columns of numbers that are zero throughout, or unless they may `repeat`, copies. */
+export function changedColumns(found, repeat = true) {
+  const columns = found.header.map((_, at) => found.rows.map((row) => row[at]).join());
+  const stays = (_, at) =>
+    !found.numeric[at] || (isSomething(columns[at]) && (repeat || columns.indexOf(columns[at]) === at));
   const [header, numeric, ...rows] = [found.header, found.numeric, ...found.rows].map((row) =>
     row.filter(stays),
   );
@@ -72,14 +74,15 @@ export function changedColumns(found) {
 }
 
 export function folded(found) {
-  const name = { "data-name": found.name || found.caption };
-  return el("details.table", name, el("summary", {}, found.caption), table(found));
+  const name = found.name || found.caption;
+  const title = el("summary", { id: `table-${name}` }, found.caption);
+  return el("details.table", { "data-name": name }, title, table(found));
 }
 
 /** Those of a document's tables that it has. */
 export const named = (tables, ...names) => names.flatMap((name) => tables[name] ?? []);
 
-export function notes(texts, heading = "Notes and cautions") {
-  const title = el("summary", {}, heading);
-  return texts.length > 0 && el("details.notes", { "data-name": heading }, title, bullets(texts));
+export function notes(texts) {
+  const title = el("summary", { id: "notes" }, "Notes and cautions");
+  return texts.length > 0 && el("details.notes", { "data-name": "notes" }, title, bullets(texts));
 }

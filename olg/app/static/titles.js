@@ -22,7 +22,8 @@ function termInWords(spec, value) {
       return `${label} ${[value].flat().join(" and ")}`;
     case "number":
     case "integer":
-      return `${label} ${withUnit(spec, value)}`;
+      if (spec.key === "change") return `${value > 0 ? "+" : ""}${withUnit(spec, value)}`;
+      return `${["share", "amount"].includes(spec.key) ? "" : `${label} `}${withUnit(spec, value)}`;
     default:
       return `new ${label}`;
   }

@@ -1,5 +1,6 @@
 // Undo and redo, of everything that she types or chooses. Where she is looking is no edit.
 
+import { fragment, readAddress } from "./address.js";
 import { isSame } from "./corrections.js";
 import { byId } from "./dom.js";
 import { change, scenario } from "./scenario.js";
@@ -9,6 +10,7 @@ const EDITED = [
   ...["basis", "through", "preferences", "accuracy", "ranges"],
 ];
 const EDITED_IN = { corrections: "own", member: "member" }; // the views that have those forms
+const MOST_STORED = 50;
 const steps = { undo: [], redo: [] };
 let [before, typingIn] = [{}, null];
 
@@ -33,11 +35,30 @@ function retrace(from, to) {
   if (!state) return;
   steps[to].push({ ...scenario });
   const [first] = differing(state);
-  const values = Object.fromEntries([...EDITED, "editing"].map((key) => [key, state[key]]));
+  const values = Object.fromEntries([...EDITED, "editing", "part"].map((key) => [key, state[key]]));
   change({ ...values, view: EDITED_IN[first] ?? scenario.view }, { retraced: true });
 }
 
-export function offerUndo() {
+/** The tab carries the latest steps across a reload, as addresses, if the browser lets it. */
+async function keepAcrossReloads(choices) {
+  const store = ([name, states]) =>
+    sessionStorage.setItem(name, states.slice(-MOST_STORED).map((x) => fragment(x)).join(" "));
+  const storeAll = () => {
+    try {
+      Object.keys(steps).forEach((name) => sessionStorage.removeItem(name));
+      Object.entries(steps).forEach(store);
+    } catch {}
+  };
+  try {
+    for (const [name, states] of Object.entries(steps))
+      for (const hash of sessionStorage.getItem(name)?.match(/\S+/g) ?? [])
+        states.push((await readAddress(choices, hash)).found);
+  } catch {}
+  addEventListener("pagehide", storeAll);
+}
+
+export async function offerUndo(choices) {
+  await keepAcrossReloads(choices);
   const [undo, redo] = [() => retrace("undo", "redo"), () => retrace("redo", "undo")];
   [byId("undo").onclick, byId("redo").onclick] = [undo, redo];
   addEventListener("keydown", (event) => {

@@ -6,6 +6,11 @@ const NUMBER = /^([+-]?)\$?((?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d*)?|\.\d+)\s*(%|[a-
 
 const isPercent = (field) => /^(share|ratio)/.test(field.unit ?? "");
 const isDollars = (field) => /dollars/.test(field.unit ?? "");
+const isGrouped = (field) => isDollars(field) || field.unit === "people";
+
+/** The numbers in a list. A comma parts them too, unless it could be one of thousands. */
+export const apart = (field, text) =>
+  text.split(isGrouped(field) ? /[;\s]|,(?!\d{3}\b)/ : /[;\s,]/).filter(Boolean);
 
 export function unitOf(field) {
   return (field.unit ?? "").replace(/^(share|ratio)/, "%").replace(/(nominal )?dollars/, "$");
@@ -13,23 +18,24 @@ export function unitOf(field) {
 
 /** What a field's box holds for a value. Text that was no number is kept as {typed}. */
 export function asTyped(field, value) {
+  if (field.word && value === field.word) return value;
   if (typeof value !== "number")
     return value == null ? "" : String(value.typed ?? JSON.stringify(value));
   const shown = Number((isPercent(field) ? 100 * value : value).toPrecision(12));
   return shown.toLocaleString("en-US", {
     maximumFractionDigits: 12,
-    useGrouping: isDollars(field) || field.unit === "people",
+    useGrouping: isGrouped(field),
   });
 }
 
 export function withUnit(field, value) {
   const text = asTyped(field, value);
-  return isPercent(field) ? `${text}%` : isDollars(field) ? `$${text}` : text;
+  return isPercent(field) ? `${text}%` : isDollars(field) ? text.replace(/^-?/, "$&$$") : text;
 }
 
 export function parse(field, typed) {
   const text = typed.trim().toLowerCase().replace(/[−–]/, "-");
-  if (!text) return undefined;
+  if (!text || text === field.word) return text || undefined;
   const [, sign, digits, ending] = NUMBER.exec(text) ?? [];
   const scaled = isDollars(field) && Object.hasOwn(POWERS, ending);
   if (!digits || (ending && !scaled && !(ending === "%" && isPercent(field)))) return { typed };
@@ -50,7 +56,7 @@ export function rangeOf(field) {
 
 /** What is wrong with a number, in the form's own units. The server would refuse it too. */
 export function complaint(field, value) {
-  if (value == null) return "";
+  if (value == null || value === field.word) return "";
   if (typeof value !== "number")
     return `“${field.label}” must be a plain number, with a point for decimals.`;
   if (field.kind === "integer" && !Number.isInteger(value))

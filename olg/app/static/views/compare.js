@@ -3,7 +3,7 @@
 import { barTable, moves } from "../bars.js";
 import { CURRENT_LAW, IN_PERCENT, SERIES, chartPanel, inDollars, line } from "../charts.js";
 import { el, fill } from "../dom.js";
-import { GROUPS, billsInView } from "../headlines.js";
+import { billsInView, mainGroups } from "../headlines.js";
 import { outcomeOf } from "../lanes.js";
 import { plainPanel } from "../panels.js";
 import { bestGains, firstNote, isValid, stagesOfGains } from "../questions.js";
@@ -85,7 +85,7 @@ function byYear(bills, source, column, unitOf, today) {
 
 function gains(bills) {
   const isMoved = ([key]) => bills.some((bill) => moves(bill.headlines[key]));
-  const groups = Object.entries(GROUPS);
+  const groups = mainGroups();
   const rows = groups.filter(isMoved).flatMap(([key, group]) =>
     bills.map(({ name, headlines }) => ({
       label: `${group}: ${name}`,

@@ -73,7 +73,7 @@ const first = [
 ];
 const isProvisions = ({ name }) => name === "provisions";
 const parts = [
-  plainPanel("provisions", (tables) => tables.filter(isProvisions).map(changedColumns).map(table)),
+  plainPanel("provisions", (tables) => tables.filter(isProvisions).map((x) => table(changedColumns(x, false)))),
   plainPanel("breakdowns", (tables) => tables.filter((each) => !isProvisions(each)).map(folded)),
 ];
 const rest = plainPanel("cost-tables", (note) => [

@@ -1,7 +1,7 @@
 // Who gains: each group with its range, and members by age and service.
 
-import { GAIN_MEANS, RANGE_MEANS, barTable, hasRange, moves, shade } from "../bars.js";
-import { SERIES, chartPanel, line } from "../charts.js";
+import { GAIN_MEANS, RANGE_MEANS, barTable, barsFor, hasRange, moves, shade } from "../bars.js";
+import { SERIES, banded, chartPanel, line } from "../charts.js";
 import { el, paragraphs } from "../dom.js";
 import { NO_BILL } from "../headlines.js";
 import { plainPanel } from "../panels.js";
@@ -14,6 +14,8 @@ const SIGNED = new Intl.NumberFormat("en-US", { signDisplay: "exceptZero", minim
 const isVisible = (gain) => Math.abs(gain) >= 0.001;
 const FOLDED = ["tiers", "leavers", "decomposition"];
 const NO_RANGES = "These are at one set of preferences, with no ranges.";
+const IN_CELLS = "A cell's black line is its range. A cell is white if that crosses zero.";
+const IN_BANDS = "A band is the line's range, if people mind risk more or less, or have other careers.";
 
 /** What to say beneath gains that are drawn. */
 export function aboutGains(gains) {
@@ -24,7 +26,7 @@ export function aboutGains(gains) {
 export const unchanged = (labels) => (labels.length ? `No change for: ${labels.join("; ")}. ` : "");
 
 function groups({ headlines }) {
-  const gains = Object.values(headlines);
+  const gains = Object.entries(headlines).map(([key, x]) => ({ ...x, label: catalogue.groups[key] }));
   const rows = gains.filter(moves).map((figure) => ({ label: figure.label, figure }));
   const rest = unchanged(gains.filter((gain) => !moves(gain)).map(({ label }) => label));
   if (!rows.length) return el("p.empty", {}, "No group gains or loses enough to show.");
@@ -32,47 +34,72 @@ function groups({ headlines }) {
   return barTable(caption, ["Group", "Gain"], rows, rest + aboutGains(gains));
 }
 
-function map({ tables: { age_by_service: grid } }) {
-  const cells = grid?.rows.flatMap((row) => row.slice(1)).filter(isSomething) ?? [];
-  const most = Math.max(...cells.map(Math.abs));
-  const cell = (text, place) => (place ? shade(el("span", {}, text), Number(text), most) : text);
-  const rows = grid?.rows.map((row) => row.map(cell));
-  const note = "Years of service run across. Blue gains, and orange loses.";
-  return cells.length > 0 && table({ ...grid, rows, note, kind: "heat" });
+const signed = (gain) => (gain == null ? "–" : SIGNED.format(gain));
+const spanned = (ends) => ends?.map(signed).join(" to ") ?? "–";
+
+/** Each cell has its gain, and under it a bar with the range. */
+function map({ tables: { age_by_service: grid }, summary }) {
+  if (!grid?.rows.some((row) => row.slice(1).some(isSomething))) return null;
+  const ranges = summary.welfare_range_pct_by_age_and_service;
+  const figures = grid.rows.map(([age, ...texts]) =>
+    texts.map((text, at) => {
+      const range = ranges?.[age]?.[grid.header[at + 1]];
+      const too_close = range?.[0] * range?.[1] < 0;
+      return { text, value: Number(text) || 0, range, range_text: spanned(range), too_close };
+    }),
+  );
+  const bar = barsFor(figures.flat());
+  const most = Math.max(...figures.flat().map(({ value }) => Math.abs(value)));
+  const cell = (gain) => {
+    const node = el("div", {}, gain.text, hasRange(gain) && bar(gain));
+    return shade(node, gain.too_close ? 0 : gain.value, most);
+  };
+  const rows = (write) => grid.rows.map(([age], at) => [age, ...figures[at].map(write)]);
+  const note = `Years of service run across. Blue gains, and orange loses. ${ranges ? IN_CELLS : ""}`;
+  const inFigures = { name: "ranges", caption: "The range in each cell, %", note: "" };
+  return [
+    table({ ...grid, rows: rows(cell), note, kind: "heat" }),
+    ranges && folded({ ...grid, ...inFigures, rows: rows((gain) => gain.range_text) }),
+  ];
 }
 
-/** A line for each of the `series` that the bill moves. */
+/** A line for each of the `series` that the bill moves: its name, its gains and any ranges. */
 function lines(series, across) {
-  const text = (gain) => (gain == null ? "–" : SIGNED.format(gain));
   const shown = series.filter(([, gains]) => Object.values(gains ?? {}).some(isVisible));
-  const trace = (each) => {
-    const [x, y] = [Object.keys(each[1]).map(Number), Object.values(each[1])];
-    return line(each[0], x, y, SERIES[series.indexOf(each)], "%{y:+.3f}%");
-  };
+  const traces = shown.flatMap((each) => {
+    const [name, gains, ranges] = each;
+    const [x, y] = [Object.keys(gains).map(Number), Object.values(gains)];
+    const end = (side) => x.map((at) => ranges[at]?.[side] ?? gains[at]);
+    const look = [SERIES[series.indexOf(each)], "%{y:+.3f}%"];
+    return ranges ? banded(name, x, [end(0), y, end(1)], ...look) : line(name, x, y, ...look);
+  });
+  const columns = shown.flatMap(([name, gains, ranges]) => [
+    [name, (at) => signed(gains[at])],
+    ...(ranges ? [[`${name}: range`, (at) => spanned(ranges[at])]] : []),
+  ]);
   const places = Object.keys(Object.assign({}, ...shown.map(([, gains]) => gains)));
-  const header = [across, ...shown.map(([name]) => name)];
-  const rows = places.map((at) => [at, ...shown.map(([, gains]) => text(gains[at]))]);
+  const header = [across, ...columns.map(([name]) => name)];
+  const rows = places.map((at) => [at, ...columns.map(([, text]) => text(at))]);
   const tables = [{ caption: GAIN.title, header, rows, numeric: header.map((_, at) => at > 0) }];
-  const about = "Lines are at the main preferences, without their ranges.";
+  const about = shown.some(([, , ranges]) => ranges) ? IN_BANDS : NO_RANGES;
   const look = { x: { title: across }, y: GAIN, showlegend: true };
-  return shown.length && { traces: shown.map(trace), tables, about, ...look };
+  return shown.length && { traces, tables, about, ...look };
+}
+
+/** The series that the summary has under this ending of a key, or under one sector of that. */
+function seriesOf(summary, group, ending, sector) {
+  const both = ["welfare_pct", "welfare_range_pct"].map((key) => summary[`${key}_${ending}`]);
+  return [catalogue.groups[group], ...both.map((found) => (sector ? found?.[sector] : found))];
 }
 
 function byAge({ summary }) {
-  const series = [
-    [catalogue.groups.public, summary.welfare_pct_by_age.public],
-    [catalogue.groups.private, summary.welfare_pct_by_age.private],
-    [catalogue.groups.retirees, summary.welfare_pct_retirees_by_age],
-  ];
-  return lines(series, "Age today");
+  const atWork = ["public", "private"].map((sector) => seriesOf(summary, sector, "by_age", sector));
+  return lines([...atWork, seriesOf(summary, "retirees", "retirees_by_age")], "Age today");
 }
 
-function byStart({ summary: { welfare_pct_by_entry_year: gains } }) {
-  const series = [
-    ["New hires", gains.public],
-    ["New taxpayers", gains.private],
-  ];
-  return lines(series, "Years until they start work");
+function byStart({ summary }) {
+  const later = (sector) => seriesOf(summary, `${sector}_entrants`, "by_entry_year", sector);
+  return lines(["public", "private"].map(later), "Years until they start work");
 }
 
 const panels = [
@@ -84,7 +111,7 @@ const panels = [
   plainPanel("gain-tables", (gains) => [
     named(gains.tables, "generations").map(table),
     named(gains.tables, ...FOLDED).map(folded),
-    notes(gains.notes),
+    notes([...gains.notes, ...gains.limits]),
   ]),
 ];
 const [bars, words, grid, today, later, rest] = panels.map((panel) => panel.node);

@@ -5,8 +5,20 @@ import { outcomeOf } from "../lanes.js";
 import { mark } from "../marks.js";
 import { plainPanel } from "../panels.js";
 import { describe } from "../questions.js";
-import { change } from "../scenario.js";
+import { catalogue, change } from "../scenario.js";
 import { notes, table } from "../tables.js";
+
+const OF_A_POOL = "This is the lowest grade among its larger plans.";
+const NO_GRADE = "It has no grade. Only a plan that olg builds has one, and only until it is edited.";
+
+function scale() {
+  const limits = Object.entries(catalogue.grades).filter(([, gap]) => gap);
+  const within = limits.map(([grade, gap]) => `${Math.round(100 * gap)}% for ${grade}`).join(", ");
+  return (
+    "Before any fitting or change of yours, our gap to the actuary's liability, and the effect of " +
+    `likely errors in our inputs, are at most ${within}. Use a plan of grade D with care.`
+  );
+}
 
 const tier = ({ title, tier: name, sentences }) =>
   el(
@@ -25,7 +37,7 @@ const panel = plainPanel("law", (plan) => [
     {},
     "Each term says where it is from. Sources were read by a language model, and no person has " +
       "checked them. An inferred term or a default may be wrong. ",
-    el("button.link", { id: "to-own", onclick: () => change({ view: "own" }) }, "Correct a term"),
+    el("button.link", { id: "to-own", onclick: () => change({ view: "own" }, { choseView: true }) }, "Correct a term"),
   ),
   el("div.tiers", {}, plan.tiers.filter(({ title }) => title).map(tier)),
   el("h3", {}, "How far to trust our model of it"),
@@ -33,8 +45,9 @@ const panel = plainPanel("law", (plan) => [
     "p.grade",
     {},
     plan.grade && el("b", {}, `Grade ${plan.grade}`),
-    el("span", {}, plan.grade_meaning),
+    el("span", {}, plan.grade_note ?? (plan.grade ? OF_A_POOL : NO_GRADE)),
   ),
+  plan.grade && el("p.help", {}, scale()),
   plan.valuations.map(table),
   notes(plan.notes),
 ]);

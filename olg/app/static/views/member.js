@@ -2,9 +2,9 @@
 
 import { barTable, moves } from "../bars.js";
 import { CURRENT_LAW, SERIES, chartPanel, fanTraces, inDollars, line } from "../charts.js";
-import { el, fill, paragraphs } from "../dom.js";
+import { byId, el, fill, paragraphs } from "../dom.js";
 import { editAt } from "../edits.js";
-import { errorNote, field, fields, refreshFields } from "../fields.js";
+import { errorNote, field, folding, refreshFields } from "../fields.js";
 import { plainPanel } from "../panels.js";
 import { planFacts } from "../present.js";
 import { afterCheck, member } from "../questions.js";
@@ -31,18 +31,14 @@ function pension({ fans }) {
   };
 }
 
-function wealth({ wealth, tables, sentences, baseline_name }) {
-  if (!wealth) return null;
-  const unit = inDollars(wealth.map((row) => row.pension_wealth));
-  const names = { baseline: baseline_name, reform: "The bill" };
-  const traces = [...new Set(wealth.map((row) => row.law))].map((law) => {
-    const column = (key) => wealth.filter((row) => row.law === law).map((row) => row[key]);
-    const dollars = unit.scale(column("pension_wealth"));
-    return line(names[law], column("age"), dollars, STYLES[law], unit.hover);
-  });
+function wealth({ wealth: laws, tables, sentences }) {
+  if (!laws) return null;
+  const unit = inDollars(...Object.values(laws).map(({ data }) => data.pension_wealth));
+  const trace = ({ name, caption, data }) =>
+    line(caption, data.age, unit.scale(data.pension_wealth), STYLES[name], unit.hover);
   return {
     about: sentences.at(-1),
-    traces,
+    traces: Object.values(laws).map(trace),
     tables: [tables.pension_wealth],
     x: { title: "Age on leaving" },
     y: unit.axis,
@@ -62,9 +58,14 @@ function whom({ status, age, service, pension, starts_at, hired_at }) {
 }
 
 function answer({ summary, sentences }) {
-  const onclick = () => form.querySelector("select").focus();
+  const about = (words, id, what) => {
+    const onclick = () => byId(id).focus();
+    const named = { id: `to-${id}`, "aria-label": `Change ${what}` };
+    return el("p.whom", {}, words, " ", el("button.link", { ...named, onclick }, "Change"));
+  };
   return [
-    el("p.whom", {}, whom(summary), " ", el("button.link", { id: "to-her-form", onclick }, "Change")),
+    about(whom(summary), "member-status", "the member"),
+    about(summary.reform_name ? `Bill: ${summary.reform_name}.` : "With no bill.", "start-from", "the bill"),
     el("div.findings.answer", {}, el("p", {}, sentences[0])),
   ];
 }
@@ -105,7 +106,9 @@ function build() {
   const { statuses, member: all } = catalogue.forms;
   const status = statusOf(scenario.member) ?? "working";
   const choices = (planFacts()?.groups ?? []).map((name) => [name, name]);
-  const specs = statuses[status].fields
+  const { needs, takes } = statuses[status];
+  const specs = [...needs, ...takes]
+    .filter((key) => key !== "group" || choices.length > 1 || key in scenario.member)
     .map((key) => all.find((spec) => spec.key === key))
     .map((spec) => (spec.key === "group" ? { ...spec, kind: "choice", choices } : spec));
   const menu = field(
@@ -119,7 +122,8 @@ function build() {
     [...HOME, "status"],
   );
   menu.querySelector("select").value = status;
-  fill(form, el("div.controls", {}, menu, fields(specs, HOME)), errorNote(HOME));
+  const [shown, rarer] = folding({ fields: specs, main: [...needs, "pay", "group"], more: "Savings, Social Security and more" }, HOME);
+  fill(form, el("div.controls", {}, menu, shown), rarer, errorNote(HOME));
 }
 
 export default {

@@ -3,7 +3,7 @@
 import { menuField } from "../assumptions.js";
 import { barTable, moves, shade } from "../bars.js";
 import { el, fill, setText } from "../dom.js";
-import { GROUPS } from "../headlines.js";
+import { mainGroups } from "../headlines.js";
 import { isPaused, outcomeOf, resume } from "../lanes.js";
 import { plainPanel } from "../panels.js";
 import { costOf, firstNote, gainsOf, isValid } from "../questions.js";
@@ -19,14 +19,14 @@ const COSTS = {
   employer_rate_needed: "Level rate that would fund it, change",
   total_employer_cost_share: "Total that the law collects, % change",
 };
-const GAINS = Object.fromEntries(
-  Object.entries(GROUPS).map(([key, label]) => [key, `${label}, gain in % of lifetime spending`]),
-);
-const MEASURES = { ...COSTS, ...GAINS };
+const measures = () => ({
+  ...COSTS,
+  ...Object.fromEntries(mainGroups().map(([key, who]) => [key, `${who}: gain, % of lifetime spending`])),
+});
 const MAP = "Each state shows its largest plan's figure, as in the table. Orange is below zero.";
 
 const chosen = () => catalogue.plans.filter((plan) => [plan.state, ""].includes(scenario.state));
-const solving = () => scenario.measure in GAINS;
+const solving = () => scenario.measure !== "" && !(scenario.measure in COSTS);
 const questions = (plan) => [costOf(plan), ...(solving() ? [gainsOf(plan)] : [])];
 
 // A run is of one bill in one list of plans, so an edit stops it.
@@ -35,10 +35,10 @@ let started = null;
 
 function menus() {
   const states = Object.entries(catalogue.states).sort((a, b) => a[1].localeCompare(b[1]));
-  const measures = [["", "The cost that the bill moves"], ...Object.entries(MEASURES)];
+  const choices = [["", "The cost that the bill moves"], ...Object.entries(measures())];
   return {
     state: { label: "Plans", choices: [["", `All ${catalogue.plans.length}`], ...states] },
-    measure: { label: "Rank by", choices: measures },
+    measure: { label: "Rank by", choices },
   };
 }
 
@@ -57,8 +57,8 @@ function figureOf({ figures }, measure) {
 
 function map(ranked) {
   const byPlan = new Map(ranked.map((row) => [row.name, row]));
-  const sizes = catalogue.map.map(({ plan }) => Math.abs(byPlan.get(plan)?.figure.value ?? 0));
-  const tile = ({ state, plan, place: [down, across, width] }) => {
+  const sizes = catalogue.map.map(([, , plan]) => Math.abs(byPlan.get(plan)?.figure.value ?? 0));
+  const tile = ([state, [down, across, width], plan]) => {
     const row = byPlan.get(plan);
     const title = row ? `${row.title}: ${row.figure.text}` : "No figure";
     const digits = row?.figure.text.replace(/\+|%| points/g, "");
@@ -97,7 +97,7 @@ function content(found) {
   const rows = found.filter((row) => row.problem).map((row) => [row.title, row.problem]);
   return [
     ranked.length > 0 && [
-      el("h3", {}, MEASURES[measure]),
+      el("h3", {}, measures()[measure]),
       el("p.help", {}, basis.filter(Boolean).join(" ")),
       !scenario.state && map(ranked),
       barTable("Each plan, largest effect first", ["Plan", solving() ? "Gain" : "Change"], ranked),

@@ -20,8 +20,8 @@ const isUnmoved = (change) => change && !change.rows.some((row) => row.slice(1).
 
 /** Nothing, if the bill leaves it as it is. */
 function fan({ fans }, figure, laws, unitOf) {
-  const tables = named(fans, ...laws.map((law) => `${figure}.${law}`));
-  if (!tables.length || isUnmoved(fans[`${figure}.change`])) return null;
+  const tables = named(fans[figure] ?? {}, ...laws);
+  if (!tables.length || isUnmoved(fans[figure]?.change)) return null;
   const unit = unitOf(...tables.flatMap(({ data }) => [data.p5, data.p95]));
   return {
     traces: fanTraces(tables, "fiscal_year", unit),
@@ -33,7 +33,7 @@ function fan({ fans }, figure, laws, unitOf) {
 }
 
 function words({ summary, fans }) {
-  const same = Object.keys(FANS).filter((figure) => isUnmoved(fans[`${figure}.change`]));
+  const same = Object.keys(FANS).filter((figure) => isUnmoved(fans[figure]?.change));
   const rest = same.map((figure) => FANS[figure].toLowerCase()).join("; ");
   return [
     el("div.findings", {}, paragraphs(summary.who_bears_the_risk)),
