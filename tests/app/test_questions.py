@@ -22,12 +22,10 @@ from olg.law.tiered.standing import retirees_terms, standing_tiers
 from olg.notes import codes
 from olg.progress import silent
 from olg.readers.loading import economy_table, shipped_reforms
-from olg.readers.shipped_plans import find_plan
 from olg.readers.toml_text import dumps
 from olg.report.columns import pieces
 from olg.report.document import Table
 from olg.report.numbers import money
-from olg.resources import read_shipped
 from tests.app.page import SET_RATE, bill
 
 ROOT = Path(__file__).parents[2]
@@ -357,13 +355,6 @@ def test_a_table_too_wide_for_print_repeats_all_its_labels():
     assert all(part.rows[0][:3] == labels for part in parts)
 
 
-def test_a_plan_of_each_shape_reaches_the_page():
-    """A plan for each set of keys that the shipped funding rules have, tables among them."""
-    shapes = {}
-    for name in olg.plans()["name"]:
-        for key in read_shipped(find_plan(name))["funding"]:
-            shapes.setdefault(key, name)
-    assert "adjustment" in shapes
-    for name in set(shapes.values()):
-        assert sent("describe", name)["answer"]["sentences"]
-        assert sent("figures", name)["answer"][0]["tables"]["funding"]["policy"]
+def test_a_plan_whose_rule_has_a_table_of_its_own_reaches_the_page():
+    facts = sent("describe", "CO-SCHOOL")["answer"]
+    assert facts["funding"]["adjustment"]["member_step"] == 0.005

@@ -112,11 +112,11 @@ def test_a_bad_number_in_any_provision_is_named_by_its_label(wrong):
 @pytest.mark.parametrize(
     ("path", "value", "words"),
     [
-        (["plan", "discount_rate"], 0.5, "“Discount rate” must be at most 20%."),
+        (["plan", "discount_rate"], 0.5, "“Discount rate” must be at least -2% and at most 20%."),
         (["plan", "assets"], 3800, "“Assets” is $3,800, out of scale"),
-        (["funding", "rate"], 7, "“Employer rate in law” must be at most 150%."),
+        (["funding", "rate"], 7, "“Employer rate in law” must be at least 0% and at most 150%."),
         (["plan", "groups", 0, "tiers", 1, "normal"], [], "“Rules for a full pension” needs"),
-        (["plan", "groups", 0, "actives", "mean_pay"], 5, "“Mean pay” must be at least $1,000."),
+        (["plan", "groups", 0, "actives", "mean_pay"], 5, "“Mean pay” must be at least $1,000 and"),
     ],
 )
 def test_a_bad_correction_is_named_at_its_field(path, value, words):
