@@ -9,6 +9,7 @@ import pytest
 from olg.calibrate import calibrate, cautions
 from olg.calibrate.commitment import share_paid
 from olg.calibrate.plans import Report, read_plans
+from olg.calibrate.ppd import COLUMNS
 from olg.readers.loading import load_economy
 
 FAULTS = Path(__file__).parents[1] / "data" / "faults"
@@ -278,3 +279,12 @@ def test_published_download_with_zeros(source_data, tmp_path):
 def test_massachusetts_from_1900(source_data):
     path = source_data / "current/ppd_sample_2023_ma_from_1900.csv"
     assert round(calibrate(path, 2021).economies["MA"].plan.funded_ratio, 2) == 0.70
+
+
+def test_each_rule_is_for_a_column_that_is_read_and_no_other_passes_for_a_blank(plans, save):
+    row = Report(read_plans(save(plans), [], [])[0], 2019)
+    for rules in ("risky_assets", "never_zero", "seldom_zero", "old_names", "ranges", "steady"):
+        assert set(getattr(COLUMNS, rules)) <= {*COLUMNS.required, *COLUMNS.optional}, rules
+    assert (row.payroll, row.WageInflation) == (5e6, None)
+    with pytest.raises(AttributeError, match="payrol"):
+        row.total("payrol")

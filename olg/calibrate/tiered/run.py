@@ -75,7 +75,7 @@ def calibrate_plans(
     wanted = listed(plans)
     if ppd is None:
         by_name = wanted and not states and set(wanted).issubset(shipped_plans())
-        names = wanted if by_name else shipped_plans()  # to read them all takes seconds
+        names = wanted if by_name else shipped_plans()  # it is slow to read them all
         makers = [_shipped(name, year, given) for name in names]
     else:
         makers = _from_file(Path(ppd), year, given, notes)
