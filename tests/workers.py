@@ -28,7 +28,7 @@ class _Here:
         return self._result
 
 
-def _cores(count, progress):
+def _cores(count, progress, module):
     workers = [_Here()]
     return nullcontext(lambda alone: workers)
 

@@ -3,7 +3,7 @@
 import gc
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
-from functools import cache, partial
+from functools import partial
 from queue import SimpleQueue
 from typing import Any
 
@@ -17,20 +17,20 @@ _held: Any = None  # in a worker's process, what it has prepared
 
 
 @contextmanager
-def cores(count: int | None, progress: Progress) -> Iterator[Executor]:
-    """So many workers, or one for each core."""
+def cores(count: int | None, progress: Progress, module: str) -> Iterator[Executor]:
+    """So many workers, or one for each core. Each first imports `module`."""
     if count is None:
         from joblib import cpu_count  # unlike os.cpu_count, it knows a container's limits
 
         count = min(cpu_count(), MOST_WORKERS)
     with ExitStack() as stack:
-        workers = [stack.enter_context(closing(_Core(progress))) for _ in range(count)]
+        workers = [stack.enter_context(closing(_Core(progress, module))) for _ in range(count)]
         yield lambda alone: workers
 
 
 class _Core(WorkerProcess):
-    def __init__(self, progress: Progress) -> None:
-        super().__init__()
+    def __init__(self, progress: Progress, module: str) -> None:
+        super().__init__(module)
         self._progress = progress
         self._messages = SimpleQueue[Any]()
 
@@ -54,17 +54,9 @@ class _Core(WorkerProcess):
 
 def _hold(prepare: Prepare) -> None:
     global _held
-    if _held is not None:
-        _held = None  # free it before its successor is built, even if it refers to itself
-        gc.collect()
-        _freeze_once()
+    _held = None  # free it before its successor is built, even if it refers to itself
+    gc.collect()
     _held = _reporting(prepare)
-
-
-@cache
-def _freeze_once() -> None:
-    """What outlives a first job is mostly modules, which later collections need not search."""
-    gc.freeze()
 
 
 def _run(task: Task) -> Any:

@@ -30,7 +30,7 @@ Deliver = Callable[[Any], object]
 class WorkerProcess:
     """It works in `folder`, and imports `module` before its first task."""
 
-    def __init__(self, module: str = "olg", folder: str | None = None) -> None:
+    def __init__(self, module: str, folder: str | None = None) -> None:
         self._module = module
         self._folder = folder
         self._process: Any = None

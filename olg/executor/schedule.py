@@ -31,13 +31,15 @@ def run_jobs(
     scheduler: str | None,
     version: Callable[[], str],
     progress: Progress,
+    module: str = "olg",
 ) -> Generator[tuple[int, Any], None, None]:
     """Yield each task's number and its result or `Failure`. Closing this stops the work.
 
     `version` is a module's function, which must give the same text on all of a cluster's workers.
+    Those on this machine import `module` before their first job.
     """
     cluster = None if scheduler is None else Cluster(scheduler, version, progress)
-    with closing(cluster) if cluster else cores(workers, progress) as executor:
+    with closing(cluster) if cluster else cores(workers, progress, module) as executor:
         # A worker may be killed from outside or by another thread's task, so try again, alone.
         for alone in (False, True):
             lost = set()

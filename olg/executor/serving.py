@@ -1,6 +1,7 @@
 """Inside a worker's process: tasks come in on standard input, and outcomes leave on its output."""
 
 import _thread
+import gc
 import os
 import pickle
 import signal
@@ -94,6 +95,7 @@ def serve() -> None:
     signal.signal(signal.SIGINT, stop_if_safe)
     Thread(target=listen, daemon=True).start()
     import_module(sys.argv[1])
+    gc.freeze()  # what is imported stays for good, and need not be searched for garbage
     while True:
         outcome = None
         with suppress(_Dropped):

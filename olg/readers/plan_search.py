@@ -45,10 +45,9 @@ def everyday_names() -> dict[str, list[str]]:
 @cache
 def _names() -> dict[str, list[list[str]]]:
     """The words of each name that a plan goes by: its code, its title, and its everyday ones."""
-    folder = data_directory("calibration")
     names = {}
-    for path in sorted((folder / "plans").glob("*@*.toml")):
-        code = path.stem.partition("@")[0]
+    paths = sorted((data_directory("calibration") / "plans").glob("*@*.toml"))
+    for code, path in {path.stem.partition("@")[0]: path for path in paths}.items():
         # To parse every plan for its title would take seconds.
         titles = re.findall('(?m)^name = "(.*)"', path.read_text(encoding="utf-8"))
         names[code] = [code, titles[0], state_names()[code[:2]], *everyday_names().get(code, ())]

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 # Code anywhere else may change a run's figures, so a new or moved file counts without being listed.
 _NO_PART_IN_A_RUN = ("calibrate", "cli", "papers", "report")
+_PRICING = "olg.studies.evaluation.pricing"
 
 Keep = Callable[[Evaluation], Any]  # in a worker: what to send back of a priced case
 
@@ -101,7 +102,7 @@ class Runner:
         if jobs:
             done = total - len(cases)
             self.progress("Solving", done, total)
-            where = self.workers, self.scheduler, code_version, self.progress
+            where = self.workers, self.scheduler, code_version, self.progress, _PRICING
             with closing(run_jobs(list(jobs.values()), *where)) as outcomes:
                 for count, outcome in enumerate(outcomes, done + 1):
                     yield outcome
