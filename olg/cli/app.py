@@ -63,7 +63,7 @@ def main(arguments: list[str] | None = None) -> None:
         sys.exit(_status(build_app(arguments), arguments))
     tune()
     arguments = sys.argv[1:]
-    status = []
+    status: list[int] = []
     # To take numba and pandas apart costs a tenth of a short command. This runs after the other
     # exit handlers. A user's own rule may still have a file to close.
     if "--allow-code" not in arguments:

@@ -63,7 +63,7 @@ def _one_pass(
     running: dict[Worker, int] = {}
     after_preparing: dict[Worker, Task] = {}
     while running or any(job.tasks for job in waiting):
-        finished = {}
+        finished: dict[int, Any] = {}
         for worker, number in list(running.items()):
             try:
                 outcome = worker.result()
