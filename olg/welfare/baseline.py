@@ -54,6 +54,7 @@ class SolvedEconomy:
         self.economy = economy
         self.accuracy = accuracy
         self.everyone = everyone
+        self.headlines_only = headlines_only
         self.seed = whole_number("seed", seed)
         progress("Baseline: the fund", 0, 4)
         self.regime = regime or Regime(economy, accuracy, everyone, self.seed)

@@ -1,8 +1,8 @@
 """A bill beside current law, for each kind of person, and her gain from its terms alone."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, cached_property, partial
-from itertools import pairwise
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from olg.law.economy import LAST_AGE
 from olg.valuation.present_values import PARTS
 from olg.valuation.roster import AT_WORK
 from olg.welfare import first_order, work
+from olg.welfare.accuracy import for_terms
 from olg.welfare.baseline import SolvedEconomy
 from olg.welfare.first_order import BENEFIT_PARTS, PAY_PARTS, Guess
 from olg.welfare.kriging import Sample
@@ -28,8 +29,7 @@ _GAIN_APART = 0.4  # people whose guesses differ by this much weigh a dollar qui
 _YEARS_APART = 15  # at which hires first meet the fund in unlike states; its spread grows as a root
 _CLOSER_FOR_FUND = 1.3  # weights on its effects change this much faster between people
 _ERROR_OF_FIRST_GRIDS = 0.04  # as a share of the changes in her present values
-_WITH_ACCOUNTS = 2  # times that
-_ORDER_OF_ACCOUNTS = 2.8  # an account's error falls as this power of its points: the slowest grid
+_BESIDE_A_LIKE_GAIN = 0.5  # the likely weight of each change in her present values
 _CAUSES = {"benefits": BENEFIT_PARTS, "pay_and_rates": PAY_PARTS}
 
 
@@ -63,6 +63,9 @@ class Bill:
         """Whether rows of one sector are from a plan's census, and not whole cohorts."""
         return bool(self.people["group"].iat[rows[0]])
 
+    def _may_leave(self, rows: IntArray) -> bool:
+        return self.are_members(rows) and bool(self.taxed[rows].any())
+
     def plan(self, row: int) -> int:
         """The place of her plan in a pool; zero outside one, and for taxpayers."""
         economy = self.before.economy
@@ -86,6 +89,8 @@ class Bill:
     @property
     def agreeing_step(self) -> int:
         """Up the ladder, to lattices that agree with the exact simulations under both laws."""
+        if self.before.headlines_only:
+            return 1
         return max(law.outlook.rung for law in self.regimes) - self.before.accuracy.first_rung
 
     @cached_property
@@ -142,7 +147,7 @@ class Bill:
             traits = np.column_stack([_CLOSER_FOR_FUND * traits, np.sqrt(date / _YEARS_APART)])
         else:
             traits = np.column_stack([traits, guess / _GAIN_APART])
-        edges = self._edges(rows, np.linalg.norm(changes, axis=1)) if len(before.cells) > 1 else ()
+        edges = self._edges(rows, np.linalg.norm(changes, axis=1))
         return sample._replace(traits=traits, edges=edges)
 
     def _edges(self, rows: IntArray, change: FloatArray) -> tuple[int, ...]:
@@ -164,7 +169,7 @@ class Bill:
 
     def steps(self, rows: IntArray, account: bool, on_lattice: bool = False) -> list[Step]:
         """The work that these rows take and are allowed, on each rung of the ladder."""
-        leavers = self.are_members(rows) and bool(self.taxed[rows].any())
+        leavers = self._may_leave(rows)
         typical = self.before.typical(self.people["sector"].iat[rows[0]])
         levels = typical.flat_pension and typical.wage_variances.persistent > 0
         old, new = self.before.regime.roster.present_values, self.after.roster.present_values
@@ -190,7 +195,7 @@ class Bill:
         if not guess.changes.any():
             return []
         if like is not None:
-            guess = Guess(like, guess.changes)
+            guess = Guess(like, _BESIDE_A_LIKE_GAIN * guess.changes)
         causes = [x for x in _CAUSES if explain and self.guess(rows, _CAUSES[x]).changes.any()]
         if len(causes) < 2:
             return [self._ladder(rows, guess, self.log_gain, causes)]
@@ -226,17 +231,13 @@ class Bill:
         def miss(row: int, step: int) -> FloatArray:
             self.finest_step = max(self.finest_step, step)
             guessed = guess.gain[(rows == row).argmax()]
-            return in_columns(log_gain(row, self.before.setting(step)) - guessed)
+            setting = self.before.setting(step)
+            rung = step + self.before.accuracy.first_rung
+            grids = for_terms(setting.resolution, rung, step > 0 and self._may_leave(rows))
+            return in_columns(log_gain(row, replace(setting, resolution=grids)) - guessed)
 
         size = np.linalg.norm(guess.changes, axis=1, keepdims=True)
         first, *later = self.steps(rows, self._locks_money)
-        if self._locks_money:
-            size = _WITH_ACCOUNTS * size
-            points = pairwise(rung.resolution.account_points for rung in self.before.rungs)
-            later = [
-                step._replace(share_left=1 / ((more / fewer) ** _ORDER_OF_ACCOUNTS - 1))
-                for step, (fewer, more) in zip(later, points, strict=False)
-            ]
         gain = guess.gain[:, :1]
         ladder = Ladder(
             rows,

@@ -12,12 +12,14 @@ from olg.welfare.accuracy import LEFT_BY_HOUSEHOLD_GRIDS, RUNGS
 from olg.welfare.bill import Bill
 from olg.welfare.first_order import TaxEffects
 from olg.welfare.refinement import Source
-from olg.welfare.regime import FITTED_TOGETHER
+from olg.welfare.regime import LAST_ENTRY_YEAR
 from olg.welfare.reported_means import variances, with_causes
 
 ERROR_OF_FIRST_GRIDS = 0.04  # in marginal values, as a share of the effect that they give
-_ERROR_OF_SHARED_PATHS = 0.15  # likewise, in the first lattices that are fitted to simulated paths
-_NOISE_OF_ONE_PATH = 0.55  # in later ones: 1% with 3,000 paths
+# What a lattice that is fitted to simulated paths may miss on the second rung, whose sample is also
+# the first's: a share of the effect, and of the tax's spread by the last year of entry.
+_NOISE_OF_PATHS = 0.015, 0.006
+_NOISE_TODAY = 0.25  # of the latter
 # Roughly: for marginal values and for two lattices on the first rung, and their rise with each.
 _SECONDS = 0.005, 0.05
 _DEARER = 4
@@ -88,14 +90,13 @@ class TaxGuess:
         else:  # a gain near zero may net out large effects
             by_grids = ERROR_OF_FIRST_GRIDS * np.maximum(size, size.mean(axis=0))
         by_lattice = left_after(step, lattice_step - 1)
-        rung = self._first_rung + lattice_step
-        sampled = any(is_sampled(law.fund) for law in self._bill.regimes)
-        if sampled and self._bill.before.accuracy.name != "draft":  # which trusts them
-            if rung in FITTED_TOGETHER:  # with one sample, whose error their gap cannot show
-                by_lattice += _ERROR_OF_SHARED_PATHS * size
-            noise = _NOISE_OF_ONE_PATH / np.sqrt(RUNGS[rung].lattice.paths)
-            by_lattice = np.maximum(by_lattice, noise * size)
-
+        laws = self._bill.regimes
+        if any(is_sampled(law.fund) for law in laws):
+            rung = self._first_rung + lattice_step
+            spread = max(law.outlook.lattice(rung).tax_sd.mean() for law in laws)
+            ahead = np.maximum(self._date[self.rows, None] / LAST_ENTRY_YEAR, _NOISE_TODAY)
+            noise = _NOISE_OF_PATHS[0] * size + _NOISE_OF_PATHS[1] * spread * ahead * (size > 0)
+            by_lattice += noise * RUNGS[1].lattice.paths / RUNGS[rung].lattice.paths
         self._variances = variances(by_grids), variances(by_lattice)
 
     @property

@@ -4,11 +4,9 @@ import math
 from typing import Any
 
 from olg.readers.preferences import preferences_name
-from olg.valuation.roster import AT_WORK, FORMER
-from olg.welfare.comparison import Comparison, compare
+from olg.welfare.comparison import HEADLINES, Comparison, compare
 
 _RANGED = ("", "_by_age", "_retirees_by_age", "_by_entry_year", "_by_age_and_service")
-_SOLVED = {("private", "workers"), *(("public", name) for name in AT_WORK + FORMER)}
 
 
 def preference_ranges(comparison: Comparison) -> dict[str, Any]:
@@ -16,8 +14,7 @@ def preference_ranges(comparison: Comparison) -> dict[str, Any]:
     baseline = comparison.bill.before
     cases = {preferences_name(baseline.economy) or "own": comparison.gains}
     for name, other in baseline.other_cases.items():
-        like = comparison if other.household == baseline.household else None
-        cases[name] = compare(other, comparison.regime, only=_SOLVED, like=like).gains
+        cases[name] = compare(other, comparison.regime, only=HEADLINES, like=comparison).gains
     summaries = [gains.in_summary() for gains in cases.values()]
     return {
         f"welfare_range_pct{by}": _ends([each[f"welfare_pct{by}"] for each in summaries])
