@@ -8,7 +8,7 @@ import olg
 from olg.fund.build import finance
 from olg.fund.simulation import simulate
 from olg.readers.loading import economy_table
-from olg.valuation.tiered.recent import recent_valuation
+from olg.valuation.tiered.group_valuation import forget
 
 YEARS = 100
 
@@ -27,7 +27,7 @@ def job(copies: int = 1):
     economy = olg.Economy(**table)
 
     def run() -> None:
-        recent_valuation.cache_clear()
+        forget()
         fund = finance(economy, YEARS).fund
         list(simulate(fund, lambda _: 1 + fund.budget.discount_rate, 1, YEARS))
 

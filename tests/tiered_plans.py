@@ -6,11 +6,16 @@ from pathlib import Path
 import numpy as np
 
 from olg import Reform, load_economy
+from olg.inflation import InflationRisk
 from olg.law.apply import apply
 from olg.law.messages import validate
 from olg.law.tiered.plan import TieredPlan
 from olg.resources import data_directory
-from olg.valuation.tiered import value_plan
+from olg.valuation.expected import AS_ASSUMED
+from olg.valuation.tiered import member
+from olg.valuation.tiered.basis import ValuationBasis
+from olg.valuation.tiered.group_law import GroupLaw
+from olg.valuation.tiered.valuation import value_plan
 
 BENCHMARK = Path(__file__).parent / "data" / "plan"
 YEAR, INFLATION, WAGE_GROWTH = 2024, 0.025, 0.005
@@ -57,6 +62,14 @@ def build(plan, *bill, year=YEAR):
 
 def value(plan, *bill, horizon=40, **options):
     return value_plan(build(plan, *bill), YEAR, INFLATION, WAGE_GROWTH, horizon, **options)
+
+
+def member_paths(plan, year, inflation, growth, *, group, discount_rate=None, **who):
+    """Valued at the plan's rate by default, with no waiting COLA ever resuming."""
+    law = GroupLaw.of(plan, plan.group(group), ValuationBasis(year, inflation, growth, 0))
+    rate = discount_rate or plan.discount_rate
+    view = member.MarketView(rate, InflationRisk(inflation), AS_ASSUMED, {None: 1.0})
+    return member.member_paths(law, view, **who)
 
 
 def assert_same(first, second):

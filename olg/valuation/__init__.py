@@ -111,10 +111,9 @@ def list_people(
                 _horizon(cohorts),
                 its_own or AS_ASSUMED,
             )
-        for block in blocks:  # they are taxed as their cohorts are
-            in_census += np.bincount(block.columns["tax_line"], block.columns["people"], 1 + lines)[
-                1:
-            ]
+        for columns, *_ in blocks:  # they are taxed as their cohorts are
+            if np.any(line := columns.get("tax_line", 0)):
+                in_census += np.bincount(line, columns["people"], 1 + lines)[1:]
         _require_room(economy, in_census, kinds[0].heads)
 
     typical = {}

@@ -179,26 +179,29 @@ class CohortLives:
         contingent = contingent + RAISE_AT_STAKE * np.array(moves)
         values = present_values.of_pensioners(value, payments, indexed, contingent)
 
-        at_work = np.flatnonzero(self.age_today < working)
-        years_left = working - self.age_today[at_work]
-        ages = np.minimum(self.age_today[at_work, None] + np.arange(working), working - 1)
-        every_year = np.ones(ages.shape)
-        shared_rate = self.cohorts.shared_rate[at_work[:, None], ages]
+        at_work = self.age_today < working
+        cohort, ahead = present_values.end_to_end((working - self.age_today) * at_work)
+        age = self.age_today[cohort] + ahead
+        cohorts = self.cohorts
+        every_year = np.ones(len(age))
         terms = YearsAhead(
-            pay=self.cohorts.pay[at_work[:, None], ages],
-            pay_factor=self.cohorts.pay_factor[at_work, None],
-            deduction_rate=self.cohorts.member_rate[at_work, None] + shared_rate,
-            account_rate=self.cohorts.dc_rate[at_work, None],
-            leaving_probability=1.0 * (ages == working - 1),
+            ahead=ahead,
+            years_left=working - age,
+            in_job=every_year,
+            pay=cohorts.pay[cohort, age],
+            pay_factor=cohorts.pay_factor[cohort],
+            deduction_rate=cohorts.member_rate[cohort] + cohorts.shared_rate[cohort, age],
+            account_rate=cohorts.dc_rate[cohort],
+            leaving_probability=1.0 * (age == working - 1),
             cash=0 * every_year,
-            pension_value=value[at_work, None],
+            pension_value=value[cohort],
             record=every_year,
-            cola_rate=cola_rate[at_work, None],
-            cola_inflation_share=indexed[at_work, None],
-            contingent_raise=contingent[at_work, None],
-            shares_cost=1.0 * self.cohorts.share_rules[at_work, None].astype(bool),
+            cola_rate=cola_rate[cohort],
+            cola_inflation_share=indexed[cohort],
+            contingent_raise=contingent[cohort],
+            shares_cost=1.0 * cohorts.share_rules.astype(bool)[cohort],
         )
-        values[at_work] = present_values.of_workers(terms, years_left)
+        values[at_work] = present_values.of_workers(terms)
         return values
 
 
@@ -228,9 +231,6 @@ def sector_rows(kinds: Sequence[CohortLives], first_line: int, elsewhere: FloatA
     columns = {
         "generation": np.where(retired, "retirees", np.where(date > 0, "entrants", "workers")),
         "sector": sector,
-        "group": "",
-        "tier": "",
-        "sex": "",
         "age": FIRST_AGE + age,
         "reported_age": FIRST_AGE + age,
         "service": age,
@@ -246,8 +246,6 @@ def sector_rows(kinds: Sequence[CohortLives], first_line: int, elsewhere: FloatA
         ],
         "tax_line": first_line + kind * count + cohort,
         "life_expectancy": alive.sum(),
-        "record": 1.0,
-        "in_model": True,
         "tolerance": _TOLERANCES[sector],
     }
     values = np.array([each.present_values for each in kinds])[kind, cohort]
@@ -257,13 +255,10 @@ def sector_rows(kinds: Sequence[CohortLives], first_line: int, elsewhere: FloatA
 def migrant_row(kinds: Sequence[CohortLives], line: int) -> Rows:
     """All later net arrivals into these cohorts, as one person who counts only at market value."""
     columns = {
-        "generation": ["migrants"],
+        "generation": "migrants",
         "sector": "both",
-        **dict.fromkeys(("group", "tier", "sex"), ""),
         **dict.fromkeys(("age", "reported_age"), FIRST_AGE),
-        **dict.fromkeys(("service", "date"), 0),
-        **dict.fromkeys(("draw", "pay", "life_expectancy", "record"), 0.0),
-        **dict.fromkeys(("share", "people"), 1.0),
+        **dict.fromkeys(("pay", "life_expectancy", "record"), 0.0),
         "plan_dollars": sum(each.plan_dollars(each.migrants).sum() for each in kinds),
         "tax_line": line,
         "in_model": False,

@@ -5,6 +5,7 @@ cohort 79 + T enters in year T. Cells before year 0 hold no people.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -44,8 +45,9 @@ class Population:
     retention: FloatArray
 
 
+@lru_cache(maxsize=4)
 def count_people(demography: Demography, horizon: int) -> Population:
-    """Age the population through `horizon` years."""
+    """Age the population through `horizon` years. Callers share the arrays."""
     years = calendar(horizon)
     survival = np.append(demography.survival[:-1], 0.0)
     migration = _migration_rates(demography, horizon + AGES)

@@ -9,16 +9,15 @@ import pandas as pd
 
 from olg.arrays import FloatArray
 from olg.career import Career
-from olg.inflation import InflationRisk
 from olg.law.economy import FIRST_AGE, LAST_AGE, Economy
 from olg.law.tiered.census import Deferred, Retirees
 from olg.law.tiered.group import Group
 from olg.valuation.expected import AS_ASSUMED, Expected
 from olg.valuation.one_member import pension_by_age, plan_with_tiers
 from olg.valuation.tiered.basis import ValuationBasis, require_range
-from olg.valuation.tiered.expected_pensions import PensionTrack, some_resumptions
-from olg.valuation.tiered.member import MemberPaths
-from olg.valuation.tiered.membership import project_membership
+from olg.valuation.tiered.expected_pensions import ExpectedPensions, MarketView, PensionTrack
+from olg.valuation.tiered.group_law import GroupLaw
+from olg.valuation.tiered.membership import Membership
 from olg.valuation.tiered.model_points import ModelPoints
 from olg.valuation.tiered.roster import former_rows
 
@@ -67,18 +66,13 @@ class FormerCareers:
     ) -> Self:
         """`cola_prices` are those of a waiting COLA's resuming never, and in each year."""
         require_range("The age", former.age, FIRST_AGE + 1, LAST_AGE)
-        markets = economy.markets
-        plan = plan_with_tiers(economy).model_copy(update={"use_fitted": False})
+        plan = plan_with_tiers(economy).replaced(use_fitted=False)
         group = _alone_in(plan.group(former.group), former)
-        year = economy.first_fiscal_year - 1
-        basis = ValuationBasis(year, markets.inflation, economy.wages.growth, 0)
-        points = ModelPoints._make(np.array([x]) for x in _ANY_WORKER)
-        membership = project_membership(plan, group, basis, points)
-        resumptions = some_resumptions(np.ones(1) if cola_prices is None else cola_prices)
-        odds = resumptions, InflationRisk.of(markets), expected
-        paths = MemberPaths(membership, group.differs_by_sex, markets.nominal_safe_rate, *odds)
-        (hers,) = membership.former_members
-        rows, track = former_rows(_as_she_lives(economy, former), group, membership, paths, *hers)
+        law = GroupLaw.of(plan, group, ValuationBasis.of(economy, 0))
+        members = Membership(law, ModelPoints._make(np.array([x]) for x in _ANY_WORKER))
+        pensions = ExpectedPensions(members.tables, MarketView.of(economy, cola_prices, expected))
+        (generation,) = members.former_members
+        rows, track = former_rows(_as_she_lives(economy, former), members, pensions, generation)
         lives = []
         for row in np.flatnonzero(rows.columns["people"]).tolist():
             sex = str(rows.columns["sex"][row]) if group.differs_by_sex else None
@@ -108,7 +102,7 @@ def _alone_in(group: Group, former: Former) -> Group:
         keys["deferred"] = (Deferred.model_validate(row | {"start_age": former.starts_at}),)
     else:
         keys["retirees"] = (Retirees.model_validate(row),)
-    return group.model_copy(update=keys)
+    return group.replaced(**keys)
 
 
 def _as_she_lives(economy: Economy, former: Former) -> Economy:
@@ -116,11 +110,9 @@ def _as_she_lives(economy: Economy, former: Former) -> Economy:
     if former.is_deferred or former.social_security is None or former.age >= economy.retirement.age:
         return economy
     profile = economy.wages.profile[: former.age - FIRST_AGE]
-    return economy.model_copy(
-        update={
-            "retirement": economy.retirement.model_copy(update={"age": former.age}),
-            "wages": economy.wages.model_copy(update={"profile": profile}),
-        }
+    return economy.replaced(
+        retirement=economy.retirement.replaced(age=former.age),
+        wages=economy.wages.replaced(profile=profile),
     )
 
 

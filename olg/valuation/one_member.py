@@ -10,15 +10,17 @@ import pandas as pd
 from olg.arrays import FloatArray
 from olg.career import Career
 from olg.errors import InputError, suggest
-from olg.inflation import InflationRisk
 from olg.law.economy import FIRST_AGE, LAST_AGE, Economy
 from olg.law.fields import SEXES
 from olg.law.tiered.plan import TieredPlan
 from olg.valuation.expected import AS_ASSUMED, Expected
 from olg.valuation.social_security import earnings_record
-from olg.valuation.tiered.expected_pensions import PensionTrack, some_resumptions
+from olg.valuation.tiered.basis import ValuationBasis
+from olg.valuation.tiered.expected_pensions import MarketView, PensionTrack
+from olg.valuation.tiered.group_law import GroupLaw
 from olg.valuation.tiered.member import MemberPath, member_paths
 from olg.valuation.tiered.member_career import member_career, years_off_record
+from olg.valuation.tiered.mortality import RETIREE
 
 
 class Hire(NamedTuple):
@@ -77,20 +79,11 @@ class MemberCareers:
         expected: Expected = AS_ASSUMED,
     ) -> Self:
         """`cola_prices` are those of a waiting COLA's resuming never, and in each year."""
-        paths = member_paths(
-            plan_with_tiers(economy),
-            economy.first_fiscal_year - 1,
-            economy.markets.inflation,
-            economy.wages.growth,
-            group=hire.group,
-            entry_age=hire.hired_at,
-            hire_date=hire.hired_in - economy.first_fiscal_year,
-            first_pay=hire.pay,
-            discount_rate=economy.markets.nominal_safe_rate,
-            resumptions=[(None, 1.0)] if cola_prices is None else some_resumptions(cola_prices),
-            inflation_risk=InflationRisk.of(economy.markets),
-            expected=expected,
-        )
+        plan = plan_with_tiers(economy)
+        law = GroupLaw.of(plan, plan.group(hire.group), ValuationBasis.of(economy, 0))
+        view = MarketView.of(economy, cola_prices, expected)
+        hire_date = hire.hired_in - economy.first_fiscal_year
+        paths = member_paths(law, view, hire.hired_at, hire_date, hire.pay)
         return cls(economy, [path for path in paths if hire.sex in (None, path.sex)], hire)
 
     def careers(
@@ -175,7 +168,7 @@ def _on_leaving(economy: Economy, path: MemberPath, career: Career) -> pd.DataFr
     # At the safe rate, which is the account's market value however it is invested.
     grown = safe ** np.arange(pay.size)
     account = safe * grown * np.cumsum((path.dc_member_rate + path.dc_employer_rate) * pay / grown)
-    alive = np.cumprod(np.append(1.0, (1 - path.retired_death_probability[:-1]).clip(1e-9) / safe))
+    alive = np.cumprod(np.append(1.0, (1 - path.death_rates[RETIREE, :-1]).clip(1e-9) / safe))
     annuity_price = (alive[::-1].cumsum()[::-1] / alive)[age]
     pension_replacement = path.pension / inflation ** (path.pension_age - age) / path.pay
     stays = 1 - path.withdrawal_probability - path.disability_probability
@@ -203,5 +196,5 @@ def _social_security(
     growth = 1 + economy.wages.growth
     last_age = np.minimum(path.age, economy.retirement.age - 1)
     wage = np.take(economy.wages.profile, last_age - FIRST_AGE, mode="clip") * growth**path.date
-    record = earnings_record(np.cumsum(years_off_record(vars(path), economy)), economy)
+    record = earnings_record(np.cumsum(years_off_record(path, economy)), economy)
     return career.benefit(real_pay / path.pay_factor / wage, record)

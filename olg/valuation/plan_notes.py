@@ -4,9 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from statistics import fmean
 
 from olg.law.economy import Economy, Provenance
-from olg.law.tiered.in_force import NEVER, Timeline
 from olg.law.tiered.plan import TieredPlan
-from olg.law.tiered.survey import survey
 from olg.law.tiered.terms import LEAST_DC_RATE, TermsInForce
 from olg.notes import Note
 from olg.readers.shipped_plans import (
@@ -16,12 +14,11 @@ from olg.readers.shipped_plans import (
     state_plans,
     yearly_cola,
 )
-from olg.valuation.tiered.basis import ValuationBasis
+from olg.valuation.tiered.basis import ValuationBasis, shared_horizon
 from olg.valuation.tiered.federal_test import LEAST_MULTIPLIERS, TESTED_AGE
-from olg.valuation.tiered.model_points import model_points
-from olg.valuation.tiered.term_tables import term_tables
+from olg.valuation.tiered.group_law import GroupLaw
+from olg.valuation.tiered.membership import recent_membership
 
-_YEARS_OF_HIRES = 100
 _NOTABLE_GAP = 0.001
 Tiers = set[tuple[str, str]]  # by the names of group and tier
 
@@ -70,18 +67,10 @@ def federal_standing(economy: Economy) -> tuple[Tiers, Tiers]:
     """Tiers whose members fail the federal test, and pass only on pension and account together."""
     failing: Tiers = set()
     combined: Tiers = set()
-    plan = economy.plan
-    if not isinstance(plan, TieredPlan):
-        return failing, combined
-    year = economy.first_fiscal_year - 1
-    basis = ValuationBasis(year, economy.markets.inflation, economy.wages.growth, _YEARS_OF_HIRES)
-    for group in (group for group in plan.groups if any(row.count for row in group.actives)):
-        changes = plan.changes_for(group)
-        people = model_points(group, changes, basis, plan.factors.pay)
-        outlook = plan.outlook(basis.inflation)
-        result = term_tables(group, changes, people, basis, outlook).federal_test
-        failing |= {(group.name, tier) for tier in result.failing}
-        combined |= {(group.name, tier) for tier in result.passing_combined}
+    for law in _groups_at_work(economy):
+        result = recent_membership(law).tables.federal_test
+        failing |= {(law.group.name, tier) for tier in result.failing}
+        combined |= {(law.group.name, tier) for tier in result.passing_combined}
     return failing, combined
 
 
@@ -111,18 +100,20 @@ def _named(tiers: Iterable[tuple[str, str]]) -> str:
     return ", ".join(f"'{tier}' ({group})" for group, tier in sorted(tiers))
 
 
-def _terms_at_work(economy: Economy) -> set[tuple[str, TermsInForce]]:
-    plan = economy.plan
-    if not isinstance(plan, TieredPlan):
-        return set()
-    return {
-        (group.name, terms)
-        for group in plan.groups
-        for timeline in [Timeline(group, plan.changes_for(group))]
-        for member, years in survey(group, timeline.changes, economy.first_fiscal_year - 1)
-        if member.last_worked == NEVER
-        for terms in timeline.history(member, years)
-    }
+def _groups_at_work(economy: Economy) -> list[GroupLaw]:
+    if not isinstance(economy.plan, TieredPlan):
+        return []
+    laws = GroupLaw.each(economy.plan, ValuationBasis.of(economy, shared_horizon()))
+    return [law for law in laws if any(row.count for row in law.group.actives)]
+
+
+def _terms_at_work(economy: Economy) -> list[tuple[str, TermsInForce]]:
+    """Those of today's members and of hires, from year 0 on."""
+    return [
+        (law.group.name, terms)
+        for law in _groups_at_work(economy)
+        for terms in recent_membership(law).tables.terms_at_work
+    ]
 
 
 def notes_on_fit(economy: Economy, liability: float) -> Iterator[Note]:

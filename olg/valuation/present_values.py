@@ -27,12 +27,16 @@ _AVERSION_TO_EXITS = 8
 
 
 class YearsAhead(NamedTuple):
-    """Each person's real terms in her years of work to come, as [person, years ahead].
+    """People's real terms in their years of work to come, end to end. Each starts 0 years `ahead`.
 
-    What she is owed is for leaving at the year's end. `contingent_raise` is the part of her
-    pension's yearly raise that the fund decides.
+    `in_job` is her probability of being in the job as the year begins, with so many `years_left`
+    until retirement. What she is owed is for leaving at the year's end. `contingent_raise` is the
+    part of her pension's yearly raise that the fund decides.
     """
 
+    ahead: IntArray
+    years_left: IntArray
+    in_job: FloatArray
     pay: FloatArray
     pay_factor: FloatArray
     deduction_rate: FloatArray
@@ -47,25 +51,27 @@ class YearsAhead(NamedTuple):
     shares_cost: FloatArray | float = 0.0
     years_early: FloatArray | float = 0.0
 
-    @property
-    def in_job(self) -> FloatArray:
-        """Her probability of being in the job as each year begins."""
-        stayed = np.cumprod(1 - self.leaving_probability[:, :-1], axis=1)
-        return np.hstack([np.ones((len(stayed), 1)), stayed])
+    def totals(self, flows: FloatArray) -> FloatArray:
+        """Each person's sum."""
+        return np.add.reduceat(flows, np.flatnonzero(self.ahead == 0), axis=-1)
 
 
-def of_workers(terms: YearsAhead, years_left: IntArray) -> FloatArray:
-    """[person, part, rate], for people with so many years until retirement."""
-    ahead = np.arange(terms.pay.shape[1])
-    pay = terms.pay * (ahead < years_left[:, None])
-    base_pay = pay / terms.pay_factor
-    in_job = terms.in_job
+def end_to_end(lengths: IntArray) -> tuple[IntArray, IntArray]:
+    """For runs of these lengths: each entry's run, and its place in it."""
+    run = np.arange(len(lengths)).repeat(lengths)
+    return run, np.arange(len(run)) - (lengths.cumsum() - lengths).take(run)
+
+
+def of_workers(terms: YearsAhead) -> FloatArray:
+    """[person, part, rate]"""
+    ahead, in_job = terms.ahead, terms.in_job
+    years = np.arange(terms.years_left.max(initial=0))
+    base_pay = terms.pay / terms.pay_factor
     leaves = in_job * terms.leaving_probability
-    paid = in_job * pay
+    paid = in_job * terms.pay
     # Social Security comes when she retires, whenever she leaves this job.
-    until_retirement = np.outer((1 + RATES[1]) ** (years_left - 1), (1 + RATES[1]) ** -ahead)
-    insured = terms.record
-    benefit = _YEARS_OF_PAY * insured * base_pay
+    until_retirement = ((1 + RATES[1]) ** years).take(terms.years_left - 1)
+    benefit = _YEARS_OF_PAY * terms.record * base_pay
     # A dollar more is worth less to someone who has much, so pensions count in logs.
     other_wealth = np.maximum(benefit + _YEARS_OF_PAY * base_pay, 1.0) / until_retirement
     pension = leaves * other_wealth * np.log1p(terms.pension_value / other_wealth)
@@ -81,21 +87,22 @@ def of_workers(terms: YearsAhead, years_left: IntArray) -> FloatArray:
         "indexed": pension * terms.cola_inflation_share,
         "tenure": in_job * base_pay,
         "large_pension": leaves * terms.pension_value - pension,
-        "early_cash": cash * _FADING_OF_EARLY_CASH**ahead,
+        "early_cash": cash * (_FADING_OF_EARLY_CASH**years).take(ahead),
         "shared_pay": paid * terms.shares_cost,
         "early_pension": pension * terms.years_early,
         "contingent": pension * terms.contingent_raise,
     }
-    discounts = (1 + RATES[:, None]) ** -ahead
-    values = {part: flows @ discounts.T for part, flows in by_part.items()}
+    discounts = ((1 + RATES[:, None]) ** -years).take(ahead, axis=1)
+    values = {part: terms.totals(flows * discounts) for part, flows in by_part.items()}
 
     owed = (terms.pension_value + terms.cash) * until_retirement / np.maximum(base_pay, 1.0)
-    years_of_pay = _SAVED + _INSURED * insured + owed
+    years_of_pay = _SAVED + _INSURED * terms.record + owed
     power = 1 - _AVERSION_TO_EXITS
-    log_equivalent = np.log((leaves * years_of_pay**power).sum(axis=1)) / power
-    worth = _INSURED * base_pay[:, 0] * log_equivalent / (1 + RATES[0]) ** years_left
-    values["worst_exit"] = np.tile(worth[:, None], len(RATES))
-    return np.stack([values[part] for part in PARTS], axis=1)
+    log_equivalent = np.log(terms.totals(leaves * years_of_pay**power)) / power
+    now = ahead == 0
+    worth = _INSURED * base_pay[now] * log_equivalent / (1 + RATES[0]) ** terms.years_left[now]
+    values["worst_exit"] = np.tile(worth, (len(RATES), 1))
+    return np.array([values[part] for part in PARTS]).transpose(2, 0, 1)
 
 
 def of_pensioners(

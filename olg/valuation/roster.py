@@ -14,10 +14,17 @@ from olg.valuation.social_security import earnings_record
 
 AT_WORK = ("workers", "entrants")
 FORMER = ("retirees", "deferred")
+_USUALLY = {
+    **dict.fromkeys(("group", "tier", "sex"), ""),
+    **dict.fromkeys(("service", "date", "tax_line"), 0),
+    **dict.fromkeys(("draw", "federal_dollars"), 0.0),
+    **dict.fromkeys(("share", "people", "record"), 1.0),
+    "in_model": True,
+}
 
 
 class Rows(NamedTuple):
-    """Some of a roster's rows: their columns, their `present_values` and each one's career."""
+    """Some of a roster's rows: their unusual columns, their `present_values` and their careers."""
 
     columns: dict[str, Any]
     present_values: FloatArray
@@ -56,8 +63,15 @@ class Roster:
         cls, blocks: Sequence[Rows], taxed_wages: FloatArray, typical: dict[str, Career]
     ) -> "Roster":
         """From its rows, in order."""
-        people = pd.concat([pd.DataFrame(block.columns) for block in blocks], ignore_index=True)
-        people["federal_dollars"] = np.nan_to_num(people.get("federal_dollars", 0.0))
+        tables = [_USUALLY | block.columns for block in blocks]
+        sizes = [len(block.present_values) for block in blocks]
+
+        def column(name: str) -> np.ndarray:
+            parts = (table.get(name, np.nan) for table in tables)
+            return np.concatenate(list(map(np.broadcast_to, parts, sizes)))
+
+        names = dict.fromkeys(name for table in tables for name in table)
+        people = pd.DataFrame({name: column(name) for name in names})
         present_values = np.concatenate([block.present_values for block in blocks])
         return cls(people, present_values, taxed_wages, typical, blocks)
 

@@ -1,7 +1,8 @@
 """A plan's totals by year: all that the fund sees of it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -48,3 +49,11 @@ class Schedules:
     members_at_work: FloatArray | None = None  # on an actuarial plan
     vintages: Vintages | None = None  # of one plan
     shared_payroll: Mapping[ShareRule, FloatArray] = field(default_factory=dict)
+
+
+def added_up(parts: Sequence[Any], years: int | None = None) -> Any:
+    """The sum of figures, or of mappings of them key by key. Arrays are cut to so many `years`."""
+    if isinstance(parts[0], Mapping):
+        keys = dict.fromkeys(key for part in parts for key in part)
+        return {key: added_up([x[key] for x in parts if key in x], years) for key in keys}
+    return sum(part if years is None else part[..., :years] for part in parts)

@@ -8,6 +8,7 @@ import numpy as np
 
 from olg.arrays import FloatArray
 from olg.law.economy import Economy
+from olg.valuation.tiered.basis import PAST, ValuationBasis
 
 # It averages the best 35 years of covered earnings, and asks for ten.
 FULL_RECORD = 35
@@ -52,8 +53,7 @@ def _line(economy: Economy, benefit: float) -> BenefitLine:
     share = economy.social_security.earnings_share
     if not isinstance(share, str):
         return BenefitLine(benefit, share)
-    markets = economy.markets
-    wage_base = _wage_base(economy.first_fiscal_year - 1, markets.inflation, economy.wages.growth)
+    wage_base = _wage_base(ValuationBasis.of(economy, 0))
     unit = wage_base * float(np.interp(economy.retirement.age, *_CLAIMED_AT))
     flat = _AT_BENDS[0] - _RATES[1] * _BENDS[0]
     corners = [flat, *_AT_BENDS[1:]], [0.0, *_BENDS[1:]]
@@ -67,11 +67,8 @@ def _line(economy: Economy, benefit: float) -> BenefitLine:
 
 
 @lru_cache(maxsize=16)
-def _wage_base(year: int, inflation: float, wage_growth: float) -> float:
-    from olg.valuation.tiered.basis import PAST, ValuationBasis  # late, as they load the compiler
-    from olg.valuation.tiered.indexes import wage_bases
-
-    return float(wage_bases(ValuationBasis(year, inflation, wage_growth, 0))[PAST])
+def _wage_base(basis: ValuationBasis) -> float:
+    return float(basis.wage_bases[PAST])
 
 
 def earnings_record(years_outside: FloatArray | float, economy: Economy) -> FloatArray:

@@ -17,7 +17,8 @@ from olg.law.tiered.totals import GenericCensus
 from olg.valuation.tiered.annuities import Annuities
 from olg.valuation.tiered.basis import AGES, ValuationBasis
 from olg.valuation.tiered.former_members import former_members
-from olg.valuation.tiered.membership import project_membership
+from olg.valuation.tiered.group_law import GroupLaw
+from olg.valuation.tiered.membership import recent_membership
 from olg.valuation.tiered.model_points import sex_shares
 
 Keys = tuple[tuple[str, Any], ...]  # what sets a row of former members apart, besides their ages
@@ -32,7 +33,7 @@ class AgedGroup:
         self._plan = plan
         self._group = group
         self._basis = basis
-        self._members = project_membership(plan, group, basis)
+        self._members = recent_membership(GroupLaw.of(plan, group, basis))
         colas = [
             c
             for c in plan.changes_for(group)
@@ -56,7 +57,7 @@ class AgedGroup:
         pay = [row.pay / (1 + group.merit[0]) for row in group.entrants]
         shares = np.array([row.share for row in group.entrants])
         shares /= shares.sum()
-        count = float(self._members.hires[1])
+        count = float(self._members.head_counts[1][1])
         payroll = sum(row.count * row.pay for row in self.stayers) + count * (shares @ pay)
         count += extra_payroll * payroll / (shares @ pay)
         return [
@@ -103,9 +104,7 @@ class AgedGroup:
             in_pay = isinstance(rows[0], Retirees)
             censuses = {"retirees": rows * in_pay, "deferred": rows * (not in_pay)}
             these = self._group.model_copy(update=censuses)
-            ((annuities, heads),) = former_members(
-                self._plan, these, members.tables, members.mortality, self._basis
-            )
+            ((annuities, heads),) = former_members(these, members.tables).values()
             streams = annuities.streams
             awards = annuities.awards
             # Only a raise that is paid this year joins the listed pensions.
@@ -127,7 +126,7 @@ class AgedGroup:
             ({"disabled": True}, awarded.disabled),
             ({"survivor": True}, awarded.survivors),
         ):
-            at_work = members.active_members[years] * (members.service.date[years] == 0)
+            at_work = members.head_counts[0][years] * (members.service.date[years] == 0)
             self._add(keys, annuities, at_work * heads, at_work * pensions * annuities.pension)
 
     def _add(

@@ -26,8 +26,6 @@ from olg.law.origins import Origin
 from olg.law.tiered.plan import TieredPlan
 from olg.readers.plan_files import completed
 from olg.valuation.tiered.basis import ValuationBasis
-from olg.valuation.tiered.entry_age_normal import GroupValuation
-from olg.valuation.tiered.membership import project_membership
 from olg.valuation.tiered.schedules import valuation
 
 SCALED = ("future_pensions", "pensions_in_pay", "deferred")
@@ -69,18 +67,12 @@ def built_plan(draft: Draft, also_reported: Mapping[str, float] | None = None) -
 
 def aggregate_period(economy: Economy) -> int:
     """The years of level-percent payments that are worth as much as today's members' future pay."""
-    plan = cast(TieredPlan, economy.plan)
-    year = economy.first_fiscal_year - 1
-    basis = ValuationBasis(year, economy.markets.inflation, economy.wages.growth, LONGEST_SERVICE)
-    pay = np.zeros(basis.dates)
-    for group in plan.groups:
-        alone = plan.model_copy(update={"groups": (group,)})
-        valued = GroupValuation(alone, project_membership(plan, group, basis))
-        pay += valued.volumes["payroll"][::2].sum(0)  # the odd accounts are later hires'
-    discount = (1 + plan.discount_rate) ** -np.arange(basis.dates)
+    basis = ValuationBasis.of(economy, LONGEST_SERVICE)
+    pay = valuation(economy, LONGEST_SERVICE, hired_by=0, resumptions=()).payroll
+    discount = (1 + economy.plan.discount_rate) ** -np.arange(len(pay))
     stated = economy.funding.payroll_growth
     growth = basis.pay_growth if stated is None else 1 + stated
-    annuities = np.cumsum(discount * growth ** np.arange(basis.dates))
+    annuities = np.cumsum(discount * growth ** np.arange(len(pay)))
     return 1 + int(np.abs(annuities - pay @ discount / pay[0]).argmin())
 
 

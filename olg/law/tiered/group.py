@@ -135,6 +135,9 @@ class Group(Section):
 
     one_of = ("death_rates", "mortality")
 
+    def __hash__(self) -> int:
+        return hash(self.name)  # caches look a group up often, and its census is long
+
     @property
     def names(self) -> tuple[str, ...]:
         """All by which a bill may reach it."""

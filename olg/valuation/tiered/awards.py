@@ -7,7 +7,6 @@ import numpy as np
 from olg.arrays import FloatArray, IntArray
 from olg.errors import InputError
 from olg.law.changes import Award
-from olg.valuation.tiered.basis import ValuationBasis
 from olg.valuation.tiered.pension_paths import AWARD_SIZE, PAYMENT, Awards, PaymentStreams
 from olg.valuation.tiered.term_tables import TermTables
 
@@ -20,18 +19,18 @@ def awarded(
     places: IntArray,
     service: FloatArray,
     tables: TermTables,
-    basis: ValuationBasis,
 ) -> tuple[PaymentStreams, Awards]:
     """The streams, of which awards may reach those at `places`, who have this `service`."""
     if not awards or not len(places):
         return streams, NO_AWARDS
+    first_year = tables.law.basis.first_year
     began = streams.began[places]
     sizes = np.zeros((len(awards), len(places)), AWARD_SIZE)
     for award, size in zip(awards, sizes, strict=True):
-        start = award.start - basis.first_year
+        start = award.start - first_year
         size["reached"] = (
             (began <= start)
-            & award.covers_pensions_of(basis.first_year + began)
+            & award.covers_pensions_of(first_year + began)
             & (start - streams.born[places] >= award.from_age)
             & tables.tiers_in(award)[streams.tier[places]]
         )
@@ -49,17 +48,17 @@ def awarded(
         size["amount"] = amount / steps
     column = np.full(len(streams.start), -1)
     column[places] = np.arange(len(places))
-    payments = [row for place, x in enumerate(awards) for row in _payments(place, x, basis)]
+    payments = [row for place, x in enumerate(awards) for row in _payments(place, x, first_year)]
     payments.sort(key=lambda row: row[0])
     return streams._replace(award_column=column), Awards(np.array(payments, PAYMENT), sizes)
 
 
-def _payments(place: int, award: Award, basis: ValuationBasis) -> Sequence[tuple[float, ...]]:
+def _payments(place: int, award: Award, first_year: int) -> Sequence[tuple[float, ...]]:
     steps = award.phase_in_years
     lasting = award.kind == "raise"
     payments = [
         (
-            year + step - basis.first_year,
+            year + step - first_year,
             place,
             lasting,
             award.of_first_pension,
@@ -74,7 +73,8 @@ def _payments(place: int, award: Award, basis: ValuationBasis) -> Sequence[tuple
     ]
     if any(date < 0 for date, *_ in payments):
         raise InputError(
-            f"An award starts in {award.start}, before the valuation at the end of {basis.year}. "
-            "Put it in the retirees' listed pensions, and remove it or give it paid_through."
+            f"An award starts in {award.start}, before the valuation at the end of "
+            f"{first_year - 1}. Put it in the retirees' listed pensions, and remove it or give it "
+            "paid_through."
         )
     return payments

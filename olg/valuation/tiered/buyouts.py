@@ -1,6 +1,5 @@
 """Offers of a lump sum. Those who accept are like the others, and prices use the election rate."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,26 +10,19 @@ from olg.valuation.tiered.annuities import Annuities, LumpSums
 from olg.valuation.tiered.term_tables import TermTables
 
 
-def with_buyouts(
-    annuities: Annuities, left: IntArray, tables: TermTables, first_year: int, rate: float
-) -> Annuities:
+def with_buyouts(annuities: Annuities, left: IntArray, tables: TermTables) -> Annuities:
     """Pensions that have yet to start, of people who leave on the dates `left`."""
-    for offer in tables.buyouts:
+    for offer in tables.law.buyouts:
         if offer.buys == "deferred_pensions":
-            annuities = _selling_pensions(annuities, left, offer, tables, first_year, rate)
-    offers = [offer for offer in tables.buyouts if offer.buys == "cola"]
-    return _selling_colas(annuities, offers, tables, first_year, rate) if offers else annuities
+            annuities = _selling_pensions(annuities, left, offer, tables)
+    return _selling_colas(annuities, tables) if tables.cola_offers else annuities
 
 
 def _selling_pensions(
-    annuities: Annuities,
-    left: IntArray,
-    offer: Buyout,
-    tables: TermTables,
-    first_year: int,
-    rate: float,
+    annuities: Annuities, left: IntArray, offer: Buyout, tables: TermTables
 ) -> Annuities:
-    opens = offer.start - first_year
+    rate = tables.law.election_rate
+    opens = offer.start - tables.law.basis.first_year
     starts = annuities.streams.start[annuities.stream]
     named = tables.tiers_in(offer)[annuities.streams.tier[annuities.stream]]
     price = offer.price * annuities.values(tables.waiting, rate).sum(axis=0)
@@ -51,15 +43,15 @@ def _selling_pensions(
     )
 
 
-def _selling_colas(
-    annuities: Annuities, offers: Sequence[Buyout], tables: TermTables, first_year: int, rate: float
-) -> Annuities:
+def _selling_colas(annuities: Annuities, tables: TermTables) -> Annuities:
     """Each decides as her pension starts, on the last of the offers that are open to her."""
+    rate = tables.law.election_rate
+    offers = tables.cola_offers
     streams = annuities.streams
     take_up, price = np.zeros((2, len(streams.start)))
     other_cola = streams.cola_schedule.copy()
     for schedule, offer in enumerate(offers, len(tables.waiting.rate) - len(offers)):
-        years_open = first_year + streams.start - offer.start
+        years_open = tables.law.basis.first_year + streams.start - offer.start
         offered = (years_open >= 0) & (years_open < (offer.years or np.inf))
         offered &= tables.tiers_in(offer)[streams.tier]
         take_up[offered] = (

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from olg.arrays import FloatArray, IntArray
-from olg.compiled import kernel
 from olg.valuation.tiered.basis import PAST
 from olg.valuation.tiered.pension_paths import ColaTables, PaymentStreams
+
+_USUAL_STREAMS = 20_000
 
 
 class Curves(NamedTuple):
@@ -47,15 +48,13 @@ def shared_curves(
 
     `size` is the log of its pension in the grid's `step`s, or 0 if that does not matter.
     """
-    from pandas import factorize
-
     row = streams.cola_schedule
     after = streams.start + np.maximum(cola.after_years[row, -1], 1)
     first_raise = np.maximum(after, streams.born + cola.from_age[row, -1]).astype(np.int64)
     sharing = np.flatnonzero(kind >= 0)
     # A floor under purchasing power looks back to the pension's start.
     waited = (first_raise - streams.start) * (cola.purchasing_power.max(axis=1)[row] > 0)
-    family, _ = factorize((kind * 2**32 + first_raise * 2**16 + waited)[sharing])
+    family = numbered((kind * 2**32 + first_raise * 2**16 + waited)[sharing])
     low = high = np.zeros(len(kind), np.int64)
     if size.any():
         low, high = _extremes(stream, *[size.astype(np.int64)] * 2)
@@ -77,21 +76,16 @@ def shared_curves(
     return curves, size
 
 
-@kernel
-def _extremes(place: IntArray, low: IntArray, high: IntArray) -> tuple[IntArray, IntArray]:
+def numbered(codes: IntArray) -> IntArray:
+    """Each code's rank among the distinct ones."""
+    from pandas import factorize  # several times faster than numpy's unique
+
+    return factorize(codes, sort=True, size_hint=_USUAL_STREAMS)[0]
+
+
+def _extremes(place: IntArray, low: IntArray, high: IntArray) -> IntArray:
     """The least of `low` and the most of `high` at each place."""
-    count = place.max() + 1 if len(place) else 0
-    least = np.full(count, 2**62)
-    most = -least
-    for i, at in enumerate(place):
-        least[at] = min(least[at], low[i])
-        most[at] = max(most[at], high[i])
-    return least, most
-
-
-@kernel
-def cubic_weights(x: float) -> tuple[float, float, float, float]:
-    """Those of the points -1, 0, 1 and 2, at `x`."""
-    inner = (x + 1) * (x - 2) / 2
-    outer = x * (x - 1) / 6
-    return outer * (2 - x), inner * (x - 1), -inner * x, outer * (x + 1)
+    extremes = np.outer([1, -1], np.full(place.max(initial=-1) + 1, 2**62))
+    np.minimum.at(extremes[0], place, low)
+    np.maximum.at(extremes[1], place, high)
+    return extremes

@@ -1,7 +1,7 @@
 """Who may retire, on what share of her pension, and how many leave. Tables are [age, service]."""
 
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from olg.law.fields import EVERYONE_LEAVES_AT, LONGEST_SERVICE, OLDEST_WORKER, S
 from olg.law.tiered.group import Group
 from olg.law.tiered.provisions import EarlyRule, EligibilityRule, Tier
 from olg.law.tiered.rates import RateRow, rows_of
+from olg.law.tiered.steps import Steps
 from olg.valuation.tiered.kernels import fill_gaps
 
 _AGE = np.arange(OLDEST_WORKER + 2)[:, None]
@@ -33,13 +34,25 @@ class Decrements(NamedTuple):
     disability: FloatArray
 
 
-def decrement_rules(tier: Tier) -> tuple[Any, ...]:
-    """All that `decrement_tables` reads of a tier."""
-    rules = tier.normal, tier.early, tier.early_reduction, tier.late_factors
-    return *rules, tier.career_factor, tier.vesting_years, tier.deferred_start
+class LeavingRules(NamedTuple):
+    """The keys of a tier that say when a pension may start, and how it is reduced."""
+
+    normal: tuple[EligibilityRule, ...]
+    early: tuple[EarlyRule, ...]
+    early_reduction: float
+    late_factors: tuple[float, ...]
+    career_factor: Steps
+    vesting_years: int
+    deferred_start: str
+
+    @classmethod
+    def of(cls, tier: Tier) -> "LeavingRules":
+        """A tier's."""
+        return cls._make(getattr(tier, name) for name in cls._fields)
 
 
-def decrement_tables(group: Group, tier: Tier, hired_into: str) -> Decrements:
+@lru_cache(maxsize=32)
+def decrement_tables(group: Group, tier: LeavingRules, hired_into: str) -> Decrements:
     """The tables for one set of rules."""
     normal = np.any([_meets(rule) for rule in tier.normal], axis=0)
     full_age = _full_age(tier.normal)
@@ -109,7 +122,7 @@ def _first_normal_age(rules: tuple[EligibilityRule, ...]) -> IntArray:
     return np.min(ages, axis=0)
 
 
-def _share_kept(rule: EarlyRule, tier: Tier, full_age: IntArray) -> FloatArray:
+def _share_kept(rule: EarlyRule, tier: LeavingRules, full_age: IntArray) -> FloatArray:
     if rule.factors:
         return np.array(rule.factors)[np.clip(_AGE - rule.age, 0, len(rule.factors) - 1)]
     if rule.before_service is not None:

@@ -1,7 +1,7 @@
 """A group's pensions as its members expect them: at mean raises, and with the risks around them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import reduce
 from typing import NamedTuple
@@ -10,24 +10,39 @@ import numpy as np
 
 from olg.arrays import FloatArray
 from olg.inflation import InflationRisk
-from olg.raises import RaiseRule
+from olg.law.economy import Economy
 from olg.valuation.expected import Expected
 from olg.valuation.present_values import MIDDLE_YEAR, RAISE_AT_STAKE
 from olg.valuation.tiered.annuities import Annuities
 from olg.valuation.tiered.basis import AGES, PAST
 from olg.valuation.tiered.pension_paths import ColaTables
 from olg.valuation.tiered.term_tables import TermTables
-from olg.valuation.tiered.vintages import exposures
 
-# Years in which a waiting COLA may resume, or None for never, with their probabilities.
-Resumptions = Sequence[tuple[int | None, float]]
 _YEARS_OF_RESUMPTION = 6  # that stand for all of them
 _NEGLIGIBLE_PRICE = 1e-8
 
 
-def some_resumptions(prices: FloatArray) -> Resumptions:
-    """A few years that stand for all, given the `prices` of never and of each year from 0."""
-    # The mean year of each equal part of the price, shared between the whole years beside it.
+class MarketView(NamedTuple):
+    """How members value pensions: at a nominal `rate`, with terms at their risk-neutral means.
+
+    `resumptions` are the years in which a waiting COLA may resume, or None for never, with prices.
+    """
+
+    rate: float
+    inflation: InflationRisk
+    expected: Expected
+    resumptions: dict[int | None, float]
+
+    @classmethod
+    def of(cls, economy: Economy, prices: FloatArray | None, expected: Expected) -> "MarketView":
+        """At the safe rate. The `prices` are those of resuming never, and in each year from 0."""
+        markets = economy.markets
+        resumptions = _some_resumptions(np.ones(1) if prices is None else prices)
+        return cls(markets.nominal_safe_rate, InflationRisk.of(markets), expected, resumptions)
+
+
+def _some_resumptions(prices: FloatArray) -> dict[int | None, float]:
+    """The mean year of each equal part of the price, shared between the whole years beside it."""
     reached = np.append(0.0, np.maximum.accumulate(np.cumsum(prices[1:]).clip(0, 1)))
     years = np.append(0.0, np.cumsum(np.diff(reached) * np.arange(len(reached) - 1)))
     by_year: dict[int | None, float] = defaultdict(float, {None: 1 - reached[-1]})
@@ -37,7 +52,7 @@ def some_resumptions(prices: FloatArray) -> Resumptions:
         year, share_later = divmod(total / part + 1e-9, 1)
         by_year[int(year)] += part * (1 - share_later)
         by_year[int(year) + 1] += part * share_later
-    return [(year, price) for year, price in by_year.items() if price > _NEGLIGIBLE_PRICE]
+    return {year: price for year, price in by_year.items() if price > _NEGLIGIBLE_PRICE}
 
 
 class PensionTrack(NamedTuple):
@@ -47,42 +62,38 @@ class PensionTrack(NamedTuple):
     assumed: FloatArray  # at the actuary's raises, if no waiting COLA resumes
     bounds: tuple[FloatArray, ...]  # if a COLA waits: should it never resume, and do so at once
     inflation_variance: FloatArray
-    rules: Sequence[RaiseRule]
+    rules: np.ndarray  # of RaiseRule
     exposure: FloatArray  # the share of it that gets the raise
     least: float  # that a guarantee leaves her; zero without one
 
 
 class ExpectedPensions:
-    """Where a COLA waits for the fund, pensions are means over the `resumptions`."""
+    """Where a COLA waits for the fund, pensions are means over its resumptions."""
 
-    def __init__(
-        self,
-        tables: TermTables,
-        resumptions: Resumptions,
-        inflation: InflationRisk,
-        expected: Expected,
-    ) -> None:
+    def __init__(self, tables: TermTables, view: MarketView) -> None:
         self._tables = tables
-        self._inflation = inflation
-        rules = tables.raise_rules
+        self._view = view
+        _, inflation, expected, resumptions = view
+        self._rules = rules = np.array(tables.raise_rules)
         dates = np.arange(tables.rule_at.shape[-1]) - PAST
         self._resumed = np.zeros(dates.size)  # the price of its having resumed, by PAST + date
-        for year, price in resumptions:
+        for year, price in resumptions.items():
             self._resumed += price * (dates > (np.inf if year is None else year))
         self._indexation = np.array([expected.indexation(rule, inflation) for rule in rules]).T
         self._follows_fund = np.array([rule.follows_fund for rule in rules])
+        self._guaranteed = np.array([(x.never_below_first, x.first_share) for x in rules], float).T
 
         # Raises that follow the fund differ by vintage, so their schedules get a row for each.
         extras = [expected.extra_raise(rule, inflation, dates[-1] + 1) for rule in rules]
         by_rule = np.array([len(extra) for extra in extras])
         self._vintages = by_rule[tables.rule_at[..., PAST:]].max(axis=(0, 2))
         self._first_row = self._vintages.cumsum() - self._vintages
-        at_means = tables
+        waiting, resumed = tables.waiting, tables.resumed
         if any(extra.any() for extra in extras) or by_rule.max() > 1:
-            waiting, resumed = (self._at_means(state, extras) for state in (0, 1))
-            at_means = replace(tables, waiting=waiting, resumed=resumed)
-        self._colas = [(at_means.cola(year), price) for year, price in resumptions]
-        self._extremes = [at_means.cola(year) for year in (None, 0) if tables.waits.any()]
+            waiting = self._at_means(0, extras)
+            resumed = waiting if resumed is tables.waiting else self._at_means(1, extras)
+        self._colas = [(waiting.resuming(resumed, x), price) for x, price in resumptions.items()]
+        self._extremes = [] if tables.last_wait is None else [waiting, waiting.resuming(resumed, 0)]
 
     def _at_means(self, state: int, extras: list[FloatArray]) -> ColaTables:
         tables = self._tables
@@ -112,17 +123,17 @@ class ExpectedPensions:
         weighted = (figure(cola) if p == 1 else p * figure(cola) for cola, p in self._colas)
         return reduce(np.add, weighted)
 
-    def values(self, annuities: Annuities, rate: float) -> FloatArray:
+    def values(self, annuities: Annuities) -> FloatArray:
         """What each is worth on leaving: [the pension | the payment at her death, annuity]."""
         annuities = self._by_vintage(annuities)
-        return self._mean(lambda cola: annuities.values(cola, rate))
+        return self._mean(lambda cola: annuities.values(cola, self._view.rate))
 
     def amounts(self, annuities: Annuities) -> FloatArray:
         """What a living retiree draws, [annuity, age]."""
         return self._mean(self._by_vintage(annuities).amounts)
 
     def in_middle_years(self, annuities: Annuities) -> FloatArray:
-        """[the raise | the share of inflation that it follows | its part at stake, annuity]"""
+        """[the raise | the share of inflation that it follows | its part at stake, stream]"""
         tables = self._tables
         streams = annuities.streams
         when = PAST + streams.start + MIDDLE_YEAR
@@ -136,41 +147,42 @@ class ExpectedPensions:
             waiting + self._resumed[when] * (resumed - waiting),
             at_stake + RAISE_AT_STAKE * self._follows_fund[places].any(axis=0),
         ]
-        return np.take(by_stream, annuities.stream, axis=1)
+        return np.array(by_stream)
 
     def track(self, annuities: Annuities, weights: FloatArray) -> PensionTrack:
-        """The mean of a few pensions of people born in one year."""
+        """The mean of a few pensions, set `apart`, of people born in one year."""
         tables = self._tables
         streams = annuities.streams
-        largest = annuities.stream[weights.argmax()]
-        when = (PAST + streams.born[largest] + np.arange(AGES)).clip(0, len(self._resumed) - 1)
-        places = tables.rule_at[:, streams.cola_schedule[annuities.stream, None], when]
+        largest = weights.argmax()
+        when = np.minimum(PAST + streams.born[largest] + np.arange(AGES), len(self._resumed) - 1)
+        places = tables.rule_at[:, streams.cola_schedule[:, None], when]
+        has_resumed = self._resumed[when]
+        by_vintage = self._by_vintage(annuities)
 
         def drawn_under(cola: ColaTables) -> FloatArray:
             return weights @ annuities.amounts(cola)
 
         assumed = drawn_under(tables.waiting)
+        share, left_over = indexation = self._indexation[:, places]
         exposure = np.ones(AGES)
-        if self._indexation[:, places].any() or self._follows_fund[places].any():
-            exposure = exposures(tables, assumed, drawn_under).round(6)
-        share, left_over = self._indexation[:, places]
-        variance = ((1 - exposure * share) * self._inflation.sd) ** 2 + exposure**2 * left_over
+        if indexation.any() or self._follows_fund[places].any():
+            exposure = tables.exposures(assumed, drawn_under).round(6)
+        variance = ((1 - exposure * share) * self._view.inflation.sd) ** 2 + exposure**2 * left_over
         waiting, resumed = weights @ variance
-        if_waiting, if_resumed = places[:, weights.argmax()]
-        likelier = np.where(self._resumed[when] > 0.5, if_resumed, if_waiting)
-        rules = [tables.raise_rules[place] for place in likelier.tolist()]
+        likelier = np.where(has_resumed > 0.5, places[1, largest], places[0, largest])
         # Today's retirees began on less than they draw now.
-        is_later = streams.start[largest] > 0
-        in_force = (tables.raise_rules[place] for place in np.unique(likelier))
-        kept = [1.0 if is_later else x.first_share for x in in_force if x.never_below_first]
-        least = weights @ annuities.pension * max(kept, default=0.0)
-        by_vintage = self._by_vintage(annuities)
+        guaranteed, first_share = self._guaranteed[:, likelier]
+        kept = guaranteed * (1.0 if streams.start[largest] > 0 else first_share)
         return PensionTrack(
-            drawn=weights @ self.amounts(annuities),
+            drawn=self._mean(
+                lambda cola: (
+                    assumed if cola is tables.waiting else weights @ by_vintage.amounts(cola)
+                )
+            ),
             assumed=assumed,
             bounds=tuple(weights @ by_vintage.amounts(cola) for cola in self._extremes),
-            inflation_variance=waiting + self._resumed[when] * (resumed - waiting),
-            rules=rules,
+            inflation_variance=waiting + has_resumed * (resumed - waiting),
+            rules=self._rules[likelier],
             exposure=exposure,
-            least=float(least),
+            least=float(weights @ annuities.pension * kept.max()),
         )

@@ -2,47 +2,44 @@
 
 import numpy as np
 
-from olg.arrays import FloatArray, IntArray
+from olg.arrays import FloatArray
 from olg.career import benefit_at
 from olg.law.economy import FIRST_AGE, Economy
 from olg.valuation.present_values import YearsAhead
 from olg.valuation.social_security import earnings_record, sector_benefit
+from olg.valuation.tiered.kernels import carry_forward
+from olg.valuation.tiered.member import MemberYears
 
 
 def federal_dollars(
     economy: Economy,
     terms: YearsAhead,
+    years: MemberYears,
     enrolled: FloatArray,
-    taxable_share: FloatArray,
     years_outside: FloatArray,
-    age: IntArray,
-    date: IntArray,
 ) -> FloatArray:
     """The safe price in year 0 of both payroll taxes, less that of the benefit that they add.
 
-    The arrays are [person, years ahead], like her `terms`. `enrolled` is minus one where a member
-    is kept out although her group is in. Her benefit is that of the mean member's last pay.
+    The arrays are by year ahead, like her `terms`. `enrolled` is minus one where a member is kept
+    out although her group is in. Her benefit is that of the mean member's last pay.
     """
     working = economy.working_years
-    ahead = np.arange(enrolled.shape[1])
-    ages = age[:, None] - FIRST_AGE + ahead
-    enrolled = enrolled * (ages < working)
+    age = years.age - FIRST_AGE
+    enrolled = enrolled * (age < working)
     safe = 1 + economy.markets.risk_free_rate
-    dates = date[:, None] + ahead
-    discount = safe ** -(dates + 0.5)
-    taxed = (terms.in_job * enrolled * taxable_share * terms.pay * discount).sum(axis=1)
+    taxed = terms.in_job * enrolled * years.taxable_share * terms.pay * safe ** -(years.date + 0.5)
 
-    added = terms.record - earnings_record(years_outside + enrolled.cumsum(axis=1), economy)
+    years_enrolled = carry_forward(1.0 * (terms.ahead > 0), enrolled)
+    added = terms.record - earnings_record(years_outside + years_enrolled, economy)
     growth = 1 + economy.wages.growth
-    private_wage = np.take(economy.wages.profile, ages, mode="clip") * growth**dates
+    private_wage = np.take(economy.wages.profile, age, mode="clip") * growth**years.date
     full_benefit, earnings_share, bends = sector_benefit(economy, "private")
     if economy.retirement.annuity != "flat":
         earnings_share = 1.0
-    level = terms.pay / terms.pay_factor / private_wage
-    share = benefit_at(level, earnings_share, bends)
-    yearly = full_benefit * (terms.in_job * terms.leaving_probability * added * share).sum(axis=1)
+    share = benefit_at(terms.pay / terms.pay_factor / private_wage, earnings_share, bends)
+    yearly = full_benefit * terms.in_job * terms.leaving_probability * added * share
     alive = np.cumprod(np.append(1.0, economy.demography.survival[:-1]))
     annuity = alive[working:] @ safe ** -np.arange(alive.size - working)
-    retires_in = date + working - ages[:, 0]
-    price = annuity / alive.take(ages[:, 0], mode="clip") * (growth / safe) ** retires_in
-    return 2 * economy.social_security.payroll_tax * taxed - yearly * price
+    retires_in = years.date + working - age
+    price = annuity / alive.take(age - terms.ahead, mode="clip") * (growth / safe) ** retires_in
+    return terms.totals(2 * economy.social_security.payroll_tax * taxed - yearly * price)

@@ -1,144 +1,114 @@
 """The pensions of those who had left by the valuation date."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from typing import Any
+from functools import lru_cache
 
 import numpy as np
 
 from olg.arrays import FloatArray
-from olg.law.changes import Award
-from olg.law.tiered.census import Deferred, Retirees
-from olg.law.tiered.former import FormerCohort, former_cohorts
+from olg.law.tiered.census import Retirees
+from olg.law.tiered.former import former_cohorts
 from olg.law.tiered.group import Group
-from olg.law.tiered.plan import TieredPlan
 from olg.valuation.tiered.annuities import Annuities, survival_between
 from olg.valuation.tiered.awards import NO_AWARDS, awarded
-from olg.valuation.tiered.basis import PAST, ValuationBasis
+from olg.valuation.tiered.basis import PAST
 from olg.valuation.tiered.buyouts import with_buyouts
 from olg.valuation.tiered.curves import Curves
 from olg.valuation.tiered.model_points import sex_shares
-from olg.valuation.tiered.mortality import DISABLED, EMPLOYEE, RETIREE, SURVIVOR
+from olg.valuation.tiered.mortality import DISABLED, EMPLOYEE, RETIREE, SURVIVOR, death_rates
 from olg.valuation.tiered.pension_paths import ColaTables, PaymentStreams, pensions_by_age
 from olg.valuation.tiered.spread import Spread, pension_spread
-from olg.valuation.tiered.term_tables import FORMER_MEMBERS, TermTables
+from olg.valuation.tiered.term_tables import TermTables
 
 _MOST_ROUNDS = 200  # of the search for first pensions; one is enough unless a COLA has a limit
-_Cell = tuple[Any, ...]  # people who are alike, as `_annuities` reads them
 
 
 def former_members(
-    plan: TieredPlan,
-    group: Group,
-    tables: TermTables,
-    mortality: FloatArray,
-    basis: ValuationBasis,
-    retiree_service: float | None = None,
-) -> Iterator[tuple[Annuities, FloatArray]]:
-    """The annuities of retirees, then of deferred members, each with their head counts.
+    group: Group, tables: TermTables, retiree_service: float | None = None
+) -> dict[str, tuple[Annuities, FloatArray]]:
+    """The annuities and head counts of any "retirees", and of any "deferred" members.
 
     Without a `retiree_service`, each retiree is taken to have worked without a break.
     """
-    awards = plan.awards_for(group)
-    changes = plan.changes_for(group)
-    cola = tables.waiting
+    law, cola = tables.law, tables.waiting
+    year = law.basis.year
     first_matters = (
         not cola.compound.all()
-        or bool(cola.purchasing_power.any())
-        or any(award.of_first_pension or award.purchasing_power for award in awards)
+        or cola.purchasing_power.any()
+        or any(award.of_first_pension or award.purchasing_power for award in law.awards)
     )
     dates_matter = (
         first_matters
-        or any(x.cohort_years or x.per_year_retired or x.start <= basis.year for x in awards)
-        or any(change.cohort_years or change.start <= basis.year for change in changes)
-        or bool(np.isfinite(cola.service_before).any() or (cola.after_years > 1).any())
+        or any(award.per_year_retired for award in law.awards)
+        or any(each.cohort_years or each.start <= year for each in (*law.awards, *law.changes))
+        or np.isfinite(cola.service_before).any()
+        or (cola.after_years > 1).any()
     )
-    retirees: list[_Cell] = []
-    deferred: list[_Cell] = []
-    for cohort in former_cohorts(group, basis.year):
-        cells = retirees if isinstance(cohort.row, Retirees) else deferred
-        cells += _cells(group, cohort, basis, dates_matter)
-
-    def with_awards(
-        annuities: Annuities, awards: Sequence[Award], years: float | None
-    ) -> Annuities:
-        streams = annuities.streams
-        service = 1.0 * (streams.left - streams.hired)
-        service = np.full(len(service), years) if years else service
-        streams, payments = awarded(awards, streams, annuities.stream, service, tables, basis)
-        return replace(annuities, streams=streams, awards=payments)
-
+    mortality = death_rates(law.group, law.basis)
     spread = pension_spread(group, listed=True)
-    factors = plan.factors
-    if retirees:
-        annuities, heads = _annuities(retirees, factors.pensions_in_pay, tables, mortality, spread)
-        if first_matters:
-            first = _first_pensions(annuities.streams, cola, spread)
-            annuities = replace(annuities, streams=annuities.streams._replace(cola_base=first))
-        yield with_awards(annuities, awards, group.retiree_service or retiree_service), heads
-    if deferred:
-        annuities, heads = _annuities(deferred, factors.deferred, tables, mortality, spread)
-        annuities = with_awards(annuities, [x for x in awards if x.later_retirees], None)
-        long_ago = np.full(len(heads), -PAST)
-        yield with_buyouts(annuities, long_ago, tables, basis.first_year, plan.election_rate), heads
+    found = {}
+    for name, cells in _cells(group, year, bool(dates_matter)).items():
+        in_pay = name == "retirees"
+        tier, status, age, hired, left, began, sex = cells[:-3].astype(int)
+        pension, survivor_share, heads = cells[-3:].copy()
+        pension *= law.factors.pensions_in_pay if in_pay else law.factors.deferred
+        start = np.maximum(began, 0)
+        streams = PaymentStreams.of(
+            cola_schedule=tables.cola_schedule(tier, np.maximum(left, -PAST), began),
+            account=2 * tier,
+            status=status,
+            sex=sex,
+            born=-age,
+            start=start,
+            began=began,
+            hired=hired,
+            left=left,
+            first_pension=pension,
+            survivor_share=survivor_share,
+        )
+        if in_pay and first_matters:
+            streams = streams._replace(cola_base=_first_pensions(streams, cola, spread))
+        stream = np.arange(len(age))
+        service = 1.0 * (left - hired)
+        if in_pay and (years := group.retiree_service or retiree_service):
+            service[:] = years
+        awards = [award for award in law.awards if in_pay or award.later_retirees]
+        streams, payments = awarded(awards, streams, stream, service, tables)
+        survival = survival_between(mortality[EMPLOYEE], sex, -age, 0, start)
+        alone = Curves.none(len(age)), np.zeros(len(age))
+        annuities = Annuities(
+            streams, stream, pension, start, survival, mortality, spread, *alone, payments
+        )
+        if not in_pay:
+            annuities = with_buyouts(annuities, np.full(len(age), -PAST), tables)
+        found[name] = annuities, heads
+    return found
 
 
-def _cells(
-    group: Group, cohort: FormerCohort, basis: ValuationBasis, dates_matter: bool
-) -> Iterator[_Cell]:
-    row = cohort.row
-    status = RETIREE
-    survivor_share = group.tiers[cohort.tier].survivor_share
-    if isinstance(row, Retirees):
-        if group.retiree_survivor_share is not None:
-            survivor_share = group.retiree_survivor_share
-        if row.disabled:
-            status = DISABLED
-        if row.survivor:
-            status = SURVIVOR
-            survivor_share = 0.0
-    years = cohort.pension_years if dates_matter else cohort.pension_years[-1:]
-    heads = row.count / row.size / len(years)
-    shares = sex_shares(group, row)
-    first = basis.first_year
-    alike = cohort.tier, status, cohort.age, row.pension, survivor_share
-    for year in years:
-        left = cohort.left if isinstance(row, Deferred) else year
-        dates = min(cohort.hired, left - 1) - first, left - first, year - first
-        for sex, share in enumerate(shares):
-            yield *alike, *dates, sex, share * heads
-
-
-def _annuities(
-    cells: list[_Cell],
-    factor: float,
-    tables: TermTables,
-    mortality: FloatArray,
-    spread: Spread,
-) -> tuple[Annuities, FloatArray]:
-    tier, status, age, pension, survivor_share, hired, left, began, sex, heads = (
-        np.array(column) for column in zip(*cells, strict=True)
-    )
-    start = np.maximum(began, 0)
-    streams = PaymentStreams.of(
-        cola_schedule=tables.cola_schedule(FORMER_MEMBERS + tier, np.maximum(left, -PAST), began),
-        account=2 * tier,
-        status=status,
-        sex=sex,
-        born=-age,
-        start=start,
-        began=began,
-        hired=hired,
-        left=left,
-        first_pension=factor * pension,
-        survivor_share=survivor_share,
-    )
-    survival = survival_between(mortality[EMPLOYEE], sex, -age, 0, start)
-    stream = np.arange(len(age))
-    alone = Curves.none(len(age)), np.zeros(len(age))
-    return Annuities(
-        streams, stream, factor * pension, start, survival, mortality, spread, *alone
-    ), heads
+@lru_cache(maxsize=8)
+def _cells(group: Group, year: int, dates_matter: bool) -> dict[str, FloatArray]:
+    """People who are alike, as [figure, cell]."""
+    cells: dict[str, list[tuple[float, ...]]] = {"retirees": [], "deferred": []}
+    first = year + 1
+    for row, age, tier, hired, pension_years, last_left in former_cohorts(group, year):
+        status, to_spouse = RETIREE, group.tiers[tier].survivor_share
+        if isinstance(row, Retirees):
+            if group.retiree_survivor_share is not None:
+                to_spouse = group.retiree_survivor_share
+            if row.survivor:
+                status, to_spouse = SURVIVOR, 0.0
+            elif row.disabled:
+                status = DISABLED
+        in_pay = isinstance(row, Retirees)
+        years = pension_years if dates_matter else pension_years[-1:]
+        heads = row.count / row.size / len(years)
+        for began in years:
+            left = began if in_pay else last_left
+            dates = min(hired, left - 1) - first, left - first, began - first
+            cells["retirees" if in_pay else "deferred"] += [
+                (tier, status, age, *dates, sex, row.pension, to_spouse, share * heads)
+                for sex, share in enumerate(sex_shares(group, row))
+            ]
+    return {name: np.array(rows, float).T.copy() for name, rows in cells.items() if rows}
 
 
 def _first_pensions(streams: PaymentStreams, cola: ColaTables, spread: Spread) -> FloatArray:

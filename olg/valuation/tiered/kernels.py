@@ -1,40 +1,10 @@
-"""The loops that arrays cannot express: recurrences along careers, and along pensions."""
-
-from typing import Any, NamedTuple
+"""The loops along careers and tables that arrays cannot express."""
 
 import numpy as np
-from numba.extending import register_jitable
 
 from olg.arrays import FloatArray, IntArray
 from olg.compiled import kernel
-from olg.valuation.tiered.basis import AGES, PAST
-from olg.valuation.tiered.curves import Curves, cubic_weights
-from olg.valuation.tiered.mortality import SURVIVOR
-from olg.valuation.tiered.pension_paths import (
-    Awards,
-    ColaTables,
-    PaymentStreams,
-    draw_pensions,
-    work_by_schedule,
-)
-from olg.valuation.tiered.spread import Spread
-
-_BLOCK = 32  # streams whose pensions are drawn in one call, since a call takes longer than a stream
-_VECTOR = 16  # years that a loop takes at once. Any left over would go one by one
-
-
-class AnnuitiesInPay(NamedTuple):
-    """Totals for pensions in pay, the first three [account, date].
-
-    Unless it is empty, `by_vintage` [history, first date, years since] has the benefits again, by
-    the `history` of each COLA schedule.
-    """
-
-    benefits: FloatArray
-    liability: FloatArray
-    retirees: FloatArray
-    by_vintage: FloatArray
-    history: IntArray
+from olg.valuation.tiered.basis import AGES
 
 
 @kernel
@@ -60,6 +30,15 @@ def carry_back(discount: FloatArray, flow: FloatArray) -> FloatArray:
 
 
 @kernel
+def add_up(place: IntArray, amounts: FloatArray, shape: tuple[int, int]) -> FloatArray:
+    """A table of the sums of the amounts at each of its flattened places."""
+    totals = np.zeros(shape[0] * shape[1])
+    for i, at in enumerate(place):
+        totals[np.uint64(at)] += amounts[i]
+    return totals.reshape(shape)
+
+
+@kernel
 def fill_gaps(table: FloatArray) -> None:
     """Fill the NaNs in each row that has a number: in a line between numbers, level beyond them."""
     for row in table:
@@ -75,140 +54,40 @@ def fill_gaps(table: FloatArray) -> None:
 
 
 @kernel
-def value_annuities(
-    stream: IntArray,
-    size: FloatArray,
-    streams: PaymentStreams,
-    curves: Curves,
-    cola: ColaTables,
-    awards: Awards,
-    spread: Spread,
-    mortality: FloatArray,
+def cost_careers(
+    bounds: IntArray,
+    owed: FloatArray,
+    pay: FloatArray,
+    stay_probability: FloatArray,
+    at_work: FloatArray,
+    place: IntArray,
     discount: float,
-    pensions: FloatArray,
-    heads: FloatArray,
-    totals: AnnuitiesInPay,
-) -> FloatArray:
-    """Values at the start: [of a dollar of first pension | of one death payment, annuity].
+    is_unit_credit: bool,
+    totals: FloatArray,
+) -> None:
+    """Add those `at_work` to the `totals` [liability | normal cost, place].
 
-    Any `heads`, and their first `pensions` in all, are added to `totals`.
+    Under entry age normal, a career's cost is the level share of pay that would, from entry, pay
+    for what she is `owed`. Under projected unit credit, each year of service earns an equal part.
     """
-    # Indexes are unsigned, which spares a check on every look-up and lets loops use vectors.
-    bounds = curves.bounds
-    wanted = np.zeros(len(streams.start), np.bool_)
-    for i in stream:
-        wanted[np.uint64(i)] = True
-    people = np.zeros(len(wanted))
-    dollars = np.zeros(bounds[-1])
-    for a in range(len(heads)):
-        i = np.uint64(stream[a])
-        people[i] += heads[a]
-        slot = bounds[i] + int(size[a])
-        if size[a] == 0:
-            dollars[slot] += pensions[a]
-        elif heads[a] > 0:
-            for n, weight in enumerate(cubic_weights(size[a] - int(size[a]))):
-                dollars[slot + n - 1] += weight * pensions[a]
-
-    is_read = np.zeros(len(curves.stream), np.bool_)
-    for i in np.flatnonzero(wanted & (curves.first >= 0)):
-        for n in range(bounds[i + 1] - bounds[i]):
-            is_read[curves.first[i] + n] = True
-    rows = _BLOCK - 1 + is_read.cumsum()
-    # The first rows are for the streams on their own, a block at a time.
-    own = np.flatnonzero(wanted & (curves.first < 0))
-    examples = np.concatenate((np.zeros(_BLOCK, np.int64), curves.stream[is_read]))
-    firsts = np.concatenate((np.ones(_BLOCK), curves.first_pension[is_read]))
-    drawn = np.zeros((len(firsts) + 1, AGES))  # a last vector may reach into the spare row
-    for curve, first in enumerate(firsts):
-        drawn[curve] = first  # until its first raise
-    work = work_by_schedule(cola, spread)
-    draw_pensions(
-        drawn[_BLOCK:], examples[_BLOCK:], firsts[_BLOCK:], streams, cola, work, awards, spread
-    )
-    drawn_flat = drawn.reshape(-1)
-
+    future_benefits, future_pay = np.zeros((2, AGES))
     half_year = discount**0.5
-    to_start = half_year * discount ** np.arange(AGES)
-    annuity_factor = np.zeros(bounds[-1])
-    insurance_factor = np.zeros(len(wanted))
-    paid_on, worth, survival, paid = np.zeros((4, AGES + _VECTOR))
-    done = 0
-    for i in np.flatnonzero(wanted):
-        row = done % _BLOCK
-        if curves.first[i] >= 0:
-            row = rows[curves.first[i]]
-        else:
-            if row == 0:
-                block = own[done : done + _BLOCK]
-                examples[: len(block)] = block
-                firsts[: len(block)] = streams.first_pension[block]
-                draw_pensions(drawn, block, firsts, streams, cola, work, awards, spread)
-            done += 1
-        start = streams.start[i]
-        born = streams.born[i]
-        years = np.uint64(AGES - (start - born))
-        dies = mortality[streams.status[i], streams.sex[i], PAST + born, start - born :]
-        spouse_dies = mortality[SURVIVOR, 1 - streams.sex[i], PAST + born, start - born :]
-        death_payment = cola.death_payment[streams.cola_schedule[i], PAST + start :]
-        is_member = streams.status[i] != SURVIVOR  # only a member's death earns a payment
-        alive = 1.0
-        to_spouse = streams.survivor_share[i]
-        insurance = 0.0
-        count = people[i]
-        for k in range(years):
-            at_mid_year = alive * (1 - dies[k] / 2)
-            paid_on[k] = at_mid_year + (1 - at_mid_year) * to_spouse * (1 - spouse_dies[k] / 2)
-            worth[k] = paid_on[k] * to_start[k]
-            on_death = alive * dies[k] * death_payment[k] * is_member
-            insurance += on_death * to_start[k]
-            paid[k] = count * on_death
-            survival[k] = alive
-            alive *= 1 - dies[k]
-            to_spouse *= 1 - spouse_dies[k]
-        insurance_factor[i] = insurance
-        for k in range(years, years + np.uint64(_VECTOR)):
-            worth[k] = paid_on[k] = 0.0
-        whole_vectors = np.uint64(-((start - born - AGES) // _VECTOR) * _VECTOR)
-
-        for slot in range(bounds[i], bounds[i + 1]):
-            at_start = np.uint64(row * AGES + start - streams.born[examples[row]])
-            annuity_factor[slot] = _dot(worth, drawn_flat, at_start, whole_vectors) / firsts[row]
-            scale = dollars[slot] / firsts[row]
-            if scale != 0:
-                for k in range(whole_vectors):
-                    paid[k] += scale * paid_on[k] * drawn_flat[at_start + k]
-            row += 1
-
-        liability = 0.0
-        account = np.uint64(streams.account[i])
-        for back in range(AGES - (start - born) - 1 if count > 0 else -1, -1, -1):
-            year, date = np.uint64(back), np.uint64(start + back)
-            liability = half_year * paid[year] + discount * liability
-            totals.benefits[account, date] += paid[year]
-            totals.liability[account, date] += liability
-            totals.retirees[account, date] += count * survival[year]
-        if count > 0 and len(totals.by_vintage):
-            vintage = totals.by_vintage[totals.history[streams.cola_schedule[i]], start]
-            for k in range(years):
-                vintage[k] += paid[k]
-
-    values = np.zeros((2, len(stream)))
-    for a, i in enumerate(stream):
-        slot = bounds[i] + int(size[a])
-        values[1, a] = insurance_factor[i]
-        if size[a] == 0:
-            values[0, a] = annuity_factor[slot]
-        else:
-            for n, weight in enumerate(cubic_weights(size[a] - int(size[a]))):
-                values[0, a] += weight * annuity_factor[slot + n - 1]
-    return values
-
-
-@register_jitable(fastmath={"reassoc", "contract"})  # type: ignore[untyped-decorator]
-def _dot(first: FloatArray, second: FloatArray, offset: Any, length: Any) -> float:
-    """It may add in any order, and so in vectors."""
-    total = 0.0
-    for k in range(length):
-        total += first[k] * second[offset + k]
-    return total
+    for point in range(len(bounds) - 1):
+        first = bounds[point]
+        years = bounds[point + 1] - first
+        benefits = earnings = 0.0
+        for year in range(years - 1, -1, -1):
+            i = np.uint64(first + year)  # unsigned, which spares a check on every look-up
+            carried = discount * stay_probability[i]
+            due = owed[i] / (year + 1) if is_unit_credit else owed[i]
+            future_benefits[year] = benefits = discount * due + carried * benefits
+            future_pay[year] = earnings = half_year * pay[i] + carried * earnings
+        rate = benefits / earnings
+        for year in range(years):
+            i = np.uint64(first + year)
+            if is_unit_credit:
+                liability, cost = year * future_benefits[year], future_benefits[year] / half_year
+            else:
+                liability, cost = future_benefits[year] - rate * future_pay[year], rate * pay[i]
+            totals[0, np.uint64(place[i])] += at_work[i] * liability
+            totals[1, np.uint64(place[i])] += at_work[i] * cost

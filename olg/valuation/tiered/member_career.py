@@ -19,71 +19,60 @@ from olg.law.economy import AGES, FIRST_AGE, LAST_AGE, Economy
 from olg.valuation.social_security import earnings_record, sector_benefit
 from olg.valuation.tiered.early_years import with_early_years
 from olg.valuation.tiered.expected_pensions import PensionTrack
-from olg.valuation.tiered.member import MemberPath
+from olg.valuation.tiered.member import MemberPath, MemberYears
+from olg.valuation.tiered.mortality import EMPLOYEE, RETIREE
+from olg.valuation.tiered.service_years import ServiceYears
 
 _YEARS_OF_TREND = 5
 
 
-def real_years(years: dict[str, Any], economy: Economy) -> dict[str, FloatArray]:
-    """The fields of `MemberPath`s, valued at the safe rate, in real terms.
+def real_years(years: MemberYears, economy: Economy) -> dict[str, FloatArray]:
+    """In real terms. They must be valued at the safe rate.
 
     Those who leave on a disability pension are merged with other leavers, until all must retire.
     She keeps her pension, unless she takes a `refund` for the value that is then `forfeited`.
     """
-    prices = np.exp(np.log1p(economy.markets.inflation) * years["date"])
+    prices = np.exp(np.log1p(economy.markets.inflation) * years.date)
     at_end = prices * (1 + economy.markets.inflation)
-    early = years["age"] + 1 < economy.retirement.age
-    disabled = years["disability_probability"] * early
-    leaving = np.where(early, years["withdrawal_probability"] + disabled, 1.0)
-    disabled = disabled / np.maximum(leaving, 1e-300)
-    payroll_tax = economy.social_security.payroll_tax * years["taxable_share"]
-    spared = payroll_tax * ~years["in_social_security"]
-    paid_in = years["member_rate"] + years["shared_rate"]
+    early = years.age + 1 < economy.retirement.age
+    disabled = years.disability_probability * early
+    leaving = np.where(early, years.withdrawal_probability + disabled, 1.0)
+    disabled /= np.maximum(leaving, 1e-300)
+    spared = economy.social_security.payroll_tax * years.taxable_share * ~years.in_social_security
     healthy = (1 - disabled) / at_end
+    forfeited = healthy * years.earned_value
     return {
-        "pay": years["pay"] / prices,
-        "pay_factor": years["pay_factor"],
-        "deduction_rate": paid_in + years["dc_member_rate"] - spared,
-        "account_rate": years["dc_member_rate"] + years["dc_employer_rate"],
+        "pay": years.pay / prices,
+        "pay_factor": years.pay_factor,
+        "deduction_rate": years.member_rate + years.shared_rate + years.dc_member_rate - spared,
+        "account_rate": years.dc_member_rate + years.dc_employer_rate,
         "leaving_probability": leaving,
-        "cash": healthy * years["cash_if_kept"],
-        "pension_value": healthy * years["earned_value"]
-        + disabled * years["disability_value"] / at_end,
-        "refund": healthy * (years["cash_if_refunded"] - years["cash_if_kept"]),
-        "forfeited": healthy * years["earned_value"],
+        "cash": healthy * years.cash_if_kept,
+        "pension_value": forfeited + disabled * years.disability_value / at_end,
+        "refund": healthy * (years.cash_if_refunded - years.cash_if_kept),
+        "forfeited": forfeited,
     }
 
 
-def starts_on_leaving(years: dict[str, Any]) -> NDArray[np.bool_]:
+def starts_on_leaving(years: MemberYears) -> NDArray[np.bool_]:
     """Whether she has a pension that is not deferred."""
-    return (years["earned_value"] > 0) & (years["pension_age"] <= years["age"] + 1)
+    return (years.earned_value > 0) & (years.pension_age <= years.age + 1)
 
 
-def years_off_record(years: dict[str, Any], economy: Economy) -> FloatArray:
+def years_off_record(years: MemberYears | ServiceYears, economy: Economy) -> FloatArray:
     """One for each working year outside Social Security, and minus one for a later year in it."""
-    age = years["age"]
-    covered = years["in_social_security"]
-    return 1.0 * (age >= FIRST_AGE) * ((age < economy.retirement.age) * 1 - covered)
+    is_working_age = 1.0 * (years.age < economy.retirement.age)
+    return (years.age >= FIRST_AGE) * (is_working_age - years.in_social_security)
 
 
-def member_career(
-    path: MemberPath,
-    economy: Economy,
-    real: dict[str, FloatArray] | None = None,
-    outside: FloatArray | None = None,
-) -> Career:
-    """Someone at work today, or hired later. `path` must be valued at the nominal safe rate.
-
-    Her `real_years` and her sum so far of `years_off_record` may be at hand.
-    """
+def member_career(path: MemberPath, economy: Economy) -> Career:
+    """Someone at work today, or hired later. `path` must be valued at the nominal safe rate."""
     retires = economy.retirement.age
     born = int(path.date[0] - path.age[0])
     age = max(-born, int(path.age[0]), FIRST_AGE)
-    if real is None or outside is None:
-        real = real_years(vars(path), economy)
-        outside = years_off_record(vars(path), economy).cumsum()
-    dying = path.retired_death_probability.copy()
-    dying[:retires] = path.employee_death_probability[:retires]
+    real = real_years(path, economy)
+    outside = years_off_record(path, economy).cumsum()
+    dying = np.append(path.death_rates[EMPLOYEE, :retires], path.death_rates[RETIREE, retires:])
     if age >= retires:  # she works this year, and then retires
         year = age - path.age[0]
         safe = 1 + economy.markets.risk_free_rate
@@ -115,7 +104,7 @@ def member_career(
     prices = _annuity_prices(survival, terms["pension_path"], economy)[leaves_at - FIRST_AGE]
 
     # Until retirement, those in pay follow the COLA of the first that she could still draw.
-    in_pay = starts_on_leaving(vars(path))[years] & (leaves_at < retires)
+    in_pay = starts_on_leaving(path)[years] & (leaves_at < retires)
     if in_pay.any():
         (early,) = (in_pay & (leaves_at >= min(age + 1, leaves_at[in_pay].max()))).nonzero()
         first = cast(PensionTrack, path.track(years.start + early[0]))

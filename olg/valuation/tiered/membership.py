@@ -1,132 +1,95 @@
 """A group's members, today's and to come, followed until all have left."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from olg.arrays import FloatArray, IntArray
-from olg.law.tiered.group import Group
-from olg.law.tiered.plan import TieredPlan
 from olg.valuation.tiered.annuities import Annuities
-from olg.valuation.tiered.basis import PAST, ValuationBasis
-from olg.valuation.tiered.decrement_benefits import (
-    DecrementBenefits,
-    decrement_benefits,
-)
+from olg.valuation.tiered.decrement_benefits import DecrementBenefits, decrement_benefits
 from olg.valuation.tiered.former_members import former_members
-from olg.valuation.tiered.indexes import wage_bases
-from olg.valuation.tiered.kernels import carry_forward
+from olg.valuation.tiered.group_law import GroupLaw
+from olg.valuation.tiered.kernels import add_up, carry_forward
 from olg.valuation.tiered.model_points import ModelPoints, model_points
-from olg.valuation.tiered.mortality import death_rates
-from olg.valuation.tiered.service_years import ServiceYears, project_service
-from olg.valuation.tiered.term_tables import TermTables, term_tables
+from olg.valuation.tiered.service_years import ServiceYears
+from olg.valuation.tiered.term_tables import TermTables
+from olg.valuation.tiered.vintages import oldest_pensions
+
+_GROUPS_KEPT = 6  # the most that a shipped pool has. Each takes about 40 MB
 
 
-@dataclass(frozen=True)
 class Membership:
-    """All about a group that neither the discount rate nor a waiting COLA changes."""
+    """All about a group that neither the discount rate nor a waiting COLA changes.
 
-    points: ModelPoints
-    mortality: FloatArray
-    tables: TermTables
-    service: ServiceYears
-    decrements: DecrementBenefits
-    former_members: tuple[tuple[Annuities, FloatArray], ...]
-    active_members: FloatArray  # at work when each year of service begins; none before date 0
-    pay: FloatArray  # for each of them, allowing for death within the year
-    hires: FloatArray  # by date
-    basis: ValuationBasis
+    It is the whole group, or only some model `points` in it. Each part is worked out when needed.
+    """
 
-    @property
-    def taxable_share(self) -> FloatArray:
-        """The part of each year's pay that is under Social Security's wage base."""
-        wage_base = wage_bases(self.basis)[PAST] * self.basis.pay_growth**self.service.date
-        return wage_base / np.maximum(self.service.pay, wage_base)
+    def __init__(self, law: GroupLaw, points: ModelPoints | None = None) -> None:
+        self.law = law
+        self.points = points or model_points(law)
+        self.tables = TermTables(law, self.points)
+        self.shape = 2 * len(self.tables.tier_names), law.basis.dates  # of its totals
 
-    def hired_by(self, date: int) -> "Membership":
-        """Without later hires, who come last in every table."""
-        count = int((self.points.hired <= date).sum())
-        rows = int(self.points.career_length[:count].sum())
-        cash, takes_pension = self.decrements[:2]
-        pensions = [x.only(slice(x.years.searchsorted(rows))) for x in self.decrements[2:]]
-        service: dict[str, Any] = {
-            k: x[:rows] for k, x in vars(self.service).items() if k != "tables"
-        }
-        service["first"] = self.service.first[:count]
-        return replace(
-            self,
-            points=ModelPoints._make(column[:count] for column in self.points),
-            tables=replace(self.tables, kind=self.tables.kind[:count]),
-            service=replace(self.service, **service),
-            decrements=DecrementBenefits(cash[:rows], takes_pension[:rows], *pensions),
-            active_members=self.active_members[:rows],
-            pay=self.pay[:rows],
-        )
+    @cached_property
+    def service(self) -> ServiceYears:
+        """Each point's years."""
+        return ServiceYears(self.tables)
 
+    @cached_property
+    def decrements(self) -> DecrementBenefits:
+        """What is owed on leaving after each of them."""
+        return decrement_benefits(self.service)
 
-def project_membership(
-    plan: TieredPlan,
-    group: Group,
-    basis: ValuationBasis,
-    points: ModelPoints | None = None,
-    hired_by: int | None = None,
-) -> Membership:
-    """The whole group, or only some model `points` in it, or those `hired_by` a date."""
-    changes = plan.changes_for(group)
-    points = points or model_points(group, changes, basis, plan.factors.pay)
-    if hired_by is not None:
-        points = ModelPoints._make(column[points.hired <= hired_by] for column in points)
-    tables = term_tables(
-        group, changes, points, basis, plan.outlook(basis.inflation), plan.buyouts_for(group)
-    )
-    mortality = death_rates(group, basis)
-    service = project_service(group, points, tables, mortality, basis, plan.factors.future_pensions)
-    active_members, hires = _head_counts(points, service, group.headcount_growth, basis)
-    served = _service_of_next_retirees(points, service, active_members)
-    return Membership(
-        points=points,
-        mortality=mortality,
-        tables=tables,
-        service=service,
-        decrements=decrement_benefits(plan, group, service, points, tables, mortality, basis),
-        former_members=tuple(former_members(plan, group, tables, mortality, basis, served)),
-        active_members=active_members,
-        pay=service.pay * (1 - service.death_probability / 2),
-        hires=hires,
-        basis=basis,
-    )
+    @cached_property
+    def now(self) -> IntArray:
+        """Each point's entry for year 0, or for a later year of hire."""
+        return self.service.bounds[:-1] + np.maximum(-self.points.hired, 0)
 
+    def entries(self, hired_by: int | None) -> int:
+        """How many years of service those have who are hired by a date, if any. They come first."""
+        hired = self.points.hired
+        return self.service.bounds[-1 if hired_by is None else (hired <= hired_by).sum()]
 
-def add_up(place: IntArray, amounts: FloatArray, shape: tuple[int, ...]) -> FloatArray:
-    """A table of the sums of the amounts at each of its flattened places."""
-    return np.bincount(place, amounts, np.prod(shape)).astype(float, copy=False).reshape(shape)
+    @cached_property
+    def place(self) -> IntArray:
+        """Of each year of service in the flattened totals, which are [account, date]."""
+        at_date_0 = self.tables.account * self.shape[1]
+        return at_date_0.take(self.service.point) + np.maximum(self.service.date, 0)
+
+    @cached_property
+    def head_counts(self) -> tuple[FloatArray, FloatArray]:
+        """Members at work as each year of service from date 0 begins, and hires by date."""
+        basis, service = self.law.basis, self.service
+        stayed = np.roll(service.stay_probability, 1)
+        stayed[self.now] = 0.0
+        joined = np.zeros(len(stayed))
+        joined[self.now] = self.points.weight
+        heads = carry_forward(stayed, joined)
+        cohort = np.maximum(self.points.hired, 0).take(service.point)
+        place = cohort * basis.dates + np.maximum(service.date, 0)
+        left = add_up(place, heads, (basis.horizon + 1, basis.dates))
+        needed = left[0, 0] * (1 + self.law.group.headcount_growth) ** np.arange(len(left))
+        size = np.ones(len(left))
+        for date in range(1, len(left)):
+            size[date] = max(needed[date] - size[:date] @ left[:date, date], 0.0)
+        return heads * size.take(cohort), np.append(0.0, size[1:])
+
+    @cached_property
+    def former_members(self) -> dict[str, tuple[Annuities, FloatArray]]:
+        """Retirees have the mean service of those who retire at the end of year 0, if any do."""
+        service, now, hired = self.service, self.now, self.points.hired
+        leaves = (1 - service.death_probability[now]) * service.withdrawal_probability[now]
+        retiring = (hired <= 0) * self.points.weight * leaves * service.can_retire[now]
+        served = np.average(1 - hired, weights=retiring) if retiring.any() else None
+        return former_members(self.law.group, self.tables, served)
+
+    @cached_property
+    def oldest_pensions(self) -> FloatArray:
+        """Those of today's retirees, [waiting | resumed, then | a year before, date]."""
+        tables = self.tables
+        colas = (tables.waiting, tables.resumed)[: 1 + (tables.last_wait is not None)]
+        drawn = [oldest_pensions(self.former_members.values(), x, self.shape[1]) for x in colas]
+        return np.array([drawn[0], drawn[-1]])
 
 
-def _service_of_next_retirees(
-    points: ModelPoints, service: ServiceYears, active_members: FloatArray
-) -> float | None:
-    """The mean for those who retire at the end of year 0, if any do."""
-    today = points.hired <= 0
-    now = (service.first - points.hired)[today]
-    retiring = active_members[now] * service.withdrawal_probability[now] * service.can_retire[now]
-    return np.average(1 - points.hired[today], weights=retiring) if retiring.any() else None
-
-
-def _head_counts(
-    points: ModelPoints, service: ServiceYears, growth: float, basis: ValuationBasis
-) -> tuple[FloatArray, FloatArray]:
-    """Members at work in each year of service, and the hires that their growth needs."""
-    counted_from = service.first + np.maximum(-points.hired, 0)
-    stayed = np.roll(service.stay_probability, 1)
-    stayed[counted_from] = 0.0
-    joined = np.zeros(len(stayed))
-    joined[counted_from] = points.weight
-    heads = carry_forward(stayed, joined)
-    cohort = np.maximum(points.hired, 0).take(service.point)
-    place = cohort * basis.dates + service.date.clip(0, basis.dates)
-    left = add_up(place, heads, (basis.horizon + 1, basis.dates))
-    size = np.ones(basis.horizon + 1)
-    for date in range(1, basis.horizon + 1):
-        size[date] = max(left[0, 0] * (1 + growth) ** date - size[:date] @ left[:date, date], 0.0)
-    return heads * size.take(cohort), np.append(0.0, size[1:])
+recent_membership = lru_cache(maxsize=_GROUPS_KEPT)(Membership)

@@ -1,6 +1,5 @@
 """The model points that a group's valuation follows: today's members, and each year's hires."""
 
-from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -8,12 +7,12 @@ import numpy as np
 
 from olg.arrays import FloatArray, IntArray
 from olg.errors import InputError
-from olg.law.changes import Change
 from olg.law.fields import EVERYONE_LEAVES_AT, LONGEST_SERVICE, OLDEST_WORKER, SEXES
 from olg.law.tiered.census import CensusRow
 from olg.law.tiered.group import Group
 from olg.law.tiered.in_force import draws
 from olg.valuation.tiered.basis import ValuationBasis
+from olg.valuation.tiered.group_law import GroupLaw
 
 MOST_CAREERS = 100_000
 
@@ -52,10 +51,9 @@ def sex_shares(group: Group, row: CensusRow | None = None) -> tuple[float, float
     return female, 1 - female
 
 
-def model_points(
-    group: Group, changes: Sequence[Change], basis: ValuationBasis, pay_factor: float
-) -> ModelPoints:
+def model_points(law: GroupLaw) -> ModelPoints:
     """Members of one age, service and sex are followed together, at their mean pay."""
+    group, basis = law.group, law.basis
     actives, hires = _censuses(group)
     sex, age, service = np.nonzero(actives[0])
     count, pay = actives[:, sex, age, service]
@@ -70,10 +68,9 @@ def model_points(
     later = np.broadcast_arrays(date, age, sex, pay / share * basis.pay_growth**date, share)
     columns = [np.append(now, future) for now, future in zip(today, later, strict=True)]
     hired, entry_age, sex, first_pay, weight = columns
-    points = ModelPoints(
-        hired, entry_age, sex, np.zeros(len(hired)), pay_factor * first_pay, weight.astype(float)
+    return split_by_draw(
+        ModelPoints(hired, entry_age, sex, 0.0 * hired, law.factors.pay * first_pay, weight), law
     )
-    return split_by_draw(points, changes, basis)
 
 
 @lru_cache(maxsize=8)
@@ -104,21 +101,20 @@ def _spread(
     return table
 
 
-def split_by_draw(
-    points: ModelPoints, changes: Sequence[Change], basis: ValuationBasis
-) -> ModelPoints:
+def split_by_draw(points: ModelPoints, law: GroupLaw) -> ModelPoints:
     """Divide each year's hires wherever a change reaches only a share of them."""
-    by_share = [change for change in changes if change.share_of_hires is not None]
+    by_share = [change for change in law.changes if change.share_of_hires is not None]
     if not by_share or not len(points.hired):
         return points
-    parts = {date: draws(by_share, basis.first_year + date) for date in set(points.hired.tolist())}
-    careers = sum(len(parts[date]) for date in points.hired.tolist())
+    hired = (law.basis.first_year + points.hired).tolist()
+    parts = {year: draws(by_share, year) for year in set(hired)}
+    careers = sum(len(parts[year]) for year in hired)
     if careers > MOST_CAREERS:
         raise InputError(
             f"The changes for shares of hires make {careers:,} careers in one group, over the "
             f"limit of {MOST_CAREERS:,}. Use fewer different shares, or fewer ages of entrants."
         )
-    rows = [(i, *part) for i, date in enumerate(points.hired.tolist()) for part in parts[date]]
-    place, draw, share = (np.array(column) for column in zip(*rows, strict=True))
+    rows = [(i, *part) for i, year in enumerate(hired) for part in parts[year]]
+    place, draw, share = map(np.array, zip(*rows, strict=True))
     points = ModelPoints._make(column[place] for column in points)
     return points._replace(draw=draw, weight=points.weight * share)

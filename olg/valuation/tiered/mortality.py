@@ -21,7 +21,7 @@ EMPLOYEE, RETIREE, DISABLED, SURVIVOR = range(len(STATUSES))
 _AGE = np.arange(AGES)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=6)
 def death_rates(group: Group, basis: ValuationBasis) -> FloatArray:
     """The probability of dying within the year, [status, sex, PAST + date of birth, age]."""
     year = basis.first_year + np.arange(-PAST, basis.horizon + 1)[:, None] + _AGE

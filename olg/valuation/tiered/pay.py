@@ -5,103 +5,95 @@ pay, so its mean follows exactly from each year's.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from olg.arrays import FloatArray, IntArray
+from olg.arrays import FloatArray
 from olg.law.fields import rate_at
 from olg.law.tiered.provisions import PayCap
 from olg.law.tiered.steps import Steps, increments
 from olg.law.tiered.terms import TermsInForce
+from olg.valuation.present_values import end_to_end
 from olg.valuation.tiered.accruals import total_as_restated
-from olg.valuation.tiered.basis import PAST, ValuationBasis
-from olg.valuation.tiered.indexes import wage_bases
+from olg.valuation.tiered.basis import PAST
 from olg.valuation.tiered.kernels import carry_forward
+from olg.valuation.tiered.model_points import pay_scale
 from olg.valuation.tiered.spread import shares_under
 from olg.valuation.tiered.term_tables import TermTables
 
 
-@dataclass(frozen=True)
 class CareerPay:
-    """Careers lie end to end, with an entry for each year. Shares and rates are of whole pay."""
+    """Careers lie end to end between their `bounds`, with an entry for each year from hire.
 
-    tables: TermTables
-    basis: ValuationBasis
-    spread: float
-    terms: IntArray  # a place in the tables' terms
-    service: IntArray  # when the year begins
-    date: IntArray
-    usual_pay: FloatArray  # before any change by law
+    A figure that is the same in all of them may have just one entry. `date`, `age` and `service`
+    are as the year begins, and `terms` are places in the tables'. `pay` is for the whole year, and
+    laws have multiplied it by `pay_factor`. Shares and rates are of that whole pay.
+    """
 
-    @cached_property
-    def pay_factor(self) -> FloatArray:
-        """What laws have multiplied pay by."""
-        factor = self.tables.read_at(self.terms, lambda t: t.pay_factor)
-        if not any(terms.pay_dollars for terms in self.tables.terms):
-            return factor
-        growth = self.basis.pay_growth
-        in_year_0 = self.tables.read_at(
-            self.terms,
-            lambda t: sum(
-                x * growth ** (self.basis.first_year - year) for year, x in t.pay_dollars
-            ),
+    def __init__(self, tables: TermTables) -> None:
+        self.tables = tables
+        self.basis = basis = tables.law.basis
+        points, group = tables.points, tables.law.group
+        length = points.career_length
+        self.bounds = np.append(0, length.cumsum())
+        self.point, self.service = end_to_end(length)
+        self.date = points.hired.repeat(length) + self.service
+        self.age = points.entry_age.repeat(length) + self.service
+        at_date_0 = tables.kind * tables.terms_at.shape[1] + PAST
+        self.terms = tables.terms_at.take(at_date_0.repeat(length) + self.date)
+
+        self.pay = points.first_pay.repeat(length) * pay_scale(group, basis).take(self.service)
+        self.pay_factor = self.term(lambda t: t.pay_factor)
+        growth = basis.pay_growth
+        added = self.term(
+            lambda t: sum(x * growth ** (basis.first_year - year) for year, x in t.pay_dollars)
         )
-        return factor + in_year_0 * growth**self.date / self.usual_pay
+        if added.any():
+            self.pay_factor = self.pay_factor + added * growth**self.date / self.pay
+        self.pay *= self.pay_factor
 
-    @cached_property
-    def pay(self) -> FloatArray:
-        """For the whole year."""
-        return self.usual_pay * self.pay_factor
+        cap, self.covered_share = np.array([[np.inf], [1.0]])
+        caps = [terms.tier.pay_cap for terms in tables.terms]
+        if any(each.amount or each.wage_base for each in caps):
+            levels = {each: self._by_date(each) for each in set(caps)}
+            cap = np.array([levels[each] for each in caps])[self.terms, PAST + self.date]
+            self.covered_share = self._share_under(cap)
+        self.member_rate = self._member_rate(cap)
 
-    @cached_property
-    def covered_share(self) -> FloatArray:
-        """The part that is under the cap."""
-        if self._cap is None:
-            return np.broadcast_to(1.0, self.date.shape)
-        return shares_under(self._cap / self.pay, self.spread)
+    def term(self, read: Callable[[TermsInForce], Any]) -> np.ndarray:
+        """One of the terms, in each year."""
+        column = self.tables.column(read)
+        return column[:1] if (column == column[0]).all() else column.take(self.terms)
 
-    def member_rate(self) -> FloatArray:
-        """What members pay. Her band, too, is decided by her pay under the cap."""
-        rate = self.tables.read_at(self.terms, lambda t: t.tier.member_rate)
-        if self._cap is not None:
-            rate = rate * self.covered_share
-        if all(len(terms.member_rates) == 1 for terms in self.tables.terms):
-            return rate
-        rate = rate + self._added_by(lambda t: t.tier.member_rate_above, False)
-        rate += self._added_by(lambda t: t.tier.member_rate_bands, True)
-        if not any(terms.tier.member_rate_steps for terms in self.tables.terms):
-            return rate
-        years = range(self.service.max(initial=0) + 1)
-        by_service = self.tables.column(
-            lambda t: [rate_at(t.tier.member_rate_steps, service, np.nan) for service in years]
-        )[self.terms, self.service]
-        return np.where(np.isnan(by_service), rate, by_service * self.covered_share)
+    def so_far(self, amounts: FloatArray, growth: FloatArray | float = 1.0) -> FloatArray:
+        """Each career's running total, which may grow from year to year."""
+        return carry_forward((self.service > 0) * growth, amounts)
+
+    @property
+    def taxable_share(self) -> FloatArray:
+        """The part of pay that is under Social Security's wage base."""
+        wage_base = self.basis.wage_bases[PAST] * self.basis.pay_growth ** np.arange(
+            -PAST, self.basis.dates
+        )
+        return np.minimum(wage_base.take(PAST + self.date) / self.pay, 1.0)
 
     def final_pay(self) -> FloatArray:
         """For someone who leaves at the year's end."""
-        averaged = self.tables.read_at(self.terms, lambda t: t.tier.final_average_years)
-        if any(terms.tier.final_average_steps for terms in self.tables.terms):
-            completed = range(1, self.service.max(initial=0) + 2)
-            stepped = self.tables.column(
-                lambda t: [rate_at(t.tier.final_average_steps, n, 0) for n in completed]
-            )[self.terms, self.service].astype(int)
-            averaged = np.where(stepped > 0, stepped, averaged)
-        years = np.minimum(averaged, self.service + 1)
-        earliest = np.arange(len(years)) + 1 - years
-        continues = (self.service > 0).astype(float)
+        averaged = self.term(lambda t: t.tier.final_average_years)
+        averaged = self._by_service(lambda t: t.tier.final_average_steps, 1, averaged)
+        years = np.minimum(averaged.astype(int), self.service + 1)
+        earliest = np.arange(1, len(years) + 1) - years
 
         def mean(pay: FloatArray) -> FloatArray:
-            career_pay = carry_forward(continues, pay)
+            career_pay = self.so_far(pay)
             return (career_pay - (career_pay - pay).take(earliest)) / years
 
         def under(cap: PayCap) -> FloatArray:
-            limit = _by_date(cap, self.basis).take(PAST + self.date)
-            return self.pay * shares_under(limit / self.pay, self.spread)
+            return self.pay * self._share_under(self._by_date(cap).take(PAST + self.date))
 
         return total_as_restated(
-            self.pay if self._cap is None else self.pay * self.covered_share,
+            self.pay * self.covered_share,
             mean,
             lambda _, change: under(change.cap),
             [terms.past_pay for terms in self.tables.terms],
@@ -109,31 +101,40 @@ class CareerPay:
             self.basis.first_year + self.date,
         )
 
-    @cached_property
-    def _cap(self) -> FloatArray | None:
-        caps = [terms.tier.pay_cap for terms in self.tables.terms]
-        if not any(cap.amount or cap.wage_base for cap in caps):
-            return None
-        levels = {cap: _by_date(cap, self.basis) for cap in set(caps)}
-        table = np.array([levels[cap] for cap in caps])
-        return table.take(self.terms * table.shape[1] + PAST + self.date)
+    def _member_rate(self, cap: FloatArray) -> FloatArray:
+        """Her band, too, is decided by her pay under the cap."""
+        rate = self.term(lambda t: t.tier.member_rate) * self.covered_share
+        tiers = [terms.tier for terms in self.tables.terms]
+        for name, on_all_pay in ("member_rate_above", False), ("member_rate_bands", True):
+            # Each step adds its rate on all covered pay, but for one of the `shares_under` it.
+            steps = [dict(increments(getattr(tier, name), tier.member_rate)) for tier in tiers]
+            for start in sorted(set().union(*steps)):
+                added = np.take([each.get(start, 0.0) for each in steps], self.terms)
+                above = self.covered_share - self._share_under(start, on_all_pay)
+                rate = rate + added * (start < cap) * above
+        return self._by_service(lambda t: t.tier.member_rate_steps, 0, rate, self.covered_share)
 
-    def _added_by(self, scale: Callable[[TermsInForce], Steps], on_all_pay: bool) -> FloatArray:
-        """Each step adds its rate on all covered pay, but for one of the `shares_under` it."""
-        steps = [increments(scale(terms), terms.tier.member_rate) for terms in self.tables.terms]
-        added = np.zeros(len(self.terms))
-        for start in sorted({start for scale in steps for start, _ in scale}):
-            rate = np.array([dict(scale).get(start, 0.0) for scale in steps]).take(self.terms)
-            if self._cap is not None:
-                rate *= start < self._cap
-            added += rate * (
-                self.covered_share - shares_under(start / self.pay, self.spread, on_all_pay)
-            )
-        return added
+    def _by_service(
+        self,
+        steps: Callable[[TermsInForce], Steps],
+        years_on: int,
+        usual: FloatArray,
+        scale: FloatArray | float = 1.0,
+    ) -> FloatArray:
+        """The step that her service reaches so many years on, times `scale`, or else the usual."""
+        if not any(map(steps, self.tables.terms)):
+            return usual
+        years = years_on + np.arange(self.service.max(initial=0) + 1)
+        table = self.tables.column(lambda t: [rate_at(steps(t), n, np.nan) for n in years])
+        stepped = table[self.terms, self.service]
+        return np.where(np.isnan(stepped), usual, stepped * scale)
 
+    def _share_under(self, limit: FloatArray | float, of_those_under: bool = False) -> FloatArray:
+        return shares_under(limit / self.pay, self.tables.law.group.pay_spread, of_those_under)
 
-def _by_date(cap: PayCap, basis: ValuationBasis) -> FloatArray:
-    if cap.wage_base:
-        return cap.wage_base * wage_bases(basis)
-    years = basis.calendar - (cap.year or basis.first_year)
-    return (cap.amount or np.inf) * (1.0 + cap.growth(basis.inflation)) ** years
+    def _by_date(self, cap: PayCap) -> FloatArray:
+        basis = self.basis
+        if cap.wage_base:
+            return cap.wage_base * basis.wage_bases
+        years = basis.calendar - (cap.year or basis.first_year)
+        return (cap.amount or np.inf) * (1.0 + cap.growth(basis.inflation)) ** years

@@ -65,6 +65,13 @@ class ColaTables(NamedTuple):
     prices: FloatArray  # against which that is measured
     dollar_bands: FloatArray  # with a first axis: each band's start, then its largest raise
 
+    def resuming(self, resumed: "ColaTables", year: int | None) -> "ColaTables":
+        """These until the funded ratio is reached in a year, if ever. The next raise is whole."""
+        if year is None:
+            return self
+        frozen = np.arange(self.rate.shape[1]) <= PAST + year
+        return self._make(np.where(frozen, *pair) for pair in zip(self, resumed, strict=True))
+
 
 PAYMENT = np.dtype(
     [
@@ -94,31 +101,21 @@ def pensions_by_age(
 ) -> FloatArray:
     """What a living retiree draws on each of these streams and first pensions, by age."""
     pensions = np.zeros((len(stream), AGES))
-    draw_pensions(
-        pensions,
-        stream,
-        first_pension,
-        streams,
-        cola,
-        work_by_schedule(cola, spread),
-        awards,
-        spread,
-    )
+    draw_pensions(pensions, stream, first_pension, streams, cola, awards, spread)
     return pensions
 
 
 @kernel
-def work_by_schedule(cola: ColaTables, spread: Spread) -> IntArray:
-    """By schedule."""
-    work = np.full(len(cola.rate), _NO_RAISES)
-    for row in range(len(work)):
-        for t in range(cola.rate.shape[1]):
-            in_bands = len(cola.dollar_bands) > 0 and cola.dollar_bands[0, row, t] < np.inf
-            is_spread = spread.is_stated and cola.first_dollars[row, t] < np.inf
-            if cola.purchasing_power[row, t] or in_bands or is_spread:
-                work[row] = _EVERYTHING
-            elif cola.rate[row, t] or cola.floor[row, t]:
-                work[row] = max(work[row], _PLAIN_RAISES)
+def _work_needed(cola: ColaTables, row: Any, spread: Spread) -> int:
+    """On the pensions of one schedule."""
+    work = _NO_RAISES
+    for t in range(cola.rate.shape[1]):
+        in_bands = len(cola.dollar_bands) > 0 and cola.dollar_bands[0, row, t] < np.inf
+        is_spread = spread.is_stated and cola.first_dollars[row, t] < np.inf
+        if cola.purchasing_power[row, t] or in_bands or is_spread:
+            return _EVERYTHING
+        if cola.rate[row, t] or cola.floor[row, t]:
+            work = _PLAIN_RAISES
     return work
 
 
@@ -129,11 +126,11 @@ def draw_pensions(
     first_pension: FloatArray,
     streams: PaymentStreams,
     cola: ColaTables,
-    work_needed: IntArray,
     awards: Awards,
     spread: Spread,
 ) -> None:
     """Fill in a row for each `stream` and `first_pension`, from the age at which it starts."""
+    work = np.full(len(cola.rate), -1)
     others = np.empty((2 * len(stream), 2), np.int64)
     count = 0
     for place, i in enumerate(stream):
@@ -141,13 +138,14 @@ def draw_pensions(
         by_year = by_age[place, start - streams.born[i] :]
         row = np.uint64(streams.cola_schedule[i])  # unsigned, which spares a check on every look-up
         pension = first_pension[place]
-        if work_needed[row] == _EVERYTHING or streams.award_column[i] >= 0 or streams.take_up[i]:
+        if work[row] < 0:
+            work[row] = _work_needed(cola, row, spread)
+        if work[row] == _EVERYTHING or streams.award_column[i] >= 0 or streams.take_up[i]:
             by_year[:] = 0.0
             for sold in range(2 if streams.take_up[i] else 1):
-                others[count, 0] = place
-                others[count, 1] = sold
+                others[count] = place, sold
                 count += 1
-        elif work_needed[row] == _NO_RAISES:
+        elif work[row] == _NO_RAISES:
             by_year[:] = pension
         else:  # the usual case, in half the time
             timing = _timing(streams, i)

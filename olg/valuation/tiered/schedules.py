@@ -1,6 +1,7 @@
 """A tiered plan's valuation, as the fund sees it."""
 
 from collections.abc import Container
+from dataclasses import astuple
 from typing import Any, cast
 
 import numpy as np
@@ -11,6 +12,7 @@ from olg.law.economy import Economy
 from olg.law.tiered.plan import TieredPlan
 from olg.valuation.demography import by_year, count_people
 from olg.valuation.schedules import Schedules
+from olg.valuation.tiered.basis import ValuationBasis
 from olg.valuation.tiered.valuation import PlanValuation, value_plan
 from olg.valuation.tiered.vintages import real_vintages
 
@@ -19,11 +21,8 @@ LEAST_PAYROLL = 1.0  # dollars, so that shares of payroll stay finite where nobo
 
 def valuation(economy: Economy, horizon: int, **options: Any) -> PlanValuation:
     """The economy's plan, in nominal dollars."""
-    plan = cast(TieredPlan, economy.plan)
-    year = economy.first_fiscal_year - 1
-    return value_plan(
-        plan, year, economy.markets.inflation, economy.wages.growth, horizon, **options
-    )
+    basis = ValuationBasis.of(economy, horizon)
+    return value_plan(cast(TieredPlan, economy.plan), *astuple(basis), **options)
 
 
 def tiered_schedules(
@@ -47,6 +46,9 @@ def tiered_schedules(
 
     payroll = np.maximum(first.payroll / mid_year, LEAST_PAYROLL)
     pay_over_cap = first.pay_over_cap / mid_year
+    drawn, drawn_before = first.oldest_pensions.swapaxes(0, 1)
+    oldest_raise = drawn / np.where(drawn_before > 0, drawn_before, np.nan) - 1
+    oldest_raise[:, 0] = 0.0
     return Schedules(
         liability=at_each_years_rate("liability") / prices,
         normal_cost=at_each_years_rate("normal_cost") / mid_year,
@@ -69,7 +71,7 @@ def tiered_schedules(
         pay_raises=first.pay_raises / mid_year,
         vintages=real_vintages(first.vintages, rates, economy.markets.inflation),
         shared_payroll={rule: pay / mid_year for rule, pay in first.shared_payroll.items()},
-        oldest_raise=first.oldest_raise,
+        oldest_raise=oldest_raise,
     )
 
 

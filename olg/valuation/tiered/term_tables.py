@@ -1,14 +1,14 @@
 """A group's dated terms as tables, for the kinds of member that the law tells apart."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from olg.arrays import FloatArray, IntArray
-from olg.law.changes import Buyout, Change, Scope
-from olg.law.tiered.group import Group
+from olg.law.changes import Change, Scope
 from olg.law.tiered.in_force import (
     NEVER,
     Member,
@@ -22,37 +22,143 @@ from olg.law.tiered.in_force import (
 from olg.law.tiered.provisions import Cola
 from olg.law.tiered.survey import LONG_AGO, require_few_cases
 from olg.law.tiered.terms import hired_into
-from olg.raises import Outlook, RaiseRule
-from olg.valuation.tiered.basis import PAST, ValuationBasis
-from olg.valuation.tiered.decrements import Decrements, decrement_rules, decrement_tables
+from olg.valuation.tiered.basis import PAST
+from olg.valuation.tiered.decrements import Decrements, LeavingRules, decrement_tables
 from olg.valuation.tiered.federal_test import FederalTest, federal_test
-from olg.valuation.tiered.indexes import price_levels
+from olg.valuation.tiered.group_law import GroupLaw
 from olg.valuation.tiered.model_points import ModelPoints
 from olg.valuation.tiered.pension_paths import ColaTables
 
-FORMER_MEMBERS = 0  # the kind of today's retirees and deferred members, plus their tier's place
+_BUMP = 1e-5
 
 
-@dataclass(frozen=True)
 class TermTables:
-    """The terms of each kind of member, at work and in retirement."""
+    """The terms of each kind of member, worked out once for each period in which they stand still.
 
-    kind: IntArray  # of each model point
-    tier_names: tuple[str, ...]
-    tier: IntArray  # of each kind, as a place in `tier_names`
-    terms: tuple[TermsInForce, ...]
-    terms_at: IntArray  # [kind, PAST + date]
-    decrements: Decrements  # each table with a first axis of rules
-    rules: IntArray  # of each set of terms
-    waiting: ColaTables
-    resumed: ColaTables  # once a freeze's funded ratio is reached
-    raise_rules: tuple[RaiseRule, ...]
-    rule_at: IntArray  # places in those, [waiting | resumed, COLA schedule, PAST + date]
-    schedule_at: IntArray  # [kind, period of leaving, period of retiring]
-    leaving_period: IntArray  # [PAST + date of leaving]
-    retiring_period: IntArray  # [PAST + date of first pension]
-    federal_test: FederalTest
-    buyouts: tuple[Buyout, ...]  # those of COLAs have the last rows of `ColaTables`, in order
+    The first kinds are the former members of each tier.
+
+    - `kind` is that of each model point, and `tier` each kind's place in `tier_names`.
+    - `terms_at` [kind, PAST + date] are places in `terms`, and `rules` are each set of terms' place
+      on the first axis of the `decrements`.
+    - Pensions are raised as in `waiting`, and as in `resumed` once a freeze's funded ratio is
+      reached. Their last rows are for those who take the `cola_offers`.
+    - `rule_at` [waiting | resumed, COLA schedule, PAST + date] are places in `raise_rules`.
+    """
+
+    def __init__(self, law: GroupLaw, points: ModelPoints) -> None:
+        self.law = law
+        self.points = points
+        self.cola_offers = [offer for offer in law.buyouts if offer.buys == "cola"]
+        group, changes, calendar = law.group, law.changes, law.basis.calendar
+        members, self.kind = _kinds(law, points)
+        years, period = _periods(turning_years(changes), calendar)
+        on_pensions = list(filter(_touches_pensions, changes))
+        at_work = (c for c in on_pensions if c.applies_to == "workers" and not c.is_only_for_hires)
+        last_years, self._leaving_period = _periods([c.start for c in at_work], calendar - 1)
+        turns = [c.start + 1 for c in on_pensions if c.applies_to.endswith("retirees")]
+        first_years, self._retiring_period = _periods(
+            turns + turning_retirements(changes), calendar
+        )
+        shape = len(members), len(last_years), len(first_years)
+        require_few_cases(group, changes, len(years) * int(np.prod(shape)))
+
+        timeline = Timeline(group, changes, law.outlook)
+        histories = [list(timeline.history(member, years)) for member in members]
+        names = [tier.name for tier in group.tiers] + [row[-1].tier.name for row in histories]
+        self.tier_names, tier = _numbered(names)
+        self.tier = tier[len(group.tiers) :]
+        first_tiers = [tier_at_hire(group, member.hired).name for member in members]
+        terms, terms_at = _numbered(
+            [(name, one) for name, row in zip(first_tiers, histories, strict=True) for one in row],
+            lambda pair: (pair[0], id(pair[1])),
+        )
+        self.terms: list[TermsInForce] = [one for _, one in terms]
+        self.terms_at = terms_at.reshape(len(members), -1)[:, period]
+        rules, self.rules = _numbered([(LeavingRules.of(one.tier), name) for name, one in terms])
+        decrements = (decrement_tables(group, *each) for each in rules)
+        self.decrements = Decrements._make(map(np.array, zip(*decrements, strict=True)))
+
+        can_resume = any(c.freeze and c.freeze.until_funded_ratio is not None for c in changes)
+        states = (False, True)[: 1 + can_resume]
+        in_pay = [
+            one
+            for member, last, first, funded in product(members, last_years, first_years, states)
+            for one in timeline.history(
+                member._replace(last_worked=last, retired=first), years, funded
+            )
+        ]
+        schedule = self._tabulate_raises(in_pay, len(states), len(years), period)
+        self._schedule_at = schedule.reshape(shape)
+        self.federal_test = FederalTest()
+        if len(self.kind) and not all(one.tier.social_security for one in self.terms):
+            self._enrol_those_who_fail()
+
+    def _tabulate_raises(
+        self, in_pay: list[TermsInForce], states: int, periods: int, period: IntArray
+    ) -> IntArray:
+        """From retirees' terms by state and period, end to end. Returns each one's schedule."""
+        law = self.law
+        length = states * periods
+        retirees = len(in_pay) // length
+        for offer in self.cola_offers:
+            sold = law.group.tiers[0].replaced(cola=offer.cola or Cola())
+            in_pay += [hired_into(sold, law.outlook)] * length
+        terms, places = _numbered(in_pay, id)
+        self.raise_rules, rules = _numbered([one.raise_rule for one in terms])
+        entries, entry = _numbered(
+            [(rule, *_cola_entry(one, law)) for rule, one in zip(rules, terms, strict=True)]
+        )
+        rows = entry[places].reshape(-1, length).tolist()
+        schedules, schedule = _numbered(rows[:retirees], tuple)
+
+        width = max(map(len, entries))
+        padded = np.array([each + (np.inf,) * (width - len(each)) for each in entries])
+        by_date = np.reshape(schedules + rows[retirees:], (-1, states, periods))[..., period]
+        rule_at, growth, *figures = padded.T.take(by_date.swapaxes(0, 1), axis=1)
+        self.rule_at = rule_at[[0, -1]].astype(int)
+        plain = ColaTables._fields.index("prices")
+
+        def tables(state: int) -> ColaTables:
+            own = np.array([figure[state] for figure in figures])
+            cola = ColaTables._make([*own[:plain], None, own[plain:]])
+            cola.first_dollars[:] *= growth[state] ** np.arange(-PAST, law.basis.dates)
+            return cola._replace(prices=law.basis.price_levels(cola.inflation_share))
+
+        self.waiting = tables(0)
+        self.resumed = tables(1) if states > 1 else self.waiting
+        return schedule
+
+    def _enrol_those_who_fail(self) -> None:
+        """Members are in Social Security for the years in which they fail the federal test.
+
+        That depends on what each has earned, so every year's hires then become a kind of their own.
+        """
+        span = self.terms_at.shape[1]
+        codes = self.kind * span + PAST + self.points.hired
+        cohorts, cohort = np.unique(codes, return_inverse=True)
+        kind, first = np.divmod(cohorts, span)
+        longest = np.zeros(len(cohorts), int)
+        np.maximum.at(longest, cohort, self.points.career_length)
+        service = np.arange(longest.max())
+        dates = first[:, None] + service
+        at_work = service < longest[:, None]
+        places = self.terms_at[kind[:, None], dates]
+        years, counted = self.law.basis.calendar[dates], at_work & (dates >= PAST)
+        fails, self.federal_test = federal_test(
+            self.terms, self.decrements, self.rules, places, years, counted
+        )
+        fails &= at_work
+        if not fails.any():
+            return
+        failing, twin = np.unique(places[fails], return_inverse=True)
+        kinds = np.append(np.arange(len(self.tier)), kind)
+        self.kind = len(self.tier) + cohort
+        self.terms_at = self.terms_at[kinds]
+        self.terms_at[len(self.tier) + np.nonzero(fails)[0], dates[fails]] = len(self.terms) + twin
+        self.terms += [self.terms[place].with_tier(social_security=True) for place in failing]
+        self.rules = np.append(self.rules, self.rules[failing])
+        self.tier = self.tier[kinds]
+        self._schedule_at = self._schedule_at[kinds]
 
     def tiers_in(self, scope: Scope) -> np.ndarray:
         """Whether it is for each of `tier_names`."""
@@ -63,177 +169,60 @@ class TermTables:
         """One figure from each set of terms."""
         return np.array([read(terms) for terms in self.terms])
 
-    def read_at(self, places: IntArray, read: Callable[[TermsInForce], Any]) -> np.ndarray:
-        """That figure at each of these places in `terms`."""
-        column = self.column(read)
-        same = (column == column[0]).all()
-        return np.broadcast_to(column[0], places.shape) if same else column.take(places)
+    @property
+    def terms_at_work(self) -> list[TermsInForce]:
+        """Those that some kind of member has from date 0, or from its first hire if later."""
+        first_hire = np.full(len(self.tier), self.terms_at.shape[1])
+        np.minimum.at(first_hire, self.kind, PAST + self.points.hired.clip(0))
+        is_hired = np.arange(self.terms_at.shape[1]) >= first_hire[:, None]
+        return [self.terms[place] for place in np.unique(self.terms_at[is_hired])]
 
-    def account(self, points: ModelPoints) -> IntArray:
+    @property
+    def account(self) -> IntArray:
         """Each point's row in the totals. A tier has two: today's members, and later hires."""
-        return 2 * self.tier[self.kind] + (points.hired > 0)
+        return 2 * self.tier[self.kind] + (self.points.hired > 0)
 
     def cola_schedule(self, kind: IntArray, left: IntArray, began: IntArray) -> IntArray:
         """The row of `ColaTables` for those who left, and first drew a pension, on these dates."""
-        if len(self.waiting.rate) == 1:
-            return np.zeros(len(kind), np.int64)
-        return self.schedule_at[
-            kind, self.leaving_period[PAST + left], self.retiring_period[PAST + began]
+        if self._schedule_at.size == len(self._schedule_at):
+            return self._schedule_at.take(kind)
+        return self._schedule_at[
+            kind, self._leaving_period[PAST + left], self._retiring_period[PAST + began]
         ]
 
-    @property
-    def waits(self) -> np.ndarray:
-        """Whether a raise at each date from 0 depends on the funded ratio."""
-        differs = (self.waiting.rate != self.resumed.rate) | (
-            self.waiting.floor != self.resumed.floor
-        )
-        differs |= self.rule_at[0] != self.rule_at[1]
-        return differs[:, PAST:].any(axis=0)
+    @cached_property
+    def last_wait(self) -> int | None:
+        """The last date from 0 at which a raise depends on the funded ratio, if any does."""
+        differs = self.rule_at[0] != self.rule_at[1]
+        differs |= self.waiting.rate != self.resumed.rate
+        differs |= self.waiting.floor != self.resumed.floor
+        return max(differs[:, PAST:].any(axis=0).nonzero()[0].tolist(), default=None)
 
-    def cola(self, resumed_in: int | None) -> ColaTables:
-        """Raises when the funded ratio is reached in a year, or never. The next raise is whole."""
-        if resumed_in is None:
-            return self.waiting
-        frozen = np.arange(self.waiting.rate.shape[1]) <= PAST + resumed_in
-        tables = zip(self.waiting, self.resumed, strict=True)
-        return ColaTables._make(np.where(frozen, waiting, resumed) for waiting, resumed in tables)
+    def exposures(
+        self, paid: FloatArray, paid_under: Callable[[ColaTables], FloatArray]
+    ) -> FloatArray:
+        """How much faster what is `paid` grows if all raises are a little larger, as a share of
+        what a plain pension would. A lasting change in the raise is then right to first order."""
+        plain, bumped = self._plain_and_bumped
+        if self.waiting.purchasing_power.any():
+            paid = paid_under(plain)
+        more = np.divide(paid_under(bumped), paid, out=np.ones(paid.shape), where=paid > 0)
+        return np.diff(np.log(more) / np.log1p(_BUMP), prepend=0.0).clip(0, 1)
 
-
-def term_tables(
-    group: Group,
-    changes: Sequence[Change],
-    points: ModelPoints,
-    basis: ValuationBasis,
-    outlook: Outlook,
-    buyouts: tuple[Buyout, ...] = (),
-) -> TermTables:
-    """Work out the terms once for each kind of member and each period in which they stand still."""
-    members, kind = _kinds(group, changes, points, basis)
-    calendar = basis.calendar
-    years, period = _periods(turning_years(changes), calendar)
-    on_pensions = [c for c in changes if _touches_pensions(c)]
-    turns = [c.start for c in on_pensions if c.applies_to == "workers" and not c.is_only_for_hires]
-    last_years, leaving_period = _periods(turns, calendar - 1)
-    turns = [c.start + 1 for c in on_pensions if c.applies_to.endswith("retirees")]
-    first_years, retiring_period = _periods(turns + turning_retirements(changes), calendar)
-    require_few_cases(
-        group, changes, len(members) * len(years) * len(last_years) * len(first_years)
-    )
-
-    timeline = Timeline(group, changes, outlook)
-    at_work = [list(timeline.history(member, years)) for member in members]
-    first_tiers = [tier_at_hire(group, member.hired).name for member in members]
-    by_id = {id(one): one for row in at_work for one in row}
-    distinct, terms_at = _numbered(
-        [(name, id(one)) for name, row in zip(first_tiers, at_work, strict=True) for one in row]
-    )
-    terms = [(name, by_id[identity]) for name, identity in distinct]
-    _, rules = _numbered([(name, decrement_rules(one.tier)) for name, one in terms])
-    examples = [terms[place] for place in np.unique(rules, return_index=True)[1]]
-    decrements = [decrement_tables(group, one.tier, name) for name, one in examples]
-    names = [tier.name for tier in group.tiers] + [row[-1].tier.name for row in at_work]
-    tier_names, tier = _numbered(names)
-
-    retirees = [
-        member._replace(last_worked=last, retired=first)
-        for member in members
-        for last in last_years
-        for first in first_years
-    ]
-    can_resume = any(c.freeze and c.freeze.until_funded_ratio is not None for c in changes)
-
-    states = (False, True) if can_resume else (False,)
-    entries: dict[int, tuple[float, ...]] = {}
-    raise_rules: dict[RaiseRule, int] = {}
-
-    def new_entry(one: TermsInForce) -> tuple[float, ...]:
-        place = raise_rules.setdefault(one.raise_rule, len(raise_rules))
-        return place, *_cola_entry(one, basis, outlook)
-
-    def entry(one: TermsInForce) -> tuple[float, ...]:
-        if id(one) not in entries:
-            entries[id(one)] = new_entry(one)
-        return entries[id(one)]
-
-    def raises(member: Member) -> tuple[tuple[tuple[float, ...], ...], ...]:
-        return tuple(tuple(map(entry, timeline.history(member, years, s))) for s in states)
-
-    schedules, schedule_at = _numbered([raises(member) for member in retirees])
-    for cola in (offer.cola or Cola() for offer in buyouts if offer.buys == "cola"):
-        sold = hired_into(group.tiers[0].model_copy(update={"cola": cola}), outlook)
-        schedules.append(((new_entry(sold),) * len(years),) * len(states))
-    rule_at, colas = _cola_tables(schedules, period, basis)
-    tables = TermTables(
-        kind=kind,
-        tier_names=tuple(tier_names),
-        tier=tier[len(group.tiers) :],
-        terms=tuple(one for _, one in terms),
-        terms_at=terms_at.reshape(len(members), -1)[:, period],
-        decrements=Decrements._make(np.array(table) for table in zip(*decrements, strict=True)),
-        rules=rules,
-        waiting=colas[0],
-        resumed=colas[-1],
-        raise_rules=tuple(raise_rules),
-        rule_at=rule_at[[0, -1]],
-        schedule_at=schedule_at.reshape(len(members), len(last_years), len(first_years)),
-        leaving_period=leaving_period,
-        retiring_period=retiring_period,
-        federal_test=FederalTest(),
-        buyouts=buyouts,
-    )
-    return _with_mandatory_coverage(tables, points, calendar)
+    @cached_property
+    def _plain_and_bumped(self) -> tuple[ColaTables, ColaTables]:
+        # A floor under purchasing power would hide the raise, though not the loss to prices.
+        cola = self.waiting._replace(purchasing_power=0 * self.waiting.rate)
+        bump = np.zeros(cola.rate.shape)
+        unsold = np.s_[: len(bump) - len(self.cola_offers), PAST + 1 :]
+        bump[unsold] = _BUMP * (1 + cola.rate[unsold])
+        floor = cola.floor + bump * (cola.floor > 0)
+        return cola, cola._replace(rate=cola.rate + bump, floor=floor)
 
 
-def _with_mandatory_coverage(
-    tables: TermTables, points: ModelPoints, calendar: IntArray
-) -> TermTables:
-    """Enrol members in Social Security for the years in which they fail the federal test.
-
-    That depends on what each has earned, so every year's hires then become a kind of their own.
-    """
-    if all(terms.tier.social_security for terms in tables.terms) or not len(tables.kind):
-        return tables
-    span = tables.terms_at.shape[1]
-    cohorts, cohort = np.unique(tables.kind * span + PAST + points.hired, return_inverse=True)
-    kind, first = np.divmod(cohorts, span)
-    longest = np.zeros(len(cohorts), np.int64)
-    np.maximum.at(longest, cohort, points.career_length)
-    service = np.arange(longest.max())
-    dates = first[:, None] + service
-    at_work = service < longest[:, None]
-    places = tables.terms_at[kind[:, None], dates]
-    counted = at_work & (dates >= PAST)
-    fails, result = federal_test(
-        tables.terms, tables.decrements, tables.rules, places, calendar[dates], counted
-    )
-    fails &= at_work
-    if not fails.any():
-        return replace(tables, federal_test=result)
-
-    failing, twin = np.unique(places[fails], return_inverse=True)
-    terms_at = tables.terms_at[kind]
-    terms_at[np.nonzero(fails)[0], dates[fails]] = len(tables.terms) + twin
-    kinds = np.append(np.arange(len(tables.tier)), kind)
-    return replace(
-        tables,
-        kind=len(tables.tier) + cohort,
-        tier=tables.tier[kinds],
-        terms=(*tables.terms, *(_enrolled(tables.terms[place]) for place in failing)),
-        terms_at=np.vstack([tables.terms_at, terms_at]),
-        rules=np.append(tables.rules, tables.rules[failing]),
-        schedule_at=tables.schedule_at[kinds],
-        federal_test=result,
-    )
-
-
-def _enrolled(terms: TermsInForce) -> TermsInForce:
-    return replace(terms, tier=terms.tier.model_copy(update={"social_security": True}))
-
-
-def _kinds(
-    group: Group, changes: Sequence[Change], points: ModelPoints, basis: ValuationBasis
-) -> tuple[list[Member], IntArray]:
+def _kinds(law: GroupLaw, points: ModelPoints) -> tuple[list[Member], IntArray]:
     """One member for each kind that the changes tell apart, and each career's kind."""
+    group, changes, basis = law.group, law.changes, law.basis
     hired = basis.first_year + points.hired
     born = basis.first_year + points.born
     by_age = np.zeros(len(hired), bool)
@@ -255,11 +244,13 @@ def _periods(turns: Sequence[int], calendar: IntArray) -> tuple[list[int], IntAr
     return [turns[0] - 1 if turns else 0, *turns], np.searchsorted(turns, calendar, side="right")
 
 
-def _numbered(items: Sequence[Hashable]) -> tuple[list[Any], IntArray]:
+def _numbered(
+    items: Sequence[Any], key: Callable[[Any], Hashable] = lambda item: item
+) -> tuple[list[Any], IntArray]:
     """The distinct items, and each item's place among them."""
-    places: dict[Hashable, int] = {}
-    numbers = np.array([places.setdefault(item, len(places)) for item in items])
-    return list(places), numbers
+    found: dict[Hashable, tuple[int, Any]] = {}
+    places = [found.setdefault(key(item), (len(found), item))[0] for item in items]
+    return [item for _, item in found.values()], np.array(places)
 
 
 def _touches_pensions(change: Change) -> bool:
@@ -268,10 +259,11 @@ def _touches_pensions(change: Change) -> bool:
     return bool({"cola", "death_payment"} & set(change.provisions))
 
 
-def _cola_entry(terms: TermsInForce, basis: ValuationBasis, outlook: Outlook) -> tuple[float, ...]:
+def _cola_entry(terms: TermsInForce, law: GroupLaw) -> tuple[float, ...]:
     """The growth of `first_dollars` from date 0, then one date's entries in `ColaTables`."""
+    basis = law.basis
     cola = terms.tier.cola
-    growth = 1 + cola.first_dollars_indexed * cola.yearly_raise(*outlook)
+    growth = 1 + cola.first_dollars_indexed * cola.yearly_raise(*law.outlook)
     years_grown = basis.first_year - (cola.first_dollars_year or basis.first_year)
     return (
         growth,
@@ -287,24 +279,3 @@ def _cola_entry(terms: TermsInForce, basis: ValuationBasis, outlook: Outlook) ->
         cola.purchasing_power,
         *(figure for band in cola.dollar_bands for figure in band),
     )
-
-
-def _cola_tables(
-    schedules: list[Any], period: IntArray, basis: ValuationBasis
-) -> tuple[IntArray, list[ColaTables]]:
-    """Rules' places and tables by state, from entries that are [schedule][state][period]."""
-    entries = [entry for schedule in schedules for state in schedule for entry in state]
-    width = max(map(len, entries))
-    padded = np.array([entry + (np.inf,) * (width - len(entry)) for entry in entries])
-    by_period = padded.reshape(len(schedules), len(schedules[0]), -1, width)
-    plain = ColaTables._fields.index("prices")
-
-    def tables(growth: FloatArray, figures: FloatArray) -> ColaTables:
-        cola = ColaTables._make([*figures[:plain], growth, figures[plain:]])
-        return cola._replace(
-            first_dollars=cola.first_dollars * growth ** np.arange(-PAST, basis.dates),
-            prices=price_levels(basis, cola.inflation_share),
-        )
-
-    by_state = by_period[:, :, period].transpose(1, 3, 0, 2).copy()
-    return by_state[:, 0].astype(np.int64), [tables(x[1], x[2:]) for x in by_state]

@@ -1,7 +1,6 @@
 """A plan's pensions in pay, by the raises that they follow and the year of their first payment."""
 
-from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +14,6 @@ from olg.valuation.tiered.term_tables import TermTables
 from olg.valuation.vintages import Vintages
 
 _FIXED = RaiseRule()
-_BUMP = 1e-5
 
 
 class History(NamedTuple):
@@ -31,14 +29,6 @@ class History(NamedTuple):
     purchasing_power: tuple[float, ...]
 
 
-class VintagePayments(NamedTuple):
-    """One group's nominal payments and their `exposure`, [history, first year, years since]."""
-
-    histories: list[History]
-    paid: FloatArray
-    exposure: FloatArray
-
-
 def raise_histories(tables: TermTables) -> tuple[list[History], IntArray]:
     """The distinct histories from date 0 on, and the place among them of each COLA schedule."""
     rules = [
@@ -51,7 +41,7 @@ def raise_histories(tables: TermTables) -> tuple[list[History], IntArray]:
     special = (cola.compound == 0) | (cola.after_years > 1) | (cola.from_age > 0)
     special |= np.isfinite(cola.first_dollars) | np.isfinite(cola.service_before)
     special |= np.isfinite(cola.dollar_bands).any(axis=0)
-    sold = any(offer.buys == "cola" for offer in tables.buyouts)
+    sold = bool(tables.cola_offers)
     guarantees = np.array([rule.never_below_first for rule in rules])
     guaranteed = guarantees[places].any(axis=(0, 2))
     moves = np.array([rule is not _FIXED for rule in rules])[places].any(axis=(0, 2))
@@ -74,59 +64,36 @@ def raise_histories(tables: TermTables) -> tuple[list[History], IntArray]:
     return list(found), place_of
 
 
-def exposures(
-    tables: TermTables, paid: FloatArray, paid_under: Callable[[ColaTables], FloatArray]
-) -> FloatArray:
-    """How much faster each vintage's `paid` grows if all raises are a little larger, as a share of
-    what a plain pension's would. A lasting change in the raise is then right to first order."""
-    cola = tables.waiting
-    if cola.purchasing_power.any():  # it would hide the raise, though not the loss to prices
-        cola = cola._replace(purchasing_power=0 * cola.rate)
-        paid = paid_under(cola)
-    kept = len(cola.rate) - sum(offer.buys == "cola" for offer in tables.buyouts)
-    bump = np.zeros(cola.rate.shape)
-    bump[:kept, PAST + 1 :] = _BUMP * (1 + cola.rate[:kept, PAST + 1 :])
-    more = paid_under(
-        cola._replace(rate=cola.rate + bump, floor=cola.floor + bump * (cola.floor > 0))
-    )
-    gain = np.log(np.divide(more, paid, out=np.ones(paid.shape), where=paid > 0)) / np.log1p(_BUMP)
-    return np.diff(gain, prepend=0.0).clip(0, 1)
-
-
 def oldest_pensions(
-    former_members: Sequence[tuple[Annuities, FloatArray]], cola: ColaTables
+    former_members: Iterable[tuple[Annuities, FloatArray]], cola: ColaTables, dates: int
 ) -> FloatArray:
     """What today's retirees who are alive at each date draw: [then | a year before, date]."""
-    totals = np.zeros((2, AGES))
+    totals = np.zeros((2, dates))
     for annuities, heads in former_members:
         in_pay = np.flatnonzero(annuities.deferral == 0)
-        if not len(in_pay):
-            continue
-        annuities = annuities.only(in_pay)
-        age = -annuities.streams.born[annuities.stream]
-        dates = np.arange(AGES) - age[:, None]
-        later = dates > 0
-        alive = (annuities.survival_by_age() * heads[in_pay, None])[later]
+        annuities = annuities.apart(in_pay)
+        date = np.arange(1, AGES) + annuities.streams.born[:, None]
+        alive = annuities.survival_by_age()[:, 1:] * heads[in_pay, None] * (date > 0)
         drawn = annuities.amounts(cola)
-        for total, amounts in zip(totals, (drawn, np.roll(drawn, 1, axis=1)), strict=True):
-            total += np.bincount(dates[later], alive * amounts[later], AGES)
+        for total, amounts in zip(totals, (drawn[:, 1:], drawn[:, :-1]), strict=True):
+            total += np.bincount(date.clip(0).ravel(), (alive * amounts).ravel(), dates)
     return totals
 
 
 def real_vintages(
-    groups: Sequence[VintagePayments], rates: FloatArray, inflation: float
+    by_history: Mapping[History, FloatArray], rates: FloatArray, inflation: float
 ) -> Vintages | None:
-    """The groups' together, with each year's liability at its own of these discount rates."""
+    """From nominal tables [paid | paid times its exposure, years since, first year].
+
+    Each year's liability is at its own of these discount rates.
+    """
     years = np.arange(len(rates))
-    by_history: dict[History, FloatArray] = defaultdict(lambda: np.zeros((2, len(years), AGES)))
-    for group in groups:
-        for each, paid, exposure in zip(*group, strict=True):
-            by_history[each][0] += paid[: len(years)]
-            by_history[each][1] += paid[: len(years)] * exposure[: len(years)]
     histories = [each for each, tables in by_history.items() if tables.any()]
     if not histories:
         return None
-    all_paid, exposed = np.stack([by_history[each] for each in histories], axis=2)
+    all_paid, exposed = np.stack([by_history[each] for each in histories], axis=1).transpose(
+        0, 3, 1, 2
+    )
     first_paid, history = np.nonzero(all_paid.any(axis=2))
     paid = all_paid[first_paid, history]
     exposure = np.divide(

@@ -8,8 +8,7 @@ from olg.law.apply import apply
 from olg.law.tiered.no_change import idle_levers
 from olg.notes import codes
 from olg.valuation.plan_notes import federal_standing, member_notes
-from olg.valuation.tiered.member import member_paths
-from tests.tiered_plans import ECONOMY, INFLATION, WAGE_GROWTH, YEAR, levers
+from tests.tiered_plans import ECONOMY, INFLATION, WAGE_GROWTH, YEAR, levers, member_paths
 
 OUTSIDE = olg.load_economy(ECONOMY, {"plan.groups.teachers.social_security": False})
 ENROL = {"lever": "amend", "applies_to": "workers", "social_security": True, "start": 2028}

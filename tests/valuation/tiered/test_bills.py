@@ -7,8 +7,16 @@ from olg.errors import InputError
 from olg.law.amend import enact
 from olg.law.changes import Dated
 from olg.law.levers import ClosePlan
-from olg.valuation.tiered import member_paths
-from tests.tiered_plans import INFLATION, WAGE_GROWTH, YEAR, assert_same, benchmark, build, value
+from tests.tiered_plans import (
+    INFLATION,
+    WAGE_GROWTH,
+    YEAR,
+    assert_same,
+    benchmark,
+    build,
+    member_paths,
+    value,
+)
 
 PLAN = benchmark()
 FREEZE = {"lever": "freeze_cola", "applies_to": "all_retirees"}

@@ -10,7 +10,6 @@ from olg import InputError, load_economy, load_reform
 from olg.law.apply import apply
 from olg.law.reform import one_bill
 from olg.law.tiered.no_change import idle_levers
-from olg.valuation.tiered import member_paths
 from tests.tiered_plans import (
     ECONOMY,
     INFLATION,
@@ -20,6 +19,7 @@ from tests.tiered_plans import (
     benchmark,
     build,
     levers,
+    member_paths,
     value,
 )
 

@@ -11,14 +11,13 @@ from olg.law.apply import apply
 from olg.law.economy import FIRST_AGE
 from olg.law.tiered.life_tables import published_rates
 from olg.resources import data_directory
-from olg.valuation.tiered import value_plan
 from olg.valuation.tiered.basis import PAST, ValuationBasis
-from olg.valuation.tiered.member import member_paths
 from olg.valuation.tiered.member_career import member_career, real_years
 from olg.valuation.tiered.mortality import DISABLED, EMPLOYEE, RETIREE, SURVIVOR, death_rates
 from olg.valuation.tiered.roster import census_rows
+from olg.valuation.tiered.valuation import value_plan
 from tests.conftest import DATA
-from tests.tiered_plans import read
+from tests.tiered_plans import member_paths, read
 
 LIVES = DATA / "faults" / "lives"
 GROUP = "plan.groups.g"
@@ -206,7 +205,7 @@ def test_years_of_work_before_20_keep_their_value(age):
     terms = {"member_rate": 0.08, "dc_employer_rate": 0.03, "vesting_years": 2}
     economy = load("whole-table", **{f"tiers.t.{key}": x for key, x in terms.items()})
     path = hire(economy, age)
-    real = {key: x[path.age < 65] for key, x in real_years(vars(path), economy).items()}
+    real = {key: x[path.age < 65] for key, x in real_years(path, economy).items()}
     career = vars(member_career(path, economy))
 
     def values_at_20(years):

@@ -5,8 +5,17 @@ import pytest
 
 from olg.errors import InputError
 from olg.law.tiered.life_tables import published_rates
-from olg.valuation.tiered import member_paths, value_plan
-from tests.tiered_plans import INFLATION, WAGE_GROWTH, YEAR, assert_same, benchmark, build, value
+from olg.valuation.tiered.valuation import value_plan
+from tests.tiered_plans import (
+    INFLATION,
+    WAGE_GROWTH,
+    YEAR,
+    assert_same,
+    benchmark,
+    build,
+    member_paths,
+    value,
+)
 
 
 def paths(plan, *bill, entry_age=30, hire_date=1, **options):
@@ -65,7 +74,9 @@ def test_a_cash_balance_vests_and_is_paid_whole():
     tier = {"multiplier": 0, "cash_balance_credit": 0.04, "cash_balance_interest": 0.05}
     (path,) = paths(benchmark(tier))
     saved = [path.pay[:n] @ 1.05 ** (n - 0.5 - np.arange(n)) for n in (6, 7, 35)]
-    assert path.cash[[5, 6, 34]] == pytest.approx(np.multiply(saved, [0.06, 0.1, 0.1]))
+    assert path.cash_value[[5, 6, 34]] * 1.07**0.5 == pytest.approx(
+        np.multiply(saved, [0.06, 0.1, 0.1])
+    )
     assert not path.pension.any()
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from olg.law.funding import Funding
 from olg.resources import data_directory
-from olg.valuation.tiered import value_plan
+from olg.valuation.tiered.valuation import value_plan
 from tests.tiered_plans import SHIPPED, build, read, shipped
 
 

@@ -10,8 +10,8 @@ from olg.errors import InputError
 from olg.law.apply import apply
 from olg.law.tiered.no_change import idle_levers
 from olg.valuation import list_people, project
-from olg.valuation.tiered import annuities, member_paths
-from olg.valuation.tiered.recent import recent_valuation
+from olg.valuation.tiered import decrement_benefits
+from olg.valuation.tiered.group_valuation import forget
 from olg.valuation.tiered.roster import census_rows
 from tests import random_plans
 from tests.tiered_plans import (
@@ -24,6 +24,7 @@ from tests.tiered_plans import (
     benchmark,
     build,
     levers,
+    member_paths,
     value,
 )
 
@@ -287,9 +288,9 @@ def test_the_roster_and_a_career_have_the_valuations_present_value():
 def test_an_early_rule_forces_nobody_onto_a_pension_of_next_to_nothing():
     terms = {"normal": [{"age": 65}], "early_reduction": 0.04}
     any_age, from_49 = (path(plan(terms | {"early": [{"service": 5, "age": x}]})) for x in (0, 49))
-    for name in ("withdrawal_probability", "cash", "pension_value"):
+    for name in ("withdrawal_probability", "cash_value", "pension_value"):
         assert getattr(any_age, name) == pytest.approx(getattr(from_49, name))
-    assert (any_age.cash + any_age.pension_value).all()
+    assert (any_age.cash_value + any_age.pension_value).all()
 
 
 def test_other_names_reach_the_same_members():
@@ -383,13 +384,13 @@ def test_a_grid_of_sizes_agrees_with_following_each_pension(cola, monkeypatch):
     bills = [], [amend("everyone", cola=cola | {"rate": 0.025})]
 
     def liabilities():
-        recent_valuation.cache_clear()
+        forget()
         return np.array([value(table, *bill, horizon=10).liability[0] for bill in bills])
 
     on_grid = liabilities()
-    monkeypatch.setattr(annuities, "_LEAST_SPREAD", np.inf)
+    monkeypatch.setattr(decrement_benefits, "_LEAST_SPREAD", np.inf)
     one_by_one = liabilities()
-    recent_valuation.cache_clear()
+    forget()
     # The cubic between sizes is an approximation.
     assert 0 < np.abs(on_grid / one_by_one - 1).max() < 1e-4
     assert np.diff(on_grid.T) == pytest.approx(np.diff(one_by_one.T), 1e-3)
@@ -397,7 +398,7 @@ def test_a_grid_of_sizes_agrees_with_following_each_pension(cola, monkeypatch):
 
 def test_a_roster_is_the_same_from_the_valuations_projection_as_from_its_own():
     economy = ECONOMY.model_copy(update={"plan": build(plan(), BUYOUT | {"buys": "cola"})})
-    recent_valuation.cache_clear()
+    forget()
     shared = list_people(economy, *project(economy, 60), 5, np.ones((1, 1)))
     blocks = census_rows(economy, 5, np.ones(1), ())
     own = np.concatenate([block.present_values for block in blocks])
