@@ -22,16 +22,17 @@ _ONE = np.ones(1)
 class Pensions(NamedTuple):
     """Paths are last in each array, and one column stands for all where they do not differ.
 
-    `shares` [row, path] are real levels over those assumed, less one, of the `vintages`' rows that
-    are raised at this `date`. `raises` are the nominal ones granted then, before any guarantee, by
-    each rule that can move. `price_path` is the price level over that assumed, in each year since
-    inflation was first drawn. `log_returns` are the fund's latest, nominal and oldest first.
-    `funded_ratio` is the one that set the raises, if any follows it.
+    `shares` [row, path] are real levels over those assumed, less one, of the `rows` of `vintages`
+    that are raised at this `date`. `raises` are the nominal ones granted then, before any
+    guarantee, by each rule that can move. `price_path` is the price level over that assumed, in
+    each year since inflation was first drawn. `log_returns` are the fund's latest, nominal and
+    oldest first. `funded_ratio` is the one that set the raises, if any follows it.
     """
 
     vintages: Vintages | None
     date: int
-    shares: FloatArray
+    rows: slice = slice(0, 0)
+    shares: FloatArray = np.zeros((0, 1))
     log_returns: tuple[FloatArray, ...] = ()
     price_path: tuple[FloatArray, ...] = (_ONE,)
     raises: Mapping[RaiseRule, FloatArray] = {}
@@ -41,12 +42,7 @@ class Pensions(NamedTuple):
     def as_assumed(cls, budget: Budget, date: int = 0) -> "Pensions":
         """Where nothing has moved."""
         returns = tuple(np.log1p(budget.past_returns)[:, None])
-        return cls(None, date, np.zeros((0, 1)), returns).under(budget.vintages)
-
-    @property
-    def rows(self) -> slice:
-        """Those of the `vintages` that `shares` has."""
-        return self.vintages.raised_rows[self.date] if self.vintages else slice(0, 0)
+        return cls(None, date, log_returns=returns).under(budget.vintages)
 
     @property
     def paid_shares(self) -> FloatArray:
@@ -108,7 +104,7 @@ class Pensions(NamedTuple):
             like = vintages.like_rows(self.vintages, self.date)[rows] - self.rows.start
             found = (like >= 0) & (like < len(self.shares))
             shares[found] = self.shares[like[found]]
-        return self._replace(vintages=vintages, shares=shares)
+        return self._replace(vintages=vintages, rows=rows, shares=shares)
 
     def a_year_on(
         self,
@@ -117,11 +113,11 @@ class Pensions(NamedTuple):
         inflation: Inflation,
         assets: FloatArray,
         cola_state: IntArray,
-        by_rule: Callable[[Excess | None, RaiseRule, FloatArray], FloatArray],
+        by_rule: Callable[[Valuation, RaiseRule, FloatArray], FloatArray],
     ) -> "Pensions":
         """After the year's gross real return, its inflation, and the next date's raises.
 
-        `by_rule` is the funding rule's raise, given the excess before it.
+        `by_rule` is the funding rule's raise, given the valuation before it.
         """
         old = self.under(budget.vintages)
         date = self.date + 1
@@ -134,18 +130,21 @@ class Pensions(NamedTuple):
             surprise = inflation.in_returns if isinstance(inflation, InflationRisk) else 1.0
             nominal = np.maximum(portfolio_return, 1e-9) * ((1 + drawn) * surprise)
             returns = (*returns[1:], np.log(nominal))
-        new = Pensions(old.vintages, date, old.shares, returns, price_path)
+        new = Pensions(old.vintages, date, old.rows, old.shares, returns, price_path)
         if not (vintages := budget.vintages):
             return new
 
         histories = vintages.places[:, :, date].T.tolist()
         in_force = {place: vintages.rules[place] for pair in histories for place in pair if place}
-        funded, excess = _ONE, None
+        funded = _ONE
         if any(rule.funded_ratio_steps or rule.follows_rule for rule in in_force.values()):
-            unraised = _moved(old, new, [0.0] * len(histories), kept, guaranteed=False)
+            unraised = new
+            if drawn is inflation:
+                unraised = _raised(new, [0.0] * len(histories), kept, guaranteed=False)
             excess = unraised.excess(budget, cola_state)
-            owed = Valuation.of(budget, date, assets, cola_state, excess).liability
             assets = budget.after_raises(assets, excess, date)
+            valuation = Valuation.of(budget, date, assets, cola_state, excess)
+            owed = valuation.liability
             funded = np.divide(assets, owed, out=np.ones(len(assets)), where=owed > 0)
 
         raises = {}
@@ -154,7 +153,7 @@ class Pensions(NamedTuple):
             state = (
                 new.mean_return(rule.return_years) if rule.follows_returns else 0.0,
                 funded if rule.funded_ratio_steps or rule.follows_rule else _ONE,
-                partial(by_rule, excess, rule) if rule.follows_rule else None,
+                partial(by_rule, valuation, rule) if rule.follows_rule else None,
             )
             if isinstance(inflation, InflationRisk):
                 raised = np.atleast_1d(inflation.mean_raise(rule, date, *state))
@@ -168,25 +167,22 @@ class Pensions(NamedTuple):
             else np.where(cola_state > 0, surprises[resumed], surprises[waiting])
             for waiting, resumed in histories
         ]
-        new = _moved(old, new, by_history, kept, guaranteed=True)
-        return new._replace(raises=raises, funded_ratio=funded)
+        new = new._replace(raises=raises, funded_ratio=funded)
+        return _raised(new, by_history, kept, guaranteed=True)
 
 
-def _moved(
-    old: Pensions,
-    new: Pensions,
-    surprises: list[FloatArray | float],
-    kept: FloatArray | float,
-    guaranteed: bool,
+def _raised(
+    old: Pensions, surprises: list[FloatArray | float], kept: FloatArray | float, guaranteed: bool
 ) -> Pensions:
-    """`surprises` are the raises beyond those assumed, by history."""
-    assert new.vintages
-    vintages, date, rows = new.vintages, new.date, new.rows
+    """Last year's rows, at this date. `surprises` are raises beyond those assumed, by history."""
+    vintages, date = old.vintages, old.date
+    assert vintages
+    rows = vintages.raised_rows[date]
     before = old.shares[rows.start - old.rows.start :]
     paths = max(before.shape[1], np.size(kept), *map(np.size, surprises))
     least = guaranteed * vintages.first_share[rows, date]
     # A first amount is in the dollars of its own year.
-    levels = new.price_path if len(new.price_path) > 1 and least.any() else new.price_path[-1:]
+    levels = old.price_path if len(old.price_path) > 1 and least.any() else old.price_path[-1:]
     shares = _raise_vintages(
         before if before.shape[1] == paths else before.repeat(paths, axis=1),
         as_rows(surprises, paths),
@@ -197,7 +193,7 @@ def _moved(
         as_rows(levels[::-1], paths),
         date - vintages.first_paid[rows],
     )
-    return new._replace(shares=shares)
+    return old._replace(rows=rows, shares=shares)
 
 
 @kernel

@@ -103,6 +103,11 @@ class Fund:
         return self.memory_size > 0
 
     @property
+    def pensions_follow_fund(self) -> bool:
+        """Whether raises do, or a COLA waits for it."""
+        return self.raises_follow_fund or self.budget.cola_threshold is not None
+
+    @property
     def raises_follow_fund(self) -> bool:
         """Whether a path's `pensions` depend on its returns."""
         return any(fund.raises_follow_fund for fund in self.funds) or self.budget.raises_follow_fund
@@ -309,9 +314,7 @@ class Fund:
             return self._resume_cola(Position(year, assets, memory, cola_state))
         variant = cola_state * (len(budget.liability) > 1)
 
-        def by_rule(excess: Excess | None, cola: RaiseRule, granted: FloatArray) -> FloatArray:
-            left = budget.after_raises(assets, excess, year)
-            unraised = Valuation.of(budget, year, left, variant, excess)
+        def by_rule(unraised: Valuation, cola: RaiseRule, granted: FloatArray) -> FloatArray:
             return self.rule.raises(unraised, memory, cola, granted)
 
         (pensions,) = position.pensions or (Pensions.as_assumed(budget, position.year),)

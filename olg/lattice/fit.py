@@ -13,7 +13,13 @@ from olg.lattice.galerkin import FittedNodes
 from olg.lattice.nodes import Lattice
 from olg.lattice.pensions import RaiseFit, histories
 from olg.lattice.states import LatticeSize, Year, on_grid, on_paths
-from olg.markets.stock_risk import for_kinked_raises, return_quadrature
+from olg.markets.stock_risk import (
+    Quadrature,
+    for_kinked_raises,
+    gaussian_rules,
+    return_quadrature,
+    trapezoid_rules,
+)
 
 _STATES_KEPT = 2000
 _MORE_DRAWS_ON_GRID = 2
@@ -21,7 +27,7 @@ _MORE_DRAWS_ON_GRID = 2
 
 def is_sampled(fund: Fund) -> bool:
     """Whether a state is more than its assets, so that no grid can hold them all."""
-    return fund.has_memory or fund.raises_follow_fund or fund.budget.cola_threshold is not None
+    return fund.has_memory or fund.pensions_follow_fund
 
 
 def fit_lattices(
@@ -41,42 +47,35 @@ def fit_lattices(
     paths, so that the gap between two shows their noise too.
     """
     size = sizes[-1]
-    stocks = fund.budget.stocks
-    if is_sampled(fund):
-        scores, factor, priced = return_quadrature(stocks, returns, size.paths, size.draws)
-        years = on_paths(fund, scores, sizes, seed)
+    if not is_sampled(fund):
+        rules = trapezoid_rules(size.points, size.draws + _MORE_DRAWS_ON_GRID)
+    elif fund.pensions_follow_fund:
+        rules = trapezoid_rules(size.paths, size.draws)
     else:
-        draws = size.draws + _MORE_DRAWS_ON_GRID
-        scores, factor, priced = return_quadrature(stocks, returns, size.points, draws)
-        years = on_grid(fund, scores)
-    fits = [_Fit(fund, each, scores, factor, return_probabilities) for each in sizes]
+        rules = gaussian_rules(size.paths, len(returns))
+    quadrature = return_quadrature(fund.budget.stocks, returns, return_probabilities, rules)
+    scores = quadrature.scores
+    years = on_paths(fund, scores, sizes, seed) if is_sampled(fund) else on_grid(fund, scores)
+    fits = [_Fit(fund, each, quadrature) for each in sizes]
     for year in islice(years, last_year + 1):
         for fit in fits:
             fit.add(year, last_entry, closing_year)
-    return [fit.result(priced, closing_year) for fit in fits]
+    return [fit.result(closing_year) for fit in fits]
 
 
 class _Fit:
-    """One lattice's years so far. `scores` and `factor` are those of `return_quadrature`."""
+    """One lattice's years so far."""
 
-    def __init__(
-        self,
-        fund: Fund,
-        size: LatticeSize,
-        scores: FloatArray,
-        factor: FloatArray,
-        odds: FloatArray,
-    ) -> None:
+    def __init__(self, fund: Fund, size: LatticeSize, quadrature: Quadrature) -> None:
         self._fund = fund
         self._contingent = fund.budget.cola_threshold is not None
         self._size = size
-        self._odds = odds
-        self._factor = factor = factor[..., : size.paths if is_sampled(fund) else None].copy()
-        self._count = count = factor.shape[2]
+        self._count = size.paths if is_sampled(fund) else quadrature.scores.shape[1]
+        self._quadrature = quadrature = quadrature.of_first(self._count)
         plans = list(enumerate(budgets_of(fund)))
         self._shares = [(place, rule) for place, plan in plans for rule in plan.share_rules]
         self._raises = [
-            RaiseFit(history, size, for_kinked_raises(plan.stocks, scores[:, :count], factor), odds)
+            RaiseFit(history, size, for_kinked_raises(plan.stocks, quadrature))
             for place, plan in plans
             for history in histories(place, plan.vintages)
         ]
@@ -92,7 +91,7 @@ class _Fit:
         date, assets = decision.position[:2]
         nodes = self._fitted(year)
         if date:
-            self._transition.append(self._nodes.transition(nodes, self._factor)[0])
+            self._transition.append(self._nodes.transition(nodes, self._quadrature.factor)[0])
         self._nodes = nodes
         count = self._count
         tax = decision.tax_rate[:count]
@@ -108,17 +107,18 @@ class _Fit:
         for fit in self._raises:
             fit.add(year, nodes)
 
-    def result(self, risk_neutral: FloatArray, closing_year: int) -> Lattice:
-        """Given the `risk_neutral` weights of a household's returns."""
+    def result(self, closing_year: int) -> Lattice:
+        """Of those years."""
+        *_, real, risk_neutral = self._quadrature
         by_figure = map(list, zip(*self._figures, strict=False))
         tax, tax_square, set_aside, resumed, *rates = by_figure
-        growth = [np.tile(x, (len(self._odds), 1)) for x in resumed] if self._contingent else None
+        growth = [np.tile(x, (len(real), 1)) for x in resumed] if self._contingent else None
         assets = np.array(self._assets)
         return Lattice(
             tax=tax,
             transition=self._transition,
             pension_growth=growth,
-            real=self._odds,
+            real=real,
             risk_neutral=risk_neutral,
             fitted_assets=np.column_stack([assets.min(axis=1), assets.max(axis=1)]),
             tax_square=tax_square,
@@ -128,7 +128,7 @@ class _Fit:
             last_surplus=self._figures[closing_year][-1],
             set_aside=set_aside,
             member_rates=dict(zip(self._shares, rates, strict=True)),
-            raises=[each.result(risk_neutral) for each in self._raises],
+            raises=[each.result() for each in self._raises],
         )
 
     def _fitted(self, year: Year) -> FittedNodes:

@@ -13,6 +13,7 @@ from olg.arrays import FloatArray, as_rows
 from olg.fund.pensions import Pensions
 from olg.lattice.galerkin import FittedNodes
 from olg.lattice.states import LatticeSize, States, Year, pending_returns, standardize
+from olg.markets.stock_risk import Quadrature
 from olg.raise_lattice import RaiseLattice
 from olg.raises import RaiseRule
 from olg.sampling import normal_quantiles
@@ -25,7 +26,7 @@ _THIN_CUSHION = 0.1
 _AMPLE_CUSHION = 0.6
 _USUAL_CUSHIONS = np.array([0.5, 0.9])  # quantiles, at which a pension can enter the lattice
 _ALIKE = 1e-6  # knots
-_UNMOVED = Pensions(None, 0, np.zeros((0, 1)))
+_UNMOVED = Pensions(None, 0)
 
 
 class History(NamedTuple):
@@ -76,23 +77,20 @@ class FittedRaises(NamedTuple):
 class RaiseFit:
     """One history's years so far.
 
-    `factor` [return, draw, path] has a last row more, that weighs the draws at risk-neutral odds.
+    The `quadrature` is that of `for_kinked_raises`.
     """
 
-    def __init__(
-        self, history: History, size: LatticeSize, factor: FloatArray, odds: FloatArray
-    ) -> None:
+    def __init__(self, history: History, size: LatticeSize, quadrature: Quadrature) -> None:
         self._history = history
         self._size = size
-        self._factor = factor
-        self._odds = odds
+        self._quadrature = quadrature
         rules = {rule for rule in history.rules if rule}
         self._has_cushion = any(rule.never_below_first and rule.extremes[0] < 0 for rule in rules)
         self._follows_rule = any(rule.follows_rule for rule in rules)
         self._follows_ratio = self._follows_rule or any(rule.funded_ratio_steps for rule in rules)
         self._years = max(rule.return_years if rule.follows_returns else 1 for rule in rules)
         self._share = max(abs(rule.return_share) for rule in rules) or 1.0
-        self._count = factor.shape[2]
+        self._count = quadrature.factor.shape[2]
         self._cushion = np.full(self._count, history.cushions[0])
         self._turn, kind = np.divmod(np.arange(self._count), len(_YEARS_IN_PAY))
         self._years_in_pay = _YEARS_IN_PAY[kind]
@@ -104,7 +102,7 @@ class RaiseFit:
         self._transition: list[FloatArray] = []
         self._growth: list[FloatArray] = []
         self._variance: list[float] = []
-        self._priced: list[FloatArray] = []  # [node, next node], with the growth
+        self._steps: list[FloatArray] = []  # [priced | hoped, node, next node], with the growth
         self._cushions: list[FloatArray] = []
         self._entry: list[FloatArray] = []
         self._priced_entry: list[FloatArray] = []
@@ -154,35 +152,29 @@ class RaiseFit:
         self._entry.append(entry)
         self._priced_entry.append(priced)
 
-    def result(self, risk_neutral: FloatArray) -> FittedRaises:
-        """Given the `risk_neutral` weights of a household's returns."""
-        years = len(self._entry)
+    def result(self) -> FittedRaises:
+        """Those years, and the mean growth of each vintage in them."""
+        rules = self._history.rules[: len(self._entry)]
         lattice = RaiseLattice(
-            self._history.rules[:years],
+            rules,
             self._transition,
             self._growth,
             np.array(self._variance),
             self._cushions,
             self._priced_entry,
-            risk_neutral,
+            self._quadrature.risk_neutral,
         )
-        odds = (self._odds + risk_neutral) / 2
-        steps = zip(self._growth, self._transition, strict=True)
-        hoped = [np.einsum("r,rn,rnk->nk", odds, *step) for step in steps]
-        means = (self._mean_growth(lattice, each) for each in (self._priced, hoped))
+        means = np.ones((2, len(self._steps), len(rules)))
+        weights = np.zeros((2, 0, self._steps[0].shape[1]))  # [priced | hoped, vintage, node]
+        for year, step in enumerate(self._steps):
+            place = self._cushions[year].searchsorted(self._history.cushions[year])
+            weights = np.concatenate([weights, [lattice.entry[year][place : place + 1]] * 2], 1)
+            weights = weights @ step
+            growth = weights.sum(axis=2)
+            weights /= growth[..., None]
+            if rules[year + 1]:
+                means[:, : year + 1, year + 1] = growth
         return FittedRaises(self._history, lattice, self._entry, *means)
-
-    def _mean_growth(self, lattice: RaiseLattice, steps: list[FloatArray]) -> FloatArray:
-        mean_growth = np.ones((len(steps), len(steps) + 1))
-        weights = np.zeros((0, len(steps[0])))  # [vintage, node]
-        for year, step in enumerate(steps):
-            first = lattice.at_cushion(lattice.entry[year], year, self._history.cushions[year])
-            weights = np.vstack([weights, first]) @ step
-            growth = weights.sum(axis=1)
-            weights /= growth[:, None]
-            if self._history.rules[year + 1]:
-                mean_growth[: year + 1, year + 1] = growth
-        return mean_growth
 
     def _raised(
         self, pensions: Pensions, on_paths: Callable[[FloatArray], FloatArray], date: int
@@ -226,14 +218,14 @@ class RaiseFit:
 
     def _add_step(self, nodes: FittedNodes, growth: FloatArray) -> None:
         # Weights carry the growth, so that its covariance with later raises is not lost.
-        weighted = self._factor * growth
+        weighted = self._quadrature.factor * growth
         transition, _ = self._nodes.transition(nodes, weighted)
         by_return = transition[:-1]
-        priced = transition[-1]
         at_nodes = by_return.sum(axis=2)
         self._transition.append(by_return / at_nodes[..., None])
         self._growth.append(at_nodes)
-        self._priced.append(priced)
+        halfway = (self._quadrature.real + self._quadrature.risk_neutral) / 2
+        self._steps.append(np.array([transition[-1], (by_return.T @ halfway).T]))
         variance = 0.0
         # What the nodes miss of a mean of several returns is only the raise's timing, unless a
         # guarantee makes it last.
@@ -241,5 +233,5 @@ class RaiseFit:
             fitted = at_nodes @ self._nodes.weights().T  # [return, path]
             exact = weighted[:-1].sum(axis=1)
             square = (weighted[:-1] * growth).sum(axis=1) - fitted * (2 * exact - fitted)
-            variance = self._odds @ square @ self._nodes.chances.mean(axis=0)
+            variance = self._quadrature.real @ square @ self._nodes.chances.mean(axis=0)
         self._variance.append(max(round(float(variance), 12), 0.0))

@@ -94,7 +94,7 @@ def project_fund(fund: Fund, last_year: int, paths: int, seed: int) -> FiscalPro
 
     # Figures that every path shares, or that follow from another, are kept for one path alone.
     contingent = budget.cola_threshold is not None
-    moving = contingent or fund.raises_follow_fund
+    moving = fund.pensions_follow_fund
     sharing = any(plan.share_rules for plan in budgets_of(fund))
     assets, contribution = np.empty((2, last_year + 1, paths))
     tax, member_extra = np.empty((2, last_year + 1, paths if sharing else 1))

@@ -93,7 +93,7 @@ def _market_changes(bill: Bill, rung: int) -> MarketChanges:
     if laws[0].outlook is not laws[1].outlook and any(is_sampled(law.fund) for law in laws):
         noise = _LUCKY_PATHS * LEFT_ON_FINER_GRIDS ** (rung - 1) * laws[0].fund.budget.assets
         errors |= {name: errors[name] + noise / 2 for name in ("later", "stranded")}
-    pensions_move = any(x.fund.budget.cola_threshold or x.fund.raises_follow_fund for x in laws)
+    pensions_move = any(law.fund.pensions_follow_fund for law in laws)
     unseen = (_WITH_MOVING_PENSIONS if pensions_move else _UNPRICED) * _moved(rows, others)
     error_of_sum = unseen + sum(errors.values()) + _rounding(bill)
     by_row = Estimate(rows, LEFT_ON_FINER_GRIDS * (rows - rough))

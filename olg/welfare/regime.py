@@ -98,7 +98,7 @@ class FundOutlook:
         """
         if rung not in self._lattices:
             last_year = closing_year = max(self._last_wage, AGES * bool(self._last_entry))
-            if self.fund.budget.cola_threshold is not None or self.fund.raises_follow_fund:
+            if self.fund.pensions_follow_fund:
                 last_year = max(self._last_entry + AGES - 1, closing_year)
             returns = self._household.returns(RUNGS[rung].resolution)
             rungs = FITTED_TOGETHER if rung in FITTED_TOGETHER else (rung,)
