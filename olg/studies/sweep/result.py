@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -73,8 +73,8 @@ class Sweep(Result):
     """
 
     folder: Path
-    is_kept: bool = True
-    digests: Mapping[str, Row] = field(default_factory=dict)  # of runs that need not be read
+    is_kept: bool
+    digests: Mapping[str, Row]  # of runs that need not be read
 
     def __post_init__(self) -> None:
         """The runs' own notes are among its `notes`, but not in its index."""
@@ -164,8 +164,10 @@ def _fits(entry: Any, shape: Mapping[str, type]) -> bool:
     return isinstance(entry, dict) and all(isinstance(entry.get(k), t) for k, t in shape.items())
 
 
-def load_sweep(folder: str | Path) -> Sweep:
-    """Read a sweep's folder and check each finished run's files, without solving."""
+def load_sweep(
+    folder: str | Path, digests: Mapping[str, Row] | None = None, is_kept: bool = True
+) -> Sweep:
+    """Read a sweep's folder, and check its runs' files unless it has just made their `digests`."""
     folder = Path(folder)
     index = read_stored(folder / SWEEP_FILE)
     index.setdefault("notes", [])
@@ -182,7 +184,7 @@ def load_sweep(folder: str | Path) -> Sweep:
     names = [noun_for(runs), "reform"]
     types = _WELFARE | (_OF_PLANS if "plan" in names else {})
     tables = {"welfare": read_table(inside(folder, table), types, len(listed))}
-    notes = [*restored_notes(index), *_edits(folder, table, done)]
+    notes = [*restored_notes(index), *_edits(folder, table, [] if digests else done)]
     of_runs = {run_name(x): [Note("run_refused", f"Refused. {x.get('error')}")] for x in listed}
     market = []
     for run in done:
@@ -201,6 +203,8 @@ def load_sweep(folder: str | Path) -> Sweep:
         json_tables={name: name for name in tables},
         failures=list(_failures(runs)),
         folder=folder.absolute(),
+        is_kept=is_kept,
+        digests=digests or {},
     )
 
 

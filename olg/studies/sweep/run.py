@@ -99,7 +99,7 @@ def sweep(
                 if out is not None:
                     notify(f"Finished runs are kept in {out}. The same command resumes.")
                 raise
-            result = replace(load_sweep(folder), is_kept=out is not None, digests=index.digests)
+            result = load_sweep(folder, index.digests, is_kept=out is not None)
             if out is not None:
                 progress("Writing the report", len(cases), len(cases))
                 try:
