@@ -26,9 +26,10 @@ from olg.welfare.reported_means import Estimate, cells_of, shares_in, with_bands
 
 # Solved for what a gain is worth, over the fewest for a gain: of whole cohorts, and of members.
 _ASKED = 1.5, 2.5
-# Members born in one year share their lives after leaving, so solves keep to a few such years.
+# Solves keep to a few years of birth. Members of one share their lives after leaving, and a later
+# bill finds them solved under current law.
 _YEARS_BETWEEN_COHORTS = 7
-_COST_WITH_OWN_LEAVERS = 1.5
+_COST_OF_OTHER_COHORTS = 1.5
 
 
 class SolvedEconomy:
@@ -72,17 +73,14 @@ class SolvedEconomy:
         # How much each row counts in the means that she is in.
         self.weight = sum(shares_in(table, heads) for table in self.cells)
         self._share_of_generation = shares_in(self.cells[0], heads)
-        shares_leavers = (self.people["date"] - self.people["age"]) % _YEARS_BETWEEN_COHORTS == 0
-        may_leave = self.people["generation"].isin(AT_WORK) & (self.people["group"] != "")
-        self.cost_of_solving = np.where(may_leave & ~shares_leavers, _COST_WITH_OWN_LEAVERS, 1.0)
+        is_preferred = (self.people["date"] - self.people["age"]) % _YEARS_BETWEEN_COHORTS == 0
+        is_preferred |= ~self.people["generation"].isin(AT_WORK)
+        self.cost_of_solving = np.where(is_preferred, 1.0, _COST_OF_OTHER_COHORTS)
         self.among = cache(self._among)
         self.career = cache(self._career)
         self.tolerance = cache(self._tolerance)
         self.typical = cache(self._typical)
         self.willingness_to_pay = cache(self._willingness_to_pay)
-        # What later bills can use again: welfare under current law, by the people and the view.
-        self.welfare_on_lattice: dict[tuple[object, ...], FloatArray] = {}
-        self.at_state_prices: dict[tuple[Setting, Career, int], FloatArray] = {}
 
     def _career(self, row: int) -> Career:
         return self.as_solved(self.regime.roster.career(row))

@@ -51,6 +51,7 @@ class Bill:
         self.resources = before.resources[self.was]
         self._is_public = (self.people["sector"] == "public").to_numpy()
         self.cost_of_solving = before.cost_of_solving[self.was]
+        self.solved_on_lattice = np.zeros(len(self.people), bool)
         self.finest_step = 1  # up the ladder, that any gain from the terms has needed
         # It must not refer to the bill, which would then outlast its use until a rare collection.
         self.career = cache(lambda row: before.as_solved(after.roster.career(row)))
@@ -97,6 +98,11 @@ class Bill:
     def cola_waits(self) -> bool:
         """Whether, under either law, it is in doubt when a waiting COLA will be paid."""
         return any(lattice.pensions_at_risk for lattice in self.first_lattices)
+
+    @cached_property
+    def terms_move(self) -> bool:
+        """Whether, under either law, any raises or members' rates follow the fund."""
+        return any(lattice.raises or lattice.member_rates for lattice in self.first_lattices)
 
     @cached_property
     def taxed(self) -> FloatArray:

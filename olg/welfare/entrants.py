@@ -21,6 +21,7 @@ from olg.welfare.regime import Regime
 from olg.welfare.reported_means import Estimate
 
 _FEWEST = 3  # who are solved in each sector
+_ONCE_SOLVED = 0.1  # what it costs to solve someone on the lattice again
 
 
 def from_fund_at_state_prices(bill: Bill) -> Estimate:
@@ -46,6 +47,8 @@ def _of_sector(bill: Bill, sector: str, rows: IntArray) -> Estimate:
     dates = bill.people["date"].to_numpy()[rows]
     is_taxed = bool(bill.people["tax_line"].iat[rows[0]])
     rough, known = np.zeros((2, rows.size, FIGURES))
+    if not (is_taxed or bill.cola_waits or bill.terms_move):
+        return Estimate(rough, known)
     if is_taxed:
         slope = setting.marginal_values(before.typical(sector)).slope[0]
         rough, known = (
@@ -65,24 +68,14 @@ def _of_sector(bill: Bill, sector: str, rows: IntArray) -> Estimate:
     def miss(place: int) -> FloatArray:
         was = before.career(bill.was[rows[place]]).unlocked()
         now = bill.career(rows[place]).unlocked()
-        if not (is_taxed or any(map(_can_move, (was, now)))):
-            return np.zeros(FIGURES)
-        cohort = setting.today(was)
-        plan = bill.plan(rows[place])
-        if (key := (setting, was, plan)) not in before.at_state_prices:
-            before.at_state_prices[key] = under(laws[0], cohort, was, plan)
-        return under(laws[1], cohort, now, plan) - before.at_state_prices[key] - rough[place]
+        cohort, plan = setting.today(was), bill.plan(rows[place])
+        return under(laws[1], cohort, now, plan) - under(laws[0], cohort, was, plan) - rough[place]
 
     sample = bill.sample(rows, np.ones((rows.size, 1)))._replace(edges=())
     count = max(_FEWEST, before.accuracy.solved * 2 // 3)
-    missed = krige(sample, miss, count, bill.cost_of_solving[rows])
+    missed = krige(sample, miss, count, np.where(bill.solved_on_lattice[rows], _ONCE_SOLVED, 1.0))
     left = LEFT_ON_FINER_GRIDS * (np.abs(known - rough) + np.abs(missed.value))
     return Estimate(known + missed.value, np.hypot(left, missed.error))
-
-
-def _can_move(career: Career) -> bool:
-    raises = career.moving_raise or career.early_raise or career.contingent_raise
-    return bool(raises or career.member_shares)
 
 
 def _first_order(

@@ -81,7 +81,7 @@ def of_terms(bill: Bill, rows: IntArray) -> OfTerms:
     if bill.cola_waits:
         touched = (terms > 0) | (old is not new)
         of_risk += [_MISSED_OF_CONTINGENT_RAISE * contingent.max(axis=0) * touched]
-    if not (bill.are_members(rows) and any(x.raises or x.member_rates for x in (old, new))):
+    if not (bill.are_members(rows) and bill.terms_move):
         return OfTerms([], of_raises, of_risk)
 
     premiums = [regime.risk_premiums for regime in bill.regimes]

@@ -4,8 +4,9 @@ Where a locked account adds less than the tolerance to a stage, it is solved on 
 alone. On the lattice, only its own grid is refined with it.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import starmap
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from olg.lattice.nodes import Lattice
 from olg.welfare import first_order
 from olg.welfare.accuracy import RUNGS
 from olg.welfare.bill import Bill
-from olg.welfare.lifetimes import Cohort, Setting
+from olg.welfare.lifetimes import Cohort
 from olg.welfare.regime import Regime
 from olg.welfare.reported_means import with_causes
 from olg.welfare.tax_guess import TaxGuess
@@ -48,7 +49,6 @@ class FundSolves:
         self._untaxed = not (bill.taxed[rows].any() or bill.cola_waits)
         has_raises = any(lattice.raises for lattice in bill.first_lattices)
         self._raises_follow_fund = bill.are_members(rows) and has_raises
-        self._known_gains: dict[tuple[object, ...], FloatArray] = {}
 
     def sparing_accounts(self, miss: Miss, row: int, step: int, *, apart: bool) -> FloatArray:
         """An account multiplies the work. If it adds little on the first grids, others omit it.
@@ -75,27 +75,31 @@ class FundSolves:
         """Lattices with raises are slow to fit, and settle a step sooner than her grids do."""
         return step - (self._raises_follow_fund and step > 1)
 
-    def _people(self, row: int, setting: Setting, points: int) -> tuple[Cohort, Career, Career]:
-        """Her cohort, and her career under each law, with so many `points` for her account."""
-        was, now = self._careers(row)
+    def _laws(self, row: int, step: int, points: int) -> Iterator[tuple[Regime, Cohort, Career]]:
+        """Her cohort and her career under each law, with so many `points` for her account."""
+        setting = self._before.setting(step, self._first_rung + self._lattice_step(step))
         if self._raises_follow_fund and self._before.accuracy.name != "draft":
             # What a risk is worth to her hinges on her savings, which few lives tell roughly.
             setting = replace(setting, lives=max(setting.lives, _LIVES_AT_RISK))
-        if points:
-            return setting.with_account_points(points).today(was), was, now
-        return setting.today(was.unlocked()), was.unlocked(), now.unlocked()
+        was, now = (career if points else career.unlocked() for career in self._careers(row))
+        for regime, career in zip(self._bill.regimes, (was, now), strict=True):
+            if was.has_account or career.has_account:
+                setting = setting.with_account_points(points)
+            yield regime, setting.today(was), career
 
     def from_raises(self, row: int, step: int, points: int) -> FloatArray:
         """One person's gain from the risk in her raises, under today's tax."""
         rung = self._first_rung + self._lattice_step(step)
-        setting = self._before.setting(step, rung)
-        cohort, *careers = self._people(row, setting, points)
-        gain = np.zeros(1)
-        for sign, regime, career in zip((-1, 1), self._bill.regimes, careers, strict=True):
-            if career.moving_raise or career.early_raise:
-                hers = regime.outlook.states(rung, plan=self._bill.plan(row))
-                fund = FundStates.sure(setting.tax, hers.raises)
-                gain = gain + sign * (cohort.log_gain(career, fund) - cohort.log_gain(career))
+
+        def under(regime: Regime, cohort: Cohort, career: Career) -> FloatArray:
+            if not (career.moving_raise or career.early_raise):
+                return np.zeros(1)
+            raises = regime.outlook.states(rung, plan=self._bill.plan(row)).raises
+            fund = FundStates.sure(cohort.setting.tax, raises)
+            return cohort.log_gain(career, fund) - cohort.log_gain(career)
+
+        old, new = starmap(under, self._laws(row, step, points))
+        gain = new - old
         return with_causes(gain, benefit_risk=gain[0] * self._explain)
 
     def from_career(self, row: int, step: int, points: int) -> FloatArray:
@@ -108,6 +112,7 @@ class FundSolves:
     ) -> FloatArray:
         """What the lattice adds to the first order, and to the stages that it comes after."""
         steps = step, self._lattice_step(step)
+        self._bill.solved_on_lattice[row] = True
         gain = self._gain(row, False, *steps, points)
         if after_raises:
             gain = gain - self.from_raises(row, step, points)
@@ -117,35 +122,24 @@ class FundSolves:
 
     def _gain(self, row: int, sure: bool, step: int, lattice_step: int, points: int) -> FloatArray:
         """One person's from the fund, with its causes: on the lattice, or under a `sure` tax."""
-        key = row, sure, step, lattice_step, points
-        if key not in self._known_gains:
-            self._known_gains[key] = self._solved_gain(*key)
-        return self._known_gains[key]
-
-    def _solved_gain(
-        self, row: int, sure: bool, step: int, lattice_step: int, points: int
-    ) -> FloatArray:
-        before = self._before
+        risk_price = self._before.risk_price
         rung = self._first_rung + lattice_step
-        returns_rung = self._first_rung + self._lattice_step(step)
-        cohort, was, now = self._people(row, before.setting(step, returns_rung), points)
-        setting = cohort.setting
         plan = self._bill.plan(row)
 
-        def under_sure_tax(lattice: Lattice, career: Career) -> FloatArray:
-            who = min(was.age, was.working_years - 1), was.date
-            tax = first_order.sure_equivalent(before.risk_price, lattice, *who)
+        def under_sure_tax(lattice: Lattice, cohort: Cohort, career: Career) -> FloatArray:
+            who = min(career.age, career.working_years - 1), career.date
+            tax = first_order.sure_equivalent(risk_price, lattice, *who)
             return cohort.log_gain(career, FundStates.sure(tax))
 
-        def under(regime: Regime, career: Career) -> FloatArray:
+        def under(regime: Regime, cohort: Cohort, career: Career) -> FloatArray:
             """[view, figure] Log welfare and, to explain it, that with each risk taken away."""
             outlook = regime.outlook
             lattice = outlook.lattice(rung)
             if sure:
-                at_rate = first_order.at_sure_rate(career, before.risk_price, lattice.of_plan(plan))
-                whole = under_sure_tax(lattice, at_rate)
+                at_rate = first_order.at_sure_rate(career, risk_price, lattice.of_plan(plan))
+                whole = under_sure_tax(lattice, cohort, at_rate)
             else:
-                fund = outlook.states(rung, setting.tax if self._untaxed else None, plan)
+                fund = outlook.states(rung, cohort.setting.tax if self._untaxed else None, plan)
                 whole = cohort.log_gain(career, fund, lattice)
             if not self._explain:
                 return whole[None]
@@ -155,19 +149,16 @@ class FundSolves:
                     fund = outlook.states(rung, lattice.mean_tax, plan)
                     at_mean_tax = cohort.log_gain(career, fund, lattice)
                 else:
-                    at_mean_tax = whole - (under_sure_tax(lattice, career) - without_risk)
+                    at_mean_tax = whole - (under_sure_tax(lattice, cohort, career) - without_risk)
             return np.array([whole, at_mean_tax, without_risk])
 
-        view = plan, rung, sure, self._untaxed, self._explain, self._splits_risks
-        key = setting.for_solving(was), was, *view
-        if key not in before.welfare_on_lattice:
-            before.welfare_on_lattice[key] = under(before.regime, was)
-        old = before.welfare_on_lattice[key]
-        new = under(self._bill.after, now)
+        laws = list(self._laws(row, step, points))
+        old, new = starmap(under, laws)
+        (_, today, was), (after, cohort, now) = laws
         gain = new[0] - cohort.log_gain(now) - old[0]
         if not self._explain:
             return with_causes(gain)
-        new_mean = FundStates.sure(self._bill.after.outlook.lattice(rung).mean_tax)
-        tax_level = cohort.log_gain(was, new_mean)[0] - old[2, 0]
+        new_mean = FundStates.sure(after.outlook.lattice(rung).mean_tax)
+        tax_level = today.log_gain(was, new_mean)[0] - old[2, 0]
         tax_risk, benefit_risk = np.diff((old - new)[:, 0])
         return with_causes(gain, tax_level=tax_level, tax_risk=tax_risk, benefit_risk=benefit_risk)

@@ -4,8 +4,11 @@ Welfare is a mean consumption equivalent, in mean wages: for all who are like on
 for each fifth of their permanent incomes. Careers are given in mean wages too.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
+from weakref import ref
 
 import numpy as np
 
@@ -123,9 +126,7 @@ class Cohort:
         """[node, figure] Their welfare in `career` from now on, by default at today's tax."""
         if fund is None:
             return _at_constant_tax(self, career.undated())
-        if fund.nodes.max() == 1:
-            return _at_sure_tax(self, career, fund)
-        return _in_fund(self, career, fund)
+        return _in_fund(self, career, ref(fund))
 
     def log_gain(
         self, career: Career, fund: FundStates | None = None, lattice: Lattice | None = None
@@ -226,11 +227,9 @@ def _at_constant_tax(cohort: Cohort, career: Career) -> FloatArray:
     return _welfare(cohort.setting.at_constant_tax(career), career, cohort.people)
 
 
-def _in_fund(cohort: Cohort, career: Career, fund: FundStates) -> FloatArray:
-    return _welfare(cohort.setting.solve(career, fund), career, cohort.people)
-
-
-_at_sure_tax = lru_cache(maxsize=256)(_in_fund)
+@lru_cache(maxsize=1024)  # which must not keep a bill's lattice alive
+def _in_fund(cohort: Cohort, career: Career, fund: Callable[[], Any]) -> FloatArray:
+    return _welfare(cohort.setting.solve(career, fund()), career, cohort.people)
 
 
 @lru_cache(maxsize=1024)

@@ -22,7 +22,7 @@ def by_years_stayed(bill: Bill) -> pd.DataFrame:
 
 def _lines(bill: Bill, row: int) -> Iterator[tuple[object, ...]]:
     before = bill.before
-    cohort = before.cohort(bill.was[row], before.setting(1))
+    cohort = before.cohort(bill.was[row], before.setting(int(before.accuracy.name != "draft")))
     old = cohort.career
     years_left = old.working_years - old.age
     for years in (*(years for years in _YEARS_STAYED if years < years_left), years_left):

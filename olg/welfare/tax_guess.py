@@ -18,7 +18,7 @@ from olg.welfare.reported_means import variances, with_causes
 ERROR_OF_FIRST_GRIDS = 0.04  # in marginal values, as a share of the effect that they give
 # What a lattice that is fitted to simulated paths may miss on the second rung, whose sample is also
 # the first's: a share of the effect, and of the tax's spread by the last year of entry.
-_NOISE_OF_PATHS = 0.015, 0.006
+_NOISE_OF_PATHS = 0.01, 0.004
 _NOISE_TODAY = 0.25  # of the latter
 # Roughly: for marginal values and for two lattices on the first rung, and their rise with each.
 _SECONDS = 0.005, 0.05
@@ -96,7 +96,8 @@ class TaxGuess:
             spread = max(law.outlook.lattice(rung).tax_sd.mean() for law in laws)
             ahead = np.maximum(self._date[self.rows, None] / LAST_ENTRY_YEAR, _NOISE_TODAY)
             noise = _NOISE_OF_PATHS[0] * size + _NOISE_OF_PATHS[1] * spread * ahead * (size > 0)
-            by_lattice += noise * RUNGS[1].lattice.paths / RUNGS[rung].lattice.paths
+            fewer_paths = RUNGS[1].lattice.paths / RUNGS[rung].lattice.paths
+            by_lattice = np.hypot(by_lattice, noise * fewer_paths)
         self._variances = variances(by_grids), variances(by_lattice)
 
     @property
