@@ -100,6 +100,10 @@ def test_a_figure_out_of_scale_is_pointed_out(texas):
     [
         ({"member_rate": 0.09}, "The member rate rises from 8.25% to 9% of pay."),
         ({"multiplier": 0.02}, "falls from 2.3% to 2% of final pay."),
+        (
+            {"early": [{"age": 55, "service": years, "reduction": 0.03} for years in (26, 25)]},
+            "to age 55 with 25 years of service (3% less",
+        ),
         ({"cola": {"rate": 0.02}}, "rises from none to 2% a year."),
         ({"multiplier": 0.02, "multiplier_steps": [[20, 0.03]]}, "changes from 2.3% of final pay"),
     ],

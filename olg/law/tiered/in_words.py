@@ -1,6 +1,6 @@
 """A tier's terms, and other keys' values, in plain words."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import Any
 
@@ -157,7 +157,13 @@ def _reduction(rule: EarlyRule, tier: Tier) -> str:
 def early(tier: Tier) -> str:
     """The rules for an early pension, with what each takes from it."""
     runs = groupby(tier.early, lambda rule: _reduction(rule, tier))
-    return ", or ".join(f"{rules(list(run))} ({reduction})" for reduction, run in runs) or NONE
+    return ", or ".join(f"{rules(_easiest(run))} ({reduction})" for reduction, run in runs) or NONE
+
+
+def _easiest(alike: Iterable[EarlyRule]) -> list[EarlyRule]:
+    """Of rules that differ only in the service that they ask, the least takes in the others."""
+    runs = groupby(alike, lambda rule: (rule.age, rule.points))
+    return [min(run, key=lambda rule: rule.service) for _, run in runs]
 
 
 def _formula(law: Cola | PayCap) -> str:

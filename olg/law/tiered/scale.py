@@ -165,6 +165,6 @@ def _in_fund(plan: TieredPlan, liability: float, reported: Mapping[str, float]) 
         yield _Doubt(
             ("plan", "assets"),
             f"plan.assets is ${plan.assets:,.0f}, out of scale: {about}. Give money in dollars and "
-            "members as persons, not in thousands or millions. A plan with no fund has assets = 0.",
+            "members as persons, not in thousands or millions. Give 0 for a plan with no fund.",
             "funded_ratio",
         )
