@@ -16,7 +16,7 @@ from olg.compiled import reporting_compilation
 from olg.errors import InputError, OlgError, suggest
 from olg.law.messages import validate
 from olg.progress import Progress
-from olg.studies.key_words import error_in_words, fault_in_words, labelled
+from olg.studies.key_words import fault_in_words, labelled
 
 _FORMS = {"own", "bill", "member", "funding", "through"}  # a fault's path starts with its form
 _JOBS: dict[str, Callable[[Question, Progress], Any]] = {
@@ -58,7 +58,7 @@ def outcome(question: bytes, progress: Progress) -> bytes:
             for fault in error.faults
             if _FORMS.intersection(fault.path[:1])
         ]
-        refusal = places[0]["message"] if places else error_in_words(error)
+        refusal = places[0]["message"] if places else labelled(str(error))
         found = {"refusal": refusal, "places": places}
     except OlgError as error:
         found = {"failure": labelled(str(error))}

@@ -35,7 +35,7 @@ _BLANK_GROUP = {
     "occupation": "general",
     "actives": {},
     "retirees": {},
-    "tiers": [{"name": "Tier 1", "normal": [{}]}],
+    "tiers": [{"name": "Tier 1", "normal": [{}], "member_rate": None}],  # None must be typed over
 }
 
 

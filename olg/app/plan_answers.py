@@ -25,7 +25,7 @@ from olg.studies.key_words import keys_in_words, labelled
 from olg.studies.plan_notes import plan_notes
 
 # Every shipped plan has such notes. Any other is a caution, and shows above every view.
-_ROUTINE_NOTES = ("dates", "fitted_factors", "grade", "calibration")
+_ROUTINE_NOTES = ("dates", "grade", "calibration")
 _PEOPLE = {"actives": "members at work", "retirees": "retirees"}
 
 
@@ -47,6 +47,7 @@ def describe(question: Question, _: object) -> dict[str, Any]:
     notes = [*_own_figures(economy), *plan_notes(economy, projection.figures["liability"])]
     notes = in_words([*notes, *(Note("out_of_scale", text) for text in warned)])
     routine = _ROUTINE_NOTES + ("gap_to_reported",) * bool(economy.grade)
+    routine += ("fitted_factors",) * (question.plan != NEW)
     routine += ("edited_plan",) * ("corrected_figures" in codes(notes))  # it names them again
     by_code = list(zip(codes(notes), notes, strict=True))
     return {
@@ -59,7 +60,7 @@ def describe(question: Question, _: object) -> dict[str, Any]:
             for key, value in economy.funding
         },
         "groups": group_names(economy),
-        "sentences": [*opening, *law.overview(economy)],
+        "sentences": [*opening, *law.overview(economy), date_note(economy)],
         "valued": opening[-1],
         "valuations": [page_table(_valuation(*pair)) for pair in zip(plans, fits, strict=True)],
         "notes": notes,
@@ -152,17 +153,14 @@ def _is_rolled(economy: Economy) -> bool:
 def _opening(economy: Economy, ours: Mapping[str, float]) -> Iterator[str]:
     """What the plan reported, and apart from that what our model makes of it."""
     record = economy.calibration or Provenance()
-    reported = record.reported
+    reported = {} if _is_rolled(economy) else record.reported
 
     def facts(figures: Mapping[str, float], heads: Any) -> str:
         people = [f"{figures[key]:,.0f} {who}" for key, who in _PEOPLE.items() if key in heads]
         owed = figures.get("liability")
         return listed([*people, f"a liability of {money(owed)}"] if owed else people)
 
-    if _is_rolled(economy):
-        reported = {}
-        yield date_note(economy)
-    elif told := facts(reported, reported):
+    if told := facts(reported, reported):
         who = f"the {len(economy.pool)} plans together" if economy.pool else "the plan"
         yield f"For fiscal {record.year or economy.year} {who} reported {told}."
     rates = sorted(plan.plan.discount_rate for plan in plans_of(economy))
@@ -184,10 +182,11 @@ def _valuation(plan: Economy, fit: Any) -> Table:
         if format.endswith("%"):
             gap = Number(ours.value - told.value, change_format(format))
         rows.append([GLOSSARY.label(name, "fit").partition(" (")[0], told, ours, gap, used])
+    grade = f"grade {plan.grade}" if plan.grade else "no grade"
     actuarys = "Projected from reports" if _is_rolled(plan) else "Reported"
     return Table(
         "",
-        f"Our valuation beside the actuary's: {plan.name}, grade {plan.grade or 'none'}",
+        f"Our valuation beside the actuary's: {plan.name} ({grade})",
         ["", actuarys, "Ours, unfitted", "Gap", "Ours, as used"],
         rows,
         note="Bills are priced on the last column. A total that was fitted is no evidence of fit.",

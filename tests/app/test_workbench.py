@@ -16,6 +16,9 @@ from playwright.sync_api import expect, sync_playwright
 
 import olg
 from benchmarks.workbench import Server
+from olg.app.cost_answers import note_of
+from olg.app.forms import forms
+from olg.app.scenario import Question
 from olg.law.apply import apply
 from olg.readers.loading import economy_table
 from olg.readers.toml_text import dumps
@@ -35,7 +38,7 @@ from tests.app.page import (
     settled,
     tile,
 )
-from tests.browser import FRUGAL
+from tests.browser import BROWSERS, FRUGAL
 
 OWN = Path(__file__).parents[2] / "examples/own-plan"
 PLAN = "ND-TFFR"
@@ -58,6 +61,13 @@ BURST = """async () => {
   }
   return location.hash;
 }"""
+FOCUS_IS_IN = "place => document.querySelector(place).contains(document.activeElement)"
+# Each control in sight that has no name, or that the Tab key passes over.
+OUT_OF_REACH = """() => [...document.querySelectorAll("body *")]
+  .filter((x) => x.onclick || x.matches("a, input, select, textarea, summary"))
+  .filter((x) => x.checkVisibility())
+  .filter((x) => x.tabIndex < 0 || !(x.ariaLabel || (x.labels?.[0] ?? x).textContent.trim()))
+  .map((x) => x.outerHTML)"""
 VIEWS = ("law", "own", "cost", "risk", "gains", "member", "compare", "plans", "downloads")
 
 
@@ -71,7 +81,7 @@ def server():
 
 @pytest.fixture(scope="module")
 def tab(program, server):
-    path = program("chromium", "chromium-browser", "google-chrome")
+    path = program(*BROWSERS)
     expect.set_options(timeout=PATIENCE)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path, args=FRUGAL)
@@ -184,8 +194,8 @@ def test_the_pages_figures_are_those_of_its_commands(visit, run_olg, tmp_path, m
 
     page.click("#tab-member")
     assert (
-        rows(current(page, "her-case"))["This member"][0]
-        == f"{printed['member']['gain_pct']:+.3f}%"
+        f"a gain of {printed['member']['gain_pct']:.2f}%"
+        in current(page, "her-answer").inner_text()
     )
     expect(drawn(page, "her-wealth")).to_have_count(2)
 
@@ -222,17 +232,21 @@ def test_a_bill_that_shares_risk_is_drafted_and_read_by_a_retiree(visit):
     expect(drawn(page, "member_rate-fan")).to_have_count(6)
 
     who = {"status": "retired", "age": 70}
-    page = visit(bills=["restore-cola"], view="member", member=who, window=PHONE)
+    page = visit(bills=["restore-cola"], member=who, ranges=True, window=PHONE)
+    assert page.locator(".provision").count() == 0  # a shipped bill's form is folded away
+    page.press("#to-member", "Enter")
     page.route(
         SOLVES, lambda x: x.continue_() if '"member"' in x.request.post_data else x.fallback()
     )
     page.fill("#member-age", "72")
-    expect(page.locator("#member-pension-error")).to_have_text("Fill this in.")
+    expect(page.locator("#member-pension-error")).to_have_text("“Pension” must be filled in.")
     page.fill("#member-pension", "$24,000")
-    her = olg.member(PLAN, "restore-cola", age=72, pension=24000, accuracy="draft", ranges=False)
+    her = olg.member(PLAN, "restore-cola", age=72, pension=24000, accuracy="draft")
     assert current(page, "her-answer").locator(".answer").inner_text() == her.sentences[0]
     assert "Retired, aged 72, on $24,000 a year" in page.inner_text("#her-answer")
-    assert "$24,000 either way. At 82" in page.inner_text("#her-case")
+    assert her.sentences[1] in page.inner_text("#her-case")
+    ends = "range {:+.3f}% to {:+.3f}%".format(*her["gain_range_pct"])
+    assert rows(page.locator("#her-case"))["This member"] == [f"{her['gain_pct']:+.3f}%", ends]
     page.evaluate("scrollTo(0, 0)")
     chart = current(page, "her-pension").locator(".plot").bounding_box()
     assert chart["y"] + chart["height"] <= PHONE["height"]
@@ -310,14 +324,27 @@ def test_bills_side_by_side_and_one_across_plans(visit):
     assert found[PLAN][1] == wanted[0]
     assert needed[1] in found[PLAN]
     assert found["ND-PERS"][1] == added_liability("ND-PERS", bills[0])
+    assert page.evaluate(FOCUS_IS_IN, "#view")  # though the button has gone
+
+    page.select_option("#measure", "retirees")
+    page.press("#plans-run", "Enter")
+    settled(page)
+    ranked = rows(current(page, "across").locator(".bars"))
+    by_plan = {label.split("(")[-1][:-1]: float(cells[0][:-1]) for label, cells in ranked.items()}
+    assert by_plan[PLAN] == check
+    assert list(by_plan.values()) == sorted(set(by_plan.values()), reverse=True)
+    assert len(by_plan) == 2
 
 
-def test_a_raise_leads_with_what_it_changes_and_its_range_is_drawn(visit):
-    page = visit(bills=["one-time-raise"], view="cost", funding=SET_RATE, ranges=True, solves=True)
+def test_a_raise_leads_with_what_it_changes_and_its_ranges_are_drawn(visit):
+    levers = [{"lever": "raise_pensions", "share": 0.03}]
+    levers += [{"lever": "change_member_contribution", "change": 0.01}]
+    page = visit(bills=[bill(*levers)], view="cost", funding=SET_RATE, ranges=True, solves=True)
     changes = current(page, "changes")
     assert changes.locator("thead th").all_text_contents()[1:] == [
         "Required of employers",
         "Benefits paid",
+        "What members pay",
     ]
     first_year = next(iter(rows(changes).values()))
     assert tile(page, "cost-headlines", "benefits") == first_year[1] != "$0"
@@ -332,14 +359,29 @@ def test_a_raise_leads_with_what_it_changes_and_its_range_is_drawn(visit):
     groups = current(page, "groups")
     gain, ends = rows(groups)["Retirees"]
     low, high = map(float, re.findall(r"[+-][\d.]+", ends))
-    bar, whisker = (groups.locator(x).first.bounding_box() for x in (".gain", ".range"))
+    bar, whisker = (
+        groups.locator(f"tr:has(.gain) {x}").first.bounding_box() for x in (".gain", ".range")
+    )
     assert whisker["width"] / bar["width"] == pytest.approx(
         (high - low) / float(gain[:-1]), abs=0.02
     )
-    assert "Members at work" not in rows(groups)
+    assert "Deferred members" not in rows(groups)
     for place in ("#groups", "#gain-headlines"):
         assert "A range, drawn as a black line" in page.inner_text(place)
     assert page.locator("#gain-headlines .range").count() > 0
+
+    by_age = current(page, "by-age")
+    gain, ends = rows(by_age)["40"][:2]
+    low, high = map(float, ends.split(" to "))
+    assert low <= float(gain) <= high < 0
+    assert low < high
+    assert "A band is the rough range" in by_age.inner_text()
+    assert drawn(page, "by-age").locator(".js-fill").count() >= 2
+    grid = current(page, "map")
+    gain, ends = (rows(grid.locator(x))["40-44"][2] for x in (".heat", "details"))
+    low, high = map(float, ends.split(" to "))
+    assert low - 0.005 <= float(gain) <= high + 0.005  # it has one digit less
+    assert grid.locator(".heat .range").count() == grid.locator(".heat .loss").count() > 20
 
 
 def test_all_plans_stops_when_asked_and_its_map_has_its_tables_figures(visit):
@@ -372,19 +414,23 @@ def test_all_plans_stops_when_asked_and_its_map_has_its_tables_figures(visit):
     assert ["0.00%", "It changes nothing earned so far."] in rows(bars).values()
 
 
-def test_every_view_takes_a_pool_and_fits_a_phone(visit):
+def test_every_view_takes_a_pool_fits_a_phone_and_is_reached_by_keyboard(visit):
     who = {"hired_at": 60, "group": PLAN}
     page = visit(
         plan="ND-ALL", bills=["thirteenth-check"], state="ND", member=who, solves=True, window=PHONE
     )
+    page.focus("#tab-law")
     for view in VIEWS:
-        page.click(f"#tab-{view}")
+        page.keyboard.press("Enter")
+        expect(page.locator(f"#tab-{view}[aria-current]")).to_be_focused()
         if view == "plans":
             page.locator("#plans-run").dispatch_event("click")  # hidden, if all are priced already
         settled(page)
         page.locator("#view details.table").evaluate_all("all => all.forEach(x => x.open = true)")
         page.wait_for_function(NOTHING_SCROLLS_SIDEWAYS)
         assert page.locator(".panel:visible:not([data-state=current])").all_inner_texts() == []
+        assert page.evaluate(OUT_OF_REACH) == []
+        page.press(f"#tab-{view}", "Tab")
     expect(page.locator("#glance")).to_contain_text("Required of employers")
 
 
@@ -630,6 +676,84 @@ def test_her_corrections_are_priced_marked_kept_and_undone(visit, tmp_path):
     expect(page.locator(rate)).to_have_value("6.5")
 
 
+def test_a_pools_plan_its_opening_state_and_its_markets_are_corrected_by_keyboard(visit, tmp_path):
+    page = visit(plan="ND-ALL", view="own", window=TALL)
+    pool = olg.load_economy("ND-ALL")
+    page.press("#part", "ArrowDown")
+    for fold in ("opening", "markets-open", "preferences-open"):
+        page.press(f"#own-{fold}", "Enter")
+    page.press("#own-funding-amortization_layers-add", "Enter")
+    for typed in ("2040", "100m"):
+        page.keyboard.type(typed)
+        page.keyboard.press("Tab")
+    typed = {
+        "#own-funding-deferred_gains": "1,500,000, -2m",
+        "#own-markets-equity_premium": 3,
+        "#own-preferences-risk_aversion": 4,
+        "#own-plan-assets": 3800,
+    }
+    fill_at_once(page, typed)
+    expect(page.locator("#own-plan-assets-error")).to_contain_text("out of scale")
+    page.press("#part", "ArrowUp")
+    expect(page.locator("#own-error")).to_contain_text(f"{pool.pool[1].name}: “Assets”")
+    assert page.input_value("#own-markets-equity_premium") == "3"
+
+    page.reload()  # which undo outlasts
+    page.wait_for_selector("#part")
+    page.keyboard.press("Control+z")
+    expect(page.locator("#cautions")).to_contain_text(f"in {pool.pool[1].name}, “Gains not yet")
+    first, second = olg.load_economy(saved(page, "#own #download-plan", tmp_path)).pool
+    assert first.funding == pool.pool[0].funding
+    assert second.plan.assets == pool.pool[1].plan.assets
+    assert second.funding.deferred_gains == (1.5e6, -2e6)
+    assert second.funding.amortization_layers[-1] == (2040, 1e8)
+    for plan in (first, second):
+        assert (plan.markets.equity_premium, plan.preferences.risk_aversion) == (0.03, 4)
+    page.press("#own-restore", "Enter")
+    assert "corrections" not in page.url
+    assert page.evaluate(FOCUS_IS_IN, "#own")  # though the button has gone
+
+
+def test_every_form_has_a_name_and_a_tab_stop_for_each_control(visit):
+    levers = [{"lever": name, **form["start"]} for name, form in forms()["levers"].items()]
+    page = visit(bills=[bill(*levers)], view="own", funding={"policy": "fixed_rate"})
+    page.wait_for_selector("#own-plan-assets")
+    open_folds = """(all) => Promise.all(all.map((fold) => new Promise((opened) => {
+      fold.addEventListener("toggle", opened);
+      fold.open = true;
+    })))"""
+    while (closed := page.locator("#inputs details:not([open]), #own details:not([open])")).count():
+        closed.evaluate_all(open_folds)
+    assert page.locator("#own-demography-survival, #own-plan-groups-0-merit-text").count() == 2
+    assert page.evaluate(OUT_OF_REACH) == []
+
+
+def test_automatic_steps_a_buyout_and_the_last_year_are_typed(visit):
+    rule = {"lever": "set_funding_policy", "policy": "fixed_rate"}
+    page = visit(bills=[bill({"lever": "buyout", "buys": "deferred_pensions"}, rule)], window=TALL)
+    current(page, "law")
+    page.press("#bill-levers-1-more", "Enter")
+    page.press("#bill-levers-1-adjustment-replace", "Space")
+    page.press("#show-assumptions", "Enter")
+    typed = {
+        "#bill-levers-0-take_up": 20,
+        "#bill-levers-0-price": 60,
+        "#bill-levers-1-catch_up": 0,
+        "#bill-levers-1-adjustment-employer_step": 1,
+        "#through": 2000,
+    }
+    fill_at_once(page, typed)
+    expect(page.locator("#through-error")).to_contain_text("must be a fiscal year from")
+    page.fill("#through", "2040")
+    buyout = {"lever": "buyout", "buys": "deferred_pensions", "take_up": 0.2, "price": 0.6}
+    drafted = bill(buyout, rule | {"catch_up": 0, "adjustment": {"employer_step": 0.01}})
+    note = note_of(Question(plan=PLAN, bill=drafted, through=2040)).first_note()
+    shown = current(page, "cost-headlines").locator(".value").all_inner_texts()
+    assert shown == [each["value"] for each in note["headlines"]]
+    assert "2040" in page.inner_text("#cost-headlines")
+    page.press("#show-assumptions", "Enter")
+
+
 def test_a_plan_is_started_from_totals_and_a_pasted_census_on_a_phone(visit):
     page = visit(plan="", window=PHONE)
     page.click("#new-plan")
@@ -644,6 +768,7 @@ def test_a_plan_is_started_from_totals_and_a_pasted_census_on_a_phone(visit):
         "retirees-mean_age": "71",
         "tiers-0-multiplier": "2.2",
         "tiers-0-normal-0-age": "62",
+        "tiers-0-member_rate": "8",
     }
     for key, text in typed.items():
         page.fill(f"{group}-{key}", text)
@@ -656,6 +781,7 @@ def test_a_plan_is_started_from_totals_and_a_pasted_census_on_a_phone(visit):
     page.click(f"{group}-actives-use")
     expect(page.locator("#own-result")).to_contain_text("a liability of $8.60bn")
     assert "67.4% funded" in page.inner_text("#own-result")
+    assert "Fitted factors scale the plan" in page.inner_text("#cautions")
     assert page.locator(".error:not(:empty)").count() == 0
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
     page.click("#tab-law")

@@ -4,12 +4,12 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from olg.studies.sweep.result import load_sweep, write_sweep_report
-from tests.browser import FRUGAL
+from tests.browser import BROWSERS, FRUGAL
 
 
 @pytest.fixture(scope="module")
 def browser(program):
-    path = program("chromium", "chromium-browser", "google-chrome")
+    path = program(*BROWSERS)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=FRUGAL)
 

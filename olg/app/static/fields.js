@@ -5,7 +5,7 @@ import { byId, el, fill, option, setText } from "./dom.js";
 import { TYPED, editAt, editList, listAt, setAt, valueAt } from "./edits.js";
 import { markOf } from "./marks.js";
 import { pasteBox, summaryOf } from "./pasting.js";
-import { presentText } from "./present.js";
+import { presentText, tierTitle } from "./present.js";
 import { replacing } from "./replacing.js";
 import { catalogue, change, scenario } from "./scenario.js";
 import { apart, asTyped, complaint, parse, rangeOf, unitOf } from "./units.js";
@@ -134,7 +134,7 @@ function nextItem({ key, noun, fields: [first] }, list) {
 }
 
 function itemTitle({ key, fields: all }, item, place) {
-  if (key !== "changes") return `${key === "groups" ? "Group" : "Tier"}: ${item.name ?? ""}`;
+  if (key !== "changes") return key === "groups" ? `Group: ${item.name ?? ""}` : tierTitle(item);
   const terms = all.filter((spec) => spec.key in item && !WHEN_AND_WHOM.test(spec.key));
   const labels = terms.map(({ label }) => label).join("; ");
   return `${place + 1}. From fiscal ${item.start ?? "…"}${labels && `: ${labels}`}`;
@@ -241,8 +241,8 @@ export function field(spec, path, home) {
       const marked = el("span", {}, markOf(spec, path));
       if (marked.textContent !== now.textContent) fill(now, marked);
     }
-    const isWanted = inThePlan(path) && spec.required && !(spec.kind in GROUPED);
-    node.classList.toggle("wanted", Boolean(isWanted) && valueAt(path) === undefined);
+    const isBlank = valueAt(path) === null || (spec.required && valueAt(path) === undefined);
+    node.classList.toggle("wanted", Boolean(isBlank) && inThePlan(path) && !(spec.kind in GROUPED));
     if (node.matches(".wanted")) return "Fill this in.";
     const values = spec.kind === "numbers" ? listAt(path) : [valueAt(path)];
     return isNumeric && values.map((value) => complaint(spec, value)).find(Boolean);

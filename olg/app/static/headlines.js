@@ -123,11 +123,13 @@ export function paintHeadlines() {
   setText(gainState, !accuracy ? "" : refining ? "Draft, refining" : level);
   gainState.classList.toggle("draft", accuracy === "draft" || Boolean(doubt));
   // On a phone the form and the results cannot both be in sight.
-  const members = outcome?.answer?.headlines.public;
+  const size = ([key]) => Math.abs(outcome?.answer?.headlines[key]?.value ?? 0);
+  const [key, who] = mainGroups().reduce((a, b) => (size(b) > size(a) ? b : a));
+  const most = outcome?.answer?.headlines[key];
   const figures = note?.answer && [
     `${note.answer.headlines[0].label}: ${note.answer.headlines[0].value}`,
     basis !== catalogue.bases.assumed && basis.toLowerCase(),
-    members && `members ${members.text}${refining ? " (draft)" : ""}`,
+    most && `${who.toLowerCase()} ${most.text}${refining ? " (draft)" : ""}`,
   ];
   setText(
     byId("glance"),

@@ -95,12 +95,12 @@ function paint() {
   const isNew = scenario.plan === NEW_PLAN;
   if (builtFrom !== outcomeOf(figures())) build();
   if (!original()) return;
-  if (isNew && !scenario.corrections.length && !document.activeElement.offsetParent)
-    byId("own-name").focus();
+  const { tabIndex, offsetParent } = document.activeElement;
+  if (isNew && !scenario.corrections.length && (tabIndex < 0 || !offsetParent)) byId("own-name").focus();
   const outcome = outcomeOf(describe());
   const whole = trouble(outcome) && [{ path: at(), message: trouble(outcome) }];
   refreshFields(node.parentNode, outcome?.places?.length ? outcome.places.map(inTheForm) : whole || []);
-  setText(result, outcome?.answer?.valued ?? "");
+  setText(result, outcome?.answer?.valued ?? (scenario.corrections.length ? trouble(outcome) : "") ?? "");
   setText(restore, isNew ? "Clear the form" : "Restore every figure");
   restore.hidden = !scenario.corrections.length;
 }

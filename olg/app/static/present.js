@@ -19,6 +19,12 @@ export function planFacts() {
   return known.facts;
 }
 
+/** With the names that drafters and members know it by. */
+export function tierTitle({ name = "", also_called = [] }) {
+  const known = also_called.filter((alias) => /^[A-Z]/.test(alias)).join(", ");
+  return `${/^tier/i.test(name) ? "" : "Tier: "}${name}${known && ` (${known})`}`;
+}
+
 function reached(lever, key) {
   const { groups, tiers } = lever;
   const reach = FOR_HIRES.includes(lever.lever) ? "new_hires" : lever.applies_to;

@@ -426,4 +426,4 @@ def tier_values(terms: TermsInForce, outlook: Outlook) -> dict[str, Any]:
         **{f"cola.{key}": each["cola"] for key, given in tier.cola if isinstance(given, tuple)},
         "accrual": f"a year earns {percent(values['multiplier'])}",
     }
-    return {"tier": tier.name, "values": values, "words": words}
+    return {"tier": tier.name, "also_called": tier.also_called, "values": values, "words": words}

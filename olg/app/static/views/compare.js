@@ -48,7 +48,7 @@ function costs(bills) {
   const header = ["", bills[0].baseline_name, ...bills.map((bill) => `Change: ${bill.name}`)];
   const atMarket = (bill) => bill.headlines.find(({ key }) => key === "market_cost");
   const priced = bills.map(atMarket).find(Boolean);
-  if (priced) rows.unshift([priced.label, "", ...bills.map((x) => atMarket(x)?.value ?? "–")]);
+  if (priced) rows.unshift([priced.label, "–", ...bills.map((x) => atMarket(x)?.value ?? "–")]);
   const found = { caption: bills[0].table.caption, header, rows, numeric: numeric(header) };
   return [
     changedRows(found, (row) => row.slice(2).some(isSomething)),
@@ -100,12 +100,14 @@ function gains(bills) {
   return barTable("Who gains, in % of lifetime spending", ["Group", "Gain"], rows, note);
 }
 
+const isApart = (one, other) => one.some((dollars, at) => Math.abs(dollars - other[at]) >= 1);
 const ofCost = [
   plainPanel("compared-costs", costs),
   chartPanel("compared-required", "The change in what is required of employers", (bills) =>
     byYear(bills, "changes", "required_cost", inDollars),
   ),
   chartPanel("compared-paid", "The change in what the law collects", (bills) =>
+    bills.some(({ changes: { data } }) => isApart(data.employer_cost, data.required_cost)) &&
     byYear(bills, "changes", "employer_cost", inDollars),
   ),
   chartPanel("compared-funded", "How well the plan is funded", (bills) =>

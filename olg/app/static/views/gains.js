@@ -14,8 +14,9 @@ const SIGNED = new Intl.NumberFormat("en-US", { signDisplay: "exceptZero", minim
 const isVisible = (gain) => Math.abs(gain) >= 0.001;
 const FOLDED = ["tiers", "leavers", "decomposition"];
 const NO_RANGES = "These are at one set of preferences, with no ranges.";
-const IN_CELLS = "A cell's black line is its range. A cell is white if that crosses zero.";
-const IN_BANDS = "A band is the line's range, if people mind risk more or less, or have other careers.";
+const ROUGH_RANGE = "the rough range, if people mind risk more or less, or have other careers.";
+const IN_CELLS = `A cell's black line is ${ROUGH_RANGE}`;
+const IN_BANDS = `A band is ${ROUGH_RANGE}`;
 
 /** What to say beneath gains that are drawn. */
 export function aboutGains(gains) {
@@ -44,19 +45,18 @@ function map({ tables: { age_by_service: grid }, summary }) {
   const figures = grid.rows.map(([age, ...texts]) =>
     texts.map((text, at) => {
       const range = ranges?.[age]?.[grid.header[at + 1]];
-      const too_close = range?.[0] * range?.[1] < 0;
-      return { text, value: Number(text) || 0, range, range_text: spanned(range), too_close };
+      return { text, value: Number(text) || 0, range, range_text: spanned(range) };
     }),
   );
   const bar = barsFor(figures.flat());
   const most = Math.max(...figures.flat().map(({ value }) => Math.abs(value)));
   const cell = (gain) => {
     const node = el("div", {}, gain.text, hasRange(gain) && bar(gain));
-    return shade(node, gain.too_close ? 0 : gain.value, most);
+    return shade(node, gain.value, most);
   };
   const rows = (write) => grid.rows.map(([age], at) => [age, ...figures[at].map(write)]);
   const note = `Years of service run across. Blue gains, and orange loses. ${ranges ? IN_CELLS : ""}`;
-  const inFigures = { name: "ranges", caption: "The range in each cell, %", note: "" };
+  const inFigures = { name: "ranges", caption: "The rough range in each cell, %", note: "" };
   return [
     table({ ...grid, rows: rows(cell), note, kind: "heat" }),
     ranges && folded({ ...grid, ...inFigures, rows: rows((gain) => gain.range_text) }),

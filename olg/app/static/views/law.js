@@ -4,12 +4,15 @@ import { bullets, el, paragraphs } from "../dom.js";
 import { outcomeOf } from "../lanes.js";
 import { mark } from "../marks.js";
 import { plainPanel } from "../panels.js";
+import { tierTitle } from "../present.js";
 import { describe } from "../questions.js";
 import { catalogue, change } from "../scenario.js";
 import { notes, table } from "../tables.js";
 
 const OF_A_POOL = "This is the lowest grade among its larger plans.";
 const NO_GRADE = "It has no grade. Only a plan that olg builds has one, and only until it is edited.";
+
+const hasSource = (tier) => tier.sentences.some(({ marks }) => marks.some(({ kind }) => kind === "read"));
 
 function scale() {
   const limits = Object.entries(catalogue.grades).filter(([, gap]) => gap);
@@ -20,12 +23,12 @@ function scale() {
   );
 }
 
-const tier = ({ title, tier: name, sentences }) =>
+const tier = ({ title, tier: name, also_called, sentences }) =>
   el(
     "section.tier",
     {},
     el("h4", {}, title),
-    el("p.help", {}, `Tier: ${name}`),
+    el("p.help", {}, tierTitle({ name, also_called })),
     bullets(sentences.map(({ text, marks }) => [text, marks.map((each) => [" ", mark(each)])])),
   );
 
@@ -35,8 +38,8 @@ const panel = plainPanel("law", (plan) => [
   el(
     "p.help",
     {},
-    "Each term says where it is from. Sources were read by a language model, and no person has " +
-      "checked them. An inferred term or a default may be wrong. ",
+    "Each term says where it is from. An inferred term or a default may be wrong. ",
+    plan.tiers.some(hasSource) && "Sources were read by a language model, and no person has checked them. ",
     el("button.link", { id: "to-own", onclick: () => change({ view: "own" }, { choseView: true }) }, "Correct a term"),
   ),
   el("div.tiers", {}, plan.tiers.filter(({ title }) => title).map(tier)),

@@ -1,6 +1,6 @@
 // One member's own case, whether she is at work, has left or is retired.
 
-import { barTable, moves } from "../bars.js";
+import { barTable, hasRange } from "../bars.js";
 import { CURRENT_LAW, SERIES, chartPanel, fanTraces, inDollars, line } from "../charts.js";
 import { byId, el, fill, paragraphs } from "../dom.js";
 import { editAt } from "../edits.js";
@@ -74,7 +74,7 @@ function herCase({ gain, sentences, wealth, notes: cautions }) {
   const rows = [{ label: "This member", figure: gain }];
   return [
     el("div.findings", {}, paragraphs(sentences.slice(1, wealth ? -1 : undefined))),
-    moves(gain) && barTable("The gain, in % of lifetime spending", ["", "Gain"], rows, aboutGains([gain])),
+    hasRange(gain) && barTable("The gain, in % of lifetime spending", ["", "Gain"], rows, aboutGains([gain])),
     notes(cautions),
   ];
 }
