@@ -65,7 +65,7 @@ FOCUS_IS_IN = "place => document.querySelector(place).contains(document.activeEl
 # Each control in sight that has no name, or that the Tab key passes over.
 OUT_OF_REACH = """() => [...document.querySelectorAll("body *")]
   .filter((x) => x.onclick || x.matches("a, input, select, textarea, summary"))
-  .filter((x) => x.checkVisibility())
+  .filter((x) => x.checkVisibility() && !x.closest(".plot")) // a chart has its table
   .filter((x) => x.tabIndex < 0 || !(x.ariaLabel || (x.labels?.[0] ?? x).textContent.trim()))
   .map((x) => x.outerHTML)"""
 VIEWS = ("law", "own", "cost", "risk", "gains", "member", "compare", "plans", "downloads")
@@ -726,6 +726,7 @@ def test_every_form_has_a_name_and_a_tab_stop_for_each_control(visit):
         closed.evaluate_all(open_folds)
     assert page.locator("#own-demography-survival, #own-plan-groups-0-merit-text").count() == 2
     assert page.evaluate(OUT_OF_REACH) == []
+    page.reload()  # or its folds would stay open
 
 
 def test_automatic_steps_a_buyout_and_the_last_year_are_typed(visit):

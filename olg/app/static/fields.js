@@ -210,7 +210,8 @@ export function field(spec, path, home) {
   const now = el("span.now", { id: `${id}-now` });
   const about = el("p.help", {}, now, " ", help);
   const inTotals = spec.kind === "pasted" && isTable(valueAt(path));
-  const isMarked = inThePlan(path) && !FOLDED_ITEMS.includes(spec.key) && !inTotals;
+  const isCell = Number.isInteger(spec.key); // its list has the mark
+  const isMarked = inThePlan(path) && !FOLDED_ITEMS.includes(spec.key) && !inTotals && !isCell;
   let node, refreshControls;
   if (spec.kind in GROUPED) {
     const { controls, refresh } = GROUPED[spec.kind](spec, path, home);

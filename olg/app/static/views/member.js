@@ -61,7 +61,7 @@ function answer({ summary, sentences }) {
   const about = (words, id, what) => {
     const onclick = () => byId(id).focus();
     const named = { id: `to-${id}`, "aria-label": `Change ${what}` };
-    return el("p.whom", {}, words, " ", el("button.link", { ...named, onclick }, "Change"));
+    return el("p.whom", {}, el("span", {}, words), el("button.link", { ...named, onclick }, "Change"));
   };
   return [
     about(whom(summary), "member-status", "the member"),
