@@ -2,6 +2,7 @@
 
 Whatever stands between a comment such as <!-- keys of Tier --> and <!-- end --> is replaced.
 "keys of Change without Tier start" leaves out another schema's keys, and the key `start`.
+"about Cola" gives a schema's docstring before its keys.
 """
 
 import ast
@@ -25,6 +26,7 @@ from olg.law.funding import POLICIES, Funding
 from olg.law.levers import LEVERS
 from olg.law.tiered.provisions import NewProvisions
 from olg.notes import WARNINGS
+from olg.report.meanings import KINDS, defined, tables_of
 from olg.studies.study import SHARED
 
 REFERENCE = Path(__file__).parents[1] / "docs/reference.md"
@@ -117,8 +119,17 @@ def _keys(schema: type[Section], left_out: Iterable[str] = ()) -> str:
     return markdown_table(("Key", "Default", "Allowed", "Meaning"), rows) if rows else ""
 
 
+def _about(schema: type[Section]) -> str:
+    paragraphs = (inspect.getdoc(schema) or "").split("\n\n")
+    return "\n\n".join(" ".join(paragraph.split()) for paragraph in paragraphs)
+
+
+def _by_name() -> dict[str, type[Section]]:
+    return {schema.__name__: schema for schema in schemas()}
+
+
 def _keys_of(name: str, left_out: list[str]) -> str:
-    by_name = {schema.__name__: schema for schema in schemas()}
+    by_name = _by_name()
     keys = [key for word in left_out for key in getattr(by_name.get(word), "model_fields", [word])]
     return _keys(by_name[name], keys)
 
@@ -141,14 +152,15 @@ def _shipped_bills() -> str:
 def _levers() -> str:
     sections = []
     for name, lever in sorted(LEVERS.items()):
-        text = inspect.getdoc(lever)
+        text, _, details = _about(lever).partition("\n\n")
         shared = [key for key in Dated.model_fields if key in lever.model_fields]
         if shared:
             text += f" It also takes {_as_code(shared)}."
         if issubclass(lever, NewProvisions):
             text += " The [keys of a tier](#plangroupstiers) are listed above."
             shared += NewProvisions.model_fields
-        sections.append(f"\n### `{name}`\n\n{text}\n\n{_keys(lever, ['lever', *shared])}")
+        keys = _keys(lever, ["lever", *shared])
+        sections.append(f"\n### `{name}`\n\n{text}\n\n{details}\n\n{keys}")
     return "".join(sections)
 
 
@@ -207,7 +219,26 @@ def _note_codes() -> str:
     return markdown_table(("About", "Codes"), [warnings, *rows])
 
 
+def _results() -> str:
+    blocks = []
+    for kind, study in KINDS.items():
+        blocks.append(f"\n### Results of `olg {study['command']}`" if study["command"] else "")
+        if lenders := [f"olg {KINDS[other]['command']}" for other in study.get("borrows", ())]:
+            blocks.append(f"Names that are not defined here are as in {_as_code(lenders)}.")
+        for name, table in tables_of(kind).items():
+            title = {"summary": "JSON", "columns": "Tables"}.get(name, f"`{name}`")
+            title = title.replace("`summary.", "JSON, within `") + "†" * ("optional" in table)
+            rows = [
+                (_as_code(names.split()).replace("?`", "`†"), text)
+                for names, text in defined(table).items()
+            ]
+            blocks.append(f"**{title}.** {table['about']}".strip())
+            blocks.append(markdown_table(("Name", "Meaning"), rows) if rows else "")
+    return "\n\n".join(blocks)
+
+
 _WRITERS = {
+    "results": _results,
     "keys by policy": _keys_by_policy,
     "shipped bills": _shipped_bills,
     "levers": _levers,
@@ -221,6 +252,9 @@ def _generated(match: re.Match[str]) -> str:
     if request.startswith("keys of "):
         name, _, left_out = request.removeprefix("keys of ").partition(" without ")
         text = _keys_of(name, left_out.split())
+    elif request.startswith("about "):
+        name = request.removeprefix("about ")
+        text = f"{_about(_by_name()[name])}\n\n{_keys_of(name, [])}"
     else:
         text = _WRITERS[request]()
     return f"<!-- {request} -->\n{text}\n<!-- end -->"

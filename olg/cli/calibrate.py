@@ -11,8 +11,10 @@ from olg.errors import InputError
 from olg.report import terminal
 
 
-def _own(columns: str) -> Any:
-    return typer.Option(metavar="FILE", help=f"Your own table, with the columns {columns}.")
+def _own(columns: str, more: str = "") -> Any:
+    return typer.Option(
+        metavar="FILE", help=f"Your own table, with the columns {columns}. {more}".strip()
+    )
 
 
 def calibrate(
@@ -28,7 +30,12 @@ def calibrate(
     ] = False,
     catch_up: Annotated[
         bool,
-        typer.Option("--catch-up", help="Only estimate how fast rates set in law have caught up."),
+        typer.Option(
+            "--catch-up",
+            help="Only estimate how fast rates set in law have caught up. Each state plan with a "
+            "set rate starts from what it paid 20 years before, and moves toward each year's "
+            "required rate.",
+        ),
     ] = False,
     returns: Returns = None,
     state: Annotated[
@@ -43,7 +50,13 @@ def calibrate(
     method: Annotated[
         str,
         typer.Option(
-            metavar="fiscal|paper", help="Solve for the benefit, or scale the population."
+            metavar="fiscal|paper",
+            help="How the reported liability is matched. fiscal solves for the pension and keeps "
+            "the state's true wages. One 45-year career stands for several shorter ones, so "
+            "that is not what any one retiree gets, and a pension over 120% or under 20% of "
+            "the mean wage brings a caution. paper takes the reported mean pension and scales"
+            " the population, as Pandolfo and Winkelmann did. It misstates total wages, so "
+            "use it only to replicate them.",
         ),
     ] = "fiscal",
     assets: Annotated[
@@ -52,17 +65,52 @@ def calibrate(
     public_share: Annotated[
         str,
         typer.Option(
-            metavar="jobs|members", help="Who is public: state and local jobs, or active members."
+            metavar="jobs|members",
+            help="Who is a public worker, since plans have only about 0.6 members for each state "
+            "and local job. jobs spreads the liability over the whole public sector: the "
+            "pension is then a believable share of pay, but a lever priced on payroll costs "
+            "more than it would for members alone. members matches the plans' payroll, but "
+            "often gives a pension so large that households care too little about a cut. The "
+            "liability and benefits are the same under both.",
         ),
     ] = "jobs",
     commitment_cap: Annotated[
         bool, typer.Option(help="Hold the share of the ARC paid to at most 1.")
     ] = True,
-    population: Annotated[Path | None, _own("state, year, age, population")] = None,
-    projections: Annotated[Path | None, _own("state, year, age_from, population")] = None,
-    wages: Annotated[Path | None, _own("state, year, wages, jobs")] = None,
-    mortality: Annotated[Path | None, _own("age, qx")] = None,
-    social_security: Annotated[Path | None, _own("state, year, monthly_benefit")] = None,
+    population: Annotated[
+        Path | None,
+        _own("state, year, age, population", "It needs every age from 20 to 85 or beyond."),
+    ] = None,
+    projections: Annotated[
+        Path | None,
+        _own(
+            "state, year, age_from, population",
+            "It needs two years or more, and only its growth is used.",
+        ),
+    ] = None,
+    wages: Annotated[
+        Path | None,
+        _own(
+            "state, year, wages, jobs",
+            "Wages are total dollars, or else wages_total_k or wages_m. It may add "
+            "state_local_job_share.",
+        ),
+    ] = None,
+    mortality: Annotated[
+        Path | None,
+        _own(
+            "age, qx",
+            "It needs ages 20 to 98, or may close with a qx of 1 from age 85. A rate four "
+            "times its neighbour is refused, and one 1.6 times is in doubt.",
+        ),
+    ] = None,
+    social_security: Annotated[
+        Path | None,
+        _own(
+            "state, year, monthly_benefit",
+            "It may add a covered_share, which overrides the plans' own flags.",
+        ),
+    ] = None,
     wage_index: Annotated[Path | None, _own("year, average_wage_index")] = None,
     as_json: Json = False,
 ) -> None:

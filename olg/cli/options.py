@@ -7,7 +7,12 @@ import typer
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON value instead of tables.")]
 Set = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="SECTION.KEY=VALUE", help="Change the economy; may be repeated."),
+    typer.Option(
+        "--set",
+        metavar="SECTION.KEY=VALUE",
+        help="Change the economy under both laws; may be repeated. A value is read as TOML, or "
+        "else as text. A list is replaced whole.",
+    ),
 ]
 Unfitted = Annotated[
     bool, typer.Option("--unfitted", help="Turn off the factors that scale a plan to its report.")

@@ -63,6 +63,9 @@ def _describe(reform: Any, json: bool) -> None:
         print_table(Table("", "Levers", ["Key", "Value"], rows))
     else:
         print("It pulls no levers.")
+    for lever, kind in {each.lever: type(each) for each in reform.levers}.items():
+        print()
+        print_paragraph(f"{lever}: {' '.join(kind.__doc__.split())}", indent="  ")
     for part in ("assumed", "simplifications", "sources"):
         if getattr(reform, part):
             print(f"\n{part.capitalize()}")

@@ -76,9 +76,11 @@ _Rate = Annotated[float, Field(ge=0, le=1.5)]
 
 
 class Adjustment(Section):
-    """A step up after a year whose contributions fall short, and a step down after one of excess.
+    """An `adjustment` steps a fixed rate up after a year whose contributions fall short of what is
+    required, and down after one of excess.
 
-    Members' steps reach a member_share, and those of the raise a COLA, that is set_by_rule.
+    Members' steps reach only a `member_share`, and those of the raise only a `cola`, that is
+    `set_by_rule`.
     """
 
     below: float = key(
@@ -128,7 +130,9 @@ class Funding(Section):
         le=0.15,
     )
     paid_off_by: int | None = fiscal_year(
-        None, "Last year of payments on today's debt, or of the closed period now running"
+        None,
+        "Last year of payments on today's debt, or of the closed period now running. Later "
+        "gains and losses are apart from it",
     )
     amortization_layers: tuple[tuple[_Year, _Dollars], ...] = key(
         (),
@@ -141,7 +145,11 @@ class Funding(Section):
         None, "Years over which a bill's own liability is paid off", ge=1, le=100
     )
     lag_years: int = years_key(
-        0, "Years that pass before a valuation's rate is paid", le=LONGEST_LAG, exclude_if=not_
+        0,
+        "Years that pass before a valuation's rate is paid. It first carries the fund to that"
+        " year at the rates already set, so no debt is billed twice",
+        le=LONGEST_LAG,
+        exclude_if=not_,
     )
     rates_already_set: tuple[Annotated[float, Field(ge=0)], ...] = key(
         (),
@@ -150,7 +158,7 @@ class Funding(Section):
         exclude_if=not_,
     )
     expense_rate: float = of_pay_key(
-        0.0, "What the fund pays to run the plan", le=0.1, exclude_if=not_
+        0.0, "What the fund pays to run the plan, until its last benefit", le=0.1, exclude_if=not_
     )
     rate: float | None = of_pay_key(None, "The fixed rate; by default the one paid today", le=1.5)
     rate_steps: tuple[tuple[_Year, _Rate], ...] = key(
@@ -167,7 +175,8 @@ class Funding(Section):
     )
     catch_up_after: int = years_key(
         0,
-        "Years after the first for which the fixed rate holds",
+        "Years after the first for which the fixed rate holds. It also waits for the last "
+        "step in law, and a bill's new rate waits from its start",
         le=LONGEST_PERIOD,
         exclude_if=not_,
         needs=["catch_up"],
@@ -184,7 +193,11 @@ class Funding(Section):
         exclude_if=not_,
     )
     state_rate: float = of_pay_key(
-        0.0, "What the state pays beside employers", le=1.5, exclude_if=not_
+        0.0,
+        "What the state pays beside employers: on top of a fixed rate, or as part of what is "
+        "required",
+        le=1.5,
+        exclude_if=not_,
     )
     state_dollars: float = dollars_key(
         0.0, "The same, as a sum each year", unit="nominal dollars", le=1e12, exclude_if=not_
@@ -197,7 +210,9 @@ class Funding(Section):
         le=2,
     )
     target_year: int | None = fiscal_year(
-        None, "Employers pay the level share of pay that reaches the target by this year's end"
+        None,
+        "Employers pay the level share of pay that reaches the target by this year's end. The"
+        " rule then holds the target, and amortizes departures from it",
     )
     opening_rate: float | None = of_pay_key(
         None, "The employer rate that the rule moves on from; by default today's", ge=-1, le=None
@@ -226,7 +241,8 @@ class Funding(Section):
     )
     deferred_gains: tuple[_Dollars, ...] = key(
         (),
-        "Market less smoothed assets today, split by the coming year that recognizes it",
+        "Market less smoothed assets today, split by the coming year that recognizes it. Any "
+        "beyond the smoothing period count in its last year",
         "dollars",
         max_length=30,
         exclude_if=not_,

@@ -31,7 +31,12 @@ class NameFirst(Section):
 
 
 class SetDiscountRate(Phased):
-    """Value the liability at a new nominal rate, or at the old one plus `change`."""
+    """Value the liability at a new nominal rate, or at the old one plus `change`.
+
+    It changes the liability and so contributions, but not markets or fixed pensions. In a phase-in
+    each year is valued at its own rate, and amortization uses the final one. It is refused while
+    the plan is still phasing in a rate of its own.
+    """
 
     lever: Literal["set_discount_rate"]
     rate: NominalRate | None = key(None, "The new nominal rate", "share a year")
@@ -43,21 +48,31 @@ class SetDiscountRate(Phased):
 
 
 class SetEquityShare(plan.Started, NameFirst):
-    """Change the share of the fund in stocks."""
+    """Change the share of the fund in stocks. The discount rate does not follow it."""
 
     lever: Literal["set_equity_share"]
     share: float = share_key(REQUIRED, "Share of the fund in stocks")
 
 
 class SetCommitment(Phased):
-    """Change the share of the required contribution that the state pays."""
+    """Change the share of the required contribution that the state pays.
+
+    It is refused under a rule that has no `commitment`, and while the plan is still phasing one in.
+    """
 
     lever: Literal["set_commitment"]
     commitment: float = share_key(REQUIRED, "Share of the required contribution that is paid", le=3)
 
 
 class SetAmortization(plan.Started, NameFirst):
-    """Change how the unfunded liability is paid off. A new period covers all of it."""
+    """Change how the unfunded liability is paid off. Keys left out keep the plan's values.
+
+    A new `years` or `period` covers the whole debt, and replaces a target year. With `new_debt_only
+    = true`, or the plan's own `years` and `period`, the existing debt keeps its schedule.
+    `paid_off_by` always covers the existing debt, and must fall after the lag. If the plan has a
+    target year, `paid_off_by` moves that year and keeps the target. The lever is refused under a
+    rule that does not use it.
+    """
 
     lever: Literal["set_amortization"]
     years: int | None = years_key(None, "Years over which a shortfall is paid off", ge=1, le=100)
@@ -102,19 +117,32 @@ class CapSurplus(plan.Started, NameFirst):
 
 
 class IssueBond(plan.Bond, NameFirst):
-    """Borrow for the fund. Taxes repay the bond in level real payments from the year after."""
+    """Borrow for the fund. Taxes repay the bond in level real payments from the year after.
+
+    `share_of_unfunded` is measured after the other levers.
+    """
 
     lever: Literal["issue_bond"]
 
 
 class MakeDeposit(plan.Deposit):
-    """The state pays the fund more than its rule asks: once, or in several years running."""
+    """The state pays the fund more than its rule asks: once, or in several years running.
+
+    It comes on top of its own year's contribution. The next valuation finds it, and asks for less
+    by its whole value.
+    """
 
     lever: Literal["deposit"]
 
 
 class RampContributions(plan.Payment):
-    """Move the employer's rate: to a new statutory one, or by `change` on top of any rule."""
+    """Move the employer's rate: to a new statutory one, or by `change` on top of any rule.
+
+    `employer_rate` moves from the statute's rate in its `start`. Steps already scheduled stay if
+    they go further, so a raise lowers no year's rate. Where a rate catches up, a rise is paid in
+    full in its own year, and until catching up begins. After that its effect fades, because the
+    rate would have risen anyway. To ramp members' rates, phase in an `amend`.
+    """
 
     lever: Literal["ramp_contributions"]
     employer_rate: float | None = of_pay_key(
@@ -128,7 +156,12 @@ class RampContributions(plan.Payment):
 
 
 class SetFundingPolicy(plan.Started, NameFirst):
-    """Adopt a funding rule. Its other keys are those of an economy's [funding] table."""
+    """Adopt a funding rule. Its other keys are those of an economy's [funding] table.
+
+    The plan's keys that the new rule also uses carry over. It takes over the old rule's layers,
+    deferred gains, rates already set and last rate, where it has a use for them. A reserve that it
+    does not keep goes to the fund.
+    """
 
     model_config = ConfigDict(extra="allow")
 

@@ -40,7 +40,11 @@ WageChange = Annotated[float, Field(ge=-0.5, le=1)]
 
 
 class ClosePlan(Dated):
-    """A share of entrants from year 1 on get a DC contribution and no pension."""
+    """A share of new hires get a DC account and no pension.
+
+    They pay nothing for a pension. On the paper's plan, several copies need one `dc_rate`, and
+    `least_account_rate` changes nothing.
+    """
 
     lever: Literal["close_plan"]
     dc_rate: float = of_pay_key(0.05, "What the employer pays to a DC account instead")
@@ -49,7 +53,19 @@ class ClosePlan(Dated):
 
 
 class FreezeCola(RetiredIn, Dated):
-    """Index pensions to only part of inflation: for good, for some years, or until funded."""
+    """Hold each raise to part of inflation, or of itself: for good, for some years, or until
+    funded.
+
+    It ends at whichever limit comes first. Each tier's own COLA then returns, held to
+    `indexation_after` if that is under 1. Missed raises are never made up.
+
+    A plan can wait for only one funded ratio, which a later freeze for the same members replaces.
+    Where raises wait already, a freeze that gives only `until_funded_ratio` moves that ratio.
+    Whatever is paid meanwhile stays, unless it also gives `share_of_raise = 0`.
+
+    The paper's plan indexes pensions in full, so there a freeze overstates the change for a plan
+    whose COLA was partial.
+    """
 
     lever: Literal["freeze_cola"]
     applies_to: Literal["future_retirees", "all_retirees"] = Field(
@@ -65,7 +81,12 @@ class FreezeCola(RetiredIn, Dated):
 
 
 class ReduceAccruals(Dated):
-    """Work from year 0 on earns `cut` less pension and a DC contribution. Past service is kept."""
+    """Future work earns `cut` less pension, and any DC contribution. Past service is kept.
+
+    It scales multipliers and cash balance credits. It lowers a real plan's liability today, since
+    the valuation spreads a pension's cost over the whole career. On the paper's plan, today's
+    liability does not change.
+    """
 
     lever: Literal["reduce_accruals"]
     cut: float = share_key(REQUIRED, "Share of future accruals that is lost")
@@ -75,7 +96,10 @@ class ReduceAccruals(Dated):
 
 
 class CutBenefits(Dated):
-    """Cut workers' whole pension, past service too; by less for those nearer `fades_by_age`."""
+    """Cut workers' whole pension, past service too; by less for those nearer `fades_by_age`.
+
+    It also cuts the employer's part of a cash balance.
+    """
 
     lever: Literal["cut_benefits"]
     cut: float = share_key(REQUIRED, "Share of the pension that is lost")
@@ -86,7 +110,11 @@ class CutBenefits(Dated):
 
 
 class RaiseRetirementAge(Dated):
-    """A later pension age. The paper's plan prices it as the benefit cut of equal value."""
+    """Move the rules of retirement later, by a number of whole years that can fade with age.
+
+    On the paper's plan nobody works longer. It is priced there as the cut of equal value at the old
+    discount rate, which a note states.
+    """
 
     lever: Literal["raise_retirement_age"]
     years: int = years_key(REQUIRED, "Years by which the pension starts later", le=15)
@@ -105,7 +133,11 @@ class RaiseRetirementAge(Dated):
 
 
 class ChangeMemberContribution(Dated):
-    """Plan members pay `change` more of their wage to the fund, and taxpayers that much less."""
+    """Plan members pay `change` more of their wage to the fund, and taxpayers that much less.
+
+    It adds to every rate and band, and none may fall below zero. The paper's plan has no member
+    rate under current law, so there it moves cost from taxpayers to members.
+    """
 
     lever: Literal["change_member_contribution"]
     change: float = of_pay_key(
@@ -114,7 +146,11 @@ class ChangeMemberContribution(Dated):
 
 
 class ChangePublicWages(Dated):
-    """Change public pay for good: by a share, by dollars, or by a share for each age."""
+    """Change public pay for good: by a share, by dollars, or by a share for each age.
+
+    Taxpayers pay for it, and pensions follow it. On the paper's plan pensions do not follow pay,
+    and `dollars` is refused.
+    """
 
     lever: Literal["change_public_wages"]
     change: WageChange | None = key(None, "The change in everyone's pay", "share of pay")
@@ -135,13 +171,30 @@ class ChangePublicWages(Dated):
 
 
 class SetPublicWageRisk(plan.WageRisk, NameFirst):
-    """Change the variances of public workers' wage shocks from year 0 on. Mean pay stays."""
+    """Change the variances of public workers' wage shocks. Mean pay and the budget stay as they
+    are.
+
+    It has no start, since a career has one wage risk for all its years.
+    """
 
     lever: Literal["set_public_wage_risk"]
 
 
 class Amend(RetiredIn, Amendments, Dated):
-    """Set any keys of a tier."""
+    """Set any keys of a tier.
+
+    A new `cola` replaces the whole of the old one, and ends any freeze. A new `multiplier` or
+    `member_rate` clears its old steps and bands, and is paid as written, whatever `reduce_accruals`
+    took earlier. A new `final_average_years` clears its steps too. `pay_cap = {}` ends a cap, and
+    `member_share = {}` a members' share.
+
+    A change of the formula or of `member_rate` passes over members who have only a DC account,
+    unless it names their `tiers` or is for the `new_hires` of a wholly closed plan.
+
+    The paper's plan takes only `member_share` and a `cola`'s formula, which replaces full
+    indexation and cannot go with a freeze. Members' share is then part of the whole contribution,
+    and taxes pay any that is negative.
+    """
 
     lever: Literal["amend"]
     applies_to: Reach = key(REQUIRED, _REACH)
@@ -164,20 +217,32 @@ class Amend(RetiredIn, Amendments, Dated):
 
 
 class ChangeCola(RetiredIn, ColaEdit, Dated):
-    """Restore, cap or narrow each tier's COLA, and keep the rest of it."""
+    """Restore, cap or narrow each tier's COLA, and keep the rest of it.
+
+    Like a freeze, it limits the raise that the formula grants, and holds `assumed` to the same
+    limits. A limit of zero ends cuts as well as raises. The paper's plan refuses it.
+    """
 
     lever: Literal["change_cola"]
     applies_to: Reach = key(REQUIRED, _REACH)
 
 
 class RaisePensions(RetireeAward, Dated):
-    """Raise for good the pensions that are drawn by its start. Later COLAs build on the raise."""
+    """Raise for good the pensions that are drawn by its start. Later COLAs build on the raise.
+
+    Phased-in steps compound to the whole. The paper's plan takes only `share`, `cap` and `start`,
+    and pays it a year later.
+    """
 
     lever: Literal["raise_pensions"]
 
 
 class PayLumpSum(RetireeAward, Dated):
-    """Pay an extra check to those who draw a pension by its start."""
+    """Pay an extra check to those who draw a pension by its start.
+
+    A phase-in pays it in equal parts. The paper's plan takes only `share`, `cap`, `years` and
+    `start`, and pays it a year later.
+    """
 
     lever: Literal["pay_lump_sum"]
     years: int = years_key(1, "Years running in which it is paid", ge=1, le=100)
@@ -189,13 +254,23 @@ class PayLumpSum(RetireeAward, Dated):
 
 
 class OfferBuyout(BuyoutOffer, Dated):
-    """Offer a lump sum for a deferred pension, or for taking a smaller COLA on retiring."""
+    """Offer a lump sum for a deferred pension, or for taking a smaller COLA on retiring.
+
+    Each member has one offer, and the fund pays. The price is figured at the discount rate before
+    the bill, and those who accept are like those who do not. The paper's plan refuses it.
+    """
 
     lever: Literal["buyout"]
 
 
 class NewTier(NewProvisions, Dated):
-    """Open a tier for new hires. Keys left out are those that they would have had."""
+    """Open a tier for new hires. Keys left out are those that they would have had.
+
+    With `rest_paid_as = "dc_member_rate"`, whatever a member used to pay beyond the new
+    `member_rate` goes to her account, and `"member_rate"` does the reverse. If her old rate had
+    bands, the account takes their mean over today's payroll. Members have the rates of leaving of
+    the tier that they would have joined. The paper's plan refuses it.
+    """
 
     lever: Literal["new_tier"]
     name: Name = key(REQUIRED, "The tier's name")
@@ -213,14 +288,21 @@ class NewTier(NewProvisions, Dated):
 
 
 class ReopenPlan(Dated):
-    """Give new hires the terms of the last hires who earn a pension or a cash balance."""
+    """Give new hires the terms of the last hires who earn a pension or a cash balance.
+
+    Members who were frozen, or hired while it was closed, stay out. The paper's plan refuses it.
+    """
 
     lever: Literal["reopen_plan"]
     share: float = share_key(1.0, "Share of new hires who may join")
 
 
 class ChangeRetirementAge(Dated):
-    """Move every rule of retirement, so that members work for longer or less long."""
+    """Move every rule of retirement, so that members work for longer or less long.
+
+    Every rule's age and points move. Service moves only in a rule that asks for nothing else. The
+    paper's plan refuses it.
+    """
 
     lever: Literal["change_retirement_age"]
     years: int = years_key(REQUIRED, "Years later; negative for sooner", ge=-15, le=15)

@@ -12,6 +12,7 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.pagebreak import Break
 
 from olg.report.document import Bullets, Code, Document, Number, Table
+from olg.report.meanings import definitions
 from olg.report.numbers import POINTS, cell_text, is_number, printable
 from olg.report.wording import DISCLAIMER
 
@@ -119,8 +120,8 @@ class _Summary:
         self.write(*filter(None, [table.note]))
 
 
-def workbook(document: Document) -> bytes:
-    """The content of report.xlsx."""
+def workbook(document: Document, kind: str = "") -> bytes:
+    """The content of report.xlsx. Its last sheet defines the data of that `kind` of result."""
     book = Workbook()
     summary = _Summary(book.active)
     summary.write(document.title, bold=True)
@@ -147,6 +148,10 @@ def workbook(document: Document) -> bytes:
             [Number(value, "") for value in row] for row in frame.itertuples(index=False, name=None)
         )
         _fill(_sheet(book, f"data {name}"), 1, [str(column) for column in frame], rows)
+    if meanings := [[Number(x, "") for x in row] for row in definitions(kind, document.data)]:
+        _fill(
+            _sheet(book, "Definitions"), 1, ["Data sheet", "Column or figure", "Meaning"], meanings
+        )
     buffer = BytesIO()
     book.save(buffer)
     return buffer.getvalue()

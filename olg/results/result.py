@@ -315,7 +315,7 @@ def report_files(result: Result, path: Path, format: str, alone: bool = False) -
     if format == "xlsx":
         from olg.report.workbook import workbook
 
-        return {path: workbook(document)}
+        return {path: workbook(document, result.kind)}
     if format == "pdf":
         from olg.report.pdf import pdf
 

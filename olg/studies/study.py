@@ -19,7 +19,8 @@
            )
 
 2. Give it a line in olg/commands.py. That makes both `olg.payback` and `olg payback`.
-3. Add any new column to olg/report/glossary.toml, which has each key's label and format.
+3. Add any new column to olg/report/glossary.toml, which has each key's label and format, and
+   its meaning to olg/report/meanings.toml.
 
 That is all: the terminal, the page, the PDF, the workbook and LaTeX come from `Result.document()`,
 and so do the workbench's tables. olg/report/charts.py has lines with bands, bars and heat maps.
@@ -137,7 +138,8 @@ SHARED = {
         read=lambda names: names if len(names) > 1 else names[0],
     ),
     "settings": Flag(
-        "Change the economy; may be repeated.",
+        "Change the economy under both laws; may be repeated. A value is read as TOML, or else as "
+        "text. A list is replaced whole.",
         "SECTION.KEY=VALUE",
         "--set",
         read=parse_settings,

@@ -2,6 +2,8 @@
 
 import pytest
 
+import olg
+from tests.meanings import assert_explained
 from tests.stored_answers.cases import CASES, QUICK
 from tests.stored_answers.figures import ANSWERS, figures_of, moves, stored
 
@@ -13,7 +15,10 @@ pytestmark = pytest.mark.filterwarnings("ignore::olg.errors.OlgWarning")
 @pytest.mark.parametrize("name", QUICK)
 def test_no_figure_has_moved(name, no_workers):
     case = CASES[name]
-    moved = moves(stored(name), figures_of(case.run()), case)
+    result = case.run()
+    if isinstance(result, olg.Result):  # checked here, since every kind of study is solved here
+        assert_explained(result)
+    moved = moves(stored(name), figures_of(result), case)
     assert not moved, "\n".join([f"{len(moved)} moved:", *map(str, moved[:MOVES_SHOWN])])
 
 

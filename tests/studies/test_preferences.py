@@ -18,6 +18,7 @@ from olg.readers.preferences import (
 from olg.resources import data_directory
 from olg.studies.preferences.survey import read_survey
 from olg.studies.sweep.plan import plan_runs
+from tests.meanings import assert_explained
 
 pytestmark = pytest.mark.usefixtures("blank_figures")
 
@@ -28,6 +29,7 @@ HEADINGS = "age_from,age_to,variable,median\n"
 def test_the_shipped_patience_is_what_the_fit_gives(prose):
     study = olg.preference_sets(fit=True)
     prose("preferences", study)
+    assert_explained(study)
     found = study.tables["sets"].set_index("name")["discount_factor"].to_dict()
     assert found == {name: named_preferences(name).discount_factor for name in PREFERENCE_NAMES}
     manual = "".join(
@@ -93,7 +95,9 @@ def test_a_set_is_named_keeps_the_law_and_yields_to_settings():
     key, fitted = "preferences.discount_factor", olg.load_economy("OK", preferences="fitted")
     assert own.calibration.sources[key] == fitted.calibration.sources[key]
     assert own.calibration.sources[key] != closed.calibration.sources[key]
-    (run,), _ = plan_runs(["close-plan"], ["OK"], {"preferences.risk_aversion": [4]}, {}, preferences="fitted")
+    (run,), _ = plan_runs(
+        ["close-plan"], ["OK"], {"preferences.risk_aversion": [4]}, {}, preferences="fitted"
+    )
     assert run.inputs[0] == own
 
 

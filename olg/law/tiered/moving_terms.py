@@ -32,8 +32,14 @@ _Part = Annotated[float, Field(ge=DEEPEST_CUT, le=0.5)]
 
 
 class Cola(Section):
-    """A yearly raise of rate + inflation_share·inflation + return_share·(return - hurdle), held
-    between floor and cap."""
+    """A `cola` raises a pension each year by rate + inflation_share·inflation +
+    return_share·(return - hurdle), held between `floor` and `cap`.
+
+    Inflation is last year's. Years before the valuation earn the discount rate, unless the plan
+    lists its `past_returns`. Of several caps the lowest counts. No freeze stops `purchasing_power`.
+    With `never_below_first`, the default of `assumed` is never a cut, and today's pensions are
+    protected at their present amounts unless `first_share` says that they began lower.
+    """
 
     rate: float = yearly_key(0.0, "Fixed part of the raise", ge=-0.05, le=0.1)
     inflation_share: float = share_key(0.0, "Share of inflation that is added", le=1.5)
@@ -167,7 +173,11 @@ def raise_kept(outlook: Outlook, table: Any) -> Any:
 
 
 class MemberShare(Section):
-    """Added to member_rate each year, between least and most. It earns no refund."""
+    """A `member_share` adds to `member_rate` each year, as the fund fares.
+
+    The addition earns no refund, and never takes her rate below zero. Employers pay the rest of
+    what is required, or else their rate in law.
+    """
 
     of_amortization: float = share_key(0.0, "Share of the amortization payment, over payroll")
     above: float = of_pay_key(

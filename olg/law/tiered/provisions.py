@@ -31,7 +31,12 @@ MOST_NAMES = 30
 
 
 class PayCap(Section):
-    """An amount that grows by min(rate + inflation_share·inflation, cap), or the wage base."""
+    """A `pay_cap` limits the pay that counts for contributions and pensions.
+
+    It limits final pay, members' contributions, cash balance credits and the payroll of which
+    employers' rates are shares. DC deposits are on all pay.
+    Its amount grows each year by min(rate + inflation_share·inflation, cap).
+    """
 
     amount: float | None = key(None, "The cap in its year", "dollars a year", ge=1000, le=1e9)
     year: int | None = fiscal_year(None, "The year of that amount", needs=["amount"])

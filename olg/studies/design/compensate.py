@@ -47,7 +47,14 @@ def design_compensate(
     economy: Economy,
     reform: Reform,
     *,
-    by_age: Annotated[bool, Flag("Make every age whole.")] = False,
+    by_age: Annotated[
+        bool,
+        Flag(
+            "Make every age whole. Members over 64 share the raise of those aged 64. The "
+            "oldest may need more than double pay, so the bill can hold several levers on "
+            "pay, which compound."
+        ),
+    ] = False,
     new_hires: Annotated[bool, Flag("Give later hires the same rise.")] = False,
     accuracy: str = "standard",
     ranges: bool = True,

@@ -50,7 +50,9 @@ def _read_grid(words: list[str]) -> Grid:
 
 
 _VARY = Flag(
-    "A key of cola or member_share, with values to try; may be repeated.",
+    "A key of cola or member_share, with values to try; may be repeated, for up to 24"
+    " designs. The raise that the actuary assumes follows the terms, unless you vary "
+    "cola.assumed.",
     "KEY=VALUES",
     read=_read_grid,
     spell=lambda grid: [f"{key}={','.join(map(str, values))}" for key, values in grid.items()],
@@ -63,7 +65,14 @@ def design_sharing(
     reform: Reform,
     *,
     vary: Annotated[Grid | None, _VARY] = None,
-    adjust: Annotated[str, Flag("The key that holds the market cost.", "KEY")] = "cola.rate",
+    adjust: Annotated[
+        str,
+        Flag(
+            "The key that holds the market cost: one of cola or member_share, or multiplier "
+            "or member_rate if the bill sets it.",
+            "KEY",
+        ),
+    ] = "cola.rate",
     accuracy: str = "standard",
     ranges: bool = True,
     seed: int = 0,

@@ -45,7 +45,16 @@ _HEADLINES = {f"{group.generation} {group.sector}": key for key, group in GROUPS
 def design_size(
     economy: Economy,
     reform: Reform,
-    vary: Annotated[str, Flag("lever.key, a bare key, or e.g. funding.commitment.", "KEY")],
+    vary: Annotated[
+        str,
+        Flag(
+            "lever.key, a bare key, or an economy's key that a lever sets, such as "
+            "funding.commitment. A lever that the bill lacks is added. A bond's amount stops "
+            "at five times the liability. On a pool, a rule's keys can be varied only if the "
+            "bill adopts that rule.",
+            "KEY",
+        ),
+    ],
     *,
     funded: Annotated[float, Flag("The funded ratio to reach; 1 is full.", within=(0, 5))] = 1.0,
     by: Annotated[int, Flag("The year in which it must hold.", within=(0, 100))] = 20,

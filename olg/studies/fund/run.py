@@ -54,7 +54,7 @@ def spell_policies(policies: Any) -> list[str] | None:
 _POLICIES = Flag(
     "arc, fixed_rate, funding_target, two_gap, smoothing, reserve_fund, stable_debt or "
     "my_rule.py:ClassName, with any settings as NAME:key=value,key=value. By default, all the "
-    "built-in ones.",
+    "built-in ones; at most 24.",
     "NAME...",
     "--policy",
     read=list,
@@ -62,7 +62,12 @@ _POLICIES = Flag(
     takes_the_rest=True,
 )
 _RETURNS = Flag(
-    "lognormal, normal, history, history_centered, tax_base or a CSV.",
+    "Real stock returns, or a CSV of your own. lognormal is independent over years, "
+    "with the economy's mean and standard deviation, in antithetic pairs. normal has "
+    "the same moments, and loses at most 100%. history resamples the S&P 500 from "
+    "1928 to 2025, and history_centered scales that to the economy's mean. tax_base "
+    "is lognormal, and the state's wages tend to fall in the year after stocks do, "
+    "which changes only the cost as a share of wages.",
     "MODEL",
     spell=lambda returns: [returns] if model_named(returns) else full_path(returns),
 )
@@ -75,13 +80,19 @@ def compare_funding(
     *,
     reform: Annotated[Reform | None, Flag("Apply this reform first.")] = None,
     returns: Annotated[str | Path, _RETURNS] = "lognormal",
-    years: Annotated[int | None, Flag("Years to simulate; 50 by default.")] = None,
-    paths: Annotated[int | None, Flag("Paths; 10,000 by default.")] = None,
+    years: Annotated[int | None, Flag("Years to simulate: 50 by default, and at most 200.")] = None,
+    paths: Annotated[int | None, Flag("Paths: 10,000 by default, and at most 10 million.")] = None,
     seed: int = 0,
     block_years: Annotated[int | None, Flag("Resample history in runs of this many years.")] = None,
     correlation: Annotated[
         float | None,
-        Flag("For tax_base returns, replace the estimated correlation.", within=(-1, 1)),
+        Flag(
+            "For tax_base returns, replace the estimated correlation. Log wages follow a "
+            "first-order autoregression, estimated for each state on 1961 to 2019, or for the"
+            " nation if the economy is your own. calibration/markets/markets.toml has the "
+            "estimates and their sources.",
+            within=(-1, 1),
+        ),
     ] = None,
     peak_rate: Annotated[
         float | None,

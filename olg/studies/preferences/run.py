@@ -35,7 +35,13 @@ def preference_sets(
     fit: Annotated[bool, Flag("Fit patience to wealth by age again. --out plots it.")] = False,
     survey: Annotated[
         str | Path | None,
-        Flag("Fit to your own medians by age.", "FILE", spell=lambda _: [_SURVEY_FILE]),
+        Flag(
+            "Fit to your own table, with the columns age_from, age_to, variable (net_worth or"
+            " income) and median. If it has several values of group, the rows of "
+            "no_db_pension are used.",
+            "FILE",
+            spell=lambda _: [_SURVEY_FILE],
+        ),
     ] = None,
     progress: Progress = silent,
 ) -> Result:

@@ -38,7 +38,8 @@ _DRAWN_IF_MOVED = ("new_hires", "retirees")
 _NEGLIGIBLE_DOLLARS = 5e4
 _ONLY_AS_GIVEN = (*long.ON_FIT, "own_assumptions")  # codes of notes on how the plan was built
 _VARY = Flag(
-    "Your own values for an input, or a further key of the economy or of a lever; may be repeated.",
+    "Your own values for an input, or a further key of the economy or of a lever; may be "
+    "repeated, for up to 200 cases.",
     "KEY=A,B",
     read=parse_variations,
     spell=lambda vary: [assignment(key, *plain_json(list(values))) for key, values in vary.items()],

@@ -26,7 +26,16 @@ _TIMES_BENEFITS = {"contrib_tot": (0, 200), _OPENING: (0.05, 2000), "payroll": (
 
 @study()
 def sustainability(
-    ppd: Annotated[str | Path, Flag("A Public Plans Data file.", "FILE", spell=full_path)],
+    ppd: Annotated[
+        str | Path,
+        Flag(
+            "A Public Plans Data file, with contrib_tot, expense_TotBenefits, payroll, "
+            "InvestmentReturnAssumption_GASB, and BegMktAssets_net or else the previous "
+            "year's MktAssets_net.",
+            "FILE",
+            spell=full_path,
+        ),
+    ],
     year: Annotated[int, Flag("The fiscal year.")],
     rate: Annotated[
         float | None,

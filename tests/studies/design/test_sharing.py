@@ -3,6 +3,7 @@ import pytest
 import olg
 from olg.law.sharing_terms import with_terms
 from tests.conftest import DATA
+from tests.meanings import assert_explained
 
 PLAN = DATA / "plan/plan.toml"
 FIXED = {"plan.groups.teachers.tiers.new.cola": {"rate": 0.02}}
@@ -30,6 +31,7 @@ def test_the_cost_is_held_and_cautious_members_like_a_raise_that_follows_prices(
     assert indexed["members_pct"] > 0.1
     assert indexed["members_worth_dollars"] > 10 * abs(fixed["members_worth_dollars"])
     assert found["best"]["members"] == indexed["design"]
+    assert_explained(found)
 
 
 def test_a_term_that_is_varied_to_nothing_takes_its_keys_and_the_old_assumption_with_it():

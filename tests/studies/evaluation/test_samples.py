@@ -10,6 +10,7 @@ import olg
 from olg.studies.evaluation.pricing import price
 from olg.studies.evaluation.samples import Sizes
 from olg.welfare.fund_paths import FundOnPaths
+from tests.meanings import assert_explained
 from tests.solved import priced, solved
 
 DATA = Path(__file__).parents[2] / "data"
@@ -33,6 +34,7 @@ def test_they_cost_nothing_and_change_nothing_unless_asked_for(result):
     assert plain.fund_paths.empty
     assert not {"lives", "fund_paths"} & set(plain.tables)
     assert plain["welfare_pct"] == result["welfare_pct"]
+    assert_explained(result)
 
 
 def test_paths_share_their_shocks_and_keep_the_funds_books(result):

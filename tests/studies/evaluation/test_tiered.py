@@ -12,6 +12,7 @@ from olg.studies.cost.first_page import FirstPage
 from olg.studies.cost.projection import CurrentLaw
 from olg.studies.evaluation.findings import findings
 from tests.conftest import DATA
+from tests.meanings import assert_explained
 
 pytestmark = pytest.mark.usefixtures("blank_figures")
 
@@ -65,6 +66,7 @@ def test_a_range_that_spans_zero_is_too_close_to_call(result):
 
 def test_the_prose(result, prose):
     prose("evaluate-plan", result)
+    assert_explained(result)
 
 
 def test_a_saved_result_opens_whole_and_reruns(result, tmp_path, run_olg, monkeypatch):

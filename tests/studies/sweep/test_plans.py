@@ -8,6 +8,7 @@ from olg.studies.sweep.plan import plan_runs
 from olg.studies.sweep.state_map import state_tiles, tile_names
 from olg.studies.sweep.store import remove_reports
 from olg.valuation import project
+from tests.meanings import assert_explained
 
 pytestmark = pytest.mark.usefixtures("blank_figures", "no_workers")
 
@@ -46,6 +47,7 @@ def test_every_bill_has_a_row_and_none_is_solved_twice(tmp_path, monkeypatch, pr
     assert restored["public"] == summary["welfare_pct"]["public"] > 0 > restored["private"]
     assert result.plot("map").axes
     prose("sweep-plans", result)
+    assert_explained(result)
 
     asked, before = [], (tmp_path / "welfare.csv").read_bytes()
     monkeypatch.setattr(
