@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import pairwise
-from math import erf, exp, inf, pi, sqrt
+from math import inf, sqrt
 from typing import Any
 
 import numpy as np
@@ -13,9 +13,10 @@ from olg.raises import RaiseRule, Rows, row_reached
 from olg.sampling import normal_quantiles
 
 _LOWEST = -0.5  # a normal shock has no bound, but prices stay positive
-_NODES = 12
-_REACH = 8.0  # standard deviations
-_inflation_kinks = lru_cache(maxsize=256)(RaiseRule.inflation_kinks)
+_NODES = 12  # for a raise that also follows returns or a rule
+# Standard scores so close that a raise's kinks between them move its mean by less than 1e-7.
+_SCORES = np.linspace(-7, 7, 2801)
+_DENSITY = np.exp(-(_SCORES**2) / 2)
 
 
 @dataclass(frozen=True)
@@ -67,9 +68,7 @@ class InflationRisk:
             return rule.granted(self.mean, mean_return, funded_ratio, by_rule)
         if not (rule.follows_returns or rule.follows_rule):
             steps = _means_by_funded_ratio(rule, self.mean, round(sd, 9))
-            if len(steps) == 1:
-                return np.asarray(steps[0][1])
-            return row_reached(steps, funded_ratio)
+            return row_reached(steps, funded_ratio) if len(steps) > 1 else np.asarray(steps[0][1])
         points = self.mean + sd * normal_quantiles(_NODES)
         if by_rule:  # a funding rule takes one raise for each path
             return np.mean([rule.granted(x, mean_return, funded_ratio, by_rule) for x in points], 0)
@@ -80,16 +79,8 @@ class InflationRisk:
 
 @lru_cache(maxsize=4096)
 def _means_by_funded_ratio(rule: RaiseRule, mean: float, sd: float) -> Rows:
-    return tuple((x, _mean_raise(rule, x, mean, sd)) for x in (-inf, *rule.funded_ratio_steps))
-
-
-def _mean_raise(rule: RaiseRule, funded_ratio: float, mean: float, sd: float) -> float:
-    """Exact, since the raise is straight between its kinks."""
-    kinks = ((kink - mean) / sd for kink in _inflation_kinks(rule, 0.0, funded_ratio))
-    scores = np.array(sorted({-_REACH, 0.0, _REACH, *(z for z in kinks if abs(z) < _REACH)}))
-    raises = rule.granted(mean + sd * scores, 0.0, funded_ratio)
-    bends = np.diff(np.diff(raises) / np.diff(scores))
-    beyond = [
-        exp(-z * z / 2) / sqrt(2 * pi) - z * (1 - erf(z / sqrt(2))) / 2 for z in abs(scores[1:-1])
-    ]
-    return float(raises[scores.searchsorted(0.0)] + (bends * (abs(bends) > 1e-14)) @ beyond)
+    steps = [-inf, *rule.funded_ratio_steps]
+    raises = rule.granted(mean + sd * _SCORES[:, None], 0.0, steps)
+    usual = rule.granted(mean, 0.0, steps)  # so that a raise that never differs is exactly this
+    means = usual + (_DENSITY @ (raises - usual) / _DENSITY.sum()).round(15)
+    return tuple(zip(steps, means.tolist(), strict=True))

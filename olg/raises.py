@@ -16,7 +16,7 @@ from olg.arrays import FloatArray
 
 Rows = tuple[tuple[float, float], ...]
 _TINY = 1e-9
-_WIDEST = (-0.99, 3.0)  # inflation or return within which kinks are looked for
+_WIDEST = (-0.99, 3.0)  # inflation or return within which extremes are looked for
 
 
 class Outlook(NamedTuple):
@@ -91,7 +91,7 @@ class RaiseRule:
         If it is `set_by_rule`, `by_rule` turns the formula's raise into the funding rule's.
         """
         state = [np.asarray(figure) for figure in (inflation, mean_return, funded_ratio)]
-        return np.asarray(self._granted(state, by_rule, []) + np.zeros(np.broadcast(*state).shape))
+        return np.asarray(self._granted(state, by_rule) + np.zeros(np.broadcast(*state).shape))
 
     def at(self, outlook: Outlook) -> float:
         """The raise when the assumptions hold and the plan is fully funded."""
@@ -143,28 +143,6 @@ class RaiseRule:
         raises = self.granted(prices, earned, funded)
         return float(raises.min()), float(raises.max())
 
-    def inflation_kinks(
-        self, mean_return: float = 0.0, funded_ratio: float = 1.0
-    ) -> tuple[float, ...]:
-        """The rates of inflation at which it bends."""
-
-        def evaluated(points: FloatArray) -> tuple[FloatArray, list[FloatArray]]:
-            gaps: list[FloatArray] = []
-            state = np.broadcast_arrays(points, mean_return, funded_ratio)
-            return self._granted(state, None, gaps), gaps
-
-        # Each gap is straight between the kinks of those before it.
-        found = {0.0, *(start for part in self._parts for start, _ in part.inflation_bands)}
-        for place in range(len(evaluated(np.zeros(1))[1])):
-            points = np.array(sorted({*_WIDEST, *found}))
-            gap = evaluated(points)[1][place]
-            at = np.flatnonzero(gap[:-1] * gap[1:] < 0)
-            zeros = points[at] + np.diff(points)[at] * gap[at] / (gap[at] - gap[at + 1])
-            found |= set(zeros.round(12).tolist())
-        kinks = np.array(sorted(found))
-        below, on, above = (evaluated(kinks + step)[0] for step in (-1e-6, 0.0, 1e-6))
-        return tuple(kinks[abs(below - 2 * on + above) > 1e-11].tolist())
-
     def limited(self, limit: Limit, inflation: float) -> "RaiseRule":
         """This rule under a later law. A whole limit of zero ends cuts as well as raises."""
         if limit.done == 1 and limit.kind != "at_least" and not limit.value:
@@ -200,8 +178,7 @@ class RaiseRule:
     def _parts(self) -> "tuple[RaiseRule, ...]":
         return (self, *self.earlier._parts) if self.earlier else (self,)
 
-    def _granted(self, state: Any, by_rule: Any, gaps: list[Any]) -> Any:
-        """Each of `gaps` changes sign where one cap or floor begins to bind."""
+    def _granted(self, state: Any, by_rule: Any) -> Any:
         inflation, mean_return, funded_ratio = state
         raised = self.rate + self.inflation_share * inflation
         for (_, old), (start, new) in pairwise([(0, self.inflation_share), *self.inflation_bands]):
@@ -209,22 +186,22 @@ class RaiseRule:
         if self.return_share:
             earned = self.return_share * (mean_return - self.hurdle)
             raised = raised + np.clip(earned, *self.return_part)
-        caps = [self.cap] * (self.cap < inf)
-        tables = (self.cap_by_funded_ratio, funded_ratio), (self.cap_by_return, mean_return)
-        for cap in caps + [row_reached(rows, figure) for rows, figure in tables if rows]:
-            gaps.append(raised - cap)
-            raised = np.minimum(raised, cap)
-        gaps.append(raised - self.floor)
+        raised = np.minimum(raised, self.cap)
+        for rows, figure in (
+            (self.cap_by_funded_ratio, funded_ratio),
+            (self.cap_by_return, mean_return),
+        ):
+            if rows:
+                raised = np.minimum(raised, row_reached(rows, figure))
         raised = np.maximum(raised, self.floor)
         if self.share_by_funded_ratio:
             raised = raised * row_reached(self.share_by_funded_ratio, funded_ratio)
         if self.set_by_rule and by_rule:
             raised = by_rule(raised)
         if self.earlier:
-            before = self.earlier._granted(state, by_rule, gaps)
+            before = self.earlier._granted(state, by_rule)
             raised = before + self.done * (raised - before)
         for limit in self.limits:
-            gaps.append(raised - limit.bound(raised, inflation))
             raised = limit.applied(raised, inflation)
         return raised
 

@@ -1,7 +1,7 @@
 """Several plans' funds, each under its own rule, as their one state's taxpayers see them."""
 
-from collections.abc import Iterator, Sequence
-from itertools import islice
+from collections.abc import Sequence
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -20,21 +20,16 @@ _ADDED = (
 class PooledFund(Fund):
     """`budget` is the sum of the funds' own. No fund's assets pay another's pensions.
 
-    A position's assets are the total. Its memory holds each fund's assets, COLA state and memory.
-    All meet the same return on stocks, each with its own share in them.
+    Positions and decisions are the sums of their `parts`. All funds meet the same return on stocks,
+    each with its own share in them.
     """
 
     def __init__(self, budget: Budget, funds: Sequence[Fund]) -> None:
         self.budget = budget
         self.funds = tuple(funds)
         self.rule = funds[0].rule
-        self.memory_size = sum(2 + fund.memory_size for fund in funds)
-
-    def same_as(self, other: Fund) -> bool:
-        if not isinstance(other, PooledFund) or len(other.funds) != len(self.funds):
-            return False
-        pairs = zip(self.funds, other.funds, strict=True)
-        return self.budget.same_as(other.budget) and all(a.same_as(b) for a, b in pairs)
+        self.has_memory = True
+        self._makeup = len(funds)
 
     def remarks(self) -> list[str]:
         return list(dict.fromkeys(remark for fund in self.funds for remark in fund.remarks()))
@@ -47,7 +42,9 @@ class PooledFund(Fund):
         return self._joined([fund.start(paths) for fund in self.funds])
 
     def decide(self, position: Position) -> Decision:
-        parts = tuple(fund.decide(part) for fund, part in self._split(position))
+        parts = tuple(
+            fund.decide(part) for fund, part in zip(self.funds, position.parts, strict=True)
+        )
         totals: dict[str, Any] = {
             name: sum(getattr(part, name) for part in parts) for name in _ADDED
         }
@@ -66,7 +63,7 @@ class PooledFund(Fund):
     def advance(
         self, decision: Decision, portfolio_return: FloatArray | float, inflation: Inflation = None
     ) -> Position:
-        stock_return = np.broadcast_to(portfolio_return, decision.paid.shape)
+        stock_return = np.asarray(portfolio_return)
         return self._joined(
             [
                 fund.advance(part, fund.portfolio_return(stock_return), inflation)
@@ -76,8 +73,7 @@ class PooledFund(Fund):
 
     def oldest_raise(self, earlier: Position, later: Position) -> FloatArray:
         """The plans' mean, weighted by year 0's benefits."""
-        pairs = zip(self._split(earlier), self._split(later), strict=True)
-        raises = [fund.oldest_raise(before, after) for (fund, before), (_, after) in pairs]
+        raises = map(Fund.oldest_raise, self.funds, earlier.parts, later.parts)
         by_plan = np.array(np.broadcast_arrays(*raises))
         benefits = np.array([[fund.budget.benefits[0, 0]] for fund in self.funds])
         weights = benefits * ~np.isnan(by_plan)
@@ -85,30 +81,16 @@ class PooledFund(Fund):
         return np.nansum(weights * by_plan, axis=0) / np.where(total > 0, total, np.nan)
 
     def surplus(self, decision: Decision) -> FloatArray:
-        pairs = zip(self.funds, decision.parts, strict=True)
-        return np.sum([fund.surplus(part) for fund, part in pairs], axis=0)
-
-    def _split(self, position: Position) -> Iterator[tuple[Fund, Position]]:
-        rows = iter(position.memory)
-        for place, fund in enumerate(self.funds):
-            assets = next(rows)
-            cola_state = next(rows).astype(np.int64, copy=False)
-            size = fund.in_year(position.year).memory_size
-            memory = tuple(islice(rows, size)) or np.empty((0, len(assets)))
-            pensions = position.pensions[place : place + 1]
-            yield fund, Position(position.year, assets, memory, cola_state, pensions)
+        return reduce(np.add, map(Fund.surplus, self.funds, decision.parts))
 
     def _joined(self, parts: Sequence[Position]) -> Position:
         year = parts[0].year
-        rows: list[Any] = [
-            row for part in parts for row in (part.assets, part.cola_state, *part.memory)
-        ]
-        assets = np.sum([part.assets for part in parts], axis=0)
+        assets = reduce(np.add, (part.assets for part in parts))
         pensions: tuple[Pensions, ...] = ()
         if any(part.pensions for part in parts):
             for fund, part in zip(self.funds, parts, strict=True):
                 pensions += part.pensions or (Pensions.as_assumed(fund.in_year(year).budget, year),)
-        return Position(year, assets, tuple(rows), np.zeros(len(assets), np.int64), pensions)
+        return Position(year, assets, (), np.zeros(len(assets), np.int64), pensions, tuple(parts))
 
 
 def budgets_of(fund: Fund) -> list[Budget]:

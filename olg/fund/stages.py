@@ -90,19 +90,13 @@ class StagedFund(Fund):
         self.stages = tuple(stages)
         self.funds = tuple(funds)
         self.rule = funds[-1].rule
-        self.memory_size = max(fund.memory_size for fund in funds)
+        self.has_memory = any(fund.has_memory for fund in funds)
+        self._makeup = [(stage.year, stage.funding) for stage in stages]
         years = np.arange(budget.horizon + 1)
         self._places = (np.searchsorted([x.year for x in stages], years, "right") - 1).tolist()
         last = funds[-1].budget.liability
         self._last_liability = last if np.array_equal(last, budget.liability) else None
         self._takes_stocks = len({fund.budget.equity_share for fund in funds}) > 1
-
-    def same_as(self, other: Fund) -> bool:
-        if not isinstance(other, StagedFund) or self._places != other._places:
-            return False
-        stages = zip(self.stages, other.stages, self.funds, other.funds, strict=True)
-        alike = all(a.funding == b.funding and x.same_as(y) for a, b, x, y in stages)
-        return alike and self.budget.same_as(other.budget)
 
     def remarks(self) -> list[str]:
         return self.funds[-1].remarks()

@@ -31,6 +31,7 @@ class Position(NamedTuple):
     memory: Memory
     cola_state: IntArray
     pensions: tuple[Pensions, ...] = ()
+    parts: "tuple[Position, ...]" = ()  # of a pool
 
 
 class Decision(NamedTuple):
@@ -96,11 +97,8 @@ class Fund:
         given = rule.initial_state(budget, 1) if memory is None else memory
         self.first_memory: FloatArray = np.reshape(given, (-1, 1))
         self.memory_size = len(self.first_memory)
-
-    @property
-    def has_memory(self) -> bool:
-        """Whether the rule needs more than the year, assets and COLA state."""
-        return self.memory_size > 0
+        self.has_memory = self.memory_size > 0  # it needs more than year, assets and COLA state
+        self._makeup: object = rule, self.first_memory.tolist()
 
     @property
     def pensions_follow_fund(self) -> bool:
@@ -128,9 +126,8 @@ class Fund:
 
     def same_as(self, other: "Fund") -> bool:
         """Whether it is sure to behave exactly as the other does."""
-        alike = type(self) is type(other) and self.rule == other.rule
-        alike = alike and np.array_equal(self.first_memory, other.first_memory)
-        return alike and self.budget.same_as(other.budget)
+        alike = self._makeup == other._makeup and self.budget.same_as(other.budget)
+        return alike and all(map(Fund.same_as, self.funds, other.funds))
 
     def in_year(self, year: int) -> "Fund":
         """The fund whose law holds in a year."""
@@ -162,7 +159,7 @@ class Fund:
         """Apply the refund, the rule and the bounds on contributions."""
         self._check(position)
         position = self._resume_cola(position)
-        year, kept, memory, cola_state, _ = position
+        year, kept, memory, cola_state, *_ = position
         budget = self.budget
         paths = len(kept)
         excess = excess_of(position, budget)

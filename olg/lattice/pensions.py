@@ -109,7 +109,7 @@ class RaiseFit:
 
     def add(self, year: Year, tax_nodes: FittedNodes) -> None:
         """Fit the next year's nodes, last year's weights on them, and the ways into them."""
-        date, *_, by_plan = year.decision.position
+        date, by_plan = year.decision.position.year, year.decision.position.pensions
         pensions = by_plan[self._history.plan] if by_plan else _UNMOVED
         draws = len(year.states.wealth)
 

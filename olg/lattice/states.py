@@ -195,7 +195,7 @@ def on_paths(
         return fund.advance(decision, np.concatenate([own, earned]), inflation)
 
     for decision in map(_checked, simulate(fund, drawn, copies * paths, budget.horizon)):
-        year, assets, _, cola_state, _ = decision.position
+        year, assets, _, cola_state, *_ = decision.position
         # Funds that have granted unlike raises are alike if they differ by what they owe.
         wealth = assets + decision.reserve - (decision.liability - budget.liability[0, year])
         wealth = wealth.reshape(copies, paths) / budget.wages[year]

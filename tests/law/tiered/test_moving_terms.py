@@ -7,6 +7,7 @@ from pytest import approx  # noqa: PT013
 import olg
 from olg import InputError, Reform, load_economy, load_reform
 from olg.fund.build import finance
+from olg.inflation import InflationRisk
 from olg.law.apply import apply
 from olg.law.cautions import lever_cautions
 from olg.law.origins import term_origin
@@ -16,6 +17,7 @@ from olg.law.tiered.moving_terms import Cola, MemberShare
 from olg.law.tiered.no_change import idle_levers
 from olg.raises import Limit, Outlook, RaiseRule
 from olg.readers.loading import economy_to_toml
+from olg.sampling import normal_quantiles
 from tests.tiered_plans import (
     ECONOMY,
     INFLATION,
@@ -64,13 +66,17 @@ def test_raises_are_the_statutes(cola, states, raises, assumed):
 
 
 @pytest.mark.parametrize("cola", [ANNUITY, MARYLAND, STEPPED, RHODE_ISLAND])
-def test_a_raise_is_straight_between_its_kinks(cola):
+def test_a_raises_mean_over_inflation_is_that_of_many_draws(cola):
     rule = Cola(**cola).rule(OUTLOOK).phased_in(RaiseRule.fixed(0.02), 0.7)
     rule = rule.limited(Limit("of_inflation", 0.8, 0.5), INFLATION)
     rule = rule.limited(Limit("at_least", 0.008), INFLATION)
-    ends = np.array([-0.5, *rule.inflation_kinks(0.08, 0.75), 0.5])
-    between = np.linspace(ends[:-1] + 1e-7, ends[1:] - 1e-7, 50)
-    assert np.diff(rule.granted(between, 0.08, 0.75), 2, axis=0) == approx(0, abs=1e-12)
+    prices = InflationRisk(INFLATION, 0.02)
+    draws = INFLATION + 0.02 * normal_quantiles(4000)[:, None]
+    funded = np.array([0.5, 0.75, 1.0])
+    exact = rule.granted(draws, 0.08, funded).mean(axis=0)
+    # One that follows returns has few nodes, since each path needs them.
+    error = 2e-4 if rule.follows_returns else 1e-6
+    assert prices.mean_raise(rule, 1, 0.08, funded) == approx(exact, abs=error)
 
 
 def test_a_rule_that_cannot_move_is_fixed():
