@@ -14,7 +14,6 @@ from olg.app.scenario import Question
 from olg.app.uploads import read_upload
 from olg.compiled import reporting_compilation
 from olg.errors import InputError, OlgError, suggest
-from olg.law.messages import validate
 from olg.progress import Progress
 from olg.studies.key_words import fault_in_words, labelled
 
@@ -38,9 +37,7 @@ _JOBS: dict[str, Callable[[Question, Progress], Any]] = {
 
 def answer(asked: object, progress: Progress) -> Any:
     """The answer to a question from the page."""
-    if not isinstance(asked, dict):
-        raise InputError("A question is a table of keys.")
-    question = validate(Question, asked, "The address")
+    question = Question.model_validate(asked)
     if question.job not in _JOBS:
         raise InputError(f"Unknown job {question.job!r:.40}. {suggest(question.job, _JOBS)}")
     with reporting_compilation(progress):

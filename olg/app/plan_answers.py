@@ -18,9 +18,9 @@ from olg.law.origins import CORRECTED, SET_BY_USER, Origin
 from olg.law.pool_summary import group_names, plan_name
 from olg.notes import Note, codes, listed
 from olg.readers.loading import load_economy
-from olg.report.document import Number, Table
-from olg.report.glossary import GLOSSARY, VALUES
-from olg.report.numbers import change_format, money
+from olg.report.document import Table
+from olg.report.glossary import VALUES, Glossary
+from olg.report.numbers import money
 from olg.studies.key_words import keys_in_words, labelled
 from olg.studies.plan_notes import plan_notes
 
@@ -174,20 +174,17 @@ def _opening(economy: Economy, ours: Mapping[str, float]) -> Iterator[str]:
 
 def _valuation(plan: Economy, fit: Any) -> Table:
     unfitted = fit_table(load_economy(plan, unfitted=True)).set_index("figure")["model"]
-    rows = []
-    for name, row in fit.iterrows():
-        format = GLOSSARY.format(name, "fit")
-        told, ours, used = (Number(x, format) for x in (row.reported, unfitted[name], row.model))
-        gap = Number(ours.value / (told.value or float("nan")) - 1, "+.1%")
-        if format.endswith("%"):
-            gap = Number(ours.value - told.value, change_format(format))
-        rows.append([GLOSSARY.label(name, "fit").partition(" (")[0], told, ours, gap, used])
+    fit = fit.assign(unfitted=unfitted, change=unfitted - fit["reported"])
+    labels = {
+        "reported": "Projected from reports" if _is_rolled(plan) else "Reported",
+        "unfitted": "Ours, unfitted",
+        "change": "Gap",
+        "model": "Ours, as used",
+    }
     grade = f"grade {plan.grade}" if plan.grade else "no grade"
-    actuarys = "Projected from reports" if _is_rolled(plan) else "Reported"
-    return Table(
-        "",
+    return Glossary(labels | {"payroll": "Payroll"}).table(
+        "fit",
         f"Our valuation beside the actuary's: {plan.name} ({grade})",
-        ["", actuarys, "Ours, unfitted", "Gap", "Ours, as used"],
-        rows,
+        fit[list(labels)].reset_index(),
         note="Bills are priced on the last column. A total that was fitted is no evidence of fit.",
     )

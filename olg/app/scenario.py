@@ -3,12 +3,14 @@ funding rules in Python."""
 
 from collections.abc import Callable
 from copy import deepcopy
-from functools import cache, lru_cache
+from functools import lru_cache
 from pathlib import Path
 from typing import Literal
 
+from pydantic import Base64Bytes
+
 from olg.app.own_plan import NEW, Corrections, Table, corrected, no_file, refuse_python
-from olg.errors import InputError, suggest, within
+from olg.errors import InputError, within
 from olg.law.base import Section
 from olg.law.current_law import plans_of, require_tiers
 from olg.law.economy import Economy, Provenance
@@ -16,7 +18,7 @@ from olg.law.messages import validate
 from olg.law.reform import Reform
 from olg.readers.loading import load_economy, load_reform, shipped_reforms
 from olg.readers.plan_files import completed
-from olg.readers.shipped_plans import POOL, plan_files
+from olg.readers.shipped_plans import find_plan
 
 
 class Question(Section):
@@ -36,7 +38,7 @@ class Question(Section):
     state: str = ""  # whose plans are compared; by default all
     study: Literal["cost", "evaluate", "member", "bill", "plan"] = "cost"  # the last two are files
     format: Literal["html", "xlsx", "pdf"] = "html"
-    files: dict[str, str] = {}  # noqa: RUF012  # an upload, by name and in base 64
+    files: dict[str, Base64Bytes] = {}  # noqa: RUF012  # an upload, by name
     wanted: str = ""  # what she chose to upload: "plan", "bill", or a key of a group
     groups: tuple[str, ...] = ()  # the one that a table is for, then the rest
 
@@ -114,25 +116,10 @@ def _own_plan(plan: str | Table, corrections: Corrections) -> Economy:
         return corrected(economy, corrections)
 
 
-@cache
-def _plan_names() -> list[str]:
-    """Every shipped plan with and without its year, and each state's pool."""
-    files = plan_files()
-    dated = [f"{name}@{year}" for name, years in files.items() for year in years]
-    return [*files, *dated, *(f"{name[:2]}-{POOL}" for name in files)]
-
-
-def _shipped(name: str, names: list[str], kind: str) -> str:
-    if name not in names:
-        hint = suggest(name[:80], names)
-        raise InputError(f"No shipped {kind} is named {name!r:.60}. {hint * ('?' in hint)}".strip())
-    return name
-
-
 def read_plan(plan: str | Table, find: Callable[[str], Path] = no_file) -> Economy:
     """A shipped plan, or one from tables."""
     if isinstance(plan, str):
-        return load_economy(_shipped(plan, _plan_names(), "plan"))
+        return load_economy("{}@{}".format(*find_plan(plan)))
     refuse_python(plan)
     economy = validate(Economy, completed(deepcopy(plan), Path("The plan"), find))
     require_tiers(economy, "The workbench")
@@ -142,7 +129,9 @@ def read_plan(plan: str | Table, find: Callable[[str], Path] = no_file) -> Econo
 def read_bill(bill: str | Table) -> Reform:
     """A shipped bill, or one from tables."""
     if isinstance(bill, str):
-        return load_reform(_shipped(bill, shipped_reforms(), "bill"))
+        if bill not in shipped_reforms():
+            raise InputError(f"No shipped bill is named {bill!r:.60}.")
+        return load_reform(bill)
     refuse_python(bill)
     return validate(Reform, bill)._within_limits("The bill")
 

@@ -1,6 +1,5 @@
 """Reads an uploaded bill, or a plan with the census and rate files that came with it."""
 
-import base64
 import json
 import os
 import tempfile
@@ -36,10 +35,7 @@ def read_upload(question: Question, _: object) -> dict[str, Any]:
     A file that is not the `wanted` one of the two is refused. With `groups`, it is a census or a
     table of rates for the first of them, and the answer has its `rows`.
     """
-    try:
-        contents = {name: base64.b64decode(x, validate=True) for name, x in question.files.items()}
-    except ValueError:
-        raise InputError("The upload arrived damaged. Try again.") from None
+    contents = question.files
     if sum(map(len, contents.values())) > LARGEST_UPLOAD:
         raise InputError(f"An upload may be at most {LARGEST_UPLOAD / 1e6:g} MB in all.")
     main = [name for name in contents if len(contents) == 1 or name.lower().endswith(".toml")]

@@ -61,11 +61,11 @@ def own_plan(**group):
 @pytest.mark.parametrize(
     ("keys", "words"),
     [
-        ({"plan": str(OWN / "plan.toml")}, "No shipped plan"),
-        ({"plan": "OK"}, "No shipped plan"),
+        ({"plan": str(OWN / "plan.toml")}, "Unknown plan"),
+        ({"plan": "OK"}, "Unknown plan"),
         ({"bill": str(OWN / "bill.toml")}, "No shipped bill"),
         ({"bill": f"end-cola+{OWN / 'bill.toml'}"}, "No shipped bill"),
-        ({"bill": [str(OWN / "bill.toml")]}, "The address"),
+        ({"bill": [str(OWN / "bill.toml")]}, "should be text"),
         ({"plan": own_plan(actives=str(OWN / "actives.csv"))}, "names the file"),
         ({"plan": own_plan(termination=str(OWN / "actives.csv"))}, "names the file"),
         ({"plan": own_plan(mortality=[{"rates": str(OWN / "actives.csv")}])}, "names the file"),
