@@ -141,7 +141,7 @@ class Career:
         """Her age when hired."""
         return self.working_years - self.pay.size
 
-    @property
+    @cached_property
     def mean_wage(self) -> float:
         """The unit in which the solver counts money."""
         return float(self.private_wage.mean())
@@ -213,7 +213,7 @@ class Career:
         for names, unit in ((_IN_MONEY, self.mean_wage), (_PATHS, 1.0)):
             for name in names:
                 if (amount := getattr(self, name)) is not None:
-                    changed[name] = np.round(amount / unit, _DIGITS)
+                    changed[name] = np.divide(amount, unit).round(_DIGITS)
         return replace(self, **changed)
 
     def in_private_work(self) -> "Career":
@@ -263,7 +263,9 @@ class Career:
         parts: list[object] = []
         for value in _field_values(self):
             parts += value if isinstance(value, tuple) else (value,)
-        return tuple([x.astype(float).tobytes() if isinstance(x, np.ndarray) else x for x in parts])
+        return tuple(
+            [np.asarray(x, float).tobytes() if type(x) is np.ndarray else x for x in parts]
+        )
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Career) and self._content == other._content

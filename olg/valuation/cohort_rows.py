@@ -1,6 +1,6 @@
 """Whole cohorts as rows of a roster: a state's taxpayers, and the paper's public workers."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,7 +11,7 @@ from olg.career import Career, ContingentRaise, MovingRaise, WageVariances
 from olg.law.economy import AGES, FIRST_AGE, Economy
 from olg.valuation import present_values
 from olg.valuation.cohorts import Cohorts, mean_pension
-from olg.valuation.demography import YOUNGEST_TODAY, calendar
+from olg.valuation.demography import YOUNGEST_TODAY, calendar, survivors
 from olg.valuation.present_values import MIDDLE_YEAR, PARTS, RAISE_AT_STAKE, RATES, YearsAhead
 from olg.valuation.roster import Rows
 from olg.valuation.social_security import sector_benefit
@@ -51,7 +51,7 @@ class CohortLives:
     @cached_property
     def surviving(self) -> FloatArray:
         """[cohort, age] The share of those who are still alive."""
-        alive = np.cumprod(np.append(1.0, self.economy.demography.survival[:-1]))
+        alive = survivors(self.economy.demography.survival)
         return np.where(self.years >= 0, alive / alive[self.age_today, None], 0.0)
 
     @cached_property
@@ -156,24 +156,24 @@ class CohortLives:
     @cached_property
     def present_values(self) -> FloatArray:
         """[cohort, part, rate]"""
-        economy = self.economy
-        working = economy.working_years
+        markets, working = self.economy.markets, self.economy.working_years
         count = len(self.years)
         cohort = np.arange(count)
         retired_from = np.maximum(self.age_today, working)
-        ages = np.minimum(retired_from[:, None] + np.arange(AGES - working), AGES - 1)
-        discount = (1 + economy.markets.risk_free_rate) ** -np.arange(AGES - working)
-        still_ahead = retired_from[:, None] + np.arange(AGES - working) < AGES
-        alive = self.surviving[cohort[:, None], ages] / self.surviving[cohort, retired_from, None]
-        payments = self.pension[cohort[:, None], ages] * still_ahead * alive * discount
+        later = np.arange(AGES - working)
+        worth = np.pad(self.pension * self.surviving, ((0, 0), (0, later.size)))
+        payments = worth[cohort[:, None], retired_from[:, None] + later]
+        payments /= np.outer(
+            self.surviving[cohort, retired_from], (1 + markets.risk_free_rate) ** later
+        )
         value = payments.sum(axis=1)
 
         middle = np.minimum(retired_from + MIDDLE_YEAR, AGES - 1)
         first = self.pension[cohort, retired_from]
         growth = self.pension[cohort, middle] / np.where(first > 0, first, np.inf)
-        cola_rate = economy.markets.inflation + (growth - 1) / MIDDLE_YEAR
+        cola_rate = markets.inflation + (growth - 1) / MIDDLE_YEAR
         unindexed = np.sqrt(self._inflation_variance[cohort, middle])
-        indexed = 1 - unindexed / (economy.markets.inflation_sd or 1.0)
+        indexed = 1 - unindexed / (markets.inflation_sd or 1.0)
         contingent = self._exposure[cohort, np.minimum(middle, AGES - 2) - working]
         moves = [bool(rule and rule.follows_fund) for rule in self.cohorts.raise_rules[:count]]
         contingent = contingent + RAISE_AT_STAKE * np.array(moves)
@@ -226,8 +226,12 @@ def sector_rows(kinds: Sequence[CohortLives], first_line: int, elsewhere: FloatA
     age = lives.age_today[cohort]
     date = np.maximum(lives.years[cohort, 0], 0)
     retired = age >= economy.working_years
-    last_age = np.minimum(age, economy.working_years - 1)
+    last_age = np.minimum(lives.age_today, economy.working_years - 1)
     alive = np.cumprod(economy.demography.survival[65 - FIRST_AGE : -1])
+
+    def by_row(read: Callable[[CohortLives], FloatArray]) -> FloatArray:
+        return np.array([read(each) for each in kinds])[kind, cohort]
+
     columns = {
         "generation": np.where(retired, "retirees", np.where(date > 0, "entrants", "workers")),
         "sector": sector,
@@ -237,18 +241,14 @@ def sector_rows(kinds: Sequence[CohortLives], first_line: int, elsewhere: FloatA
         "date": date,
         "draw": (shares.cumsum(axis=0) - shares)[kind, cohort],
         "share": shares[kind, cohort],
-        "people": np.array([each.heads for each in kinds])[kind, cohort] - elsewhere[cohort],
-        "pay": np.array([each.cohorts.pay[cohort, last_age] for each in kinds])[
-            kind, np.arange(kind.size)
-        ],
-        "plan_dollars": np.array([each.plan_dollars(each.surviving) for each in kinds])[
-            kind, cohort
-        ],
+        "people": by_row(lambda each: each.heads) - elsewhere[cohort],
+        "pay": by_row(lambda each: each.cohorts.pay[np.arange(count), last_age]),
+        "plan_dollars": by_row(lambda each: each.plan_dollars(each.surviving)),
         "tax_line": first_line + kind * count + cohort,
         "life_expectancy": alive.sum(),
         "tolerance": _TOLERANCES[sector],
     }
-    values = np.array([each.present_values for each in kinds])[kind, cohort]
+    values = by_row(lambda each: each.present_values)
     return Rows(columns, values, lambda row: kinds[kind[row]].career(cohort[row]))
 
 

@@ -4,14 +4,13 @@ Tables are indexed [cohort, age - 20]. Cohort 0 is 99 in year 0, cohort 79 is 20
 cohort 79 + T enters in year T. Cells before year 0 hold no people.
 """
 
-from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from olg.arrays import FloatArray, IntArray
+from olg.arrays import FloatArray, IntArray, hat_weights
 from olg.errors import InputError
 from olg.law.economy import AGES, FIRST_AGE, Demography
 
@@ -36,8 +35,15 @@ def by_year(table: NDArray[Any]) -> NDArray[Any]:
     return table[..., YOUNGEST_TODAY + years - ages, ages]
 
 
-@dataclass(frozen=True)
-class Population:
+def survivors(staying: ArrayLike) -> FloatArray:
+    """The share left as each year begins, from the shares that stay, along the last axis."""
+    staying = np.asarray(staying)
+    left = np.ones(staying.shape)
+    np.cumprod(staying[..., :-1], axis=-1, out=left[..., 1:])
+    return left
+
+
+class Population(NamedTuple):
     """Head counts by cohort and age. `retention` is the share of public workers left a year on."""
 
     public: FloatArray
@@ -54,17 +60,16 @@ def count_people(demography: Demography, horizon: int) -> Population:
     # Leaving age a in year T, a cohort meets that year's rate for arrivals aged a + 1.
     arrivals = np.roll(migration, -1, axis=1)[np.maximum(years, 0), np.arange(AGES)]
     entrant_growth = (1 + demography.entrant_growth) * (1 + migration[:horizon, 0])
-    _refuse_runaway_growth(entrant_growth, survival * (1 + arrivals), years >= 0)
+    everyone = survival * (1 + arrivals)
+    _refuse_runaway_growth(entrant_growth, everyone, years >= 0)
     first_count = np.concatenate(
         [demography.population[::-1], demography.population[0] * np.cumprod(entrant_growth)]
     )
 
     def follow(retention: FloatArray) -> FloatArray:
-        kept = np.cumprod(np.where(years >= 0, retention, 1.0)[:, :-1], axis=1)
-        kept = np.column_stack([np.ones(len(kept)), kept])
+        kept = survivors(np.where(years >= 0, retention, 1.0))
         return np.where(years >= 0, first_count[:, None] * kept, 0.0)
 
-    everyone = survival * (1 + arrivals)
     retention = everyone if demography.members_migrate else np.broadcast_to(survival, years.shape)
     public = demography.public_share * follow(retention)
     private = follow(everyone) - public
@@ -95,8 +100,4 @@ def _migration_rates(demography: Demography, years: int) -> FloatArray:
     if not demography.migration:
         return np.zeros((years, AGES))
     listed = [row.year for row in demography.migration]
-    rates = np.array([row.rates for row in demography.migration])
-    position = np.interp(np.arange(years), listed, np.arange(len(listed)))
-    below = position.astype(int)
-    above = np.minimum(below + 1, len(listed) - 1)
-    return rates[below] + (position - below)[:, None] * (rates[above] - rates[below])
+    return hat_weights(np.arange(years), listed) @ [row.rates for row in demography.migration]

@@ -13,6 +13,7 @@ from olg.errors import InputError, suggest
 from olg.law.economy import FIRST_AGE, LAST_AGE, Economy
 from olg.law.fields import SEXES
 from olg.law.tiered.plan import TieredPlan
+from olg.valuation.demography import survivors
 from olg.valuation.expected import AS_ASSUMED, Expected
 from olg.valuation.social_security import earnings_record
 from olg.valuation.tiered.basis import ValuationBasis
@@ -168,7 +169,7 @@ def _on_leaving(economy: Economy, path: MemberPath, career: Career) -> pd.DataFr
     # At the safe rate, which is the account's market value however it is invested.
     grown = safe ** np.arange(pay.size)
     account = safe * grown * np.cumsum((path.dc_member_rate + path.dc_employer_rate) * pay / grown)
-    alive = np.cumprod(np.append(1.0, (1 - path.death_rates[RETIREE, :-1]).clip(1e-9) / safe))
+    alive = survivors((1 - path.death_rates[RETIREE]).clip(1e-9) / safe)
     annuity_price = (alive[::-1].cumsum()[::-1] / alive)[age]
     pension_replacement = path.pension / inflation ** (path.pension_age - age) / path.pay
     stays = 1 - path.withdrawal_probability - path.disability_probability
@@ -176,7 +177,7 @@ def _on_leaving(economy: Economy, path: MemberPath, career: Career) -> pd.DataFr
     columns = {
         "age": age,
         "service": 1 + np.arange(age.size),
-        "chance_of_staying": np.cumprod(np.append(1.0, stays[:-1])),
+        "chance_of_staying": survivors(stays),
         "pay": pay,
         "pension_value": pension_value,
         "cash": cash,

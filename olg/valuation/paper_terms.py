@@ -12,7 +12,7 @@ from olg.law.economy import Economy
 from olg.law.tiered.shares import parts_of_hires
 from olg.notes import Note
 from olg.valuation.cohorts import RuleArray
-from olg.valuation.demography import entry_years
+from olg.valuation.demography import entry_years, survivors
 
 
 class CohortTerms(NamedTuple):
@@ -106,8 +106,7 @@ def cola_terms(economy: Economy) -> ColaTerms:
 
 def discounted_survival(economy: Economy, nominal_rate: float) -> FloatArray:
     """The value at 20 of a real dollar for each survivor at each age."""
-    yearly = np.array(economy.demography.survival[:-1]) / (1 + economy.markets.real(nominal_rate))
-    return np.append(1.0, np.cumprod(yearly))
+    return survivors(np.divide(economy.demography.survival, 1 + economy.markets.real(nominal_rate)))
 
 
 def equivalent_cut(economy: Economy, years_later: int) -> float:

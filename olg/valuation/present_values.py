@@ -1,6 +1,7 @@
 """The present value of each part of what a person gets. Their changes explain her gain."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -26,7 +27,8 @@ _SAVED, _INSURED = 3, 10
 _AVERSION_TO_EXITS = 8
 
 
-class YearsAhead(NamedTuple):
+@dataclass
+class YearsAhead:
     """People's real terms in their years of work to come, end to end. Each starts 0 years `ahead`.
 
     `in_job` is her probability of being in the job as the year begins, with so many `years_left`
@@ -51,9 +53,14 @@ class YearsAhead(NamedTuple):
     shares_cost: FloatArray | float = 0.0
     years_early: FloatArray | float = 0.0
 
+    @cached_property
+    def now(self) -> IntArray:
+        """Each person's first entry."""
+        return np.flatnonzero(self.ahead == 0)
+
     def totals(self, flows: FloatArray) -> FloatArray:
         """Each person's sum."""
-        return np.add.reduceat(flows, np.flatnonzero(self.ahead == 0), axis=-1)
+        return np.add.reduceat(flows, self.now, axis=-1)
 
 
 def end_to_end(lengths: IntArray) -> tuple[IntArray, IntArray]:
@@ -99,7 +106,7 @@ def of_workers(terms: YearsAhead) -> FloatArray:
     years_of_pay = _SAVED + _INSURED * terms.record + owed
     power = 1 - _AVERSION_TO_EXITS
     log_equivalent = np.log(terms.totals(leaves * years_of_pay**power)) / power
-    now = ahead == 0
+    now = terms.now
     worth = _INSURED * base_pay[now] * log_equivalent / (1 + RATES[0]) ** terms.years_left[now]
     values["worst_exit"] = np.tile(worth, (len(RATES), 1))
     return np.array([values[part] for part in PARTS]).transpose(2, 0, 1)

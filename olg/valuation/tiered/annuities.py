@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from olg.arrays import FloatArray, IntArray
+from olg.valuation.demography import survivors
 from olg.valuation.tiered.annuity_values import NO_TOTALS, Totals, value_annuities
 from olg.valuation.tiered.awards import NO_AWARDS
 from olg.valuation.tiered.basis import AGES, PAST
@@ -83,9 +84,7 @@ class Annuities:
 
 def _survivors(death_rates: FloatArray) -> FloatArray:
     """The share left at each age, along the last axis. It is kept above zero, to divide by."""
-    alive = np.ones(death_rates.shape)
-    np.cumprod(np.maximum(1 - death_rates[..., :-1], 1e-30), axis=-1, out=alive[..., 1:])
-    return np.maximum(alive, 1e-300)
+    return np.maximum(survivors(np.maximum(1 - death_rates, 1e-30)), 1e-300)
 
 
 def survival_between(

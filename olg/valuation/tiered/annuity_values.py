@@ -16,7 +16,7 @@ from olg.valuation.tiered.mortality import SURVIVOR
 from olg.valuation.tiered.pension_paths import Awards, ColaTables, PaymentStreams, draw_pensions
 from olg.valuation.tiered.spread import Spread
 
-_BLOCK = 128  # streams whose pensions are drawn in one call, since a call is dearer than a stream
+_BLOCK = 32  # streams whose pensions are drawn in one call, since a call is dearer than a stream
 # Loops take so many years at once. They read past the last age, and there add only zeros.
 _VECTOR = 32
 _BENEFITS, _STARTING, _UNDEFERRED = range(3)

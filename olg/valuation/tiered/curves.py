@@ -11,6 +11,7 @@ import numpy as np
 from olg.arrays import FloatArray, IntArray
 from olg.valuation.tiered.basis import PAST
 from olg.valuation.tiered.pension_paths import ColaTables, PaymentStreams
+from olg.valuation.tiered.term_tables import TermTables
 
 _USUAL_STREAMS = 20_000
 
@@ -38,7 +39,7 @@ def steady_from(cola: ColaTables) -> IntArray:
 
 def shared_curves(
     streams: PaymentStreams,
-    cola: ColaTables,
+    tables: TermTables,
     kind: IntArray,
     stream: IntArray,
     size: FloatArray,
@@ -48,12 +49,14 @@ def shared_curves(
 
     `size` is the log of its pension in the grid's `step`s, or 0 if that does not matter.
     """
-    row = streams.cola_schedule
+    cola, row = tables.waiting, streams.cola_schedule
     after = streams.start + np.maximum(cola.after_years[row, -1], 1)
     first_raise = np.maximum(after, streams.born + cola.from_age[row, -1]).astype(np.int64)
     sharing = np.flatnonzero(kind >= 0)
-    # A floor under purchasing power looks back to the pension's start.
-    waited = (first_raise - streams.start) * (cola.purchasing_power.max(axis=1)[row] > 0)
+    # A guarantee, and a floor under purchasing power, look back to the pension's start.
+    guaranteed = np.array([rule.never_below_first for rule in tables.raise_rules])[tables.rule_at]
+    looks_back = guaranteed.any(axis=(0, 2)) | cola.purchasing_power.any(axis=1)
+    waited = (first_raise - streams.start) * looks_back[row]
     family = numbered((kind * 2**32 + first_raise * 2**16 + waited)[sharing])
     low = high = np.zeros(len(kind), np.int64)
     if size.any():

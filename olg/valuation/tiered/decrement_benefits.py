@@ -165,7 +165,7 @@ def _earned(
     served = 1.0 * (streams.left - streams.hired)[reached]
     streams, payments = awarded(awards, streams, reached, served, tables)
     kind = np.where(on_curve[example] & ~personal[example], kind[example], -1)
-    curves, size = shared_curves(streams, cola, kind, stream, size, step)
+    curves, size = shared_curves(streams, tables, kind, stream, size, step)
     return years, Annuities(
         streams, stream, pension, start - left, survival, mortality, spread, curves, size, payments
     )

@@ -1,9 +1,8 @@
 """The years that a member works before the age at which the model's lives start."""
 
-import numpy as np
-
 from olg.arrays import FloatArray
 from olg.law.economy import FIRST_AGE, Economy
+from olg.valuation.demography import survivors
 from olg.valuation.tiered.member import MemberPath
 
 # She cannot borrow, so charging those years' contributions all at once would hurt far too much.
@@ -28,7 +27,7 @@ def with_early_years(
     pay = real["pay"] * interest
 
     leaving = real["leaving_probability"][merged] * to_come
-    in_job = _still_in_job(leaving)
+    in_job = survivors(1 - leaving)
     moved["leaving_probability"][first] = probability = in_job @ leaving
     if probability:
         for name in ("cash", "pension_value", "refund", "forfeited"):
@@ -39,11 +38,6 @@ def with_early_years(
     net_payments = pay * (real["deduction_rate"] - raise_by_law)
     owed = (in_job * to_come) @ net_payments[merged] - net_payments[first]
     paying = slice(first, first + _YEARS_TO_PAY)
-    expected_pay = _still_in_job(moved["leaving_probability"][paying]) @ pay[paying]
+    expected_pay = survivors(1 - moved["leaving_probability"][paying]) @ pay[paying]
     moved["deduction_rate"][paying] += owed / expected_pay
     return moved
-
-
-def _still_in_job(leaving: FloatArray) -> FloatArray:
-    """Her probability of being in the job as each year begins."""
-    return np.cumprod(np.append(1.0, 1 - leaving[:-1]))

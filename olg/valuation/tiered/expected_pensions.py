@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
-from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -120,8 +119,8 @@ class ExpectedPensions:
         return replace(annuities, streams=streams._replace(cola_schedule=own, other_cola=other))
 
     def _mean(self, figure: Callable[[ColaTables], FloatArray]) -> FloatArray:
-        weighted = (figure(cola) if p == 1 else p * figure(cola) for cola, p in self._colas)
-        return reduce(np.add, weighted)
+        means = [figure(cola) * price for cola, price in self._colas]
+        return sum(means[1:], means[0])
 
     def values(self, annuities: Annuities) -> FloatArray:
         """What each is worth on leaving: [the pension | the payment at her death, annuity]."""

@@ -5,6 +5,7 @@ import numpy as np
 from olg.arrays import FloatArray
 from olg.career import benefit_at
 from olg.law.economy import FIRST_AGE, Economy
+from olg.valuation.demography import survivors
 from olg.valuation.present_values import YearsAhead
 from olg.valuation.social_security import earnings_record, sector_benefit
 from olg.valuation.tiered.kernels import carry_forward
@@ -38,7 +39,7 @@ def federal_dollars(
         earnings_share = 1.0
     share = benefit_at(terms.pay / terms.pay_factor / private_wage, earnings_share, bends)
     yearly = full_benefit * terms.in_job * terms.leaving_probability * added * share
-    alive = np.cumprod(np.append(1.0, economy.demography.survival[:-1]))
+    alive = survivors(economy.demography.survival)
     annuity = alive[working:] @ safe ** -np.arange(alive.size - working)
     retires_in = years.date + working - age
     price = annuity / alive.take(age - terms.ahead, mode="clip") * (growth / safe) ** retires_in

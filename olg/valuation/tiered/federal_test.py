@@ -4,15 +4,14 @@ The rule is 26 CFR 31.3121(b)(7)-2(e), with the safe harbor of Rev. Proc. 91-40 
 https://www.ssa.gov/slge/revenue_procedure_91-40.htm
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from olg.arrays import FloatArray, IntArray
+from olg.arrays import FloatArray
 from olg.law.tiered.terms import LEAST_DC_RATE, TermsInForce
-from olg.valuation.tiered.accruals import accrued_shares
 from olg.valuation.tiered.decrements import Decrements
+from olg.valuation.tiered.pay import CareerPay
 
 # The least multiplier, by the most years over which final pay is averaged.
 LEAST_MULTIPLIERS = {3: 0.015, 4: 0.0155, 5: 0.016, 10: 0.0175, np.inf: 0.02}
@@ -23,49 +22,29 @@ _ENOUGH = 1 - 1e-9
 
 
 class FederalTest(NamedTuple):
-    """The names of tiers with members, now or later, who do not plainly pass."""
+    """The years of service in which a member does not plainly pass."""
 
-    failing: frozenset[str] = frozenset()
-    passing_combined: frozenset[str] = frozenset()  # on pension and account together
+    fails: np.ndarray
+    passes_combined: np.ndarray  # on pension and account together
 
 
-def federal_test(
-    terms: Sequence[TermsInForce],
-    decrements: Decrements,
-    rules: IntArray,
-    places: IntArray,
-    fiscal_years: IntArray,
-    counted: np.ndarray,
-) -> tuple[np.ndarray, FederalTest]:
-    """The years in which a member fails, and the tiers at stake in the years that are `counted`.
+def federal_test(years: CareerPay, accrued: FloatArray, replacement: FloatArray) -> FederalTest:
+    """From the share of final pay that she has `accrued`, and its `replacement` under any limit.
 
-    `places` are her places in `terms`, [career, completed service], and `rules` are each set of
-    terms' place in `decrements`. A pension is tested on all that she has earned, and an account on
-    the year's deposits. Each counts as a share of its own minimum, and the two shares add up.
+    A pension is tested on all that she has earned, and an account on the year's deposits. Each
+    counts as a share of its own minimum, and the two shares add up.
     """
-
-    def by_year(figures: Sequence[object]) -> np.ndarray:
-        return np.array(figures)[places]
-
-    service = np.arange(places.shape[1])
-    end_to_end = (x.ravel() for x in np.broadcast_arrays(places, service, fiscal_years))
-    accrued = accrued_shares(terms, *end_to_end).reshape(places.shape)
-    pension = np.minimum(accrued, by_year([one.tier.max_replacement or np.inf for one in terms]))
-    pension *= by_year([one.pension_factor for one in terms])
-    tested_service = np.maximum(service + 1, by_year([_service_needed(one) for one in terms]))
-    pension *= _worth_at_tested_age(decrements)[rules[places], tested_service]
-
-    years_a_member = np.clip((accrued > 0).cumsum(axis=1), 1, MOST_TESTED_SERVICE)
-    pension_share = pension / (years_a_member * by_year([_least_multiplier(t) for t in terms]))
-    account_share = by_year([_account_rate(one) / LEAST_DC_RATE for one in terms])
-    outside = ~by_year([bool(one.tier.social_security) for one in terms])
-    fails = outside & (pension_share + account_share < _ENOUGH)
-    combined = outside & ~fails & (np.maximum(pension_share, account_share) < _ENOUGH)
-
-    def tiers(years: np.ndarray) -> frozenset[str]:
-        return frozenset(terms[place].tier.name for place in np.unique(places[years & counted]))
-
-    return fails, FederalTest(tiers(fails), tiers(combined))
+    outside = years.term(lambda t: not t.tier.social_security)
+    if not outside.any():
+        return FederalTest(outside, outside)
+    worth = _worth_at_tested_age(years.tables.decrements)
+    tested_service = np.maximum(years.service + 1, years.term(_service_needed))
+    worth = worth.take((years.tables.rules * worth.shape[1]).take(years.terms) + tested_service)
+    pension = replacement * worth / years.so_far(1.0 * (accrued > 0)).clip(1, MOST_TESTED_SERVICE)
+    pension *= years.term(lambda t: t.pension_factor / _least_multiplier(t))
+    account = years.term(_account_rate) / LEAST_DC_RATE
+    fails = outside & (pension + account < _ENOUGH)
+    return FederalTest(fails, outside & ~fails & (pension < _ENOUGH) & (account < _ENOUGH))
 
 
 def _least_multiplier(terms: TermsInForce) -> float:

@@ -1,8 +1,9 @@
 """All that one group's valuation depends on, beside the discount rate."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from olg.law.changes import Award, Buyout, Change
+from olg.law.economy import Economy
 from olg.law.tiered.group import Group
 from olg.law.tiered.plan import Fitted, TieredPlan
 from olg.raises import Outlook
@@ -41,6 +42,11 @@ class GroupLaw(NamedTuple):
             )
             for group in plan.groups
         ]
+
+    @classmethod
+    def in_economy(cls, economy: Economy, horizon: int) -> list["GroupLaw"]:
+        """Those of an economy's plan."""
+        return cls.each(cast(TieredPlan, economy.plan), ValuationBasis.of(economy, horizon))
 
     @classmethod
     def of(cls, plan: TieredPlan, group: Group, basis: ValuationBasis) -> "GroupLaw":

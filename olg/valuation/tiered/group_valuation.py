@@ -92,12 +92,9 @@ class GroupFlows:
                 refunds += add_up(left + wait, dollars, shape)
 
         earned = self._at_work * service.earnings
-        salaries = add_up(members.place, earned, shape)
 
         def of_pay(share: FloatArray) -> FloatArray:
-            if share.size == 1:
-                return share * salaries
-            return add_up(members.place, earned * share, shape)
+            return add_up(members.place, earned * share, shape) if share.any() else np.zeros(shape)
 
         enrolled = service.enrolled
         self.volumes = {

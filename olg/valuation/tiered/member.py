@@ -2,19 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from olg.arrays import FloatArray, IntArray
 from olg.law.fields import EVERYONE_LEAVES_AT, SEXES, YOUNGEST_HIRE
-from olg.law.tiered.group import Group
-from olg.valuation.tiered.basis import AGES, LONGEST_HORIZON, PAST, require_range
+from olg.valuation.tiered.basis import LONGEST_HORIZON, PAST, require_range
 from olg.valuation.tiered.expected_pensions import ExpectedPensions, MarketView, PensionTrack
 from olg.valuation.tiered.group_law import GroupLaw
 from olg.valuation.tiered.membership import Membership
-from olg.valuation.tiered.model_points import ModelPoints, sex_shares, split_by_draw
+from olg.valuation.tiered.model_points import ModelPoints, entry_pay, sex_shares, split_by_draw
 
 
 @dataclass(frozen=True)
@@ -113,13 +111,11 @@ class MemberPaths:
             "cash_if_refunded": balance + refund,
             "disability_value": disability_value + balance,
         }
-        self._columns = {each.name: columns[each.name] for each in fields(MemberYears)}
-        for name, column in self._columns.items():
-            self._columns[name] = np.broadcast_to(column[:end], end)
+        self._columns = [columns[each.name] for each in fields(MemberYears)]
 
-    def columns(self, entries: slice | IntArray) -> dict[str, Any]:
-        """The fields of these `MemberYears`."""
-        return {name: column[entries] for name, column in self._columns.items()}
+    def years(self, entries: slice | IntArray) -> MemberYears:
+        """Some of them. A figure that is the same in all may have just one entry."""
+        return MemberYears(*(x if x.size == 1 else x[entries] for x in self._columns))
 
     def __getitem__(self, point: int) -> MemberPath:
         points, tables, service = self.members.points, self.members.tables, self.members.service
@@ -134,8 +130,9 @@ class MemberPaths:
                 return None
             return self.pensions.track(annuities.apart(slice(first, after)), np.ones(1))
 
+        entries = np.arange(start, end)
         return MemberPath(
-            **self.columns(slice(start, end)),
+            *(column.take(entries, mode="clip") for column in self._columns),
             share=float(points.weight[point]),
             sex=SEXES[sex] if tables.law.group.differs_by_sex else None,
             tier=tables.tier_names[tables.tier[tables.kind[point]]],
@@ -159,7 +156,7 @@ def member_paths(
     )
     group = law.group
     if first_pay is None:
-        first_pay = law.factors.pay * _entry_pay(group, entry_age) * law.basis.pay_growth**hire_date
+        first_pay = law.factors.pay * entry_pay(group, entry_age) * law.basis.pay_growth**hire_date
     else:
         group = group.replaced(pay_spread=0.0)
     require_range("The first year's pay", first_pay, 1, 1e60)
@@ -170,13 +167,3 @@ def member_paths(
     points = split_by_draw(ModelPoints(*columns), law)
     paths = MemberPaths(Membership(law, points), view)
     return [paths[point] for point in range(len(points.sex))]
-
-
-def _entry_pay(group: Group, entry_age: int) -> float:
-    """Entrants' mean pay at that age, on a line between the ages that they list."""
-    heads, pay = np.zeros((2, AGES))
-    for row in group.entrants:
-        heads[row.ages] += row.share / row.size
-        pay[row.ages] += row.share / row.size * row.pay
-    ages = np.flatnonzero(heads)
-    return float(np.interp(entry_age, ages, pay[ages] / heads[ages]))

@@ -16,6 +16,7 @@ from olg.arrays import FloatArray, IntArray
 from olg.career import Career, ContingentRaise, MovingRaise, WageVariances
 from olg.errors import InputError
 from olg.law.economy import AGES, FIRST_AGE, LAST_AGE, Economy
+from olg.valuation.demography import survivors
 from olg.valuation.social_security import earnings_record, sector_benefit
 from olg.valuation.tiered.early_years import with_early_years
 from olg.valuation.tiered.expected_pensions import PensionTrack
@@ -268,8 +269,7 @@ def _real_path(drawn: FloatArray, age: int, economy: Economy) -> FloatArray:
 
 def _annuity_prices(survival: FloatArray, path: FloatArray, economy: Economy) -> FloatArray:
     """At each age, the safe price of what is left of a pension that follows `path`."""
-    discount, paid = np.zeros((2, AGES))
-    discount[0] = 1.0
-    discount[1:] = (survival[:-1] / (1 + economy.markets.risk_free_rate)).cumprod()
+    discount = survivors(survival / (1 + economy.markets.risk_free_rate))
+    paid = np.zeros(AGES)
     paid[-path.size :] = discount[-path.size :] * path
     return paid[::-1].cumsum()[::-1] / discount

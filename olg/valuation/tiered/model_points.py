@@ -73,32 +73,30 @@ def model_points(law: GroupLaw) -> ModelPoints:
     )
 
 
+def entry_pay(group: Group, entry_age: int) -> float:
+    """Entrants' mean pay at that age, on a line between the ages that they list."""
+    heads, pay = _censuses(group)[1].sum(axis=(1, 3))
+    ages = np.flatnonzero(heads)
+    return float(np.interp(entry_age, ages, pay[ages] / heads[ages]))
+
+
 @lru_cache(maxsize=8)
-def _censuses(group: Group) -> tuple[FloatArray, FloatArray]:
-    actives = _spread(group, [(r, r.cells, r.count, r.pay) for r in group.actives])
-    hires = _spread(
-        group, [(r, [(age, 0) for age in r.ages], r.share, r.pay) for r in group.entrants]
-    )
-    return actives, hires / hires[0].sum()
-
-
-def _spread(
-    group: Group, rows: list[tuple[CensusRow, list[tuple[int, int]], float, float]]
-) -> FloatArray:
-    """Heads and their total pay, [2, sex, age, service]."""
-    table = np.zeros((2, len(SEXES), OLDEST_WORKER + 1, LONGEST_SERVICE + 1))
-    if not rows:
-        return table
-    sizes = np.array([len(cells) for _, cells, _, _ in rows])
-    age, service = np.array([cell for _, cells, _, _ in rows for cell in cells]).T
-    heads = np.array([np.multiply(sex_shares(group, row), count) for row, _, count, _ in rows]).T
-    if not group.differs_by_sex:
-        heads = heads.sum(axis=0, keepdims=True)
-    pay = np.array([pay for *_, pay in rows])
-    for sex, by_row in enumerate(heads / sizes):
-        np.add.at(table[0, sex], (age, service), by_row.repeat(sizes))
-        np.add.at(table[1, sex], (age, service), (by_row * pay).repeat(sizes))
-    return table
+def _censuses(group: Group) -> FloatArray:
+    """[actives | shares of hires, heads | their total pay, sex, age, service]"""
+    tables = np.zeros((2, 2, len(SEXES), OLDEST_WORKER + 1, LONGEST_SERVICE + 1))
+    actives = [(0, row, row.cells, row.count) for row in group.actives]
+    hires = [(1, row, [(age, 0) for age in row.ages], row.share) for row in group.entrants]
+    by_sex = group.differs_by_sex
+    people = [
+        (census, sex * by_sex, *cell, share * count / len(cells), row.pay)
+        for census, row, cells, count in actives + hires
+        for sex, share in enumerate(sex_shares(group, row))
+        for cell in cells
+    ]
+    census, sex, age, service, heads, pay = map(np.array, zip(*people, strict=True))
+    np.add.at(tables, (census, slice(None), sex, age, service), np.transpose([heads, heads * pay]))
+    tables[1] /= tables[1, 0].sum()
+    return tables
 
 
 def split_by_draw(points: ModelPoints, law: GroupLaw) -> ModelPoints:

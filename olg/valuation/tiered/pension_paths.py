@@ -9,8 +9,6 @@ from olg.compiled import kernel
 from olg.valuation.tiered.basis import AGES, PAST
 from olg.valuation.tiered.spread import Spread, mean_under
 
-_NO_RAISES, _PLAIN_RAISES, _EVERYTHING = range(3)
-
 
 class PaymentStreams(NamedTuple):
     """Pensions, one entry each, followed from date `start`."""
@@ -106,20 +104,6 @@ def pensions_by_age(
 
 
 @kernel
-def _work_needed(cola: ColaTables, row: Any, spread: Spread) -> int:
-    """On the pensions of one schedule."""
-    work = _NO_RAISES
-    for t in range(cola.rate.shape[1]):
-        in_bands = len(cola.dollar_bands) > 0 and cola.dollar_bands[0, row, t] < np.inf
-        is_spread = spread.is_stated and cola.first_dollars[row, t] < np.inf
-        if cola.purchasing_power[row, t] or in_bands or is_spread:
-            return _EVERYTHING
-        if cola.rate[row, t] or cola.floor[row, t]:
-            work = _PLAIN_RAISES
-    return work
-
-
-@kernel
 def draw_pensions(
     by_age: FloatArray,
     stream: IntArray,
@@ -129,122 +113,66 @@ def draw_pensions(
     awards: Awards,
     spread: Spread,
 ) -> None:
-    """Fill in a row for each `stream` and `first_pension`, from the age at which it starts."""
-    work = np.full(len(cola.rate), -1)
-    others = np.empty((2 * len(stream), 2), np.int64)
-    count = 0
-    for place, i in enumerate(stream):
-        start = streams.start[i]
-        by_year = by_age[place, start - streams.born[i] :]
-        row = np.uint64(streams.cola_schedule[i])  # unsigned, which spares a check on every look-up
-        pension = first_pension[place]
-        if work[row] < 0:
-            work[row] = _work_needed(cola, row, spread)
-        if work[row] == _EVERYTHING or streams.award_column[i] >= 0 or streams.take_up[i]:
-            by_year[:] = 0.0
-            for sold in range(2 if streams.take_up[i] else 1):
-                others[count] = place, sold
-                count += 1
-        elif work[row] == _NO_RAISES:
-            by_year[:] = pension
-        else:  # the usual case, in half the time
-            timing = _timing(streams, i)
-            base = streams.cola_base[i] * (pension / streams.first_pension[i])
-            by_year[0] = pension
-            for k in range(1, len(by_year)):
-                t = np.uint64(PAST + start + k)
-                earning = pension if cola.compound[row, t] else base
-                earning = min(earning, cola.first_dollars[row, t])
-                pension += _raise(cola, row, t, k, timing) * earning
-                by_year[np.uint64(k)] = pension
-    if count:
-        _draw_in_full(by_age, stream, first_pension, others[:count], streams, cola, awards, spread)
+    """Fill in a row for each `stream` and `first_pension`, from the age at which it starts.
 
-
-@kernel
-def _timing(streams: PaymentStreams, i: int) -> tuple[int, int, int, float]:
-    """Her age and years retired at the stream's start, her hire, and one over her service."""
-    start = streams.start[i]
-    hired = streams.hired[i]
-    return start - streams.born[i], start - streams.began[i], hired, 1 / (streams.left[i] - hired)
-
-
-@kernel
-def _raise(cola: ColaTables, row: Any, t: Any, k: int, timing: Any) -> float:
-    """The rate that is due `k` years into a stream. A branch here would make each call dear."""
-    age, waited, hired, per_year_of_service = timing
-    earned = min(max(cola.service_before[row, t] - hired, 0.0) * per_year_of_service, 1.0)
-    is_due = (waited + k >= cola.after_years[row, t]) & (age + k >= cola.from_age[row, t])
-    return is_due * max(cola.rate[row, t] * earned, cola.floor[row, t])
-
-
-@kernel
-def _draw_in_full(
-    by_age: FloatArray,
-    stream: IntArray,
-    first_pension: FloatArray,
-    parts: IntArray,
-    streams: PaymentStreams,
-    cola: ColaTables,
-    awards: Awards,
-    spread: Spread,
-) -> None:
-    """Add what each part draws: those of a stream who have sold their COLA, or have not."""
+    It is the mean of those who have sold their COLA, and those who have not. Indexes are unsigned,
+    which spares a check on every look-up.
+    """
     bands = cola.dollar_bands
-    for part in range(len(parts)):
-        place = parts[part, 0]
-        i = stream[place]
-        sold = parts[part, 1]
-        row = np.uint64(streams.other_cola[i] if sold else streams.cola_schedule[i])
-        weight = streams.take_up[i] if sold else 1 - streams.take_up[i]
-        start = streams.start[i]
-        by_year = by_age[place, start - streams.born[i] :]
-        timing = _timing(streams, i)
-        pension = first_pension[place]
-        first = base = streams.cola_base[i] * (pension / streams.first_pension[i])
-        first_in_goods = first / cola.prices[row, PAST + streams.began[i]]
-        from_minimums = 0.0  # the share of the pension that they have added
-        column = streams.award_column[i]
-        event = 0 if column >= 0 else len(awards.payments)
-        for k in range(len(by_year)):
-            t = np.uint64(PAST + start + k)
-            rate = _raise(cola, row, t, k, timing)
-            if k > 0 and rate > 0:
-                earning = pension if cola.compound[row, t] else base
-                limit = cola.first_dollars[row, t]
-                counted = min(earning, limit)
-                in_bands = len(bands) > 0 and bands[0, row, t] < limit
-                if limit < np.inf and (spread.is_stated or in_bands):
-                    counted = mean_under(earning, limit, spread.under_limit)
-                pension += rate * counted
-                below = rate
-                for band in range(0, len(bands), 2):
-                    if bands[band, row, t] < limit:
-                        above = counted - mean_under(
-                            earning, bands[band, row, t], spread.under_limit
-                        )
-                        within = min(rate, bands[band + 1, row, t])
-                        pension += (within - below) * above
-                        below = within
-            first_today = first_in_goods * cola.prices[row, t]
-            lump_sum = 0.0
-            while event < len(awards.payments) and awards.payments[event]["date"] <= start + k:
-                payment = awards.payments[event]
-                size = awards.sizes[payment["award"], column]
-                event += 1
-                if not size["reached"]:
-                    continue
-                added = from_minimums * pension
-                given, top_up = _award(payment, size, pension, first, first_today, added, spread)
-                if not payment["lasting"]:
-                    lump_sum += given + top_up
-                    continue
-                if not payment["of_first_pension"]:
-                    base *= 1 + (given + top_up) / pension
-                pension += given + top_up
-                from_minimums = (added + top_up) / pension
-            least = cola.purchasing_power[row, t] * first_today
-            by_year[np.uint64(k)] += weight * (max(pension, least) + lump_sum)
+    for place, i in enumerate(stream):
+        start, hired, column = streams.start[i], streams.hired[i], streams.award_column[i]
+        age, waited = start - streams.born[i], start - streams.began[i]
+        per_year_of_service = 1 / (streams.left[i] - hired)
+        for sold in range(2 if streams.take_up[i] else 1):
+            row = np.uint64(streams.other_cola[i] if sold else streams.cola_schedule[i])
+            weight = streams.take_up[i] if sold else 1 - streams.take_up[i]
+            pension = first_pension[place]
+            first = base = streams.cola_base[i] * (pension / streams.first_pension[i])
+            first_in_goods = first / cola.prices[row, PAST + streams.began[i]]
+            from_minimums = 0.0  # the share of the pension that they have added
+            event = 0 if column >= 0 else len(awards.payments)
+            for k in range(AGES - age):
+                t = np.uint64(PAST + start + k)
+                earned = max(cola.service_before[row, t] - hired, 0.0) * per_year_of_service
+                rate = max(cola.rate[row, t] * min(earned, 1.0), cola.floor[row, t])
+                is_due = waited + k >= cola.after_years[row, t] and age + k >= cola.from_age[row, t]
+                if k and rate and is_due:
+                    earning = pension if cola.compound[row, t] else base
+                    limit = cola.first_dollars[row, t]
+                    counted = min(earning, limit)
+                    in_bands = len(bands) > 0 and bands[0, row, t] < limit
+                    if limit < np.inf and (spread.is_stated or in_bands):
+                        counted = mean_under(earning, limit, spread.under_limit)
+                    pension += rate * counted
+                    due_below = rate
+                    for band in range(0, len(bands), 2):
+                        if bands[band, row, t] < limit:
+                            below = mean_under(earning, bands[band, row, t], spread.under_limit)
+                            within = min(rate, bands[band + 1, row, t])
+                            pension += (within - due_below) * (counted - below)
+                            due_below = within
+                first_today = first_in_goods * cola.prices[row, t]
+                lump_sum = 0.0
+                while event < len(awards.payments) and awards.payments[event]["date"] <= start + k:
+                    payment = awards.payments[event]
+                    size = awards.sizes[payment["award"], column]
+                    event += 1
+                    if not size["reached"]:
+                        continue
+                    added = from_minimums * pension
+                    given, top_up = _award(
+                        payment, size, pension, first, first_today, added, spread
+                    )
+                    if not payment["lasting"]:
+                        lump_sum += given + top_up
+                        continue
+                    if not payment["of_first_pension"]:
+                        base *= 1 + (given + top_up) / pension
+                    pension += given + top_up
+                    from_minimums = (added + top_up) / pension
+                drawn = max(pension, cola.purchasing_power[row, t] * first_today) + lump_sum
+                cell = place, np.uint64(age + k)
+                by_age[cell] = weight * drawn + (by_age[cell] if sold else 0.0)
 
 
 @kernel

@@ -1,7 +1,7 @@
 """A tiered plan's members, as rows of a roster."""
 
 from collections.abc import Callable, Collection
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -10,13 +10,12 @@ from olg.career import Career
 from olg.law.economy import FIRST_AGE, LAST_AGE, Economy
 from olg.law.fields import SEXES
 from olg.law.tiered.group import Group
-from olg.law.tiered.plan import TieredPlan
 from olg.valuation.demography import YOUNGEST_TODAY
 from olg.valuation.expected import AS_ASSUMED, Expected
 from olg.valuation.present_values import YearsAhead, end_to_end, of_pensioners, of_workers
 from olg.valuation.roster import Rows
 from olg.valuation.social_security import earnings_record
-from olg.valuation.tiered.basis import AGES, PAST, ValuationBasis, shared_horizon
+from olg.valuation.tiered.basis import AGES, PAST, shared_horizon
 from olg.valuation.tiered.expected_pensions import ExpectedPensions, MarketView, PensionTrack
 from olg.valuation.tiered.federal_dollars import federal_dollars
 from olg.valuation.tiered.group_law import GroupLaw
@@ -51,10 +50,9 @@ def census_rows(
     Those of `supplements` are in another group too, so here they count only at market value.
     The plan need not be projected again if it was just valued to this `horizon`.
     """
-    basis = ValuationBasis.of(economy, shared_horizon(max(horizon, last_hire)))
     view = MarketView.of(economy, cola_prices, expected)
     blocks = []
-    for law in GroupLaw.each(cast(TieredPlan, economy.plan), basis):
+    for law in GroupLaw.in_economy(economy, shared_horizon(max(horizon, last_hire))):
         members = recent_membership(law)
         paths = MemberPaths(members, view, last_hire)
         own = [_at_work(economy, paths)]
@@ -87,7 +85,7 @@ def _at_work(economy: Economy, paths: MemberPaths) -> Rows:
     years_left = np.maximum(retires - age, 1)
     person, ahead = end_to_end(np.minimum(years_left, economy.working_years))
     entries = now.take(person) + ahead
-    years = MemberYears(**paths.columns(entries))
+    years = paths.years(entries)
     guessed = _as_she_may_choose(real_years(years, economy), years, retires)
     stayed = np.roll(1 - guessed["leaving_probability"], 1) * (ahead > 0)
     outside = service.so_far(years_off_record(service, economy)).take(entries)
@@ -106,7 +104,7 @@ def _at_work(economy: Economy, paths: MemberPaths) -> Rows:
         cola_rate=cola_rate,
         cola_inflation_share=indexed,
         contingent_raise=contingent,
-        shares_cost=years.member_share.astype(bool) if service.share_rules else 0.0,
+        shares_cost=years.member_share.astype(bool),
     )
     kind = tables.kind[point]
     vesting = tables.column(lambda t: t.tier.vesting_years)[tables.terms_at[kind, -1]]
@@ -121,7 +119,7 @@ def _at_work(economy: Economy, paths: MemberPaths) -> Rows:
         "draw": members.points.draw[point],
         "share": members.points.weight[point],
         "people": members.head_counts[0][now],
-        "pay": terms.pay[ahead == 0],
+        "pay": terms.pay[terms.now],
         "plan_dollars": _plan_dollars(economy, paths)[now]
         / (1 + economy.markets.nominal_safe_rate) ** date,
         "tax_line": np.where((date == 0) & (age < retires), 1 + cohort, 0),
@@ -153,11 +151,13 @@ def _plan_dollars(economy: Economy, paths: MemberPaths) -> FloatArray:
     """For each year of each career: the safe price then of all that is still to come."""
     service = paths.members.service
     listed = slice(len(paths.owed))
-    years = MemberYears(**paths.columns(listed))
+    years = paths.years(listed)
     discount = 1 / (1 + economy.markets.nominal_safe_rate)
-    rate = economy.social_security.payroll_tax * service.enrolled[listed] * years.taxable_share
-    rate += years.dc_employer_rate - years.member_rate - years.shared_rate
-    rate += 1 - 1 / service.pay_factor[listed]  # a raise by law
+    raise_by_law = 1 - 1 / years.pay_factor
+    rate = years.dc_employer_rate - years.member_rate - years.shared_rate + raise_by_law
+    rate = (
+        rate + economy.social_security.payroll_tax * service.enrolled[listed] * years.taxable_share
+    )
     flows = discount * paths.owed + discount**0.5 * service.earnings[listed] * rate
     return carry_back(discount * service.stay_probability[listed], flows)
 

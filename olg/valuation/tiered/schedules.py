@@ -17,6 +17,7 @@ from olg.valuation.tiered.valuation import PlanValuation, value_plan
 from olg.valuation.tiered.vintages import real_vintages
 
 LEAST_PAYROLL = 1.0  # dollars, so that shares of payroll stay finite where nobody works
+_FLOWS = ("benefits", "member_contributions", "pay_over_cap", "pay_raises")
 
 
 def valuation(economy: Economy, horizon: int, **options: Any) -> PlanValuation:
@@ -45,18 +46,16 @@ def tiered_schedules(
         return np.sum([getattr(x, name) * (rates == rate) for rate, x in valued.items()], axis=0)
 
     payroll = np.maximum(first.payroll / mid_year, LEAST_PAYROLL)
-    pay_over_cap = first.pay_over_cap / mid_year
     drawn, drawn_before = first.oldest_pensions.swapaxes(0, 1)
     oldest_raise = drawn / np.where(drawn_before > 0, drawn_before, np.nan) - 1
     oldest_raise[:, 0] = 0.0
     return Schedules(
         liability=at_each_years_rate("liability") / prices,
         normal_cost=at_each_years_rate("normal_cost") / mid_year,
-        benefits=first.benefits / mid_year,
+        **{name: getattr(first, name) / mid_year for name in _FLOWS},
         payroll=payroll,
-        wages=payroll + pay_over_cap + other_wages(economy, first.actives),
+        wages=payroll + first.pay_over_cap / mid_year + other_wages(economy, first.actives),
         dc_contributions=first.dc_employer_contributions / mid_year,
-        member_contributions=first.member_contributions / mid_year,
         payroll_tax=economy.social_security.payroll_tax * first.enrolled_payroll / mid_year,
         discount_rate=economy.markets.real(economy.plan.discount_rate),
         awaited_funded_ratio=first.awaited_funded_ratio,
@@ -67,8 +66,6 @@ def tiered_schedules(
         },
         actuarial=True,
         members_at_work=first.actives,
-        pay_over_cap=pay_over_cap,
-        pay_raises=first.pay_raises / mid_year,
         vintages=real_vintages(first.vintages, rates, economy.markets.inflation),
         shared_payroll={rule: pay / mid_year for rule, pay in first.shared_payroll.items()},
         oldest_raise=oldest_raise,

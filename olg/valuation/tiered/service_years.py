@@ -9,7 +9,7 @@ from olg.law.tiered.in_force import TermsInForce
 from olg.valuation.tiered.accruals import accrued_shares
 from olg.valuation.tiered.basis import AGES, PAST
 from olg.valuation.tiered.decrements import SHAPE
-from olg.valuation.tiered.federal_test import is_cash_balance
+from olg.valuation.tiered.federal_test import federal_test, is_cash_balance
 from olg.valuation.tiered.mortality import EMPLOYEE, death_rates
 from olg.valuation.tiered.pay import CareerPay
 from olg.valuation.tiered.term_tables import TermTables
@@ -30,7 +30,6 @@ class ServiceYears(CareerPay):
         super().__init__(tables)
         law, points, decrements, term = tables.law, tables.points, tables.decrements, self.term
         self.mortality = death_rates(law.group, law.basis)
-        self.in_social_security = term(lambda t: bool(t.tier.social_security))
         self.dc_member_rate = term(lambda t: t.tier.dc_member_rate)
         self.dc_employer_rate = term(lambda t: t.tier.dc_employer_rate)
         rules = tables.column(lambda t: t.share_rule)
@@ -53,6 +52,11 @@ class ServiceYears(CareerPay):
         self.pension = replacement * final_pay * decrements.share_kept.take(cell)
         least = term(lambda t: t.tier.disability_minimum)
         self.disability_pension = np.maximum(replacement, least) * final_pay
+        # She is enrolled for the years in which she fails the federal test.
+        self.federal_test = federal_test(self, accrued, replacement)
+        self.in_social_security = term(lambda t: bool(t.tier.social_security))
+        if self.federal_test.fails.any():
+            self.in_social_security = self.in_social_security | self.federal_test.fails
 
         cell += first_cell + (points.sex * cells).take(self.point)
         cohort = points.sex * self.mortality.shape[2] + PAST + points.born

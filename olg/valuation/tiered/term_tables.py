@@ -24,7 +24,6 @@ from olg.law.tiered.survey import LONG_AGO, require_few_cases
 from olg.law.tiered.terms import hired_into
 from olg.valuation.tiered.basis import PAST
 from olg.valuation.tiered.decrements import Decrements, LeavingRules, decrement_tables
-from olg.valuation.tiered.federal_test import FederalTest, federal_test
 from olg.valuation.tiered.group_law import GroupLaw
 from olg.valuation.tiered.model_points import ModelPoints
 from olg.valuation.tiered.pension_paths import ColaTables
@@ -89,9 +88,6 @@ class TermTables:
         ]
         schedule = self._tabulate_raises(in_pay, len(states), len(years), period)
         self._schedule_at = schedule.reshape(shape)
-        self.federal_test = FederalTest()
-        if len(self.kind) and not all(one.tier.social_security for one in self.terms):
-            self._enrol_those_who_fail()
 
     def _tabulate_raises(
         self, in_pay: list[TermsInForce], states: int, periods: int, period: IntArray
@@ -128,38 +124,6 @@ class TermTables:
         self.resumed = tables(1) if states > 1 else self.waiting
         return schedule
 
-    def _enrol_those_who_fail(self) -> None:
-        """Members are in Social Security for the years in which they fail the federal test.
-
-        That depends on what each has earned, so every year's hires then become a kind of their own.
-        """
-        span = self.terms_at.shape[1]
-        codes = self.kind * span + PAST + self.points.hired
-        cohorts, cohort = np.unique(codes, return_inverse=True)
-        kind, first = np.divmod(cohorts, span)
-        longest = np.zeros(len(cohorts), int)
-        np.maximum.at(longest, cohort, self.points.career_length)
-        service = np.arange(longest.max())
-        dates = first[:, None] + service
-        at_work = service < longest[:, None]
-        places = self.terms_at[kind[:, None], dates]
-        years, counted = self.law.basis.calendar[dates], at_work & (dates >= PAST)
-        fails, self.federal_test = federal_test(
-            self.terms, self.decrements, self.rules, places, years, counted
-        )
-        fails &= at_work
-        if not fails.any():
-            return
-        failing, twin = np.unique(places[fails], return_inverse=True)
-        kinds = np.append(np.arange(len(self.tier)), kind)
-        self.kind = len(self.tier) + cohort
-        self.terms_at = self.terms_at[kinds]
-        self.terms_at[len(self.tier) + np.nonzero(fails)[0], dates[fails]] = len(self.terms) + twin
-        self.terms += [self.terms[place].with_tier(social_security=True) for place in failing]
-        self.rules = np.append(self.rules, self.rules[failing])
-        self.tier = self.tier[kinds]
-        self._schedule_at = self._schedule_at[kinds]
-
     def tiers_in(self, scope: Scope) -> np.ndarray:
         """Whether it is for each of `tier_names`."""
         named = {terms.tier.name for terms in self.terms if scope.names_tier(*terms.tier.names)}
@@ -168,14 +132,6 @@ class TermTables:
     def column(self, read: Callable[[TermsInForce], Any]) -> np.ndarray:
         """One figure from each set of terms."""
         return np.array([read(terms) for terms in self.terms])
-
-    @property
-    def terms_at_work(self) -> list[TermsInForce]:
-        """Those that some kind of member has from date 0, or from its first hire if later."""
-        first_hire = np.full(len(self.tier), self.terms_at.shape[1])
-        np.minimum.at(first_hire, self.kind, PAST + self.points.hired.clip(0))
-        is_hired = np.arange(self.terms_at.shape[1]) >= first_hire[:, None]
-        return [self.terms[place] for place in np.unique(self.terms_at[is_hired])]
 
     @property
     def account(self) -> IntArray:

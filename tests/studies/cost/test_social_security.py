@@ -7,7 +7,8 @@ from olg.fund.build import finance
 from olg.law.apply import apply
 from olg.law.tiered.no_change import idle_levers
 from olg.notes import codes
-from olg.valuation.plan_notes import federal_standing, member_notes
+from olg.valuation.plan_notes import member_notes
+from olg.valuation.tiered.member_notes import federal_standing
 from tests.tiered_plans import ECONOMY, INFLATION, WAGE_GROWTH, YEAR, levers, member_paths
 
 OUTSIDE = olg.load_economy(ECONOMY, {"plan.groups.teachers.social_security": False})

@@ -1,0 +1,100 @@
+"""Notes on members' terms: who fails the federal test, and what a bill may not have meant."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from olg.law.economy import Economy
+from olg.law.tiered.terms import LEAST_DC_RATE, TermsInForce
+from olg.notes import Note
+from olg.valuation.tiered.basis import shared_horizon
+from olg.valuation.tiered.federal_test import LEAST_MULTIPLIERS, TESTED_AGE
+from olg.valuation.tiered.group_law import GroupLaw
+from olg.valuation.tiered.membership import recent_membership
+from olg.valuation.tiered.service_years import ServiceYears
+
+Tiers = set[tuple[str, str]]  # by the names of group and tier
+
+
+def notes_on_terms(economy: Economy, bill: Economy | None) -> Iterator[Note]:
+    """Under current law, and then what is new in the economy under a `bill`."""
+    failing, combined = federal_standing(economy)
+    yield from _federal_test("Under current law", failing, combined)
+    if bill is None or bill is economy:
+        return
+    now_failing, now_combined = federal_standing(bill)
+    yield from _federal_test("Under the bill", now_failing - failing, now_combined - combined)
+    before, after = (
+        [(group, terms) for group, years in _at_work(law) for terms in years.terms_in()]
+        for law in (economy, bill)
+    )
+
+    def newly(holds: Callable[[TermsInForce], bool]) -> Tiers:
+        old, new = ({(g, t.tier.name) for g, t in law if holds(t)} for law in (before, after))
+        return new - old
+
+    if newly(lambda terms: terms.frozen):
+        yield Note(
+            "frozen_normal_cost",
+            "Frozen members still have a normal cost, since their pensions grow with their pay "
+            "and entry age normal spreads that over whole careers. If they stop paying, employers "
+            "owe all of it, so employers' normal cost can rise while the liability falls.",
+        )
+    if paying := newly(lambda terms: any(terms.member_rates) and not terms.earns_benefits):
+        yield Note(
+            "pays_without_accruing",
+            f"The bill ends the accruals of {_named(paying)} but not their member_rate, which "
+            "they go on paying to the fund. If that is not meant, amend it to 0.",
+        )
+    old_caps, caps = ({(g, t.tier.name, t.tier.pay_cap) for g, t in law} for law in (before, after))
+    capped = {(g, tier) for g, tier, cap in old_caps | caps if cap.amount or cap.wage_base}
+    known = {(g, cap) for g, _, cap in old_caps}
+    if recapped := capped & {(g, tier) for g, tier, cap in caps if (g, cap) not in known}:
+        yield Note(
+            "cap_on_mean_pay",
+            f"The bill changes the cap on the pay of {_named(recapped)}. Gains by wage level share "
+            "its effect among all, so for someone over the cap give `olg member` her --pay. The "
+            "federal test for staying outside Social Security does not see a cap.",
+        )
+
+
+def federal_standing(economy: Economy) -> tuple[Tiers, Tiers]:
+    """Tiers whose members fail the federal test, and pass only on pension and account together."""
+    failing: Tiers = set()
+    combined: Tiers = set()
+    for group, years in _at_work(economy):
+        for tiers, found in zip((failing, combined), years.federal_test, strict=True):
+            tiers |= {(group, terms.tier.name) for terms in years.terms_in(found)}
+    return failing, combined
+
+
+def _federal_test(law: str, failing: Tiers, combined: Tiers) -> Iterator[Note]:
+    minimum = (
+        f"a pension from {TESTED_AGE} of {min(LEAST_MULTIPLIERS.values()):.1%} to "
+        f"{max(LEAST_MULTIPLIERS.values()):.0%} of final pay for each year of service, or "
+        f"{LEAST_DC_RATE:.1%} of pay in an account (Rev. Proc. 91-40; 26 CFR 31.3121(b)(7)-2)"
+    )
+    if failing:
+        yield Note(
+            "enrolled_by_federal_test",
+            f"{law}, some or all members of {_named(failing)} fail the federal test for staying "
+            f"outside Social Security, which asks for {minimum}. They are enrolled in the years "
+            "that they fail it, and the payroll tax is counted.",
+        )
+    if combined := combined - failing:
+        yield Note(
+            "federal_test_combined",
+            f"{law}, members of {_named(combined)} stay outside Social Security only because their "
+            f"pension and account are counted together. Neither alone meets the federal test, "
+            f"which asks for {minimum}. To price their enrolment, set social_security = true.",
+        )
+
+
+def _named(tiers: Iterable[tuple[str, str]]) -> str:
+    return ", ".join(f"'{tier}' ({group})" for group, tier in sorted(tiers))
+
+
+def _at_work(economy: Economy) -> Iterator[tuple[str, ServiceYears]]:
+    """Of each group that has any members at work, from the projection that the valuation uses."""
+    for each in economy.pool or [economy]:
+        for law in GroupLaw.in_economy(each, shared_horizon()):
+            if any(row.count for row in law.group.actives):
+                yield law.group.name, recent_membership(law).service
