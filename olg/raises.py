@@ -186,7 +186,8 @@ class RaiseRule:
         if self.return_share:
             earned = self.return_share * (mean_return - self.hurdle)
             raised = raised + np.clip(earned, *self.return_part)
-        raised = np.minimum(raised, self.cap)
+        if self.cap < inf:
+            raised = np.minimum(raised, self.cap)
         for rows, figure in (
             (self.cap_by_funded_ratio, funded_ratio),
             (self.cap_by_return, mean_return),

@@ -12,7 +12,7 @@ from olg.arrays import FloatArray, IntArray
 from olg.errors import InputError
 from olg.fund.budget import Budget
 from olg.fund.pensions import Inflation, Pensions
-from olg.funding.interface import Excess, Memory, Rule, Valuation, repeated
+from olg.funding.interface import Excess, Memory, Rule, Valuation, on_each_path, repeated
 from olg.inflation import InflationRisk
 from olg.raises import RaiseRule, ShareRule
 
@@ -163,24 +163,28 @@ class Fund:
         budget = self.budget
         paths = len(kept)
         excess = excess_of(position, budget)
-        valuation = Valuation.of(budget, year, kept, cola_state, excess)
+        liability = on_each_path(budget.liability[:, year], cola_state)
+        normal_cost = on_each_path(budget.normal_cost[:, year], cola_state)
         state = cola_state if len(budget.benefits) > 1 else 0
         benefits = budget.benefits[state, year]
         if excess:
+            liability += excess.liability_in(year)
             benefits = benefits + excess.benefits_in(year)
 
         refund = set_aside = member_extra = nothing = repeated(0, paths)
         if budget.refund_above is not None:
-            refund = np.maximum(kept - budget.refund_above * valuation.liability, 0)
+            refund = np.maximum(kept - budget.refund_above * liability, 0)
             kept = kept - refund
         expenses = budget.expenses[year]
         due = benefits if budget.timing in ("year_start", "mid_year") else 0.0
         members = budget.member_contributions[year]
-        minimum = valuation.minimum
         if budget.bounded:
-            minimum = (due + expenses) - kept
-            minimum.clip(max(members, 0.0), np.inf, out=minimum)
-        valuation = valuation._replace(assets=kept, minimum=minimum)
+            minimum = (due + expenses - kept).clip(max(members, 0.0), np.inf)
+        else:
+            minimum = repeated(-np.inf, paths)
+        valuation = Valuation(
+            budget, year, kept, liability, normal_cost, minimum, cola_state, excess
+        )
 
         member_rates = {}
         if budget.share_rules:
@@ -219,7 +223,7 @@ class Fund:
             refund=refund,
             invested=invested,
             reserve=self.rule.reserve(memory),
-            liability=valuation.liability,
+            liability=liability,
             tax_rate=self.tax_rate(year, from_taxes - member_extra if member_rates else from_taxes),
             settlement=settlement,
             valuation=valuation,
@@ -345,8 +349,8 @@ class Fund:
 
     def _check(self, position: Position) -> None:
         paths = len(position.assets)
-        rows = (position.cola_state, *position.memory[:1])
-        if len(position.memory) != self.memory_size or any(len(row) != paths for row in rows):
+        widths = {*map(len, (position.cola_state, *position.memory[:1]))}
+        if len(position.memory) != self.memory_size or widths != {paths}:
             raise ValueError(
                 f"A position on {paths} paths needs memory [{self.memory_size}, {paths}] and "
                 f"COLA state [{paths}]."

@@ -80,7 +80,7 @@ def place_knots(
     root = np.empty(size)
     total = 0.0
     for i in range(size):
-        root[i] = max(probability[i], 0.0) ** (1 / 3)
+        root[i] = np.cbrt(max(probability[i], 0.0))
         total += root[i]
     chosen, passed = np.zeros(size, np.int64), 0.0  # 1 for a knot, 2 for one at a kink
     for i in range(size):

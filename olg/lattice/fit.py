@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from olg.arrays import FloatArray, as_rows
+from olg.arrays import FloatArray
 from olg.fund.pooled import budgets_of
 from olg.fund.step import Fund
 from olg.lattice.asset_grid import knots_on_paths, place_knots
@@ -57,79 +57,75 @@ def fit_lattices(
     scores = quadrature.scores
     years = on_paths(fund, scores, sizes, seed) if is_sampled(fund) else on_grid(fund, scores)
     fits = [_Fit(fund, each, quadrature) for each in sizes]
-    for year in islice(years, last_year + 1):
+    plans = list(enumerate(budgets_of(fund)))
+    shares = [(place, rule) for place, plan in plans for rule in plan.share_rules]
+    count = scores.shape[1]
+    assets = np.empty((last_year + 1, count))
+    for date, year in enumerate(islice(years, last_year + 1)):
+        decision = year.decision
+        assets[date] = decision.position.assets[:count]
+        tax = decision.tax_rate[:count]
+        figures = [tax, tax * tax, decision.set_aside, year.states.resumed[0]]
+        figures += [decision.member_rates[plan].get(rule, 0 * tax) for plan, rule in shares]
+        if date == closing_year:
+            figures += [decision.position.assets + decision.reserve, fund.surplus(decision)]
+        table = np.array([figure[:count] for figure in figures])
         for fit in fits:
-            fit.add(year, last_entry, closing_year)
-    return [fit.result(closing_year) for fit in fits]
+            fit.add(year, table, date <= last_entry)
+
+    def lattice(fit: _Fit) -> Lattice:
+        tax, tax_square, set_aside, resumed, *rates = map(list, zip(*fit.figures, strict=False))
+        waits = fund.budget.cola_threshold is not None
+        return Lattice(
+            tax=tax,
+            transition=fit.transition,
+            pension_growth=[np.tile(x, (len(returns), 1)) for x in resumed] if waits else None,
+            real=quadrature.real,
+            risk_neutral=quadrature.risk_neutral,
+            fitted_assets=np.column_stack([assets.min(axis=1), assets.max(axis=1)]),
+            tax_square=tax_square,
+            states=fit.states,
+            closing_year=closing_year,
+            last_wealth=fit.figures[closing_year][-2],
+            last_surplus=fit.figures[closing_year][-1],
+            set_aside=set_aside,
+            member_rates=dict(zip(shares, rates, strict=True)),
+            raises=[each.result() for each in fit.raises],
+        )
+
+    return [lattice(fit) for fit in fits]
 
 
 class _Fit:
     """One lattice's years so far."""
 
     def __init__(self, fund: Fund, size: LatticeSize, quadrature: Quadrature) -> None:
-        self._fund = fund
-        self._contingent = fund.budget.cola_threshold is not None
         self._size = size
         self._count = size.paths if is_sampled(fund) else quadrature.scores.shape[1]
-        self._quadrature = quadrature = quadrature.of_first(self._count)
-        plans = list(enumerate(budgets_of(fund)))
-        self._shares = [(place, rule) for place, plan in plans for rule in plan.share_rules]
-        self._raises = [
+        quadrature = quadrature.of_first(self._count)
+        self._factor = quadrature.factor
+        self._nodes: FittedNodes | None = None  # the latest year's
+        self.raises = [
             RaiseFit(history, size, for_kinked_raises(plan.stocks, quadrature))
-            for place, plan in plans
+            for place, plan in enumerate(budgets_of(fund))
             for history in histories(place, plan.vintages)
         ]
-        self._nodes: FittedNodes  # the latest year's
-        self._figures: list[FloatArray] = []
-        self._assets: list[FloatArray] = []
-        self._transition: list[FloatArray] = []
-        self._states: list[tuple[FloatArray, FloatArray]] = []
+        self.figures: list[FloatArray] = []
+        self.transition: list[FloatArray] = []
+        self.states: list[tuple[FloatArray, FloatArray]] = []
 
-    def add(self, year: Year, last_entry: int, closing_year: int) -> None:
-        """Fit the next year's nodes, and last year's weights on them."""
-        decision = year.decision
-        date, assets = decision.position[:2]
+    def add(self, year: Year, figures: FloatArray, keep_states: bool) -> None:
+        """Fit the next year's nodes, their `figures`, and last year's weights on them."""
         nodes = self._fitted(year)
-        if date:
-            self._transition.append(self._nodes.transition(nodes, self._quadrature.factor)[0])
+        if self._nodes:
+            self.transition.append(self._nodes.transition(nodes, self._factor)[0])
         self._nodes = nodes
-        count = self._count
-        tax = decision.tax_rate[:count]
-        figures = [tax, tax * tax, decision.set_aside, year.states.resumed[0]]
-        figures += [decision.member_rates[plan].get(rule, 0 * tax) for plan, rule in self._shares]
-        if date == closing_year:
-            figures += [assets + decision.reserve, self._fund.surplus(decision)]
-        self._figures.append(nodes.fitted(as_rows([x[:count] for x in figures], count)))
-        self._assets.append(assets[:count].copy())
-        if date <= last_entry:
+        self.figures.append(nodes.fitted(figures[:, : self._count]))
+        if keep_states:
             real = nodes.chances[0, :_STATES_KEPT]
-            self._states.append((nodes.weights(_STATES_KEPT), real / real.sum()))
-        for fit in self._raises:
+            self.states.append((nodes.weights(_STATES_KEPT), real / real.sum()))
+        for fit in self.raises:
             fit.add(year, nodes)
-
-    def result(self, closing_year: int) -> Lattice:
-        """Of those years."""
-        *_, real, risk_neutral = self._quadrature
-        by_figure = map(list, zip(*self._figures, strict=False))
-        tax, tax_square, set_aside, resumed, *rates = by_figure
-        growth = [np.tile(x, (len(real), 1)) for x in resumed] if self._contingent else None
-        assets = np.array(self._assets)
-        return Lattice(
-            tax=tax,
-            transition=self._transition,
-            pension_growth=growth,
-            real=real,
-            risk_neutral=risk_neutral,
-            fitted_assets=np.column_stack([assets.min(axis=1), assets.max(axis=1)]),
-            tax_square=tax_square,
-            states=self._states,
-            closing_year=closing_year,
-            last_wealth=self._figures[closing_year][-2],
-            last_surplus=self._figures[closing_year][-1],
-            set_aside=set_aside,
-            member_rates=dict(zip(self._shares, rates, strict=True)),
-            raises=[each.result() for each in self._raises],
-        )
 
     def _fitted(self, year: Year) -> FittedNodes:
         size = self._size
@@ -145,7 +141,7 @@ class _Fit:
             order = year.order[year.order < count]
             groups = [order]
             each = size.path_knots
-            if self._contingent and 0 < resumed[:count].sum() < count:
+            if 0 < np.count_nonzero(resumed[:count]) < count:
                 groups = [order[~resumed[order]], order[resumed[order]]]
                 each = 2 + each // 2  # they share the range of wealth, and overlap a little
             knots = [knots_on_paths(wealth, tax, group, each) for group in groups]

@@ -183,10 +183,12 @@ def on_paths(
         chances = chances * np.exp(drifts * (score - drifts / 2))
         chances /= chances.sum(axis=0)
 
-        arrays = _arrays_in(decision, copies * paths, {})
+        arrays = _arrays_in(decision, {})
         for key in arrays.keys() - copied.keys():  # most rows of a long memory are last year's
-            by_copy = arrays[key].reshape(*arrays[key].shape[:-1], copies, paths)
-            by_copy[..., 1:, :] = by_copy[..., :1, :]
+            *rows, width = (array := arrays[key]).shape or (1,)
+            if width == copies * paths and array.strides[-1]:
+                by_copy = array.reshape(*rows, copies, paths)
+                by_copy[..., 1:, :] = by_copy[..., :1, :]
         copied = arrays
         inflation = budget.inflation_risk
         if (shocks := next(surprises, None)) is not None:
@@ -210,16 +212,13 @@ def on_paths(
         yield Year(decision, states, chances, order, len(echoes))
 
 
-def _arrays_in(
-    parts: tuple[Any, ...], paths: int, found: dict[int, NDArray[Any]]
-) -> dict[int, NDArray[Any]]:
-    """By id, those that may differ between so many paths."""
+def _arrays_in(parts: tuple[Any, ...], found: dict[int, NDArray[Any]]) -> dict[int, NDArray[Any]]:
+    """By id."""
     for part in parts:
-        if isinstance(part, np.ndarray):
-            if part.shape[-1:] == (paths,) and part.strides[-1]:
-                found[id(part)] = part
+        if type(part) is np.ndarray:
+            found[id(part)] = part
         elif isinstance(part, tuple):
-            _arrays_in(part, paths, found)
+            _arrays_in(part, found)
     return found
 
 
