@@ -67,7 +67,11 @@ function paintCautions() {
   const ofBills = billsInView().flatMap(({ bill, name }) => {
     const outcome = outcomeOf(cautions(bill));
     const failed = trouble(outcome) && [`Its cautions could not be found. ${trouble(outcome)}`];
-    const texts = outcome?.answer ?? failed ?? [];
+    const rough = bestGains(bill).failed;
+    const texts = [
+      ...(outcome?.answer ?? failed ?? []),
+      ...(rough ? [`Its gains are a draft, with no ranges, as the last solve failed. ${rough}`] : []),
+    ];
     return texts.map((text) => (scenario.bills.length > 1 ? `${name}: ${text}` : text));
   });
   const texts = [...(planFacts()?.cautions ?? []), ...ofBills];

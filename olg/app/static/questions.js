@@ -2,6 +2,7 @@
 
 import { outcomeOf } from "./lanes.js";
 import { chosenFunding, currentBill, pricedBill, scenario } from "./scenario.js";
+import { trouble } from "./server.js";
 
 function about(job, bill, more) {
   const { plan, corrections } = scenario;
@@ -63,10 +64,13 @@ export function afterCheck(question, bill = currentBill()) {
   return outcomeOf(question) ?? (isValid(bill) ? undefined : outcomeOf(firstNote(bill)));
 }
 
-/** The finest gains so far, and whether finer ones are to come. The first stage has only headlines. */
+/**
+ * The finest gains so far, whether finer ones are to come, and why any that were to come `failed`.
+ * The first stage has only headlines.
+ */
 export function bestGains(bill = currentBill(), firstStage = 0) {
   const stages = stagesOfGains(bill).slice(firstStage);
   const found = stages.map((stage) => afterCheck(stage, bill));
   const [best, last] = [found.findLast((outcome) => outcome?.answer), found.at(-1)];
-  return { outcome: last ?? best ?? found[0], refining: !last };
+  return { outcome: best ?? last ?? found[0], refining: !last, failed: best && trouble(last) };
 }

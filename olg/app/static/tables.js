@@ -26,7 +26,7 @@ export function table({ caption, header, rows, numeric, note, kind = "plain" }) 
   const cell = (text, place) =>
     place
       ? el(tag("td", place, text), { "data-label": header[place] }, text)
-      : el(tag("th", place, text), { scope: "row" }, text);
+      : el(tag("th", place, text) + (text.length > 60 ? ".wordy" : ""), { scope: "row" }, text);
   const grid = el(
     `table.${kind}`,
     {},

@@ -22,6 +22,7 @@ function termInWords(spec, value) {
       return `${label} ${[value].flat().join(" and ")}`;
     case "number":
     case "integer":
+      if (spec.key === "years") return `${value} year${Math.abs(value) === 1 ? "" : "s"}`;
       if (spec.key === "change") return `${value > 0 ? "+" : ""}${withUnit(spec, value)}`;
       return `${["share", "amount"].includes(spec.key) ? "" : `${label} `}${withUnit(spec, value)}`;
     default:

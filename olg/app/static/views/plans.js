@@ -23,7 +23,7 @@ const measures = () => ({
   ...COSTS,
   ...Object.fromEntries(mainGroups().map(([key, who]) => [key, `${who}: gain, % of lifetime spending`])),
 });
-const MAP = "Each state shows its largest plan's figure, as in the table. Orange is below zero.";
+const MAP = "Each state shows its largest plan's figure, as in the table, in percent or points. Orange is below zero.";
 
 const chosen = () => catalogue.plans.filter((plan) => [plan.state, ""].includes(scenario.state));
 const solving = () => scenario.measure !== "" && !(scenario.measure in COSTS);
@@ -152,7 +152,7 @@ function paint() {
     return panel.rest("Choose a bill, or add a provision, to price it in every plan.");
   if (!isValid()) return panel.show(outcomeOf(firstNote()));
   if (!settled.length && isRunning()) return panel.show(undefined);
-  const wait = solving() ? "Gains take several seconds" : "Costs take under a second";
+  const wait = solving() ? "Gains take a second or more" : "Costs take under a second";
   if (!settled.length) return panel.rest(`Press Start to price the bill. ${wait} a plan.`);
   const parts = settled.flatMap((row) => row.outcomes);
   panel.show({ answer: settled, parts }, [scenario.measure, scenario.state].join());
