@@ -14,7 +14,7 @@ import numpy as np
 from olg.arrays import FloatArray, IntArray
 from olg.welfare.reported_means import Estimate
 
-_NOISE = 1e-5  # the solver's, as a share of a gain's prior variance
+_NOISE = 1e-6  # the solver's, as a share of a gain's prior variance
 _ROUNDING = 1e-20  # of the largest variance: anything less differs from processor to processor
 _CANDIDATES = 100  # among whom the next solves are chosen
 _FOR_A_MEAN = 60  # people, on whom it is judged how far errors cancel
@@ -39,7 +39,7 @@ class Sample(NamedTuple):
 class Kriging:
     """Each one's `value` [person, column], given those of the people who have been `solved`.
 
-    Someone with no changes gets exactly zero.
+    They keep their own, and someone with no changes gets exactly zero.
     """
 
     def __init__(self, sample: Sample) -> None:
@@ -90,31 +90,27 @@ class Kriging:
         covariance = self._covariance(people, slice(None))
         among = covariance[:, people] + np.diag(_NOISE * self._prior[people])
         whitening = np.linalg.inv(np.linalg.cholesky(among))
-        factors = whitening @ covariance
+        self.unsolved[people] = False
+        factors = whitening @ covariance * self.unsolved
         residuals = whitening @ (values - self.value[people])
         self.value = self.value + factors.T @ residuals
-        self._variance = np.maximum(self._variance - (factors**2).sum(axis=0), 0.0)
+        self.value[people] = values
+        self._variance = np.maximum(self._variance - (factors**2).sum(axis=0), 0) * self.unsolved
         self._factors = np.vstack([self._factors, factors])
         self._squared_residuals = self._squared_residuals + (residuals**2).sum(axis=0)
-        self.unsolved[people] = False
         self.solved += people.size
 
     @property
     def error(self) -> FloatArray:
         """[person, column] A standard deviation, on the scale that the residuals have shown."""
         scale = np.sqrt(self._squared_residuals / self.solved) * (1 + _FEW_RESIDUALS / self.solved)
-        return np.outer(self._sd, scale)
-
-    @property
-    def _sd(self) -> FloatArray:
-        """The solver's noise is an error of its grids, which no further solve on them removes."""
-        return np.sqrt(np.maximum(self._variance - _NOISE * self._prior, 0.0))
+        return np.outer(np.sqrt(self._variance), scale)
 
     @property
     def share_in_means(self) -> FloatArray:
         """[person, 1] How much of her error stays in her generation's mean. Others' cancel it."""
         shares = np.ones((self._prior.size, 1))
-        sd = self._sd
+        sd = np.sqrt(self._variance)
         for generation in self._sample.generations:
             if (generation * sd).any():
                 times = _even_sample(generation * sd, _FOR_A_MEAN)
