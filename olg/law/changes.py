@@ -48,7 +48,7 @@ _PHASE_IN = "Equal yearly steps in which it takes effect"
 SHARE_OF_RAISE = "Instead, the share of the tier's own raise that is paid"
 RestPaidAs = Literal["member_rate", "dc_member_rate"]
 REST_PAID_AS = "The term that, unless it is given, keeps members' whole contribution as it was"
-PAY_DOLLARS = "Added to each one's pay in start. It then grows as wages do"
+PAY_DOLLARS = "Added to each one's pay at its start. It then grows as wages do"
 LEAST_ACCOUNT_RATE = "Those outside Social Security pay what brings their DC account up to this"
 
 
@@ -166,7 +166,7 @@ class ColaFreeze(Section):
 
     indexation: float = share_key(0.0, "Most of inflation that is paid")
     share_of_raise: float | None = share_key(None, SHARE_OF_RAISE, excludes=["indexation"])
-    first: int | None = fiscal_year(None, "First year whose raise is held; by default start")
+    first: int | None = fiscal_year(None, "First year whose raise is held; by default its start")
     through: int | None = key(
         None, "Last year whose raise is held", "fiscal year", ge=1900, le=2500
     )
@@ -241,7 +241,7 @@ class Change(RetiredIn, Amendments, Scope):
     )
     weight_by_age: tuple[Annotated[float, Field(ge=-1, le=1)], ...] = key(
         (),
-        "Scales the changes of pension, pay and retirement age, by age in start from 20. The "
+        "Scales the changes of pension, pay and retirement age, by age at its start from 20. The "
         "first and last repeat",
         "ratio",
         max_length=70,
@@ -299,7 +299,7 @@ class RetireeAward(RetiredIn):
 
     share: float = share_key(0.0, "Share of the yearly pension", ge=-0.9, le=2)
     amount: float = dollars_key(0.0, "Flat amount for each retiree", le=1e6)
-    per_year_retired: PerYear | None = key(None, "More for each year from her retirement to start")
+    per_year_retired: PerYear | None = key(None, "More for each year that she has been retired")
     per_year_of_service: PerYear | None = key(None, "More for each year of her service")
     of_first_pension: bool = key(
         False, "Whether shares are of her first pension, and not of her present one"
@@ -335,7 +335,7 @@ class Award(RetireeAward, Scope):
     start: int = fiscal_year(REQUIRED, "First year in which it is paid")
     years: int = years_key(1, "Years running in which it is given", ge=1, le=100)
     later_retirees: bool = key(
-        False, "Whether it also reaches those who retire between the valuation date and start"
+        False, "Whether it also reaches those who retire between the valuation date and its start"
     )
     paid_through: int | None = fiscal_year(
         None, "Its payments up to this year are made, and its raises are in the listed pensions"

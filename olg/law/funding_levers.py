@@ -86,7 +86,7 @@ class SetAmortization(plan.Started, NameFirst):
         None, "Length at which a closed period stops shrinking", ge=1, le=100
     )
     paid_off_by: int | None = fiscal_year(
-        None, "Last year of payments on the debt that is there at start", exclude_if=not_
+        None, "Last year of payments on the debt that is there at its start", exclude_if=not_
     )
     new_debt_only: bool = key(
         False,

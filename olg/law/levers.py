@@ -308,7 +308,7 @@ class ChangeRetirementAge(Dated):
     years: int = years_key(REQUIRED, "Years later; negative for sooner", ge=-15, le=15)
     applies_to: Literal["new_hires", "workers"] = key(REQUIRED, "new_hires or workers")
     spares_from_age: int | None = years_key(
-        None, "Workers this old in start keep their rules", ge=21, le=75
+        None, "Workers this old at its start keep their rules", ge=21, le=75
     )
 
     @check

@@ -384,6 +384,17 @@ def test_a_raise_leads_with_what_it_changes_and_its_ranges_are_drawn(visit):
     assert grid.locator(".heat .range").count() == grid.locator(".heat .loss").count() > 20
 
 
+def test_draft_gains_stay_when_the_last_solve_fails(visit, tab):
+    failure = '{"failure": "No luck."}\n'
+    tab.route(
+        SOLVES, lambda x: x.fulfill(body=failure) if "fine" in x.request.post_data else x.fallback()
+    )
+    page = visit(bills=["thirteenth-check"], accuracy="fine", solves=True)
+    expect(page.locator("#cautions")).to_contain_text("the last solve failed. No luck.")
+    assert tile(page, "gain-headlines", "retirees").startswith("+0.")
+    assert page.inner_text("#accuracy-shown") == "Draft accuracy"
+
+
 def test_all_plans_stops_when_asked_and_its_map_has_its_tables_figures(visit):
     held = []
     page = visit(bills=["hybrid-tier"], view="plans")

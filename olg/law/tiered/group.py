@@ -124,7 +124,7 @@ class Group(Section):
         0.0, "Cash that last year's leavers are paid in the coming year", le=1e13
     )
     inactive_balances: float = dollars_key(
-        0.0, "Owed to former members who are not listed in deferred", le=1e13
+        0.0, "Owed to former members who are not among those with a pension to come", le=1e13
     )
     inactive_payout_years: int = years_key(
         20, "Years of level payments that settle it", ge=1, le=60

@@ -241,10 +241,10 @@ class Amendments(NewProvisions):
     """Those, and the keys that reach back to the years before a change."""
 
     past_service_multiplier: float | None = key(
-        None, "What each year of service before start earns", "share of final pay", gt=0, le=0.1
+        None, "What each year of service before it earns", "share of final pay", gt=0, le=0.1
     )
     pay_cap_covers_past_pay: bool = key(
         False,
-        "Whether final pay counts the years before start under the new pay_cap too",
+        "Whether final pay counts the years before its start under the new pay_cap too",
         needs=["pay_cap"],
     )
