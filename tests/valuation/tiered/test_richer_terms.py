@@ -10,8 +10,12 @@ from olg.errors import InputError
 from olg.law.apply import apply
 from olg.law.tiered.no_change import idle_levers
 from olg.valuation import list_people, project
+from olg.valuation.expected import Expected
+from olg.valuation.one_member import Hire, MemberCareers
 from olg.valuation.tiered import decrement_benefits
 from olg.valuation.tiered.group_valuation import forget
+from olg.valuation.tiered.membership import recent_membership
+from olg.valuation.tiered.mortality import RETIREE
 from olg.valuation.tiered.roster import census_rows
 from tests import random_plans
 from tests.tiered_plans import (
@@ -403,6 +407,44 @@ def test_a_roster_is_the_same_from_the_valuations_projection_as_from_its_own():
     blocks = census_rows(economy, 5, np.ones(1), ())
     own = np.concatenate([block.present_values for block in blocks])
     assert shared.present_values[: len(own)] == pytest.approx(own, 1e-10)
+
+
+def test_an_award_of_a_cent_leaves_a_falling_pension_falling():
+    falling = retired({"cola": {"return_share": 1, "hurdle": 0.09, "floor": -0.1}})
+    cent = {"lever": "pay_lump_sum", "amount": 0.01}
+    assert liability(falling) < 0.9 * liability(retired({"cola": {"rate": 0}}))
+    assert liability(falling, cent) - liability(falling) == pytest.approx(0.1, rel=0.1)
+
+
+def test_a_guaranteed_pension_follows_the_mean_raises_of_its_own_vintage():
+    """Whoever leaves from 60 on has her first raise at 70, though not the same guarantee."""
+    cola = {"return_share": 1, "hurdle": 0.05, "never_below_first": True, "from_age": 70}
+    economy = ECONOMY.replaced(plan=build(plan({"cola": cola, "survivor_share": 0})))
+    rule = economy.plan.groups[0].tiers[0].cola.rule(economy.outlook)
+    by_vintage = Expected({rule: 1 + 0.002 * np.arange(30.0)[:, None] * np.ones(60)})
+    hire = Hire(35, YEAR - 19, "teachers")
+    (her, *_), (assumed, *_) = (
+        MemberCareers.of(economy, hire, expected=x).paths for x in (by_vintage, Expected())
+    )
+    for year in (26, 30):  # she leaves at 62, or at 66
+        alive = np.cumprod(1 - her.death_rates[RETIREE, 36 + year :])
+        mid_year = (alive + np.append(1, alive[:-1])) / 2
+        price = mid_year / (1 + economy.markets.nominal_safe_rate) ** (np.arange(alive.size) + 0.5)
+        assert her.earned_value[year] == pytest.approx(price @ her.track(year).drawn[36 + year :])
+        assert her.earned_value[year] > 1.05 * assumed.earned_value[year]
+
+
+def test_a_law_is_projected_once_for_every_rate_horizon_and_roster():
+    economy = ECONOMY.replaced(plan=build(plan()))
+    forget()
+    schedules, cohorts = project(economy, 130)
+    list_people(economy, schedules, cohorts, 45, np.ones((1, 1)))
+    project(economy.valued_at(0.04), 130, hired_by=45)
+    shorter = project(economy, 100)[0]
+    assert recent_membership.cache_info().misses == 1
+    own = project(economy, 99)[0]
+    assert recent_membership.cache_info().misses == 2
+    assert shorter.liability[:, :100] == pytest.approx(own.liability, rel=1e-12)
 
 
 def test_members_born_in_one_year_share_their_survival():
