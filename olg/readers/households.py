@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from olg.errors import InputError, suggest
+from olg.errors import Fault, InputError, suggest
 from olg.readers.preferences import (
     DEFAULT_FOR_PLANS,
     named_preferences,
@@ -26,9 +26,8 @@ def with_households_of_state(table: dict[str, Any], path: Path) -> dict[str, Any
     for section, key in _OWN_KEYS.items():
         given = table.get(section)
         if not (isinstance(given, dict) and isinstance(given.get(key), int | float)):
-            raise InputError(
-                f"{path}: give {section}.{key} as a number, from the valuation report."
-            )
+            text = f"{path}: give {section}.{key} as a number, from the valuation report."
+            raise InputError(text, faults=[Fault(text, (section, key), "missing")])
     defaults = _true_to_life(state, table.get("preferences"))
     given_keys = {}
     for section in _HOUSEHOLDS:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from olg.errors import InputError, notify
+from olg.errors import Fault, InputError, notify
 from olg.readers.actuarial.named_files import inline_tables
 from olg.readers.households import with_households_of_state
 from olg.readers.incomes import with_incomes_grown
@@ -25,5 +25,6 @@ def completed(
     if "state" in table:
         table = with_households_of_state(table, path)
     elif not any(section in table for section in ("preferences", "demography")):
-        raise InputError(f'{path}: add a line such as state = "TX", to say whose taxpayers pay.')
+        text = f'{path}: add a line such as state = "TX", to say whose taxpayers pay.'
+        raise InputError(text, faults=[Fault(text, ("state",), "missing")])
     return with_incomes_grown(table)

@@ -1,6 +1,6 @@
 """Refuses a study's option that is out of range."""
 
-from olg.errors import InputError
+from olg.errors import Fault, InputError
 from olg.law.messages import is_likely_a_percentage
 from olg.report.numbers import is_number
 
@@ -9,7 +9,7 @@ GROWTH = -0.2, 0.3
 
 
 def require_between(
-    name: str, value: float, lowest: float, highest: float, key: str | None = None
+    name: str, value: float, lowest: float, highest: float, key: str | None = None, unit: str = ""
 ) -> None:
     """Refuse an option outside its range. Its `key` is by default its `name` in one word."""
     if not is_number(value):
@@ -19,7 +19,8 @@ def require_between(
     hint = ""
     if is_likely_a_percentage(value, lowest, highest):
         hint = f" Rates are fractions: did you mean {value / 100:g}?"
+    text = f"{name} is {value}, but must be from {lowest:,} to {highest:,}.{hint}"
+    key = key or name.replace(" ", "_")
     raise InputError(
-        f"{name} is {value}, but must be from {lowest:,} to {highest:,}.{hint}",
-        key=key or name.replace(" ", "_"),
+        text, key, [Fault(text, (key,), "range", value, {"ge": lowest, "le": highest}, unit)]
     )

@@ -150,6 +150,7 @@ def test_a_count_with_an_exponent_has_no_thousands(count):
             {"b.toml": b'[[levers]]\nlever = "raise_pensions"\nshare = 3'},
             r"^b\.toml: Provision 1: “Share” must be .*at most 200%\. The file's 3 means 300%\.$",
         ),
+        ({"p.toml": b"[plan]\ngroups = []"}, r"^p\.toml: “State” must be filled in\.$"),
         ({"b.toml": b"# nothing"}, r"^b\.toml is empty"),
         ({"b.toml": b'name = "A"'}, r"^b\.toml has neither a plan nor any provision"),
         ({"b.toml": b"#" * 1_000_001}, "at most 1 MB"),
@@ -188,6 +189,7 @@ def test_a_complaint_goes_to_its_field(keys, end):
 def test_so_does_one_about_a_member(who):
     (place,) = sent("study", study="member", member={"hired_at": 30} | who)["places"]
     assert place["path"] == ["member", *who]
+    assert ("$" in place["message"]) == ("pay" in who)
 
 
 def test_every_key_has_a_field_and_every_number_a_unit():

@@ -75,7 +75,7 @@ def who_is(plan: Economy, status: str, given: Mapping[str, Any]) -> Hire | Forme
     """`given` has her group, and only what her `status` takes."""
     for key in sorted(_DOLLARS.keys() & given):
         least, most = (round(end * plan.mean_wage) for end in _DOLLARS[key])
-        require_between(key.replace("_", " "), given[key], least, most)
+        require_between(key.replace("_", " "), given[key], least, most, unit="dollars")
     hers: dict[str, Any] = {key: given.get(key) for key in ("pay", *_ANYONE)}
 
     def whole(key: str, name: str, lowest: int, highest: int) -> int:

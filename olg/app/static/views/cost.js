@@ -77,7 +77,7 @@ const parts = [
   plainPanel("breakdowns", (tables) => tables.filter((each) => !isProvisions(each)).map(folded)),
 ];
 const rest = plainPanel("cost-tables", (note) => [
-  named(note.tables, "plans", "overview", "years", ...APPENDIX).map(folded),
+  named(note.tables, "plans", "years", ...APPENDIX).map(folded),
   notes(note.notes),
 ]);
 const [words, yearly, page, paid, funded, figures, provisions, liability] = [
