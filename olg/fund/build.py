@@ -27,6 +27,7 @@ from olg.law.economy import Economy
 from olg.law.funding import Funding
 from olg.law.plan import Bond, Deposit
 from olg.valuation import Cohorts, Schedules, project
+from olg.valuation.pools import pooled_schedules
 
 _OF_A_LAW = ("liability", "normal_cost", "benefits", "payroll", "member_contributions")
 _SCHEDULED = (*_OF_A_LAW, "wages", "discount_rate", "dc_contributions", "payroll_tax")
@@ -192,8 +193,6 @@ def _made_up(paid: FloatArray, budget: Budget, year: int) -> FloatArray:
 
 def pooled(economy: Economy, parts: Sequence[Financed]) -> Financed:
     """A pool's funds side by side, from each of its plans financed alone."""
-    from olg.valuation.pools import pooled_schedules  # late, as it loads the compiler
-
     schedules = pooled_schedules(economy, [part.schedules for part in parts])
     budgets = [part.fund.budget for part in parts]
     totals: dict[str, Any] = {

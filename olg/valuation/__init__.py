@@ -19,6 +19,7 @@ from olg.valuation.cohorts import SECTORS, Cohorts
 from olg.valuation.demography import YOUNGEST_TODAY
 from olg.valuation.expected import AS_ASSUMED, Expected
 from olg.valuation.paper_terms import cola_terms, later_age_notes
+from olg.valuation.pools import pooled_schedules
 from olg.valuation.roster import Roster, Rows
 from olg.valuation.schedules import Schedules
 
@@ -49,23 +50,19 @@ def project(
     are only of those who have started work by that year. Terms that move are as the actuary
     assumes, unless what is `expected` of each plan's is given.
     """
-    inflation = InflationRisk.of(economy.markets)
-    if not economy.is_tiered:
-        schedules, cohorts = paper.project(economy, horizon, hired_by)
-        if expected:
-            schedules = at_means(schedules, expected[0], inflation)
-        return schedules, cohorts
-    # Late, as they load the compiler.
-    from olg.valuation.pools import pooled_schedules
-    from olg.valuation.tiered.schedules import tiered_schedules
+    if economy.is_tiered:
+        from olg.valuation.tiered.schedules import tiered_schedules  # late, as it loads kernels
 
-    resumptions = () if economy.pool else resumptions
-    plans = economy.pool or [economy]
-    parts = [tiered_schedules(plan, horizon, resumptions, hired_by) for plan in plans]
+        resumptions = () if economy.pool else resumptions
+        plans = economy.pool or [economy]
+        parts = [tiered_schedules(plan, horizon, resumptions, hired_by) for plan in plans]
+        cohorts: tuple[Cohorts, ...] = (paper.taxpayers(economy, horizon),)
+    else:
+        *parts, cohorts = paper.project(economy, horizon, hired_by)
     if expected:
+        inflation = InflationRisk.of(economy.markets)
         parts = [at_means(*pair, inflation) for pair in zip(parts, expected, strict=True)]
-    schedules = pooled_schedules(economy, parts) if economy.pool else parts[0]
-    return schedules, (paper.taxpayers(economy, horizon),)
+    return pooled_schedules(economy, parts) if economy.pool else parts[0], cohorts
 
 
 def list_people(

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from olg.arrays import FloatArray, IntArray, hat_weights
 from olg.errors import InputError
-from olg.law.economy import AGES, FIRST_AGE, Demography
+from olg.law.economy import AGES, FIRST_AGE, Demography, Economy
 
 YOUNGEST_TODAY = AGES - 1  # the cohort that is 20 in year 0
 _LARGEST_GROWTH = 1e12
@@ -101,3 +101,17 @@ def _migration_rates(demography: Demography, years: int) -> FloatArray:
         return np.zeros((years, AGES))
     listed = [row.year for row in demography.migration]
     return hat_weights(np.arange(years), listed) @ [row.rates for row in demography.migration]
+
+
+def other_wages(economy: Economy, members: FloatArray) -> FloatArray:
+    """All of working age who are not members earn the private wage."""
+    people = count_people(economy.demography, len(members) - 1)
+    workers = by_year(people.public + people.private)[:, : economy.working_years]
+    others = 1 - members / workers.sum(axis=1)
+    if others[0] <= 0:
+        raise InputError(
+            f"{economy.name} has {members[0]:,.0f} members at work, but demography.population has "
+            f"only {workers[0].sum():,.0f} people of working age."
+        )
+    grown = (1 + economy.wages.growth) ** np.arange(len(members))
+    return np.maximum(others, 0) * grown * (workers @ economy.wages.profile)

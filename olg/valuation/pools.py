@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from olg.law.economy import Economy
+from olg.valuation.demography import other_wages
 from olg.valuation.schedules import Schedules, added_up
-from olg.valuation.tiered.schedules import other_wages
 
 _BY_COLA_STATE = ("liability", "normal_cost", "benefits")
 _ADDED = ("dc_contributions", "member_contributions", "liability_by_status", "liability_by_tier")

@@ -8,6 +8,7 @@ import numpy as np
 
 from olg.arrays import FloatArray
 from olg.law.economy import Economy
+from olg.law.memory import remembered
 from olg.valuation.tiered.basis import PAST, ValuationBasis
 
 # It averages the best 35 years of covered earnings, and asks for ten.
@@ -35,6 +36,7 @@ class BenefitLine(NamedTuple):
     bends: tuple[float, float] | None = None
 
 
+@remembered
 def sector_benefit(economy: Economy, sector: str) -> BenefitLine:
     """That of private workers, or of the paper's public ones with what they earn in other jobs."""
     given = economy.social_security
@@ -53,7 +55,7 @@ def _line(economy: Economy, benefit: float) -> BenefitLine:
     share = economy.social_security.earnings_share
     if not isinstance(share, str):
         return BenefitLine(benefit, share)
-    wage_base = _wage_base(ValuationBasis.of(economy, 0))
+    wage_base = float(ValuationBasis.of(economy, 0).wage_bases[PAST])
     unit = wage_base * float(np.interp(economy.retirement.age, *_CLAIMED_AT))
     flat = _AT_BENDS[0] - _RATES[1] * _BENDS[0]
     corners = [flat, *_AT_BENDS[1:]], [0.0, *_BENDS[1:]]
@@ -64,11 +66,6 @@ def _line(economy: Economy, benefit: float) -> BenefitLine:
     scale = benefit / np.interp(earnings, *corners[::-1])  # the unit, up to the maximum
     bend, maximum = _BENDS[1:] / earnings
     return BenefitLine(scale * on_line, 1 - flat / on_line, (bend, maximum))
-
-
-@lru_cache(maxsize=16)
-def _wage_base(basis: ValuationBasis) -> float:
-    return float(basis.wage_bases[PAST])
 
 
 def earnings_record(years_outside: FloatArray | float, economy: Economy) -> FloatArray:

@@ -65,7 +65,7 @@ class Annuities:
     def apart(self, places: slice | IntArray) -> "Annuities":
         """A few of them, each with a stream of its own. They have `amounts`, but no `values`."""
         stream = self.stream[places]
-        streams = self.streams._make([column[stream] for column in self.streams])
+        streams = PaymentStreams._make([column[stream] for column in self.streams])
         return replace(
             self, streams=streams, stream=np.arange(len(stream)), pension=self.pension[places]
         )

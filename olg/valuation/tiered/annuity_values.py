@@ -19,7 +19,9 @@ from olg.valuation.tiered.spread import Spread
 _BLOCK = 32  # streams whose pensions are drawn in one call, since a call is dearer than a stream
 # Loops take so many years at once. They read past the last age, and there add only zeros.
 _VECTOR = 32
-_BENEFITS, _STARTING, _UNDEFERRED = range(3)
+_STARTING, _UNDEFERRED = 1, 2  # in `Totals.by_date`
+_NOBODY = 1e-100
+_ANY_ORDER = {"reassoc", "contract", "arcp", "nsz"}
 
 
 class Totals(NamedTuple):
@@ -54,7 +56,7 @@ def value_annuities(*arguments: Any) -> FloatArray:
     return _value_annuities(*arguments)
 
 
-@register_jitable(fastmath={"reassoc", "contract", "arcp", "nsz"}, error_model="numpy")  # type: ignore[untyped-decorator]
+@register_jitable(fastmath=_ANY_ORDER, error_model="numpy")  # type: ignore[untyped-decorator]
 def _value_annuities(
     stream: IntArray,
     size: FloatArray,
@@ -74,16 +76,16 @@ def _value_annuities(
 
     `discounts` are by half years. A stream has a slot for each curve that it reads.
     """
+    adds_up = len(totals.owed) > 0
     bounds = curves.bounds
+    i: Any  # a stream
     wanted = np.zeros(len(streams.start), np.bool_)
     people = np.zeros(len(wanted))
     dollars = np.zeros(bounds[-1])
     for a in range(len(stream)):
         i = np.uint64(stream[a])
         wanted[i] = True
-        members = (
-            survival[a] * totals.at_work[np.uint64(totals.years[a])] if len(totals.owed) else 0
-        )
+        members = survival[a] * totals.at_work[np.uint64(totals.years[a])] if adds_up else 0.0
         if members:
             people[i] += members * totals.heads[a]
             amount = members * totals.pensions[a] * pension[a]
@@ -108,18 +110,15 @@ def _value_annuities(
         drawn[curve] = first  # until its first raise
     draw_pensions(drawn[_BLOCK:], examples[_BLOCK:], firsts[_BLOCK:], streams, cola, awards, spread)
 
-    by_date, by_vintage, drawn_flat = (
-        totals.by_date.ravel(),
-        totals.by_vintage.ravel(),
-        drawn.ravel(),
-    )
+    by_date, by_vintage = totals.by_date.ravel(), totals.by_vintage.ravel()
+    drawn_flat = drawn.ravel()
     death_payment = np.concatenate((cola.death_payment.ravel(), np.zeros(_VECTOR)))
     to_start = discounts[1::2].copy()
     annuity_factor = np.zeros(bounds[-1])
     insurance_factor = np.zeros(len(wanted))
     has_death_payment = death_payment.any()
     alive, spouse, paid = np.zeros((3, AGES + _VECTOR))
-    life, first_age, done = (-1, -1, -1), 0, 0
+    life, done = (-1, -1, -1, -1), 0
     for i in np.flatnonzero(wanted):
         row = done % _BLOCK
         if curves.first[i] >= 0:
@@ -131,20 +130,20 @@ def _value_annuities(
                 firsts[: len(block)] = streams.first_pension[block]
                 draw_pensions(drawn, block, firsts, streams, cola, awards, spread)
             done += 1
-        status, sex, born, start = (
-            streams.status[i],
-            streams.sex[i],
-            streams.born[i],
-            streams.start[i],
-        )
-        age, schedule = start - born, streams.cola_schedule[i]
-        # Streams come by cohort and age, so that most can use the last one's survivors.
-        if life != (status, sex, born) or age < first_age or alive[age] * spouse[age] < 1e-100:
-            life, first_age = (status, sex, born), age
-            alive[age] = spouse[age] = 1.0
-            for k in range(age, AGES):
-                alive[k + 1] = alive[k] * (1 - mortality[status, sex, PAST + born, k])
-                spouse[k + 1] = spouse[k] * (1 - mortality[SURVIVOR, 1 - sex, PAST + born, k])
+        status, sex, born = streams.status[i], streams.sex[i], streams.born[i]
+        start, schedule = streams.start[i], streams.cola_schedule[i]
+        age = start - born
+        # Streams come by cohort, and share its survivors from birth. If there are none left at her
+        # age, they are counted from then.
+        for first_age in (0, age):
+            if life != (status, sex, born, first_age):
+                life = status, sex, born, first_age
+                alive[first_age] = spouse[first_age] = 1.0
+                for k in range(first_age, AGES):
+                    alive[k + 1] = alive[k] * (1 - mortality[status, sex, PAST + born, k])
+                    spouse[k + 1] = spouse[k] * (1 - mortality[SURVIVOR, 1 - sex, PAST + born, k])
+            if alive[age] * spouse[age] > _NOBODY:
+                break
         years = np.uint64(-((age - AGES) // _VECTOR) * _VECTOR)
         now, next_year = np.uint64(age), np.uint64(age + 1)
         per_head, to_spouse = 1 / alive[now], streams.survivor_share[i] / spouse[now]
@@ -191,7 +190,7 @@ def _value_annuities(
         wait = discounts[np.uint64(2 * deferral[a])]
         values[0, a] = for_life = survival[a] * wait * pension[a] * factor
         values[1, a] = at_death = survival[a] * wait * insurance_factor[i]
-        if len(totals.owed):
+        if adds_up:
             year = np.uint64(totals.years[a])
             owed = totals.pensions[a] * for_life + totals.heads[a] * at_death
             totals.owed[year] += owed

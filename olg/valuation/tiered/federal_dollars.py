@@ -30,7 +30,7 @@ def federal_dollars(
     safe = 1 + economy.markets.risk_free_rate
     taxed = terms.in_job * enrolled * years.taxable_share * terms.pay * safe ** -(years.date + 0.5)
 
-    years_enrolled = carry_forward(1.0 * (terms.ahead > 0), enrolled)
+    years_enrolled = carry_forward((terms.ahead > 0).astype(float), enrolled)
     added = terms.record - earnings_record(years_outside + years_enrolled, economy)
     growth = 1 + economy.wages.growth
     private_wage = np.take(economy.wages.profile, age, mode="clip") * growth**years.date

@@ -40,7 +40,7 @@ def federal_test(years: CareerPay, accrued: FloatArray, replacement: FloatArray)
     worth = _worth_at_tested_age(years.tables.decrements)
     tested_service = np.maximum(years.service + 1, years.term(_service_needed))
     worth = worth.take((years.tables.rules * worth.shape[1]).take(years.terms) + tested_service)
-    pension = replacement * worth / years.so_far(1.0 * (accrued > 0)).clip(1, MOST_TESTED_SERVICE)
+    pension = replacement * worth / years.so_far(np.sign(accrued)).clip(1, MOST_TESTED_SERVICE)
     pension *= years.term(lambda t: t.pension_factor / _least_multiplier(t))
     account = years.term(_account_rate) / LEAST_DC_RATE
     fails = outside & (pension + account < _ENOUGH)

@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from olg.arrays import FloatArray
+from olg.law.changes import Award, Change
 from olg.law.tiered.census import Retirees
 from olg.law.tiered.former import former_cohorts
 from olg.law.tiered.group import Group
@@ -36,10 +37,11 @@ def former_members(
         or cola.purchasing_power.any()
         or any(award.of_first_pension or award.purchasing_power for award in law.awards)
     )
+    dated: list[Award | Change] = [*law.awards, *law.changes]
     dates_matter = (
         first_matters
         or any(award.per_year_retired for award in law.awards)
-        or any(each.cohort_years or each.start <= year for each in (*law.awards, *law.changes))
+        or any(each.cohort_years or each.start <= year for each in dated)
         or np.isfinite(cola.service_before).any()
         or (cola.after_years > 1).any()
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -111,11 +112,11 @@ class MemberPaths:
             "cash_if_refunded": balance + refund,
             "disability_value": disability_value + balance,
         }
-        self._columns = [columns[each.name] for each in fields(MemberYears)]
+        self._columns: dict[str, Any] = {x.name: columns[x.name] for x in fields(MemberYears)}
 
     def years(self, entries: slice | IntArray) -> MemberYears:
         """Some of them. A figure that is the same in all may have just one entry."""
-        return MemberYears(*(x if x.size == 1 else x[entries] for x in self._columns))
+        return MemberYears(*(x if x.size == 1 else x[entries] for x in self._columns.values()))
 
     def __getitem__(self, point: int) -> MemberPath:
         points, tables, service = self.members.points, self.members.tables, self.members.service
@@ -132,7 +133,7 @@ class MemberPaths:
 
         entries = np.arange(start, end)
         return MemberPath(
-            *(column.take(entries, mode="clip") for column in self._columns),
+            **{name: x.take(entries, mode="clip") for name, x in self._columns.items()},
             share=float(points.weight[point]),
             sex=SEXES[sex] if tables.law.group.differs_by_sex else None,
             tier=tables.tier_names[tables.tier[tables.kind[point]]],

@@ -62,8 +62,8 @@ def starts_on_leaving(years: MemberYears) -> NDArray[np.bool_]:
 
 def years_off_record(years: MemberYears | ServiceYears, economy: Economy) -> FloatArray:
     """One for each working year outside Social Security, and minus one for a later year in it."""
-    is_working_age = 1.0 * (years.age < economy.retirement.age)
-    return (years.age >= FIRST_AGE) * (is_working_age - years.in_social_security)
+    is_working_age = (years.age < economy.retirement.age).astype(float)
+    return (is_working_age - years.in_social_security) * (years.age >= FIRST_AGE)
 
 
 def member_career(path: MemberPath, economy: Economy) -> Career:

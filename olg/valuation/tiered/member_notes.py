@@ -62,7 +62,8 @@ def federal_standing(economy: Economy) -> tuple[Tiers, Tiers]:
     combined: Tiers = set()
     for group, years in _at_work(economy):
         for tiers, found in zip((failing, combined), years.federal_test, strict=True):
-            tiers |= {(group, terms.tier.name) for terms in years.terms_in(found)}
+            if found.any():
+                tiers |= {(group, terms.tier.name) for terms in years.terms_in(found)}
     return failing, combined
 
 

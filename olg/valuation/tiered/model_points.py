@@ -94,7 +94,8 @@ def _censuses(group: Group) -> FloatArray:
         for cell in cells
     ]
     census, sex, age, service, heads, pay = map(np.array, zip(*people, strict=True))
-    np.add.at(tables, (census, slice(None), sex, age, service), np.transpose([heads, heads * pay]))
+    np.add.at(tables[:, 0], (census, sex, age, service), heads)
+    np.add.at(tables[:, 1], (census, sex, age, service), heads * pay)
     tables[1] /= tables[1, 0].sum()
     return tables
 

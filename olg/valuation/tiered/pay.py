@@ -73,14 +73,13 @@ class CareerPay:
 
     def so_far(self, amounts: FloatArray, growth: FloatArray | float = 1.0) -> FloatArray:
         """Each career's running total, which may grow from year to year."""
-        return carry_forward((self.service > 0) * growth, amounts)
+        return carry_forward(np.multiply(self.service > 0, growth), amounts)
 
     @property
     def taxable_share(self) -> FloatArray:
         """The part of pay that is under Social Security's wage base."""
-        wage_base = self.basis.wage_bases[PAST] * self.basis.pay_growth ** np.arange(
-            -PAST, self.basis.dates
-        )
+        basis = self.basis
+        wage_base = basis.wage_bases[PAST] * basis.pay_growth ** np.arange(-PAST, basis.dates)
         return np.minimum(wage_base.take(PAST + self.date) / self.pay, 1.0)
 
     def final_pay(self) -> FloatArray:

@@ -68,7 +68,7 @@ class ColaTables(NamedTuple):
         if year is None:
             return self
         frozen = np.arange(self.rate.shape[1]) <= PAST + year
-        return self._make(np.where(frozen, *pair) for pair in zip(self, resumed, strict=True))
+        return ColaTables(*(np.where(frozen, *pair) for pair in zip(self, resumed, strict=True)))
 
 
 PAYMENT = np.dtype(

@@ -69,8 +69,8 @@ def _kinds(members: Membership, tier: IntArray, sex: IntArray, born: IntArray) -
     """The columns that say who is like whom."""
     alive = np.cumprod(1 - members.service.mortality[RETIREE, ..., 65:], axis=-1)
     return {
-        "tier": np.array(members.tables.tier_names)[tier],
-        "sex": np.array(SEXES)[sex] if members.law.group.differs_by_sex else "all",
+        "tier": np.array(members.tables.tier_names, object)[tier],
+        "sex": np.array(SEXES, object)[sex] if members.law.group.differs_by_sex else "all",
         "life_expectancy": alive.sum(axis=-1)[sex, PAST + born],
     }
 

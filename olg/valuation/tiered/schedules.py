@@ -7,10 +7,9 @@ from typing import Any, cast
 import numpy as np
 
 from olg.arrays import FloatArray
-from olg.errors import InputError
 from olg.law.economy import Economy
 from olg.law.tiered.plan import TieredPlan
-from olg.valuation.demography import by_year, count_people
+from olg.valuation.demography import other_wages
 from olg.valuation.schedules import Schedules
 from olg.valuation.tiered.basis import ValuationBasis
 from olg.valuation.tiered.valuation import PlanValuation, value_plan
@@ -70,17 +69,3 @@ def tiered_schedules(
         shared_payroll={rule: pay / mid_year for rule, pay in first.shared_payroll.items()},
         oldest_raise=oldest_raise,
     )
-
-
-def other_wages(economy: Economy, members: FloatArray) -> FloatArray:
-    """All of working age who are not members earn the private wage."""
-    people = count_people(economy.demography, len(members) - 1)
-    workers = by_year(people.public + people.private)[:, : economy.working_years]
-    others = 1 - members / workers.sum(axis=1)
-    if others[0] <= 0:
-        raise InputError(
-            f"{economy.name} has {members[0]:,.0f} members at work, but demography.population has "
-            f"only {workers[0].sum():,.0f} people of working age."
-        )
-    grown = (1 + economy.wages.growth) ** np.arange(len(members))
-    return np.maximum(others, 0) * grown * (workers @ economy.wages.profile)
