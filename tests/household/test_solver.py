@@ -10,7 +10,9 @@ from olg.career import ContingentRaise, WageVariances
 from olg.household.euler import consumption, euler_errors
 from olg.household.fund_states import NO_FUND, FundStates
 from olg.household.grids import RESOLUTIONS
+from olg.household.kernels.moves import in_new_units
 from olg.household.kernels.policy import CASH, EQUIVALENT, STOCK_SHARE
+from olg.household.kernels.utility import Value
 from olg.household.marginal import MarginalValues
 from olg.household.people import entry_value, mean_equivalents, summed_equivalents
 from olg.household.simulation import simulate
@@ -249,3 +251,11 @@ def test_extreme_households_solve_on_their_coarsest_grids(risk_aversion):
         fund = FundStates.sure(0.2)
         solution = solved(career, RESOLUTIONS["draft"], fund, risk_aversion=risk_aversion)
         assert entry_value(solution) > 0
+
+
+def test_noise_in_values_does_not_reach_the_slope_between_knots():
+    # A lattice's weights magnify any difference between nodes, so such an error feeds on itself.
+    knots = np.linspace(0.0, 0.7, 8)
+    noisy = Value(3 + 0.05 * knots + 0.01 * (np.arange(8) % 2), np.full(8, 0.05))
+    read = in_new_units(noisy, knots, knots, np.full((1, 1), 0.05), np.ones((1, 1)))
+    assert read.slope == pytest.approx(noisy.slope, rel=0.06)

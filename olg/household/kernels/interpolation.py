@@ -10,8 +10,9 @@ from olg.household.kernels.lanes import LANES, Lanes, any_of, cell_ends, spread,
 from olg.household.kernels.utility import Value, at_least, at_most
 
 # Across a kink a cubic can turn downward, and the error then feeds on itself. A concave function's
-# slope stays between those at a cell's ends, so it is held above this share of the lesser.
+# slope stays between those at a cell's ends, so it is held within these shares of them.
 _LEAST_SLOPE = 0.95
+_MOST_SLOPE = 1.05
 _SLIDE = 4  # divides LANES
 
 
@@ -80,9 +81,10 @@ def _hermite(
     equivalent = left + inside * (left_slope + t * (quadratic + t * cubic))
     slope = left_slope + t * (2.0 * quadratic + 3.0 * t * cubic)
     curvature = (2.0 * quadratic + 6.0 * t * cubic) * per_width
+    held = at_most(slope, _MOST_SLOPE * at_least(left_slope, right_slope))
     return (
         equivalent + slope * (offset - inside),
-        at_least(slope, _LEAST_SLOPE * at_most(left_slope, right_slope)),
+        at_least(held, _LEAST_SLOPE * at_most(left_slope, right_slope)),
         where(offset <= width, curvature, 0.0),
     )
 
