@@ -61,6 +61,12 @@ def people_today(baseline, sector, age):
     return baseline.cohort(row_of(baseline.people, sector, age), baseline.setting(2)).people
 
 
+def from_terms_alone(bill, row, step):
+    """One person's log gain at today's tax, solved on one step of the ladder."""
+    cohort = bill.before.cohort(bill.was[row], bill.before.setting(step))
+    return cohort.from_terms(bill.career(row))[0]
+
+
 def solved_alone(bill, row, step=2):
     """One person's log gain the slow way: solved on both lattices, with nobody filled in."""
     before = bill.before

@@ -71,8 +71,7 @@ class Sharing:
         central = compare(self._baseline, regime, only=_SOLVED)
         rows = [{"case": self._name, **self._row(central, stranded)}]
         for name, other in self._others.items():
-            like = central if other.household == self._baseline.household else None
-            found = compare(other, regime, only=_SOLVED, like=like)
+            found = compare(other, regime, only=_SOLVED, like=central)
             rows.append({"case": name, **self._row(found, stranded)})
         return central, rows
 

@@ -1,36 +1,34 @@
-"""A bill beside current law, for each kind of person, and her gain from its terms alone."""
+"""A bill beside current law, for each kind of person."""
 
-from collections.abc import Callable
-from dataclasses import replace
-from functools import cache, cached_property, partial
+from functools import cache, cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from olg.arrays import FloatArray, IntArray
 from olg.lattice.nodes import Lattice
 from olg.law.economy import LAST_AGE
 from olg.valuation.present_values import PARTS
 from olg.valuation.roster import AT_WORK
-from olg.welfare import first_order, work
-from olg.welfare.accuracy import for_terms
+from olg.welfare import first_order
 from olg.welfare.baseline import SolvedEconomy
-from olg.welfare.first_order import BENEFIT_PARTS, PAY_PARTS, Guess
+from olg.welfare.first_order import Guess
 from olg.welfare.kriging import Sample
-from olg.welfare.ladder import Ladder, Step
-from olg.welfare.lifetimes import Setting
+from olg.welfare.ladder import Work
 from olg.welfare.regime import Regime
-from olg.welfare.reported_means import ReportedMeans, with_causes
+from olg.welfare.reported_means import ReportedMeans
 
 # A lasting shock costs about this many times what a passing one does, and only for so many years.
 _LASTING_OVER_PASSING = 10
 _YEARS_OF_WAGE_RISK = 20
-_SHARED_WEIGHT = 0.7  # the likely size of a miss that is in proportion to her whole guess
 _GAIN_APART = 0.4  # people whose guesses differ by this much weigh a dollar quite differently
 _YEARS_APART = 15  # at which hires first meet the fund in unlike states; its spread grows as a root
 _CLOSER_FOR_FUND = 1.3  # weights on its effects change this much faster between people
-_ERROR_OF_FIRST_GRIDS = 0.04  # as a share of the changes in her present values
-_BESIDE_A_LIKE_GAIN = 0.5  # the likely weight of each change in her present values
-_CAUSES = {"benefits": BENEFIT_PARTS, "pay_and_rates": PAY_PARTS}
+# Roughly, on one core: a solve on the first grids, and how many times as long it takes otherwise.
+_SECONDS = 0.0025
+_EACH_RUNG = 4.0
+_ON_LATTICE = 5
+_USUAL_AVERSION = 10  # beyond which grids grow
 
 
 class Bill:
@@ -64,7 +62,8 @@ class Bill:
         """Whether rows of one sector are from a plan's census, and not whole cohorts."""
         return bool(self.people["group"].iat[rows[0]])
 
-    def _may_leave(self, rows: IntArray) -> bool:
+    def may_leave(self, rows: IntArray) -> bool:
+        """Whether they are members with years of work ahead."""
         return self.are_members(rows) and bool(self.taxed[rows].any())
 
     def plan(self, row: int) -> int:
@@ -72,10 +71,6 @@ class Bill:
         economy = self.before.economy
         own = economy.plan_with(self.people["group"].iat[row]) if economy.pool else economy
         return next((place for place, plan in enumerate(economy.pool) if plan is own), 0)
-
-    def log_gain(self, row: int, setting: Setting) -> FloatArray:
-        """From the new terms alone, at today's tax."""
-        return self.before.cohort(self.was[row], setting).from_terms(self.career(row))
 
     @property
     def regimes(self) -> tuple[Regime, Regime]:
@@ -111,11 +106,10 @@ class Bill:
         return (years * self.people["generation"].isin(AT_WORK)).to_numpy()
 
     @cached_property
-    def _locks_money(self) -> bool:
-        """Whether the bill changes what goes into anyone's locked account."""
-        if not self.before.economy.accounts.locked:
-            return False
-        return bool(self.guess(np.arange(len(self.people)), ("deposits",)).gain.any())
+    def has_account(self) -> NDArray[np.bool_]:
+        """Whether each one has money locked up, under either law."""
+        old, new = (x.roster.present_values[:, PARTS.index("deposits"), 0] for x in self.regimes)
+        return self.before.economy.accounts.locked & (old[self.was] + new > 0)
 
     def guess(self, rows: IntArray, parts: tuple[str, ...] = PARTS) -> Guess:
         """At each one's gain from some parts of the new terms."""
@@ -136,8 +130,7 @@ class Bill:
             self.before.cells[:, self.was],
             (self.people["people"] * self.people["in_model"]).to_numpy(),
             np.where(self._is_public[:, None], public, private),
-            self.before.among("public", ("workers",))[self.was]
-            | self.before.among("private", ("workers",))[self.was],
+            (self.people["generation"] == "workers").to_numpy(),
         )
 
     def sample(
@@ -173,87 +166,14 @@ class Bill:
         )
         return tuple(int(end[change[end].argmax()]) for end in ends if end.size)
 
-    def steps(self, rows: IntArray, account: bool, on_lattice: bool = False) -> list[Step]:
-        """The work that these rows take and are allowed, on each rung of the ladder."""
-        leavers = self._may_leave(rows)
-        typical = self.before.typical(self.people["sector"].iat[rows[0]])
-        levels = typical.flat_pension and typical.wage_variances.persistent > 0
-        old, new = self.before.regime.roster.present_values, self.after.roster.present_values
-        both = [PARTS.index("pension"), PARTS.index("deposits")]
-        has = np.concatenate([old[self.was[rows]], new[rows]])[:, both, 0] > 0
-        kind = {
-            "levels": levels or leavers,
-            "leavers": leavers,
-            "account": account,
-            "hybrid": on_lattice or bool(has.all(axis=1).any()),
-            "on_lattice": on_lattice,
-        }
-        return work.steps(self.before.rungs, self.before.accuracy.seconds, **kind)
+    def work(self, rows: IntArray, least: int, rungs: int, on_lattice: bool = False) -> Work:
+        """What these rows take and are allowed, on so many `rungs`.
 
-    def from_terms(
-        self, rows: IntArray, explain: bool = False, like: FloatArray | None = None
-    ) -> list[Ladder]:
-        """The parts of log gains from the new terms, with their causes if it is to `explain` them.
-
-        Their gains in a `like` case [row, figure] are a better first guess.
+        It is reckoned and not timed, so that results do not depend on the machine.
         """
-        guess = self.guess(rows)
-        if not guess.changes.any():
-            return []
-        if like is not None:
-            guess = Guess(like, _BESIDE_A_LIKE_GAIN * guess.changes)
-        causes = [x for x in _CAUSES if explain and self.guess(rows, _CAUSES[x]).changes.any()]
-        if len(causes) < 2:
-            return [self._ladder(rows, guess, self.log_gain, causes)]
-        ladders = [self._ladder(rows, guess, self.log_gain, [])]
-        workers = rows[self.people["generation"].to_numpy()[rows] == "workers"]
-        for cause, parts in _CAUSES.items():
-            if (guess := self.guess(workers, parts)).changes.any():
-                alone = partial(self._log_gain_alone, cause)
-                ladders.append(self._ladder(workers, guess, alone, [cause], is_whole=False))
-        return ladders
-
-    def _log_gain_alone(self, cause: str, row: int, setting: Setting) -> FloatArray:
-        """From the new benefits with the old pay, or the other way round."""
-        cohort = self.before.cohort(self.was[row], setting)
-        old, new = cohort.career, self.career(row)
-        return cohort.from_terms(
-            new.with_pay_of(old) if cause == "benefits" else old.with_pay_of(new)
-        )
-
-    def _ladder(
-        self,
-        rows: IntArray,
-        guess: Guess,
-        log_gain: Callable[[int, Setting], FloatArray],
-        causes: list[str],
-        is_whole: bool = True,
-    ) -> Ladder:
-        """A gain that counts as these `causes`, and in the figures too if it `is_whole`."""
-
-        def in_columns(gain: FloatArray) -> FloatArray:
-            return with_causes(is_whole * gain, **dict.fromkeys(causes, gain[..., 0]))
-
-        def miss(row: int, step: int) -> FloatArray:
-            self.finest_step = max(self.finest_step, step)
-            guessed = guess.gain[(rows == row).argmax()]
-            setting = self.before.setting(step)
-            rung = step + self.before.accuracy.first_rung
-            grids = for_terms(setting.resolution, rung, step > 0 and self._may_leave(rows))
-            return in_columns(log_gain(row, replace(setting, resolution=grids)) - guessed)
-
-        size = np.linalg.norm(guess.changes, axis=1, keepdims=True)
-        first, *later = self.steps(rows, self._locks_money)
-        gain = guess.gain[:, :1]
-        ladder = Ladder(
-            rows,
-            self.sample(rows, np.hstack([guess.changes, _SHARED_WEIGHT * gain]), gain),
-            miss,
-            [first._replace(share_left=0.0), *later],  # a guess's miss says nothing of the grids
-            self.before.accuracy.solved,
-            self.cost_of_solving,
-            in_columns(guess.gain),
-            in_columns(_ERROR_OF_FIRST_GRIDS * size),
-        )
-        ladder.climb(size[:, 0] * self.before.weight[self.was[rows]])
-        return ladder
+        before = self.before
+        seconds = _SECONDS * _EACH_RUNG ** (before.accuracy.first_rung + np.arange(rungs))
+        seconds *= max(before.household.risk_aversion / _USUAL_AVERSION, 1) ** 2
+        seconds *= (1 + self.may_leave(rows)) * (1 + self.has_account[rows].any())
+        seconds *= _ON_LATTICE if on_lattice else 1
+        return Work(seconds, before.accuracy.seconds, least, self.cost_of_solving)

@@ -18,9 +18,11 @@ One loop, in `refinement.py`, decides which of these is worth more work, and for
 
 from collections.abc import Container
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
+from olg.arrays import FloatArray
 from olg.lattice.market_value import MarketValue
 from olg.law.reform import Reform
 from olg.progress import Progress, silent
@@ -36,6 +38,7 @@ from olg.welfare.lifetimes import FIGURES
 from olg.welfare.refinement import Part, refine, total
 from olg.welfare.regime import Regime
 from olg.welfare.reported_means import CAUSES, Estimate
+from olg.welfare.terms import from_terms
 
 HEADLINES = {("private", "workers"), *(("public", name) for name in AT_WORK + FORMER)}
 
@@ -52,7 +55,7 @@ class Comparison:
     gains: Gains
     errors: Gains
     market_values: list[tuple[MarketValue, MarketValue]]
-    log_gains: Estimate  # [row, column]
+    log_gains: FloatArray  # [row, column]
     from_terms: Estimate  # [row, figure] The factor that the new terms give, in logs
 
     @property
@@ -115,7 +118,7 @@ def compare(
         Gains(people.assign(**gains), totals, *options),
         Gains(people.assign(**errors), total_errors, *options, are_errors=True),
         values,
-        logs,
+        logs.value,
         terms,
     )
 
@@ -136,27 +139,20 @@ def _log_gains(
     same_taxpayers = like and like.bill.before.household == before.household
     terms: list[Part] = []
     fund: list[Part] = []
-    unsolved = []
-    for sector in SECTORS:
-        for generations in (AT_WORK, FORMER) if before.everyone else (("workers",),):
-            wanted = tuple(name for name in generations if only is None or (sector, name) in only)
-            unsolved += [bill.rows(sector, (name,)) for name in generations if name not in wanted]
-            rows = bill.rows(sector, wanted)
-            if rows.size and not (same_taxpayers and sector == "private"):
-                alike = like.from_terms.value[rows] if like else None
-                terms += bill.from_terms(rows, explain and "workers" in wanted, alike)
-                fund += from_fund(bill, sector, wanted, explain)
-    if terms or fund:
-        refine(terms + fund, bill.reported_means())
-    whole, of_terms = (total(parts, len(bill.people)) for parts in (terms + fund, terms))
-    of_terms = Estimate(*(each[:, :FIGURES] for each in of_terms))
+    is_solved = np.zeros(len(bill.people), bool)
+    groups = (AT_WORK, FORMER) if before.everyone else (("workers",),)
+    for sector, generations in product(["public"] if same_taxpayers else SECTORS, groups):
+        wanted = tuple(name for name in generations if only is None or (sector, name) in only)
+        if (rows := bill.rows(sector, wanted)).size:
+            is_solved[rows] = True
+            terms += from_terms(bill, rows, explain, like.from_terms.value[rows] if like else None)
+            fund += from_fund(bill, sector, wanted, explain)
+    refine(terms + fund, bill.reported_means())
+    whole, of_terms = (total(parts, is_solved.size) for parts in (terms + fund, terms))
+    whole.value[bill.people["generation"] != "workers", FIGURES:] = 0.0
+    whole.value[~is_solved & bill.people["in_model"]] = np.nan
     if like and same_taxpayers:
         taxpayers = bill.rows("private", AT_WORK)
-        for own, known in zip(
-            (*whole, *of_terms), (*like.log_gains, *like.from_terms), strict=True
-        ):
-            own[taxpayers] = known[taxpayers]
-    whole.value[bill.people["generation"] != "workers", FIGURES:] = 0.0
-    for rows in unsolved:
-        whole.value[rows] = np.nan
-    return whole, of_terms
+        whole.value[taxpayers] = like.log_gains[taxpayers]
+        of_terms.value[taxpayers, :FIGURES] = like.from_terms.value[taxpayers]
+    return whole, Estimate(*(each[:, :FIGURES] for each in of_terms))

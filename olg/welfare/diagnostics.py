@@ -33,6 +33,7 @@ _LATTICE_CHECKS = {
 _MEAN_EULER_ERROR = 1e-3
 _LARGEST_EULER_ERROR = 2e-2
 _MOST_LIVES = 1280
+_FINEST_STEP = 2  # that is checked. Finer grids are slow, and only better
 _YEARS_ON_LATTICE = 10  # before retirement, and after year 0, at which Euler errors are measured
 
 
@@ -108,7 +109,7 @@ def _household_checks(comparison: Comparison) -> tuple[FloatArray, FloatArray, f
     on_lattice = []
     off_grid = 0.0
     for career in dict.fromkeys(map(before.typical, SECTORS)):
-        setting = before.setting(comparison.bill.finest_step)
+        setting = before.setting(min(comparison.bill.finest_step, _FINEST_STEP))
         solution, lives = setting.working_lives(career, min(setting.lives, _MOST_LIVES))
         workers = solution.at_work(has_left=False)
         for age in np.linspace(0, career.working_years - 2, 3).astype(int):

@@ -30,6 +30,7 @@ _LIKELY_WEIGHT = dict.fromkeys(PARTS, 1.0) | {
 _WEIGHT_OF_TIMING = np.array([{"cash": 1.5, "deductions": 0.85}.get(part, 0.5) for part in PARTS])
 _MONEY = slice(PARTS.index("cola"))
 _ROUNDING = 1e-12
+_SLIGHT_PENSION = 1e-4  # in years of pay
 _YEARS_OF_SOCIAL_SECURITY = 4  # of pay: what a full record is worth at retirement
 _YEARS_TO_SAVE_A_WAGE = 10
 _UNSMOOTHED_A_YEAR_ON = 0.5
@@ -88,8 +89,9 @@ def traits(economy: Economy, roster: Roster) -> FloatArray:
 def traits_of_terms(present_values: FloatArray, pay: FloatArray) -> FloatArray:
     """[row, trait] How long she stays under a law, how early she draws, and how much is cash."""
     part = dict(zip(PARTS, present_values[..., 0].T, strict=True))
-    pension = part["pension"] + 1
-    years = np.column_stack([part["tenure"] / (pay + 1), part["early_pension"] / pension])
+    pay = np.maximum(pay, 1.0)
+    pension = part["pension"] + _SLIGHT_PENSION * pay
+    years = np.column_stack([part["tenure"] / pay, part["early_pension"] / pension])
     return np.column_stack([years / 45, part["cash"] / (pension + np.abs(part["cash"])) / 2])
 
 

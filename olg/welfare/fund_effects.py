@@ -16,7 +16,6 @@ from functools import partial
 import numpy as np
 
 from olg.arrays import FloatArray, IntArray
-from olg.valuation.present_values import PARTS
 from olg.welfare import fund_misses
 from olg.welfare.accuracy import RUNGS
 from olg.welfare.bill import Bill
@@ -46,8 +45,7 @@ def _stages(bill: Bill, rows: IntArray, taxes: TaxGuess, explain: bool) -> Itera
     )
     of_rates, of_raises, of_risk = fund_misses.of_terms(bill, rows)
     of_career += of_rates
-    old, new = (law.roster.present_values[:, PARTS.index("deposits"), 0] for law in bill.regimes)
-    has_account = before.economy.accounts.locked & ((old[bill.was[rows]] > 0) | (new[rows] > 0))
+    has_account = bill.has_account[rows]
 
     # Telling the two risks apart doubles the work, so a slight one of the tax stays in the other.
     slight = np.linalg.norm(of_taxes, axis=0).mean() < before.tolerance(taxes.sector).floor
@@ -60,16 +58,15 @@ def _stages(bill: Bill, rows: IntArray, taxes: TaxGuess, explain: bool) -> Itera
         changes: list[FloatArray], miss: Miss, first_error: FloatArray | float = 0.0
     ) -> Iterator[Ladder]:
         if np.any(changes):
-            steps = bill.steps(rows, has_account.any(), on_lattice=taxed and miss is risk)
-            solved = before.accuracy.solved  # former members span many ages, and are cheap
+            # Former members span many ages, and are cheap.
+            least = before.accuracy.solved // (2 if taxed else 1)
+            rungs = min(len(before.rungs), len(RUNGS) - 1 - before.accuracy.first_rung)
             yield Ladder(
                 rows,
                 bill.sample(rows, np.column_stack(changes)),
                 partial(solves.sparing_accounts, miss, apart=miss != solves.from_career),
-                steps[: len(RUNGS) - 1 - before.accuracy.first_rung],
-                max(3, solved // 2) if taxed else solved,
-                bill.cost_of_solving,
-                first_error=first_error,
+                bill.work(rows, least, rungs, on_lattice=taxed and miss is risk),
+                first_error,
             )
 
     if in_two_stages:

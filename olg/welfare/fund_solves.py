@@ -21,8 +21,8 @@ from olg.welfare.lifetimes import Cohort
 from olg.welfare.regime import Regime
 from olg.welfare.reported_means import with_causes
 from olg.welfare.tax_guess import TaxGuess
-from olg.welfare.work import ACCOUNT_POINTS
 
+_ACCOUNT_POINTS = 4  # for each step. The fund's effect is a ratio, in which most errors cancel
 _LIVES_AT_RISK = RUNGS[2].lives
 
 # Of a row on a step of the ladder, with so many points for her account; with none it is pay.
@@ -56,11 +56,11 @@ class FundSolves:
         If not, it can be refined `apart`: with more points of its own, beside the first grids.
         """
         locked = any(career.has_account for career in self._careers(row))
-        points = locked * ACCOUNT_POINTS * (1 + step)
+        points = locked * _ACCOUNT_POINTS * (1 + step)
         if step == 0 or not locked:
             return miss(row, step, points)
         unlocked = miss(row, 0, 0)
-        for_account = miss(row, 0, ACCOUNT_POINTS) - unlocked
+        for_account = miss(row, 0, _ACCOUNT_POINTS) - unlocked
         allowed = self._before.tolerance(self._taxes.sector).allowed(self._taxes.gain(row))
         if (np.abs(for_account) > allowed).any():
             if not apart:

@@ -1,16 +1,18 @@
 """One part of a gain: many people are solved on coarse grids, and a few on each finer one.
 
 Each rung's change from the one below is kriged. The errors are the krigings', and a share of the
-last rung's change for what still finer grids would add.
+last rung's change for what still finer grids would add. Work on each rung is limited, so that a
+hard case ends with a warning and not in hours.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from olg.arrays import FloatArray, IntArray
+from olg.welfare.accuracy import LEFT_BY_HOUSEHOLD_GRIDS
 from olg.welfare.kriging import Kriging, Sample
 from olg.welfare.refinement import Source
 from olg.welfare.reported_means import COLUMNS, variances
@@ -18,7 +20,9 @@ from olg.welfare.reported_means import COLUMNS, variances
 # A run reports some 300 gains, whose misses have long tails, and the worst of them must hold.
 _STANDARD_DEVIATIONS = 2.6
 _LARGEST_OVER_LIKELY = 2.0  # the error while nobody is solved, over the size of her changes
-_LEAST_ON_LATER_RUNGS = 3
+_FEWEST = 3  # who say anything about a rung
+_MOST_SOLVED = 400, 60, 24, 8, 4  # on each rung, however cheap they are
+_ALWAYS_CLIMBED = 2  # rungs, without which nothing is known of the grids' errors
 _GROWTH = 0.25  # of the people solved, in each round
 _COST_ONCE_SOLVED = 0.5  # her history is then known
 # Coarse grids fail at kinks and on noisy lattices, and both make a part hard to fill in. If so few
@@ -29,20 +33,24 @@ _BY_CHANCE = 0.1  # two rungs may agree, though this share of the error before t
 _UNLIKE_THE_LAST = 0.4  # how much of a rung's change may fall where the last one's did not
 
 
-class Step(NamedTuple):
-    """On one rung: the `seconds` of a solve, the `most` people, and what its change leaves."""
+class Work(NamedTuple):
+    """The `seconds` of a solve on each rung, and the `limit` of them on any one.
 
-    seconds: float
-    most: int
-    share_left: float
+    The first solves at `least` so many people. `cost` is each roster row's time, over the usual
+    one. Ladders share it, since someone whom one has solved is cheaper for the others.
+    """
+
+    seconds: FloatArray
+    limit: float
+    least: int
+    cost: FloatArray
 
 
 class Ladder:
-    """What `solve(row, step)` would give for all `rows` on the finest grids, beside a `guess`.
+    """What `solve(row, step)` would give for all `rows` on the finest grids, plus any `guess`.
 
-    The first rung solves at `least` so many people, and leaves at least the `first_error`
-    [row, column]. `cost` is the time of each roster row's solve, over the usual one. It is shared
-    with other ladders, since someone whom one has solved is cheaper for the others.
+    The first rung leaves at least the `first_error` [row, column]. What a guess misses says nothing
+    of the grids, so with one it leaves only that.
     """
 
     def __init__(
@@ -50,19 +58,18 @@ class Ladder:
         rows: IntArray,
         sample: Sample,
         solve: Callable[[int, int], FloatArray],
-        steps: Sequence[Step],
-        least: int,
-        cost: FloatArray,
-        guess: FloatArray | float = 0.0,
+        work: Work,
         first_error: FloatArray | float = 0.0,
+        guess: FloatArray | None = None,
     ) -> None:
         self.rows = rows
         self._sample = sample
         self._solve = cache(solve)
-        self._steps = steps
-        self._least = least
-        self._cost = cost
-        self._guess = np.broadcast_to(guess, (rows.size, COLUMNS))
+        self._work = work
+        most = np.minimum(work.limit // work.seconds, _MOST_SOLVED[: work.seconds.size])
+        most[:_ALWAYS_CLIMBED] = np.maximum(most[:_ALWAYS_CLIMBED], _FEWEST)
+        self._most = most[most >= _FEWEST].astype(int)
+        self._guess = guess
         self._first_error = first_error
         self._rungs: list[Kriging] = []
         self._variances: dict[int, FloatArray] = {}
@@ -79,17 +86,17 @@ class Ladder:
             sample = sample._replace(changes=changes, edges=())
         self._rungs.append(Kriging(sample))
         # Those at the edges say less about the rest than other solves would.
-        least = max(_LEAST_ON_LATER_RUNGS, self._least // 2) if step else self._least
+        least = max(_FEWEST, self._work.least // (2 if step else 1))
         self._solve_more(step, importance, least + len(sample.edges) // 2)
 
     def _solve_more(self, step: int, importance: FloatArray, count: int = 0) -> None:
         kriging = self._rungs[step]
         count = count or 1 + int(_GROWTH * kriging.solved)
-        count = min(count, self._steps[step].most - kriging.solved)
+        count = min(count, self._most[step] - kriging.solved)
         if count < 1 or not kriging.unsolved.any():
             return
-        people = kriging.choose(count, importance, self._cost[self.rows])
-        self._cost[self.rows[people]] = _COST_ONCE_SOLVED
+        people = kriging.choose(count, importance, self._work.cost[self.rows])
+        self._work.cost[self.rows[people]] = _COST_ONCE_SOLVED
         below = np.zeros(1)
         for lower, rung in enumerate(self._rungs[: step + 1]):
             solved = np.array([self._solve(row, lower) for row in self.rows[people]])
@@ -101,31 +108,32 @@ class Ladder:
         self._add_up()
 
     def _add_up(self) -> None:
-        self.value = sum((rung.value for rung in self._rungs), self._guess)
-        self._left = variances(np.broadcast_to(self._left_by_grids(), self.value.shape))
+        changes = [rung.value for rung in self._rungs]
+        self.value = sum(changes, np.zeros((self.rows.size, COLUMNS)))
+        left = [LEFT_BY_HOUSEHOLD_GRIDS * np.abs(change) for change in changes]
+        if self._guess is not None:
+            self.value += self._guess
+            left[:1] = [0 * self.value]
+        if len(changes) > 1:
+            error = np.maximum(left[-1], _BY_CHANCE * left[-2])
+        elif changes:
+            is_smooth = self._rungs[0].solved <= _SOLVES_IF_SMOOTH
+            error = np.maximum(left[0] * (_LEFT_IF_SMOOTH if is_smooth else 1), self._first_error)
+        else:
+            size = np.linalg.norm(self._sample.changes, axis=1, keepdims=True)
+            error = _LARGEST_OVER_LIKELY * size.repeat(COLUMNS, axis=1)
+        self._left = variances(error)
 
     @property
     def sources(self) -> list[Source]:
         """Each rung's kriging, and then the grids."""
+        seconds = self._work.seconds
         sources = []
         for step, rung in enumerate(self._rungs):
-            seconds, most, _ = self._steps[step]
+            has_room = rung.solved < self._most[step] and rung.unsolved.any()
             # A variance falls about as the square of the people solved.
-            rate = 2 / (rung.solved * seconds) * (rung.solved < most and rung.unsolved.any())
+            rate = has_room * 2 / (rung.solved * seconds[step])
             sources.append(Source(self._variances[step], rate, partial(self._solve_more, step)))
-        finer = self._steps[len(self._rungs) :]
-        rate = 0.5 / (_LEAST_ON_LATER_RUNGS * finer[0].seconds) if finer else 0.0
+        finer = len(self._rungs)
+        rate = 0.5 / (_FEWEST * seconds[finer]) if finer < self._most.size else 0.0
         return [*sources, Source(self._left, rate, self.climb)]
-
-    def _left_by_grids(self) -> FloatArray:
-        if not self._rungs:
-            size = np.linalg.norm(self._sample.changes, axis=1, keepdims=True)
-            return _LARGEST_OVER_LIKELY * size
-        *earlier, left = (
-            step.share_left * np.abs(rung.value)
-            for step, rung in zip(self._steps, self._rungs, strict=False)
-        )
-        if earlier:
-            return np.maximum(left, _BY_CHANCE * earlier[-1])
-        is_smooth = self._rungs[0].solved <= _SOLVES_IF_SMOOTH
-        return np.maximum(left * (_LEFT_IF_SMOOTH if is_smooth else 1.0), self._first_error)

@@ -4,19 +4,17 @@ import numpy as np
 import pytest
 
 from olg.welfare.kriging import Sample, krige
-from olg.welfare.ladder import Ladder, Step
+from olg.welfare.ladder import Ladder, Work
 from olg.welfare.refinement import refine, total
-from olg.welfare.reported_means import ReportedMeans, with_causes
+from olg.welfare.reported_means import COLUMNS, ReportedMeans, with_causes
 
-ONE_RUNG = [Step(1.0, 200, 0.0)]
-FIVE_RUNGS = [Step(4.0**rung, most, 0.4) for rung, most in enumerate((400, 60, 24, 8, 4))]
 LINE = np.linspace(0, 1, 50)[:, None]
 
 
 class Known(Ladder):
     """A part whose `truth(step)` is known for everyone. It lists who is `solved` on which step."""
 
-    def __init__(self, traits, truth, steps=ONE_RUNG, changes=None, least=6, **options):
+    def __init__(self, traits, truth, rungs=1, most=2000, changes=None, **options):
         count = len(traits)
         self.solved = []
 
@@ -25,8 +23,10 @@ class Known(Ladder):
             return with_causes(truth(step)[row])
 
         changes = np.ones((count, 1)) if changes is None else changes
+        options.setdefault("guess", None if rungs > 1 else np.zeros((count, COLUMNS)))
         sample = Sample(traits, changes, np.full((1, count), 1 / count))
-        super().__init__(np.arange(count), sample, solve, steps, least, np.ones(count), **options)
+        work = Work(4.0 ** np.arange(rungs), most, 6, np.ones(count))
+        super().__init__(np.arange(count), sample, solve, work, **options)
 
     @property
     def rungs(self):
@@ -70,7 +70,7 @@ def test_a_smooth_weight_is_learnt_across_a_cliff():
 def test_too_few_solves_leave_an_error_that_says_so():
     truth = 0.1 * np.sin(10 * LINE)
     for most, misses in ((4, True), (50, False)):
-        part = Known(10 * LINE, lambda _: truth, [Step(1.0, most, 0.0)])
+        part = Known(10 * LINE, lambda _: truth, most=most)
         value, error = refined([part], np.arange(50), 0.002)
         assert len(part.solved) <= most
         assert (error.max() > 0.002) == (np.abs(value - truth).max() > 0.002) == misses
@@ -79,8 +79,8 @@ def test_too_few_solves_leave_an_error_that_says_so():
 @pytest.mark.parametrize(("first_error", "rungs_needed"), [(0.0001, 2), (0.05, 4)])
 def test_finer_grids_are_used_only_while_they_matter(first_error, rungs_needed):
     truth = 0.1 + 0.1 * np.sin(LINE)
-    steps = [FIVE_RUNGS[0]._replace(share_left=0.0), *FIVE_RUNGS[1:]]
-    part = Known(LINE, lambda step: truth + first_error * 0.2**step, steps, first_error=0.01)
+    options = {"first_error": 0.01, "guess": with_causes(0 * truth)}
+    part = Known(LINE, lambda step: truth + first_error * 0.2**step, 5, **options)
     value, error = refined([part], np.arange(50), 0.002)
     assert part.rungs == rungs_needed
     assert max(np.abs(value - truth).max(), error.max()) < 0.002
@@ -88,7 +88,7 @@ def test_finer_grids_are_used_only_while_they_matter(first_error, rungs_needed):
 
 def test_two_coarse_rungs_that_agree_on_a_large_correction_are_not_the_last():
     truth = 0.1 + 0.1 * np.sin(LINE)
-    part = Known(LINE, lambda step: truth + 0.003 * (step < 2), FIVE_RUNGS)
+    part = Known(LINE, lambda step: truth + 0.003 * (step < 2), 5)
     assert np.abs(refined([part], np.arange(50), 0.002)[0] - truth).max() < 0.002
 
 

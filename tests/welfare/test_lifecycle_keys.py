@@ -23,7 +23,7 @@ from olg.welfare.baseline import SolvedEconomy
 from olg.welfare.bill import Bill
 from olg.welfare.comparison import compare
 from olg.welfare.gains import CAUSES, DOLLARS, GAINS
-from tests.solved import gains_of, row_of, solved, solved_alone
+from tests.solved import from_terms_alone, gains_of, row_of, solved, solved_alone
 
 ALL_BUT_ELASTICITY = {
     "preferences__risk_aversion": 3,
@@ -92,7 +92,7 @@ def test_locking_an_account_never_helps_its_owner(economy, reform):
     def gains(locked):
         bill = bill_on(solved(economy(**calm, accounts__locked=locked), "draft"), gift)
         rows = [row_of(bill.people, "public", age) for age in (20, 35, 50, 64)]
-        return np.array([bill.log_gain(row, bill.before.setting(3))[0] for row in rows])
+        return np.array([from_terms_alone(bill, row, 3) for row in rows])
 
     free, locked = gains(False), gains(True)
     assert (free - locked).min() > -5e-5

@@ -13,7 +13,7 @@ from olg.welfare.baseline import SolvedEconomy
 from olg.welfare.comparison import compare
 from olg.welfare.numerical_errors import gain_errors
 from tests.fine_answers import CASES, standard_and_fine
-from tests.solved import gains_of, solved
+from tests.solved import from_terms_alone, gains_of, solved
 
 PUBLIC_WORKERS = {("public", "workers")}
 HARSH = {
@@ -188,7 +188,7 @@ def test_a_young_workers_locked_account_is_within_tolerance_of_the_finest_grids(
     found = compare(baseline, gift, only=PUBLIC_WORKERS)
     row = found.bill.rows("public", ("workers",))[0]
     youngest = found.from_terms.value[row, 0]
-    finest = found.bill.log_gain(row, baseline.setting(3))[0]
+    finest = from_terms_alone(found.bill, row, 3)
     assert youngest == pytest.approx(finest, abs=baseline.tolerance("public").allowed(finest))
 
 

@@ -16,7 +16,7 @@ from olg.welfare.baseline import SolvedEconomy
 from olg.welfare.bill import Bill
 from olg.welfare.regime import fund_states
 from tests.fine_answers import CASES, HARD_ECONOMIES, RULES_WITH_MEMORY, standard_and_fine
-from tests.solved import priced, row_of, solved
+from tests.solved import priced, row_of, solved, solved_alone
 
 EXPECTED = json.loads((Path(__file__).parents[1] / "data/expected.json").read_text())
 SECTORS = ("public", "private")
@@ -93,9 +93,11 @@ def test_the_unit_of_money_does_not_matter(economy, reform, unit):
 def test_counting_everyone_leaves_the_workers_figures_alone(baseline, reform):
     alone = priced(baseline.economy, reform(CLOSE), "draft", everyone=False).summary
     together = priced(baseline.economy, reform(CLOSE), "draft").summary
+    # Other people's needs may bring finer grids, so each is as sure as its own error says.
     for sector in SECTORS:
-        wanted = together["welfare_pct_by_age"][sector]
-        assert alone["welfare_pct_by_age"][sector] == pytest.approx(wanted, abs=1e-10)
+        for age, gain in alone["welfare_pct_by_age"][sector].items():
+            error = alone["estimated_error"][f"welfare_pct_by_age.{sector}.{age}"]
+            assert abs(gain - together["welfare_pct_by_age"][sector][age]) <= error < 0.05
     assert "retirees" not in alone["welfare_pct"]
 
 
@@ -122,11 +124,11 @@ def test_a_dc_contribution_is_pay(economy, reform):
     """With no retirement income left, scaling take-home pay scales welfare one for one."""
     bare = economy(social_security__public=0, plan__equity_share=0, plan__benefit=100)
     baseline = solved(bare, "draft")
-    none, some = (price(baseline, reform(("close_plan", {"dc_rate": r}))) for r in (0.0, 0.05))
-    before, after = (r.summary["welfare_pct_by_entry_year"]["public"]["45"] for r in (none, some))
-    old_tax, new_tax = (r.summary["reform"]["mean_tax_rate"]["45"] for r in (none, some))
-    wanted = (1.05 - new_tax) / (1 - old_tax)
-    assert (100 + after) / (100 + before) == pytest.approx(wanted, rel=1e-4)
+    laws = (baseline.regime_under(reform(("close_plan", {"dc_rate": r}))) for r in (0.0, 0.05))
+    bills = [Bill(baseline, law) for law in laws]
+    none, some = (solved_alone(bill, row_of(bill.people, "public", date=45), 1) for bill in bills)
+    old_tax, new_tax = (bill.after.lattice.mean_tax[45] for bill in bills)
+    assert np.exp(some - none) == pytest.approx((1.05 - new_tax) / (1 - old_tax), rel=1e-4)
 
 
 def test_closing_a_share_of_the_plan_averages_two_kinds_of_entrant(baseline, reform):

@@ -1,0 +1,70 @@
+"""Everyone's gain from a bill's terms alone, at today's tax."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from olg.arrays import FloatArray, IntArray
+from olg.valuation.present_values import PARTS
+from olg.welfare.accuracy import for_terms
+from olg.welfare.bill import Bill
+from olg.welfare.first_order import BENEFIT_PARTS, PAY_PARTS
+from olg.welfare.ladder import Ladder
+from olg.welfare.reported_means import with_causes
+
+_CAUSES = {"benefits": BENEFIT_PARTS, "pay_and_rates": PAY_PARTS}
+_SHARED_WEIGHT = 0.7  # the likely size of a miss that is in proportion to her whole guess
+_BESIDE_A_LIKE_GAIN = 0.5  # the likely weight of each change in her present values
+_ERROR_OF_FIRST_GRIDS = 0.04  # as a share of the changes in her present values
+
+
+def from_terms(
+    bill: Bill, rows: IntArray, explain: bool, like: FloatArray | None
+) -> Iterator[Ladder]:
+    """The parts of their log gains. Those in a `like` case [row, figure] are a better first guess.
+
+    To `explain` today's workers' gains, two causes are each solved alone. One is the whole gain.
+    """
+    workers = rows[bill.people["generation"].to_numpy()[rows] == "workers"]
+    causes = [x for x in _CAUSES if explain and bill.guess(workers, _CAUSES[x]).changes.any()]
+    if bill.guess(rows).changes.any():
+        yield _ladder(bill, rows, causes * (len(causes) == 1), like=like)
+    for cause in causes * (len(causes) > 1):
+        yield _ladder(bill, workers, [cause], alone=cause)
+
+
+def _ladder(
+    bill: Bill, rows: IntArray, causes: list[str], alone: str = "", like: FloatArray | None = None
+) -> Ladder:
+    """A gain that counts as these `causes`, and in the figures too unless it is of one `alone`."""
+    before = bill.before
+    gain, changes = bill.guess(rows, _CAUSES.get(alone, PARTS))
+    if like is not None:
+        gain, changes = like, _BESIDE_A_LIKE_GAIN * changes
+
+    def in_columns(gain: FloatArray) -> FloatArray:
+        return with_causes(gain * (not alone), **dict.fromkeys(causes, gain[..., 0]))
+
+    def miss(row: int, step: int) -> FloatArray:
+        bill.finest_step = max(bill.finest_step, step)
+        setting = before.setting(step)
+        closer_levels = step > 0 and bill.may_leave(rows)
+        grids = for_terms(setting.resolution, step + before.accuracy.first_rung, closer_levels)
+        cohort = before.cohort(bill.was[row], replace(setting, resolution=grids))
+        old, new = cohort.career, bill.career(row)
+        if alone:
+            new = new.with_pay_of(old) if alone == "benefits" else old.with_pay_of(new)
+        return in_columns(cohort.from_terms(new) - gain[(rows == row).argmax()])
+
+    size = np.linalg.norm(changes, axis=1, keepdims=True)
+    ladder = Ladder(
+        rows,
+        bill.sample(rows, np.hstack([changes, _SHARED_WEIGHT * gain[:, :1]]), gain[:, :1]),
+        miss,
+        bill.work(rows, before.accuracy.solved, len(before.rungs)),
+        in_columns(_ERROR_OF_FIRST_GRIDS * size),
+        in_columns(gain),
+    )
+    ladder.climb(size[:, 0] * before.weight[bill.was[rows]])
+    return ladder
