@@ -1,4 +1,4 @@
-"""Prints the checks that docs/evidence.md reports. It needs only the shipped states.
+"""Prints the checks that results/fit reports. It needs only the shipped states.
 
 python calibration/check.py
 """
@@ -25,15 +25,20 @@ def cola_effect() -> tuple[float, float]:
     return after[0] / before - 1, after[1] * (1 + ASSUMED_COLA) / before - 1
 
 
+def ratios() -> pd.DataFrame:
+    """The model over the reported figure, with a column for each state."""
+    fits = {state: fit_table(state) for state in shipped_states() if "@" not in state}
+    return pd.DataFrame({state: fit.set_index("figure")["ratio"] for state, fit in fits.items()})
+
+
 def main() -> None:
     """Print the fit across states, each miss, and the out-of-sample check."""
-    fits = {state: fit_table(state) for state in shipped_states() if "@" not in state}
-    ratios = pd.DataFrame({state: fit.set_index("figure")["ratio"] for state, fit in fits.items()})
-    summary = ratios.agg(["median", "min", "max"], axis=1)
-    close = (ratios - 1).abs() <= 0.25
+    fit = ratios()
+    summary = fit.agg(["median", "min", "max"], axis=1)
+    close = (fit - 1).abs() <= 0.25
     print("Model over reported\n", summary.assign(within_25_pct=close.sum(axis=1)).round(4))
     for figure in ("benefits", "normal_cost"):
-        misses = ratios.loc[figure, ~close.loc[figure]]
+        misses = fit.loc[figure, ~close.loc[figure]]
         print(f"\n{figure}:", ", ".join(f"{state} {ratio:.2f}" for state, ratio in misses.items()))
     at_once, a_year_on = cola_effect()
     print(f"\nOK@2010 without its COLA: {at_once:+.1%} at once, {a_year_on:+.1%} a year on")

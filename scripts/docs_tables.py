@@ -20,13 +20,17 @@ from pydantic.fields import FieldInfo
 import olg
 import olg.lifecycle
 from olg.cli.app import build_app
+from olg.commands import COMMANDS
+from olg.funding import Rule, closed_forms
 from olg.law.base import Section
 from olg.law.changes import Dated
 from olg.law.funding import POLICIES, Funding
 from olg.law.levers import LEVERS
 from olg.law.tiered.provisions import NewProvisions
 from olg.notes import WARNINGS
+from olg.readers.shipped_plans import read_plan, shipped_plans
 from olg.report.meanings import KINDS, defined, tables_of
+from olg.resources import read_shipped
 from olg.studies.study import SHARED
 
 REFERENCE = Path(__file__).parents[1] / "docs/reference.md"
@@ -44,6 +48,26 @@ _SUBJECTS = {
     "studies/sustainability": "Funding rules",
     "funding": "Funding rules",
     "": "Plans, bills and their results",
+}
+_RULE_METHODS = (
+    *("initial_state", "decide", "advance", "reserve"),
+    *("raises", "member_rate", "amortization"),
+)
+_PPD = {
+    "identity": "Required, to name a plan",
+    "required": "Required, with `MktAssets_net` or `ActAssets_GASB`",
+    "optional": "Used where present",
+    "for_tiers": "Also used by `--plans`",
+}
+_SHARING = {
+    "cola.return_share": "The raise follows returns",
+    "cola.cap_by_return": "It is capped by returns",
+    "cola.cap_by_funded_ratio": "It is capped by the funded ratio",
+    "cola.share_by_funded_ratio": "Only part is paid at a low funded ratio",
+    "cola.set_by_rule": "It steps with the funding rule",
+    "member_share.of_amortization": "Members share the amortization payment",
+    "member_share.of_return_shortfall": "They share returns that miss the assumption",
+    "member_share.set_by_rule": "Their rate steps with the funding rule",
 }
 
 
@@ -192,6 +216,8 @@ def _commands() -> str:
         common = {o.opts[0]: o for o in options if o.help in shared_helps or o.name == "json"}
         shared = common | shared
         text = command.help.partition("\n")[0]
+        if study := COMMANDS.get(name.removeprefix("olg ")):
+            text += f" In Python it is `olg.{study[1].rpartition('.')[2]}`."
         if common:
             text += f" It takes {_as_code(common)}."
         table = _flags(option for option in options if option.opts[0] not in common)
@@ -237,7 +263,52 @@ def _results() -> str:
     return "\n\n".join(blocks)
 
 
+def _functions(owner: Any, names: Iterable[str]) -> str:
+    rows = []
+    for name in names:
+        function = getattr(owner, name)
+        arguments = [x for x in inspect.signature(function).parameters if x != "self"]
+        text = " ".join((inspect.getdoc(function) or "").split())
+        rows.append((f"`{name}({', '.join(arguments)})`", text))
+    return markdown_table(("Call", "Gives"), rows)
+
+
+def _closed_forms() -> str:
+    functions = inspect.getmembers(closed_forms, inspect.isfunction)
+    own = [x for x, f in functions if f.__module__ == closed_forms.__name__ and x[0] != "_"]
+    return f"{inspect.getdoc(closed_forms)}\n\n{_functions(closed_forms, own)}"
+
+
+def _plan_columns() -> str:
+    columns = read_shipped("ppd_columns.toml")
+    return markdown_table(("Use", "Columns"), ((x, _as_code(columns[k])) for k, x in _PPD.items()))
+
+
+def _keys_in_use(table: Any, within: str = "") -> Iterator[str]:
+    """Each key that is given something, at any depth, after that of the table which holds it."""
+    for item in table if isinstance(table, list) else ():
+        yield from _keys_in_use(item, within)
+    for key, value in table.items() if isinstance(table, dict) else ():
+        if value:
+            yield from (f"{within}.{key}", *_keys_in_use(value, key))
+
+
+def _plans_sharing_risk() -> str:
+    plans = {name: read_plan(name) for name in shipped_plans()}
+    used = {name: set(_keys_in_use([x["plan"], x.get("later_laws")])) for name, x in plans.items()}
+    rows = (
+        (what, f"`{key}`", _as_code(name for name in used if key in used[name]))
+        for key, what in _SHARING.items()
+    )
+    return markdown_table(("For some or all members", "Key", "Plans"), rows)
+
+
 _WRITERS = {
+    "methods of a rule": lambda: _functions(Rule, _RULE_METHODS),
+    "closed forms": _closed_forms,
+    "columns of PPD": _plan_columns,
+    "plans that share risk": _plans_sharing_risk,
+    "list of plans": lambda: _functions(olg, ["plans"]),
     "results": _results,
     "keys by policy": _keys_by_policy,
     "shipped bills": _shipped_bills,

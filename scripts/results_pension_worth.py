@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 from matplotlib.figure import Figure
+from readmes import table, write_readme
 
 import olg
 from olg.papers.figures import dots
@@ -100,11 +101,11 @@ def funded_ratios() -> pd.DataFrame:
             key: project(plan.valued_at(x), 0, ())[0].liability[0, 0] for key, x in rates.items()
         }
         rows += [(key, rates[key] * x, plan.plan.assets, x) for key, x in owed.items()]
-    table = pd.DataFrame(rows, columns=["valued_at", "rate", "assets", "liability"])
-    table = table.groupby("valued_at", sort=False).sum()
-    table["rate"] /= table["liability"]
-    table["funded_ratio"] = table["assets"] / table["liability"]
-    return table.round({"rate": 4, "assets": -8, "liability": -8, "funded_ratio": 3}).reset_index()
+    sums = pd.DataFrame(rows, columns=["valued_at", "rate", "assets", "liability"])
+    sums = sums.groupby("valued_at", sort=False).sum()
+    sums["rate"] /= sums["liability"]
+    sums["funded_ratio"] = sums["assets"] / sums["liability"]
+    return sums.round({"rate": 4, "assets": -8, "liability": -8, "funded_ratio": 3}).reset_index()
 
 
 @house_style()
@@ -130,10 +131,37 @@ def causes_figure(causes: pd.DataFrame) -> Figure:
     return dots(gains, "case", by="hire", across="plan").figure()
 
 
+def readme(folder: Path) -> None:
+    causes, rates, cents, funded, wealth = (
+        pd.read_csv(folder / f"{name}.csv", index_col=0)
+        for name in ("dc_causes", "dc_rates", "cents_on_the_dollar", "funded_ratios", "wealth")
+    )
+    hire = causes["plan"] + " at " + causes["hired_at"].astype(str)
+    gains = causes.assign(hire=hire).pivot_table("gain_pct", "case", "hire", sort=False)
+    moves = (gains - gains.iloc[0]).iterrows()
+    by_service = rates.groupby("service")["fitted"].mean()
+    wealth = wealth[wealth["used_in_fit"]]
+    wealth.index = wealth.index.astype(str) + "-" + wealth["age_to"].astype(str)
+    write_readme(
+        folder,
+        causes=table(gains, "+.2f"),
+        moves={cause: f"{x.min():+.2f} to {x.max():+.2f} points" for cause, x in moves},
+        rates={"first": by_service.iloc[0], "last": by_service.iloc[-1]},
+        cents=table(cents, ".2f"),
+        funded=funded["funded_ratio"],
+        wealth=table(wealth[["survey", *PREFERENCE_NAMES]].rename_axis("ages"), ".2f"),
+    )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    folder, rates = parser.parse_args().folder / "pension-worth", dc_rates()
+    parser.add_argument("--readme", action="store_true", help="Only write the README again.")
+    options = parser.parse_args()
+    folder = options.folder / "pension-worth"
+    if options.readme:
+        return readme(folder)
+    rates = dc_rates()
     write_table(folder / "dc_rates.csv", rates)
     save_figure(figure(rates), folder / "dc_rates.png")
     causes = dc_causes()
@@ -141,6 +169,8 @@ def main() -> None:
     save_figure(causes_figure(causes), folder / "dc_causes.png")
     write_table(folder / "cents_on_the_dollar.csv", cents_on_the_dollar())
     write_table(folder / "funded_ratios.csv", funded_ratios())
+    write_table(folder / "wealth.csv", olg.preference_sets(fit=True).wealth.round(3))
+    readme(folder)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,8 @@
 """Replicates the papers, and keeps the small files: results_replication.py FOLDER [PAPER...]
 
 The 2022 results and the plan data in Costrell and McGee need files that do not ship, under the
-folder that OLG_SOURCE_DATA names. Without them, those results are left as they are.
+folder that OLG_SOURCE_DATA names. Without them, those results are left as they are. With
+--readme in place of the papers, it only writes the README again.
 """
 
 import os
@@ -10,6 +11,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
+from readmes import bullets, table, write_readme
 
 import olg
 from olg.files import atomic_path, write_text
@@ -38,8 +40,8 @@ def keep(
     text: list[str],
 ) -> None:
     """Write tables to five significant digits, figures as PNG, and the remarks."""
-    for name, table in tables.items():
-        short = table.map(lambda cell: float(f"{cell:.5g}") if isinstance(cell, float) else cell)
+    for name, rows in tables.items():
+        short = rows.map(lambda cell: float(f"{cell:.5g}") if isinstance(cell, float) else cell)
         write_table(folder / f"{name}.csv", short)
     for name, picture in figures.items():
         with atomic_path(folder / f"{name}.png") as scratch:
@@ -55,7 +57,7 @@ def one_paper(paper: str, folder: Path, progress: Progress) -> None:
         print(f"{paper}: left as it is, because OLG_SOURCE_DATA holds no {PLAN_DATA}.")
         return
     result = olg.replicate(paper, ppd=source(PLAN_DATA) if needs_plans else None, progress=progress)
-    series = {name: table for name, table in result.tables.items() if name in KEPT_SERIES}
+    series = {name: rows for name, rows in result.tables.items() if name in KEPT_SERIES}
     notes = [note for note in result.notes if note.code != "reason_for_gap"]
     keep(folder, {"comparison": result.rows, **series}, result.figures, notes)
     counts = result.rows["verdict"].value_counts()
@@ -82,6 +84,25 @@ def authors_2022(folder: Path, progress: Progress) -> None:
     print("\n".join(welfare.sentences))
 
 
+def readme(folder: Path) -> None:
+    rows = {paper: pd.read_csv(folder / paper / "comparison.csv") for paper in PAPERS}
+    verdicts = pd.DataFrame({paper: x["verdict"].value_counts() for paper, x in rows.items()})
+    bills = rows["actuaries"].dropna(subset="ours").set_index("exhibit")
+    shown = bills[["quantity", "published", "ours", "ratio"]].rename_axis("bill")
+    write_readme(
+        folder,
+        verdicts=table(verdicts.T, ".0f"),
+        hits=(bills["verdict"] == "reproduces").sum(),
+        priced=len(bills),
+        misses=table(shown[bills["verdict"] == "differs"], "z,.2f"),
+        illinois=table(shown[shown["quantity"].str.startswith("All three")], ",.2f"),
+        notes={
+            path.parent.name: bullets(path.read_text(encoding="utf-8").splitlines())
+            for path in folder.glob("*/notes.txt")
+        },
+    )
+
+
 def main(results: Path, papers: Sequence[str]) -> None:
     with progress_display() as progress:
         for paper in papers:
@@ -89,9 +110,11 @@ def main(results: Path, papers: Sequence[str]) -> None:
                 authors_2022(results / "replication" / paper, progress)
             else:
                 one_paper(paper, results / "replication" / paper, progress)
+    readme(results / "replication")
 
 
 if __name__ == "__main__":
     if len(sys.argv) < 2:
         sys.exit("Usage: python scripts/results_replication.py FOLDER [PAPER...]")
-    main(Path(sys.argv[1]), sys.argv[2:] or [*PAPERS, AUTHORS_2022])
+    papers = sys.argv[2:] or [*PAPERS, AUTHORS_2022]
+    main(Path(sys.argv[1]), [] if papers == ["--readme"] else papers)

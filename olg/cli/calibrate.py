@@ -26,7 +26,14 @@ def calibrate(
         Path | None, typer.Option(metavar="DIR", help="Folder for OK.toml and so on.")
     ] = None,
     plans: Annotated[
-        bool, typer.Option("--plans", help="Build each plan, with tiers; local ones too.")
+        bool,
+        typer.Option(
+            "--plans",
+            help="Build each plan, with tiers; local ones too. Those hired after "
+            "PlanYearClosed get a DC account, with 6% from members and 5% from employers. With "
+            "no date of closing, hiring stops after the last year in which the plan is listed "
+            "as open.",
+        ),
     ] = False,
     catch_up: Annotated[
         bool,

@@ -1,4 +1,15 @@
-"""Social Security: what a record with gaps earns, and how the benefit follows the wage level."""
+"""Social Security: what a record with gaps earns, and how the benefit follows the wage level.
+
+Under "formula", the average earnings that would give `social_security.private` are multiplied by
+her last wage level.
+
+A member outside Social Security gets the mean benefit of people like her, over that of people with
+no years outside. That mean uses the whole formula on the average wage, which counts 35 years and
+needs at least ten. People's covered shares have a beta distribution, fitted so that 62% have a full
+record and 8% none, as SSA finds for those born in the 1950s. The ten-year minimum is blurred by a
+chosen four years, for side jobs and work outside ages 20 to 64. By default the share is 100, 92,
+71, 59, 41, 18 and 2% after 0, 10, 20, 25, 30, 35 and 40 years outside.
+"""
 
 import math
 from functools import lru_cache

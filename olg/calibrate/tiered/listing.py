@@ -14,7 +14,10 @@ from olg.readers.shipped_plans import find_plan, plan_files, read_plan, yearly_c
 def plans(state: str | None = None) -> pd.DataFrame:
     """One row for each shipped plan, or for those of one state. Money is dollars.
 
-    `unfitted_liability` is ours before anything is fitted to the reported one.
+    Its columns are `name`, `title`, `state`, `ppd_id`, `year`, `grade`, `funded_ratio`,
+    `discount_rate`, `cola`, `social_security`, `funding_policy`, `check_first` and `notes`. It also
+    has `liability`, `normal_cost_rate` and `liability_change_one_point_less`, each in two columns
+    that begin `reported_` and `unfitted_`. The second is ours before anything is fitted.
     """
     return plan_rows(shipped_tables(state))
 

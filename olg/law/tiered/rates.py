@@ -32,7 +32,11 @@ WIDEST = 120  # the open end of a band in a rate table
 
 
 class RateRow(Section):
-    """The yearly chance for those who fit all that the row names."""
+    """A row gives the rate for the members that it names.
+
+    Two rows may not cover one member. Gaps are filled in a straight line along age and then
+    service, and the nearest rate repeats beyond the ends.
+    """
 
     age: Band | None = band_key(None, "Age; by default any", 0, WIDEST)
     service: Band | None = band_key(None, "Completed service; by default any", 0, WIDEST)
@@ -101,7 +105,12 @@ def rows_of(rates: RateTable) -> list[RateRow]:
 
 
 class LifeTable(Section):
-    """Death rates for the members named. Where two entries cover a member, the later counts."""
+    """`mortality` is a list of life tables, each for a sex and a status.
+
+    Where two tables cover a member, the later counts. Employees' and retirees' tables fill each
+    other's missing ages, and stand in for survivors and the disabled. Ages below every table take
+    `PubG-2010`, scaled to meet it. A gap between tables, or an end before 100, is refused.
+    """
 
     status: Literal["employee", "retiree", "disabled", "survivor"] | None = key(
         None, "Whom it covers; by default all. Until her pension starts, a leaver is an employee"

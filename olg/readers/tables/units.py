@@ -1,4 +1,13 @@
-"""Reads the units that a table states in its headings, titles and footnotes."""
+"""Reads the units that a table states in its headings, titles and footnotes.
+
+These are refused:
+
+- titles that disagree with each other or with the key, such as `Retired members` over `actives`;
+- monthly or five-year rates of leaving, service in months, and merit that includes inflation;
+- cumulative figures, rates of survival or improvement, central death rates, and one year's `New
+  retirees`;
+- a column with `%` on its first rate only.
+"""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence

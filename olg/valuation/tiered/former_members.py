@@ -1,4 +1,9 @@
-"""The pensions of those who had left by the valuation date."""
+"""The pensions of those who had left by the valuation date.
+
+A census does not say when they worked. Each is taken as hired at today's typical age, and a
+deferred member as having worked for half the time since. A leaver has employees' death rates until
+her pension starts. Survivors have their own.
+"""
 
 from functools import lru_cache
 

@@ -1,4 +1,8 @@
-"""Limits in dollars, on people whose pay or pensions are spread lognormally about their mean."""
+"""Limits in dollars, on people whose pay or pensions are spread lognormally about their mean.
+
+Limits act on the lognormal spread in closed form. A COLA's limit is valued on a grid of pensions,
+to a ten-thousandth of the liability. olg/law/tiered/group.py derives the default spreads.
+"""
 
 import math
 from functools import lru_cache
