@@ -2,7 +2,7 @@
 
     python calibration/rebuild.py FOLDER
 
-FOLDER holds the files listed in docs/data.md, under people/ and plans/.
+FOLDER holds the files listed in calibration/README.md, under people/ and plans/.
 """
 
 import argparse
@@ -119,7 +119,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     folder = parser.parse_args().folder
     for name, table in reference_files(folder / "people").items():
-        text = "# Written by calibration/rebuild.py. Full credits are in docs/data.md.\n"
+        text = "# Written by calibration/rebuild.py. Full credits are in calibration/README.md.\n"
         write_text(
             HERE / "reference" / f"{name}.toml", text + dumps({"format_version": 1, **table})
         )

@@ -3,8 +3,9 @@
     python calibration/plans/rebuild.py VALUATIONS CURRENT [NAME...]
 
 VALUATIONS has a folder for each detailed plan, with its report's tables as CSV files. CURRENT has
-the Public Plans Data, and the tables of terms that docs/data.md credits. Names, such as OK-PERS or
-OK-PERS@2022, limit the work to those plans or files. Each plan is then rolled forward to today.
+the Public Plans Data, and the tables of terms that calibration/README.md credits. Names, such as
+OK-PERS or OK-PERS@2022, limit the work to those plans or files. Each plan is then rolled forward to
+today.
 
 The national mean returns are read from law/recent_figures.csv, with the columns `plan`,
 `fiscal_year`, `item`, `value` and `source`.

@@ -22,6 +22,12 @@ WORK_SHARE = 0.25
 
 
 class Preferences(Section):
+    """Households' patience, caution and willingness to move spending between years.
+
+    In a real plan's file, the table is completed from the set `fitted`, unless it has both a
+    discount factor and a risk aversion.
+    """
+
     discount_factor: float = Field(ge=0.5, le=1.05, description="Yearly weight on the future")
     risk_aversion: float = Field(ge=0.5, le=30, description="Relative risk aversion; 1 is log")
     intertemporal_elasticity: float | None = key(

@@ -66,7 +66,7 @@ _ALL_NUMBERS = (
 class Evaluation(Result):
     """What `evaluate` returns. Its words and layout follow from its summary and tables.
 
-    Tables that were not asked for are empty, with their columns in place. docs/results.md
+    Tables that were not asked for are empty, with their columns in place. docs/reference.md
     describes each column. Only a plan with a census has `members` and `leavers`. There
     are `fund_paths` and `lives` only if their sizes were given.
     """
