@@ -11,7 +11,7 @@ from olg.fund.step import Fund
 from olg.lattice.asset_grid import knots_on_paths, place_knots
 from olg.lattice.galerkin import FittedNodes
 from olg.lattice.nodes import Lattice
-from olg.lattice.pensions import RaiseFit, histories
+from olg.lattice.pensions import History, RaiseFit, histories
 from olg.lattice.states import LatticeSize, Year, on_grid, on_paths
 from olg.markets.stock_risk import (
     Quadrature,
@@ -34,19 +34,21 @@ def fit_lattices(
     fund: Fund,
     last_entry: int,
     closing_year: int,
-    last_year: int,
+    last_pension: int | None,
     returns: FloatArray,
     return_probabilities: FloatArray,
     sizes: Sequence[LatticeSize],
     seed: int,
 ) -> list[Lattice]:
-    """Lattices for years 0 to `last_year`, on a household's quadrature of stock returns.
+    """Lattices on a household's quadrature of stock returns.
 
     People may start work in any year up to `last_entry`, and market values close the fund's books
-    in the `closing_year`. The last size's states serve all, but each takes only its own number of
-    paths, so that the gap between two shows their noise too.
+    in the `closing_year`. Given the year of a `last_pension`, they go on until then, with nodes for
+    raises. The last size's states serve all, but each takes only its own number of paths, so that
+    the gap between two shows their noise too.
     """
     size = sizes[-1]
+    last_year = last_pension or closing_year
     if not is_sampled(fund):
         rules = trapezoid_rules(size.points, size.draws + _MORE_DRAWS_ON_GRID)
     elif fund.pensions_follow_fund:
@@ -56,8 +58,9 @@ def fit_lattices(
     quadrature = return_quadrature(fund.budget.stocks, returns, return_probabilities, rules)
     scores = quadrature.scores
     years = on_paths(fund, scores, sizes, seed) if is_sampled(fund) else on_grid(fund, scores)
-    fits = [_Fit(fund, each, quadrature) for each in sizes]
     plans = list(enumerate(budgets_of(fund)))
+    raises = [x for place, plan in plans if last_pension for x in histories(place, plan.vintages)]
+    fits = [_Fit(fund, each, quadrature, raises) for each in sizes]
     shares = [(place, rule) for place, plan in plans for rule in plan.share_rules]
     count = scores.shape[1]
     assets = np.empty((last_year + 1, count))
@@ -99,17 +102,16 @@ def fit_lattices(
 class _Fit:
     """One lattice's years so far."""
 
-    def __init__(self, fund: Fund, size: LatticeSize, quadrature: Quadrature) -> None:
+    def __init__(
+        self, fund: Fund, size: LatticeSize, quadrature: Quadrature, raises: list[History]
+    ) -> None:
         self._size = size
         self._count = size.paths if is_sampled(fund) else quadrature.scores.shape[1]
         quadrature = quadrature.of_first(self._count)
         self._factor = quadrature.factor
         self._nodes: FittedNodes | None = None  # the latest year's
-        self.raises = [
-            RaiseFit(history, size, for_kinked_raises(plan.stocks, quadrature))
-            for place, plan in enumerate(budgets_of(fund))
-            for history in histories(place, plan.vintages)
-        ]
+        stocks = fund.budget.stocks
+        self.raises = [RaiseFit(x, size, for_kinked_raises(stocks, quadrature)) for x in raises]
         self.figures: list[FloatArray] = []
         self.transition: list[FloatArray] = []
         self.states: list[tuple[FloatArray, FloatArray]] = []

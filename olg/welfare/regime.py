@@ -81,6 +81,7 @@ class FundOutlook:
         self._last_entry = last_entry
         self._last_wage = max(last_entry + economy.working_years - 1, LAST_ENTRY_YEAR)
         self._lattices: dict[int, Lattice] = {}
+        self._taxes: dict[int, Lattice] = {}
         self._states: dict[tuple[Lattice, bytes | None], FundStates] = {}
 
     @cached_property
@@ -97,23 +98,38 @@ class FundOutlook:
         With later entrants it also gives market values, so it sees a plan closed today run off.
         """
         if rung not in self._lattices:
-            last_year = closing_year = max(self._last_wage, AGES * bool(self._last_entry))
-            if self.fund.pensions_follow_fund:
-                last_year = max(self._last_entry + AGES - 1, closing_year)
-            returns = self._household.returns(RUNGS[rung].resolution)
             rungs = FITTED_TOGETHER if rung in FITTED_TOGETHER else (rung,)
-            lattices = fit_lattices(
-                self.fund,
-                self._last_entry,
-                closing_year,
-                last_year,
-                returns.stocks,
-                returns.probabilities,
-                [RUNGS[each].lattice for each in rungs],
-                self._seed,
-            )
+            lattices = self._fit(rungs, rung, self.fund.pensions_follow_fund)
             self._lattices.update(zip(rungs, lattices, strict=True))
         return self._lattices[rung]
+
+    def taxes(self, rung: int) -> Lattice:
+        """A lattice for means and prices of taxes, on which nobody is solved.
+
+        A fine one is several times quicker without pensioners' nodes and households' many returns.
+        """
+        fund = self.fund
+        if rung in FITTED_TOGETHER or fund.budget.cola_threshold or not fund.raises_follow_fund:
+            return self.lattice(rung)
+        if rung not in self._taxes:
+            (self._taxes[rung],) = self._fit((rung,), FITTED_TOGETHER[-1], with_pensions=False)
+        return self._taxes[rung]
+
+    def _fit(self, rungs: tuple[int, ...], returns_rung: int, with_pensions: bool) -> list[Lattice]:
+        closing_year = max(self._last_wage, AGES * bool(self._last_entry))
+        last_pension = max(self._last_entry + AGES - 1, closing_year) if with_pensions else None
+        returns = self._household.returns(RUNGS[returns_rung].resolution)
+        draws = RUNGS[returns_rung].lattice.draws
+        return fit_lattices(
+            self.fund,
+            self._last_entry,
+            closing_year,
+            last_pension,
+            returns.stocks,
+            returns.probabilities,
+            [replace(RUNGS[rung].lattice, draws=draws) for rung in rungs],
+            self._seed,
+        )
 
     def states(
         self, rung: int, sure_tax: FloatArray | float | None = None, plan: int = 0
@@ -257,7 +273,7 @@ class Regime:
 
     def market_value(self, rung: int) -> MarketValue:
         """On one lattice."""
-        lattice = self.outlook.lattice(rung)
+        lattice = self.outlook.taxes(rung)
         return market_value(self.fund.budget, lattice, self._accrued, self._generations)
 
 

@@ -66,7 +66,7 @@ class TaxGuess:
                 first_order.tax_effects(
                     marginal,
                     before.risk_price,
-                    law.outlook.lattice(self._first_rung + lattice_step),
+                    law.outlook.taxes(self._first_rung + lattice_step),
                     law.last_entry,
                 )
                 for law in self._bill.regimes
@@ -93,7 +93,7 @@ class TaxGuess:
         laws = self._bill.regimes
         if any(is_sampled(law.fund) for law in laws):
             rung = self._first_rung + lattice_step
-            spread = max(law.outlook.lattice(rung).tax_sd.mean() for law in laws)
+            spread = max(law.outlook.taxes(rung).tax_sd.mean() for law in laws)
             ahead = np.maximum(self._date[self.rows, None] / LAST_ENTRY_YEAR, _NOISE_TODAY)
             noise = _NOISE_OF_PATHS[0] * size + _NOISE_OF_PATHS[1] * spread * ahead * (size > 0)
             fewer_paths = RUNGS[1].lattice.paths / RUNGS[rung].lattice.paths

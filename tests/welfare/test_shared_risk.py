@@ -252,3 +252,15 @@ def test_each_plan_of_a_pool_has_the_risk_of_its_own_fund():
     assert (list(first.raises), list(second.raises)) == ([own.lattice], [other.lattice])
     assert first.member_rates[rule].any()
     assert second.member_rates[rule] == pytest.approx(2 * first.member_rates[rule])
+
+
+def test_a_lattice_for_taxes_alone_prices_them_as_the_whole_one_does():
+    law, outlook = return_linked()
+    today = FundOutlook(law, outlook.fund, LEVELS["draft"], 0, 0)
+    alone, whole = today.taxes(2), today.lattice(1)
+    assert (len(whole.raises), len(alone.raises)) == (1, 0)
+    first = np.array([0, 10])
+    spread = whole.tax_sd[:40].max()
+    assert alone.priced_tax(first, 30) == pytest.approx(
+        whole.priced_tax(first, 30), abs=spread / 50
+    )
