@@ -53,9 +53,9 @@ class Cohorts:
     share_rules: RuleArray
     shared_rate: FloatArray
 
-    def total(self, per_head: FloatArray) -> FloatArray:
-        """An amount [..., cohort, age] summed over everyone, as [..., year]."""
-        return by_year(self.people * per_head).sum(axis=-1)
+    def total(self, per_head: FloatArray, share: FloatArray | float = 1.0) -> FloatArray:
+        """A `share` of an amount [..., cohort, age], summed over everyone, as [..., year]."""
+        return np.einsum("...ya,ya->...y", by_year(per_head), by_year(self.people * share))
 
     def later_pensions(self, rate: float) -> FloatArray:
         """The value at a real rate of those paid after each age, [COLA state, cohort, age]."""
@@ -71,7 +71,7 @@ class Cohorts:
         """Both at a real rate, as [2, COLA state, year]."""
         later = self.later_pensions(rate)
         earned = np.cumsum(self.accrual, axis=1) - self.accrual
-        return np.array([self.total(later * earned), self.total(later * self.accrual)])
+        return np.array([self.total(later, earned), self.total(later, self.accrual)])
 
     def at_mean_pension(self, cola_probabilities: FloatArray) -> "Cohorts":
         """With one COLA state: the mean, given each year's probabilities [year, COLA state]."""

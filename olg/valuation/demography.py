@@ -29,10 +29,9 @@ def calendar(horizon: int) -> IntArray:
 
 
 def by_year(table: NDArray[Any]) -> NDArray[Any]:
-    """Rearrange [..., cohort, age] into [..., year, age], for years 0 to the horizon."""
-    ages = np.arange(AGES)
-    years = np.arange(table.shape[-2] - YOUNGEST_TODAY)[:, None]
-    return table[..., YOUNGEST_TODAY + years - ages, ages]
+    """A view of [..., cohort, age] as [..., year, age], for years 0 to the horizon."""
+    alive_together = np.lib.stride_tricks.sliding_window_view(table, AGES, axis=-2)
+    return alive_together[..., ::-1].diagonal(axis1=-2, axis2=-1)
 
 
 def survivors(staying: ArrayLike) -> FloatArray:

@@ -45,7 +45,7 @@ def generations_of(
         everyone = at_means(schedules, expected[0], InflationRisk.of(economy.markets))
     is_later = entry_years(horizon)[:, None] > last_entry
     listed, later = (
-        np.sum([kind.total(kind.pay * share) for kind in cohorts], axis=0)
+        np.sum([kind.total(kind.pay, share) for kind in cohorts], axis=0)
         for share in (1.0, is_later)
     )
     return Generations(everyone, counted, schedules.wages * later / listed)

@@ -44,8 +44,8 @@ def project(
         benefits=benefits,
         payroll=np.sum([kind.total(kind.pay) for kind in public], axis=0),
         wages=np.sum([kind.total(kind.pay) for kind in cohorts], axis=0),
-        dc_contributions=np.sum([k.total(k.pay * k.dc_rate[:, None]) for k in public], axis=0),
-        member_contributions=members.total(members.pay * members.member_rate[:, None]),
+        dc_contributions=np.sum([k.total(k.pay, k.dc_rate[:, None]) for k in public], axis=0),
+        member_contributions=members.total(members.pay, members.member_rate[:, None]),
         discount_rate=rate,
         awaited_funded_ratio=cola_terms(economy).until_funded_ratio,
         identity_error=float(miss),
@@ -53,7 +53,7 @@ def project(
         oldest_raise=_oldest_raise(economy, members, horizon),
         vintages=paper_vintages(members, rate, economy.working_years),
         shared_payroll={
-            rule: members.total(members.pay * reached[:, None])
+            rule: members.total(members.pay, reached[:, None])
             for rule, reached in by_rule(members.share_rules)
         },
     )
@@ -152,12 +152,13 @@ def _cohorts(economy: Economy, horizon: int) -> tuple[Cohorts, ...]:
         if raise_rules.any()
         else _after_inflation(economy, horizon)
     )
+    left *= size[:, None] * pension * _raised(economy, first_pension)
     members = replace(
         part(public, terms.in_plan),
         dc_rate=terms.dc_rate,
         member_rate=terms.member_rate,
         accrual=accrual / np.where(earned > 0, earned, 1.0),
-        pension=size[:, None] * pension * left * _raised(economy, first_pension),
+        pension=left,
         pension_variance=variance,
         raise_rules=raise_rules,
         share_rules=share_rules,
@@ -207,8 +208,11 @@ def _after_inflation(economy: Economy, horizon: int) -> tuple[FloatArray, FloatA
         (1 + share * inflation) / (1 + inflation)
         for share in (cola.indexation, cola.indexation_after)
     )
-    in_freeze = years <= last_frozen[:, None, None]
-    left = np.where(raise_due, np.where(in_freeze, during, after), 1.0).cumprod(axis=2)
+    in_freeze = (years.T[..., None] <= last_frozen).T  # each age's states lie side by side
+    left = np.where(in_freeze, during, after)
+    left[:, ~raise_due] = 1.0
+    for age in range(working + 1, AGES):
+        left[..., age] *= left[..., age - 1]
     if cola.reaches_retirees and economy.paper_plan.past_raises == "revocable":
         # From year 1, today's retirees draw what they would had the freeze covered past years too.
         raises_had = np.maximum(-years[:, :1] - working, 0)
@@ -216,8 +220,10 @@ def _after_inflation(economy: Economy, horizon: int) -> tuple[FloatArray, FloatA
         left[frozen] *= during ** (raises_had * (years >= 1))
     if not economy.markets.inflation_sd:
         return left, np.zeros((1, *years.shape))
-    unindexed = raise_due * (1 - np.where(in_freeze, cola.indexation, cola.indexation_after))
-    return left, (unindexed * economy.markets.inflation_sd) ** 2
+    unindexed = 1 - np.array([cola.indexation, cola.indexation_after])
+    variance = np.where(in_freeze, *(unindexed * economy.markets.inflation_sd) ** 2)
+    variance *= raise_due
+    return left, variance
 
 
 def _under_rules(economy: Economy, rules: RuleArray) -> tuple[FloatArray, FloatArray]:

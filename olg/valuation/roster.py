@@ -67,10 +67,8 @@ class Roster:
         sizes = [len(block.present_values) for block in blocks]
 
         def column(name: str) -> np.ndarray:
-            parts = [np.asarray(table.get(name, np.nan)) for table in tables]
-            if parts[0].dtype.kind in "UO":  # pandas would make a new string for each row
-                parts = [part.astype(object) for part in parts]
-            return np.concatenate(list(map(np.broadcast_to, parts, sizes)))
+            parts = (table.get(name, np.nan) for table in tables)
+            return np.concatenate(list(map(np.full, sizes, parts)))
 
         names = dict.fromkeys(name for table in tables for name in table)
         people = pd.DataFrame({name: column(name) for name in names})
