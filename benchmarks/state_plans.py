@@ -1,10 +1,10 @@
 """Checks every shipped plan: python benchmarks/state_plans.py [OPTION...] [NAME...]
 
-It prices every shipped bill on every plan, and lists each refusal and each lever that changes
-nothing. One bill a plan, in turn, gets the whole fiscal note, and the others the assumed return
-alone. With --whole, all get the note, which takes much longer. With --welfare N it finds who gains
-from N bills a plan, in turn, at draft accuracy. scripts/results_fit.py sets the plans beside their
-actuaries.
+It values each plan afresh, beside the actuary's figures. With --bills it instead prices every
+shipped bill on every plan, and lists each refusal and each lever that changes nothing. One bill a
+plan, in turn, gets the whole fiscal note, and the others the assumed return alone. With --whole,
+all get the note, which takes much longer. With --welfare N it finds who gains from N bills a plan,
+in turn, at draft accuracy.
 """
 
 import argparse
@@ -13,12 +13,51 @@ from collections import defaultdict
 from itertools import cycle, islice
 
 import numpy as np
+import pandas as pd
 
 import olg
+from olg.calibrate.valuation_fit import valuation_figures
 from olg.law.apply import apply
 from olg.readers.loading import shipped_reforms
+from olg.readers.shipped_plans import CURRENT_YEAR, read_plan
 from olg.studies.cost.projection import CurrentLaw, Projection
 from olg.studies.reform_notes import reform_notes
+
+SENSITIVITY = "liability_change_one_point_less"
+
+
+def fit(names: list[str]) -> pd.DataFrame:
+    rows = {}
+    for name in names:
+        plan = olg.load_economy(f"{name}@{read_plan(name, CURRENT_YEAR - 1)['year']}")
+        ours = valuation_figures(olg.load_economy(plan, unfitted=True))
+        reported, books = (
+            defaultdict(lambda: np.nan, plan.calibration.reported),
+            CurrentLaw(plan).project("assumed", plan),
+        )
+        in_pay = (
+            reported.get("liability_in_pay") or reported["share_in_pay"] * reported["liability"]
+        )
+        rows[name] = {
+            "liability": ours["liability"] / reported["liability"] - 1,
+            "one point less": ours[SENSITIVITY] - reported[SENSITIVITY],
+            "pensions in pay": ours["liability_in_pay"] / in_pay - 1,
+            "normal cost": ours["normal_cost_rate"] / reported["normal_cost_rate"] - 1,
+            "employer rate": books.figures["employer_rate"] / reported["employer_rate"] - 1,
+        }
+    return pd.DataFrame(rows).T
+
+
+def print_fit(gaps: pd.DataFrame) -> None:
+    limits = dict(zip(gaps, (0.15, 0.02, 0.15, 0.2, 0.25), strict=True))
+    for figure, limit in limits.items():
+        known = gaps[figure].dropna()
+        misses = known[known.abs() > limit]
+        listed = ", ".join(f"{name} {gap:+.1%}" for name, gap in misses.items())
+        print(
+            f"{figure}: {len(known) - len(misses)} of {len(known)} within {limit:.0%}, median gap "
+            f"{known.median():+.1%}. Misses: {listed}"
+        )
 
 
 def priced(plan: olg.Economy, current: Projection, reform: olg.Reform, whole: bool) -> list[str]:
@@ -69,6 +108,7 @@ def welfare(names: list[str], count: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*")
+    parser.add_argument("--bills", action="store_true")
     parser.add_argument("--whole", action="store_true")
     parser.add_argument("--welfare", type=int, metavar="N")
     options = parser.parse_args()
@@ -76,8 +116,10 @@ def main() -> None:
     names = options.names or olg.plans()["name"].tolist()
     if options.welfare:
         welfare(names, options.welfare)
-    else:
+    elif options.bills or options.whole:
         bills(names, options.whole)
+    else:
+        print_fit(fit(names))
 
 
 if __name__ == "__main__":

@@ -11,7 +11,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from readmes import bullets, table, write_readme
 
@@ -50,6 +49,7 @@ CERTIFIED = [
     (item, year) for year in (2027, 2026) for item in ("employer_rate", "employer_dollars")
 ]
 STATES = runpy.run_path(str(data_directory("calibration") / "check.py"))
+PLANS = runpy.run_path(str(Path(__file__).parents[1] / "benchmarks/state_plans.py"))
 
 
 def from_reports() -> Iterator[dict[str, Any]]:
@@ -64,24 +64,12 @@ def from_reports() -> Iterator[dict[str, Any]]:
                 yield {"plan": name, "figure": key, "ours": paid, "reported": theirs}
 
 
-def gaps() -> Iterator[dict[str, Any]]:
+def gaps(names: list[str]) -> pd.DataFrame:
     """Each plan at its last valuation."""
-    for name in shipped_plans():
-        plan = olg.load_economy(f"{name}@{read_plan(name, CURRENT_YEAR - 1)['year']}")
-        ours = valuation_figures(olg.load_economy(plan, unfitted=True))
-        reported = defaultdict(lambda: np.nan, plan.calibration.reported)
-        in_pay = reported["share_in_pay"] * reported["liability"]
-        rate = CurrentLaw(plan).project("assumed", plan).figures["employer_rate"]
-        yield {
-            **{"plan": name, "year": plan.year, "grade": plan.grade},
-            "reported_liability": reported["liability"],
-            "liability": ours["liability"] / reported["liability"] - 1,
-            "one_point_less": ours[SENSITIVITY] - reported[SENSITIVITY],
-            "pensions_in_pay": ours["liability_in_pay"] / reported.get("liability_in_pay", in_pay)
-            - 1,
-            "normal_cost": ours["normal_cost_rate"] / reported["normal_cost_rate"] - 1,
-            "employer_rate": rate / reported["employer_rate"] - 1,
-        }
+    found = PLANS["fit"](names).rename(columns=lambda words: words.replace(" ", "_"))
+    reported = (read_plan(name, CURRENT_YEAR - 1)["calibration"]["reported"] for name in names)
+    found.insert(0, "reported_liability", [figures["liability"] for figures in reported])
+    return found.reset_index(names="plan")
 
 
 def rolled() -> Iterator[dict[str, Any]]:
@@ -181,9 +169,9 @@ def main() -> None:
     folder = options.folder / "fit"
     warnings.simplefilter("ignore", UserWarning)
     if not options.readme:
-        tables = {"from_reports": from_reports, "plans": gaps}
-        for name, rows in (tables | {"rolled": rolled, "certified": certified}).items():
-            write_table(folder / f"{name}.csv", pd.DataFrame(rows()).round(5))
+        tables = {"from_reports": from_reports(), "plans": gaps(list(shipped_plans()))}
+        for name, rows in (tables | {"rolled": rolled(), "certified": certified()}).items():
+            write_table(folder / f"{name}.csv", pd.DataFrame(rows).round(5))
         write_table(folder / "states.csv", STATES["ratios"]().T.round(4).reset_index(names="state"))
     readme(folder)
 

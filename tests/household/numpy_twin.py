@@ -3,6 +3,10 @@
 It has wage shocks, leaving, the fund's nodes and Epstein-Zin preferences. It leaves out the axes
 for an account, a pension and the level of permanent income, and the logarithmic cases γ = 1 and
 ρ = 1. Money is divided by permanent income, and values are constant-consumption equivalents.
+
+`solve_working_years` in olg/household/kernels/induction.py takes the same steps in compiled code,
+eight points of wealth at a time (see lanes.py there), and olg/household/workers.py prepares its
+arrays. Make a change here first, then in the kernels, and test_solver.py checks that they agree.
 """
 
 from typing import NamedTuple

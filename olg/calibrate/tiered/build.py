@@ -14,6 +14,14 @@
 - Funding is the law's, and for the rest as PPD reports it: the statutory rate, the lag, smoothing,
   deferred gains, payroll growth and expenses. The year by which today's debt is paid is fitted if
   the stated period is over three years from the one that the required contribution implies.
+
+Members' announced rates already include their part of the coming year's amortization payment, so
+`member_share.above` leaves that out. In AZ-SRS, IA-PERS and ME-LOCAL it is set so that the whole
+rate is split as the law says.
+
+A COLA tied to prices has its cap and floor. Where a plan banks inflation above the cap, and that
+cap is at or under assumed inflation, the raise is fixed. Otherwise it gets a floor, as far below
+assumed inflation as the cap is above.
 """
 
 from olg.calibrate import figures

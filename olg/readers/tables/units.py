@@ -7,6 +7,9 @@ These are refused:
 - cumulative figures, rates of survival or improvement, central death rates, and one year's `New
   retirees`;
 - a column with `%` on its first rate only.
+
+Under a title such as `Dollars in thousands`, means of 1,000 or more are taken to be dollars
+already.
 """
 
 import re
