@@ -1,6 +1,6 @@
 """Array types, and linear interpolation as weights."""
 
-from collections.abc import Sequence
+from collections.abc import Collection
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,7 +19,7 @@ def hat_weights(points: ArrayLike, knots: ArrayLike) -> FloatArray:
     return np.stack([np.interp(points, knots, unit) for unit in np.eye(knots.size)], axis=-1)
 
 
-def as_rows(figures: Sequence[ArrayLike], width: int) -> FloatArray:
+def as_rows(figures: Collection[ArrayLike], width: int) -> FloatArray:
     """A table with a row for each figure. One that is a single number fills its row."""
     table = np.empty((len(figures), width))
     for place, figure in enumerate(figures):

@@ -147,7 +147,8 @@ class ActuarialRule(Rule):
         return valuation.required or self.actuary.required(valuation, memory[self.own_rows :])
 
     def assessed(self, valuation: Valuation, memory: Memory) -> Valuation:
-        return valuation._replace(required=self.actuary and self.required(valuation, memory))
+        required = self.required(valuation, memory) if self.actuary else None
+        return valuation._replace(required=required)
 
     def amortization(self, valuation: Valuation, memory: Memory) -> FloatArray:
         if not self.actuary:

@@ -72,7 +72,8 @@ class FittedNodes:
         return self._projection @ moments, moments[:, -1]
 
     def _shape_values(self, first: int, factor: FloatArray) -> FloatArray:
-        return shape_values(*self._shapes, self._knots, *self._states, first, factor)
+        table, floors = self._shapes
+        return shape_values(table, floors, self._knots, *self._states, first, factor)
 
 
 @cache
