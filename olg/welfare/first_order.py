@@ -34,6 +34,7 @@ _SLIGHT_PENSION = 1e-4  # in years of pay
 _YEARS_OF_SOCIAL_SECURITY = 4  # of pay: what a full record is worth at retirement
 _YEARS_TO_SAVE_A_WAGE = 10
 _UNSMOOTHED_A_YEAR_ON = 0.5
+_HIGHEST_PRICE = 2.0  # of risk, over the market's. More is noise in a slope near zero
 
 
 def pension_values(roster: Roster) -> FloatArray:
@@ -129,7 +130,8 @@ def price_of_risk(marginal: MarginalValues, lattice: Lattice) -> FloatArray:
         return np.ones((ages.size, ages.size))
     echoes = marginal.fading
     to_come = 1.0 * (ages > ages[:, None])
-    return (marginal.drift @ echoes) / np.where(to_come, market_drift * to_come @ echoes, np.inf)
+    price = (marginal.drift @ echoes) / np.where(to_come, market_drift * to_come @ echoes, np.inf)
+    return price.clip(0.0, _HIGHEST_PRICE)
 
 
 class TaxEffects(NamedTuple):
