@@ -22,6 +22,7 @@ from olg.household.solution import solve
 PERSISTENCE = 0.92  # what is left of a return's effect on the tax, a year later
 _SMALL_TAX = 1e-3
 _ROUNDING = 1e-14
+_SHARE_TOLERANCE = 1e-10  # where the search for a stock share stops must not drown a small tax
 _SURE_STEP = 0.02  # the tax rise that measures curvature
 _LOADING = 0.004  # the tax rise per standard deviation of one year's return
 _CURVATURE_KNOTS = (0.0, 0.07, 0.18, 0.36, 0.64, 1.0)  # shares of a career
@@ -119,7 +120,8 @@ class MarginalValues:
         """By age, [node, everyone | each wage fifth] welfare over that at node 0, in logs."""
         career = replace(self.career, age=0, date=0)
         fund = FundStates.of(tax, transition)
-        solution = solve(self.household, career, self.resolution, fund, every_year=True)
+        exactly = replace(self.resolution, share_tolerance=_SHARE_TOLERANCE)
+        solution = solve(self.household, career, exactly, fund, every_year=True)
         welfare = (mean_equivalents(solution, people) for people in self._people)
         return [np.log(by_node / by_node[0]) for by_node in welfare]
 

@@ -211,3 +211,12 @@ def test_errors_that_coarse_solves_hide(case, seed, sector, generation, figure, 
     name = f"welfare_pct_{figure}"
     gains = gains_of(sector, generation, *case(seed))
     assert worst_share(gains, {name: wanted})[0] < 0.9
+
+
+def test_marginal_values_are_smooth_where_the_stock_share_is_hard_to_find():
+    baseline = solved(olg.load_economy("OK", HARSH), everyone=False)
+    rough, close = (
+        baseline.setting(step, step).marginal_values(baseline.typical("private")).slope[0, 0, :30]
+        for step in (0, 1)
+    )
+    assert rough == pytest.approx(close, rel=0.1)
