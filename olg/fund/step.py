@@ -215,6 +215,8 @@ class Fund:
                 invested, settlement = kept + inflow - (benefits + expenses), nothing
             case "mid_year" | "year_end":
                 invested, settlement = kept, inflow - (benefits + expenses)
+                if budget.bounded and budget.timing == "mid_year":  # or rounding could overdraw it
+                    np.maximum(settlement, -kept, out=settlement)
         from_taxes = paid if refund is nothing else paid - refund
         return Decision(
             position=position,
