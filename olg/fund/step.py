@@ -101,6 +101,12 @@ class Fund:
         self._makeup: object = rule, self.first_memory.tolist()
 
     @property
+    def can_jump(self) -> bool:
+        """Whether a slightly different return might lead to very different taxes or pensions."""
+        own = self.rule.can_jump or self.pensions_follow_fund or self.budget.above_cap != "refund"
+        return own or any(fund.can_jump for fund in self.funds)
+
+    @property
     def pensions_follow_fund(self) -> bool:
         """Whether raises do, or a COLA waits for it."""
         return self.raises_follow_fund or self.budget.cola_threshold is not None

@@ -24,6 +24,10 @@ class Arc(ActuarialRule):
     floor: float | None = None
     cap: float | None = None
 
+    @property
+    def can_jump(self) -> bool:
+        return not self.actuary.amortize_surplus  # a surplus then cancels the layers
+
     def decide(self, valuation: Valuation, memory: Memory) -> Payment:
         plan = valuation.plan
         year = valuation.year

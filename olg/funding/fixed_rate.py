@@ -31,6 +31,10 @@ class FixedRate(ActuarialRule):
     steps_taken: int = 0
 
     @property
+    def can_jump(self) -> bool:
+        return bool(self.adjustment or (self.actuary and not self.actuary.amortize_surplus))
+
+    @property
     def sets_raises(self) -> bool:
         return bool(self.adjustment and self.adjustment.raise_step)
 

@@ -342,6 +342,11 @@ class Rule(ABC):
     """
 
     @property
+    def can_jump(self) -> bool:
+        """Whether a slightly different return might lead to very different payments."""
+        return True
+
+    @property
     def sets_raises(self) -> bool:
         """Whether the fund asks it for `raises`."""
         return type(self).raises is not Rule.raises

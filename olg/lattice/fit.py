@@ -51,7 +51,7 @@ def fit_lattices(
     last_year = last_pension or closing_year
     if not is_sampled(fund):
         rules = trapezoid_rules(size.points, size.draws + _MORE_DRAWS_ON_GRID)
-    elif fund.pensions_follow_fund:
+    elif fund.can_jump:
         rules = trapezoid_rules(size.paths, size.draws)
     else:
         rules = gaussian_rules(size.paths, len(returns))

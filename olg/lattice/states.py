@@ -34,7 +34,7 @@ class LatticeSize:
 
     If assets are all there is to know, the states are `points` of a fine grid, on `asset_knots`.
     Otherwise they are `paths`, on `path_knots`. Each of so many `memories` then has a node at
-    `memory_knots` of those. Where pensions can jump, every path meets `draws` returns. A grid
+    `memory_knots` of those. Where the fund can jump, every path meets `draws` returns. A grid
     meets a few more.
     """
 

@@ -1,6 +1,7 @@
 """The lattice against the exact fund, and against slow ways of working it out."""
 
 from functools import cache
+from statistics import NormalDist
 
 import numpy as np
 import pytest
@@ -67,6 +68,33 @@ def test_a_later_hires_priced_tax_is_that_of_a_world_that_was_not_fitted():
     lattice = outlook().lattice(1)
     premium = lattice.priced_tax(np.array([15]), 45)[0] - lattice.mean_tax[15:60]
     assert premium.mean() == pytest.approx((exact - lattice.mean_tax[15:60]).mean(), rel=0.03)
+
+
+class OneBadYear(Rule):
+    """Adds a tenth of payroll for good, if the first year leaves less than so many assets."""
+
+    def __init__(self, least):
+        self.least = least
+
+    def initial_state(self, plan, paths):
+        return np.zeros((1, paths))
+
+    def decide(self, valuation, memory):
+        hit = np.maximum(memory[0], (valuation.year == 1) & (valuation.assets < self.least))
+        return Payment((0.5 + 0.1 * hit) * valuation.payroll, hit[None])
+
+
+@pytest.mark.parametrize("score", [-1.2, -0.7])
+def test_a_rule_that_jumps_does_so_with_its_true_chance(score):
+    economy = olg.load_economy("OK")
+    plan = finance(economy, HORIZON).fund.budget
+    trial = Fund(plan, OneBadYear(0))
+    earned = trial.portfolio_return(plan.stocks.gross_return(score))
+    fund = Fund(plan, OneBadYear(trial.grown(trial.decide(trial.start(1)), earned)[0]))
+    tax = FundOutlook(economy, fund, LEVELS["draft"], 0, 0).lattice(1).mean_tax[1]
+    paid = tax * plan.wages[1] - plan.other_spending[1] + plan.member_contributions[1]
+    chance = (paid / plan.payroll[1] - 0.5) / 0.1
+    assert chance == pytest.approx(NormalDist().cdf(score), abs=0.01)
 
 
 def test_priced_taxes_are_real_until_the_first_year_and_risk_neutral_after():
