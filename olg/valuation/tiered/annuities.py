@@ -88,9 +88,8 @@ def _survivors(death_rates: FloatArray) -> FloatArray:
 
 
 def survival_between(
-    death_rates: FloatArray, sex: IntArray, born: IntArray, date: IntArray | int, later: IntArray
+    death_rates: FloatArray, at_date_0: IntArray, date: IntArray | int, later: IntArray
 ) -> FloatArray:
     """The probability of living from one date to another, at the `death_rates` of one status."""
     alive = _survivors(death_rates)
-    at_date_0 = (sex * alive.shape[1] + PAST + born) * AGES - born
     return alive.take(at_date_0 + later) / alive.take(at_date_0 + date)

@@ -7,10 +7,9 @@ import numpy as np
 from olg.arrays import FloatArray, IntArray
 from olg.valuation.tiered.annuities import Annuities, survival_between
 from olg.valuation.tiered.awards import awarded
-from olg.valuation.tiered.basis import AGES, PAST
 from olg.valuation.tiered.buyouts import with_buyouts
 from olg.valuation.tiered.curves import numbered, shared_curves, steady_from
-from olg.valuation.tiered.mortality import DISABLED, EMPLOYEE, RETIREE, SURVIVOR
+from olg.valuation.tiered.mortality import DISABLED, EMPLOYEE, RETIREE, SURVIVOR, life_at_date_0
 from olg.valuation.tiered.pension_paths import PaymentStreams
 from olg.valuation.tiered.service_years import ServiceYears
 from olg.valuation.tiered.spread import pension_spread
@@ -84,7 +83,8 @@ def decrement_benefits(service: ServiceYears) -> DecrementBenefits:
     survivors = PensionsAwarded(years, annuities, share * widowed, widowed)
 
     cash = withdraws * ~takes_pension * refund + service.death_probability * death_refund
-    cash += (1 - service.stay_probability) * service.cash_balance
+    if service.cash_balance.any():
+        cash += (1 - service.stay_probability) * service.cash_balance
     return DecrementBenefits(cash, takes_pension, healthy, disabled, survivors)
 
 
@@ -97,17 +97,17 @@ def _earned(
     """
     tables = service.tables
     law, points, cola, mortality = tables.law, tables.points, tables.waiting, service.mortality
-    years = np.flatnonzero(possible & (pension > 0))
+    years = np.flatnonzero(possible & (pension > 0) if possible.any() else [])
     pension = pension.take(years)
     point = service.point.take(years)
-    born = points.born.take(point)
     start = left = service.date.take(years) + 1
     sex = 1 - points.sex if status == SURVIVOR else points.sex
+    life = life_at_date_0(mortality, sex, points.born).take(point)
     survival = np.ones(len(years))
     if status != DISABLED and len(years):
-        start = born + service.pension_age.take(years)
+        start = points.born.take(point) + service.pension_age.take(years)
         while_deferred = mortality[SURVIVOR if status == SURVIVOR else EMPLOYEE]
-        survival = survival_between(while_deferred, sex.take(point), born, left, start)
+        survival = survival_between(while_deferred, life, left, start)
     schedule = tables.cola_schedule(tables.kind.take(point), left, start)
 
     # Most COLAs treat every dollar and every career alike, so that pensions can be added up.
@@ -138,13 +138,13 @@ def _earned(
 
     to_spouse = tables.column(lambda t: t.tier.survivor_share) * (status != SURVIVOR)
     shares, share = np.unique(to_spouse, return_inverse=True)
-    terms = service.terms.take(years)
-    cohort = (tables.account * 2 + sex) * mortality.shape[2] + PAST + points.born
-    code = (cohort * AGES - points.born).take(point) + start
-    code = (code * len(shares) + share.take(terms)) * (2 * len(cola.rate)) + kind
-    stream = numbered(
-        code * (len(service.date) + 1) + personal * (years + 1) if personal.any() else code
-    )
+    code = (tables.account * mortality[status].size).take(point) + life + start
+    code = code * (2 * len(cola.rate)) + kind
+    if len(shares) > 1:
+        code = code * len(shares) + share.take(service.terms.take(years))
+    if personal.any():
+        code = code * (len(service.date) + 1) + personal * (years + 1)
+    stream = numbered(code)
     example = np.empty(stream.max(initial=-1) + 1, int)
     example[stream] = np.arange(len(stream))
     her = point[example]
@@ -153,13 +153,13 @@ def _earned(
         account=tables.account[her],
         status=np.full(len(example), status),
         sex=sex[her],
-        born=born[example],
+        born=points.born[her],
         start=start[example],
         began=start[example],
         hired=points.hired[her],
         left=left[example],
         first_pension=pension[example],
-        survivor_share=to_spouse[terms[example]],
+        survivor_share=to_spouse[service.terms[years[example]]],
     )
     reached = stream[may_get_award]
     served = 1.0 * (streams.left - streams.hired)[reached]

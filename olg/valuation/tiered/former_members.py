@@ -20,7 +20,14 @@ from olg.valuation.tiered.basis import PAST
 from olg.valuation.tiered.buyouts import with_buyouts
 from olg.valuation.tiered.curves import Curves
 from olg.valuation.tiered.model_points import sex_shares
-from olg.valuation.tiered.mortality import DISABLED, EMPLOYEE, RETIREE, SURVIVOR, death_rates
+from olg.valuation.tiered.mortality import (
+    DISABLED,
+    EMPLOYEE,
+    RETIREE,
+    SURVIVOR,
+    death_rates,
+    life_at_date_0,
+)
 from olg.valuation.tiered.pension_paths import ColaTables, PaymentStreams, pensions_by_age
 from olg.valuation.tiered.spread import Spread, pension_spread
 from olg.valuation.tiered.term_tables import TermTables
@@ -80,7 +87,9 @@ def former_members(
             service[:] = years
         awards = [award for award in law.awards if in_pay or award.later_retirees]
         streams, payments = awarded(awards, streams, stream, service, tables)
-        survival = survival_between(mortality[EMPLOYEE], sex, -age, 0, start)
+        survival = survival_between(
+            mortality[EMPLOYEE], life_at_date_0(mortality, sex, -age), 0, start
+        )
         alone = Curves.none(len(age)), np.zeros(len(age))
         annuities = Annuities(
             streams, stream, pension, start, survival, mortality, spread, *alone, payments

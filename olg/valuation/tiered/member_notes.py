@@ -1,15 +1,18 @@
 """Notes on members' terms: who fails the federal test, and what a bill may not have meant."""
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
+from itertools import compress
+
+import numpy as np
 
 from olg.law.economy import Economy
 from olg.law.tiered.terms import LEAST_DC_RATE, TermsInForce
 from olg.notes import Note
 from olg.valuation.tiered.basis import shared_horizon
-from olg.valuation.tiered.federal_test import LEAST_MULTIPLIERS, TESTED_AGE
+from olg.valuation.tiered.federal_test import LEAST_MULTIPLIERS, TESTED_AGE, FederalTest
 from olg.valuation.tiered.group_law import GroupLaw
 from olg.valuation.tiered.membership import recent_membership
-from olg.valuation.tiered.service_years import ServiceYears
 
 Tiers = set[tuple[str, str]]  # by the names of group and tier
 
@@ -22,10 +25,7 @@ def notes_on_terms(economy: Economy, bill: Economy | None) -> Iterator[Note]:
         return
     now_failing, now_combined = federal_standing(bill)
     yield from _federal_test("Under the bill", now_failing - failing, now_combined - combined)
-    before, after = (
-        [(group, terms) for group, years in _at_work(law) for terms in years.terms_in()]
-        for law in (economy, bill)
-    )
+    before, after = _at_work(economy, "all"), _at_work(bill, "all")
 
     def newly(holds: Callable[[TermsInForce], bool]) -> Tiers:
         old, new = ({(g, t.tier.name) for g, t in law if holds(t)} for law in (before, after))
@@ -58,12 +58,10 @@ def notes_on_terms(economy: Economy, bill: Economy | None) -> Iterator[Note]:
 
 def federal_standing(economy: Economy) -> tuple[Tiers, Tiers]:
     """Tiers whose members fail the federal test, and pass only on pension and account together."""
-    failing: Tiers = set()
-    combined: Tiers = set()
-    for group, years in _at_work(economy):
-        for tiers, found in zip((failing, combined), years.federal_test, strict=True):
-            if found.any():
-                tiers |= {(group, terms.tier.name) for terms in years.terms_in(found)}
+    failing, combined = (
+        {(group, terms.tier.name) for group, terms in _at_work(economy, years)}
+        for years in FederalTest._fields
+    )
     return failing, combined
 
 
@@ -93,9 +91,26 @@ def _named(tiers: Iterable[tuple[str, str]]) -> str:
     return ", ".join(f"'{tier}' ({group})" for group, tier in sorted(tiers))
 
 
-def _at_work(economy: Economy) -> Iterator[tuple[str, ServiceYears]]:
-    """Of each group that has any members at work, from the projection that the valuation uses."""
-    for each in economy.pool or [economy]:
-        for law in GroupLaw.in_economy(each, shared_horizon()):
-            if any(row.count for row in law.group.actives):
-                yield law.group.name, recent_membership(law).service
+def _at_work(economy: Economy, years: str) -> list[tuple[str, TermsInForce]]:
+    """Groups and their terms from date 0 on: in "all" years, or in those of a `FederalTest`."""
+    return [
+        (law.group.name, terms)
+        for each in economy.pool or [economy]
+        for law in GroupLaw.in_economy(each, shared_horizon())
+        if any(row.count for row in law.group.actives)
+        for terms in _terms(law)[years]
+    ]
+
+
+@lru_cache(maxsize=16)
+def _terms(law: GroupLaw) -> dict[str, list[TermsInForce]]:
+    """From the projection that the valuation uses, which may since have been let go."""
+    service = recent_membership(law).service
+    to_come = service.date >= 0
+
+    def terms_in(years: np.ndarray) -> list[TermsInForce]:
+        counts = np.bincount(service.terms[years & to_come]) if years.any() else []
+        return list(compress(service.tables.terms, counts))
+
+    years = service.federal_test._asdict() | {"all": to_come}
+    return {name: terms_in(these) for name, these in years.items()}

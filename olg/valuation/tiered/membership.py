@@ -15,7 +15,7 @@ from olg.valuation.tiered.service_years import ServiceYears
 from olg.valuation.tiered.term_tables import TermTables
 from olg.valuation.tiered.vintages import oldest_pensions
 
-_GROUPS_KEPT = 6  # the most that a shipped pool has. Each takes about 40 MB
+_GROUPS_KEPT = 6  # the most that a shipped pool has. Each takes about 50 MB
 
 
 class Membership:

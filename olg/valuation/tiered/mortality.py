@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from olg.arrays import FloatArray
+from olg.arrays import FloatArray, IntArray
 from olg.law.fields import SEXES
 from olg.law.tiered.group import Group
 from olg.law.tiered.life_tables import (
@@ -77,3 +77,8 @@ def _improvement(
         return cumulative[_AGE, listed] + (years - listed) * yearly[:, -1]
 
     return np.exp(log_level(year) - log_level(np.full(AGES, base_year)))
+
+
+def life_at_date_0(mortality: FloatArray, sex: IntArray, born: IntArray) -> IntArray:
+    """Places in the flattened death rates of one status. Each later date is one place on."""
+    return (sex * mortality.shape[2] + PAST + born) * AGES - born

@@ -66,11 +66,6 @@ class CareerPay:
         column = self.tables.column(read)
         return column[:1] if (column == column[0]).all() else column.take(self.terms)
 
-    def terms_in(self, years: np.ndarray | bool = True) -> list[TermsInForce]:
-        """Those that anyone has in these years, from date 0 on."""
-        places = np.flatnonzero(np.bincount(self.terms[years & (self.date >= 0)]))
-        return [self.tables.terms[place] for place in places]
-
     def so_far(self, amounts: FloatArray, growth: FloatArray | float = 1.0) -> FloatArray:
         """Each career's running total, which may grow from year to year."""
         return carry_forward(np.multiply(self.service > 0, growth), amounts)

@@ -7,10 +7,9 @@ import numpy as np
 from olg.arrays import FloatArray
 from olg.law.tiered.in_force import TermsInForce
 from olg.valuation.tiered.accruals import accrued_shares
-from olg.valuation.tiered.basis import AGES, PAST
 from olg.valuation.tiered.decrements import SHAPE
 from olg.valuation.tiered.federal_test import federal_test, is_cash_balance
-from olg.valuation.tiered.mortality import EMPLOYEE, death_rates
+from olg.valuation.tiered.mortality import EMPLOYEE, death_rates, life_at_date_0
 from olg.valuation.tiered.pay import CareerPay
 from olg.valuation.tiered.term_tables import TermTables
 
@@ -59,8 +58,7 @@ class ServiceYears(CareerPay):
             self.in_social_security = self.in_social_security | self.federal_test.fails
 
         cell += first_cell + (points.sex * cells).take(self.point)
-        cohort = points.sex * self.mortality.shape[2] + PAST + points.born
-        place = (cohort * AGES).take(self.point) + self.age
+        place = life_at_date_0(self.mortality, points.sex, points.born).take(self.point) + self.date
         self.death_probability = self.mortality[EMPLOYEE].take(place)
         # The pay of someone at work when the year begins, allowing for death within it.
         self.earnings = self.pay * (1 - self.death_probability / 2)
