@@ -218,14 +218,22 @@ class ShareRule:
     set_by_rule: bool = False
     least: float = 0.0
     most: float = 0.0
+    of_normal_cost: float = 0.0
 
-    def added(self, amortization_rate: Any, return_shortfall: Any = 0.0, by_rule: Any = 0.0) -> Any:
+    def added(
+        self,
+        amortization_rate: Any,
+        return_shortfall: Any = 0.0,
+        by_rule: Any = 0.0,
+        cost_change: Any = 0.0,
+    ) -> Any:
         """The rate, given the amortization payment over payroll.
 
         `return_shortfall` is the discount rate less the mean return of `return_years`. `by_rule` is
-        the rate that the funding rule asks of members.
+        the rate that the funding rule asks of members. `cost_change` is a bill's, in normal cost.
         """
         rate = self.of_amortization * (amortization_rate - self.above)
+        rate = rate + self.of_normal_cost * cost_change
         rate = rate + self.of_return_shortfall * return_shortfall + self.set_by_rule * by_rule
         return np.clip(rate, self.least, self.most)
 

@@ -36,6 +36,9 @@ class Budget(Terms):
     The `vintages` are the pensions that raises and prices can move. Members pay each of the
     `share_rules` on a row of `shared_payroll`. `past_returns` are the nominal ones before year 0,
     as many as any term looks back on. `oldest_raise` is that of the `Schedules`.
+
+    Over payroll, `cost_change` [COLA state, year] is a bill's in the normal cost that members
+    share, and `unbilled_cost` is what it adds to employers' cost in years whose rates were set.
     """
 
     dc_contributions: FloatArray
@@ -53,6 +56,8 @@ class Budget(Terms):
     vintages: Vintages | None = None
     share_rules: tuple[ShareRule, ...] = ()
     shared_payroll: FloatArray = field(default_factory=lambda: np.zeros((0, 0)))
+    cost_change: FloatArray = field(default_factory=lambda: np.zeros(0))
+    unbilled_cost: FloatArray = field(default_factory=lambda: np.zeros(0))
     past_returns: tuple[float, ...] = ()
     oldest_raise: FloatArray | None = None
     inflation_risk: InflationRisk = field(default_factory=InflationRisk)
@@ -60,9 +65,11 @@ class Budget(Terms):
     def __post_init__(self) -> None:
         years = len(self.payroll)
         cola_states = len(self.liability)
-        for name in _NONE_BY_DEFAULT:
+        for name in (*_NONE_BY_DEFAULT, "unbilled_cost"):
             if not getattr(self, name).any():
                 object.__setattr__(self, name, np.zeros(years))
+        if not self.cost_change.any():
+            object.__setattr__(self, "cost_change", np.zeros((cola_states, years)))
         if not self.salaries.size:
             object.__setattr__(self, "salaries", self.payroll)
         for name in (*_BY_COLA_STATE, *_BY_YEAR, *_NONE_BY_DEFAULT, "salaries"):

@@ -10,6 +10,7 @@ import numpy as np
 from olg.arrays import FloatArray
 from olg.fund.budget import Budget
 from olg.fund.pooled import PooledFund
+from olg.fund.shared_cost import with_cost_change, with_rates_set
 from olg.fund.stages import Books, Stage, staged_fund
 from olg.fund.step import Fund
 from olg.funding.build import build_actuary, build_rule, refuse_unheard
@@ -160,6 +161,11 @@ def _stages(
         if not stages or law.funding.schedule != prior.funding.schedule:
             law.funding.check_dates(law.first_law_year + year, law.name)
         own = under(law)
+        if economy.before_bills and own.share_rules:
+            own = with_cost_change(own, law, law_in(economy.prior_law, law.first_law_year + year))
+            if own.members_share and (lag := min(law.funding.lag_years, prior.funding.lag_years)):
+                earlier = stages[-1].budget if stages else under(prior)
+                own = with_rates_set(own, earlier, slice(year, year + lag))
         if stages:
             own = replace(own, benefits=_made_up(stages[-1].budget.benefits, own, year))
         unamended = with_benefits_of(law, prior)
@@ -170,9 +176,11 @@ def _stages(
         for name in ("expenses", "state_contributions"):
             flows[name] = np.append(flows.get(name, ())[:year], getattr(own, name)[year:])
         prior = law
+    if len(stages) == 1 and law is economy:
+        return own, tuple(stages)
     if len(own.benefits) == len(budget.benefits):
         flows["benefits"] = own.benefits
-    return budget if own is budget else replace(budget, **flows), tuple(stages)
+    return replace(budget, **flows), tuple(stages)
 
 
 def _made_up(paid: FloatArray, budget: Budget, year: int) -> FloatArray:

@@ -23,6 +23,7 @@ from olg.law.memory import remembered
 from olg.law.messages import validate
 from olg.law.order import order_of
 from olg.law.tiered.in_force import Timeline, turning_hires
+from olg.law.tiered.member_rates import MEMBER_SCALES
 from olg.law.tiered.plan import TieredPlan
 from olg.law.tiered.survey import SurveyedGroup
 from olg.law.tiered.terms import FORMULA
@@ -68,6 +69,7 @@ def enact(
                     keys |= shares.take(in_own_names[position], first_hires)
                     keys["applies_to"] = "new_hires"
                 keys = _shared(lever, Change) | keys
+                keys["fixes_member_rate"] = _fixes_member_rate(plan, keys)
                 for own in _changes(plan, draft, lever, start, first_hires):
                     add("changes", validate(Change, _dated(keys | own, first_hires)))
                     made_by.append(position)
@@ -90,6 +92,13 @@ def surveyed(
 def _shared(lever: Section, term: type[Section]) -> Keys:
     """The lever's keys that the term has too. They mean the same in both."""
     return {name: value for name, value in lever if name in term.model_fields and value is not None}
+
+
+def _fixes_member_rate(plan: Any, keys: Keys) -> bool:
+    """A bill that names members' rate has said what they pay for its pensions."""
+    names_rate = not {"member_rate", *MEMBER_SCALES}.isdisjoint([*keys, keys.get("rest_paid_as")])
+    is_shared = any(share.of_normal_cost for share in plan.every("member_share"))
+    return names_rate and is_shared and "member_share" not in keys
 
 
 def _in_own_names(plan: Any, lever: Any) -> Any:

@@ -1,6 +1,7 @@
 """Dated terms: the changes to members' pay and pensions, and the awards to retirees."""
 
 from math import inf
+from operator import not_
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
@@ -218,6 +219,9 @@ class Change(RetiredIn, Amendments, Scope):
     )
     members_only: bool = key(
         False, "Whether its formula and member_rate pass over those with only a DC account"
+    )
+    fixes_member_rate: bool = key(
+        False, "Whether it ends their share of any change in normal cost", exclude_if=not_
     )
     tier_name: Name | None = key(None, "Those reached form a tier of this name")
     also_called: tuple[Name, ...] = key((), ALSO_CALLED, max_length=MOST_NAMES, needs=["tier_name"])

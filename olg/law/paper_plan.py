@@ -97,9 +97,10 @@ class PensionPlan(Plan):
 def needing_tiers(given: dict[str, Any]) -> list[str]:
     """Of the keys given to `amend`, those that only a tier can have."""
     limits = sorted(given["cola"].given.keys() - RULE_KEYS) if "cola" in given else []
-    return sorted(given.keys() - {"lever", "applies_to", *MOVING_TERMS}) + [
-        f"cola.{name}" for name in limits
-    ]
+    within_tables = [f"cola.{name}" for name in limits]
+    if "member_share" in given and given["member_share"].of_normal_cost:
+        within_tables.append("member_share.of_normal_cost")
+    return sorted(given.keys() - {"lever", "applies_to", *MOVING_TERMS}) + within_tables
 
 
 def _keys_unread(term: Change | Award, first_year: int) -> list[str]:

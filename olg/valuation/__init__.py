@@ -33,6 +33,7 @@ __all__ = [
     "later_age_notes",
     "list_people",
     "project",
+    "shared_cost_rates",
 ]
 
 
@@ -63,6 +64,13 @@ def project(
         inflation = InflationRisk.of(economy.markets)
         parts = [at_means(*pair, inflation) for pair in zip(parts, expected, strict=True)]
     return pooled_schedules(economy, parts) if economy.pool else parts[0], cohorts
+
+
+def shared_cost_rates(law: Economy, before: Economy, horizon: int) -> FloatArray:
+    """[under `law` | `before`, year] The normal cost rate of those who share any change in it."""
+    from olg.valuation.tiered.shared_cost import cost_rates  # late, as it loads the compiler
+
+    return cost_rates(law, before, horizon)
 
 
 def list_people(

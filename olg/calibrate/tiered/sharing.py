@@ -10,6 +10,7 @@ from olg.calibrate.tiered.law_files import PlanLaw
 from olg.fund.build import finance
 from olg.law.economy import Economy
 from olg.law.tiered.plan import TieredPlan
+from olg.valuation import shared_cost_rates
 
 _NOTABLE_GAP = 0.0025
 _LOSSES = "losses, which raise its later required rates and can keep it short of full funding"
@@ -58,23 +59,22 @@ def shared_amortization(table: Table) -> dict[str, Table]:
 def set_shared_part(shares: Iterable[Table], economy: Economy) -> None:
     """Set `above`: the part of the amortization payment that members' own rates already hold.
 
-    Where all members are one class, the law splits the whole rate, so ours is split as it says.
-    Elsewhere their announced rates hold their part of the coming year's payment.
+    Where all members share the normal cost, the law splits the whole rate, so ours is split as it
+    says. Elsewhere their announced rates hold their part of the coming year's payment.
     """
-    first_group, *others = cast(TieredPlan, economy.plan).groups
-    splits_whole_rate = not others and all(
-        tier.member_share and tier.member_share.of_amortization for tier in first_group.tiers
-    )
+    groups = cast(TieredPlan, economy.plan).groups
+    splits_whole_rate = all(x.member_share.of_normal_cost for group in groups for x in group.tiers)
     fund = finance(economy, LOOK_AHEAD, resumptions=()).fund
     first = fund.decide(fund.start(1))
-    valued = first.valuation
-    payment = fund.in_year(0).rule.amortization(valued, first.position.memory)
+    valued, budget = first.valuation, fund.in_year(0).budget
+    payment = fund.in_year(0).rule.amortization(valued, first.position.memory)[0]
+    shared_cost = shared_cost_rates(economy, economy, 1)[0, 0] * valued.payroll
     for share in shares:
         held = payment
         if splits_whole_rate:
-            whole = fund.in_year(0).budget.member_contributions[0] / share["of_amortization"]
-            held = whole - valued.running_cost
-        share["above"] = round(float(held[0] / valued.payroll), 5)
+            whole = budget.member_contributions[0] / share["of_amortization"]
+            held = whole - shared_cost - budget.expenses[0]
+        share["above"] = round(float(held / valued.payroll), 5)
 
 
 def on_assumed_raise(economy: Economy) -> Iterator[str]:

@@ -187,6 +187,15 @@ class MemberShare(Section):
         le=1.5,
         needs=["of_amortization"],
     )
+    of_normal_cost: float = share_key(
+        0.0, "Share of any change that a bill makes in their normal cost", exclude_if=not_
+    )
+    follows_others: bool = key(
+        False,
+        "Whether they pay that share of the other tiers' change instead, and none of their own",
+        needs=["of_normal_cost"],
+        exclude_if=not_,
+    )
     of_return_shortfall: float = key(
         0.0,
         "Points of pay for each point by which returns miss the discount rate",
@@ -207,18 +216,20 @@ class MemberShare(Section):
     @property
     def moves(self) -> bool:
         """False for the empty table, which adds nothing."""
-        return bool(self.of_amortization or self.of_return_shortfall or self.set_by_rule)
+        shares = self.of_amortization, self.of_normal_cost, self.of_return_shortfall
+        return any(shares) or self.set_by_rule
 
     def rule(self, member_rate: float = inf) -> ShareRule | None:
         """For one who pays this rate, which it can at most cancel."""
         if not self.moves:
             return None
         least, most = (max(end, -member_rate) + 0.0 for end in (self.least, self.most))
-        return replace(ShareRule(**dict(self)), least=least, most=most) if least or most else None
+        keys = {name: value for name, value in self if name != "follows_others"}
+        return replace(ShareRule(**keys), least=least, most=most) if least or most else None
 
     def phased_in(self, earlier: "MemberShare", done: float) -> "MemberShare":
         """Part of the way from an earlier share to this one."""
-        sizes = ("of_amortization", "of_return_shortfall", "least", "most")
+        sizes = ("of_amortization", "of_normal_cost", "of_return_shortfall", "least", "most")
         ends = [[getattr(end, name) * end.moves for name in sizes] for end in (earlier, self)]
         between = {n: old + done * (new - old) for n, old, new in zip(sizes, *ends, strict=True)}
         return (self if self.moves else earlier).replaced(**between)
@@ -227,7 +238,7 @@ class MemberShare(Section):
     def _keys_have_a_use(self) -> None:
         if not self.moves and not self.least <= 0 <= self.most:
             raise InputError(
-                "least and most need of_amortization, of_return_shortfall or set_by_rule. For a "
-                "rate that never moves, change member_rate",
+                "least and most need of_amortization, of_normal_cost, of_return_shortfall or "
+                "set_by_rule. For a rate that never moves, change member_rate",
                 "least",
             )

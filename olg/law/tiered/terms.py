@@ -166,6 +166,9 @@ def changed(terms: TermsInForce, change: Change, reach: Reach, outlook: Outlook)
     if change.rest_paid_as:
         kept = contribution_kept(terms.tier, before.tier, change, reach.mean_member_rate)
         terms = terms.with_tier(**kept)
+    if change.fixes_member_rate:
+        share = terms.tier.member_share.replaced(of_normal_cost=0.0, follows_others=False)
+        terms = terms.with_tier(member_share=share)
     if reach.worked_before:
         terms = _with_past_restated(terms, before.tier, change, reach.done)
     if before.has_formula and not terms.has_formula and reach.worked_before:

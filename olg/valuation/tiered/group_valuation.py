@@ -123,7 +123,7 @@ class GroupFlows:
             awarded.append((PensionsAwarded(annuities.stream, annuities, sure, sure), heads))
         return awarded
 
-    def _pensions(self, members: Membership, cola: ColaTables, rate: float) -> list[FloatArray]:
+    def pensions(self, members: Membership, cola: ColaTables, rate: float) -> list[FloatArray]:
         """What is `owed` after each year of service, and the tables of `Totals`."""
         owed = members.decrements.cash / (1 + rate) ** 0.5
         by_date = np.zeros((3, *members.shape))
@@ -143,7 +143,7 @@ class GroupFlows:
         service, shape = members.service, members.shape
         discount = 1 / (1 + rate)
         half_year = discount**0.5
-        owed, (pensions, starting, undeferred), by_vintage = self._pensions(members, cola, rate)
+        owed, (pensions, starting, undeferred), by_vintage = self.pensions(members, cola, rate)
         for left, wait, dollars in self._lump_sums:
             undeferred += add_up(left + wait, dollars * half_year, shape)
             undeferred -= add_up(left, dollars * discount ** (wait + 0.5), shape)
@@ -180,7 +180,7 @@ class GroupFlows:
             exposed = paid
             if not all(history.is_plain for history in self._histories):
                 exposed = paid * members.tables.exposures(
-                    paid, lambda cola: self._pensions(members, cola, 0.0)[-1]
+                    paid, lambda cola: self.pensions(members, cola, 0.0)[-1]
                 )
             tables = np.stack([paid, exposed], axis=1)[:, :, : members.law.basis.horizon + 1]
             self._vintages = dict(zip(self._histories, tables.swapaxes(2, 3).copy(), strict=True))
