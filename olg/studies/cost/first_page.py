@@ -71,6 +71,7 @@ class FirstPage:
             timing = words.timing(books, reform.law_from(plan.first_fiscal_year))
             findings = [
                 words.cost(books, bool(doubts), market_cost is not None),
+                words.members_part(books),
                 words.collected(books),
                 beside,
                 at_market_prices(market_cost, last_hire, plan.markets.nominal_safe_rate),

@@ -31,6 +31,7 @@ class Projection:
 
     `series` and `discount`, a dollar's worth at the valuation date, are by fiscal year. So are
     the real `raises` in pay over current law's. `dry` has the years in which the fund is empty.
+    `shared` is what members add under a `member_share`, and then their payroll.
     """
 
     today: "CurrentLaw"
@@ -41,6 +42,7 @@ class Projection:
     discount_rate: float
     rate_needed: float
     dry: list[int]
+    shared: FloatArray
     parts: "tuple[Projection, ...]" = ()
 
     @property
@@ -169,6 +171,7 @@ class CurrentLaw:
             economy=law,
             financed=financed or pooled(law, [part.financed for part in parts]),
             series=added_up(law, [x.series for x in parts]) | {"fiscal_year": self.fiscal_years},
+            shared=np.sum([part.shared for part in parts], axis=0),
             parts=parts,
         )
 
@@ -199,6 +202,7 @@ class CurrentLaw:
         _, during = prices(budget, np.arange(HORIZON + 1)[:, None])
         series["required_contribution"] = during * required_contributions(financed, path, returns)
         series["required_cost"] = with_the_rest(series, "required_contribution", "deposits")
+        shared_payroll = sum(budget.shared_payroll, 0 * budget.payroll)
         return Projection(
             self,
             law,
@@ -208,6 +212,7 @@ class CurrentLaw:
             moved.get("rate", self.economy.assumed_return + change),
             _rate_needed(budget, path, returns[: self.years, 0]),
             self.fiscal_years[path.dry[1:, 0]].tolist(),
+            np.array([path.member_extra[:HORIZON, 0], shared_payroll[:HORIZON]]),
         )
 
 

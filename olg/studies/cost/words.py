@@ -128,6 +128,19 @@ def _later_cost(books: Comparison) -> str:
     )
 
 
+def members_part(books: Comparison) -> str:
+    """How far a `member_share` moves the mean rate of those who have one; empty if it does not."""
+    steps = []
+    for place in dict.fromkeys([books.lead_year, max(books.lead_year, books.years - 1)]):
+        (old, old_payroll), (new, payroll) = (x.shared[:, place] for x in books.laws.values())
+        change = payroll and new / payroll - (old_payroll and old / old_payroll)
+        if abs(change) >= _NO_RATE:
+            way = "up" if change > 0 else "down"
+            steps.append(f"{way} {abs(change):.2%} of pay in {books.fiscal_years[place]}")
+    opening = "Members' rate follows the plan's cost, which moves it"
+    return f"{opening} {', and '.join(steps)}." if steps else ""
+
+
 def beside_the_fund(books: Comparison) -> str:
     """Why the fund's rate falls while employers pay more, as under a hybrid; otherwise empty."""
     old, new = (each.figures["employer_rate_needed"] for each in books.laws.values())
