@@ -87,6 +87,11 @@ class Budget(Terms):
             return 0.0
         return (self.extra_contributions[year] - self.deposits[year]) / self.payroll[year]
 
+    def least_rate(self, year: int) -> float:
+        shared = zip(self.share_rules, self.shared_payroll, strict=False)
+        relief = (min(rule.least, 0) * pay[year] for rule, pay in shared if rule.of_amortization)
+        return sum(relief) / self.payroll[year]
+
     def same_as(self, other: "Budget") -> bool:
         """Whether every figure is exactly the other's."""
         names = (each.name for each in fields(self) if each.name != "oldest_raise")

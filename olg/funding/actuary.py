@@ -94,12 +94,12 @@ class Actuary:
         rates: Memory | list[FloatArray],
         layers: Memory,
     ) -> tuple[FloatArray, Memory]:
-        """The employers' rate in the first year that has none yet."""
+        """The employers' rate, with any members' share, in the first year that has none yet."""
         ahead = _carried_forward(valuation._replace(assets=assets), list(rates))
         rate, layers = self._asked(ahead, ahead.assets, layers)
         rate -= ahead.plan.paid_by_others(ahead.year)
         rate *= 1 / ahead.payroll
-        return np.maximum(rate, 0, out=rate), layers
+        return np.maximum(rate, ahead.plan.least_rate(ahead.year), out=rate), layers
 
     def _asked(
         self, valuation: Valuation, assets: FloatArray, layers: Memory

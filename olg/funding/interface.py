@@ -85,6 +85,10 @@ class Terms:
         """What dated laws add to the employers' rate, on top of the rule's answer."""
         return 0.0
 
+    def least_rate(self, year: int) -> float:
+        """The least that can be required beyond members' schedule, as their share may lower it."""
+        return 0.0
+
     def years_through(self, fiscal_year: int) -> int:
         """How many years will have passed when a fiscal year ends."""
         return fiscal_year + 1 - self.first_year

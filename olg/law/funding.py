@@ -151,7 +151,7 @@ class Funding(Section):
         le=LONGEST_LAG,
         exclude_if=not_,
     )
-    rates_already_set: tuple[Annotated[float, Field(ge=0)], ...] = key(
+    rates_already_set: tuple[Annotated[float, Field(ge=-0.5)], ...] = key(
         (),
         "Employers' required rates in the coming lag_years; by default as today's valuation asks",
         "share of pay",

@@ -10,6 +10,7 @@ from olg.law.origins import check_of
 from olg.law.reform import Reform
 from olg.readers.later_figures import Figure
 from olg.readers.shipped_plans import plan_files, read_plan
+from olg.valuation.tiered.schedules import valuation
 from tests.calibrate.test_law_of_today import change
 from tests.calibrate.test_rolling import TIER, rolled, small
 
@@ -33,10 +34,14 @@ def test_every_set_rate_still_holds_for_five_years_and_then_catches_up():
     assert [(rule["catch_up"], rule["catch_up_after"]) for rule in set_rates] == [(0.1, 5)] * 38
 
 
-def test_wisconsins_members_pay_the_announced_rate_and_then_half_of_a_loss():
+def test_wisconsins_members_pay_half_of_the_general_rate_and_then_half_of_a_loss():
     plan = olg.load_economy("WI-RS")
     (budget, usual), (_, poor) = (fund_path(plan, [x] + [0.068] * 5) for x in (0.068, -0.2))
-    assert usual.member_extra[0, 0] / budget.payroll[0] == approx(0, abs=1e-5)
+    general = plan.replaced(plan=plan.plan.replaced(groups=plan.plan.groups[:1]))
+    beyond_normal_cost = (usual.paid[0, 0] - budget.normal_cost[0, 0]) / budget.payroll[0]
+    rate = (budget.member_contributions[0] + usual.member_extra[0, 0]) / budget.payroll[0]
+    whole = valuation(general, 1).normal_cost_rate[0] + beyond_normal_cost
+    assert rate == approx(whole / 2, abs=1e-5)
     more = (poor.paid - usual.paid)[4, 0]
     assert more > 0
     assert (poor.member_extra - usual.member_extra)[4, 0] == approx(more / 2)
@@ -46,6 +51,13 @@ def test_arizonas_members_and_employers_pay_equal_halves():
     budget, path = fund_path(olg.load_economy("AZ-SRS"), [0.07] * 6)
     members = budget.member_contributions[0] + path.member_extra[0, 0]
     assert members == approx(path.paid[0, 0] / 2, rel=1e-3)
+
+
+@pytest.mark.parametrize("name", ["AZ-SRS", "IA-PERS", "ME-LOCAL", "NV-PERS", "WA-SERS", "WI-RS"])
+def test_where_the_law_splits_the_whole_rate_members_share_the_normal_cost(name):
+    shares = [x for x in olg.load_economy(name).plan.every("member_share") if x.moves]
+    assert shares
+    assert all(share.of_normal_cost >= 0.4 for share in shares)
 
 
 def test_rhode_island_waits_for_75_percent_and_a_longer_wait_saves():

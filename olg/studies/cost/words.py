@@ -129,11 +129,17 @@ def _later_cost(books: Comparison) -> str:
 
 
 def members_part(books: Comparison) -> str:
-    """How far a `member_share` moves the mean rate of those who have one; empty if it does not."""
+    """How far current law's `member_share` moves the mean rate of those who have one."""
+    before, after = (
+        {rule for plan in law.plans for rule in plan.fund.budget.share_rules}
+        for law in books.laws.values()
+    )
+    if after - before:  # the bill's own terms say what they pay
+        return ""
     steps = []
     for place in dict.fromkeys([books.lead_year, max(books.lead_year, books.years - 1)]):
         (old, old_payroll), (new, payroll) = (x.shared[:, place] for x in books.laws.values())
-        change = payroll and new / payroll - (old_payroll and old / old_payroll)
+        change = payroll and old_payroll and new / payroll - old / old_payroll
         if abs(change) >= _NO_RATE:
             way = "up" if change > 0 else "down"
             steps.append(f"{way} {abs(change):.2%} of pay in {books.fiscal_years[place]}")
