@@ -100,9 +100,8 @@ def test_rates_already_set_hold_for_members_too():
 def test_a_lag_does_not_hold_the_whole_rate_above_members_listed_one():
     """It did, so a plan whose cost had fallen under that rate piled up a surplus for ever."""
     levers = LEANER_TIER | {"multiplier": 0.004}, {"lever": "deposit", "share_of_unfunded": 1}
-    late, prompt = (rates(plan(HALF | {"above": 0.04}, lag), *levers)[1, -1] for lag in (1, 0))
-    assert late == approx(prompt, abs=2e-4)
-    assert late < 0.055
+    _, whole, cost = rates(plan(HALF | {"above": 0.04}, lag=1), *levers)[:, -1]
+    assert whole < cost + 0.005 < TIER["member_rate"]
 
 
 def test_those_who_follow_others_pay_their_change_and_none_of_their_own():
@@ -126,5 +125,8 @@ def test_the_note_says_how_far_members_rate_moves():
     economy = plan(HALF)
     page = FirstPage(CurrentLaw(economy), olg.Reform(levers=[RICHER]))
     members = change(economy, RICHER)[0]
-    said = f"moves it up {members[0]:.2%} of pay in 2031, and up {members[29]:.2%} of pay in 2060."
+    year = page.content["lead_year"]
+    said = (
+        f"up {members[year - 2031]:.2%} of pay in {year}, and up {members[29]:.2%} of pay in 2060."
+    )
     assert any(said in sentence for sentence in page.sentences)

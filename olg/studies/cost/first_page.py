@@ -71,8 +71,8 @@ class FirstPage:
             timing = words.timing(books, reform.law_from(plan.first_fiscal_year))
             findings = [
                 words.cost(books, bool(doubts), market_cost is not None),
-                words.members_part(books),
                 words.collected(books),
+                words.members_part(books),
                 beside,
                 at_market_prices(market_cost, last_hire, plan.markets.nominal_safe_rate),
                 words.standing(books, self.own_rule),
