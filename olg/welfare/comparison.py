@@ -147,7 +147,7 @@ def _log_gains(
             is_solved[rows] = True
             terms += from_terms(bill, rows, explain, like.from_terms.value[rows] if like else None)
             fund += from_fund(bill, sector, wanted, explain)
-    refine(terms + fund, bill.reported_means())
+    refine(terms + fund, bill.reported_means(), before.accuracy.seconds)
     whole, of_terms = (total(parts, is_solved.size) for parts in (terms + fund, terms))
     whole.value[bill.people["generation"] != "workers", FIGURES:] = 0.0
     whole.value[~is_solved & bill.people["in_model"]] = np.nan

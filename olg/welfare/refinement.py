@@ -12,7 +12,9 @@ import numpy as np
 from olg.arrays import FloatArray, IntArray
 from olg.welfare.reported_means import COLUMNS, Estimate, ReportedMeans
 
-_AIM = 0.75  # of the tolerance, since errors are only estimated
+# Of the tolerance, since errors are only estimated: at first, and once the work has been long.
+_AIMS = 0.75, 0.95
+_A_STEP_REMOVES = 0.4  # about so much of its source's variance
 _NEARLY = 0.9  # of that. Means so close to it are worked on too
 _BESIDE_A_MISS = 0.35  # where no work can mend an error, the others need only be this share of it
 _AS_GOOD = 0.5  # a step that is worth this share of the best one is taken with it
@@ -53,8 +55,12 @@ def total(parts: Iterable[Part], count: int) -> Estimate:
     return Estimate(value, np.sqrt(variance))
 
 
-def refine(parts: Sequence[Part], means: ReportedMeans) -> None:
-    """Until each of the `means` is within its tolerance, or no more work on it is allowed."""
+def refine(parts: Sequence[Part], means: ReportedMeans, seconds: float) -> None:
+    """Until each of the `means` is within its tolerance, or no more work on it is allowed.
+
+    After about so many `seconds`, it keeps less to spare.
+    """
+    spent = 0.0
     count = means.wholes.shape[1]
     while True:
         gain, error = total(parts, count)
@@ -65,7 +71,7 @@ def refine(parts: Sequence[Part], means: ReportedMeans) -> None:
                 lasting[rows] += source.variance
         allowed, least = means.allowed(gain), means.errors(np.sqrt(lasting))
         aim = np.hypot(least, _BESIDE_A_MISS * np.maximum(allowed, least))
-        aim = np.maximum(aim, _AIM * allowed)
+        aim = np.maximum(aim, np.interp(spent, (seconds / 2, seconds), _AIMS) * allowed)
         excess = means.errors(error) / aim
         if not excess.max() > 1:
             return
@@ -76,3 +82,4 @@ def refine(parts: Sequence[Part], means: ReportedMeans) -> None:
         for (_, source), by_row, own in zip(sources, importance, worth, strict=True):
             if own >= _AS_GOOD * max(worth):
                 source.reduce(by_row)
+                spent += _A_STEP_REMOVES / source.rate

@@ -38,7 +38,7 @@ def refined(parts, cells, floor, share=0.0):
     count = parts[0].rows.size
     tables = np.array([np.zeros(count, int), *([] if cells is None else [cells])])
     tolerance = np.tile([floor, floor, share], (count, 1))
-    refine(parts, ReportedMeans.of(tables, np.ones(count), tolerance, np.ones(count, bool)))
+    refine(parts, ReportedMeans.of(tables, np.ones(count), tolerance, np.ones(count, bool)), 1e9)
     value, error = total(parts, count)
     return value[:, :1], error[:, -1:]
 
