@@ -55,12 +55,12 @@ RESOLUTIONS = {
 
 @lru_cache(maxsize=64)
 def wealth_grid(points: int, scale: float, top: float) -> FloatArray:
-    """Knots about evenly spaced in log(1 + wealth/scale), and wider apart toward the top.
+    """Knots about evenly spaced in log(1 + wealth/scale), and wider apart at the very top.
 
     Their number is rounded up to fill the kernels' lanes.
     """
     position = np.linspace(0.0, 1.0, LANES * ceil(points / LANES))
-    return scale * np.expm1(np.log1p(top / scale) * (0.7 * position + 0.3 * position**4))
+    return scale * np.expm1(np.log1p(top / scale) * (0.75 * position + 0.25 * position**12))
 
 
 @lru_cache(maxsize=256)
