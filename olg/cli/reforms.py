@@ -65,7 +65,7 @@ def _describe(reform: Any, json: bool) -> None:
         print("It pulls no levers.")
     for lever, kind in {each.lever: type(each) for each in reform.levers}.items():
         print()
-        print_paragraph(f"{lever}: {' '.join(kind.__doc__.split())}", indent="  ")
+        print_paragraph(f"{lever}: {' '.join(str(kind.__doc__).split())}", indent="  ")
     for part in ("assumed", "simplifications", "sources"):
         if getattr(reform, part):
             print(f"\n{part.capitalize()}")

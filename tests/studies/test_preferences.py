@@ -32,15 +32,14 @@ def test_the_shipped_patience_is_what_the_fit_gives(prose):
     assert_explained(study)
     found = study.tables["sets"].set_index("name")["discount_factor"].to_dict()
     assert found == {name: named_preferences(name).discount_factor for name in PREFERENCE_NAMES}
-    manual = "".join(
-        (ROOT / f"docs/{page}.md").read_text("utf-8") for page in ("model", "evidence")
-    )
+    pages = ("docs/model.md", "results/pension-worth/README.md")
+    manual = "".join((ROOT / page).read_text("utf-8") for page in pages)
     assert all(f"| `{name}` | {patience}" in manual for name, patience in found.items())
     for band in study.tables["wealth"].query("used_in_fit").to_dict("records"):
         ages = f"{band['age_from']}-{band['age_to']}"
         assert (ages in study.sentences[0]) == (abs(band["fitted"] / band["survey"] - 1) > 0.25)
         (row,) = (line.split("|")[2:-1] for line in manual.splitlines() if f"| {ages} |" in line)
-        wanted = [band[name] for name in ("survey", "fitted", "tolerant", "paper")]
+        wanted = [band[name] for name in ("survey", *PREFERENCE_NAMES)]
         assert list(map(float, row)) == approx(wanted, abs=0.02)
 
 

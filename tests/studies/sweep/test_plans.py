@@ -46,8 +46,8 @@ def test_every_bill_has_a_row_and_none_is_solved_twice(tmp_path, monkeypatch, pr
     assert restored["liability_change"] == cost > 0
     assert restored["public"] == summary["welfare_pct"]["public"] > 0 > restored["private"]
     assert result.plot("map").axes
-    prose("sweep-plans", result)
     assert_explained(result)
+    prose("sweep-plans", result)
 
     asked, before = [], (tmp_path / "welfare.csv").read_bytes()
     monkeypatch.setattr(
