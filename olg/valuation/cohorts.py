@@ -53,7 +53,7 @@ class Cohorts:
     share_rules: RuleArray
     shared_rate: FloatArray
 
-    def total(self, per_head: FloatArray, share: FloatArray | float = 1.0) -> FloatArray:
+    def total(self, per_head: FloatArray, share: np.ndarray | float = 1.0) -> FloatArray:
         """A `share` of an amount [..., cohort, age], summed over everyone, as [..., year]."""
         return np.einsum("...ya,ya->...y", by_year(per_head), by_year(self.people * share))
 

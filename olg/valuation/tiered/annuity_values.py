@@ -28,11 +28,12 @@ class Totals(NamedTuple):
     """Who draws some annuities, and the tables to which they are added.
 
     For each member `at_work` in one of `years`, so many whole `pensions` and `heads` are expected,
-    whose value joins what is `owed` to her.
+    whose value joins what is `owed` to her. If that is empty, only payments are worked out.
 
     `by_date` [3, account, date] has benefits, the value of pensions that start, and that of those
-    which leave deferral less those which enter it. `by_vintage` [history, first
-    date, years since] has the benefits again, by the `history` of each COLA schedule.
+    which leave deferral less those which enter it. `by_vintage` [history, first date, years since]
+    has the benefits again, by the `history` of each COLA schedule. Its last date is spare, and no
+    pension that starts then or later is paid.
     """
 
     years: IntArray
@@ -76,7 +77,8 @@ def _value_annuities(
 
     `discounts` are by half years. A stream has a slot for each curve that it reads.
     """
-    adds_up = len(totals.owed) > 0
+    adds_up, owes = len(totals.at_work) > 0, len(totals.owed) > 0
+    vintages = totals.by_vintage.shape[1]
     bounds = curves.bounds
     i: Any  # a stream
     wanted = np.zeros(len(streams.start), np.bool_)
@@ -86,7 +88,7 @@ def _value_annuities(
         i = np.uint64(stream[a])
         wanted[i] = True
         members = survival[a] * totals.at_work[np.uint64(totals.years[a])] if adds_up else 0.0
-        if members:
+        if members and streams.start[i] < vintages - 1:
             people[i] += members * totals.heads[a]
             amount = members * totals.pensions[a] * pension[a]
             slot = bounds[i] + int(size[a])
@@ -96,6 +98,9 @@ def _value_annuities(
                 for n, weight in enumerate(_cubic_weights(size[a] - int(size[a]))):
                     dollars[np.uint64(slot + n - 1)] += weight * amount
 
+    is_valued = owes or not adds_up
+    if not is_valued:
+        wanted &= people != 0
     is_read = np.zeros(len(curves.stream), np.bool_)
     for i in np.flatnonzero(wanted & (curves.first >= 0)):
         for n in range(bounds[i + 1] - bounds[i]):
@@ -170,7 +175,7 @@ def _value_annuities(
         if count:
             account, dates, value = streams.account[i], totals.by_date.shape[2], 0.0
             at = np.uint64(account * dates + start)
-            in_vintage = np.uint64((totals.history[schedule] * dates + start) * AGES)
+            in_vintage = np.uint64((totals.history[schedule] * vintages + start) * AGES)
             for k in range(years):
                 value += paid[k] * to_start[k]
                 by_date[at + k] += paid[k]
@@ -178,8 +183,8 @@ def _value_annuities(
                 paid[k] = 0.0
             totals.by_date[_STARTING, account, start] += value
 
-    values = np.empty((2, len(stream)))
-    for a in range(len(stream)):
+    values = np.empty((2, len(stream) * is_valued))
+    for a in range(values.shape[1]):
         i = np.uint64(stream[a])
         slot = bounds[i] + int(size[a])
         factor = annuity_factor[np.uint64(slot)]
@@ -190,7 +195,7 @@ def _value_annuities(
         wait = discounts[np.uint64(2 * deferral[a])]
         values[0, a] = for_life = survival[a] * wait * pension[a] * factor
         values[1, a] = at_death = survival[a] * wait * insurance_factor[i]
-        if adds_up:
+        if owes:
             year = np.uint64(totals.years[a])
             owed = totals.pensions[a] * for_life + totals.heads[a] * at_death
             totals.owed[year] += owed

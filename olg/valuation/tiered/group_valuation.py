@@ -123,18 +123,21 @@ class GroupFlows:
             awarded.append((PensionsAwarded(annuities.stream, annuities, sure, sure), heads))
         return awarded
 
-    def pensions(self, members: Membership, cola: ColaTables, rate: float) -> list[FloatArray]:
-        """What is `owed` after each year of service, and the tables of `Totals`."""
-        owed = members.decrements.cash / (1 + rate) ** 0.5
+    def pensions(
+        self, members: Membership, cola: ColaTables, rate: float | None
+    ) -> list[FloatArray]:
+        """What is `owed` after each year of service, if at a `rate`, and the tables of `Totals`."""
+        owed = np.zeros(0) if rate is None else members.decrements.cash / (1 + rate) ** 0.5
+        rate = rate or 0.0
         by_date = np.zeros((3, *members.shape))
-        by_vintage = np.zeros((len(self._histories), members.shape[1], AGES))
+        by_vintage = np.zeros((len(self._histories), members.law.basis.horizon + 2, AGES))
         for (years, annuities, pensions, heads), at_work in self._awarded(members):
             to_them = owed if at_work is self._at_work else np.zeros(len(at_work))
             tables = to_them, by_date, by_vintage, self._history
             annuities.values(cola, rate, Totals(years, pensions, heads, at_work, *tables))
-            if annuities.lump_sums:
+            if annuities.lump_sums and to_them.size:
                 to_them[years] += pensions * annuities.lump_sum_values(rate)
-        return [owed, by_date, by_vintage]
+        return [owed, by_date, by_vintage[:, :-1]]
 
     def value(
         self, members: Membership, cola: ColaTables, rate: float
@@ -180,9 +183,9 @@ class GroupFlows:
             exposed = paid
             if not all(history.is_plain for history in self._histories):
                 exposed = paid * members.tables.exposures(
-                    paid, lambda cola: self.pensions(members, cola, 0.0)[-1]
+                    paid, lambda cola: self.pensions(members, cola, None)[-1]
                 )
-            tables = np.stack([paid, exposed], axis=1)[:, :, : members.law.basis.horizon + 1]
+            tables = np.stack([paid, exposed], axis=1)
             self._vintages = dict(zip(self._histories, tables.swapaxes(2, 3).copy(), strict=True))
         return self._vintages
 

@@ -109,8 +109,9 @@ def _terms(law: GroupLaw) -> dict[str, list[TermsInForce]]:
     to_come = service.date >= 0
 
     def terms_in(years: np.ndarray) -> list[TermsInForce]:
-        counts = np.bincount(service.terms[years & to_come]) if years.any() else []
-        return list(compress(service.tables.terms, counts))
+        if not years.any():
+            return []
+        return list(compress(service.tables.terms, np.bincount(service.terms[years & to_come])))
 
     years = service.federal_test._asdict() | {"all": to_come}
     return {name: terms_in(these) for name, these in years.items()}
