@@ -59,18 +59,17 @@ class RaiseLattice:
 
     def at_cushion(self, table: FloatArray, year: int, cushion: float) -> FloatArray:
         """A `table` whose first axis is the year's `cushions`, at any one."""
-        weights = hat_weights(cushion, self.cushions[year])
-        return np.tensordot(weights, table, 1)
+        return (table.T @ hat_weights(cushion, self.cushions[year])).T
 
     def fair_growth(self, year: int, cushion: float, exposure: FloatArray) -> list[FloatArray]:
         """From `year` on, that of a pension over its own risk-neutral mean."""
         weights = self.at_cushion(self.entry[year], year, cushion)
         fair = []
-        for later, share in enumerate(exposure, year):
-            growth = 1 + share * (self.growth[later] - 1)
+        for later, share in enumerate(exposure.tolist(), year):
+            growth = self._reaching(later, share)
             reached = self.risk_neutral[:, None] * growth * weights
             mean = reached.sum()
-            weights = np.tensordot(reached / mean, self.transition[later], 2)
+            weights = reached.ravel() @ self.transition[later].reshape(reached.size, -1) / mean
             fair.append(growth / mean)
         return fair
 
@@ -85,7 +84,7 @@ class RaiseLattice:
         price = np.ones(self.transition[year + exposure.size - 1].shape[2])
         by_node = []
         for step in reversed(range(exposure.size)):
-            growth = 1 + exposure[step] * (self.growth[year + step] - 1)
+            growth = self._reaching(year + step, exposure[step])
             reached = growth * (self.transition[year + step] @ price)
             mean = self.risk_neutral @ reached
             by_node.append(reached / mean)
@@ -94,8 +93,11 @@ class RaiseLattice:
         means = []
         for later, growth in enumerate(reversed(by_node), year):
             means.append(growth @ weights / weights.sum())
-            weights = weights @ np.tensordot(probabilities, self.transition[later], 1)
+            weights = probabilities @ (weights @ self.transition[later])
         return np.array(means)
+
+    def _reaching(self, year: int, share: float) -> FloatArray:
+        return self.growth[year] if share == 1 else 1 + share * (self.growth[year] - 1)
 
     @cached_property
     def _digest(self) -> bytes:
