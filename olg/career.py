@@ -17,7 +17,7 @@ _PAY = (
 )
 _IN_MONEY = (
     *("pay", "cash", "pension", "private_wage", "social_security"),
-    *("refund", "forfeited", "savings"),
+    *("refund", "forfeited", "full_pension", "savings"),
 )
 _PATHS = ("pension_path", "early_path")
 _ONLY_IN_A_PLAN = ("deduction_rate", "account_rate", "leaving_probability", "cash", "pension")
@@ -110,6 +110,8 @@ class Career:
     refund: FloatArray | None = None
     forfeited: FloatArray | None = None
     pension_age: FloatArray | None = None  # at which the law starts it; infinite if she has none
+    full_pension: FloatArray | None = None  # its first amount, before any early reduction
+    disabled_share: FloatArray | None = None  # of the leavers. `pension` alone has their part
 
     # In the years of the job in which it `starts_on_leaving`, her pension is paid from then: times
     # `early_path` [working age] until retirement, with risks like those after it. She then earns

@@ -66,6 +66,7 @@ _SHARING = {
     "cola.share_by_funded_ratio": "Only part is paid at a low funded ratio",
     "cola.set_by_rule": "It steps with the funding rule",
     "member_share.of_amortization": "Members share the amortization payment",
+    "member_share.of_normal_cost": "They share a bill's change in normal cost",
     "member_share.of_return_shortfall": "They share returns that miss the assumption",
     "member_share.set_by_rule": "Their rate steps with the funding rule",
 }

@@ -23,12 +23,11 @@ from olg.household.people import WAGE_FIFTHS, People, mean_equivalents
 from olg.household.simulation import Lives, simulate
 from olg.household.solution import Solution, solve
 from olg.lattice.nodes import Lattice
-from olg.welfare.known_signs import is_no_better
+from olg.welfare.known_signs import open_to_her
 
 FIGURES = 1 + WAGE_FIFTHS
 _LEAST_PENSION = 1e-5  # that a former member is simulated with, so that each life shows its share
 _LIVES_WITH_FLAT_PENSION = 4000  # a change in one hinges on the rare lives with the lowest wages
-_SAME_STAY = 1e-9  # in years
 _FLAT_CUT = 0.01  # of the tax rate
 _LUMP_SUMS = np.array([0.01, 0.06, 0.3, 1.2, 4.0])  # in years of her consumption
 GAIN_SIZES = (0.001, 0.005, 0.02, 0.06, 0.2)
@@ -143,23 +142,16 @@ class Cohort:
     def from_terms(self, career: Career) -> FloatArray:
         """Their log gain from a new `career` at today's tax, where nobody is made to retire.
 
-        A law that lets her leave sooner moves the actuary's rates of leaving. But she could still
-        stay as long as under the other law, so it is worth at least that. Where the sign is known
-        it is kept: splines overshoot the kink at which she turns to a refund.
+        An easier law moves the actuary's rates of leaving and claiming. But she could still do as
+        under the other law, so it is worth at least that. Where the sign is known it is kept:
+        splines overshoot the kink at which she turns to a refund.
         """
         old, new = self.career, career.undated()
-        gain = self.log_gain(new)
-        years_longer = 0.0 if old.former else new.in_job.sum() - old.in_job.sum()
-        if years_longer > _SAME_STAY:
-            staying = replace(old, leaving_probability=new.leaving_probability)
-            gain = gain - np.maximum(self.log_gain(staying), 0.0)
-        elif years_longer < -_SAME_STAY:
-            staying = replace(new, leaving_probability=old.leaving_probability)
-            gain = np.maximum(gain, self.log_gain(staying))
         safe_return = self.setting.household.safe_return
-        least = 0.0 if is_no_better(old, new, safe_return) else -np.inf
-        most = 0.0 if is_no_better(new, old, safe_return) else np.inf
-        return gain.clip(least, most)
+        old_uses, is_cut = open_to_her(old, new, safe_return)
+        new_uses, is_raise = open_to_her(new, old, safe_return)
+        before, after = (np.max([*map(self.log_gain, x)], axis=0) for x in (old_uses, new_uses))
+        return (after - before).clip(0.0 if is_raise else -np.inf, 0.0 if is_cut else np.inf)
 
     def willingness_to_pay(self, as_pay: bool) -> FloatArray:
         """[measure, figure] What a gain is worth over its size, in mean wages.

@@ -23,7 +23,7 @@ from olg.valuation.plan_notes import member_notes
 from olg.valuation.roster import in_other_case
 from olg.valuation.social_security import earnings_record, sector_benefit
 from olg.valuation.tiered.roster import census_rows
-from olg.welfare.known_signs import is_no_better
+from olg.welfare.known_signs import open_to_her
 from olg.welfare.lifetimes import Setting
 from olg.welfare.regime import household_of
 from tests.conftest import DATA
@@ -101,13 +101,40 @@ def test_ending_a_dear_early_retirement_helps_nobody(plan):
     assert cohort.from_terms(new)[0] == 0 < cohort.log_gain(new)[0]
 
 
+@pytest.mark.parametrize("who", [Hire(52, 2014, "teachers"), Hire(53, 2013, "teachers")])
+def test_being_made_to_wait_is_no_gain_even_beside_another_change(plan, who):
+    """She could have waited anyway, so the bill is worth just its other part."""
+    dear = amended(plan, "workers", early_reduction=0.12, normal=[{"age": 68}])
+    waiting = amended(dear, "workers", early=[])
+    laws = dear, waiting, amended(waiting, "workers", final_average_years=6)
+    old, made_to_wait, also_cut = (career_of(law, who) for law in laws)
+    cohort = setting_of(plan).today(old)
+    forced, both = (cohort.log_gain(each)[0] for each in (made_to_wait, also_cut))
+    assert forced > both > 0
+    assert cohort.from_terms(made_to_wait)[0] == 0
+    assert cohort.from_terms(also_cut)[0] == pytest.approx(both - forced, rel=1e-6)
+
+
+def test_being_refused_a_disability_pension_is_no_gain():
+    """The refused are valued as healthy leavers, who live longer. She could have left as one."""
+    economy = olg.load_economy("NC-TSERS")
+    who = Hire(52, 2020, economy.plan.groups[0].name)
+    tighter = amended(economy, "workers", disability_service=20)
+    laws = economy, tighter, amended(tighter, "workers", multiplier=0.0181)
+    old, refused, also_cut = (next(iter(MemberCareers.of(x, who).careers()))[-1] for x in laws)
+    cohort = setting_of(economy).today(old)
+    forced, both = (cohort.log_gain(each)[0] for each in (refused, also_cut))
+    assert cohort.from_terms(refused)[0] == 0 < forced
+    assert cohort.from_terms(also_cut)[0] == pytest.approx(both - forced, rel=1e-6)
+
+
 def test_only_a_career_with_no_better_choice_on_leaving_is_known_to_be_no_better(plan):
     who = Hire(35, 2020, "teachers")
     old = career_of(plan, who)
 
     def signs(**keys):
         new = career_of(amended(plan, "workers", **keys), who)
-        return is_no_better(new, old, 1.02), is_no_better(old, new, 1.02)
+        return open_to_her(old, new, 1.02)[1], open_to_her(new, old, 1.02)[1]
 
     assert signs(refund_interest=0) == signs(multiplier=0.01) == signs(early=[]) == (True, False)
     assert signs(early_reduction=0.03) == signs(survivor_share=0.5) == (False, True)

@@ -64,6 +64,7 @@ class MemberPath(MemberYears):
     share: float  # of those hired at this age and date
     sex: str | None  # None if no rate depends on it
     tier: str
+    full_pension: FloatArray  # before any reduction for starting early
     track: Callable[[int], PensionTrack | None]  # of the pension, if any, for a year of leaving
     death_rates: FloatArray  # [status, age from 0]
 
@@ -137,6 +138,7 @@ class MemberPaths:
             share=float(points.weight[point]),
             sex=SEXES[sex] if tables.law.group.differs_by_sex else None,
             tier=tables.tier_names[tables.tier[tables.kind[point]]],
+            full_pension=service.full_pension[start:end],
             track=track,
             death_rates=service.mortality[:, sex, PAST + born],
         )

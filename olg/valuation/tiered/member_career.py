@@ -36,9 +36,8 @@ def real_years(years: MemberYears, economy: Economy) -> dict[str, FloatArray]:
     prices = np.exp(np.log1p(economy.markets.inflation) * years.date)
     at_end = prices * (1 + economy.markets.inflation)
     early = years.age + 1 < economy.retirement.age
-    disabled = years.disability_probability * early
-    leaving = np.where(early, years.withdrawal_probability + disabled, 1.0)
-    disabled /= np.maximum(leaving, 1e-300)
+    leaving = np.where(early, years.withdrawal_probability + years.disability_probability, 1.0)
+    disabled = _disabled_share(years, economy.retirement.age)
     spared = economy.social_security.payroll_tax * years.taxable_share * ~years.in_social_security
     healthy = (1 - disabled) / at_end
     forfeited = healthy * years.earned_value
@@ -53,6 +52,12 @@ def real_years(years: MemberYears, economy: Economy) -> dict[str, FloatArray]:
         "refund": healthy * (years.cash_if_refunded - years.cash_if_kept),
         "forfeited": forfeited,
     }
+
+
+def _disabled_share(years: MemberYears, retires: int) -> FloatArray:
+    """Of those who leave."""
+    disabled = years.disability_probability * (years.age + 1 < retires)
+    return disabled / np.maximum(years.withdrawal_probability + disabled, 1e-300)
 
 
 def starts_on_leaving(years: MemberYears) -> NDArray[np.bool_]:
@@ -74,6 +79,13 @@ def member_career(path: MemberPath, economy: Economy) -> Career:
     real = real_years(path, economy)
     outside = years_off_record(path, economy).cumsum()
     dying = np.append(path.death_rates[EMPLOYEE, :retires], path.death_rates[RETIREE, retires:])
+    has_pension = path.earned_value > 0
+    price_level = (1 + economy.markets.inflation) ** path.date
+    claims = {
+        "pension_age": np.where(has_pension, path.pension_age - FIRST_AGE, np.inf),
+        "full_pension": has_pension * path.full_pension / price_level,
+        "disabled_share": _disabled_share(path, retires),
+    }
     if age >= retires:  # she works this year, and then retires
         year = age - path.age[0]
         safe = 1 + economy.markets.risk_free_rate
@@ -92,10 +104,12 @@ def member_career(path: MemberPath, economy: Economy) -> Career:
             return retiree
         forfeited = retiree.pension * real["forfeited"][year] / real["pension_value"][year]
         refund = np.full(forfeited.size, real["refund"][year] / safe)
-        return replace(retiree, refund=refund, forfeited=forfeited)
+        now = {name: np.full(forfeited.size, column[year]) for name, column in claims.items()}
+        return replace(retiree, refund=refund, forfeited=forfeited, **now)  # type: ignore[arg-type]
     hired = int(path.age[0])
     years = slice(max(FIRST_AGE - hired, 0), retires - hired)
     job = {name: column[years] for name, column in with_early_years(real, path, economy).items()}
+    job |= {name: column[years] for name, column in claims.items()}
     # Every pension follows the COLA of the last one that she could earn.
     (earned,) = path.earned_value[years].nonzero()
     last = years.start + earned[-1] if earned.size else 0
@@ -121,7 +135,6 @@ def member_career(path: MemberPath, economy: Economy) -> Career:
     return Career(
         pension=job.pop("pension_value") / prices,
         **job,  # type: ignore[arg-type]
-        pension_age=np.where(path.earned_value > 0, path.pension_age - FIRST_AGE, np.inf)[years],
         record=earnings_record(outside[years], economy),
         wage_variances=WageVariances(*economy.wage_variances_now("public")),
         member_shares=shares if any(shares) else (),

@@ -48,7 +48,8 @@ class ServiceYears(CareerPay):
         year = law.basis.first_year + self.date
         accrued = accrued_shares(tables.terms, self.terms, self.service, year)
         replacement = np.minimum(accrued, term(lambda t: t.tier.max_replacement or np.inf))
-        self.pension = replacement * final_pay * decrements.share_kept.take(cell)
+        self.full_pension = replacement * final_pay
+        self.pension = self.full_pension * decrements.share_kept.take(cell)
         least = term(lambda t: t.tier.disability_minimum)
         self.disability_pension = np.maximum(replacement, least) * final_pay
         # She is enrolled for the years in which she fails the federal test.
