@@ -17,6 +17,7 @@ from olg.welfare.first_order import TaxEffects
 # Beside the effect or the term that each goes with.
 _MISSED_OF_TYPICAL = 0.1
 _MISSED_OF_CONTINGENT_RAISE = 0.5
+_MISSED_OF_RATES = 0.5  # with a large pension, she prices their risk quite unlike a taxpayer
 _MISSED_OF_REFUND = 0.01
 _ROUNDING = 1e-12
 _SPREAD_OVER_PREMIUM = 4.0
@@ -91,7 +92,7 @@ def of_terms(bill: Bill, rows: IntArray) -> OfTerms:
     usual = {key: unpaid * x * at_stake(values, key) for key, x in _USUAL_PREMIUMS.items()}
     rates = at_stake(premiums, "deductions") - usual["shared_pay"]
     of_rates = [*(rates[1] - rates[0]), rates[:, 0].max(axis=0) * terms]
-    of_risk += [_MISSED_OF_TYPICAL * x for x in of_rates]
+    of_risk += [_MISSED_OF_RATES * x for x in of_rates]
     # A rate's spread is a few times its premium, and costs her half of its square, or so.
     feared = bill.before.household.risk_aversion * (_SPREAD_OVER_PREMIUM * rates[:, 0]) ** 2
     of_risk += [(feared[1] - feared[0]) / 2]

@@ -57,12 +57,14 @@ def _ladder(
             new = new.with_pay_of(old) if alone == "benefits" else old.with_pay_of(new)
         return in_columns(cohort.from_terms(new) - gain[(rows == row).argmax()])
 
+    # Former members span many ages, and are cheap.
+    least = before.accuracy.solved * (1 if bill.taxed[rows].any() else 2)
     size = np.linalg.norm(changes, axis=1, keepdims=True)
     ladder = Ladder(
         rows,
         bill.sample(rows, np.hstack([changes, _SHARED_WEIGHT * gain[:, :1]]), gain[:, :1]),
         miss,
-        bill.work(rows, before.accuracy.solved, len(before.rungs)),
+        bill.work(rows, least, len(before.rungs)),
         in_columns(_ERROR_OF_FIRST_GRIDS * size),
         in_columns(gain),
     )
