@@ -56,7 +56,7 @@ def _reasons(books: Comparison, change: dict[str, float]) -> dict[str, str]:
     flows = books.flows
     reasons = {"employer_rate_needed": only_funding}
     if not is_any(change["liability"]):
-        reasons["liability_share"] = only_funding or "It changes nothing earned so far."
+        reasons["liability_share"] = only_funding or "It changes nothing that is now owed."
     if abs(change["final_benefit_cost_rate"]) < 1e-9:
         reasons["final_benefit_cost_rate"] = only_funding or "It does not reach later hires."
     if not is_any(flows["change"]["required_cost"][books.lead_year]):

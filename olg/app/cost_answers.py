@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-from olg.app.documents import chart_table, in_words, is_nothing, page_section, page_table
+from olg.app.documents import chart_table, is_nothing, page_section, page_table
 from olg.app.scenario import Question
 from olg.errors import within
 from olg.law.apply import apply
@@ -16,6 +16,7 @@ from olg.studies.cost.budget import SHARE_OF_PAY, is_any
 from olg.studies.cost.first_page import FirstPage, sections
 from olg.studies.cost.projection import CurrentLaw
 from olg.studies.cost.tables import breakdowns, contributions_table, overview_table, provision_names
+from olg.studies.key_words import in_words
 from olg.studies.plan_notes import plan_notes
 from olg.studies.reform_notes import reform_notes
 
@@ -104,9 +105,9 @@ class _Note(FirstPage):
         books = self.books
         sign = "+" * bool(self._reform)
         share = books.share_of_pay(books.subject, key)[books.lead_year]
-        detail = f"{cell_text(share, f'{sign}.2%')} of pay" + self._doubt
         label = f"{self.glossary.label(key, 'budget')}, {self.content['lead_year']}"
         dollars = books.flows[books.subject][key][books.lead_year]
+        detail = f"{cell_text(share, f'{sign}.2%')} of pay" + self._doubt * is_any(dollars)
         return _tile(key, label, dollars, f"{sign}$", detail)
 
     def _whole(self, key: str) -> Tile:

@@ -1,27 +1,20 @@
 """A study's own `Document` as the page shows it, in the same words and digits as everywhere."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
-from olg.notes import Note
 from olg.report.document import Block, Bullets, Section, Table
 from olg.report.glossary import Glossary
 from olg.report.numbers import GAIN, cell_text
 from olg.report.wording import too_close
-from olg.studies.key_words import labelled
 
 
 def is_nothing(text: str) -> bool:
     """Whether a figure, as it is shown, is zero or missing."""
     return not re.search("[1-9]", text)
-
-
-def in_words(texts: Iterable[str]) -> list[str]:
-    """Each key in a note gives way to its label."""
-    return [Note(x.code, labelled(x)) if isinstance(x, Note) else x for x in texts]
 
 
 def page_table(table: Table) -> dict[str, Any]:

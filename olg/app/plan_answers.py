@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from olg.app.cost_answers import current_law
-from olg.app.documents import in_words, page_table
+from olg.app.documents import page_table
 from olg.app.own_plan import HOUSEHOLDS, NEW, figures
 from olg.app.scenario import Question
 from olg.app.uploads import warnings_heard
@@ -21,7 +21,7 @@ from olg.readers.loading import load_economy
 from olg.report.document import Table
 from olg.report.glossary import VALUES, Glossary
 from olg.report.numbers import money
-from olg.studies.key_words import keys_in_words, labelled
+from olg.studies.key_words import in_words, keys_in_words, labelled
 from olg.studies.plan_notes import plan_notes
 
 # Every shipped plan has such notes. Any other is a caution, and shows above every view.

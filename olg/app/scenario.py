@@ -41,6 +41,7 @@ class Question(Section):
     files: dict[str, Base64Bytes] = {}  # noqa: RUF012  # an upload, by name
     wanted: str = ""  # what she chose to upload: "plan", "bill", or a key of a group
     groups: tuple[str, ...] = ()  # the one that a table is for, then the rest
+    life_table: Table = {}  # noqa: RUF012  # the entry whose `rates` are wanted
 
     def __hash__(self) -> int:
         return hash(repr(self))

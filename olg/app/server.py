@@ -28,7 +28,7 @@ from olg.app import LARGEST_REQUEST, LARGEST_UPLOAD
 from olg.app.guard import Guard
 from olg.app.lanes import Lane
 from olg.errors import InputError
-from olg.readers.plan_search import plans_like
+from olg.readers.plan_search import plans_like, words_passed_over
 
 USUAL_PORT = 8765
 _LOOPBACK = "127.0.0.1"
@@ -82,7 +82,8 @@ async def _ask(request: Request) -> Response:
 
 async def _find(request: Request) -> Response:
     """Asked at each keystroke, so it waits for no worker."""
-    return JSONResponse(plans_like(request.query_params.get("words", "")))
+    words = request.query_params.get("words", "")
+    return JSONResponse({"names": plans_like(words), "passed_over": words_passed_over(words)})
 
 
 @cache

@@ -6,7 +6,7 @@ from typing import Any, Literal
 import pandas as pd
 
 import olg
-from olg.app.documents import chart_table, gain_headlines, in_words, page_gain, page_table
+from olg.app.documents import chart_table, gain_headlines, page_gain, page_table
 from olg.app.scenario import Question
 from olg.errors import Fault, InputError, within
 from olg.law.base import Section
@@ -18,6 +18,7 @@ from olg.report.numbers import cell_text
 from olg.results.result import Result
 from olg.studies.evaluation.run import Baseline, gains_at_a_glance
 from olg.studies.evaluation.words import limits
+from olg.studies.key_words import in_words
 from olg.studies.member.who import STATUSES
 
 _PERCENTILES = ("p5", "p25", "p50", "p75", "p95")

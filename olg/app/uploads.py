@@ -74,7 +74,11 @@ def _in_file(name: str, error: InputError) -> str:
 def _rows(main: str, copies: Mapping[str, Path], question: Question) -> tuple[Any, list[str]]:
     first, *others = ({"name": name} for name in question.groups)
     file, key = copies[main], question.wanted
-    plan, notes = inline_tables({"groups": [first | {key: file.name}, *others]}, file.parent)
+    named: Any = file.name
+    if key == "rates":  # a life table's, which becomes one for each sex and status in the file
+        entry = {name: x for name, x in question.life_table.items() if name != "table"}
+        key, named = "mortality", [entry | {"rates": named}]
+    plan, notes = inline_tables({"groups": [first | {key: named}, *others]}, file.parent)
     return {"rows": plan["groups"][0][key]}, notes
 
 

@@ -19,6 +19,7 @@ _KINDS = (
 )
 _STATE = 6.0  # a state's whole name outweighs any one word
 _WHOLE_NAME = 10.0
+_ALIKE = 0.55  # the least likeness of a word that a name is taken to have
 _TYPO = 0.75  # the least likeness of two spellings
 
 
@@ -65,6 +66,17 @@ def _likeness(typed: str, word: str) -> float:
         return 0.0
     ratio = SequenceMatcher(None, typed, word).ratio()
     return 0.8 * ratio**2 if ratio >= _TYPO else 0.0
+
+
+def words_passed_over(text: str) -> list[str]:
+    """Those that are like no word of any plan's name, such as a city's."""
+    typed = re.findall("[A-Za-z]+", text[:200])[:12]
+    known = {word for own in _names().values() for name in own for word in name}
+
+    def is_known(word: str) -> bool:
+        return len(word) < 3 or any(_likeness(word, other) >= _ALIKE for other in known)
+
+    return [x for x in typed if x.lower() not in _JOINING and not all(map(is_known, _words(x)))]
 
 
 def plans_like(text: str) -> list[str]:

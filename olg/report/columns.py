@@ -40,7 +40,10 @@ def pieces(table: Table, characters: int) -> list[Piece]:
         least.append(_PADDING + max(word, min(longest, 14 if numeric[at] else 18)))
         most.append(max(least[-1], _PADDING + max(longest, min(len(name) + 1, 16))))
     labels = [0]
-    for at in range(1, numeric.index(True) if any(numeric) else 1):
+    words_end = numeric.index(True) if any(numeric) else 1
+    # Where its words do not tell a row from the others, its first number does: an age, or a year.
+    is_ambiguous = len({tuple(row[:words_end]) for row in rows}) < len(rows)
+    for at in range(1, min(words_end + is_ambiguous, len(numeric))):
         if sum(least[: at + 1]) <= _MOST_FOR_LABELS * characters:
             labels.append(at)
     groups = [labels.copy()]

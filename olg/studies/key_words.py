@@ -9,12 +9,13 @@ from typing import Any
 from olg.errors import Fault, InputError
 from olg.law.base import Section
 from olg.law.messages import nested, unit_of
-from olg.notes import listed
+from olg.notes import Note, listed
 from olg.report.glossary import FAULTS, FIELDS, PROVISIONS
 from olg.report.wording import capitalized
 
 _BOUNDS = ("ge", "gt", "le", "lt")
 _LISTS = ("groups", "tiers")
+_ONLY_GROUP = "members"  # the usual name of a plan's one group, which tells a reader nothing
 _SECTIONS = (
     "plan|funding|markets|wages|demography|calibration|retirement|accounts|preferences|amend"
 )
@@ -35,6 +36,9 @@ _PLAIN = {
     "levers": "provisions",
     "cola": "COLA",
     "actives": "members at work",
+    "entrants": "new hires",
+    "policy": "rule",
+    "commitment": f"“{FIELDS['commitment']}”",
 }
 
 
@@ -93,6 +97,8 @@ def key_in_words(key: str) -> str:
             names[kind] = parts[at + 1]
             del parts[at : at + 2]
     *_, table, last = ["", *parts]
+    if names.get("groups") == _ONLY_GROUP and (last != "plan" or "tiers" in names):
+        del names["groups"]
     whose = " of ".join(f"'{names[kind]}'" for kind in reversed(_LISTS) if kind in names)
     whose = "tier " * ("tiers" in names) + whose
     if last == "plan" and names:
@@ -138,6 +144,11 @@ def labelled(text: str, within: Sequence[object] = ()) -> str:
     sentences = re.split(r"(?<=[.?]) (?=[A-Z`-])", text)
     kept = [each for each in sentences if not _FOR_THE_TERMINAL.search(each)]
     return _KEY.sub(replaced, " ".join(kept or sentences))
+
+
+def in_words(texts: Iterable[str]) -> list[str]:
+    """Each key in a note gives way to its label."""
+    return [Note(x.code, labelled(x)) if isinstance(x, Note) else x for x in texts]
 
 
 def fault_in_words(fault: Fault) -> str:

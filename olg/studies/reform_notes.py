@@ -97,7 +97,7 @@ def _idle(reform: Reform, before: _Law, after: _Law) -> Iterator[Note]:
             continue
         alone = under(reform.with_levers(lever))
         is_idle_alone = alone and _same_for_people(alone, before)
-        where = "in this economy" if is_idle_alone else "beside the bill's other provisions"
+        where = "in this plan" if is_idle_alone else "beside the bill's other provisions"
         yield Note("idle_lever", f"{_title(lever)} changes nothing {where}.")
 
 

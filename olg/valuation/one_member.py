@@ -163,6 +163,9 @@ def _on_leaving(economy: Economy, path: MemberPath, career: Career) -> pd.DataFr
     inflation = 1 + economy.markets.inflation
     safe = 1 + economy.markets.risk_free_rate
     age = path.age + 1
+    # The valuation has her choose at the plan's rate, which would make this wealth leap.
+    keeps = path.takes_pension | (path.earned_value + path.cash_if_kept > path.cash_if_refunded)
+    path = replace(path, takes_pension=keeps)
     pay = path.pay / inflation**path.date
     pension_value = path.pension_value / inflation ** (path.date + 1)
     cash = path.cash_value / inflation ** (path.date + 1)
@@ -171,7 +174,7 @@ def _on_leaving(economy: Economy, path: MemberPath, career: Career) -> pd.DataFr
     account = safe * grown * np.cumsum((path.dc_member_rate + path.dc_employer_rate) * pay / grown)
     alive = survivors((1 - path.death_rates[RETIREE]).clip(1e-9) / safe)
     annuity_price = (alive[::-1].cumsum()[::-1] / alive)[age]
-    pension_replacement = path.pension / inflation ** (path.pension_age - age) / path.pay
+    pension_replacement = keeps * path.pension / inflation ** (path.pension_age - age) / path.pay
     stays = 1 - path.withdrawal_probability - path.disability_probability
     stays = np.where(path.date >= 0, stays * (1 - path.death_probability), 1.0)
     columns = {

@@ -35,7 +35,7 @@ def notes_on_fit(economy: Economy, liability: float) -> Iterator[Note]:
         yield Note(
             "fitted_factors",
             f"Fitted factors scale the plan to its reported totals: {', '.join(fitted)}. "
-            "A match with those totals is no evidence of fit. --unfitted turns them off.",
+            "A match with those totals is no evidence of fit.",
         )
     reported = (economy.calibration or Provenance()).reported.get("liability")
     if reported and abs(gap := liability / reported - 1) > _NOTABLE_GAP:

@@ -57,10 +57,10 @@ class SolvedEconomy:
         self.everyone = everyone
         self.headlines_only = headlines_only
         self.seed = whole_number("seed", seed)
-        progress("Baseline: the fund", 0, 4)
+        progress("Current law: the fund", 0, 4)
         self.regime = regime or Regime(economy, accuracy, everyone, self.seed)
         roster = self.regime.roster
-        progress("Baseline: households", 1, 4)
+        progress("Current law: households", 1, 4)
         self.ranges = ranges and roster.has_census
         self.household = household_of(economy)
         rungs = rungs_for(self.household.risk_aversion, is_draft=accuracy.name == "draft")

@@ -77,11 +77,11 @@ def compare(
     generation are wanted, there are no dollars either, and the others' gains are unknown. A `like`
     comparison, of the same laws under other preferences or careers, gives the first guess.
     """
-    progress("Reform: the fund", 2, 4)
+    progress("The bill: the fund", 2, 4)
     if isinstance(reform, Reform):
         reform = baseline.regime_under(reform)
     bill = Bill(baseline, reform)
-    progress("Reform: households", 3, 4)
+    progress("The bill: households", 3, 4)
     explain = only is None and baseline.everyone
     logs, terms = _log_gains(bill, explain, only, like)
     columns = [*GAINS, *CAUSES * explain]

@@ -357,6 +357,13 @@ def test_a_table_too_wide_for_print_repeats_all_its_labels():
     assert all(part.rows[0][:3] == labels for part in parts)
 
 
+def test_it_also_repeats_the_age_that_tells_its_rows_apart():
+    table = Table("", "", ["a"] * 15, [["The bill", age, *[1e9] * 13] for age in (50, 51)])
+    *_, last = parts = pieces(table, 104)
+    assert len(parts) > 1
+    assert [row[:2] for row in last.rows] == [["The bill", "50"], ["The bill", "51"]]
+
+
 def test_a_plan_whose_rule_has_a_table_of_its_own_reaches_the_page():
     facts = sent("describe", "CO-SCHOOL")["answer"]
     assert facts["funding"]["adjustment"]["member_step"] == 0.005

@@ -125,6 +125,14 @@ def test_a_bad_correction_is_named_at_its_field(path, value, words):
     assert place["message"].startswith(words)
 
 
+def test_a_plans_own_caution_and_a_key_of_one_word_are_labelled_too():
+    sections = ask(job="first_note", plan="SD-RS")["answer"]["sections"]
+    (caution,) = sections[0]["blocks"]
+    assert "To hold it, set “" in caution
+    assert not JARGON.search(caution)
+    assert "commitment" not in labelled("The policy does not use commitment.")
+
+
 def test_a_users_own_names_stay_as_they_are():
     text = "member_rate = 0.09 is in 'cap_2' of my_cap.csv. Try --year."
     assert labelled("cap = 0.01", ("levers", 0, "cola")) == "“Largest raise” (1%)"

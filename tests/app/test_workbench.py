@@ -422,7 +422,7 @@ def test_all_plans_stops_when_asked_and_its_map_has_its_tables_figures(visit):
         shown = float(each.locator("span").inner_text())
         assert shown == float(table[each.get_attribute("data-plan")].split()[0])
     page.select_option("#measure", "liability_share")
-    assert ["0.00%", "It changes nothing earned so far."] in rows(bars).values()
+    assert ["0.00%", "It changes nothing that is now owed."] in rows(bars).values()
 
 
 def test_every_view_takes_a_pool_fits_a_phone_and_is_reached_by_keyboard(visit):
@@ -764,6 +764,39 @@ def test_automatic_steps_a_buyout_and_the_last_year_are_typed(visit):
     assert shown == [each["value"] for each in note["headlines"]]
     assert "2040" in page.inner_text("#cost-headlines")
     page.press("#show-assumptions", "Enter")
+
+
+def test_a_life_table_by_sex_is_pasted(visit, tmp_path):
+    group = olg.load_economy(PLAN).plan.groups[0]
+    tables = [{"table": "PubT-2010"}, {"table": "PubT-2010", "base_year": 2020}]
+    page = visit(
+        view="own", corrections=[[["plan", "groups", 0, "mortality"], tables]], window=TALL
+    )
+    entry = "#own-plan-groups-0-mortality-1"
+    page.click("#own-plan-groups-0-more")
+    page.click(f"{entry}-rates-paste")
+    lines = (
+        f"{age},{0.0002 * 1.1 ** (age - 20) / 2},{0.0002 * 1.1 ** (age - 20)}"
+        for age in range(20, 101)
+    )
+    page.fill(f"{entry}-rates-text", "\n".join(["Age,Female,Male", *lines]))
+    page.click(f"{entry}-rates-use")
+    expect(page.locator("#own-plan-groups-0-mortality-2-sex")).to_have_value("male")
+    plan = olg.load_economy(saved(page, "#own #download-plan", tmp_path))
+    _, women, men = plan.plan.group(group.name).mortality
+    assert [women.rates[0], men.rates[0]] == [(20, 0.0001), (20, 0.0002)]
+    page.reload()  # or its folds would stay open
+
+
+def test_a_city_is_not_taken_for_its_state_nor_a_default_for_the_law(visit):
+    page = visit(plan="")
+    page.fill("#search", "Fargo teachers")
+    expect(page.locator("#finder .effect")).to_contain_text("No plan here is named for “Fargo”")
+    page = visit(bills=["shared-cost"])
+    expect(page.locator("#bill-levers-0-member_share-most-now")).to_have_text("Now: none.")
+    page = visit(bills=[bill({"lever": "change_member_contribution", "change": -0.2})], view="cost")
+    expect(page.locator("#first-page .flag")).to_contain_text("No figures")
+    assert page.locator("#view .flag:visible").count() == 1
 
 
 def test_a_plan_is_started_from_totals_and_a_pasted_census_on_a_phone(visit):

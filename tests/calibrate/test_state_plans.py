@@ -99,7 +99,7 @@ def test_a_plan_is_saved_as_totals_and_loads_back(tmp_path, name):
 def test_one_edit_replaces_a_default_and_its_origin_follows(tmp_path):
     plan, key = olg.load_economy("OK-PERS@2022"), f"{MEMBERS}.retirees.mean_age"
     assert plan.origins[key].kind == "default"
-    assert "Check “Retirees: Mean age” ('members') first" in calibration_notes(plan)[0]
+    assert "Check “Retirees: Mean age” first" in calibration_notes(plan)[0]
     older = olg.load_economy(plan, {key: 73.7})
     assert 1 - liability(older) / liability(plan) == approx(plan.origins[key].effect, abs=6e-4)
     text = plan_files()["OK-PERS"][2022].read_text()

@@ -66,16 +66,15 @@ def test_the_cache_goes_to_the_first_writable_place(tmp_path, monkeypatch):
     assert find(package) == package / "__pycache__" / name
 
 
-def test_the_wheel_holds_the_data_and_the_templates(tmp_path):
+def test_the_wheel_holds_every_file_of_the_package_and_its_data(tmp_path):
     builders = pytest.importorskip("hatchling.builders.wheel")
     (path,) = builders.WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
     with zipfile.ZipFile(path) as wheel:
         packed = set(wheel.namelist())
-    pages = ("olg/readers/**/*.toml", "olg/report/templates/*", "olg/app/static/**/*.*")
-    for pattern in ("calibration/**/*.toml", "reforms/*.toml", *pages):
-        names = [file.relative_to(ROOT).as_posix() for file in ROOT.glob(pattern)]
-        assert names
-        assert {f"olg/{name.removeprefix('olg/')}" for name in names} <= packed
+    files = [x for folder in ("olg", "calibration", "reforms") for x in (ROOT / folder).rglob("*")]
+    names = [x.relative_to(ROOT).as_posix() for x in files if x.is_file()]
+    wanted = {f"olg/{name.removeprefix('olg/')}" for name in names if "__pycache__" not in name}
+    assert {"olg/app/forms.toml", "olg/reforms/end-cola.toml"} <= wanted <= packed
     assert not [name for name in packed if "__pycache__" in name]
 
 
@@ -85,6 +84,7 @@ def test_every_imported_package_is_declared():
     listed = [*project["dependencies"], *extras["cluster"], *extras["app"]]
     declared = {re.split(r"[^\w-]", entry)[0].replace("-", "_") for entry in listed}
     declared |= {"distributed", "llvmlite", "cycler"}  # parts of dask, numba and matplotlib
+    declared.add("pydantic_core")  # and of pydantic
     declared.add("IPython")  # imported only inside a notebook
     imported = set()
     for path in (ROOT / "olg").rglob("*.py"):

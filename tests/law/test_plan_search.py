@@ -3,7 +3,7 @@
 import pytest
 
 import olg
-from olg.readers.plan_search import plans_like
+from olg.readers.plan_search import plans_like, words_passed_over
 
 
 @pytest.mark.parametrize(
@@ -30,3 +30,8 @@ def test_the_page_and_the_command_line_find_the_plan_that_is_meant(typed, name):
 
 def test_nonsense_finds_nothing():
     assert plans_like("zzzz") == plans_like("") == []
+
+
+def test_a_citys_name_is_said_to_be_passed_over():
+    assert words_passed_over("Chicago teachers") == ["Chicago"]
+    assert words_passed_over("the Retirement System of Minesota techers") == []

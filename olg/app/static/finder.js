@@ -20,17 +20,27 @@ const EXAMPLES = [
   ],
 ];
 
+const LOCAL_PLANS = "A city's or a county's own plan is not here: start it as a new plan.";
+
 /** The server ranks the plans. A state's sum follows its plans, if several of them match. */
 async function matching(words) {
   const { plans, pools, states } = catalogue;
   const byState = (a, b) => states[a.state].localeCompare(states[b.state]);
-  if (!words.trim()) return [...plans, ...pools].sort(byState);
-  const names = await (await fetch(`find?${new URLSearchParams({ words })}`)).json();
+  if (!words.trim()) return { found: [...plans, ...pools].sort(byState), passed_over: [] };
+  const { names, passed_over } = await (await fetch(`find?${new URLSearchParams({ words })}`)).json();
   const found = names.map((name) => plans.find((plan) => plan.name === name));
   const isWhole = ({ state }) => plans.every((x) => x.state !== state || found.includes(x));
   const isNamed = ({ name }) => name === words.trim().toUpperCase();
   const sums = pools.filter(isWhole);
-  return [...sums.filter(isNamed), ...found, ...sums.filter((pool) => !isNamed(pool))];
+  return { found: [...sums.filter(isNamed), ...found, ...sums.filter((x) => !isNamed(x))], passed_over };
+}
+
+/** A state's plan must not pass for that of the city which she typed. */
+function countInWords({ found, passed_over }, words) {
+  const lacking = passed_over.length > 0 && `No plan here is named for “${passed_over.join(" ")}”.`;
+  const mayBeLocal = lacking || /\b(city|county)\b/i.test(words);
+  const count = found.length ? `${found.length} to choose from, all run by states.` : "Try a state's name.";
+  return [lacking, mayBeLocal && LOCAL_PLANS, count].filter(Boolean).join(" ");
 }
 
 function planButton(plan) {
@@ -56,11 +66,11 @@ export function buildFinder() {
   let latest;
   const search = async () => {
     const asked = (latest = matching(box.value).catch(() => null));
-    const found = await asked;
+    const answer = await asked;
     if (asked !== latest) return;
-    fill(list, (found ?? []).map(planButton));
-    const none = found ? "No plan matches. Only states' larger plans are here, so try a state's name." : UNREACHABLE;
-    setText(count, found?.length ? `${found.length} to choose from, all run by states` : none);
+    fill(list, (answer?.found ?? []).map(planButton));
+    setText(count, answer ? countInWords(answer, box.value) : UNREACHABLE);
+    count.classList.toggle("effect", count.textContent.includes(LOCAL_PLANS));
   };
   const onkeydown = async ({ key }) => {
     await latest;

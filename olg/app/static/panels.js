@@ -48,9 +48,10 @@ export class Panel {
         this.draw(outcome.answer);
       this.#drawn = { parts, variant };
     } else if (problem) {
-      const root = outcome.places?.[0]?.path[0];
+      const [root, field] = outcome.places?.[0]?.path ?? [];
       const where = root === "own" ? " in “Edit the plan”" : "";
-      const cause = root ? `finish or mend the marked field${where}.` : problem;
+      const isOfTheWholeBill = root === "bill" && field === undefined; // so no field is marked
+      const cause = root && !isOfTheWholeBill ? `finish or mend the marked field${where}.` : problem;
       this.#mark(
         "blocked",
         `${this.#drawn ? "Out of date" : "No figures"}: ${cause}`,

@@ -76,7 +76,10 @@ export function presentText(lever, keys, field) {
   const [key, tiers] = [keyFor(lever, keys), new Map()];
   for (const source of sources(lever, key)) {
     const isSteps = keys.length > 1 && field.kind === "rows"; // their words are the whole table's
-    const text = (!isSteps && source.words[key]) || inWords(field, source.values[key] ?? null);
+    // A table that current law lacks has defaults, but they are no terms of the law.
+    const isLacking = keys.length > 1 && source.words[keys[0]] === "none";
+    const value = isLacking ? null : (source.values[key] ?? null);
+    const text = (!isSteps && source.words[key]) || inWords(field, value);
     tiers.set(text, new Set(tiers.get(text)).add(nameOf(source)));
   }
   // The value that most tiers have comes last, and they go unnamed.

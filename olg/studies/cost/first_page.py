@@ -26,6 +26,7 @@ from olg.studies.cost.budget import (
     is_any,
 )
 from olg.studies.cost.risk_words import at_market_prices
+from olg.studies.key_words import labelled
 from olg.studies.own_settings import OWN_RULE, own_settings
 
 if TYPE_CHECKING:  # a saved result opens without the compiler
@@ -68,7 +69,8 @@ class FirstPage:
         else:
             market_cost = self._hidden_cost(today, basis)
             beside = words.beside_the_fund(books)
-            timing = words.timing(books, reform.law_from(plan.first_fiscal_year))
+            if provisions:
+                timing = words.timing(books, reform.law_from(plan.first_fiscal_year))
             findings = [
                 words.cost(books, bool(doubts), market_cost is not None),
                 words.collected(books),
@@ -138,7 +140,7 @@ def sections(content: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]) -> 
         bill += [provision["does"], *[Bullets(provision["terms"])] * bool(provision["terms"])]
     bill += filter(None, [content["timing"]])
     if limits := content.get("limits"):
-        bill.append(f"A caution on current law, as we have it. {' '.join(limits)}")
+        bill.append(f"A caution on current law, as we have it. {labelled(' '.join(limits))}")
     costs = Section("What it costs", _tables(content, tables), on_first_page=True)
     return [Section("What the bill does", bill, on_first_page=True), costs] if bill else [costs]
 

@@ -176,7 +176,8 @@ def collected(books: Comparison) -> str:
     elif not is_any(
         (changes["employer_cost"] - changes["required_cost"])[: max(books.years, place + 1)]
     ):
-        paid = "What the law collects from them changes by the same."
+        moves = "changes by the same" if is_any(changes["employer_cost"]) else "is unchanged too"
+        paid = f"What the law collects from them {moves}."
     elif before == after and None not in after and abs(gap) < _NO_RATE:
         rate = "as it is" if new.parts else f"at {after[0]:.2%} of pay"
         paid = (

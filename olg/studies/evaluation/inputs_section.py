@@ -10,6 +10,7 @@ from olg.readers.loading import economy_table
 from olg.report.document import Block, Bullets, Code, Section, Table
 from olg.report.numbers import cell_text
 from olg.studies.cost.first_page import about
+from olg.studies.key_words import figure_in_words, label
 
 if TYPE_CHECKING:
     from olg.studies.evaluation.result import Evaluation
@@ -30,9 +31,18 @@ def _value(value: Any) -> Any:
     return f"{len(value)} listed" if value else "none"
 
 
+def _terms(table: dict[str, Any], name: str) -> str:
+    def in_words(key: str, value: Any) -> str:
+        if isinstance(value, dict):
+            return f"({_terms(value, key) or 'none'})"
+        return _value(value) if isinstance(value, list) else figure_in_words(key, value)
+
+    return "; ".join(f"{label(key, name)}: {in_words(key, x)}" for key, x in table.items())
+
+
 def _levers_and_sources(reform: Reform) -> Iterator[str]:
     if not reform.levers:
-        yield "The reform pulls no lever."
+        yield "The bill has no provision."
     for lever in reform.levers:
         settings = lever.model_dump(
             mode="json", exclude_none=True, exclude={"lever", "rule_source"}
@@ -40,7 +50,7 @@ def _levers_and_sources(reform: Reform) -> Iterator[str]:
         settings = {
             key: x for key, x in settings.items() if x is not False or key in lever.model_fields_set
         }
-        yield f"Lever {lever.lever}: {_value(settings)}"
+        yield f"{label(lever.lever)}. {_terms(settings, lever.lever)}"
     yield from about(reform)
 
 

@@ -16,6 +16,7 @@ from olg.notes import Note
 from olg.readers.preferences import other_cases, preferences_name
 from olg.report import charts
 from olg.results.result import Result
+from olg.studies.key_words import in_words
 from olg.studies.member.laws import RUNG, HerLaws
 from olg.studies.member.pension import pension_range
 from olg.studies.member.person import Law, Person
@@ -128,12 +129,14 @@ def member(
     ranks = product(laws, ("p50", "p5", "p95"))
     tables = {"pension": bought, "pension_every_fifth_year": _every_fifth(bought, "age", ranks)}
     figures = {}
+    retires = plan.retirement.age
     if len(bought):
         fans = bought.assign(figure="real_pension")
         figures["pension"] = charts.lines(fans, "age", ["real_pension"], by="law")
     if isinstance(current.member, MemberCareers):
         at_work: dict[str, Any] = {name: law.member for name, law in laws.items()}
         wealth = stacked({name: x.by_year_of_leaving() for name, x in at_work.items()}, "law")
+        retires = max(retires, int(wealth["age"].min()))  # if past it, she works this year
         other = laws.get("reform") or hers.frozen()
         under_it = gain if reform else her.gain(other)
         first_pay = float(current.member.paths[0].pay[0])
@@ -142,7 +145,7 @@ def member(
             "tier": {name: careers.paths[0].tier for name, careers in at_work.items()},
             "dc_rate_needed": her.dc_rate_needed(other, under_it, current),
             "raise_needed": her.raise_needed(other, under_it),
-            **_pension_figures(wealth, plan.retirement.age),
+            **_pension_figures(wealth, retires),
         }
         by_age = wealth.rename(columns={"age": "leaves_at"})
         shown = [(law, key) for key in ("pension_wealth", "replacement_rate") for law in laws]
@@ -155,7 +158,7 @@ def member(
     return Result(
         "member",
         f"One member of {plan.name}: {summary['reform_name'] or 'current law'}",
-        findings(summary, bought, plan.retirement.age, has_groups),
+        findings(summary, bought, retires, has_groups),
         tables,
         _CAPTIONS,
         summary,
@@ -172,7 +175,7 @@ def _notes(hers: HerLaws, bill: Reform | None) -> list[str]:
     funds = [financed.fund for financed in hers.funds.values()]
     liability = float(hers.funds["baseline"].schedules.liability[0, 0])
     on_the_bill = reform_notes(today, bill, *funds) if bill else []
-    return [*on_the_bill, *plan_notes(today, liability, *reformed)]
+    return in_words([*on_the_bill, *plan_notes(today, liability, *reformed)])
 
 
 def _range(

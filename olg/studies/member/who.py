@@ -87,7 +87,7 @@ def who_is(plan: Economy, status: str, given: Mapping[str, Any]) -> Hire | Forme
         age = whole("hired_at", "age at hire", YOUNGEST_HIRE, retires - 1)
         return Hire(age, _year_of_hire(plan, age, given.get("hired_in")), **hers)
     if status == "working":
-        age = whole("age", "age at work", YOUNGEST_HIRE, retires - 1)
+        age = whole("age", "age at work", YOUNGEST_HIRE, EVERYONE_LEAVES_AT - 1)
         service = whole("service", f"service at {age}", 0, age - YOUNGEST_HIRE)
         return _paid_today(plan, Hire(age - service, plan.first_fiscal_year - service, **hers))
     if status == "retired":

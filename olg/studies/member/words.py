@@ -16,8 +16,9 @@ Summary = Mapping[str, Any]
 
 _WEALTH = (
     "Pension wealth is what she would have on leaving, in today's dollars: her pension's value at "
-    "the safe rate, any refund or cash balance, and any account. The replacement rate is her first "
-    "pension, whenever it starts, plus a real annuity bought with the rest, over her last pay."
+    "the safe rate, or a refund if that is more, and any cash balance or account. The replacement "
+    "rate is her first pension, whenever it starts, plus a real annuity bought with the rest, over "
+    "her last pay."
 )
 _TASTES = {"fitted": "the fitted", "tolerant": "the risk-tolerant", "paper": "the paper's"}
 _UNDER = {law: f"under {name.lower()}" for law, name in VALUES["law"].items()}
@@ -124,7 +125,8 @@ def _who(summary: Summary, has_groups: bool) -> str:
 
 
 def _share(rate: float) -> str:
-    return "more than the search allows" if math.isnan(rate) else f"{abs(rate):.1%} of pay"
+    """`rate` is NaN where the search ended, at half of pay or more."""
+    return "over half of pay" if math.isnan(rate) else f"{abs(rate):.1%} of pay"
 
 
 def _in_place_of_a_pension(summary: Summary) -> Iterator[str]:
@@ -153,8 +155,8 @@ def _made_up(summary: Summary) -> Iterator[str]:
         )
     else:
         yield (
-            f"The gain is worth {rise} in this job. Current law would need {dc} more from the "
-            "employer in a DC account to match it."
+            f"To match the gain, current law would need {dc} more from the employer in a DC "
+            f"account. This member would give up {rise} for it."
         )
 
 
@@ -167,5 +169,7 @@ def _at_retirement(summary: Summary, age: int) -> str:
         if len(set(shares.values())) == len(shares):  # one that stays would hide a COLA's loss
             parts.append(f"{payer} replaces {by_law(shares, _UNDER)}")
     replaced = f" Of the last pay, in the first year after that, {'; '.join(parts)}." * bool(parts)
+    if summary.get("age") == age - 1:
+        return f"This member is taken to work this year, and then to retire.{replaced}"
     chance = rows["baseline"]["chance_of_staying"]
     return f"The chance of staying until {age} is {chance:.0%}.{replaced}"

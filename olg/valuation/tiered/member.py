@@ -40,7 +40,7 @@ class MemberYears:
 
     shared_rate: FloatArray  # what she can expect to pay under `member_share`, for no refund
     takes_pension: NDArray[np.bool_]  # as the valuation has her choose
-    pension: FloatArray  # its first amount; zero if she takes a refund
+    pension: FloatArray  # its first amount, if she keeps it
     earned_value: FloatArray  # of the pension if she keeps it, with what it leaves to survivors
     cash_if_kept: FloatArray  # the value of any cash balance and buyouts then
     cash_if_refunded: FloatArray
@@ -93,7 +93,7 @@ class MemberPaths:
         balance = half_year * service.cash_balance[:end]
         refund = half_year * service.refund[:end]
         cash_if_kept = balance + refund * (service.pension[:end] <= 0)
-        pension = benefits.takes_pension[:end] * service.pension[:end]
+        pension = service.pension[:end].copy()
         if annuities.lump_sums:
             sold_for = annuities.lump_sum_values(view.rate)
             cash_if_kept[years] += sold_for

@@ -1,4 +1,5 @@
 import json
+import re
 import shlex
 
 import numpy as np
@@ -79,6 +80,24 @@ def test_pension_wealth_and_the_replacement_rate_in_closed_form():
     assert found.summary["replacement_rate"]["baseline"] == pytest.approx(0.02 * 27 * final_average)
 
 
+@pytest.mark.parametrize("age", [65, 74])
+def test_someone_past_the_age_of_retirement_works_this_year_and_then_retires(age):
+    """So a point more of her pay is one year's, and a raise of as much after tax makes it up."""
+    found = olg.member(PLAN, amend(member_rate=0.07), age=age, service=20, pay=6e4, **QUICK)
+    assert found["raise_needed"] == pytest.approx(0.01 / 0.85, rel=1e-2)
+    assert found.pension["age"].min() == age + 1
+    assert found["at_retirement"]["baseline"]["service"] == 21
+    assert "work this year, and then to retire" in found.sentences[-2]
+
+
+@pytest.mark.usefixtures("gain_only")
+def test_pension_wealth_does_not_leap_where_the_valuation_stops_giving_her_a_refund():
+    found = olg.member("OH-STRS", age=45, service=15, **QUICK)
+    wealth = found.tables["pension_wealth"].set_index("age").loc[:57, "pension_wealth"]
+    assert wealth.pct_change().max() < 0.15
+    assert not re.search("[a-z]_[a-z]|--[a-z]", " ".join(found.notes))
+
+
 def test_a_pensions_worth_does_not_count_a_move_into_social_security():
     """With no pension she would fail the federal test, unless her account is large enough."""
     outside = olg.load_economy(PLAN, {"plan.groups.teachers.social_security": False})
@@ -146,6 +165,7 @@ def test_the_command_saves_a_page_and_reruns(run_olg, tmp_path, monkeypatch, pro
         ),
         (PLAN, {"age": 70, "pension": 3e4, "tax_rate": 0.1}, "--tax-rate does not go"),
         (PLAN, {"age": 40, "hired_at": 30}, "--age does not go with --hired-at"),
+        (PLAN, {"age": 75, "service": 30}, "age at work"),
         (PLAN, {"age": 40, "service": 30}, "service at 40"),
         (PLAN, {"age": 60, "pension": 3e4, "starts_at": 55}, "pension's start"),
         (PLAN, {"age": 70, "pension": 30}, "pension is 30"),

@@ -91,7 +91,7 @@ function content(found) {
   const basis = [
     solving()
       ? `At draft accuracy. ${aboutGains(ranked.map(({ figure }) => figure))}`
-      : `Costs are at: ${catalogue.bases[scenario.basis].toLowerCase()}.`,
+      : `Return scenario: ${catalogue.bases[scenario.basis].toLowerCase()}.`,
     chosenFunding() && "Every plan has your funding rule, in place of its own.",
   ];
   const rows = found.filter((row) => row.problem).map((row) => [row.title, row.problem]);
