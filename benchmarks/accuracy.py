@@ -78,7 +78,9 @@ def against_fine(economy, reform) -> tuple[float | None, str]:
     if failed := usual.diagnostics.query("not passed")["check"].tolist():
         return None, ", ".join(failed)
     fine = olg.evaluate(economy, reform, accuracy="fine", ranges=False)
-    return worst_share(every_gain(usual), every_gain(fine), usual.has_census)
+    share, figure = worst_share(every_gain(usual), every_gain(fine), usual.has_census)
+    in_doubt = fine.summary["diagnostics"]["gain_error"] > 1
+    return share, figure + in_doubt * " (fine accuracy itself warns)"
 
 
 def references() -> None:

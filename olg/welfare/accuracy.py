@@ -24,7 +24,7 @@ LEFT_BY_HOUSEHOLD_GRIDS = 0.4  # likewise, in gains, of which the worst must hol
 _LARGEST_MILD_AVERSION = 7
 # Beyond it the grid of permanent income leaves the largest error, so it is as close as at this one.
 _AVERSION_WITH_CLOSE_LEVELS = 14
-_CLOSER_FOR_LEAVERS = 0.63
+_CLOSER_LEVELS = 0.63
 _ACCOUNT_POINTS = 8, 11, 12, 14, 18  # by rung
 
 
@@ -90,8 +90,9 @@ def for_terms(resolution: Resolution, rung: int, closer_levels: bool) -> Resolut
 
     A locked account's error is gone by a dozen points. That of a leaver's permanent income swings
     until there are as many, as Social Security bends between them, so she needs `closer_levels`.
+    So does a cohort that trades a flat pension for an account.
     """
-    spacing = resolution.level_spacing * (_CLOSER_FOR_LEAVERS if closer_levels else 1.0)
+    spacing = resolution.level_spacing * (_CLOSER_LEVELS if closer_levels else 1.0)
     return replace(resolution, level_spacing=spacing, account_points=_ACCOUNT_POINTS[rung])
 
 

@@ -28,7 +28,7 @@ _COST_ONCE_SOLVED = 0.5  # her history is then known
 # Coarse grids fail at kinks and on noisy lattices, and both make a part hard to fill in. If so few
 # solves settle it, finer grids change it by less.
 _SOLVES_IF_SMOOTH = 10
-_LEFT_IF_SMOOTH = 0.35
+_LEFT_IF_SMOOTH = 0.55
 _BY_CHANCE = 0.1  # two rungs may agree, though this share of the error before them is left
 _UNLIKE_THE_LAST = 0.4  # how much of a rung's change may fall where the last one's did not
 
@@ -83,7 +83,7 @@ class Ladder:
             last = self._rungs[-1].value[:, :1]
             alike = np.linalg.norm(last) / np.linalg.norm(sample.changes) or 1.0
             changes = np.hstack([last, _UNLIKE_THE_LAST * alike * sample.changes])
-            sample = sample._replace(changes=changes, edges=())
+            sample = sample._replace(changes=changes, edges=(int(importance.argmax()),))
         self._rungs.append(Kriging(sample))
         # Those at the edges say less about the rest than other solves would.
         least = max(_FEWEST, self._work.least // (2 if step else 1))

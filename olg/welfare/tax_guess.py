@@ -108,8 +108,8 @@ class TaxGuess:
             finer = [step + (each == kind) for each, step in enumerate(self._finest)]
             rung = self._first_rung + finer[kind]
             rate = (rung < len(RUNGS)) / (_SECONDS[kind] * _DEARER**rung)
-            sources.append(Source(variance, rate, partial(self._refine, *finer)))
+            sources.append(Source(variance, rate, partial(self._refine, finer)))
         return sources
 
-    def _refine(self, step: int, lattice_step: int, _: FloatArray) -> None:
-        self._tabulate(step, lattice_step)
+    def _refine(self, steps: list[int], _: FloatArray) -> None:
+        self._tabulate(*steps)

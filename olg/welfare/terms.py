@@ -44,13 +44,15 @@ def _ladder(
         gain, changes = like, _BESIDE_A_LIKE_GAIN * changes
 
     def in_columns(gain: FloatArray) -> FloatArray:
-        return with_causes(gain * (not alone), **dict.fromkeys(causes, gain[..., 0]))
+        return with_causes(0 * gain if alone else gain, **dict.fromkeys(causes, gain[..., 0]))
 
     def miss(row: int, step: int) -> FloatArray:
         bill.finest_step = max(bill.finest_step, step)
         setting = before.setting(step)
-        closer_levels = step > 0 and bill.may_leave(rows)
-        grids = for_terms(setting.resolution, step + before.accuracy.first_rung, closer_levels)
+        closer_levels = step > 0 if bill.may_leave(rows) else bill.has_account[rows].any()
+        grids = for_terms(
+            setting.resolution, step + before.accuracy.first_rung, bool(closer_levels)
+        )
         cohort = before.cohort(bill.was[row], replace(setting, resolution=grids))
         old, new = cohort.career, bill.career(row)
         if alone:

@@ -67,6 +67,16 @@ def test_a_smooth_weight_is_learnt_across_a_cliff():
     assert not error[trait <= 0.2].any()
 
 
+def test_someone_who_is_solved_keeps_her_own_gain_however_it_jumps():
+    truth = 0.1 + 0.001 * (-1.0) ** np.arange(50)[:, None]
+    part = Known(LINE / 100, lambda _: truth, most=20)
+    value, error = refined([part], np.arange(50), 0.0002)
+    solved = [row for row, _ in part.solved]
+    assert value[solved] == pytest.approx(truth[solved], abs=1e-12)
+    assert not error[solved].any()
+    assert np.delete(error, solved).min() > 0.0002  # which is over the tolerance
+
+
 def test_too_few_solves_leave_an_error_that_says_so():
     truth = 0.1 * np.sin(10 * LINE)
     for most, misses in ((4, True), (50, False)):

@@ -5,7 +5,7 @@ import pytest
 
 import olg
 from benchmarks.accuracy import worst_share
-from benchmarks.random_cases import random_case, with_epstein_zin
+from benchmarks.random_cases import on_a_real_plan, random_case, with_epstein_zin
 from olg.fund.simulation import sample_years
 from olg.studies.evaluation.pricing import price
 from olg.welfare.accuracy import LEVELS
@@ -52,7 +52,7 @@ def test_a_gain_that_stays_in_doubt_is_named(data):
     gain, error = private(result, "welfare_pct_by_entry_year", "45")
     assert abs(gain - 0.42) < 2 * error < 0.2
     assert not result.summary["diagnostics"]["clean"]
-    (note,) = (note for note in result.notes if "gain by entry year, private, 45" in note)
+    (note,) = (note for note in result.notes if "gain by entry year, private, 4" in note)
     assert "limit of work" in note
 
 
@@ -96,7 +96,10 @@ def test_every_figure_has_an_error_and_the_errors_cover_the_true_ones(economy, r
         for exact in ("liability", "normal_cost", "assets")
     } <= set(estimated)
     gains = [name for name in gaps if name.startswith("welfare_pct") and gaps[name] > 1e-4]
-    assert 0.3 < np.median([estimated[name] / gaps[name] for name in gains]) < 10
+    # An error is 2.6 standard deviations of each source, so that the worst gain holds.
+    over_gap = [estimated[name] / gaps[name] for name in gains]
+    assert np.quantile(over_gap, 0.05) > 1
+    assert np.median(over_gap) < 20
 
 
 def test_an_entrants_risk_matches_exact_states_on_a_coarse_lattice(economy):
@@ -220,3 +223,12 @@ def test_marginal_values_are_smooth_where_the_stock_share_is_hard_to_find():
         for step in (0, 1)
     )
     assert rough == pytest.approx(close, rel=0.1)
+
+
+def test_a_small_cell_of_members_who_can_retire_early_is_that_of_solving_them_all():
+    economy, reform = on_a_real_plan(3010)
+    found = compare(solved(economy, everyone=False), reform, only=PUBLIC_WORKERS)
+    cell = found.bill.people.query("sector == 'public' and 40 <= age < 45 and service >= 25")
+    each = [from_terms_alone(found.bill, row, 1) for row in cell.index]
+    kriged, wanted = np.average([found.from_terms.value[cell.index, 0], each], 1, cell["people"])
+    assert kriged == pytest.approx(wanted, abs=0.0002 + 0.03 * abs(wanted))
