@@ -81,6 +81,8 @@ class MemberCareers:
     ) -> Self:
         """`cola_prices` are those of a waiting COLA's resuming never, and in each year."""
         plan = plan_with_tiers(economy)
+        # A factor that fits the plan's totals is no part of what the law promises her.
+        plan = plan.replaced(fitted=plan.fitted.replaced(future_pensions=1.0))
         law = GroupLaw.of(plan, plan.group(hire.group), ValuationBasis.of(economy, 0))
         view = MarketView.of(economy, cola_prices, expected)
         hire_date = hire.hired_in - economy.first_fiscal_year

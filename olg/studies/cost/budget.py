@@ -78,13 +78,16 @@ class Comparison:
     def lead_year(self) -> int:
         """The place of the year that stands for the bill: the first with nearly its whole effect.
 
-        That passes over a lag or a phase-in, in which a dear bill may still look free.
+        That passes over a lag or a phase-in, in which a dear bill may still look free, and the
+        year before a bond's first payment, in which borrowing looks like a saving.
         """
         dollars = self.flows[self.subject][self.leads][self._watched]
         if self.subject == "baseline" or not is_any(dollars):
             return 0
         shares = self.share_of_pay("change", self.leads)[self._watched]
         size = abs(dollars if np.isnan(shares).any() else shares)
+        if first_repaid := np.argmax(self.flows["change"]["bond_service"][self._watched] > 0):
+            size[first_repaid - 1] = 0  # the proceeds already lower what is required
         return int(np.argmax(size >= _NEARLY_WHOLE * size.max()))
 
     def total(self, name: str, years: int = 0, law: str = "") -> tuple[float, float]:

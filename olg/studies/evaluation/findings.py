@@ -55,7 +55,7 @@ def outcome(percent: float, dollars: float | None = None) -> str:
     """What a group does, as in "lose 1.92% ($5.94bn)"."""
     if abs(percent) < NEGLIGIBLE:
         return "neither gain nor lose"
-    if dollars is None:
+    if dollars is None or abs(dollars) <= NEGLIGIBLE_DOLLARS:  # new hires' taxes count elsewhere
         return f"{_verb(percent)} {_size(percent)}"
     # People do not value money as the market does, so they can point the other way.
     against = "" if dollars * percent >= 0 else f"though at market value they {_verb(dollars)} "

@@ -20,7 +20,7 @@ GENERATIONS = {
 MARKET_VALUE = (
     "Market value is the price today of the change in a group's pay, pensions and taxes. A bill "
     "only moves it between groups. Each is priced from its own flows, so a total near zero is a "
-    "check."
+    "check. In a real plan, the taxes of those not yet hired are counted with private workers'."
 )
 WORTH = (
     "Worth to them is the one sum today that people would like as much, or that would make up for "

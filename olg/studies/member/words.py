@@ -148,7 +148,9 @@ def _made_up(summary: Summary) -> Iterator[str]:
     if "raise_needed" not in summary or abs(summary["gain_pct"]) < NEGLIGIBLE:
         return
     dc, rise = (_share(summary[key]) for key in ("dc_rate_needed", "raise_needed"))
-    if summary["gain_pct"] < 0:
+    if dc == rise == _share(math.nan):
+        yield f"The change is worth {rise}, for as long as this member stays at work."
+    elif summary["gain_pct"] < 0:
         yield (
             f"The loss would be made up by {dc} more from the employer in a DC account, or by a "
             f"raise of {rise}."

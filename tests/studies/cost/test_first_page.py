@@ -90,6 +90,11 @@ def test_paying_sooner_is_no_saving(lever):
     assert worth == approx(0, abs=1e3) if lever == "deposit" else -3e7 < worth < 0
 
 
+def test_a_bond_does_not_lead_with_the_year_before_its_first_payment():
+    books = page({"lever": "issue_bond", "amount": 1e8}).books
+    assert books.flows["change"]["bond_service"][books.lead_year] > 0
+
+
 def test_a_bill_that_starts_after_five_years_still_shows_its_cost():
     late = page({"lever": "change_member_contribution", "change": -0.01, "start": 2040})
     table = sections(late.content, late.tables)[-1].blocks[0]

@@ -98,6 +98,16 @@ def test_pension_wealth_does_not_leap_where_the_valuation_stops_giving_her_a_ref
     assert not re.search("[a-z]_[a-z]|--[a-z]", " ".join(found.notes))
 
 
+@pytest.mark.usefixtures("gain_only")
+def test_her_pension_is_the_formulas_whatever_factor_fits_the_plans_totals():
+    def first_pension(factor):
+        fitted = {"plan.fitted.future_pensions": factor}
+        her = olg.member(PLAN, age=60, service=25, pay=6e4, settings=fitted, **QUICK)
+        return her.pension["p50"].iloc[0]
+
+    assert first_pension(0.7) == pytest.approx(first_pension(1.0))
+
+
 def test_a_pensions_worth_does_not_count_a_move_into_social_security():
     """With no pension she would fail the federal test, unless her account is large enough."""
     outside = olg.load_economy(PLAN, {"plan.groups.teachers.social_security": False})

@@ -41,7 +41,7 @@ function wealth({ wealth: laws, tables, sentences }) {
     traces: Object.values(laws).map(trace),
     tables: [tables.pension_wealth],
     x: { title: "Age on leaving" },
-    y: unit.axis,
+    y: { ...unit.axis, rangemode: "tozero" },
     showlegend: true,
   };
 }
