@@ -38,7 +38,7 @@ from olg.welfare.lifetimes import FIGURES
 from olg.welfare.refinement import Part, refine, total
 from olg.welfare.regime import Regime
 from olg.welfare.reported_means import CAUSES, Estimate
-from olg.welfare.terms import from_terms
+from olg.welfare.terms import Like, from_terms
 
 HEADLINES = {("private", "workers"), *(("public", name) for name in AT_WORK + FORMER)}
 
@@ -81,6 +81,8 @@ def compare(
     if isinstance(reform, Reform):
         reform = baseline.regime_under(reform)
     bill = Bill(baseline, reform)
+    if like:  # whose people are already solved
+        bill.cost_of_solving = like.bill.cost_of_solving.copy()
     progress("The bill: households", 3, 4)
     explain = only is None and baseline.everyone
     logs, terms = _log_gains(bill, explain, only, like)
@@ -145,7 +147,9 @@ def _log_gains(
         wanted = tuple(name for name in generations if only is None or (sector, name) in only)
         if (rows := bill.rows(sector, wanted)).size:
             is_solved[rows] = True
-            terms += from_terms(bill, rows, explain, like.from_terms.value[rows] if like else None)
+            terms += from_terms(
+                bill, rows, explain, like and Like(like.bill, like.from_terms.value)
+            )
             fund += from_fund(bill, sector, wanted, explain)
     refine(terms + fund, bill.reported_means(), before.accuracy.seconds)
     whole, of_terms = (total(parts, is_solved.size) for parts in (terms + fund, terms))

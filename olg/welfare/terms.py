@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from olg.welfare.accuracy import for_terms
 from olg.welfare.bill import Bill
 from olg.welfare.first_order import BENEFIT_PARTS, PAY_PARTS
 from olg.welfare.ladder import Ladder
+from olg.welfare.lifetimes import Setting
 from olg.welfare.reported_means import with_causes
 
 _CAUSES = {"benefits": BENEFIT_PARTS, "pay_and_rates": PAY_PARTS}
@@ -19,10 +21,15 @@ _BESIDE_A_LIKE_GAIN = 0.5  # the likely weight of each change in her present val
 _ERROR_OF_FIRST_GRIDS = 0.04  # as a share of the changes in her present values
 
 
-def from_terms(
-    bill: Bill, rows: IntArray, explain: bool, like: FloatArray | None
-) -> Iterator[Ladder]:
-    """The parts of their log gains. Those in a `like` case [row, figure] are a better first guess.
+class Like(NamedTuple):
+    """The same bill for other preferences or careers, and its log `gains` [row, figure]."""
+
+    bill: Bill
+    gains: FloatArray
+
+
+def from_terms(bill: Bill, rows: IntArray, explain: bool, like: Like | None) -> Iterator[Ladder]:
+    """The parts of their log gains. Given those of a `like` case, only the difference is solved.
 
     To `explain` today's workers' gains, two causes are each solved alone. One is the whole gain.
     """
@@ -35,13 +42,13 @@ def from_terms(
 
 
 def _ladder(
-    bill: Bill, rows: IntArray, causes: list[str], alone: str = "", like: FloatArray | None = None
+    bill: Bill, rows: IntArray, causes: list[str], alone: str = "", like: Like | None = None
 ) -> Ladder:
     """A gain that counts as these `causes`, and in the figures too unless it is of one `alone`."""
     before = bill.before
     gain, changes = bill.guess(rows, _CAUSES.get(alone, PARTS))
-    if like is not None:
-        gain, changes = like, _BESIDE_A_LIKE_GAIN * changes
+    if like:
+        gain, changes = like.gains[rows], _BESIDE_A_LIKE_GAIN * changes
 
     def in_columns(gain: FloatArray) -> FloatArray:
         return with_causes(0 * gain if alone else gain, **dict.fromkeys(causes, gain[..., 0]))
@@ -53,11 +60,11 @@ def _ladder(
         grids = for_terms(
             setting.resolution, step + before.accuracy.first_rung, bool(closer_levels)
         )
-        cohort = before.cohort(bill.was[row], replace(setting, resolution=grids))
-        old, new = cohort.career, bill.career(row)
-        if alone:
-            new = new.with_pay_of(old) if alone == "benefits" else old.with_pay_of(new)
-        return in_columns(cohort.from_terms(new) - gain[(rows == row).argmax()])
+        found = _solved(bill, row, replace(setting, resolution=grids), alone)
+        if like:  # on the same grids, whose errors then cancel
+            setting = replace(setting, resolution=grids, household=like.bill.before.household)
+            return in_columns(found - _solved(like.bill, row, setting, alone))
+        return in_columns(found - gain[(rows == row).argmax()])
 
     # Former members span many ages, and are cheap.
     least = before.accuracy.solved * (1 if bill.taxed[rows].any() else 2)
@@ -72,3 +79,11 @@ def _ladder(
     )
     ladder.climb(size[:, 0] * before.weight[bill.was[rows]])
     return ladder
+
+
+def _solved(bill: Bill, row: int, setting: Setting, alone: str) -> FloatArray:
+    cohort = bill.before.cohort(bill.was[row], setting)
+    old, new = cohort.career, bill.career(row)
+    if alone:
+        new = new.with_pay_of(old) if alone == "benefits" else old.with_pay_of(new)
+    return cohort.from_terms(new)
