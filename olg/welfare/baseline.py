@@ -71,7 +71,7 @@ class SolvedEconomy:
         self.cells = cells_of(self.people)[: 1 if headlines_only else None]
         heads = self.people["people"].to_numpy()
         # How much each row counts in the means that she is in.
-        self.weight = sum(shares_in(table, heads) for table in self.cells)
+        self.weight = np.sum([shares_in(table, heads) for table in self.cells], axis=0)
         self._share_of_generation = shares_in(self.cells[0], heads)
         is_preferred = (self.people["date"] - self.people["age"]) % _YEARS_BETWEEN_COHORTS == 0
         is_preferred |= ~self.people["generation"].isin(AT_WORK)

@@ -139,6 +139,7 @@ def _log_gains(
     before = bill.before
     # Members' careers are nothing to taxpayers.
     same_taxpayers = like and like.bill.before.household == before.household
+    like_terms = Like(like.bill, like.from_terms.value) if like else None
     terms: list[Part] = []
     fund: list[Part] = []
     is_solved = np.zeros(len(bill.people), bool)
@@ -147,9 +148,7 @@ def _log_gains(
         wanted = tuple(name for name in generations if only is None or (sector, name) in only)
         if (rows := bill.rows(sector, wanted)).size:
             is_solved[rows] = True
-            terms += from_terms(
-                bill, rows, explain, like and Like(like.bill, like.from_terms.value)
-            )
+            terms += from_terms(bill, rows, explain, like_terms)
             fund += from_fund(bill, sector, wanted, explain)
     refine(terms + fund, bill.reported_means(), before.accuracy.seconds)
     whole, of_terms = (total(parts, is_solved.size) for parts in (terms + fund, terms))

@@ -68,16 +68,16 @@ def _ladder(
 
     # Former members span many ages, and are cheap.
     least = before.accuracy.solved * (1 if bill.taxed[rows].any() else 2)
-    size = np.linalg.norm(changes, axis=1, keepdims=True)
+    size = np.linalg.norm(changes, axis=1)
     ladder = Ladder(
         rows,
         bill.sample(rows, np.hstack([changes, _SHARED_WEIGHT * gain[:, :1]]), gain[:, :1]),
         miss,
         bill.work(rows, least, len(before.rungs)),
-        in_columns(_ERROR_OF_FIRST_GRIDS * size),
+        in_columns(_ERROR_OF_FIRST_GRIDS * size[:, None]),
         in_columns(gain),
     )
-    ladder.climb(size[:, 0] * before.weight[bill.was[rows]])
+    ladder.climb(size * before.weight[bill.was[rows]])
     return ladder
 
 

@@ -33,7 +33,7 @@ def test_a_range_is_what_each_set_of_preferences_gives(result):
     for key, bounds in summary["welfare_range_pct"].items():
         gains = [found[key] for found in by_set.values()]
         assert bounds == [min(gains), max(gains)]
-    alone = olg.evaluate(PLAN, result.reform, preferences="paper", accuracy="draft", ranges=False)
+    alone = olg.evaluate(PLAN, result.reform, preferences="paper", ranges=False)
     assert "welfare_range_pct" not in alone.summary
     # A range solves only for the headlines, so it agrees to the standard tolerance and not exactly.
     assert by_set["paper"] == pytest.approx(alone.summary["welfare_pct"], abs=0.02, rel=0.03)
