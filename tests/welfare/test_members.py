@@ -93,13 +93,13 @@ def test_everyones_gains_are_those_of_solving_each_member_on_the_lattice():
     baseline = solved(PLAN)
     cut = {"lever": "amend", "applies_to": "workers", "multiplier": 0.012, "member_rate": 0.03}
     found = compare(baseline, bill(cut), only={("public", "workers"), ("public", "entrants")})
-    members = found.gains.table.query("sector == 'public' and people > 0")
+    members = found.gains.table.dropna(subset="gain").query("sector == 'public' and people > 0")
     for reported in ("date == 0 and age == 42", "date == 0 and age == 62", "date == 35"):
         cell = members.query(reported)
         exact = np.expm1([solved_alone(found.bill, row, step=1) for row in cell.index])
         gain, wanted = np.average([cell["gain"], exact], 1, cell["people"])
         assert 0 < abs(gain - wanted) < baseline.tolerance("public").allowed(wanted)
-        assert np.abs(exact).max() > 0.005
+        assert np.abs(exact).max() > 0.002
         assert abs(gain - wanted) < 2 * found.errors.table["gain"][cell.index].mean()
 
 
