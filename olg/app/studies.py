@@ -50,7 +50,9 @@ def _baseline(question: Question, progress: Progress) -> Baseline:
 @lru_cache(3)  # so that a download need not solve again
 def _evaluation(question: Question, progress: Progress) -> Result:
     reform = question.required_reform
-    return _baseline(question.only(*question.solving), progress).price(reform, progress=progress)
+    baseline = _baseline(question.only(*question.solving), progress)
+    by_age = question.ranges and baseline.economy.is_tiered
+    return baseline.price(reform, ranges_by_age=by_age, progress=progress)
 
 
 def result_of(question: Question, progress: Progress) -> Result:

@@ -68,10 +68,11 @@ class SolvedEconomy:
         self.people = with_bands(roster.people)
         self.resources = first_order.resources(economy, roster)
         self._traits = first_order.traits(economy, roster)
-        self.cells = cells_of(self.people)[: 1 if headlines_only else None]
+        self.cells = cells_of(self.people)
         heads = self.people["people"].to_numpy()
         # How much each row counts in the means that she is in.
-        self.weight = np.sum([shares_in(table, heads) for table in self.cells], axis=0)
+        tables = self.cells[: 1 if headlines_only else None]
+        self.weight = np.sum([shares_in(table, heads) for table in tables], axis=0)
         self._share_of_generation = shares_in(self.cells[0], heads)
         is_preferred = (self.people["date"] - self.people["age"]) % _YEARS_BETWEEN_COHORTS == 0
         is_preferred |= ~self.people["generation"].isin(AT_WORK)

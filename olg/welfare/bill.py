@@ -16,7 +16,7 @@ from olg.welfare.first_order import Guess
 from olg.welfare.kriging import Sample
 from olg.welfare.ladder import Work
 from olg.welfare.regime import Regime
-from olg.welfare.reported_means import ReportedMeans
+from olg.welfare.reported_means import TABLES_BY_AGE, ReportedMeans
 
 # A lasting shock costs about this many times what a passing one does, and only for so many years.
 _LASTING_OVER_PASSING = 10
@@ -123,14 +123,17 @@ class Bill:
         wage_risk = (_LASTING_OVER_PASSING * lasting + passing) * years * is_public
         return Guess(gain, np.column_stack([changes, wage_risk]))
 
-    def reported_means(self) -> ReportedMeans:
-        """Those that must be within tolerance."""
+    def reported_means(self, by_age: bool = False) -> ReportedMeans:
+        """Those that must be within tolerance. Headlines may come with the gains `by_age`."""
+        is_whole = not self.before.headlines_only
+        tables = None if is_whole else TABLES_BY_AGE if by_age else 1
         public, private = (self.before.tolerance(sector) for sector in ("public", "private"))
         return ReportedMeans.of(
-            self.before.cells[:, self.was],
+            self.before.cells[:tables, self.was],
             (self.people["people"] * self.people["in_model"]).to_numpy(),
             np.where(self._is_public[:, None], public, private),
             (self.people["generation"] == "workers").to_numpy(),
+            is_whole,
         )
 
     def sample(

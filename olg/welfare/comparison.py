@@ -70,12 +70,14 @@ def compare(
     progress: Progress = silent,
     only: Container[tuple[str, str]] | None = None,
     like: Comparison | None = None,
+    by_age: bool = False,
 ) -> Comparison:
     """Solve the fund under a reform, unless its regime is given, and then everyone.
 
     Causes and market values need everyone to be counted. If `only` some pairs of sector and
     generation are wanted, there are no dollars either, and the others' gains are unknown. A `like`
     comparison, of the same laws under other preferences or careers, gives the first guess.
+    A baseline for headlines keeps its gains by age and service in tolerance too, if `by_age`.
     """
     progress("The bill: the fund", 2, 4)
     if isinstance(reform, Reform):
@@ -85,7 +87,7 @@ def compare(
         bill.cost_of_solving = like.bill.cost_of_solving.copy()
     progress("The bill: households", 3, 4)
     explain = only is None and baseline.everyone
-    logs, terms = _log_gains(bill, explain, only, like)
+    logs, terms = _log_gains(bill, explain, only, like, by_age)
     columns = [*GAINS, *CAUSES * explain]
     gains = dict(zip(columns, np.expm1(logs.value).T, strict=False))
     errors = dict(zip(columns, (np.exp(logs.value) * logs.error[:, :-1]).T, strict=False))
@@ -133,7 +135,11 @@ def headline_gains(
 
 
 def _log_gains(
-    bill: Bill, explain: bool, only: Container[tuple[str, str]] | None, like: Comparison | None
+    bill: Bill,
+    explain: bool,
+    only: Container[tuple[str, str]] | None,
+    like: Comparison | None,
+    by_age: bool,
 ) -> tuple[Estimate, Estimate]:
     """The whole of them, and the factor of the terms."""
     before = bill.before
@@ -150,7 +156,7 @@ def _log_gains(
             is_solved[rows] = True
             terms += from_terms(bill, rows, explain, like_terms)
             fund += from_fund(bill, sector, wanted, explain)
-    refine(terms + fund, bill.reported_means(), before.accuracy.seconds)
+    refine(terms + fund, bill.reported_means(by_age), before.accuracy.seconds)
     whole, of_terms = (total(parts, is_solved.size) for parts in (terms + fund, terms))
     whole.value[bill.people["generation"] != "workers", FIGURES:] = 0.0
     whole.value[~is_solved & bill.people["in_model"]] = np.nan

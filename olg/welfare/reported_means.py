@@ -14,6 +14,7 @@ CAUSES = ["benefits", "benefit_risk", "pay_and_rates", "tax_level", "tax_risk"]
 COLUMNS = FIGURES + len(CAUSES)
 BAND = 5  # years of age or of service
 LONGEST_SERVICE = 35
+TABLES_BY_AGE = 3  # the first of `cells_of`, which leave out only that by tier
 _NOBODY = 1e-9  # people, so that a cell of hires who never come still has a mean
 
 
@@ -85,12 +86,17 @@ class ReportedMeans:
 
     @classmethod
     def of(
-        cls, cells: IntArray, people: FloatArray, tolerance: FloatArray, at_work: NDArray[np.bool_]
+        cls,
+        cells: IntArray,
+        people: FloatArray,
+        tolerance: FloatArray,
+        at_work: NDArray[np.bool_],
+        every_column: bool = True,
     ) -> "ReportedMeans":
         """From each row's `cells`, `people` and terms of `tolerance`.
 
-        Those `at_work` today also have causes, and a mean across sectors. If the only table is that
-        of generations, only its first column is reported.
+        Those `at_work` today also have causes, and a mean across sectors. A generation reports
+        `every_column`, or only the first.
         """
         generation = cells[0] == np.unique(cells[0])[:, None]
         wholes = np.vstack([generation, at_work]) * (people + _NOBODY)
@@ -99,7 +105,7 @@ class ReportedMeans:
         first = (wholes > 0).argmax(axis=1)
         floor, generation_floor, share = tolerance[first].T
         floors = np.full((first.size, COLUMNS), np.inf)
-        if len(cells) > 1:
+        if every_column:
             floors[:-1] = floor[:-1, None]
             floors[~at_work[first], FIGURES:] = np.inf
         floors[:, 0] = generation_floor

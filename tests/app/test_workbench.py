@@ -375,7 +375,7 @@ def test_a_raise_leads_with_what_it_changes_and_its_ranges_are_drawn(visit):
     low, high = map(float, ends.split(" to "))
     assert low <= float(gain) <= high < 0
     assert low < high
-    assert "A band is the rough range" in by_age.inner_text()
+    assert "A band is the range" in by_age.inner_text()
     assert drawn(page, "by-age").locator(".js-fill").count() >= 2
     grid = current(page, "map")
     gain, ends = (rows(grid.locator(x))["40-44"][2] for x in (".heat", "details"))

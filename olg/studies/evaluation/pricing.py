@@ -14,7 +14,7 @@ from olg.report.numbers import NEGLIGIBLE_DOLLARS
 from olg.studies.cost.first_page import FIRST_PAGE, FirstPage
 from olg.studies.cost.projection import CurrentLaw
 from olg.studies.evaluation.notes import review
-from olg.studies.evaluation.ranges import preference_ranges
+from olg.studies.evaluation.ranges import preference_ranges, ranges_by_age
 from olg.studies.evaluation.result import Evaluation
 from olg.studies.evaluation.samples import Sizes, samples
 from olg.studies.tables import tidy
@@ -40,6 +40,7 @@ def price(
     progress: Progress = silent,
     sizes: Sizes | None = None,
     today: CurrentLaw | None = None,
+    by_age: bool = False,
 ) -> Evaluation:
     """Evaluate a reform against a solved baseline. With `today`, it has a fiscal note's page."""
     comparison = compare(baseline, reform, progress)
@@ -88,7 +89,7 @@ def price(
         tables["leavers"] = by_years_stayed(comparison.bill) if baseline.everyone else nobody
     if baseline.ranges:
         progress("Other preferences", 3, 4)
-        summary |= preference_ranges(comparison)
+        summary |= preference_ranges(comparison) | (ranges_by_age(comparison) if by_age else {})
     if baseline.everyone:
         tables |= _add_dollars(comparison, summary, estimated)
     summary["estimated_error"] = estimated

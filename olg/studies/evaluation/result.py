@@ -83,6 +83,7 @@ class Evaluation(Result):
             "--workers-only": summary["workers_only"],
             "--check": "numerical_error" in summary,
             "--no-range": self.has_census and "welfare_range_pct" not in summary,
+            "--ranges-by-age": "welfare_range_pct_by_age" in summary,
             **{f"--{name} {size}": size for name, size in summary.get("samples", {}).items()},
         }
         words = ["olg evaluate", *INPUT_FILES.values(), *(flag for flag in flags if flags[flag])]

@@ -7,6 +7,7 @@ from threading import Lock
 from typing import Annotated, Any
 
 from olg.compiled import reporting_compilation
+from olg.errors import InputError
 from olg.law.apply import apply
 from olg.law.economy import Economy
 from olg.law.reform import Reform
@@ -41,6 +42,7 @@ class Baseline:
         self,
         reform: ReformLike,
         *,
+        ranges_by_age: bool = False,
         check: bool = False,
         paths: int = 0,
         lives: int = 0,
@@ -51,10 +53,15 @@ class Baseline:
         allow_source(self.economy.funding.rule_source)  # `solve` has already been let run it
         reform = load_reform(reform)
         sizes = Sizes.of(paths, lives)
+        if ranges_by_age and not self._solved.ranges:
+            raise InputError(
+                "Ranges by age need a plan with tiers, whose ranges are not turned off.",
+                "ranges_by_age",
+            )
         if out is not None:
             check_destination(out, EVALUATION_FILES)
         with self._lock, or_notebook_bar(progress) as progress, reporting_compilation(progress):
-            result = price(self._solved, reform, progress, sizes, self._current_law)
+            result = price(self._solved, reform, progress, sizes, self._current_law, ranges_by_age)
             if check:
                 result = with_errors(result, price(self._finer, reform, progress))
         if out is not None:
@@ -114,6 +121,9 @@ def evaluate(
     accuracy: str = "standard",
     workers_only: bool = False,
     ranges: bool = True,
+    ranges_by_age: Annotated[
+        bool, Flag("Also give ranges by age, service and year of entry.")
+    ] = False,
     check: Annotated[bool, Flag("Solve again finer, and print each figure's error.")] = False,
     paths: Paths = 0,
     lives: Lives = 0,
@@ -125,10 +135,10 @@ def evaluate(
     `economy` is a plan such as "TX-TRS", a state such as "OK" or a file, and `reform` a shipped
     name or a file. `settings` such as {"preferences.risk_aversion": 5} change the economy under
     both regimes. `workers_only` leaves out retirees, later generations and the decomposition.
-    On a plan with tiers, `ranges` adds each headline's range over other preferences and careers.
-    `check` solves again on finer grids and fills `numerical_error`. `paths` and `lives` fill the
-    tables `fund_paths` and `lives` with so many, under both laws and on the same shocks. `out`
-    names a folder to save the results in.
+    On a plan with tiers, `ranges` adds each headline's range over other preferences and careers,
+    and `ranges_by_age` those of the gains by age. `check` solves again on finer grids and fills
+    `numerical_error`. `paths` and `lives` fill the tables `fund_paths` and `lives` with so many,
+    under both laws and on the same shocks. `out` names a folder to save the results in.
     """
     Sizes.of(paths, lives)
     apply(economy, reform)  # a contradiction should not wait for the baseline's solve
@@ -140,4 +150,11 @@ def evaluate(
         seed=seed,
         progress=progress,
     )
-    return baseline.price(reform, check=check, paths=paths, lives=lives, progress=progress)
+    return baseline.price(
+        reform,
+        ranges_by_age=ranges_by_age,
+        check=check,
+        paths=paths,
+        lives=lives,
+        progress=progress,
+    )

@@ -7,10 +7,12 @@ import pytest
 
 import olg
 from olg.readers.loading import economy_to_toml
+from olg.readers.preferences import other_cases
 from olg.report.wording import TOO_CLOSE
 from olg.studies.cost.first_page import FirstPage
 from olg.studies.cost.projection import CurrentLaw
 from olg.studies.evaluation.findings import findings
+from olg.welfare.accuracy import LEVELS
 from tests.conftest import DATA
 from tests.meanings import assert_explained
 
@@ -37,16 +39,26 @@ def test_a_range_is_what_each_set_of_preferences_gives(result):
     assert "welfare_range_pct" not in alone.summary
     # A range solves only for the headlines, so it agrees to the standard tolerance and not exactly.
     assert by_set["paper"] == pytest.approx(alone.summary["welfare_pct"], abs=0.02, rel=0.03)
-    for by, sector in (("age", "public"), ("age", "private"), ("entry_year", "public")):
-        own, paper = (each[f"welfare_pct_by_{by}"][sector] for each in (result, alone))
-        ranges = summary[f"welfare_range_pct_by_{by}"][sector]
-        assert list(ranges) == list(own)
-        low, high = np.transpose(list(ranges.values()))
-        own, paper = (np.array(list(gains.values())) for gains in (own, paper))
-        assert (own == own.clip(low, high)).all()
-        # One age's ends are rough, so they are held to a full solve only on average.
-        assert abs(paper - paper.clip(low, high)).mean() < 0.2 * (high - low).mean()
-    assert "private" not in summary["welfare_range_pct_by_entry_year"]  # no other case solves them
+
+
+def test_each_end_of_a_range_by_age_is_within_a_drafts_tolerance(result):
+    found = olg.evaluate(result.economy, result.reform, accuracy="draft", ranges_by_age=True)
+    assert found.command == f"{result.command} --ranges-by-age"
+    assert found["welfare_range_pct"] == result["welfare_range_pct"]
+    assert "private" not in found["welfare_range_pct_by_entry_year"]  # no other case solves them
+    others = other_cases(result.economy).values()
+    alone = [olg.evaluate(x, result.reform, accuracy="draft", ranges=False) for x in others]
+    tolerance = LEVELS["draft"].tolerance("member")
+    for by in ("by_age", "by_entry_year", "by_age_and_service"):
+        ends = pd.json_normalize(found[f"welfare_range_pct_{by}"]).iloc[0]
+        gains = pd.json_normalize([each[f"welfare_pct_{by}"] for each in (result, *alone)])
+        true = gains[ends.index].agg(["min", "max"]).T.to_numpy() / 100
+        assert (abs(np.array(ends.tolist()) / 100 - true) < tolerance.allowed(true)).all()
+
+
+def test_ranges_by_age_are_refused_where_there_are_no_ranges():
+    with pytest.raises(olg.InputError, match="Ranges by age need a plan with tiers"):
+        olg.evaluate("OK", "close-plan", accuracy="draft", ranges_by_age=True)
 
 
 def test_its_first_page_is_that_of_cost_although_nothing_is_valued_again(result):

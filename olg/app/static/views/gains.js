@@ -14,9 +14,9 @@ const SIGNED = new Intl.NumberFormat("en-US", { signDisplay: "exceptZero", minim
 const isVisible = (gain) => Math.abs(gain) >= 0.001;
 const FOLDED = ["tiers", "leavers", "decomposition"];
 const NO_RANGES = "These are at one set of preferences, with no ranges.";
-const ROUGH_RANGE = "the rough range, if people mind risk more or less, or have other careers.";
-const IN_CELLS = `A cell's black line is ${ROUGH_RANGE}`;
-const IN_BANDS = `A band is ${ROUGH_RANGE}`;
+const RANGE = "the range, if people mind risk more or less, or have other careers.";
+const IN_CELLS = `A cell's black line is ${RANGE}`;
+const IN_BANDS = `A band is ${RANGE}`;
 
 /** What to say beneath gains that are drawn. */
 export function aboutGains(gains) {
@@ -56,7 +56,7 @@ function map({ tables: { age_by_service: grid }, summary }) {
   };
   const rows = (write) => grid.rows.map(([age], at) => [age, ...figures[at].map(write)]);
   const note = `Years of service run across. Blue gains, and orange loses. ${ranges ? IN_CELLS : ""}`;
-  const inFigures = { name: "ranges", caption: "The rough range in each cell, %", note: "" };
+  const inFigures = { name: "ranges", caption: "The range in each cell, %", note: "" };
   return [
     table({ ...grid, rows: rows(cell), note, kind: "heat" }),
     ranges && folded({ ...grid, ...inFigures, rows: rows((gain) => gain.range_text) }),
