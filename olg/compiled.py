@@ -3,6 +3,7 @@
 import hashlib
 import inspect
 import os
+import re
 import tempfile
 from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
@@ -20,6 +21,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Infinities and NaNs keep their meaning, so that a failed solve is noticed.
 _FAST_MATH = {"contract", "nsz", "arcp"}
 _KERNELS: list[Any] = []
+_IS_COMPILED = re.compile(b"@kernel|@inlined|numba")
 _LONGEST_NAME = 140  # of the folder and file that numba adds to the cache's path
 
 
@@ -93,9 +95,7 @@ def _cache_folder(subpackage: Path) -> Path | None:
     numba alone would miss a change to a kernel that is called from another file.
     """
     texts = [path.read_bytes() for path in [Path(__file__), *sorted(subpackage.rglob("*.py"))]]
-    digest = hashlib.sha256(
-        b"".join(text for text in texts if b"@kernel" in text or b"numba" in text)
-    )
+    digest = hashlib.sha256(b"".join(filter(_IS_COMPILED.search, texts)))
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     for base in (numba.config.CACHE_DIR, subpackage / "__pycache__", Path(user_cache, "olg")):
         if not base:
