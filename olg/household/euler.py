@@ -32,6 +32,8 @@ def consumption(policy: Policy, cash: FloatArray, tastes: Tastes) -> FloatArray:
 
 def solved_again(workers: Workers, age: int, knots: FloatArray) -> FloatArray:
     """One year's table [column, row, knot] on other `knots`, if she is sure to stay in the job."""
+    if knots.size % LANES:
+        raise ValueError(f"The kernels need a multiple of {LANES} knots, not {knots.size}.")
     year = age - workers.first_age
     now = slice(year, year + 1)
     by_year = ("income", "sure_income", "rows", "current_utility_weight", "first_weight")

@@ -13,7 +13,7 @@ from olg.household.kernels.policy import Tastes
 from olg.household.kernels.portfolio import Returns
 
 # Scales and tops of the grids of wealth: in mean wages over P, and in years of a retiree's income.
-AT_WORK = 0.25, 300.0
+_AT_WORK = 0.25, 300.0
 _RETIRED = 0.1, 3000.0
 # Within this distance of 1, the power formula would lose more digits than the log does.
 _NEARLY_LOG = 1e-6
@@ -70,7 +70,7 @@ def _utility_weights(yearly_discounts: bytes) -> FloatArray:
 def working_model(household: Household, resolution: Resolution) -> Model:
     """The very risk averse get more points of wealth."""
     sharpness = sqrt(max(household.risk_aversion, 10) / 10)
-    grid = wealth_grid(round(sharpness * resolution.wealth_points), *AT_WORK)
+    grid = wealth_grid(round(sharpness * resolution.wealth_points), *_AT_WORK)
     return Model(household.tastes, household.returns(resolution), grid)
 
 

@@ -35,12 +35,17 @@ class Policy(NamedTuple):
 
 
 def interpolate(knots, value, at):
-    """Cubics through each node's values and slopes, and straight lines past the last knot."""
+    """Cubics through each node's values and slopes, and straight lines past the last knot.
+
+    A slope is held between those at its cell's ends.
+    """
     by_node = []
     for own_knots, equivalent, slope, wanted in zip(knots, *value, at, strict=True):
         cubic = CubicHermiteSpline(own_knots, equivalent, slope)
         inside = np.minimum(wanted, own_knots[-1])
-        by_node.append([cubic(inside) + cubic(inside, 1) * (wanted - inside), cubic(inside, 1)])
+        cell = own_knots[1:-1].searchsorted(inside, "right")
+        held = cubic(inside, 1).clip(*np.sort([slope[cell], slope[cell + 1]], axis=0))
+        by_node.append([cubic(inside) + cubic(inside, 1) * (wanted - inside), held])
     return Value(*np.swapaxes(by_node, 0, 1))
 
 

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import numba
 import numpy as np
@@ -38,13 +39,14 @@ def test_impossible_powers_are_not_numbers():
     assert np.isnan(as_value(too_large, 1.0).equivalent).all()
 
 
-@given(st.integers(4, 120), lanes)
-def test_a_cubic_is_read_exactly_and_goes_on_straight(points, wealth):
+@given(st.integers(4, 120), lanes, st.booleans())
+def test_a_cubic_is_read_exactly_and_goes_on_straight(points, wealth, compiled):
+    reading = in_new_units if compiled else in_new_units.py_func  # NumPy checks each index
     knots = grids.wealth_grid(points, 0.25, 300.0)
     cubic = np.polynomial.Polynomial([1.0, 1.0, 1e-3, 1e-6])
     slope = cubic.deriv()
     one = np.ones((1, 1))
-    read = in_new_units(Value(cubic(knots), slope(knots)), knots, wealth, 0 * one, one)
+    read = reading(Value(cubic(knots), slope(knots)), knots, wealth, 0 * one, one)
     inside = wealth.clip(max=300.0)
     assert read.equivalent == pytest.approx(cubic(inside) + slope(inside) * (wealth - inside))
     assert read.slope == pytest.approx(slope(inside))
@@ -58,6 +60,12 @@ def test_blending_is_a_matrix_product(draws, places, knots, by_draw):
     result = blended(Value(rows.ravel(), -rows.ravel()), weights, 2 * LANES, len(rows))
     assert result.equivalent == pytest.approx((weights[:, None] @ rows).ravel())
     assert result.slope == pytest.approx(-result.equivalent)
+
+
+@pytest.mark.parametrize("array", [np.arange(8), np.ones(8, np.float32), np.ones(16)[::2]])
+def test_lanes_are_loaded_only_from_adjacent_doubles(array):
+    with pytest.raises(numba.TypingError):
+        numba.njit(lambda x: store(x, 0, load(x, 0)))(array)
 
 
 def check_taking():
@@ -77,4 +85,6 @@ def test_taking_is_the_same_with_and_without_wide_vectors():
     check_taking()
     program = "from tests.household.test_lanes import check_taking; check_taking()"
     plain = os.environ | {"NUMBA_CPU_NAME": "generic"}
-    subprocess.run([sys.executable, "-c", program], env=plain, check=True)
+    subprocess.run(
+        [sys.executable, "-c", program], env=plain, cwd=Path(__file__).parents[2], check=True
+    )

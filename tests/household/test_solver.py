@@ -9,8 +9,8 @@ from benchmarks import reference_problem
 from olg.career import ContingentRaise, WageVariances
 from olg.household.euler import consumption, euler_errors
 from olg.household.fund_states import NO_FUND, FundStates
-from olg.household.grids import RESOLUTIONS
-from olg.household.kernels.moves import in_new_units
+from olg.household.grids import RESOLUTIONS, account_axis, spline_weights
+from olg.household.kernels.moves import in_new_units, moved
 from olg.household.kernels.policy import CASH, EQUIVALENT, STOCK_SHARE
 from olg.household.kernels.utility import Value
 from olg.household.marginal import MarginalValues
@@ -258,4 +258,38 @@ def test_noise_in_values_does_not_reach_the_slope_between_knots():
     knots = np.linspace(0.0, 0.7, 8)
     noisy = Value(3 + 0.05 * knots + 0.01 * (np.arange(8) % 2), np.full(8, 0.05))
     read = in_new_units(noisy, knots, knots, np.full((1, 1), 0.05), np.ones((1, 1)))
-    assert read.slope == pytest.approx(noisy.slope, rel=0.06)
+    assert read.slope == pytest.approx(noisy.slope)
+
+
+def test_a_pension_that_dwarfs_her_pay_survives_a_lattices_large_weights():
+    draft = RESOLUTIONS["draft"]
+    # The tax follows a state that one node holds at zero, and the other a small step away.
+    step = 0.005
+    state = 0.9 * np.array([0, step]) + 0.4 * np.sqrt(3) * np.array([[-1], [0], [1]])
+    weights = np.stack([1 - state / step, state / step], axis=2)
+    fund = FundStates.of(by_year(0.1, [0.1, 0.1 - 0.01 * step]), [weights[:, :1], *[weights] * 43])
+    early = {"starts_on_leaving": ONES, "early_path": ONES, "early_variance": 0.004 * ONES}
+    career = replace(FLAT, **early, pension=ONES, work_share=0.01, age=10, former=True)
+    career = with_risks(career, 0.02, 0.074)
+    risky, sure = (
+        solved(career, draft, each, risk_aversion=1.0).at_work(has_left=True).value(10).equivalent
+        for each in (fund, FundStates.sure(0.1))
+    )
+    assert risky == pytest.approx(sure, rel=1e-3)
+
+
+def test_a_splines_dip_beside_a_kink_stays_above_the_least_value():
+    account = account_axis(6)
+    kinked = np.minimum(1 + account.knots, 8.0).clip(7.0).repeat(8)
+    weights = spline_weights(account, np.linspace(0.0, 100.0, 400)[None])
+    assert (weights @ kinked[::8]).min() < 6.95
+    assert moved(Value(kinked, kinked), weights, 8, 1).equivalent.min() == 7.0
+
+
+def test_the_very_risk_averse_solve_with_a_locked_account():
+    saver = replace(FLAT, account_rate=0.1 * ONES, account_equity_share=0.5, social_security=0.2)
+    saver = with_risks(saver, 0.04, 0.074)
+    member = solved(saver, RESOLUTIONS["rough"], risk_aversion=30.0).member
+    knots = member.model.knots
+    richest = member.value(0).equivalent.reshape(-1, knots.size)[:, -1]
+    assert richest.min() > knots[-1] / 50  # she could spend that much a year, on safe bonds alone

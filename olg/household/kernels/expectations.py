@@ -4,13 +4,11 @@ Money is divided by permanent income P. Values are flat arrays in the order [fun
 pension, level of P, wealth]. An axis that is not in use has one point. u is the power 1 - γ.
 """
 
-import numpy as np
-
 from olg.arrays import FloatArray
 from olg.compiled import kernel
 from olg.household.kernels.interpolation import copy_into, interpolate
 from olg.household.kernels.lanes import LANES, load
-from olg.household.kernels.moves import blended, moved
+from olg.household.kernels.moves import ONE_DRAW, blended, held_up
 from olg.household.kernels.policy import Policy, Shock, Tastes, utility_after_pay
 from olg.household.kernels.utility import (
     Utility,
@@ -30,6 +28,7 @@ from olg.household.kernels.utility import (
 # The second-order charge for a jump is not trusted beyond these shares of a value and its slope.
 _LARGEST_PREMIUM = 0.1
 _LARGEST_TILT = 0.3
+_LEAST_SHARE = 0.5  # of the worst node's value, against the wild weights of a seldom visited one
 
 
 @kernel
@@ -81,13 +80,13 @@ def over_fund_states(value: Value, transition: FloatArray, jump_aversion: float)
     size = value.slope.size
     weights = transition.reshape((1, *transition.shape))
     length = size // transition.shape[1]
-    means = moved(value, weights, length, np.int64(1))
+    means = held_up(value, weights, length, ONE_DRAW, _LEAST_SHARE)
     if jump_aversion > 0.0:
         products = room_for_value(size)
         for at in range(0, size, LANES):
             equivalent, slope = load_both(value, at)
             store_both(products, at, (equivalent * equivalent, equivalent * slope))
-        products = blended(products, weights, length, np.int64(1))
+        products = blended(products, weights, length, ONE_DRAW)
         for at in range(0, means.slope.size, LANES):
             mean, mean_slope = load_both(means, at)
             square, product = load_both(products, at)

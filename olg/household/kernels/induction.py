@@ -17,7 +17,13 @@ from olg.household.kernels.expectations import (
     repeated,
 )
 from olg.household.kernels.interpolation import Axis, copy_into, spline_weights
-from olg.household.kernels.moves import in_new_units, moved, moved_in_logs, with_pension_scaled
+from olg.household.kernels.moves import (
+    ONE_DRAW,
+    in_new_units,
+    moved,
+    moved_in_logs,
+    with_pension_scaled,
+)
 from olg.household.kernels.policy import (
     COLUMNS,
     STOCK_SHARE,
@@ -29,8 +35,6 @@ from olg.household.kernels.policy import (
 )
 from olg.household.kernels.portfolio import Returns, best_stock_share
 from olg.household.kernels.utility import Value, add_utility, as_value, no_utility
-
-_ONE_DRAW = np.int64(1)  # numba would compile a kernel again for a plain 1
 
 
 class Model(NamedTuple):
@@ -133,7 +137,7 @@ def solve_working_years(
             copy_into(continuation.slope[year], value.slope)
         if risks.inflation.shape[1]:
             pension = _growth_weights(risks.axis, risks.inflation[year], 0.0)
-            surprised = moved_in_logs(value, pension, behind_pension, _ONE_DRAW)
+            surprised = moved_in_logs(value, pension, behind_pension, ONE_DRAW)
             value = certainty_equivalent(surprised, risks.inflation_probabilities, risk_aversion)
         value = over_next_node(value, years, year, model.returns.stocks.size)
         one_return = years.rows[year] * model.knots.size
@@ -161,7 +165,7 @@ def before_wage_shocks(
     value = over_transitory_shock(tomorrow, knots, work.transitory, tastes)
     size = value.slope.size
     if work.level_weights.shape[1] > 1:
-        value = moved_in_logs(value, work.level_weights, knots.size, _ONE_DRAW)
+        value = moved_in_logs(value, work.level_weights, knots.size, ONE_DRAW)
     if work.account.knots.size > 1:  # it is counted over P too
         value = moved(value, balance_after_shock, behind_account, value.slope.size // size)
     leaving = work.leaving_probability[year : year + 1]
@@ -186,7 +190,7 @@ def solve_retired_years(
     for year in range(last - 1, -1, -1):
         value = over_transitory_shock(policy, knots, certain, as_consumption)
         if risks.inflation.shape[1]:
-            value = with_pension_scaled(value, risks.inflation[year], risks.axis, knots, _ONE_DRAW)
+            value = with_pension_scaled(value, risks.inflation[year], risks.axis, knots, ONE_DRAW)
             value = certainty_equivalent(value, risks.inflation_probabilities, tastes.risk_aversion)
         value = over_next_node(value, years, year, returns.stocks.size)
         if risks.pension_growth.shape[1]:
@@ -213,7 +217,10 @@ def over_next_node(value: Value, years: Years, year: int, returns: int) -> Value
 def choose(
     value: Value, savings: FloatArray, tomorrow: Policy, model: Model, years: Years, year: int
 ) -> Policy:
-    """The stock share and then consumption, given the `value` of wealth after each return."""
+    """The stock share and then consumption, given the `value` of wealth after each return.
+
+    The amounts of `savings` must fill their lanes.
+    """
     income = years.income[year][: years.rows[year]]
     weight = years.current_utility_weight[year]
     table = np.empty((COLUMNS, income.size * savings.size))
@@ -247,10 +254,10 @@ def add_value_of_leaving(
             continue
         now = slice(year, year + 1)
         after = value_in(leavers, year - not_solved)
-        value = moved_in_logs(after, on_pension_and_level[now], knots.size, _ONE_DRAW)
+        value = moved_in_logs(after, on_pension_and_level[now], knots.size, ONE_DRAW)
         if on_account.shape[2] > 1:
             behind_account = on_pension_and_level.shape[1] * knots.size
-            value = moved_in_logs(value, on_account[now], behind_account, _ONE_DRAW)
+            value = moved_in_logs(value, on_account[now], behind_account, ONE_DRAW)
         value = in_new_units(value, knots, knots, cash[now], relative_pay[now])
         equivalent, slope = value_in(total, year)
         for i in range(equivalent.size):

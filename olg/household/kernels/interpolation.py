@@ -9,10 +9,6 @@ from olg.compiled import inlined, kernel
 from olg.household.kernels.lanes import LANES, Lanes, any_of, cell_ends, spread, where
 from olg.household.kernels.utility import Value, at_least, at_most
 
-# Across a kink a cubic can turn downward, and the error then feeds on itself. A concave function's
-# slope stays between those at a cell's ends, so it is held within these shares of them.
-_LEAST_SLOPE = 0.95
-_MOST_SLOPE = 1.05
 _SLIDE = 4  # divides LANES
 
 
@@ -81,10 +77,12 @@ def _hermite(
     equivalent = left + inside * (left_slope + t * (quadratic + t * cubic))
     slope = left_slope + t * (2.0 * quadratic + 3.0 * t * cubic)
     curvature = (2.0 * quadratic + 6.0 * t * cubic) * per_width
-    held = at_most(slope, _MOST_SLOPE * at_least(left_slope, right_slope))
+    # A concave function's slope stays between those at a cell's ends. Beyond them a cubic's would
+    # follow kinks and noise, which feed on themselves through a lattice's large weights.
+    held = at_most(slope, at_least(left_slope, right_slope))
     return (
         equivalent + slope * (offset - inside),
-        at_least(held, _LEAST_SLOPE * at_most(left_slope, right_slope)),
+        at_least(held, at_most(left_slope, right_slope)),
         where(offset <= width, curvature, 0.0),
     )
 
@@ -104,7 +102,7 @@ def spline_weights(axis: Axis, x: FloatArray) -> FloatArray:
         for knot in range(positions.size):
             curved = cubics[cell, 2, knot] + t * cubics[cell, 3, knot]
             weights[i, knot] = cubics[cell, 0, knot] + t * (cubics[cell, 1, knot] + t * curved)
-        if scale and wanted > top:
+        if scale and wanted > top and positions.size > 1:
             beyond = (wanted - top) / (top - positions[-2])
             weights[i, -2] -= beyond
             weights[i, -1] += beyond

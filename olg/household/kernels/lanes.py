@@ -65,7 +65,8 @@ def _compiled_as(result: Any, *kinds: Any, emit: Any) -> Callable[[Function], Fu
 
         def result_of(*given: Any) -> Any:
             fits = all(map(isinstance, given, choices))
-            is_flat = all(x.layout == "C" for x in given if isinstance(x, types.Array))
+            arrays = [x for x in given if isinstance(x, types.Array)]
+            is_flat = all((x.dtype, x.ndim, x.layout) == (types.float64, 1, "C") for x in arrays)
             has_lanes = any(isinstance(x, _Vector) for x in given)
             return result if fits and is_flat and (has_lanes or not is_operator) else None
 

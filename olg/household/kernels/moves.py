@@ -1,5 +1,7 @@
 """Kernels that carry a value from one set of states to another."""
 
+from typing import cast
+
 import numpy as np
 
 from olg.arrays import FloatArray
@@ -18,6 +20,9 @@ from olg.household.kernels.utility import (
     room_for_value,
     store_both,
 )
+
+ONE_DRAW = cast(int, np.int64(1))  # numba would compile a kernel again for a plain 1
+_LEAST_SLOPE = 0.5  # of the least that went into a blend
 
 
 @kernel
@@ -61,8 +66,10 @@ def _least(value: Value, start: int, rows: int, length: int) -> Pair:
 
 
 @kernel
-def moved(value: Value, weights: FloatArray, length: int, draws_in_value: int) -> Value:
-    """`blended`, but held above half of the least that went into it: weights can be negative."""
+def held_up(
+    value: Value, weights: FloatArray, length: int, draws_in_value: int, least_share: float
+) -> Value:
+    """`blended`, but above a share of the least that went into it: weights can be negative."""
     draws, places, knots = weights.shape
     result = blended(value, weights, length, draws_in_value)
     blocks = value.slope.size // (knots * length)
@@ -73,9 +80,19 @@ def moved(value: Value, weights: FloatArray, length: int, draws_in_value: int) -
                 for place in range(made * places, (made + 1) * places):
                     at = place * length + point
                     equivalent, slope = load_both(result, at)
-                    equivalent = at_least(equivalent, 0.5 * floor)
-                    store_both(result, at, (equivalent, at_least(slope, 0.5 * slope_floor)))
+                    equivalent = at_least(equivalent, least_share * floor)
+                    slope = at_least(slope, _LEAST_SLOPE * slope_floor)
+                    store_both(result, at, (equivalent, slope))
     return result
+
+
+@kernel
+def moved(value: Value, weights: FloatArray, length: int, draws_in_value: int) -> Value:
+    """Along an account or the mix, where no true value is under the least of the knots'.
+
+    A spline can dip there beside a kink. The risk averse dwell on the dip, so it would grow.
+    """
+    return held_up(value, weights, length, draws_in_value, 1.0)
 
 
 @kernel
