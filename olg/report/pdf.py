@@ -1,5 +1,6 @@
 """A document as a PDF with vector figures. It needs no LaTeX."""
 
+from contextlib import ExitStack, closing
 from io import BytesIO
 from pathlib import Path
 
@@ -41,6 +42,11 @@ class _Report(FPDF):
         self.scale = 1.0  # of type and of the gaps between blocks
         self.places: list[tuple[Chart, int, float, float, float]] = []  # page, left, bottom, width
         self.add_page()
+
+    def close(self) -> None:
+        """fpdf closes its fonts' files only if it is output."""
+        for font in self.fonts.values():
+            font.ttfont.close()  # type: ignore[union-attr]
 
     def footer(self) -> None:
         self.set_y(-40)
@@ -149,20 +155,21 @@ def _with_charts(report: _Report) -> bytes:
 
 def pdf(document: Document) -> bytes:
     """The content of report.pdf. A first page is set in the largest type at which it fits."""
-    for scale in _SCALES:
-        report = _opening(document, scale)
-        if report.page == 1 or not document.first_page:
-            break
-    report.scale = 1.0
-    if document.first_page:
-        report.add_page()
-    for section in document.sections[len(document.first_page) :]:
-        _write_section(report, section)
-    return _with_charts(report)
+    with ExitStack() as reports:
+        for scale in _SCALES:
+            report = reports.enter_context(closing(_Report()))
+            _write_opening(report, document, scale)
+            if report.page == 1 or not document.first_page:
+                break
+        report.scale = 1.0
+        if document.first_page:
+            report.add_page()
+        for section in document.sections[len(document.first_page) :]:
+            _write_section(report, section)
+        return _with_charts(report)
 
 
-def _opening(document: Document, scale: float) -> _Report:
-    report = _Report()
+def _write_opening(report: _Report, document: Document, scale: float) -> None:
     report.scale = scale
     report.set_title(printable(document.title))
     report.alias_nb_pages("")  # or {nb} in a name would become the page count
@@ -175,7 +182,6 @@ def _opening(document: Document, scale: float) -> _Report:
         report.write_text(sentence)
     for section in document.first_page:
         _write_section(report, section)
-    return report
 
 
 def _write_section(report: _Report, section: Section) -> None:

@@ -101,13 +101,17 @@ def _value_annuities(
     is_valued = owes or not adds_up
     if not is_valued:
         wanted &= people != 0
+    # To load a kernel that calls flatnonzero, cumsum or any, numba would import scipy.linalg.
+    places = np.arange(len(wanted))
     is_read = np.zeros(len(curves.stream), np.bool_)
-    for i in np.flatnonzero(wanted & (curves.first >= 0)):
+    for i in places[wanted & (curves.first >= 0)]:
         for n in range(bounds[i + 1] - bounds[i]):
             is_read[curves.first[i] + n] = True
-    rows = _BLOCK - 1 + is_read.cumsum()
+    rows = np.zeros(len(is_read), np.int64)
+    for row, read in enumerate(np.arange(len(is_read))[is_read], _BLOCK):
+        rows[read] = row
     # The first rows are for the streams on their own, a block at a time.
-    own = np.flatnonzero(wanted & (curves.first < 0))
+    own = places[wanted & (curves.first < 0)]
     examples = np.concatenate((np.zeros(_BLOCK, np.int64), curves.stream[is_read]))
     firsts = np.concatenate((np.ones(_BLOCK), curves.first_pension[is_read]))
     drawn = np.zeros((len(firsts) + 1, AGES))
@@ -121,10 +125,10 @@ def _value_annuities(
     to_start = discounts[1::2].copy()
     annuity_factor = np.zeros(bounds[-1])
     insurance_factor = np.zeros(len(wanted))
-    has_death_payment = death_payment.any()
+    has_death_payment = len(death_payment[death_payment != 0]) > 0
     alive, spouse, paid = np.zeros((3, AGES + _VECTOR))
     life, done = (-1, -1, -1, -1), 0
-    for i in np.flatnonzero(wanted):
+    for i in places[wanted]:
         row = done % _BLOCK
         if curves.first[i] >= 0:
             row = rows[curves.first[i]]
