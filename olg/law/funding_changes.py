@@ -209,8 +209,8 @@ def ramps_to_rate(
     """
     if statute.rate_in(start) is None:
         raise InputError(
-            "ramp_contributions.employer_rate needs a rate in statute to start from, "
-            "but the funding policy has none. Give change, or adopt fixed_rate with a rate.",
+            "employer_rate needs a rate in statute to start from, but the funding policy has none. "
+            "Give change, or adopt fixed_rate with a rate.",
             "employer_rate",
         )
     count = lever.years or 2 * LONGEST_PERIOD

@@ -22,6 +22,9 @@ class _Same:
 
 
 def remembered(function: Function) -> Function:
-    """Give the same result again for the very same tables. Callers must not change it."""
+    """Give the same result again for the very same tables. Callers must not change it.
+
+    Arguments go by position.
+    """
     recall = lru_cache(64)(lambda same: function(*same.arguments))
     return cast(Function, wraps(function)(lambda *arguments: recall(_Same(arguments))))

@@ -133,11 +133,8 @@ def _finding(model: type[BaseModel], error: Any, path: tuple[Any, ...]) -> tuple
         text = str(cause).rstrip(".")
         inner = getattr(cause, "faults", [Fault(text)])
         is_about_value = inner[0].kind == "range" and not inner[0].path
-        line = (
-            (f"{key} = " if is_about_value else f"{key}: " * bool(key))
-            + text
-            + "." * (not text.endswith("?"))
-        )
+        opening = f"{key} = " if is_about_value else f"{key}: " * bool(key)
+        line = opening + text + "." * (not text.endswith("?"))
         return line, [fault._replace(path=path + fault.path) for fault in inner]
     table, field = follow(model, error["loc"])
     if kind == "unknown_key":

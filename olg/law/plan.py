@@ -100,7 +100,7 @@ class Ramp(Payment):
     @check
     def _fits_its_rate(self) -> None:
         if self.years and self.of != "employer_rate":
-            raise InputError(f"a change of {self.of} is for good. Remove years", "change")
+            raise InputError(f"a change of {self.of} is for good. Remove years", "years")
         if self.of == "discount_rate" and abs(self.change) > _WIDEST_DISCOUNT_STEP:
             raise InputError(
                 f"change = {self.change} is too large. Write 0.01 for one point", "change"

@@ -1,14 +1,10 @@
 """An economy's [calibration] table, which only records where its figures came from."""
 
-from pydantic import (
-    Field,
-)
+from pydantic import Field
 
 from olg.law.base import Section
 from olg.law.dates import Rolled
-from olg.law.fields import (
-    key,
-)
+from olg.law.fields import key
 from olg.law.origins import Origin
 
 

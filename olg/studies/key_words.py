@@ -154,9 +154,8 @@ def in_words(texts: Iterable[str]) -> list[str]:
 def fault_in_words(fault: Fault) -> str:
     """A sentence to show at its field, as in "“Discount rate” must be at most 20%."."""
     if fault.kind not in FAULTS:
-        return capitalized(labelled(fault.text, fault.path)).rstrip(".") + "." * (
-            "?" not in fault.text
-        )
+        sentence = capitalized(labelled(fault.text, fault.path)).rstrip(".")
+        return sentence if sentence.endswith("?") else f"{sentence}."
     *_, table, key = "", "", *(part for part in fault.path if isinstance(part, str))
     limits = (
         f"{words} {in_unit(fault.limits[bound], fault.unit * (bound in _BOUNDS))}"

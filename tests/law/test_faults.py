@@ -81,6 +81,11 @@ def test_a_lever_that_does_not_fit_the_plan_is_pointed_out(texas, lever, key):
     assert error.faults[0].path == ("levers", 1, *key)
 
 
+def test_a_refusal_names_its_lever_once():
+    bill = olg.Reform(levers=[{"lever": "ramp_contributions", "employer_rate": 0.2}])
+    assert str(refusal(apply, olg.load_economy("OK"), bill)).count("ramp_contributions") == 1
+
+
 def test_a_pool_points_to_the_levers_place_in_the_whole_bill():
     pool = olg.load_economy("OK-ALL")
     elsewhere = RAISE | {"groups": [pool.plan.groups[-1].name]}

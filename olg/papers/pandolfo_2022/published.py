@@ -174,9 +174,8 @@ def _result(pairs: pd.DataFrame, notes: list[str]) -> Result:
             "mean_gap": gap.mean(),
             "mean_absolute_gap": gap.abs().mean(),
             "largest_gap": gap.abs().max(),
-            "same_sign": sum(
-                ours * published >= 0
-            ),  # a published 0.00 has no sign to disagree with
+            # A published 0.00 has no sign to disagree with.
+            "same_sign": sum(ours * published >= 0),
         }
         (headline if group in GROUPS else by_age).append(row)
     if any(np.isnan(row["correlation"]) for row in headline):

@@ -66,8 +66,9 @@ class Comparison:
                 flows = {name: part.series[name] for name in _FLOWS}
                 if is_split:
                     flows |= _by_payer(flows[self.leads], part.economy.plan.employer_shares)
+                worth = part.discount if discounted else 1.0
                 for name, dollars in flows.items():
-                    totals[name] = totals.get(name, 0.0) + dollars * part.discount**discounted
+                    totals[name] = totals.get(name, 0.0) + dollars * worth
         return with_change(by_law)
 
     def share_of_pay(self, law: str, name: str) -> FloatArray:

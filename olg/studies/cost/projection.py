@@ -66,6 +66,8 @@ class Projection:
     @cached_property
     def for_any_returns(self) -> Financed:
         """Its own fund may value a waiting COLA only for the year in which that resumed."""
+        if self.fund.budget.cola_threshold is None:
+            return self.financed
         return finance(self.economy, HORIZON, self.financed.opening)
 
     @cached_property
