@@ -48,7 +48,8 @@ class FundSolves:
         # A former member's taxes are counted elsewhere.
         self._untaxed = not (bill.taxed[rows].any() or bill.cola_waits)
         has_raises = any(lattice.raises for lattice in bill.first_lattices)
-        self._raises_follow_fund = bill.are_members(rows) and has_raises
+        self._are_members = bill.are_members(rows)
+        self._raises_follow_fund = self._are_members and has_raises
 
     def sparing_accounts(self, miss: Miss, row: int, step: int, *, apart: bool) -> FloatArray:
         """An account multiplies the work. If it adds little on the first grids, others omit it.
@@ -75,9 +76,11 @@ class FundSolves:
         """Lattices with raises are slow to fit, and settle a step sooner than her grids do."""
         return step - (self._raises_follow_fund and step > 1)
 
-    def _laws(self, row: int, step: int, points: int) -> Iterator[tuple[Regime, Cohort, Career]]:
+    def _laws(
+        self, row: int, step: int, lattice_step: int, points: int
+    ) -> Iterator[tuple[Regime, Cohort, Career]]:
         """Her cohort and her career under each law, with so many `points` for her account."""
-        setting = self._before.setting(step, self._first_rung + self._lattice_step(step))
+        setting = self._before.setting(step, self._first_rung + lattice_step)
         if self._raises_follow_fund and self._before.accuracy.name != "draft":
             # What a risk is worth to her hinges on her savings, which few lives tell roughly.
             setting = replace(setting, lives=max(setting.lives, _LIVES_AT_RISK))
@@ -89,7 +92,10 @@ class FundSolves:
 
     def from_raises(self, row: int, step: int, points: int) -> FloatArray:
         """One person's gain from the risk in her raises, under today's tax."""
-        rung = self._first_rung + self._lattice_step(step)
+        return self._from_raises(row, step, self._lattice_step(step), points)
+
+    def _from_raises(self, row: int, step: int, lattice_step: int, points: int) -> FloatArray:
+        rung = self._first_rung + lattice_step
 
         def under(regime: Regime, cohort: Cohort, career: Career) -> FloatArray:
             if not (career.moving_raise or career.early_raise):
@@ -98,7 +104,7 @@ class FundSolves:
             fund = FundStates.sure(cohort.setting.tax, raises)
             return cohort.log_gain(career, fund) - cohort.log_gain(career)
 
-        old, new = starmap(under, self._laws(row, step, points))
+        old, new = starmap(under, self._laws(row, step, lattice_step, points))
         gain = new - old
         return with_causes(gain, benefit_risk=gain[0] * self._explain)
 
@@ -111,11 +117,12 @@ class FundSolves:
         self, after_career: bool, after_raises: bool, row: int, step: int, points: int
     ) -> FloatArray:
         """What the lattice adds to the first order, and to the stages that it comes after."""
-        steps = step, self._lattice_step(step)
+        # A member's miss moves several times as much with the lattice as with her own dear grids.
+        steps = max(step - self._are_members, 0), self._lattice_step(step)
         self._bill.solved_on_lattice[row] = True
         gain = self._gain(row, False, *steps, points)
         if after_raises:
-            gain = gain - self.from_raises(row, step, points)
+            gain = gain - self._from_raises(row, *steps, points)
         if after_career:
             return gain - self._gain(row, True, *steps, points)
         return gain - self._taxes.gain(row, *steps)
@@ -152,7 +159,9 @@ class FundSolves:
                     at_mean_tax = whole - (under_sure_tax(lattice, cohort, career) - without_risk)
             return np.array([whole, at_mean_tax, without_risk])
 
-        laws = list(self._laws(row, step, points))
+        # Under a sure tax she need not have the lattice's returns.
+        returns_step = self._lattice_step(step) if sure else lattice_step
+        laws = list(self._laws(row, step, returns_step, points))
         old, new = starmap(under, laws)
         (_, today, was), (after, cohort, now) = laws
         gain = new[0] - cohort.log_gain(now) - old[0]
