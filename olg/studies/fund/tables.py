@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from olg.fund.summary import PERCENTILES, Summary
+from olg.fund.simulation import PERCENTILES
+from olg.fund.summary import Summary
 from olg.report import charts
 from olg.report.document import Picture
 from olg.studies.tables import Columns, tidy
