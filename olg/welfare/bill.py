@@ -23,6 +23,7 @@ _LASTING_OVER_PASSING = 10
 _YEARS_OF_WAGE_RISK = 20
 _GAIN_APART = 0.4  # people whose guesses differ by this much weigh a dollar quite differently
 _YEARS_APART = 15  # at which hires first meet the fund in unlike states; its spread grows as a root
+_CLIFF = 0.5  # a step from one cohort's changes to the next one's, over the largest of them
 _CLOSER_FOR_FUND = 1.3  # weights on its effects change this much faster between people
 # Roughly, on one core: a solve on the first grids, and how many times as long it takes otherwise.
 _SECONDS = 0.0025
@@ -150,6 +151,8 @@ class Bill:
         else:
             traits = np.column_stack([traits, guess / _GAIN_APART])
         edges = self._edges(rows, np.linalg.norm(changes, axis=1))
+        if guess is None and not self.are_members(rows):
+            edges = tuple(sorted({*edges, *_beside_a_cliff(changes)}))
         return sample._replace(traits=traits, edges=edges)
 
     def _edges(self, rows: IntArray, change: FloatArray) -> tuple[int, ...]:
@@ -180,3 +183,12 @@ class Bill:
         seconds *= (1 + self.may_leave(rows)) * (1 + self.has_account[rows].any())
         seconds *= _ON_LATTICE if on_lattice else 1
         return Work(seconds, before.accuracy.seconds, least, self.cost_of_solving)
+
+
+def _beside_a_cliff(changes: FloatArray) -> tuple[int, ...]:
+    """The two cohorts, of some in order, between whom the tax jumps most, if that is far."""
+    steps = np.linalg.norm(np.diff(changes, axis=0), axis=1)
+    if steps.max(initial=0) <= _CLIFF * np.linalg.norm(changes, axis=1).max():
+        return ()
+    last_before = int(steps.argmax())
+    return last_before, last_before + 1

@@ -4,8 +4,8 @@ Marginal values give everyone's first-order gain, as if her career were the typi
 members, and anyone with a locked account, are then solved on their own careers, under the sure tax
 that stands for the lattice. Raises that follow the fund are solved under today's tax, which is
 quick. Last, a few people are solved on the lattice. Each stage is measured against those before on
-the same grids, so that the grids' errors cancel. Nobody is solved in a stage if twice its likely
-size is within tolerance, and that then counts as an error.
+the same grids, so that the grids' errors cancel. Until someone is solved in a stage, twice its
+likely size counts as an error, so a slight one is never solved.
 
 The likely sizes are in `fund_misses.py`, and each person's solves in `fund_solves.py`.
 """

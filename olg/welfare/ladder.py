@@ -22,7 +22,7 @@ _STANDARD_DEVIATIONS = 2.6
 _LARGEST_OVER_LIKELY = 2.0  # the error while nobody is solved, over the size of her changes
 _FEWEST = 3  # who say anything about a rung
 _MOST_SOLVED = 400, 60, 24, 8, 4  # on each rung, however cheap they are
-_ALWAYS_CLIMBED = 2  # rungs, without which nothing is known of the grids' errors
+_ALWAYS_ALLOWED = 2  # rungs, however dear, since only a second one measures the grids' errors
 _GROWTH = 0.25  # of the people solved, in each round
 _COST_ONCE_SOLVED = 0.5  # her history is then known
 # Coarse grids fail at kinks and on noisy lattices, and both make a part hard to fill in. If so few
@@ -67,7 +67,7 @@ class Ladder:
         self._solve = cache(solve)
         self._work = work
         most = np.minimum(work.limit // work.seconds, _MOST_SOLVED[: work.seconds.size])
-        most[:_ALWAYS_CLIMBED] = np.maximum(most[:_ALWAYS_CLIMBED], _FEWEST)
+        most[:_ALWAYS_ALLOWED] = np.maximum(most[:_ALWAYS_ALLOWED], _FEWEST)
         self._most = most[most >= _FEWEST].astype(int)
         self._guess = guess
         self._first_error = first_error

@@ -104,10 +104,11 @@ class TaxGuess:
     def sources(self) -> list[Source]:
         """The grids, and the lattices."""
         sources = []
+        steps = len(self._bill.before.rungs), len(RUNGS) - self._first_rung
         for kind, variance in enumerate(self._variances):
             finer = [step + (each == kind) for each, step in enumerate(self._finest)]
             rung = self._first_rung + finer[kind]
-            rate = (rung < len(RUNGS)) / (_SECONDS[kind] * _DEARER**rung)
+            rate = (finer[kind] < steps[kind]) / (_SECONDS[kind] * _DEARER**rung)
             sources.append(Source(variance, rate, partial(self._refine, finer)))
         return sources
 

@@ -94,13 +94,21 @@ def test_everyones_gains_are_those_of_solving_each_member_on_the_lattice():
     cut = {"lever": "amend", "applies_to": "workers", "multiplier": 0.012, "member_rate": 0.03}
     found = compare(baseline, bill(cut), only={("public", "workers"), ("public", "entrants")})
     members = found.gains.table.dropna(subset="gain").query("sector == 'public' and people > 0")
-    for reported in ("date == 0 and age == 42", "date == 0 and age == 62", "date == 35"):
+    errors = found.errors.table["gain"]
+    today = "date == 0 and age"
+    for reported in (
+        f"{today} == 42",
+        f"{today} == 42 and service < 5",
+        f"{today} == 62",
+        "date == 35",
+    ):
         cell = members.query(reported)
         exact = np.expm1([solved_alone(found.bill, row, step=1) for row in cell.index])
         gain, wanted = np.average([cell["gain"], exact], 1, cell["people"])
         assert 0 < abs(gain - wanted) < baseline.tolerance("public").allowed(wanted)
         assert np.abs(exact).max() > 0.002
-        assert abs(gain - wanted) < 2 * found.errors.table["gain"][cell.index].mean()
+        assert abs(gain - wanted) < errors[cell.index].mean()
+        assert (np.abs(cell["gain"] - exact) < 2 * errors[cell.index]).all()
 
 
 def test_a_taxpayers_gain_is_that_of_solving_her_on_the_lattice():

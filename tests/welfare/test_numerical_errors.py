@@ -52,7 +52,7 @@ def test_a_gain_that_stays_in_doubt_is_named(data):
     gain, error = private(result, "welfare_pct_by_entry_year", "45")
     assert abs(gain - 0.42) < 2 * error < 0.2
     assert not result.summary["diagnostics"]["clean"]
-    (note,) = (note for note in result.notes if "gain by entry year, private, 4" in note)
+    (note,) = (note for note in result.notes if "gain by entry year, private, 45" in note)
     assert "limit of work" in note
 
 

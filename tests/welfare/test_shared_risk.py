@@ -27,7 +27,7 @@ from olg.welfare.bill import Bill
 from olg.welfare.lifetimes import Setting
 from olg.welfare.regime import HORIZON, FundOutlook, fund_states, household_of
 from tests.conftest import DATA
-from tests.solved import gains_of, solved, solved_alone
+from tests.solved import gains_of, solved
 
 pytestmark = pytest.mark.usefixtures("blank_figures")
 
@@ -59,12 +59,8 @@ def test_a_rule_that_never_binds_gives_the_gains_of_fixed_terms():
     fixed = gains()
     assert fixed["welfare_pct.retirees"] < -1
     assert gains(cap_by_funded_ratio=[[0, 0.03], [0.9, 0.05]], never_below_first=True) == fixed
-    baseline = solved(RETIREES, "draft")
-    laws = cola(rate=0.01), cola(rate=0.01, return_share=1e-7, return_years=3, assumed=0.01)
-    bills = [Bill(baseline, baseline.regime_under(law)) for law in laws]
-    for row in bills[0].rows("public", ("retirees",))[[0, -1]]:
-        sure, on_lattice = (solved_alone(bill, row, 0) for bill in bills)
-        assert on_lattice == pytest.approx(sure, rel=1e-3)
+    on_lattice = gains(return_share=1e-7, return_years=3, assumed=0.01)
+    assert on_lattice["welfare_pct.retirees"] == pytest.approx(fixed["welfare_pct.retirees"], 1e-3)
 
 
 def test_a_risk_that_earns_no_premium_is_a_loss():

@@ -93,11 +93,12 @@ def test_the_unit_of_money_does_not_matter(economy, reform, unit):
 def test_counting_everyone_leaves_the_workers_figures_alone(baseline, reform):
     alone = priced(baseline.economy, reform(CLOSE), "draft", everyone=False).summary
     together = priced(baseline.economy, reform(CLOSE), "draft").summary
-    # Other people's needs may bring finer grids, so each is as sure as its own error says.
+    # Other people's needs may bring finer grids, so either may be the surer.
     for sector in SECTORS:
         for age, gain in alone["welfare_pct_by_age"][sector].items():
-            error = alone["estimated_error"][f"welfare_pct_by_age.{sector}.{age}"]
-            assert abs(gain - together["welfare_pct_by_age"][sector][age]) <= error < 0.05
+            name = f"welfare_pct_by_age.{sector}.{age}"
+            error = max(each["estimated_error"][name] for each in (alone, together))
+            assert abs(gain - together["welfare_pct_by_age"][sector][age]) <= min(error, 0.003)
     assert "retirees" not in alone["welfare_pct"]
 
 
@@ -290,6 +291,14 @@ def test_a_pure_transfer_leaves_nothing_over_after_compensation(baseline, reform
     result = price(baseline, reform(("change_member_contribution", {"change": 0.01})))
     test = result["compensation"]
     assert test["winners_dollars"] == pytest.approx(-test["losers_dollars"], rel=0.04)
+
+
+def test_the_cohorts_on_both_sides_of_a_cliff_are_solved_first(baseline):
+    bill = Bill(baseline, baseline.regime)
+    rows = bill.rows("private", ("entrants",))
+    smooth = np.linspace(1, 2, rows.size)[:, None]
+    assert bill.sample(rows, smooth).edges == (0, 44)
+    assert bill.sample(rows, np.vstack([smooth[:19], -smooth[19:]])).edges == (0, 18, 19, 44)
 
 
 def test_entrants_around_a_cliff_in_the_tax_are_solved():

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import product
 from types import SimpleNamespace
 
 import numpy as np
@@ -12,7 +13,9 @@ from olg.law.apply import apply
 from olg.progress import silent
 from olg.studies.design.frontier_tables import FrontierTables
 from olg.studies.evaluation.pricing import price
-from olg.welfare.comparison import headline_gains
+from olg.valuation.cohorts import SECTORS
+from olg.valuation.roster import AT_WORK
+from olg.welfare.comparison import compare
 from tests.fund import actuarial
 from tests.solved import solved as solved_economy
 
@@ -146,8 +149,9 @@ def test_a_frontier_from_the_command_line(run_olg, tmp_path, prose):
     assert kept["dry_chance"].max() <= found["dry_limit"] == 0.05
     assert found["over_the_dry_limit"] == 30 - len(kept) > 0
     assert "dry_limit" in tables["best"]["corners"].iloc[-1]  # impatience would empty the fund
-    again = headline_gains(solved_economy(OKLAHOMA, "draft"), olg.load_reform(file))
-    assert again["statewide"] == pytest.approx(found["best"]["workers_gain_pct"])
+    counted = set(product(SECTORS, AT_WORK))  # as in the search, so that the same people are solved
+    again = compare(solved_economy(OKLAHOMA, "draft"), olg.load_reform(file), only=counted).gains
+    assert again.headline()["statewide"] == pytest.approx(found["best"]["workers_gain_pct"])
 
     today = tables["best"]["today_dollars"]
     assert today.iloc[-1] > today.iloc[0]  # impatience favours today's people
