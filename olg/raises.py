@@ -219,6 +219,7 @@ class ShareRule:
     least: float = 0.0
     most: float = 0.0
     of_normal_cost: float = 0.0
+    of_revaluation: float = 0.0  # in its place, once a bill has named their rate
 
     def added(
         self,
@@ -226,14 +227,16 @@ class ShareRule:
         return_shortfall: Any = 0.0,
         by_rule: Any = 0.0,
         cost_change: Any = 0.0,
+        revaluation: Any = 0.0,
     ) -> Any:
         """The rate, given the amortization payment over payroll.
 
         `return_shortfall` is the discount rate less the mean return of `return_years`. `by_rule` is
-        the rate that the funding rule asks of members. `cost_change` is a bill's, in normal cost.
+        the rate that the funding rule asks of members. `cost_change` is a bill's, in normal cost,
+        and `revaluation` is what a new discount rate alone makes.
         """
         rate = self.of_amortization * (amortization_rate - self.above)
-        rate = rate + self.of_normal_cost * cost_change
+        rate = rate + self.of_normal_cost * cost_change + self.of_revaluation * revaluation
         rate = rate + self.of_return_shortfall * return_shortfall + self.set_by_rule * by_rule
         return np.clip(rate, self.least, self.most)
 

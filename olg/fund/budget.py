@@ -37,8 +37,9 @@ class Budget(Terms):
     `share_rules` on a row of `shared_payroll`. `past_returns` are the nominal ones before year 0,
     as many as any term looks back on. `oldest_raise` is that of the `Schedules`.
 
-    Over payroll, `cost_change` [COLA state, year] is a bill's in the normal cost that members
-    share, and `unbilled_cost` is what it adds to employers' cost in years whose rates were set.
+    Over payroll, `cost_change` [2, COLA state, year] is a bill's in the normal cost that members
+    share, and then a new discount rate's in that of members whose rate a bill has named.
+    `unbilled_cost` is what a bill adds to employers' cost in years whose rates were set.
     """
 
     dc_contributions: FloatArray
@@ -69,7 +70,7 @@ class Budget(Terms):
             if not getattr(self, name).any():
                 object.__setattr__(self, name, np.zeros(years))
         if not self.cost_change.any():
-            object.__setattr__(self, "cost_change", np.zeros((cola_states, years)))
+            object.__setattr__(self, "cost_change", np.zeros((2, cola_states, years)))
         if not self.salaries.size:
             object.__setattr__(self, "salaries", self.payroll)
         for name in (*_BY_COLA_STATE, *_BY_YEAR, *_NONE_BY_DEFAULT, "salaries"):

@@ -250,8 +250,8 @@ class Fund:
         if any(rule.of_amortization for rule in rules):
             amortization = self.rule.amortization(valuation, memory) / valuation.payroll
             amortization += budget.unbilled_cost[position.year]
-        state = position.cola_state if len(budget.cost_change) > 1 else 0
-        cost_change = budget.cost_change[state, position.year]
+        state = position.cola_state if budget.cost_change.shape[1] > 1 else 0
+        cost_changes = budget.cost_change[:, state, position.year]
         asked = self.rule.member_rate(valuation, memory) if any(x.set_by_rule for x in rules) else 0
         assumed = (1 + budget.discount_rate) * (1 + budget.price_inflation) - 1
 
@@ -260,7 +260,7 @@ class Fund:
                 return 0.0
             return assumed - position.pensions[0].mean_return(rule.return_years)
 
-        return [rule.added(amortization, shortfall(rule), asked, cost_change) for rule in rules]
+        return [rule.added(amortization, shortfall(rule), asked, *cost_changes) for rule in rules]
 
     def tax_rate(self, year: int, net_paid: FloatArray) -> FloatArray:
         """Taxes over wages, when employers and members pay this much net of refunds and extras."""

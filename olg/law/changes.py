@@ -221,7 +221,7 @@ class Change(RetiredIn, Amendments, Scope):
         False, "Whether its formula and member_rate pass over those with only a DC account"
     )
     fixes_member_rate: bool = key(
-        False, "Whether it ends their share of any change in normal cost", exclude_if=not_
+        False, "Whether it ends their share of what new terms add to normal cost", exclude_if=not_
     )
     tier_name: Name | None = key(None, "Those reached form a tier of this name")
     also_called: tuple[Name, ...] = key((), ALSO_CALLED, max_length=MOST_NAMES, needs=["tier_name"])

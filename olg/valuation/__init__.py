@@ -67,7 +67,7 @@ def project(
 
 
 def shared_cost_rates(law: Economy, before: Economy, horizon: int) -> FloatArray:
-    """[under `law` | `before`, year] The normal cost rate of those who share any change in it."""
+    """The normal cost rates of those who share any change in them. See `cost_rates`."""
     from olg.valuation.tiered.shared_cost import cost_rates  # late, as it loads the compiler
 
     return cost_rates(law, before, horizon)

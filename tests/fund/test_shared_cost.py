@@ -86,6 +86,16 @@ def test_a_bill_that_names_the_rate_or_closes_the_plan_adds_nothing_to_it(lever)
     assert members == approx(0, abs=1e-9)
 
 
+def test_members_on_a_named_rate_still_share_what_a_new_discount_rate_adds():
+    """They did not, so at the safe rate a bill that barely moved their rate cost billions."""
+    economy = plan(HALF, lag=1)
+    same_rate = {"lever": "amend", "applies_to": "workers", "member_rate": TIER["member_rate"]}
+    named = apply(economy, olg.Reform(levers=[same_rate]))
+    before, after = (rates(law.valued_at(0.05)) for law in (economy, named))
+    assert before[2, 0] > rates(economy)[2, 0] + 0.02
+    assert after == approx(before, abs=1e-9)
+
+
 def test_a_bill_may_bring_in_the_share_with_the_pension_that_it_pays_for():
     members, _, cost = change(plan({}), RICHER | {"member_share": OF_COST})
     assert members == approx(cost / 2, abs=1e-9)

@@ -271,6 +271,8 @@ def member_share(share: ShareRule | None) -> str:
         and f"{percent(share.of_amortization)} of the payment on the debt{beyond}",
         share.of_normal_cost
         and f"{percent(share.of_normal_cost)} of any change that a bill makes in the normal cost",
+        share.of_revaluation
+        and f"{percent(share.of_revaluation)} of what a new discount rate adds to the normal cost",
         share.of_return_shortfall
         and f"{percent(share.of_return_shortfall / 100)} of pay for each point by which "
         f"{_mean_return(share.return_years)} misses the assumed",

@@ -65,6 +65,7 @@ class TermsInForce:
     pay_factor: float = 1.0
     frozen: bool = False  # she keeps what she earned under a formula that has ended
     left_out: bool = False  # she was hired into a DC account, or nothing
+    rate_is_named: bool = False  # by a bill, so that she shares none of its normal cost
     least_account_rate: float = 0.0
     years_later: int = 0  # not yet in the tier's rules, which it moves only if she has a pension
     pay_dollars: tuple[tuple[int, float], ...] = ()  # added to pay, each in dollars of its year
@@ -113,7 +114,10 @@ class TermsInForce:
     @property
     def share_rule(self) -> ShareRule | None:
         """What she pays on top of her rate as the fund fares, if anything."""
-        return self.tier.member_share.rule(min(self.member_rates)) if self.in_plan else None
+        rule = self.tier.member_share.rule(min(self.member_rates)) if self.in_plan else None
+        if rule and self.rate_is_named:
+            return replace(rule, of_normal_cost=0.0, of_revaluation=rule.of_normal_cost)
+        return rule
 
     def inflation_share(self, inflation: float) -> float:
         """How much of a little more inflation her raise follows: none at a cap or a floor."""
@@ -166,9 +170,8 @@ def changed(terms: TermsInForce, change: Change, reach: Reach, outlook: Outlook)
     if change.rest_paid_as:
         kept = contribution_kept(terms.tier, before.tier, change, reach.mean_member_rate)
         terms = terms.with_tier(**kept)
-    if change.fixes_member_rate:
-        share = terms.tier.member_share.replaced(of_normal_cost=0.0, follows_others=False)
-        terms = terms.with_tier(member_share=share)
+    if change.fixes_member_rate or "member_share" in change.provisions:
+        terms = replace(terms, rate_is_named=change.fixes_member_rate)
     if reach.worked_before:
         terms = _with_past_restated(terms, before.tier, change, reach.done)
     if before.has_formula and not terms.has_formula and reach.worked_before:
