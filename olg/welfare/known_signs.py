@@ -15,6 +15,7 @@ _ON_LEAVING = (
 )
 _SAME_STAY = 1e-9  # in years
 _SAME_COLA = 1e-3  # the widest gap between its paths
+_SAME_TERMS = 0.99  # a smaller gap may be only that between those paths
 _ROUNDING = 1e-7  # in mean wages
 
 
@@ -62,7 +63,7 @@ def _claiming_as_late(career: Career, other: Career) -> Career | None:
     to_disabled = own.pension - (0.0 if own.forfeited is None else own.forfeited)
     pension = forfeited + to_disabled * _ratio(disabled, own.disabled_share)
     if waits.any():  # for the pension that she has earned under her own law
-        earned = _ratio(own.full_pension, new.full_pension)
+        earned = _ratio(own.full_pension, new.full_pension) * _own_terms_then(career, other)
         pension = np.where(waits, earned * new.pension, pension)
         forfeited = np.where(waits, earned * new.forfeited, forfeited)
     return replace(
@@ -74,6 +75,18 @@ def _claiming_as_late(career: Career, other: Career) -> Career | None:
         forfeited=forfeited,
         starts_on_leaving=1.0 * (career.in_pay & ~waits) if career.in_pay.any() else None,
     )
+
+
+def _own_terms_then(own: Any, new: Any) -> FloatArray:
+    """By year of leaving: the share of the `new` law's pension that her `own` pays from that age.
+
+    It is for each dollar earned. Waiting wins her no milder reduction, nor more for a spouse.
+    """
+    hers, its = (_ratio(x.forfeited, (1 - x.disabled_share) * x.full_pension) for x in (own, new))
+    share = _ratio(hers, its)
+    is_less = (own.pension_age == new.pension_age) & (share > 0) & (share < _SAME_TERMS)
+    leaving_then = (new.pension_age - own.entry_age - 1).clip(0, share.size - 1).astype(int)
+    return np.where(is_less, share, 1.0)[leaving_then]
 
 
 def _on_like_path(career: Career, other: Career, safe_return: float) -> Career:

@@ -115,6 +115,19 @@ def test_being_made_to_wait_is_no_gain_even_beside_another_change(plan, who):
     assert cohort.from_terms(also_cut)[0] == pytest.approx(both - forced, rel=1e-6)
 
 
+def test_waiting_under_the_old_law_wins_her_none_of_the_new_laws_terms(plan):
+    dear = amended(plan, "workers", early_reduction=0.12, normal=[{"age": 65}])
+    waiting = amended(dear, "workers", early=[])
+    laws = dear, waiting, amended(waiting, "workers", survivor_share=1.0)
+    old, plain, with_spouse = (career_of(law, Hire(30, 2001, "teachers")) for law in laws)
+    waits = old.pension_age < plain.pension_age
+    *_, late = open_to_her(old, with_spouse, 1.02)[0]
+    assert waits.any()
+    assert (with_spouse.forfeited > 1.05 * plain.forfeited)[waits].all()
+    # The spouse's part of a pension is taken from the last year of work.
+    assert late.forfeited[waits] == pytest.approx(plain.forfeited[waits], rel=0.01)
+
+
 def test_being_refused_a_disability_pension_is_no_gain():
     """The refused are valued as healthy leavers, who live longer. She could have left as one."""
     economy = olg.load_economy("NC-TSERS")
