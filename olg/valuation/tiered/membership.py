@@ -1,8 +1,10 @@
 """A group's members, today's and to come, followed until all have left."""
 
-from functools import cached_property, lru_cache
+from functools import cached_property
+from threading import Lock
 
 import numpy as np
+from cachetools import LRUCache, cached
 
 from olg.arrays import FloatArray, IntArray
 from olg.valuation.tiered.annuities import Annuities
@@ -15,7 +17,9 @@ from olg.valuation.tiered.service_years import ServiceYears
 from olg.valuation.tiered.term_tables import TermTables
 from olg.valuation.tiered.vintages import oldest_pensions
 
-_GROUPS_KEPT = 6  # the most that a shipped pool has. Each takes about 50 MB
+# About 500 MB: eight usual groups, and fewer where bills divide the hires.
+_YEARS_KEPT = 1_600_000
+_MOST_GROUPS_KEPT = 8
 
 
 class Membership:
@@ -92,4 +96,13 @@ class Membership:
         return np.array([drawn[0], drawn[-1]])
 
 
-recent_membership = lru_cache(maxsize=_GROUPS_KEPT)(Membership)
+def _room_taken(members: Membership) -> int:
+    """In years of service. One that is over the limit is kept alone."""
+    years = members.points.career_length.sum()
+    return int(np.clip(years, _YEARS_KEPT // _MOST_GROUPS_KEPT, _YEARS_KEPT))
+
+
+@cached(LRUCache(_YEARS_KEPT, _room_taken), lock=Lock(), info=True)
+def recent_membership(law: GroupLaw) -> Membership:
+    """The whole group. Callers share it."""
+    return Membership(law)

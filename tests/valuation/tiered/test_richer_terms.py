@@ -13,8 +13,10 @@ from olg.valuation import list_people, project
 from olg.valuation.expected import Expected
 from olg.valuation.one_member import Hire, MemberCareers
 from olg.valuation.tiered import decrement_benefits
+from olg.valuation.tiered.group_law import GroupLaw
 from olg.valuation.tiered.group_valuation import forget
 from olg.valuation.tiered.membership import recent_membership
+from olg.valuation.tiered.model_points import ModelPoints
 from olg.valuation.tiered.mortality import RETIREE
 from olg.valuation.tiered.roster import census_rows
 from tests import random_plans
@@ -445,6 +447,22 @@ def test_a_law_is_projected_once_for_every_rate_horizon_and_roster():
     own = project(economy, 99)[0]
     assert recent_membership.cache_info().misses == 2
     assert shorter.liability[:, :100] == pytest.approx(own.liability, rel=1e-12)
+
+
+def test_large_projections_crowd_out_others(monkeypatch):
+    """Six were kept whatever their size, which dividing the hires can take to a gigabyte each."""
+    laws = [GroupLaw.in_economy(ECONOMY.replaced(plan=build(plan())), x)[0] for x in (1, 2)]
+    forget()
+    first = recent_membership(laws[0])
+    recent_membership(laws[1])
+    assert recent_membership(laws[0]) is first
+    forget()
+    monkeypatch.setattr(ModelPoints, "career_length", np.array([1_000_000]))
+    first = recent_membership(laws[0])
+    recent_membership(laws[1])
+    is_kept = recent_membership(laws[0]) is first
+    forget()
+    assert not is_kept
 
 
 def test_members_born_in_one_year_share_their_survival():
