@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from olg.arrays import change_from
 from olg.report.document import Number, Table
 from olg.report.numbers import cell_text, change_format, is_number
 from olg.report.wording import heading
@@ -90,7 +91,7 @@ def side_by_side(by_law: Mapping[str, Mapping[str, Any]], row: str = "figure") -
     table = pd.DataFrame({law: pd.Series(by_key, dtype=float) for law, by_key in by_law.items()})
     table = table.reindex(list(dict.fromkeys(key for by_key in by_law.values() for key in by_key)))
     if "reform" in table:
-        table["change"] = table["reform"] - table["baseline"]
+        table["change"] = change_from(table["baseline"], table["reform"])
     return table.rename_axis(row).reset_index()
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from olg.arrays import FloatArray
+from olg.arrays import FloatArray, change_from
 from olg.law.bill_terms import Provision
 from olg.law.plan import EmployerShares
 from olg.studies.tables import Columns, tidy
@@ -116,7 +116,8 @@ class Comparison:
 
 def with_change(by_law: dict[str, Columns]) -> dict[str, Columns]:
     """If there is a bill, with the `change` that it makes in each series."""
-    change = {name: x - by_law["baseline"][name] for name, x in by_law.get("reform", {}).items()}
+    old, new = by_law["baseline"], by_law.get("reform", {})
+    change = {name: change_from(old[name], x) for name, x in new.items()}
     return by_law | {"change": change} if change else by_law
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from olg.arrays import FloatArray
+from olg.arrays import FloatArray, change_from
 from olg.errors import InputError
 from olg.fund.budget import Budget
 from olg.fund.build import Financed, finance, pooled
@@ -198,7 +198,7 @@ class CurrentLaw:
 
         budget = financed.fund.budget
         salaries = (before or financed).fund.budget.salaries
-        raises = budget.salaries[: HORIZON + 1] - salaries[: HORIZON + 1]
+        raises = change_from(salaries[: HORIZON + 1], budget.salaries[: HORIZON + 1])
         series: Columns = {"fiscal_year": self.fiscal_years[:, None]}
         series |= nominal(budget, path, raises, self.is_supplement)
         _, during = prices(budget, np.arange(HORIZON + 1)[:, None])

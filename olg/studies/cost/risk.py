@@ -141,6 +141,6 @@ def guarantees_table(assumed: ByLaw, seed: int) -> pd.DataFrame:
             for name, without in plan.without_each_guarantee():
                 today, everyone = (plan.value(x) - plan.value(x, without) for x in hires)
                 if is_any([today, everyone]):
-                    worth[name, law] += [today, everyone - today]
+                    worth[name, law] += [x * is_any(x) + 0.0 for x in (today, everyone - today)]
     rows = [(*key, *worth[key]) for key in product(GUARANTEES, assumed) if key in worth]
     return pd.DataFrame(rows, columns=["guarantee", "law", "todays_members", "later_hires"])

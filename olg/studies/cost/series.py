@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from olg.arrays import FloatArray
+from olg.arrays import FloatArray, change_from
 from olg.fund.budget import Budget
 from olg.fund.simulation import FundPaths
 from olg.fund.step import funded_ratio
@@ -36,7 +36,7 @@ def nominal(budget: Budget, paths: FundPaths, raises: FloatArray, is_supplement:
     at_start, during = (level * paths.prices for level in prices(budget, years))
     members = budget.member_contributions[years] + paths.member_extra
     payroll = budget.payroll[years]
-    employer = paths.paid - members - paths.refund
+    employer = change_from(members, paths.paid) - paths.refund
     flows = {
         "payroll": np.where(payroll > _NO_PAYROLL, payroll, 0.0),
         "benefits": paths.benefits,

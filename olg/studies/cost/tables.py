@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from olg.arrays import change_from
 from olg.errors import InputError
 from olg.law.apply import apply, for_plan
 from olg.law.economy import Economy
@@ -54,10 +55,10 @@ def contributions_table(laws: ByLaw) -> pd.DataFrame:
     today = laws["baseline"].today
     table = {"fiscal_year": today.fiscal_years, **series("employer_cost")}
     if "reform" in laws:
-        table["change"] = table["reform"] - table["baseline"]
-        before, after = series("payroll_tax").values()
-        if (after - before)[: today.years].any():
-            table["payroll_tax_change"] = after - before
+        table["change"] = change_from(table["baseline"], table["reform"])
+        tax = change_from(*series("payroll_tax").values())
+        if tax[: today.years].any():
+            table["payroll_tax_change"] = tax
     table |= series("employer_cost_rate", "_rate") | series("funded_ratio", "_funded")
     return pd.DataFrame(table)[: today.years]
 
@@ -96,7 +97,8 @@ def _provisions(
                 after = today.project(basis, so_far)
             except InputError:
                 continue
-        yield ["; ".join(waiting), *(after.figures[k] - before.figures[k] for k in _BY_PROVISION)]
+        added = (change_from(before.figures[key], after.figures[key]) for key in _BY_PROVISION)
+        yield ["; ".join(waiting), *added]
         before = after
         waiting = []
 

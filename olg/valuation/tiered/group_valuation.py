@@ -169,9 +169,11 @@ class GroupFlows:
             return carry_back(yearly.ravel(), flows.ravel()).reshape(shape)
 
         in_pay = from_now(half_year * pensions - starting) + starting
-        in_pay *= starting.cumsum(axis=1) > 0  # or rounding would be left before the first pension
         refunds = self.volumes["refunds"]
         deferred = from_now(undeferred + half_year * self._to_unlisted) - undeferred
+        # Or rounding would be left before an account's first pension, or its first leaver.
+        in_pay *= (starting != 0).cumsum(axis=1) > 0
+        deferred *= ((undeferred != 0) | (self._to_unlisted != 0)).cumsum(axis=1) > 0
         deferred += half_year * refunds
         by_status = {"active": active, "in_pay": in_pay, "deferred": deferred}
         values = active + in_pay + deferred, normal_cost, pensions + refunds + self._to_unlisted

@@ -141,3 +141,14 @@ def test_only_a_guarantee_that_binds_on_no_path_is_passed_over():
     for name, others in prices._switched_off.items():
         moves = prices.value(0, prices._means(others)) != prices.value(0)
         assert moves == (name not in prices.means.idle)
+
+
+def test_what_a_bill_cannot_move_changes_by_exactly_nothing(plan):
+    """Rounding's dust would differ from one processor to the next."""
+    terms = {"cola": {"return_share": 1, "hurdle": 0.05, "floor": 0}, "applies_to": "everyone"}
+    floored = apply(plan, olg.Reform(levers=[{"lever": "amend", **terms}]))
+    tables = olg.cost(floored, "dc-for-new-hires").tables
+    assert not tables["liability"]["change"].any()
+    assert not tables["market_value"]["change"][:2].any()
+    assert tables["guarantees"].query("law == 'reform'")["later_hires"].tolist() == [0.0]
+    assert not olg.cost("OK", "oklahoma-2015").tables["by_year"]["pay_raises"].any()
