@@ -3,12 +3,13 @@
 import itertools
 import os
 import shutil
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 
 from olg.errors import InputError
 from olg.files import (
+    CHECKSUMS_FILE,
     KEPT_FOLDER,
     MANIFEST_FILE,
     checksum,
@@ -17,6 +18,19 @@ from olg.files import (
     record_checksums,
     scratch_beside,
 )
+
+_LITTER = {".DS_Store", "Thumbs.db", "desktop.ini", CHECKSUMS_FILE}
+
+
+def file_names(folder: Path) -> Iterator[str]:
+    """Every file, link and empty folder below `folder`, other than litter."""
+    for path in folder.iterdir():
+        if path.name in _LITTER or path.name.startswith(".partial-"):
+            continue
+        if path.is_dir() and not path.is_symlink() and any(path.iterdir()):
+            yield from (f"{path.name}/{name}" for name in file_names(path))
+        else:
+            yield path.name
 
 
 def files_within(folder: Path, names: Iterable[str]) -> list[str]:
@@ -34,37 +48,69 @@ def files_within(folder: Path, names: Iterable[str]) -> list[str]:
 def replace_files(folder: Path, old_names: Iterable[str], files: Mapping[str, bytes]) -> None:
     """Remove the `old_names` and write the `files`, after copying any that was edited.
 
-    A new folder appears whole. In any other, files move one by one.
+    A folder that holds nothing else is swapped whole. In any other, files move one by one.
     """
     target = folder.resolve()
     old = files_within(target, [*old_names, *files])
-    is_new = not target.exists()
-    scratch = scratch_beside(target if is_new else target / "result")
+    whole = not target.exists() or _can_swap(target, old)
+    scratch = scratch_beside(target if whole else target / "result")
     try:
         for name, content in files.items():
             (scratch / name).parent.mkdir(parents=True, exist_ok=True)
             (scratch / name).write_bytes(content)
         for name in old:
             keep_copy(folder / name, name in files and checksum(files[name]))
-        if is_new:
-            with suppress(OSError):
-                scratch.rename(target)
-        if scratch.exists():
-            _move_into(scratch, target, old, files)
+        if not (whole and _swap(scratch, target, old)):
+            _move_into(scratch, target, old)
     except OSError as error:
         raise InputError(f"Cannot save in {folder}: {error.strerror or error}.") from error
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
 
 
-def _move_into(scratch: Path, target: Path, old: list[str], new: Iterable[str]) -> None:
+def _can_swap(target: Path, old: Collection[str]) -> bool:
+    """Not if it holds a user's file, cannot be renamed, or would strand the user's shell."""
+    with suppress(PermissionError):
+        return (
+            not Path.cwd().is_relative_to(target)
+            and not os.path.ismount(target)
+            and os.access(target.parent, os.W_OK)
+            and all(name in old for name in file_names(target))
+        )
+    return False
+
+
+def _swap(scratch: Path, target: Path, old: Collection[str]) -> bool:
+    """False, with nothing changed, if a rename is refused or the folder now holds more."""
+    aside = scratch_beside(scratch)
+    try:
+        if target.exists():
+            if not _can_swap(target, old):
+                return False
+            shutil.copymode(target, scratch)
+            target.rename(aside)
+        scratch.rename(target)
+    except OSError:
+        return False
+    finally:
+        if aside.exists() and not target.exists():
+            try:
+                aside.rename(target)
+            except OSError:
+                shutil.copytree(aside, target)
+        shutil.rmtree(aside, ignore_errors=True)
+    return True
+
+
+def _move_into(scratch: Path, target: Path, old: Collection[str]) -> None:
     """Move all the files or, if one is held, none.
 
     A kill leaves a manifest with files missing: seen as damaged, and replaceable.
     """
     aside = scratch_beside(target / "old")
     moves = [(name, target, aside) for name in sorted(old, key=MANIFEST_FILE.__eq__)]
-    moves += [(name, scratch, target) for name in sorted(new, key=MANIFEST_FILE.__ne__)]
+    new = sorted(file_names(scratch), key=MANIFEST_FILE.__ne__)
+    moves += [(name, scratch, target) for name in new]
     made = 0
     try:
         for name, source, destination in moves:

@@ -124,14 +124,15 @@ def test_a_report_never_takes_the_place_of_saved_data(run_olg, saved, name):
     assert "part of the result" in error
 
 
+@pytest.mark.parametrize("format", ["html", "xlsx", "latex", "pdf"])
 @pytest.mark.parametrize(
-    ("kind", "name", "format"),
+    ("kind", "name"),
     [
-        ("sweep/runs/TEST/close-and-freeze", "summary.json", "html"),
-        ("study", "summary.json", "latex"),
-        ("study", "study.json", "pdf"),
-        ("sweep", "runs/TEST/close-and-freeze/summary.json", "xlsx"),
-        ("sweep", "welfare.csv", "html"),
+        ("sweep/runs/TEST/close-and-freeze", "summary.json"),
+        ("study", "summary.json"),
+        ("study", "study.json"),
+        ("sweep", "runs/TEST/close-and-freeze/summary.json"),
+        ("sweep", "welfare.csv"),
     ],
 )
 def test_a_report_names_an_edit(run_olg, version_1, tmp_path, monkeypatch, kind, name, format):

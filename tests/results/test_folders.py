@@ -1,5 +1,6 @@
 import csv
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -141,6 +142,24 @@ def test_a_failure_midway_keeps_the_earlier_result(saved):
         Result("broken", "Title", [], {}, figures={"one": lambda: 1 / 0}).save(saved)
     assert contents(saved) == before
     assert [path.name for path in saved.parent.iterdir()] == ["out"]
+
+
+def test_a_kill_at_any_moment_leaves_a_whole_folder_or_none(saved, monkeypatch):
+    seen = [before := contents(saved)]
+
+    def watched(call):
+        def step(*paths, **options):
+            call(*paths, **options)
+            seen.append(contents(saved))
+
+        return step
+
+    for name in ("rename", "replace", "unlink"):
+        monkeypatch.setattr(os, name, watched(getattr(os, name)))
+    Result("other", "Title", [], {"extra": pd.DataFrame({"x": [1]})}).save(saved)
+    after = contents(saved)
+    assert seen[-1] == after != before
+    assert all(each in (before, {}, after) for each in seen)
 
 
 @pytest.mark.parametrize("out", ["", "reform.toml", "reform.toml/below"])

@@ -4,12 +4,14 @@ import socket
 import subprocess
 import sys
 import time
+from functools import wraps
 from pathlib import Path
 
 import pytest
 
 import olg
 from olg import InputError
+from olg.errors import OlgError
 from olg.executor import Job, cluster, run_jobs
 from olg.progress import silent
 from olg.studies.sweep.run import sweep
@@ -79,6 +81,16 @@ def test_a_deadly_task_does_not_fail_the_other_thread_of_its_worker(start, addre
     found = dict(run_jobs([job], None, address, sys.getdefaultencoding, silent))
     assert "died twice" in found[0].message
     assert found[1] == "spared"
+
+
+def test_a_worker_is_checked_again_before_each_job(start, address):
+    """It may have restarted at the same address, with other code."""
+    start("worker", address, "--nthreads", "1", "--no-nanny")
+    jobs = [Job(int, {number: str}) for number in range(2)]
+    versions = iter([sys.getdefaultencoding(), "0.0.1"])
+    version = wraps(sys.getdefaultencoding)(lambda: next(versions))
+    with pytest.raises(OlgError, match=r"this machine has olg 0\.0\.1\. Install the same"):
+        list(run_jobs(jobs, None, address, version, silent))
 
 
 @pytest.mark.parametrize("other", ["changed", "rearranged"])
