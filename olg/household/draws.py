@@ -13,13 +13,14 @@ class Draws(NamedTuple):
     """Standard normals [year, life].
 
     A life starts on the first year's, which are the evenest, whatever her age at hire. Only
-    `inflation` is by age.
+    `inflation` is by age. `leaving` [life] is a quantile.
     """
 
     persistent: FloatArray
     transitory: FloatArray
     stocks: FloatArray
     inflation: FloatArray
+    leaving: FloatArray
 
 
 @lru_cache(maxsize=8)
@@ -48,9 +49,12 @@ def life_draws(ages: int, working_years: int, count: int, seed: int) -> Draws:
         transitory=transitory,
         stocks=np.vstack([stocks, each_year(retired_years, 4)]),
         inflation=np.roll(each_year(ages, 6), working_years, axis=0),
+        leaving=(np.random.default_rng([seed, 5]).permutation(count) + 0.5) / count,
     )
 
 
 def lognormal(variance: FloatArray | float, normals: FloatArray) -> FloatArray:
     """Draws with mean one, and this variance of their log."""
-    return np.exp(np.sqrt(variance) * normals - variance / 2)
+    logs = np.sqrt(variance) * normals
+    logs -= variance / 2
+    return np.exp(logs, out=logs)

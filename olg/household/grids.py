@@ -104,7 +104,7 @@ def _spline_cubics(positions: FloatArray) -> FloatArray:
     terms = (distance >= 0)[:, None] * ways * distance[:, None] ** left_over
     cubics = terms[:cells] @ np.linalg.inv(terms[:, 0])
     cubics[:, 0] = np.eye(cells, count)  # exactly, so that a point on a knot reads one row
-    return cubics
+    return np.pad(cubics, ((0, 0), (0, 0), (0, -count % LANES)))
 
 
 def unused_axis() -> Axis:

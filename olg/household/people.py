@@ -18,7 +18,6 @@ from olg.sampling import rising_order
 
 WAGE_FIFTHS = 5
 _ENTRY_NODES = 15
-Weights = tuple[FloatArray, FloatArray]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +35,7 @@ class People:
     pension: FloatArray
     permanent_income: FloatArray
     # By the grids that they were found for: the weights that give each wage fifth's welfare.
-    _on_grids: dict[tuple[bytes, ...], Weights] = field(default_factory=dict, init=False)
+    _on_grids: dict[tuple[bytes, ...], FloatArray] = field(default_factory=dict, init=False)
 
     def only(self, chosen: NDArray[np.bool_] | IntArray | slice) -> Self:
         """Some of the people."""
@@ -106,21 +105,23 @@ def _phase(solution: Solution, people: People) -> Workers | Retirees:
     return solution.retirees if retired else solution.at_work(people.has_left)
 
 
-def _sums(value: Value, weights: Weights) -> FloatArray:
+def _sums(value: Value, weights: FloatArray) -> FloatArray:
     on_equivalent, on_slope = weights
     size = on_slope.shape[1]
     equivalent, slope = (figures.reshape(-1, size) for figures in value)
     return equivalent @ on_equivalent.T + slope @ on_slope.T
 
 
-def _weights(solution: Solution, people: People, group: IntArray, groups: int) -> Weights:
+def _weights(solution: Solution, people: People, group: IntArray, groups: int) -> FloatArray:
+    """[value | slope, group, row·knot]"""
     career = solution.career
     phase = _phase(solution, people)
     if isinstance(phase, Retirees):
         benefit = career.benefit(people.permanent_income, career.record[-1])
-        unit, mix = income_and_mix(benefit, people.pension)
+        unit, on_inner = income_and_mix(benefit, people.pension)
         outer = unit[:, None]
-        inner = spline_weights(phase.mix, mix)
+        inner = phase.mix
+        row_scale = np.ones(inner.knots.size)
     else:
         axes = phase.axes
         for name, axis in (("account", axes.account), ("pension", axes.pension)):
@@ -129,10 +130,15 @@ def _weights(solution: Solution, people: People, group: IntArray, groups: int) -
                     f"Some of these people hold something on the unsolved {name} axis."
                 )
         unit = people.permanent_income
-        log_level, pension = axes.nearest(unit, people.pension)
+        inner = axes.log_level
+        on_inner, pension = axes.nearest(unit, people.pension)
         # A value in money grows like a power of P between 0 and 1, so the spline fits it over √P.
-        root_levels = np.exp(np.tile(axes.log_level.knots, axes.pension.knots.size) / 2)
-        inner = axes.weights(log_level, pension) * root_levels
-        outer = spline_weights(axes.account, people.account / unit)
-        outer *= (unit * np.exp(-log_level / 2))[:, None]
-    return gather_on_grid(phase.model.knots, people.wealth / unit, outer, inner, group, groups)
+        row_scale = np.exp(inner.knots / 2)
+        outer = (unit * np.exp(-on_inner / 2))[:, None]
+        for axis, state in ((axes.pension, pension), (axes.account, people.account / unit)):
+            if axis.knots.size > 1:
+                both = spline_weights(axis, state)[:, :, None] * outer[:, None]
+                outer = both.reshape(unit.size, -1)
+    wealth = people.wealth / unit
+    total = gather_on_grid(phase.model.knots, wealth, outer, inner, on_inner, group, groups)
+    return (total[..., : row_scale.size] * row_scale).swapaxes(3, 4).reshape(2, groups, -1)

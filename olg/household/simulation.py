@@ -89,11 +89,12 @@ def simulate(
     years = (career.survival.size if until is None else until + 1) - career.entry_age
     draws = life_draws(career.survival.size, career.working_years, count, seed)
     ages = slice(career.entry_age, career.entry_age + years - 1)
-    surprises = lognormal(career.variance_by_age[ages, None], draws.inflation[ages])
-    pension_level = np.vstack([np.ones(count), surprises.cumprod(axis=0)])
+    pension_level = np.ones((years, 1))
+    if (variance := career.variance_by_age[ages, None]).any():
+        surprises = lognormal(variance, draws.inflation[ages])
+        pension_level = np.vstack([np.ones(count), surprises.cumprod(axis=0)])
     stocks = household.stock_mean * lognormal(household.log_stock_variance, draws.stocks[:years])
-    leaving = (np.random.default_rng([seed, 5]).permutation(count) + 0.5) / count
-    shocks = Shocks(draws.persistent, draws.transitory, leaving, stocks, pension_level)
+    shocks = Shocks(draws.persistent, draws.transitory, draws.leaving, stocks, pension_level)
     nothing = np.zeros(count)
     hires = People(career.entry_age, False, nothing + savings, nothing, nothing, nothing + 1)
     return simulate_from(solution, hires, shocks, leaves_at, career.first_shock)
@@ -118,7 +119,7 @@ def simulate_from(
     at_work = slice(min(years, job_years))
     year = past + np.arange(years)[:, None]  # since her hire
     last_year = _years_served(career, past, shocks.leaving, leaves_at) - 1
-    has_left = (year > last_year) | start.has_left
+    has_left = (year > last_year) | start.has_left  # one column, if all leave together
 
     # Permanent income moves while she works. On leaving it is reset to her pay.
     variances = np.array([career.wage_variances, career.private_wage_variances])
@@ -165,17 +166,18 @@ def simulate_from(
     if start.has_left and career.in_pay[-1]:
         paid_from[:] = 0
     pension = has_left * pension * _since_first_paid(shocks.pension_level, paid_from)
+    has_left, pension, _ = np.broadcast_arrays(has_left, pension, level)
     lives = empty_lives(start.age, has_left, level, account[:-1], pension, start.wealth)
-    last = None if start.has_left else last_year
+    last = None if start.has_left else np.broadcast_to(last_year, count)
     follow(solution, lives, transitory_shock, excess_return, windfall, last, levy)
     return lives
 
 
 def _since_first_paid(level: FloatArray, paid_from: IntArray) -> FloatArray:
     """A pension's `level` [year, life], without what it did before the year it is `paid_from`."""
-    years, count = level.shape
+    years = len(level)
     paid_from = paid_from.clip(0, years - 1)
-    at_first = np.where(paid_from, level[paid_from, np.arange(count)], 1.0)
+    at_first = np.where(paid_from, np.take_along_axis(level, paid_from[None], axis=0), 1.0)
     return np.where(np.arange(years)[:, None] < paid_from, 1.0, level / at_first)
 
 
@@ -183,7 +185,7 @@ def _years_served(
     career: Career, past: int, quantile: FloatArray, leaves_at: int | None
 ) -> IntArray:
     if leaves_at is not None:
-        return np.full(quantile.size, leaves_at - career.entry_age)
+        return np.array([leaves_at - career.entry_age])
     to_come = np.arange(career.pay.size - 1) >= past
     gone = 1 - np.cumprod(1 - career.leaving_probability[:-1] * to_come)
     return 1 + np.searchsorted(gone, quantile)

@@ -59,12 +59,12 @@ class StateAxes(NamedTuple):
 
     def nearest(self, level: FloatArray, pension: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The nearest log P and pension on the grids that keep the pension's ratio to P."""
-        ratio = pension / level
-        if self.pension.knots.size > 1:
-            top = self.pension.knots[-1]
-            level = level * top / np.maximum(pension, top)
-        log_level = np.clip(np.log(level), self.log_level.knots[0], self.log_level.knots[-1])
-        return log_level, ratio * np.exp(log_level)
+        lowest, highest = self.log_level.knots[0], self.log_level.knots[-1]
+        if self.pension.knots.size == 1:
+            return np.log(level).clip(lowest, highest), pension
+        top = self.pension.knots[-1]
+        log_level = np.log(level * top / np.maximum(pension, top)).clip(lowest, highest)
+        return log_level, pension / level * np.exp(log_level)
 
     def weights(self, log_level: FloatArray, pension: FloatArray) -> FloatArray:
         """[..., pension and level] at points on the grids."""

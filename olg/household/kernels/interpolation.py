@@ -6,7 +6,7 @@ import numpy as np
 
 from olg.arrays import FloatArray
 from olg.compiled import inlined, kernel
-from olg.household.kernels.lanes import LANES, Lanes, any_of, cell_ends, spread, where
+from olg.household.kernels.lanes import LANES, Lanes, cell_ends, how_many, load, spread, where
 from olg.household.kernels.utility import Value, at_least, at_most
 
 _SLIDE = 4  # divides LANES
@@ -16,7 +16,7 @@ class Axis(NamedTuple):
     """A state beside wealth, with cubic splines in log(1 + x/`scale`), or in x if that is zero.
 
     `positions` are the knots in that coordinate. `cubics` [cell, power, knot] give the weight on
-    each knot, in powers of the distance into a cell.
+    each knot, in powers of the distance into a cell. Zeros pad the knots to fill their lanes.
     """
 
     knots: FloatArray
@@ -35,7 +35,9 @@ def interpolate(
     """
     size = min(points, 2 * LANES)
     window = 0
-    while window < points - size and not any_of(x < knots[np.uint64(first_knot + window + _SLIDE)]):
+    while window < points - size:
+        if how_many(x < knots[np.uint64(first_knot + window + _SLIDE)]):
+            break
         window += _SLIDE
     equivalent = slope = curvature = spread(0.0)
     wanted = equivalent < 1.0
@@ -45,7 +47,7 @@ def interpolate(
         slope = where(wanted, cubic[1], slope)
         curvature = where(wanted, cubic[2], curvature)
         wanted = x >= knots[np.uint64(first_knot + window + size - 1)]
-        if window == points - size or not any_of(wanted):
+        if window == points - size or not how_many(wanted):
             return equivalent, slope, curvature
         window = min(window + size - 1, points - size)
 
@@ -87,6 +89,18 @@ def _hermite(
     )
 
 
+@inlined
+def cell_of(knots: FloatArray, start: int, count: int, x: float) -> int:
+    """The cell that holds one number, among `count` knots from `start`; or else the nearest."""
+    in_lanes = start + count - count % LANES
+    reached = 0
+    for at in range(start, in_lanes, LANES):
+        reached += how_many(load(knots, at) <= x)
+    for at in range(in_lanes, start + count):
+        reached += knots[np.uint64(at)] <= x
+    return max(min(reached, count - 1) - 1, 0)
+
+
 @kernel
 def spline_weights(axis: Axis, x: FloatArray) -> FloatArray:
     """[point, knot]. Past the top they go on straight if the axis has a scale, or else stop."""
@@ -95,9 +109,7 @@ def spline_weights(axis: Axis, x: FloatArray) -> FloatArray:
     weights = np.empty((x.size, positions.size))
     for i in range(x.size):
         wanted = np.log1p(x[i] / scale) if scale else x[i]
-        cell = 0
-        for knot in range(1, positions.size - 1):
-            cell += wanted >= positions[knot]
+        cell = cell_of(positions, 0, positions.size, wanted)
         t = min(max(wanted, positions[0]), top) - positions[cell]
         for knot in range(positions.size):
             curved = cubics[cell, 2, knot] + t * cubics[cell, 3, knot]

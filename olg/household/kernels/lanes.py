@@ -114,15 +114,15 @@ def where(condition: Lanes, if_true: Lanes, if_false: Lanes) -> Lanes:
     return np.where(condition, if_true, if_false)
 
 
-def _any_of(_: Any, builder: Any, condition: Any) -> Any:
+def _how_many(_: Any, builder: Any, condition: Any) -> Any:
     bits = builder.bitcast(condition, ir.IntType(LANES))
-    return builder.icmp_unsigned("!=", bits, bits.type(0))
+    return builder.zext(builder.ctpop(bits), ir.IntType(64))
 
 
-@_compiled_as(types.boolean, _Vector, emit=_any_of)
-def any_of(condition: Lanes) -> bool:
-    """Whether it holds in some lane."""
-    return bool(condition.any())
+@_compiled_as(types.int64, _Vector, emit=_how_many)
+def how_many(condition: Lanes) -> int:
+    """Of the lanes it holds in."""
+    return int(condition.sum())
 
 
 def _address(builder: Any, array: Any, start: Any) -> Any:

@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from olg.arrays import FloatArray, IntArray
 from olg.compiled import kernel
+from olg.household.kernels.interpolation import Axis, cell_of
+from olg.household.kernels.lanes import LANES, load, store
 from olg.household.kernels.policy import CASH, STOCK_SHARE
-
-_ONE = np.uint64(1)  # unsigned indexes spare numba its test for negative ones
 
 
 class Circumstances(NamedTuple):
@@ -44,8 +44,6 @@ def follow_policies(
     outermost first.
     """
     years, lives = given.applies.shape
-    last_cell = savings.size - 2
-    cells = np.zeros(lives, np.int64)  # where each life's search starts
     rows = np.empty(8, np.int64)
     weights = np.empty(8)
     for year in range(years):
@@ -63,9 +61,7 @@ def follow_policies(
                 if knots.size == 1:
                     continue
                 state = given.states[axis, year, life]
-                below = 0
-                for knot in range(1, knots.size - 1):
-                    below += knots[knot] <= state
+                below = cell_of(knots, 0, knots.size, state)
                 upper = (state - knots[below]) / (knots[below + 1] - knots[below])
                 upper = min(max(upper, 0.0), 1.0)
                 for corner in range(corners):
@@ -79,13 +75,9 @@ def follow_policies(
             cash = (wealth[year, life] + given.income[year, life]) / unit
             saved = 0.0
             share = 0.0
-            cell = cells[life]
             for corner in range(corners):
                 first = rows[corner] * savings.size
-                while cell < last_cell and cash >= table[first + cell + 1]:
-                    cell += 1
-                while cell > 0 and cash < table[first + cell]:
-                    cell -= 1
+                cell = cell_of(table, first, savings.size, cash)
                 at = first + cell
                 left = table[at]
                 along = max((cash - left) / (table[at + 1] - left), 0.0)
@@ -93,7 +85,6 @@ def follow_policies(
                 in_stocks = shares[at] + min(along, 1.0) * (shares[at + 1] - shares[at])
                 saved += weights[corner] * amount
                 share += weights[corner] * in_stocks
-            cells[life] = cell
             consumption[year, life] = unit * (cash - saved)
             stock_share[year, life] = share
             earned = safe_return + share * given.excess_return[year, life]
@@ -105,39 +96,42 @@ def gather_on_grid(
     knots: FloatArray,
     wealth: FloatArray,
     outer: FloatArray,
-    inner: FloatArray,
+    inner: Axis,
+    on_inner: FloatArray,
     group: IntArray,
     groups: int,
-) -> tuple[FloatArray, FloatArray]:
-    """Weights [group, outer·inner·knot] on values and slopes that sum each `group` of lives.
+) -> FloatArray:
+    """Weights [value | slope, group, outer, knot, inner] that sum each `group` of lives.
 
-    Each life has weights on the `outer` and `inner` axes.
+    Each life has weights on the `outer` axes, and a place `on_inner` within the last one.
     """
-    block = inner.shape[1] * knots.size
-    size = outer.shape[1] * block
-    on_equivalent = np.zeros((groups, size))
-    on_slope = np.zeros((groups, size))
+    width = inner.cubics.shape[2]
+    cubics = inner.cubics.reshape(-1)
+    total = np.zeros((2, groups, outer.shape[1], knots.size, width))
+    on_equivalent = total[0].reshape(-1)
+    on_slope = total[1].reshape(-1)
     for life in range(wealth.size):
-        cell = 0
-        for knot in range(1, knots.size - 1):
-            cell += wealth[life] >= knots[knot]
         # The weights of Hermite's cubic, which goes on straight past the last knot.
-        width = knots[cell + 1] - knots[cell]
-        along = (wealth[life] - knots[cell]) / width
+        cell = cell_of(knots, 0, knots.size, wealth[life])
+        step = knots[cell + 1] - knots[cell]
+        along = (wealth[life] - knots[cell]) / step
         t = min(along, 1.0)
         on_left = (1.0 + 2.0 * t) * (1.0 - t) ** 2
-        on_left_slope = width * t * (1.0 - t) ** 2
-        on_right_slope = width * (t * t * (t - 1.0) + along - t)
-        own = np.uint64(group[life])
-        for a in range(outer.shape[1]):
-            if outer[life, a] == 0.0:
-                continue
-            at = np.uint64(a * block + cell)
-            for b in range(inner.shape[1]):
-                weight = outer[life, a] * inner[life, b]
-                on_equivalent[own, at] += weight * on_left
-                on_equivalent[own, at + _ONE] += weight * (1.0 - on_left)
-                on_slope[own, at] += weight * on_left_slope
-                on_slope[own, at + _ONE] += weight * on_right_slope
-                at += np.uint64(knots.size)
-    return on_equivalent, on_slope
+        on_left_slope = step * t * (1.0 - t) ** 2
+        on_right_slope = step * (t * t * (t - 1.0) + along - t)
+
+        inner_cell = cell_of(inner.positions, 0, inner.positions.size, on_inner[life])
+        distance = on_inner[life] - inner.positions[inner_cell]
+        for lane in range(0, width, LANES):
+            spline = load(cubics, (4 * inner_cell + 3) * width + lane)
+            for power in (2, 1, 0):
+                spline = spline * distance + load(cubics, (4 * inner_cell + power) * width + lane)
+            for place in range(outer.shape[1]):
+                weight = outer[life, place] * spline
+                left = ((group[life] * outer.shape[1] + place) * knots.size + cell) * width + lane
+                right = left + width
+                store(on_equivalent, left, load(on_equivalent, left) + weight * on_left)
+                store(on_equivalent, right, load(on_equivalent, right) + weight * (1.0 - on_left))
+                store(on_slope, left, load(on_slope, left) + weight * on_left_slope)
+                store(on_slope, right, load(on_slope, right) + weight * on_right_slope)
+    return total

@@ -7,7 +7,7 @@ import numpy as np
 from olg.arrays import FloatArray
 from olg.compiled import inlined, kernel
 from olg.household.kernels.interpolation import interpolate
-from olg.household.kernels.lanes import LANES, Lanes, any_of, load, store, where
+from olg.household.kernels.lanes import LANES, Lanes, how_many, load, store, where
 from olg.household.kernels.utility import (
     Pair,
     Utility,
@@ -171,7 +171,7 @@ def _utility_of_cash(
         level, marginal = utility_of(where(spends_all, cash, equivalent), rho)
         level = where(spends_all, weight * level + later_utility, level)
         return level, marginal * where(spends_all, weight, slope)
-    if any_of(spends_all):
+    if how_many(spends_all):
         level, marginal = utility_of(cash, rho)
         spender = equivalent_of(weight * level + later_utility, weight * marginal, rho)
         equivalent = where(spends_all, spender[0], equivalent)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from olg.arrays import FloatArray
 from olg.compiled import kernel
 from olg.household.kernels.interpolation import interpolate
-from olg.household.kernels.lanes import LANES, any_of, load, spread, store, where
+from olg.household.kernels.lanes import LANES, how_many, load, spread, store, where
 from olg.household.kernels.utility import (
     Utility,
     Value,
@@ -93,7 +93,7 @@ def best_stock_share(
 
                 shifts_far = at_least(shift, 0.0 - shift) > _LARGEST_SHIFT * marginal
                 searching = (gain > returns.tolerance * magnitude) | shifts_far
-                if not any_of(searching):
+                if not how_many(searching):
                     break
                 too_low = where(gradient > 0.0, share, too_low)
                 too_high = where(gradient > 0.0, too_high, share)
