@@ -1,8 +1,10 @@
 """An economy solved once without reform, against which any number of reforms are priced."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, cached_property
-from typing import Any
+from typing import Any, TypeVar
+from weakref import WeakMethod
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,6 +32,13 @@ _ASKED = 1.5, 2.5
 # bill finds them solved under current law.
 _YEARS_BETWEEN_COHORTS = 7
 _COST_OF_OTHER_COHORTS = 1.5
+Answer = TypeVar("Answer")
+
+
+def _remembering(method: Callable[..., Answer]) -> Callable[..., Answer]:
+    """A method's cache that does not hold its owner, whose roster would then outlast its use."""
+    weak: Any = WeakMethod(method)
+    return cache(lambda *arguments, **options: weak()(*arguments, **options))
 
 
 class SolvedEconomy:
@@ -77,11 +86,11 @@ class SolvedEconomy:
         is_preferred = (self.people["date"] - self.people["age"]) % _YEARS_BETWEEN_COHORTS == 0
         is_preferred |= ~self.people["generation"].isin(AT_WORK)
         self.cost_of_solving = np.where(is_preferred, 1.0, _COST_OF_OTHER_COHORTS)
-        self.among = cache(self._among)
-        self.career = cache(self._career)
-        self.tolerance = cache(self._tolerance)
-        self.typical = cache(self._typical)
-        self.willingness_to_pay = cache(self._willingness_to_pay)
+        self.among = _remembering(self._among)
+        self.career = _remembering(self._career)
+        self.tolerance = _remembering(self._tolerance)
+        self.typical = _remembering(self._typical)
+        self.willingness_to_pay = _remembering(self._willingness_to_pay)
 
     def _career(self, row: int) -> Career:
         return self.as_solved(self.regime.roster.career(row))

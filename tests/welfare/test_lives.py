@@ -1,5 +1,6 @@
 """A member's life: her choices, her savings, Social Security, and COLAs that follow prices."""
 
+import weakref
 from dataclasses import replace
 
 import numpy as np
@@ -23,6 +24,8 @@ from olg.valuation.plan_notes import member_notes
 from olg.valuation.roster import in_other_case
 from olg.valuation.social_security import earnings_record, sector_benefit
 from olg.valuation.tiered.roster import census_rows
+from olg.welfare.accuracy import LEVELS
+from olg.welfare.baseline import SolvedEconomy
 from olg.welfare.known_signs import open_to_her
 from olg.welfare.lifetimes import Setting
 from olg.welfare.regime import household_of
@@ -358,3 +361,12 @@ def test_more_wealth_is_better_even_at_the_top_of_the_roughest_grid():
     tables = solution.member.tables.reshape(len(career.pay), COLUMNS, -1)
     values = tables[:, EQUIVALENT].reshape(-1, rough.wealth_points)
     assert (values[:, -1] > values[:, -2]).all()
+
+
+def test_a_solved_economy_is_freed_without_a_search_for_garbage(plan):
+    """Its roster takes hundreds of megabytes, which piled up over a loop of plans."""
+    solved = SolvedEconomy(plan, LEVELS["draft"], everyone=False)
+    assert solved.career(0) is solved.career(0)
+    is_left = weakref.ref(solved)
+    del solved
+    assert is_left() is None
