@@ -13,6 +13,7 @@ from olg.law.pool_summary import group_names, plan_name, plan_of
 from olg.law.tiered import in_words
 from olg.law.tiered.in_words import percent as percent
 from olg.law.tiered.standing import Standing, retirees_terms, standing_tiers
+from olg.notes import listed
 
 
 def require_tiers(economy: Economy, user: str) -> None:
@@ -28,24 +29,27 @@ def plans_of(economy: Economy) -> tuple[Economy, ...]:
 
 def overview(economy: Economy) -> Iterator[str]:
     """A sentence for each funding rule, each COLA of today's retirees, and what is yet to start."""
-    several_groups = len(group_names(economy)) > 1
     payments = defaultdict[str, list[str]](list)
     colas = defaultdict[str, list[str]](list)
     for each in plans_of(economy):
         payments[_payment(each)].append(plan_name(each))
+        by_group = defaultdict[str, dict[str, str]](dict)
         for group, terms in retirees_terms(each):
-            name = f"{terms.tier.name} ({group})" if several_groups else terms.tier.name
-            colas[in_words.cola(terms, each.outlook)].append(name)
+            by_group[group][terms.tier.name] = in_words.cola(terms, each.outlook)
+        for group, texts in by_group.items():
+            alike = set(texts.values())
+            for tier, text in texts.items() if len(alike) > 1 else [(None, *alike)]:
+                colas[text].append(in_words.members_of(plan_of(each).group(group), tier, "those"))
     for text, names in payments.items():
         whose = f" of {' and '.join(names)}," if economy.pool else ""
         yield f"In our model{whose} employers pay {text}"
     for text, names in colas.items():
-        whose = f" in {' and '.join(names)}" if len(colas) > 1 else ""
+        whose = f", for {listed(names)}" if len(colas) > 1 else ""
         yield f"The COLA of today's retirees{whose}: {text}."
     plan = plan_of(economy)
     starts = {change.start for change in plan.changes} | {award.start for award in plan.awards}
     if later := [str(year) for year in sorted(starts) if year > economy.first_fiscal_year]:
-        yield f"Changes already enacted start in fiscal {', '.join(later)}."
+        yield f"In our model, changes already enacted start in fiscal {', '.join(later)}."
 
 
 def _payment(plan: Economy) -> str:
@@ -81,16 +85,18 @@ def _payment(plan: Economy) -> str:
 def tiers(economy: Economy) -> Iterator[dict[str, Any]]:
     """Each tier's terms, and then those of today's retirees. `who` says which.
 
-    All have `values` and `words` by key. Tiers also have a `title`, and `sentences` that each have
-    a `text` and the `origins` of its terms.
+    All have their `people` in words, and `values` and `words` by key. Tiers also have a `title`,
+    and `sentences` that each have a `text` and the `origins` of its terms.
     """
     several_groups = len(group_names(economy)) > 1
     next_hires = economy.first_fiscal_year + 1
     for plan in plans_of(economy):
+        group_named = plan_of(plan).group
         for tier in standing_tiers(plan):
             is_open = tier.hired_before is None or tier.hired_before > next_hires
             yield in_words.tier_values(tier.terms, plan.outlook) | {
                 "group": tier.group,
+                "people": in_words.members_of(group_named(tier.group), tier.terms.tier.name),
                 "who": "hires" if is_open else "workers",
                 "title": in_words.hired(tier) + f" ({tier.group})" * several_groups,
                 "sentences": [
@@ -99,7 +105,11 @@ def tiers(economy: Economy) -> Iterator[dict[str, Any]]:
                 ],
             }
         for group, terms in retirees_terms(plan):
-            yield in_words.tier_values(terms, plan.outlook) | {"group": group, "who": "retirees"}
+            yield in_words.tier_values(terms, plan.outlook) | {
+                "group": group,
+                "people": in_words.members_of(group_named(group), terms.tier.name, "retirees"),
+                "who": "retirees",
+            }
 
 
 def _origin(plan: Economy, tier: Standing, key: str) -> Origin:

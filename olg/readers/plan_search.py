@@ -68,20 +68,34 @@ def _likeness(typed: str, word: str) -> float:
     return 0.8 * ratio**2 if ratio >= _TYPO else 0.0
 
 
+@cache
+def _known_words() -> set[str]:
+    return {word for own in _names().values() for name in own for word in name}
+
+
+def _saints_apart(text: str) -> tuple[list[str], str]:
+    """Cities such as St. Louis, which is no start of Louisiana, and the rest of the text."""
+    named = re.finditer(r"(?i)\b(?:st\.?|saint) +([a-z]+)", text)
+    cities = [city[0] for city in named if not set(_words(city[1])) <= _known_words()]
+    for city in cities:
+        text = text.replace(city, "")
+    return cities, text
+
+
 def words_passed_over(text: str) -> list[str]:
     """Those that are like no word of any plan's name, such as a city's."""
-    typed = re.findall("[A-Za-z]+", text[:200])[:12]
-    known = {word for own in _names().values() for name in own for word in name}
+    cities, rest = _saints_apart(text[:200])
+    typed = [word for word in re.findall("[A-Za-z]+", rest)[:12] if word.lower() not in _JOINING]
 
     def is_known(word: str) -> bool:
-        return len(word) < 3 or any(_likeness(word, other) >= _ALIKE for other in known)
+        return len(word) < 3 or any(_likeness(word, other) >= _ALIKE for other in _known_words())
 
-    return [x for x in typed if x.lower() not in _JOINING and not all(map(is_known, _words(x)))]
+    return [*cities, *(word for word in typed if not all(map(is_known, _words(word))))]
 
 
 def plans_like(text: str) -> list[str]:
     """Plans' names, best first. Rare words count most, and one that no plan has is passed over."""
-    typed = _words(text[:200])[:12]
+    typed = _words(_saints_apart(text[:200])[1])[:12]
     names = _names()
     bags = {code: {word for name in own for word in name} for code, own in names.items()}
     counts = Counter(word for bag in bags.values() for word in bag)

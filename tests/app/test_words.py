@@ -156,3 +156,12 @@ def test_a_notes_first_page_and_its_file_name_her_corrections(tmp_path):
     assert re.search(r"“Assets” from \S+ to \$3,000,000,000; “Employer rate in law” .* 14%", first)
     assert ask(job="first_note", corrections=own)["answer"]["sentences"][0] == first
     assert " plan.toml" in ask(job="commands", corrections=own)["answer"]["cost"]
+
+
+def test_a_tier_is_known_by_its_dates_and_not_its_code():
+    facts = ask(job="describe", plan="VA-RS")["answer"]
+    first, second = (text for text in facts["sentences"] if text.startswith("The COLA"))
+    assert "for those of 'general' hired before fiscal 2009 and" in first
+    assert "for those of 'general' hired from fiscal 2009 to 2014 and" in second
+    people = {tier["people"] for tier in ask(job="describe", plan="IL-TRS")["answer"]["tiers"]}
+    assert {"members hired from fiscal 2012 on", "retirees hired before fiscal 2012"} <= people

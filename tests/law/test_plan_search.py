@@ -34,4 +34,8 @@ def test_nonsense_finds_nothing():
 
 def test_a_citys_name_is_said_to_be_passed_over():
     assert words_passed_over("Chicago teachers") == ["Chicago"]
+    assert (words_passed_over("st louis"), plans_like("st louis")) == (["st louis"], [])
+    assert plans_like("St. Louis Missouri teachers")[0].startswith("MO-")
+    assert plans_like("louis")[0].startswith("LA-")
+    assert words_passed_over("ohio st teachers") == []
     assert words_passed_over("the Retirement System of Minesota techers") == []

@@ -60,14 +60,11 @@ function inWords(field, value) {
     .join(", ");
 }
 
-function nameOf({ plan, who, group, tier }) {
-  if (plan) return plan;
-  const name = who === "retirees" ? `${tier} retirees` : tier;
-  return planFacts().groups.length > 1 ? `${group} ${name}` : name;
-}
+const nameOf = ({ plan, people }) => plan ?? people;
 
 /** A tier stands for its retirees too. */
-const briefly = (names) => [...names].filter((name) => ![...names].some((x) => name === `${x} retirees`));
+const briefly = (names) =>
+  [...names].filter((name) => !(/^retirees/.test(name) && names.has(name.replace("retirees", "members"))));
 
 const keyFor = (lever, keys) => catalogue.forms.stands_for[lever.lever]?.[keys[0]] ?? keys.join(".");
 

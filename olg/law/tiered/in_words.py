@@ -1,5 +1,6 @@
 """A tier's terms, and other keys' values, in plain words."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import Any
@@ -10,6 +11,7 @@ from olg.law.changes import PerYear
 from olg.law.funding import Adjustment
 from olg.law.memory import remembered
 from olg.law.messages import unit_of
+from olg.law.tiered.group import Group
 from olg.law.tiered.in_force import (
     TermsInForce,
 )
@@ -117,14 +119,30 @@ def _sum_of(*parts: Any) -> str:
     return " plus ".join(filter(None, parts)) or "nothing"
 
 
+def _hired(first: int | None, before: int | None) -> str:
+    if first and before:
+        return f"hired from fiscal {first} to {before - 1}"
+    return f"hired before fiscal {before}" if before else f"hired from fiscal {first} on"
+
+
 def hired(tier: Standing) -> str:
     """Who is in a tier."""
+    if not (tier.hired_from or tier.hired_before):
+        return "All members"
     who = "Those" if tier.share == 1 else f"{percent(tier.share)} of those"
-    if tier.hired_from and tier.hired_before:
-        return f"{who} hired from fiscal {tier.hired_from} to {tier.hired_before - 1}"
-    if tier.hired_before:
-        return f"{who} hired before fiscal {tier.hired_before}"
-    return f"{who} hired from fiscal {tier.hired_from} on" if tier.hired_from else "All members"
+    return f"{who} {_hired(tier.hired_from, tier.hired_before)}"
+
+
+def members_of(group: Group, tier: str | None, who: str = "members") -> str:
+    """A tier's people, or a whole group's. Dates stand for a name such as from-2008."""
+    who += f" of '{group.name}'" * (group.name != "members")
+    if tier is None:
+        return who
+    starts = [each.hired_from for each in group.tiers]
+    for each, before in zip(group.tiers, [*starts[1:], None], strict=True):
+        if each.name == tier and re.fullmatch(r"(from|before)-\d{4}|all", tier):
+            return f"{who} {_hired(each.hired_from, before)}" if starts[1:] else who
+    return f"{who} in tier '{tier}'"
 
 
 def _rule(rule: EligibilityRule) -> str:

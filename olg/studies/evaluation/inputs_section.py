@@ -10,7 +10,7 @@ from olg.readers.loading import economy_table
 from olg.report.document import Block, Bullets, Code, Section, Table
 from olg.report.numbers import cell_text
 from olg.studies.cost.first_page import about
-from olg.studies.key_words import figure_in_words, label
+from olg.studies.key_words import figure_in_words, key_in_words, label, labelled
 
 if TYPE_CHECKING:
     from olg.studies.evaluation.result import Evaluation
@@ -20,12 +20,14 @@ _WHOLE_FROM = 100_000  # six digits of a larger number would need an exponent
 
 
 def _value(value: Any) -> Any:
-    if isinstance(value, dict):
-        return ", ".join(f"{key} = {_value(item)}" for key, item in value.items()) or "none"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     if isinstance(value, float) and abs(value) >= _WHOLE_FROM:
         return cell_text(value)
     if not isinstance(value, list):
         return value
+    if len(value) == 1 and isinstance(value[0], int | float):
+        return _value(value[0])
     if value and all(isinstance(item, int | float) for item in value):
         return f"{len(value)} values, {cell_text(min(value))} to {cell_text(max(value))}"
     return f"{len(value)} listed" if value else "none"
@@ -62,9 +64,22 @@ def _settings(economy: Economy) -> Iterator[list[Any]]:
             continue
         fields = type(getattr(economy, section)).model_fields
         for key, value in table.items():
-            shown = "in economy.toml" if key == "rule_source" else _value(value)
-            meaning = fields[key].description if key in fields else ""
-            yield [f"{section}.{key}", shown, meaning or ""]
+            if key == "rule_source":
+                value = "in economy.toml"
+            elif isinstance(value, dict):
+                value = _terms(value, key) or "none"
+            elif isinstance(value, str):
+                value = figure_in_words(key, value)
+            meaning = (key in fields and fields[key].description) or ""
+            yield [_setting(f"{section}.{key}"), _value(value), labelled(meaning)]
+
+
+def _setting(key: str) -> str:
+    """Its label, after its section's. That of a group or a tier says whose it is."""
+    section, *inner = key.split(".")
+    if len(inner) > 1:
+        return key_in_words(key)
+    return ": ".join([label(section, "economy"), *(label(name, section) for name in inner)])
 
 
 def inputs(result: "Evaluation") -> Iterator[Block]:
@@ -76,10 +91,10 @@ def inputs(result: "Evaluation") -> Iterator[Block]:
     provenance = result.economy.calibration or Provenance()
     keys: dict[str, list[str]] = {}
     for key, source in provenance.sources.items():
-        keys.setdefault(source, []).append(key)
-    if rows := [[", ".join(names), source] for source, names in keys.items()]:
+        keys.setdefault(source, []).append(_setting(key))
+    if rows := [["; ".join(names), source] for source, names in keys.items()]:
         yield Table("sources", "Sources", ["Figure", "Source"], rows, folded=True)
-    if rows := [[key, text] for key, texts in provenance.adjustments.items() for text in texts]:
+    if rows := [[_setting(key), " ".join(texts)] for key, texts in provenance.adjustments.items()]:
         caption = "Gaps and outliers in the source data"
         yield Table("adjustments", caption, ["Figure", "Treatment"], rows, folded=True)
 

@@ -1,14 +1,17 @@
 """Notes on members' terms: who fails the federal test, and what a bill may not have meant."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from itertools import compress
 
 import numpy as np
 
+from olg.law.current_law import plans_of
 from olg.law.economy import Economy
+from olg.law.pool_summary import plan_of
+from olg.law.tiered.in_words import members_of
 from olg.law.tiered.terms import LEAST_DC_RATE, TermsInForce
-from olg.notes import Note
+from olg.notes import Note, listed
 from olg.valuation.tiered.basis import shared_horizon
 from olg.valuation.tiered.federal_test import LEAST_MULTIPLIERS, TESTED_AGE, FederalTest
 from olg.valuation.tiered.group_law import GroupLaw
@@ -20,11 +23,11 @@ Tiers = set[tuple[str, str]]  # by the names of group and tier
 def notes_on_terms(economy: Economy, bill: Economy | None) -> Iterator[Note]:
     """Under current law, and then what is new in the economy under a `bill`."""
     failing, combined = federal_standing(economy)
-    yield from _federal_test("Under current law", failing, combined)
+    yield from _federal_test("Under current law", economy, failing, combined)
     if bill is None or bill is economy:
         return
     now_failing, now_combined = federal_standing(bill)
-    yield from _federal_test("Under the bill", now_failing - failing, now_combined - combined)
+    yield from _federal_test("Under the bill", bill, now_failing - failing, now_combined - combined)
     before, after = _at_work(economy, "all"), _at_work(bill, "all")
 
     def newly(holds: Callable[[TermsInForce], bool]) -> Tiers:
@@ -41,8 +44,8 @@ def notes_on_terms(economy: Economy, bill: Economy | None) -> Iterator[Note]:
     if paying := newly(lambda terms: any(terms.member_rates) and not terms.earns_benefits):
         yield Note(
             "pays_without_accruing",
-            f"The bill ends the accruals of {_named(paying)} but not their member_rate, which "
-            "they go on paying to the fund. If that is not meant, amend it to 0.",
+            f"The bill ends the accruals of {_named(bill, paying)} but not their member_rate, "
+            "which they go on paying to the fund. If that is not meant, amend it to 0.",
         )
     old_caps, caps = ({(g, t.tier.name, t.tier.pay_cap) for g, t in law} for law in (before, after))
     capped = {(g, tier) for g, tier, cap in old_caps | caps if cap.amount or cap.wage_base}
@@ -50,9 +53,9 @@ def notes_on_terms(economy: Economy, bill: Economy | None) -> Iterator[Note]:
     if recapped := capped & {(g, tier) for g, tier, cap in caps if (g, cap) not in known}:
         yield Note(
             "cap_on_mean_pay",
-            f"The bill changes the cap on the pay of {_named(recapped)}. Gains by wage level share "
-            "its effect among all, so for someone over the cap give `olg member` her --pay. The "
-            "federal test for staying outside Social Security does not see a cap.",
+            f"The bill changes the cap on the pay of {_named(bill, recapped)}. Gains by wage "
+            "level share its effect among all, so for someone over the cap give `olg member` her "
+            "--pay. The federal test for staying outside Social Security does not see a cap.",
         )
 
 
@@ -65,7 +68,7 @@ def federal_standing(economy: Economy) -> tuple[Tiers, Tiers]:
     return failing, combined
 
 
-def _federal_test(law: str, failing: Tiers, combined: Tiers) -> Iterator[Note]:
+def _federal_test(law: str, economy: Economy, failing: Tiers, combined: Tiers) -> Iterator[Note]:
     minimum = (
         f"a pension from {TESTED_AGE} of {min(LEAST_MULTIPLIERS.values()):.1%} to "
         f"{max(LEAST_MULTIPLIERS.values()):.0%} of final pay for each year of service, or "
@@ -74,21 +77,22 @@ def _federal_test(law: str, failing: Tiers, combined: Tiers) -> Iterator[Note]:
     if failing:
         yield Note(
             "enrolled_by_federal_test",
-            f"{law}, some or all members of {_named(failing)} fail the federal test for staying "
+            f"{law}, some or all {_named(economy, failing)} fail the federal test for staying "
             f"outside Social Security, which asks for {minimum}. They are enrolled in the years "
             "that they fail it, and the payroll tax is counted.",
         )
     if combined := combined - failing:
         yield Note(
             "federal_test_combined",
-            f"{law}, members of {_named(combined)} stay outside Social Security only because their "
+            f"{law}, {_named(economy, combined)} stay outside Social Security only because their "
             f"pension and account are counted together. Neither alone meets the federal test, "
             f"which asks for {minimum}. To price their enrolment, set social_security = true.",
         )
 
 
-def _named(tiers: Iterable[tuple[str, str]]) -> str:
-    return ", ".join(f"'{tier}' ({group})" for group, tier in sorted(tiers))
+def _named(economy: Economy, tiers: Tiers) -> str:
+    groups = {group.name: group for plan in plans_of(economy) for group in plan_of(plan).groups}
+    return listed([members_of(groups[group], tier) for group, tier in sorted(tiers)])
 
 
 def _at_work(economy: Economy, years: str) -> list[tuple[str, TermsInForce]]:

@@ -155,3 +155,11 @@ def test_an_inferred_term_opens_the_findings(evaluation):
     first, second, *_ = replace(evaluation, notes=["Another note.", doubt]).sentences
     assert first == doubt
     assert second.startswith("If the inference is right, today's members")
+
+
+def test_the_appendix_gives_labels_and_no_keys(evaluation):
+    (settings,) = (table for table in evaluation.document().tables if table.name == "inputs")
+    shown = {name: value for name, value, _ in settings.rows}
+    assert shown["Plan: Discount rate"] == evaluation.economy.plan.discount_rate
+    assert len(shown) == len(settings.rows)
+    assert "_" not in str(settings.rows)
