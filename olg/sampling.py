@@ -84,4 +84,11 @@ def halton_normals(dimensions: int, count: int, random: np.random.Generator) -> 
         for digit in range(int(np.log(count) / np.log(base)), -1, -1):
             scrambled = random.permutation(base)[np.arange(count) // base**digit % base]
             places[dimension] = (scrambled + places[dimension]) / base
-    return normal_quantiles(count)[places.argsort(axis=1).argsort(axis=1)]
+    return on_quantiles(places)
+
+
+def on_quantiles(draws: FloatArray) -> FloatArray:
+    """The normal quantiles, in the order of each row of `draws`."""
+    normals = np.empty(draws.shape)
+    np.put_along_axis(normals, draws.argsort(axis=1), normal_quantiles(draws.shape[1]), axis=1)
+    return normals

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from olg.arrays import FloatArray
-from olg.sampling import even_normals, halton_normals, normal_quantiles
+from olg.sampling import even_normals, halton_normals, on_quantiles
 
 
 class Draws(NamedTuple):
@@ -35,8 +35,7 @@ def life_draws(ages: int, working_years: int, count: int, seed: int) -> Draws:
     persistent, transitory, stocks = (swings @ normals[shock::3] for shock in range(3))
 
     # Nudge each age's permanent incomes onto exact quantiles, so that their tails are always there.
-    rank = np.argsort(np.argsort(persistent.cumsum(axis=0), axis=1), axis=1)
-    climbed = np.sqrt(half_steps + 0.5)[:, None] * normal_quantiles(count)[rank]
+    climbed = np.sqrt(half_steps + 0.5)[:, None] * on_quantiles(persistent.cumsum(axis=0))
 
     def each_year(years: int, stream: int) -> FloatArray:
         random = np.random.default_rng([seed, stream])

@@ -5,7 +5,7 @@ Changes at a dozen ages are solved, and the ages between are interpolated.
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -129,17 +129,11 @@ class MarginalValues:
         """Node 0 is the plain life, node 1 is taxed more now, and the others at later ages."""
         ages = self.career.working_years
         returns = self.household.returns(self.resolution).stocks.size
-        taxed_at = [
-            np.append(np.arange(ages)[age:][:2], self._later_ages(age + 1)) for age in range(ages)
+        taxed_at, transitions = _waiting_to_be_taxed(tuple(self._solved_ages.tolist()), returns)
+        taxes = [
+            self.tax + rise[age] + _SMALL_TAX * (np.arange(taxed.size + 1) == 1)
+            for age, taxed in enumerate(taxed_at)
         ]
-        taxes = []
-        transitions = []
-        for age, taxed in enumerate(taxed_at):
-            taxes.append(self.tax + rise[age] + _SMALL_TAX * (np.arange(taxed.size + 1) == 1))
-            if age + 1 < ages:
-                still_to_come = np.append([0, 0], taxed[1:])
-                weights = still_to_come[:, None] == np.append(0, taxed_at[age + 1])
-                transitions.append(np.tile(1.0 * weights, (returns, 1, 1)))
         effects = self._log_effects(taxes, transitions)
         slope = np.zeros((ages, effects[0].shape[1], ages))
         pay = self.career.pay
@@ -180,3 +174,20 @@ class MarginalValues:
         for age, by_node in enumerate(self._log_effects(taxes, transitions)):
             effects[:, age, self._later_ages(age)] = by_node[2:, 0].reshape(-1, 2).T
         return effects
+
+
+@lru_cache(maxsize=8)
+def _waiting_to_be_taxed(
+    solved_ages: tuple[int, ...], returns: int
+) -> tuple[list[IntArray], list[FloatArray]]:
+    """By age: when each node after the first is taxed more, and the weights on next year's."""
+    ages = range(solved_ages[-1] + 1)
+    taxed_at = [
+        np.array([*ages[age : age + 2], *(later for later in solved_ages if later > age + 1)])
+        for age in ages
+    ]
+    transitions = []
+    for now, next_year in pairwise(taxed_at):
+        weights = np.append([0, 0], now[1:])[:, None] == np.append(0, next_year)
+        transitions.append(np.tile(1.0 * weights, (returns, 1, 1)))
+    return taxed_at, transitions

@@ -50,6 +50,12 @@ class People:
         fifth[rising_order(self.permanent_income)] = np.arange(count)
         return fifth * WAGE_FIFTHS // count
 
+    @cached_property
+    def to_means(self) -> FloatArray:
+        """[wage fifth, everyone | each fifth] What turns the fifths' sums into means."""
+        everyone = np.full(WAGE_FIFTHS, 1 / self.wealth.size)
+        return np.column_stack([everyone, np.diag(1 / np.bincount(self.wage_fifth))])
+
 
 def mean_equivalents(solution: Solution, people: People, pay_known: bool = True) -> FloatArray:
     """[node, everyone | each wage fifth] Mean consumption equivalents, in mean wages.
@@ -68,8 +74,7 @@ def mean_equivalents(solution: Solution, people: People, pay_known: bool = True)
     sums = _sums(phase.value(people.age, pay_known), weights)
     if people.wealth.size == 1:
         return sums[:, :1].repeat(1 + WAGE_FIFTHS, axis=1)
-    everyone = sums.sum(axis=1) / people.wealth.size
-    return np.column_stack([everyone, sums / np.bincount(people.wage_fifth)])
+    return sums @ people.to_means
 
 
 def entry_value(solution: Solution, pay_known: bool = False) -> float:

@@ -66,6 +66,9 @@ class Setting:
 
         Cohorts that differ only in age share the longer ones.
         """
+        count = self.lives
+        if career.flat_pension and career.pension.any() and not career.former:
+            count = max(count, _LIVES_WITH_FLAT_PENSION)
         leaves_at = career.working_years
         until = leaves_at - 1 if career.age > career.entry_age else career.age
         if career.former:
@@ -78,9 +81,6 @@ class Setting:
         until = career.age if to_her_age else until
         career = replace(career, age=career.entry_age, date=0, former=False)
         own = self.for_solving(career)
-        count = self.lives
-        if career.flat_pension and career.pension.any():
-            count = max(count, _LIVES_WITH_FLAT_PENSION)
         return _whole_life(own, career), _lives(own, career, count, leaves_at, until)
 
     def at_constant_tax(self, career: Career) -> Solution:
