@@ -76,8 +76,10 @@ def in_percent(*axes: Any) -> None:
         axis.set_major_formatter(lambda value, _: f"{round(100 * value, 6):zg}%")
 
 
-def _mark_ticks(axis: Any, format: str) -> None:
-    axis.get_major_locator().set_params(nbins=4, steps=[1, 2, 5, 10])
+def _mark_ticks(axis: Any, format: str, most_gaps: int = 4, whole: bool = False) -> None:
+    from olg.report.style import TicksInView
+
+    axis.set_major_locator(TicksInView(most_gaps, whole))
     if format.endswith("%"):
         in_percent(axis)
     elif format.endswith("$"):
@@ -119,7 +121,7 @@ def lines(
         _scale(row[0], key, glossary, from_zero)
     for panel in grid[-1]:
         panel.set_xlabel(glossary.axis(x))
-    grid[0, 0].locator_params(axis="x", nbins=4 if across else 6, integer=True, steps=[1, 2, 5, 10])
+    _mark_ticks(grid[0, 0].xaxis, "", 4 if across else 6, whole=True)
     legend_below(figure)
     figure.set_label(PLAIN_GRID)
     return figure
@@ -181,7 +183,9 @@ def bars(
     for (panel,), (group, title) in zip(grid, groups.items(), strict=True):
         rows = _where(frame, down, group)
         names = _wrapped(_groups(rows, category, glossary).values(), 26)
-        panel.barh(names, rows[key], 0.7, color=np.where(rows[key] < 0, "C1", "C0"))
+        values = rows[key].to_numpy(float)
+        panel.barh(range(len(names)), values, 0.7, color=np.where(values < 0, "C1", "C0"))
+        panel.set_yticks(range(len(names)), names)
         panel.axvline(0, color="black", linewidth=0.8)
         panel.use_sticky_edges = False
         panel.invert_yaxis()

@@ -11,6 +11,7 @@ import numpy as np
 from cycler import cycler
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from olg.files import atomic_path
 from olg.report.charts import PLAIN_GRID
@@ -50,6 +51,18 @@ def house_style() -> Iterator[None]:
         # A character that the font lacks is drawn as a box; the report's text has it in full.
         warnings.filterwarnings("ignore", r"(?s)Glyph \d+ .*missing from|.* support .* natively")
         yield
+
+
+class TicksInView(MaxNLocator):
+    """Round numbers, but none beyond the axis's ends: to make a tick is most of a figure's time."""
+
+    def __init__(self, most_gaps: int, whole: bool = False) -> None:
+        super().__init__(most_gaps, steps=[1, 2, 5, 10], integer=whole)
+
+    def tick_values(self, vmin: float, vmax: float) -> Any:
+        """Those from one end to the other, which may be in either order."""
+        ticks = np.asarray(super().tick_values(vmin, vmax))
+        return ticks[abs(2 * ticks - vmin - vmax) <= (1 + 1e-9) * abs(vmax - vmin)]
 
 
 def _fit_margins(figure: Any) -> None:

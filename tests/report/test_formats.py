@@ -14,7 +14,7 @@ from matplotlib.image import imread
 
 from olg.report import charts
 from olg.report.document import PICTURE_FORMATS, Picture
-from olg.report.style import house_style
+from olg.report.style import TicksInView, house_style
 from olg.results.result import Result
 from olg.studies.evaluation.result import Evaluation
 from olg.studies.saved import load
@@ -160,3 +160,8 @@ def test_a_cell_longer_than_a_page_is_cut_with_a_mark(program, tmp_path):
     study = Result("test", "Title", [], {"long": pd.DataFrame({"text": ["word " * 3000]})})
     (path,) = study.write_report(tmp_path / "a.pdf", "pdf")
     assert "[cut for print]" in " ".join(output(program("pdftotext"), path, "-").split())
+
+
+def test_no_tick_is_made_beyond_an_axis_and_none_within_it_is_lost():
+    assert TicksInView(4).tick_values(-0.3, 3.3).tolist() == [0, 1, 2, 3]
+    assert TicksInView(4).tick_values(0.3, 0).tolist() == pytest.approx([0, 0.1, 0.2, 0.3])
