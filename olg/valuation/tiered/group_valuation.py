@@ -11,11 +11,11 @@ from olg.valuation.tiered.basis import AGES
 from olg.valuation.tiered.decrement_benefits import PensionsAwarded
 from olg.valuation.tiered.group_law import GroupLaw
 from olg.valuation.tiered.kernels import add_up, carry_back, cost_careers
-from olg.valuation.tiered.membership import Membership, recent_membership
+from olg.valuation.tiered.membership import Membership, in_use, recent_membership
 from olg.valuation.tiered.pension_paths import ColaTables
 from olg.valuation.tiered.vintages import History, raise_histories
 
-_RESULTS_KEPT = 16  # each is a megabyte or two
+_RESULTS_KEPT = 32  # each is a megabyte or two. A pool has up to seven groups under each law
 
 
 @lru_cache(maxsize=_RESULTS_KEPT)
@@ -52,6 +52,12 @@ def value_group(
             [sum(heads @ (x.deferral == 0) for x, heads in members.former_members.values())], float
         ),
     }
+
+
+@lru_cache(maxsize=64)
+def last_wait(law: GroupLaw) -> int:
+    """That of its tables, or 0. It is kept apart, so that asking crowds out no projection."""
+    return recent_membership(law).tables.last_wait or 0
 
 
 class GroupFlows:
@@ -197,5 +203,6 @@ recent_flows = lru_cache(maxsize=_RESULTS_KEPT)(GroupFlows)
 
 def forget() -> None:
     """Empty the caches of groups and their figures."""
-    for cache in (value_group, recent_flows, recent_membership):
+    for cache in (value_group, recent_flows, last_wait, recent_membership):
         cache.cache_clear()
+    in_use.clear()

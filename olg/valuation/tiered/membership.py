@@ -2,6 +2,7 @@
 
 from functools import cached_property
 from threading import Lock
+from weakref import WeakValueDictionary
 
 import numpy as np
 from cachetools import LRUCache, cached
@@ -102,7 +103,11 @@ def _room_taken(members: Membership) -> int:
     return int(np.clip(years, _YEARS_KEPT // _MOST_GROUPS_KEPT, _YEARS_KEPT))
 
 
+# A pool's rosters hold more groups than the cache does, and none should be in memory twice.
+in_use: WeakValueDictionary[GroupLaw, Membership] = WeakValueDictionary()
+
+
 @cached(LRUCache(_YEARS_KEPT, _room_taken), lock=Lock(), info=True)
 def recent_membership(law: GroupLaw) -> Membership:
     """The whole group. Callers share it."""
-    return Membership(law)
+    return in_use.get(law) or in_use.setdefault(law, Membership(law))

@@ -11,8 +11,7 @@ from olg.raises import ShareRule
 from olg.valuation.schedules import added_up
 from olg.valuation.tiered.basis import ValuationBasis, require_range, shared_horizon
 from olg.valuation.tiered.group_law import GroupLaw
-from olg.valuation.tiered.group_valuation import value_group
-from olg.valuation.tiered.membership import recent_membership
+from olg.valuation.tiered.group_valuation import last_wait, value_group
 from olg.valuation.tiered.vintages import History
 
 
@@ -95,8 +94,7 @@ def value_plan(
     years = horizon + 1
     groups = []
     for law in GroupLaw.each(plan, basis):
-        last_wait = recent_membership(law).tables.last_wait or 0
-        resumed = range(min(years, last_wait))
+        resumed = range(min(years, last_wait(law)))
         wanted = tuple(x for x in resumed if resumptions is None or x in resumptions)
         groups.append(value_group(law, rate, hired_by, wanted))
     totals = added_up(groups, years)

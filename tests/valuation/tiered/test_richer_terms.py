@@ -1,5 +1,6 @@
 """Caps, steps, bands, awards and buyouts, against arithmetic and against individuals."""
 
+import weakref
 from statistics import NormalDist
 
 import numpy as np
@@ -453,16 +454,15 @@ def test_large_projections_crowd_out_others(monkeypatch):
     """Six were kept whatever their size, which dividing the hires can take to a gigabyte each."""
     laws = [GroupLaw.in_economy(ECONOMY.replaced(plan=build(plan())), x)[0] for x in (1, 2)]
     forget()
-    first = recent_membership(laws[0])
-    recent_membership(laws[1])
-    assert recent_membership(laws[0]) is first
+    first, _ = (weakref.ref(recent_membership(law)) for law in laws)
+    assert first()
     forget()
     monkeypatch.setattr(ModelPoints, "career_length", np.array([1_000_000]))
-    first = recent_membership(laws[0])
-    recent_membership(laws[1])
-    is_kept = recent_membership(laws[0]) is first
+    in_a_roster = recent_membership(laws[0])
+    second = weakref.ref(recent_membership(laws[1]))
+    assert recent_membership(laws[0]) is in_a_roster
+    assert second() is None
     forget()
-    assert not is_kept
 
 
 def test_members_born_in_one_year_share_their_survival():
