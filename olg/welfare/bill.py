@@ -23,6 +23,8 @@ _LASTING_OVER_PASSING = 10
 _YEARS_OF_WAGE_RISK = 20
 _GAIN_APART = 0.4  # people whose guesses differ by this much weigh a dollar quite differently
 _YEARS_APART = 15  # at which hires first meet the fund in unlike states; its spread grows as a root
+_LATE_HIRE = 30  # an age. After it, the first grids give hires of a few years apart unlike errors
+_AGES_OF_HIRE_APART = 4
 _CLIFF = 0.5  # a step from one cohort's changes to the next one's, over the largest of them
 _CLOSER_FOR_FUND = 1.3  # weights on its effects change this much faster between people
 # Roughly, on one core: a solve on the first grids, and how many times as long it takes otherwise.
@@ -150,10 +152,17 @@ class Bill:
             traits = np.column_stack([_CLOSER_FOR_FUND * traits, np.sqrt(date / _YEARS_APART)])
         else:
             traits = np.column_stack([traits, guess / _GAIN_APART])
+            if self.may_leave(rows):
+                sample = sample._replace(trait_on_grids=self._lateness_of_hire(rows))
         edges = self._edges(rows, np.linalg.norm(changes, axis=1))
         if guess is None and not self.are_members(rows):
             edges = tuple(sorted({*edges, *_beside_a_cliff(changes)}))
         return sample._replace(traits=traits, edges=edges)
+
+    def _lateness_of_hire(self, rows: IntArray) -> FloatArray:
+        """A coarse grid's error swings with it, as Social Security bends between her incomes."""
+        age, date = (self.people[name].to_numpy()[rows] for name in ("age", "date"))
+        return (age - _LATE_HIRE).clip(min=0) / _AGES_OF_HIRE_APART * (date > 0)
 
     def _edges(self, rows: IntArray, change: FloatArray) -> tuple[int, ...]:
         """The places of people whose gains are reported, and whom others say little about."""

@@ -27,13 +27,15 @@ class Sample(NamedTuple):
     """People near in `traits` [person, trait] give like weights to `changes` [person, part].
 
     Each has a share of her generation's mean in `generations` [generation, person]. Those at the
-    `edges` are solved before anyone else, since weights can bend sharply there.
+    `edges` are solved before anyone else, since weights can bend sharply there. What finer grids
+    change may also vary with a `trait_on_grids` [person].
     """
 
     traits: FloatArray
     changes: FloatArray
     generations: FloatArray
     edges: Sequence[int] = ()
+    trait_on_grids: FloatArray | None = None
 
 
 class Kriging:

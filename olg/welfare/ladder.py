@@ -79,6 +79,8 @@ class Ladder:
         """Solve the first few people on the next rung."""
         step = len(self._rungs)
         sample = self._sample
+        if step and sample.trait_on_grids is not None:
+            sample = sample._replace(traits=np.column_stack([sample.traits, sample.trait_on_grids]))
         if step > 1:  # finer grids change most where the last ones did
             last = self._rungs[-1].value[:, :1]
             alike = np.linalg.norm(last) / np.linalg.norm(sample.changes) or 1.0

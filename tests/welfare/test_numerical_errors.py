@@ -232,3 +232,13 @@ def test_a_small_cell_of_members_who_can_retire_early_is_that_of_solving_them_al
     each = [from_terms_alone(found.bill, row, 1) for row in cell.index]
     kriged, wanted = np.average([found.from_terms.value[cell.index, 0], each], 1, cell["people"])
     assert kriged == pytest.approx(wanted, abs=0.0002 + 0.03 * abs(wanted))
+
+
+def test_hires_of_each_age_gain_what_closer_solves_give():
+    """The first grids' error swings from one age of hire to the next."""
+    reform = olg.load_reform("dc-for-new-hires")
+    found = compare(solved("OK-TRS"), reform, only={("public", "entrants")})
+    hires = found.bill.people.query("sector == 'public' and date == 10 and age > 40 and people > 0")
+    for row in hires.drop_duplicates("age").index:
+        wanted = from_terms_alone(found.bill, row, 3)
+        assert abs(found.from_terms.value[row, 0] - wanted) < 0.0002 + 0.03 * abs(wanted)
