@@ -109,7 +109,8 @@ class Setting:
 
     def today(self, career: Career) -> "Cohort":
         """People like her, at the age at which her welfare is measured."""
-        return _today(self, career.undated())
+        career = career.undated()
+        return Cohort(self, career, *_today(self.for_solving(career), career))
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,9 +124,10 @@ class Cohort:
 
     def by_node(self, career: Career, fund: FundStates | None = None) -> FloatArray:
         """[node, figure] Their welfare in `career` from now on, by default at today's tax."""
+        own = self.setting.for_solving(career)
         if fund is None:
-            return _at_constant_tax(self, career.undated())
-        return _in_fund(self, career, ref(fund))
+            return _at_constant_tax(own, career.undated(), self.people)
+        return _in_fund(own, career, self.people, ref(fund))
 
     def log_gain(
         self, career: Career, fund: FundStates | None = None, lattice: Lattice | None = None
@@ -215,17 +217,19 @@ def _marginal_values(setting: Setting, career: Career) -> MarginalValues:
 
 
 @lru_cache(maxsize=1024)  # a search tries many funding rules with the same terms
-def _at_constant_tax(cohort: Cohort, career: Career) -> FloatArray:
-    return _welfare(cohort.setting.at_constant_tax(career), career, cohort.people)
+def _at_constant_tax(setting: Setting, career: Career, people: People) -> FloatArray:
+    return _welfare(setting.at_constant_tax(career), career, people)
 
 
 @lru_cache(maxsize=1024)  # which must not keep a bill's lattice alive
-def _in_fund(cohort: Cohort, career: Career, fund: Callable[[], Any]) -> FloatArray:
-    return _welfare(cohort.setting.solve(career, fund()), career, cohort.people)
+def _in_fund(
+    setting: Setting, career: Career, people: People, fund: Callable[[], Any]
+) -> FloatArray:
+    return _welfare(setting.solve(career, fund()), career, people)
 
 
 @lru_cache(maxsize=1024)
-def _today(setting: Setting, career: Career) -> Cohort:
+def _today(setting: Setting, career: Career) -> tuple[People, FloatArray]:
     solution = None
     if career.savings is not None or (career.age == career.entry_age and not career.first_shock):
         people = _one_person(setting, career)
@@ -238,7 +242,7 @@ def _today(setting: Setting, career: Career) -> Cohort:
             people = replace(people, pension=people.pension / owed)
     if career.former or solution is None:
         solution = setting.at_constant_tax(career)
-    return Cohort(setting, career, people, _welfare(solution, career, people)[0])
+    return people, _welfare(solution, career, people)[0]
 
 
 def _one_person(setting: Setting, career: Career) -> People:
