@@ -24,6 +24,7 @@ _NO_GAIN = 2e-6
 _NOISE_ON_AVERAGE = 0.1
 _NOISE_BY_AGE = 0.25
 _SHORTEST_SECANT = 0.01
+_NEARLY_WHOLE = 10  # times the tolerance
 _SHARE_OF_GAIN = 0.02  # that may be left, where the gain is itself under the tolerance
 _MOST_CHANGE_IN_SLOPE = 3  # as a factor, in one step
 _MOST_STEPS = 12
@@ -87,7 +88,10 @@ def find_rise(
             step = np.sign(step) * np.maximum(np.abs(step), _SHORTEST_SECANT)
         rise = rise + step
         trial = with_pay_rise(reform, rise, by_age, new_hires)
-        change = gain_in(compare(baseline, trial, only=PUBLIC_WORKERS)) - gain
+        # Who else is counted moves each age's gain a little, so the last trials count as `before`.
+        counts_all = by_age and before.market_values and miss < _NEARLY_WHOLE * allowed
+        found = compare(baseline, trial, only=None if counts_all else PUBLIC_WORKERS)
+        change = gain_in(found) - gain
         gain = gain + change
         secant = np.divide(change, step, out=slope.copy(), where=np.abs(step) >= _SHORTEST_SECANT)
         slope = np.clip(secant, slope / _MOST_CHANGE_IN_SLOPE, slope * _MOST_CHANGE_IN_SLOPE)

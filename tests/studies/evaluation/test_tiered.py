@@ -38,7 +38,8 @@ def test_a_range_is_what_each_set_of_preferences_gives(result):
     alone = olg.evaluate(PLAN, result.reform, preferences="paper", ranges=False)
     assert "welfare_range_pct" not in alone.summary
     # A range solves only for the headlines, so it agrees to the standard tolerance and not exactly.
-    assert by_set["paper"] == pytest.approx(alone.summary["welfare_pct"], abs=0.02, rel=0.03)
+    usual = olg.evaluate(result.economy, result.reform)["welfare_pct_by_preferences"]
+    assert usual["paper"] == pytest.approx(alone.summary["welfare_pct"], abs=0.02, rel=0.03)
 
 
 def test_each_end_of_a_range_by_age_is_within_a_drafts_tolerance(result):
