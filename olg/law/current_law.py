@@ -37,14 +37,15 @@ def overview(economy: Economy) -> Iterator[str]:
         for group, terms in retirees_terms(each):
             by_group[group][terms.tier.name] = in_words.cola(terms, each.outlook)
         for group, texts in by_group.items():
-            alike = set(texts.values())
-            for tier, text in texts.items() if len(alike) > 1 else [(None, *alike)]:
-                colas[text].append(in_words.members_of(plan_of(each).group(group), tier, "those"))
+            is_alike = len(set(texts.values())) == 1
+            for tier, text in texts.items():
+                people = plan_of(each).group(group), None if is_alike else tier
+                colas[text].append(in_words.members_of(*people, "those"))
     for text, names in payments.items():
         whose = f" of {' and '.join(names)}," if economy.pool else ""
         yield f"In our model{whose} employers pay {text}"
     for text, names in colas.items():
-        whose = f", for {listed(names)}" if len(colas) > 1 else ""
+        whose = f", for {listed(list(dict.fromkeys(names)))}" if len(colas) > 1 else ""
         yield f"The COLA of today's retirees{whose}: {text}."
     plan = plan_of(economy)
     starts = {change.start for change in plan.changes} | {award.start for award in plan.awards}

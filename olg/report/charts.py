@@ -26,6 +26,7 @@ _BANDS = {"9 in 10 paths": ("p5", "p95", 0.16), "Half of paths": ("p25", "p75", 
 _HIGHEST_FUNDED_RATIO = 2.5
 _LOWEST_FUNDED_RATIO = -0.2
 _MOST_MARKED_POINTS = 12
+_LEGEND_ROW = 0.2  # inches
 _AXIS_CHARACTERS = 22  # that fit beside a panel
 
 
@@ -171,6 +172,8 @@ def legend_below(figure: "Figure") -> None:
         columns = max(1, int(14 * figure.get_figwidth() / (8 + max(map(len, entries)))))
         look: dict[str, Any] = {"loc": "outside lower center", "fontsize": 9, "handlelength": 2.6}
         figure.legend(entries.values(), entries, ncols=columns, **look)
+        rows = math.ceil(len(entries) / columns)  # more than two would squeeze the panels
+        figure.set_figheight(figure.get_figheight() + _LEGEND_ROW * max(rows - 2, 0))
 
 
 @chart

@@ -794,6 +794,8 @@ def test_a_city_is_not_taken_for_its_state_nor_a_default_for_the_law(visit):
     expect(page.locator("#finder .effect")).to_contain_text("No plan here is named for “Fargo”")
     page = visit(bills=["shared-cost"])
     expect(page.locator("#bill-levers-0-member_share-most-now")).to_have_text("Now: none.")
+    page = visit(bills=[bill({"lever": "change_retirement_age", "years": 1})])
+    expect(page.locator("#bill-levers-0-years-now")).to_contain_text("for members hired before")
     page = visit(bills=[bill({"lever": "change_member_contribution", "change": -0.2})], view="cost")
     expect(page.locator("#first-page .flag")).to_contain_text("No figures")
     assert page.locator("#view .flag:visible").count() == 1

@@ -165,3 +165,11 @@ def test_a_cell_longer_than_a_page_is_cut_with_a_mark(program, tmp_path):
 def test_no_tick_is_made_beyond_an_axis_and_none_within_it_is_lost():
     assert TicksInView(4).tick_values(-0.3, 3.3).tolist() == [0, 1, 2, 3]
     assert TicksInView(4).tick_values(0.3, 0).tolist() == pytest.approx([0, 0.1, 0.2, 0.3])
+
+
+def test_a_long_legend_makes_the_figure_taller():
+    def height(names):
+        frame = pd.DataFrame(product(names, range(3), [0.1]), columns=["rule", "year", "gain_pct"])
+        return charts.lines(frame, "year", ["gain_pct"], by="rule").size_points[1]
+
+    assert height([30 * name for name in "abcd"]) > height("abcd") == height("a")

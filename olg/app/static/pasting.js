@@ -41,7 +41,8 @@ export function pasteBox(field, path) {
     groups.unshift(...groups.splice(path[GROUPS.length], 1));
     const life_table = field.key === "rates" ? valueAt(path.slice(0, -1)) : undefined;
     const outcome = await read(files, { wanted: field.key, groups, life_table });
-    if (scenario.plan !== plan || scenario.part !== part) return; // she has moved on, and the table was for the last one
+    // If she has moved on, the table was for the last plan.
+    if (scenario.plan !== plan || scenario.part !== part) return;
     if (trouble(outcome)) return fill(said, el("p.error", {}, trouble(outcome)));
     drafts.delete(draft);
     const { rows } = outcome.answer;

@@ -122,7 +122,8 @@ function build() {
     [...HOME, "status"],
   );
   menu.querySelector("select").value = status;
-  const [shown, rarer] = folding({ fields: specs, main: [...needs, "pay", "group"], more: "Savings, Social Security and more" }, HOME);
+  const layout = { main: [...needs, "pay", "group"], more: "Savings, Social Security and more" };
+  const [shown, rarer] = folding({ fields: specs, ...layout }, HOME);
   fill(form, el("div.controls", {}, menu, shown), rarer, errorNote(HOME));
 }
 
