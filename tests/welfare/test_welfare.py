@@ -218,6 +218,8 @@ def test_diagnostics_fail_on_grids_that_are_too_coarse(economy, reform, monkeypa
     resolution, lives, lattice = RUNGS[1]
     lattice = replace(lattice, points=12, asset_knots=2)
     crude = Rung(replace(resolution, wealth_points=6), lives, lattice)
+    # No grid has fewer than eight points, so they are kept from the poor, who need them.
+    monkeypatch.setattr("olg.household.model._AT_WORK", (1.0, 300.0))
     for module in ("accuracy", "baseline", "regime"):
         monkeypatch.setattr(f"olg.welfare.{module}.RUNGS", (crude,) * len(RUNGS))
     quick = economy(**QUICK)
