@@ -126,6 +126,11 @@ class Bill:
         wage_risk = (_LASTING_OVER_PASSING * lasting + passing) * years * is_public
         return Guess(gain, np.column_stack([changes, wage_risk]))
 
+    @cached_property
+    def change_in_terms(self) -> FloatArray:
+        """Its size for each one, as a share of her resources."""
+        return np.linalg.norm(self.guess(np.arange(len(self.people))).changes, axis=1)
+
     def reported_means(self, by_age: bool = False) -> ReportedMeans:
         """Those that must be within tolerance. Headlines may come with the gains `by_age`."""
         is_whole = not self.before.headlines_only

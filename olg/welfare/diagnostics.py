@@ -83,7 +83,7 @@ def diagnostics(comparison: Comparison, errors: pd.DataFrame) -> pd.DataFrame:
         ),
     ]
     if comparison.market_values:
-        total = comparison.gains.generations()["market_dollars"].sum()
+        total = comparison.gains.generations["market_dollars"].sum()
         meaning = "Sum of everyone's market values, over its estimated error"
         rows.append(
             ("market_value_sum", abs(total) / comparison.errors.totals["total"], 1, meaning)

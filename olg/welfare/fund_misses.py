@@ -46,7 +46,7 @@ def of_taxes(bill: Bill, rows: IntArray, effects: TaxEffects | None) -> OfTaxes:
     old = bill.before.regime
     taxed = bill.taxed[rows] > 0
     # New terms also change how she bears the taxes that were there before.
-    terms = _change_in_terms(bill, rows) * taxed
+    terms = bill.change_in_terms[rows] * taxed
     drift = np.sqrt(np.mean((old.lattice.mean_tax - old.tax_now) ** 2))
     spread = np.sqrt(np.mean(old.lattice.tax_sd**2))
     of_career = [terms * drift]
@@ -74,7 +74,7 @@ def of_terms(bill: Bill, rows: IntArray) -> OfTerms:
         return by_law / bill.resources[rows]
 
     old, new = bill.first_lattices
-    terms = _change_in_terms(bill, rows)
+    terms = bill.change_in_terms[rows]
     values = [regime.roster.present_values for regime in bill.regimes]
     of_raises: list[FloatArray] = []
     of_risk = []
@@ -113,7 +113,3 @@ def of_terms(bill: Bill, rows: IntArray) -> OfTerms:
         ahead = after - before, np.minimum(before, after) * moved, refund * moved
         of_risk += [_MISSED_OF_CONTINGENT_RAISE * is_ahead * x for x in ahead]
     return OfTerms(of_rates, of_raises, of_risk)
-
-
-def _change_in_terms(bill: Bill, rows: IntArray) -> FloatArray:
-    return np.linalg.norm(bill.guess(rows).changes, axis=1)

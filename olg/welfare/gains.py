@@ -244,6 +244,7 @@ class Gains:
         means = mean_by({**table, **a_head}, list(_MEMBERS), list(a_head))
         return pd.DataFrame(means, columns=[*_MEMBERS, "people", *a_head]).rename(columns=_MEMBERS)
 
+    @cached_property
     def generations(self) -> pd.DataFrame:
         """Everyone, once: the generations solved, then the rest at market value."""
 
@@ -270,12 +271,11 @@ class Gains:
 
     def in_dollars(self) -> dict[str, Any]:
         """The dollars that a summary holds, under its keys."""
-        generations = self.generations()
         worth: dict[str, dict[str, float]] = {}
-        for row in generations.to_dict("records"):
+        for row in self.generations.to_dict("records"):
             if row["generation"] not in OTHERS:
                 worth.setdefault(row["generation"], {})[row["sector"]] = row["dollars"]
-        market = market_values(generations)
+        market = market_values(self.generations)
         winners, losers = self.totals["winners"], self.totals["losers"]
         net = winners + losers
         if self.are_errors:

@@ -33,7 +33,8 @@ def _lines(bill: Bill, row: int) -> Iterator[tuple[object, ...]]:
 def _typical(bill: Bill, generation: str) -> int | None:
     """Of those whose terms change: one at the first date, in the largest group, at its medians."""
     rows = bill.rows("public", (generation,))
-    table = bill.people.iloc[rows][bill.guess(rows).changes.any(axis=1) & (bill.taxed[rows] > 0)]
+    rows = rows[(bill.change_in_terms[rows] > 0) & (bill.taxed[rows] > 0)]
+    table = bill.people[[*_WHO, "people"]].iloc[rows]
     table = table[table["people"] > 0]
     if table.empty:
         return None

@@ -33,10 +33,11 @@ def from_terms(bill: Bill, rows: IntArray, explain: bool, like: Like | None) -> 
 
     To `explain` today's workers' gains, two causes are each solved alone. One is the whole gain.
     """
+    if not bill.change_in_terms[rows].any():
+        return
     workers = rows[bill.people["generation"].to_numpy()[rows] == "workers"]
     causes = [x for x in _CAUSES if explain and bill.guess(workers, _CAUSES[x]).changes.any()]
-    if bill.guess(rows).changes.any():
-        yield _ladder(bill, rows, causes * (len(causes) == 1), like=like)
+    yield _ladder(bill, rows, causes * (len(causes) == 1), like=like)
     for cause in causes * (len(causes) > 1):
         yield _ladder(bill, workers, [cause], alone=cause)
 

@@ -82,7 +82,7 @@ def welfare_table(*comparisons: Comparison) -> pd.DataFrame:
     """Everyone whom one bill touches, or two side by side as `_before` and `_after`."""
     keys = ["generation", "sector", "people"]
     table, *others = (
-        each.gains.generations()[[*keys, "market_dollars", "gain_pct", "dollars"]]
+        each.gains.generations[[*keys, "market_dollars", "gain_pct", "dollars"]]
         for each in comparisons
     )
     for after in others:

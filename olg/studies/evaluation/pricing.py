@@ -136,7 +136,7 @@ def _add_dollars(
     doubt = max(errors["compensation.net_dollars"], NEGLIGIBLE_DOLLARS)
     is_clear = abs(test["net_dollars"]) > doubt
     test["winners_could_compensate_losers"] = test["net_dollars"] > 0 if is_clear else None
-    return {"generations": comparison.gains.generations(), "debt": tidy(debts, "regime")}
+    return {"generations": comparison.gains.generations, "debt": tidy(debts, "regime")}
 
 
 def with_errors(result: Evaluation, finer: Evaluation) -> Evaluation:
