@@ -19,6 +19,7 @@ _CAUSES = {"benefits": BENEFIT_PARTS, "pay_and_rates": PAY_PARTS}
 _SHARED_WEIGHT = 0.7  # the likely size of a miss that is in proportion to her whole guess
 _BESIDE_A_LIKE_GAIN = 0.5  # the likely weight of each change in her present values
 _ERROR_OF_FIRST_GRIDS = 0.04  # as a share of the changes in her present values
+_FEWEST_MEMBERS = 6  # fewer may all miss alike by chance, and hide a cell whose guess is far off
 
 
 class Like(NamedTuple):
@@ -69,6 +70,8 @@ def _ladder(
 
     # Former members span many ages, and are cheap.
     least = before.accuracy.solved * (1 if bill.taxed[rows].any() else 2)
+    if bill.may_leave(rows) and not (alone or before.headlines_only):
+        least = max(least, _FEWEST_MEMBERS)
     size = np.linalg.norm(changes, axis=1)
     ladder = Ladder(
         rows,
