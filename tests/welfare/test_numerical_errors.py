@@ -13,7 +13,7 @@ from olg.welfare.baseline import SolvedEconomy
 from olg.welfare.comparison import compare
 from olg.welfare.numerical_errors import gain_errors
 from tests.fine_answers import CASES, standard_and_fine
-from tests.solved import from_terms_alone, gains_of, solved
+from tests.solved import from_terms_alone, gains_of, solved, solved_alone
 
 PUBLIC_WORKERS = {("public", "workers")}
 HARSH = {
@@ -242,3 +242,13 @@ def test_hires_of_each_age_gain_what_closer_solves_give():
     for row in hires.drop_duplicates("age").index:
         wanted = from_terms_alone(found.bill, row, 3)
         assert abs(found.from_terms.value[row, 0] - wanted) < 0.0002 + 0.03 * abs(wanted)
+
+
+def test_a_moving_rate_matters_to_someone_who_will_probably_soon_retire():
+    baseline = solved("LA-MERS", everyone=False)
+    found = compare(baseline, olg.load_reform("shared-cost"), only=PUBLIC_WORKERS)
+    row = found.bill.people.query("generation == 'workers' and age == 54 and service == 33").index[
+        0
+    ]
+    wanted = solved_alone(found.bill, row, 1)
+    assert abs(found.log_gains[row, 0] - wanted) < 0.0002 + 0.03 * abs(wanted)
