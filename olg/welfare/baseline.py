@@ -21,7 +21,7 @@ from olg.readers.preferences import other_cases
 from olg.valuation.roster import AT_WORK, in_other_case
 from olg.welfare import first_order
 from olg.welfare.accuracy import AT_A_GLANCE, LEVELS, RUNGS, Accuracy, Tolerance, rungs_for
-from olg.welfare.kriging import Sample, even_sample, krige
+from olg.welfare.kriging import Sample, krige
 from olg.welfare.lifetimes import FIGURES, GAIN_SIZES, Cohort, Setting
 from olg.welfare.regime import Regime, household_of
 from olg.welfare.reported_means import Estimate, cells_of, shares_in, with_bands
@@ -32,10 +32,6 @@ _ASKED = 1.5, 2.5
 # bill finds them solved under current law.
 _YEARS_BETWEEN_COHORTS = 7
 _COST_OF_OTHER_COHORTS = 1.5
-# A draft solves so few members that two bills would seldom choose the same ones. So it keeps to a
-# panel of each generation where it can.
-_PANEL = 20
-_COST_IN_PANEL, _OUTSIDE_PANEL = 0.8, 2.0
 Answer = TypeVar("Answer")
 
 
@@ -90,11 +86,6 @@ class SolvedEconomy:
         is_preferred = (self.people["date"] - self.people["age"]) % _YEARS_BETWEEN_COHORTS == 0
         is_preferred |= ~self.people["generation"].isin(AT_WORK)
         self.cost_of_solving = np.where(is_preferred, 1.0, _COST_OF_OTHER_COHORTS)
-        if accuracy.name == "draft" and roster.has_census:
-            appeal = np.sqrt(self.weight) * (is_preferred & self.people["in_model"]).to_numpy()
-            self.cost_of_solving *= _OUTSIDE_PANEL
-            for generation in self.cells[0] == np.unique(self.cells[0])[:, None]:
-                self.cost_of_solving[even_sample(appeal * generation, _PANEL) > 0] = _COST_IN_PANEL
         self.among = _remembering(self._among)
         self.career = _remembering(self._career)
         self.tolerance = _remembering(self._tolerance)

@@ -69,7 +69,7 @@ class Kriging:
 
         Anyone who costs less than one has been solved for something else, and is a candidate.
         """
-        drawn = even_sample((importance + _ROUNDING) * self.unsolved, _CANDIDATES)
+        drawn = _even_sample((importance + _ROUNDING) * self.unsolved, _CANDIDATES)
         edges = [] if self.solved else [edge for edge in self._sample.edges if self.unsolved[edge]]
         is_candidate = (drawn > 0) | (cost < 1)
         is_candidate[edges] = True
@@ -115,7 +115,7 @@ class Kriging:
         sd = np.sqrt(self._variance)
         for generation in self._sample.generations:
             if (generation * sd).any():
-                times = even_sample(generation * sd, _FOR_A_MEAN)
+                times = _even_sample(generation * sd, _FOR_A_MEAN)
                 people = np.flatnonzero(times)
                 weight = times[people] / sd[people]
                 of_mean = np.sqrt(abs(weight @ self._covariance(people, people) @ weight))
@@ -133,7 +133,7 @@ def krige(
     return Estimate(kriging.value, kriging.error * kriging.share_in_means)
 
 
-def even_sample(importance: FloatArray, count: int) -> FloatArray:
+def _even_sample(importance: FloatArray, count: int) -> FloatArray:
     """Each one's share of so many draws, which are in proportion to her importance."""
     # Steps of the golden ratio fall into no pattern with the rows' order.
     draws = np.arange(1, count + 1) * _GOLDEN_RATIO % 1
