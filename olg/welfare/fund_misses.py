@@ -18,8 +18,6 @@ from olg.welfare.first_order import TaxEffects
 _MISSED_OF_TYPICAL = 0.1
 _MISSED_OF_CONTINGENT_RAISE = 0.5
 _MISSED_OF_RATES = 0.5  # with a large pension, she prices their risk quite unlike a taxpayer
-_MISSED_IF_SHE_STAYS = 0.2  # beside the usual member's premium
-_YEARS_OF_RATES = 10  # with fewer left before retirement age, that falls in proportion
 _MISSED_OF_REFUND = 0.01
 _ROUNDING = 1e-12
 _SPREAD_OVER_PREMIUM = 4.0
@@ -98,10 +96,10 @@ def of_terms(bill: Bill, rows: IntArray) -> OfTerms:
     # A rate's spread is a few times its premium, and costs her half of its square, or so.
     feared = bill.before.household.risk_aversion * (_SPREAD_OVER_PREMIUM * rates[:, 0]) ** 2
     of_risk += [(feared[1] - feared[0]) / 2]
-    # Someone who will probably soon retire has little at stake on average, but fears staying on.
+    # She fears staying on, so the cost falls more slowly than her chance of it: about as its root.
     size = np.linalg.norm(of_rates, axis=0)
-    years = np.minimum(bill.taxed[rows] / _YEARS_OF_RATES, 1.0) * (size > _ROUNDING)
-    of_risk += [_MISSED_IF_SHE_STAYS * np.sqrt(np.mean(size**2)) * years]
+    size[size < _ROUNDING] = 0.0
+    of_risk += [_MISSED_OF_RATES * np.sqrt(size * size.mean())]
     if old.raises or new.raises:
         pension = at_stake(premiums, "pension") + usual["contingent"]
         change = pension[1] - pension[0]
