@@ -162,6 +162,7 @@ class Bill:
         edges = self._edges(rows, np.linalg.norm(changes, axis=1))
         if guess is None and not self.are_members(rows):
             edges = tuple(sorted({*edges, *_beside_a_cliff(changes)}))
+            sample = sample._replace(in_order=True)
         return sample._replace(traits=traits, edges=edges)
 
     def _lateness_of_hire(self, rows: IntArray) -> FloatArray:

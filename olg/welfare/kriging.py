@@ -28,7 +28,7 @@ class Sample(NamedTuple):
 
     Each has a share of her generation's mean in `generations` [generation, person]. Those at the
     `edges` are solved before anyone else, since weights can bend sharply there. What finer grids
-    change may also vary with a `trait_on_grids` [person].
+    change may also vary with a `trait_on_grids` [person]. Whole cohorts may be `in_order` of birth.
     """
 
     traits: FloatArray
@@ -36,6 +36,7 @@ class Sample(NamedTuple):
     generations: FloatArray
     edges: Sequence[int] = ()
     trait_on_grids: FloatArray | None = None
+    in_order: bool = False
 
 
 class Kriging:

@@ -30,6 +30,7 @@ _COST_ONCE_SOLVED = 0.5  # her history is then known
 _SOLVES_IF_SMOOTH = 10
 _LEFT_IF_SMOOTH = 0.55
 _BY_CHANCE = 0.1  # two rungs may agree, though this share of the error before them is left
+_MISTIMED = 0.15  # of the second difference between cohorts, on the rung below
 _UNLIKE_THE_LAST = 0.4  # how much of a rung's change may fall where the last one's did not
 
 
@@ -104,10 +105,18 @@ class Ladder:
             solved = np.array([self._solve(row, lower) for row in self.rows[people]])
             if (new := rung.unsolved[people]).any():
                 rung.observe(people[new], (solved - below)[new])
-                error = _STANDARD_DEVIATIONS * rung.error
+                error = np.hypot(_STANDARD_DEVIATIONS * rung.error, self._at_bends(lower))
                 self._variances[lower] = variances(error, rung.share_in_means)
             below = solved
         self._add_up()
+
+    def _at_bends(self, step: int) -> FloatArray | float:
+        """A coarse lattice mistimes a cliff for the one cohort at it, which no neighbour shows."""
+        if not (step and self._sample.in_order and self.rows.size > 2):
+            return 0.0
+        bends = np.abs(np.diff(self._rungs[step - 1].value, n=2, axis=0))
+        unsolved = self._rungs[step].unsolved[:, None]
+        return _MISTIMED * np.pad(bends, ((1, 1), (0, 0))) * unsolved
 
     def _add_up(self) -> None:
         changes = [rung.value for rung in self._rungs]

@@ -206,8 +206,14 @@ def test_a_bump_in_the_guess_is_solved_even_where_its_level_is_right():
         (with_epstein_zin, 2009, "private", "entrants", "by_entry_year.private.45", 0.370),
         (random_case, 2000, "private", "workers", "by_age.private.20", 1.805),
         (random_case, 2012, "public", "workers", "by_age.public.21", -3.890),
+        (random_case, 3120, "public", "entrants", "by_entry_year.public.7", -0.710),
     ],
-    ids=["lattices that share paths", "a first order coarser than its miss", "a sharp bend"],
+    ids=[
+        "lattices that share paths",
+        "a first order coarser than its miss",
+        "a sharp bend",
+        "a mistimed cliff",
+    ],
 )
 def test_errors_that_coarse_solves_hide(case, seed, sector, generation, figure, wanted):
     """The figure wanted is that of fine accuracy."""
