@@ -159,7 +159,7 @@ class Bill:
             traits = np.column_stack([traits, guess / _GAIN_APART])
             if self.may_leave(rows):
                 sample = sample._replace(trait_on_grids=self._lateness_of_hire(rows))
-        edges = self._edges(rows, np.linalg.norm(changes, axis=1))
+        edges = self._edges(rows, np.linalg.norm(changes, axis=1), of_terms=guess is not None)
         if guess is None and not self.are_members(rows):
             edges = tuple(sorted({*edges, *_beside_a_cliff(changes)}))
             sample = sample._replace(in_order=True)
@@ -170,7 +170,7 @@ class Bill:
         age, date = (self.people[name].to_numpy()[rows] for name in ("age", "date"))
         return (age - _LATE_HIRE).clip(min=0) / _AGES_OF_HIRE_APART * (date > 0)
 
-    def _edges(self, rows: IntArray, change: FloatArray) -> tuple[int, ...]:
+    def _edges(self, rows: IntArray, change: FloatArray, of_terms: bool) -> tuple[int, ...]:
         """The places of people whose gains are reported, and whom others say little about."""
         age, date = (self.people[name].to_numpy()[rows] for name in ("age", "date"))
         changed = np.flatnonzero(change)
@@ -181,11 +181,13 @@ class Bill:
         # unlike anyone who still works.
         hires = changed[date[changed] > 0]
         retired = changed[age[changed] >= self.before.economy.retirement.age]
-        ends = (
+        ends = [
             hires[age[hires] == age[hires].max(initial=0)],
             retired[age[retired] == age[retired].min(initial=LAST_AGE)],
-        )
-        return tuple(int(end[change[end].argmax()]) for end in ends if end.size)
+        ]
+        if of_terms:  # the youngest hire would borrow if she could, a kink that coarse grids blur
+            ends.append(hires[age[hires] == age[hires].min(initial=LAST_AGE)])
+        return tuple(dict.fromkeys(int(end[change[end].argmax()]) for end in ends if end.size))
 
     def work(self, rows: IntArray, least: int, rungs: int, on_lattice: bool = False) -> Work:
         """What these rows take and are allowed, on so many `rungs`.

@@ -10,7 +10,7 @@ Each is found in three steps.
    is a typical career's marginal value of each year's tax, found once from the baseline.
 2. A correction from true solves. What the guess misses varies smoothly between people, and is
    fitted as a Gaussian process (kriging). Each person is predicted before she is solved, and those
-   misses tell how large the errors are. The oldest hire and the youngest retiree come first.
+   misses tell how large the errors are. Those at the ends of the ages come first.
 3. Finer grids. A few people are solved again on the next finer ones, and that change is kriged too.
 
 One loop, in `refinement.py`, decides which of these is worth more work, and for whom.
