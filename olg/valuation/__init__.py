@@ -4,6 +4,7 @@ This is the last part that knows the kind of plan.
 """
 
 from collections.abc import Container, Sequence
+from functools import lru_cache
 from itertools import zip_longest
 
 import numpy as np
@@ -32,6 +33,7 @@ __all__ = [
     "cola_terms",
     "later_age_notes",
     "list_people",
+    "make_room_for",
     "project",
     "shared_cost_rates",
 ]
@@ -71,6 +73,19 @@ def shared_cost_rates(law: Economy, before: Economy, horizon: int) -> FloatArray
     from olg.valuation.tiered.shared_cost import cost_rates  # late, as it loads the compiler
 
     return cost_rates(law, before, horizon)
+
+
+def make_room_for(economy: Economy) -> None:
+    """On turning to another plan, forget the last one's groups, which can fill half a GB."""
+    if economy.is_tiered:
+        _turn_to(economy.name)
+
+
+@lru_cache(maxsize=1)  # so that it runs only when the name changes
+def _turn_to(plan: str) -> None:
+    from olg.valuation.tiered.group_valuation import forget  # late, as it loads kernels
+
+    forget()
 
 
 def list_people(

@@ -8,7 +8,7 @@ import hashlib
 from collections.abc import Callable, Generator, Mapping
 from contextlib import closing
 from dataclasses import dataclass
-from functools import cache, lru_cache, partial
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -124,23 +124,15 @@ def solve_baseline(
     economy: Economy, accuracy: str, seed: int, workers_only: bool
 ) -> "SolvedEconomy":
     """In a worker. Other preferences are solved only when a case asks for its ranges."""
+    from olg.household.solution import solved_leavers
+    from olg.valuation import make_room_for
     from olg.welfare.accuracy import accuracy_named
     from olg.welfare.baseline import SolvedEconomy
 
-    if economy.is_tiered:
-        _make_room_for(economy.name)
+    make_room_for(economy)
+    solved_leavers.clear()
     level = accuracy_named(accuracy)
     return SolvedEconomy(economy, level, everyone=not workers_only, seed=seed, ranges=True)
-
-
-@lru_cache(maxsize=1)
-def _make_room_for(plan: str) -> None:
-    """Runs when a worker turns to another plan, as the last one's people fill most of a GB."""
-    from olg.household.solution import solved_leavers
-    from olg.valuation.tiered.group_valuation import forget
-
-    forget()
-    solved_leavers.clear()
 
 
 def _price(keep: Keep, reform: Reform, ranges: bool, baseline: "SolvedEconomy") -> Any:
