@@ -87,7 +87,7 @@ def test_a_bill_that_names_the_rate_or_closes_the_plan_adds_nothing_to_it(lever)
 
 
 def test_members_on_a_named_rate_still_share_what_a_new_discount_rate_adds():
-    """They did not, so at the safe rate a bill that barely moved their rate cost billions."""
+    """Otherwise, at the safe rate, a bill that barely moves their rate would cost billions."""
     economy = plan(HALF, lag=1)
     same_rate = {"lever": "amend", "applies_to": "workers", "member_rate": TIER["member_rate"]}
     named = apply(economy, olg.Reform(levers=[same_rate]))

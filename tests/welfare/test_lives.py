@@ -364,7 +364,7 @@ def test_more_wealth_is_better_even_at_the_top_of_the_roughest_grid():
 
 
 def test_a_solved_economy_is_freed_without_a_search_for_garbage(plan):
-    """Its roster takes hundreds of megabytes, which piled up over a loop of plans."""
+    """Its roster takes hundreds of megabytes, which would pile up over a loop of plans."""
     solved = SolvedEconomy(plan, LEVELS["draft"], everyone=False)
     assert solved.career(0) is solved.career(0)
     is_left = weakref.ref(solved)

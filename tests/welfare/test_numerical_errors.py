@@ -253,8 +253,7 @@ def test_hires_of_each_age_gain_what_closer_solves_give():
 def test_a_moving_rate_matters_to_someone_who_will_probably_soon_retire():
     baseline = solved("LA-MERS", everyone=False)
     found = compare(baseline, olg.load_reform("shared-cost"), only=PUBLIC_WORKERS)
-    row = found.bill.people.query("generation == 'workers' and age == 54 and service == 33").index[
-        0
-    ]
+    like_her = "generation == 'workers' and age == 54 and service == 33"
+    row = found.bill.people.query(like_her).index[0]
     wanted = solved_alone(found.bill, row, 1)
     assert abs(found.log_gains[row, 0] - wanted) < 0.0002 + 0.03 * abs(wanted)

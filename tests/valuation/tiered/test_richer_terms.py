@@ -451,7 +451,7 @@ def test_a_law_is_projected_once_for_every_rate_horizon_and_roster():
 
 
 def test_large_projections_crowd_out_others(monkeypatch):
-    """Six were kept whatever their size, which dividing the hires can take to a gigabyte each."""
+    """Dividing the hires can take one to a gigabyte."""
     laws = [GroupLaw.in_economy(ECONOMY.replaced(plan=build(plan())), x)[0] for x in (1, 2)]
     forget()
     first, _ = (weakref.ref(recent_membership(law)) for law in laws)
