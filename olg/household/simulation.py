@@ -166,7 +166,9 @@ def simulate_from(
     if start.has_left and career.in_pay[-1]:
         paid_from[:] = 0
     pension = has_left * pension * _since_first_paid(shocks.pension_level, paid_from)
-    has_left, pension, _ = np.broadcast_arrays(has_left, pension, level)
+    has_left = np.broadcast_to(has_left, level.shape)
+    if pension.shape != level.shape:  # a refund changes each life's own
+        pension = pension.repeat(count, axis=1)
     lives = empty_lives(start.age, has_left, level, account[:-1], pension, start.wealth)
     last = None if start.has_left else np.broadcast_to(last_year, count)
     follow(solution, lives, transitory_shock, excess_return, windfall, last, levy)

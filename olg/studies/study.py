@@ -152,7 +152,7 @@ SHARED = {
     "unfitted": Flag("Turn off the factors that scale a plan to its report.", spell=left_out),
     "accuracy": Flag("draft, standard or fine.", "LEVEL"),
     "workers_only": Flag("Count only today's workers, which is faster."),
-    "ranges": Flag("Skip the range over preferences on a plan with tiers.", name="--no-range"),
+    "ranges": Flag("Skip the range over preferences and careers.", name="--no-range"),
     "seed": Flag("Seed of the simulations."),
     "workers": Flag("Processes to use; by default one for each core.", "N", spell=left_out),
     "scheduler": Flag("Run on the Dask cluster at this address.", "ADDRESS", spell=left_out),

@@ -58,10 +58,8 @@ def _ladder(
     def miss(row: int, step: int) -> FloatArray:
         bill.finest_step = max(bill.finest_step, step)
         setting = before.setting(step)
-        closer_levels = step > 0 if bill.may_leave(rows) else bill.has_account[rows].any()
-        grids = for_terms(
-            setting.resolution, step + before.accuracy.first_rung, bool(closer_levels)
-        )
+        closer_levels = step > 0 if bill.may_leave(rows) else bool(bill.has_account[rows].any())
+        grids = for_terms(setting.resolution, step + before.accuracy.first_rung, closer_levels)
         found = _solved(bill, row, replace(setting, resolution=grids), alone)
         if like:  # on the same grids, whose errors then cancel
             setting = replace(setting, resolution=grids, household=like.bill.before.household)

@@ -12,9 +12,7 @@ from olg.law.funding import Adjustment
 from olg.law.memory import remembered
 from olg.law.messages import unit_of
 from olg.law.tiered.group import Group
-from olg.law.tiered.in_force import (
-    TermsInForce,
-)
+from olg.law.tiered.in_force import TermsInForce
 from olg.law.tiered.member_rates import MEMBER_SCALES, member_rates
 from olg.law.tiered.provisions import Cola, EarlyRule, EligibilityRule, PayCap, Provisions, Tier
 from olg.law.tiered.standing import Standing
