@@ -24,6 +24,7 @@ _FEWEST = 3  # who say anything about a rung
 _MOST_SOLVED = 400, 60, 24, 8, 4  # on each rung, however cheap they are
 _ALWAYS_ALLOWED = 2  # rungs, however dear, since only a second one measures the grids' errors
 _GROWTH = 0.25  # of the people solved, in each round
+_ROUGH = 1 / 3  # cohorts that need this share solved have kinks, which only solving all will find
 _COST_ONCE_SOLVED = 0.5  # her history is then known
 # Coarse grids fail at kinks and on noisy lattices, and both make a part hard to fill in. If so few
 # solves settle it, finer grids change it by less.
@@ -95,6 +96,8 @@ class Ladder:
     def _solve_more(self, step: int, importance: FloatArray, count: int = 0) -> None:
         kriging = self._rungs[step]
         count = count or 1 + int(_GROWTH * kriging.solved)
+        if self._sample.in_order and not step and kriging.solved > _ROUGH * self.rows.size:
+            count = self.rows.size
         count = min(count, self._most[step] - kriging.solved)
         if count < 1 or not kriging.unsolved.any():
             return

@@ -13,7 +13,7 @@ from olg.arrays import FloatArray, IntArray
 from olg.welfare.reported_means import COLUMNS, Estimate, ReportedMeans
 
 # Of the tolerance, since errors are only estimated: at first, and once the work has been long.
-_AIMS = 0.75, 0.95
+_AIMS = 0.65, 0.9
 _NEARLY = 0.9  # of the aim. Means so close to it are worked on too
 _A_STEP_REMOVES = 0.4  # about so much of its source's variance
 _BESIDE_A_MISS = 0.35  # where no work can mend an error, the others need only be this share of it
