@@ -29,6 +29,7 @@ class Sample(NamedTuple):
     Each has a share of her generation's mean in `generations` [generation, person]. Those at the
     `edges` are solved before anyone else, since weights can bend sharply there. What finer grids
     change may also vary with a `trait_on_grids` [person]. Whole cohorts may be `in_order` of birth.
+    A share `noise` of each one's variance is her own, and says nothing of anyone else.
     """
 
     traits: FloatArray
@@ -37,6 +38,7 @@ class Sample(NamedTuple):
     edges: Sequence[int] = ()
     trait_on_grids: FloatArray | None = None
     in_order: bool = False
+    noise: float = _NOISE
 
 
 class Kriging:
@@ -76,7 +78,7 @@ class Kriging:
         is_candidate[edges] = True
         people = np.flatnonzero(is_candidate & self.unsolved)
         covariance = self._covariance(people, people)
-        noise = _NOISE * self._prior[people]
+        noise = self._sample.noise * self._prior[people]
         weight = drawn[people] / (np.abs(covariance.diagonal()) + noise)
         chosen: list[int] = []
         for _ in range(min(count, people.size)):
@@ -91,7 +93,7 @@ class Kriging:
     def observe(self, people: IntArray, values: FloatArray) -> None:
         """Learn their `values`. Each is first predicted, so its residual is out of sample."""
         covariance = self._covariance(people, slice(None))
-        among = covariance[:, people] + np.diag(_NOISE * self._prior[people])
+        among = covariance[:, people] + np.diag(self._sample.noise * self._prior[people])
         whitening = np.linalg.inv(np.linalg.cholesky(among))
         self.unsolved[people] = False
         factors = whitening @ covariance * self.unsolved

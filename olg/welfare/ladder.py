@@ -31,6 +31,7 @@ _COST_ONCE_SOLVED = 0.5  # her history is then known
 _SOLVES_IF_SMOOTH = 10
 _LEFT_IF_SMOOTH = 0.55
 _BY_CHANCE = 0.1  # two rungs may agree, though this share of the error before them is left
+_NOISE_OF_GRIDS = 0.01  # what a finer grid changes depends on where her own kinks fall on it
 _MISTIMED = 0.15  # of the second difference between cohorts, on the rung below
 _UNLIKE_THE_LAST = 0.4  # how much of a rung's change may fall where the last one's did not
 
@@ -81,6 +82,8 @@ class Ladder:
         """Solve the first few people on the next rung."""
         step = len(self._rungs)
         sample = self._sample
+        if step:
+            sample = sample._replace(noise=_NOISE_OF_GRIDS)
         if step and sample.trait_on_grids is not None:
             sample = sample._replace(traits=np.column_stack([sample.traits, sample.trait_on_grids]))
         if step > 1:  # finer grids change most where the last ones did
