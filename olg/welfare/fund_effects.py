@@ -48,7 +48,7 @@ def _stages(bill: Bill, rows: IntArray, taxes: TaxGuess, explain: bool) -> Itera
     has_account = bill.has_account[rows]
 
     # Telling the two risks apart doubles the work, so a slight one of the tax stays in the other.
-    slight = np.linalg.norm(of_taxes, axis=0).mean() < before.tolerance(taxes.sector).floor / 2
+    slight = np.linalg.norm(of_taxes, axis=0).mean() < before.tolerance(taxes.sector).floor / 4
     splits_risks = bill.cola_waits or not (slight and np.any(of_risk))
     in_two_stages = taxed and (bill.are_members(rows) or bool(has_account.any()))
     solves = FundSolves(bill, rows, taxes, explain, splits_risks)

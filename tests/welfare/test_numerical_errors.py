@@ -52,7 +52,10 @@ def test_a_gain_that_stays_in_doubt_is_named(data):
     gain, error = private(result, "welfare_pct_by_entry_year", "45")
     assert abs(gain - 0.42) < 2 * error < 0.2
     assert not result.summary["diagnostics"]["clean"]
-    (note,) = (note for note in result.notes if "gain by entry year, private, 45" in note)
+    assert error > 0.003 + 0.02 * gain
+    by_year = {k: private(result, "welfare_pct_by_entry_year", str(k)) for k in range(1, 46)}
+    worst = max(by_year, key=lambda k: by_year[k][1] / (0.003 + 0.02 * abs(by_year[k][0])))
+    (note,) = (note for note in result.notes if f"gain by entry year, private, {worst}," in note)
     assert "limit of work" in note
 
 
