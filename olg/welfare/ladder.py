@@ -21,7 +21,7 @@ from olg.welfare.reported_means import COLUMNS, variances
 _STANDARD_DEVIATIONS = 2.6
 _LARGEST_OVER_LIKELY = 2.0  # the error while nobody is solved, over the size of her changes
 _FEWEST = 3  # who say anything about a rung
-_MOST_SOLVED = 400, 60, 24, 8, 4  # on each rung, however cheap they are
+_MOST_SOLVED = 400, 150, 48, 12, 4  # on each rung, however cheap they are
 _ALWAYS_ALLOWED = 2  # rungs, however dear, since only a second one measures the grids' errors
 _GROWTH = 0.25  # of the people solved, in each round
 _ROUGH = 1 / 3  # cohorts that need this share solved have kinks, which only solving all will find
