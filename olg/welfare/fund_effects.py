@@ -47,9 +47,10 @@ def _stages(bill: Bill, rows: IntArray, taxes: TaxGuess, explain: bool) -> Itera
     of_career += of_rates
     has_account = bill.has_account[rows]
 
-    # Telling the two risks apart doubles the work, so a slight one of the tax stays in the other.
-    slight = np.linalg.norm(of_taxes, axis=0).mean() < before.tolerance(taxes.sector).floor / 4
-    splits_risks = bill.cola_waits or not (slight and np.any(of_risk))
+    # Telling the two risks apart is more work, so a draft leaves the tax's in the other if slight.
+    slight = np.linalg.norm(of_taxes, axis=0).mean() < before.tolerance(taxes.sector).floor / 2
+    is_draft = before.accuracy.name == "draft"
+    splits_risks = bill.cola_waits or not (is_draft and slight and np.any(of_risk))
     in_two_stages = taxed and (bill.are_members(rows) or bool(has_account.any()))
     solves = FundSolves(bill, rows, taxes, explain, splits_risks)
     risk = partial(solves.from_risk, in_two_stages, bool(np.any(of_raises)))
