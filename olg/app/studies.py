@@ -51,8 +51,7 @@ def _baseline(question: Question, progress: Progress) -> Baseline:
 def _evaluation(question: Question, progress: Progress) -> Result:
     reform = question.required_reform
     baseline = _baseline(question.only(*question.solving), progress)
-    by_age = question.ranges and baseline.economy.is_tiered
-    return baseline.price(reform, ranges_by_age=by_age, progress=progress)
+    return baseline.price(reform, ranges_by_age=baseline.has_ranges, progress=progress)
 
 
 def result_of(question: Question, progress: Progress) -> Result:

@@ -37,6 +37,11 @@ class Baseline:
     _solved: SolvedEconomy = field(repr=False)
     _lock: Any = field(default_factory=Lock, repr=False)
 
+    @property
+    def has_ranges(self) -> bool:
+        """Whether its gains come with a range over preferences and careers."""
+        return self._solved.ranges
+
     @asks_before_code
     def price(
         self,
@@ -53,7 +58,7 @@ class Baseline:
         allow_source(self.economy.funding.rule_source)  # `solve` has already been let run it
         reform = load_reform(reform)
         sizes = Sizes.of(paths, lives)
-        if ranges_by_age and not self._solved.ranges:
+        if ranges_by_age and not self.has_ranges:
             raise InputError(
                 "Ranges by age need a plan with tiers, whose ranges are not turned off.",
                 "ranges_by_age",
