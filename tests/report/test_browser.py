@@ -48,7 +48,7 @@ def test_an_evaluations_page(visit, report_folder, hostile):
     drawn = page.locator("img").evaluate_all("all => all.map(image => image.naturalWidth > 0)")
     assert drawn == [True] * 6
     page.click("summary:has-text('settings')")
-    assert "preferences.risk_aversion" in page.inner_text("#table-inputs")
+    assert "Weight on next year\t0.96" in page.inner_text("#table-inputs")
 
 
 def test_a_sweeps_page(visit, sweep_folder, hostile):
